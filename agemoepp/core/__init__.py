@@ -1,0 +1,1 @@
+"""The optimiser. Everything here works on arrays, with every objective minimised."""

@@ -1,0 +1,1 @@
+"""From many solutions to one: narrowing, ranking and comparing."""

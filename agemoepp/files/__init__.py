@@ -1,0 +1,1 @@
+"""Reading the tables users bring and writing the files they take away."""

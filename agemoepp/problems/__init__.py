@@ -1,0 +1,1 @@
+"""What can be optimised: the catalogue, problem files and Python problems."""

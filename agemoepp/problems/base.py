@@ -1,0 +1,65 @@
+"""The class that every problem of this package derives from."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem as PymooProblem
+
+from agemoepp.core.arrays import Floats
+from agemoepp.core.space import CHOICE, INTEGER, REAL, Evaluation, Space
+from agemoepp.problems.schema import Schema, Source
+
+_KINDS = {"real": REAL, "integer": INTEGER, "binary": CHOICE, "choice": CHOICE}
+
+
+class Problem(PymooProblem):
+    """A pymoo problem that also knows its names, units and directions.
+
+    As everywhere in pymoo, `evaluate` returns minimised values, so a maximised objective is negated.
+    """
+
+    #: Whether distances between objective vectors mean something without rescaling.
+    same_units = False
+
+    def __init__(
+        self, schema: Schema, source: Source, repair: Callable[[Floats], Floats] | None = None
+    ) -> None:
+        self.schema = schema
+        self.source = source
+        self.space = Space(
+            lower=np.array([variable.lower for variable in schema.variables]),
+            upper=np.array([variable.upper for variable in schema.variables]),
+            kinds=np.array([_KINDS[variable.kind] for variable in schema.variables], dtype=np.int64),
+            repair=repair,
+        )
+        super().__init__(
+            n_var=len(schema.variables),
+            n_obj=len(schema.objectives),
+            n_ieq_constr=len(schema.constraints),
+            xl=self.space.lower,
+            xu=self.space.upper,
+        )
+
+    def compute(self, X: Floats) -> Evaluation:
+        """Evaluate valid points of `space`, one per row."""
+        raise NotImplementedError
+
+    def true_front(self) -> Floats | None:
+        """A dense sample of the true front, where it is known."""
+        return None
+
+    def native(self, X: Floats) -> Any:
+        """Points of `space` in the form that the user's own problem object takes."""
+        return X
+
+    def _evaluate(self, x: Floats, out: dict[str, Floats], *args: Any, **kwargs: Any) -> None:
+        # Real-coded pymoo algorithms know nothing of whole numbers, so their points are rounded.
+        X = np.asarray(x, dtype=float)
+        evaluation = self.compute(np.where(self.space.discrete, np.rint(X), X))
+        out["F"] = evaluation.F
+        if self.n_ieq_constr:
+            out["G"] = evaluation.G
+
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
+        return self.true_front()

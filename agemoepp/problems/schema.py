@@ -1,0 +1,60 @@
+"""What a problem looks like from outside: enough to show and export a run without loading the problem."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from agemoepp.core.arrays import Floats
+
+
+class Record(BaseModel):
+    """Immutable data that is validated when it is read back from JSON."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Variable(Record):
+    """One column of the search space. A vector variable gives one per element."""
+
+    name: str
+    kind: Literal["real", "integer", "binary", "choice"] = "real"
+    lower: float = 0.0
+    upper: float = 1.0
+    choices: tuple[str, ...] = ()
+    unit: str = ""
+    description: str = ""
+
+
+class Objective(Record):
+    name: str
+    maximize: bool = False
+    unit: str = ""
+    description: str = ""
+
+
+class Schema(Record):
+    name: str
+    description: str = ""
+    variables: tuple[Variable, ...]
+    objectives: tuple[Objective, ...]
+    constraints: tuple[str, ...] = ()
+
+    @property
+    def signs(self) -> Floats:
+        """Multiplying by these turns the user's objective values into minimised ones, and back."""
+        return np.array([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
+
+
+class Source(Record):
+    """A problem's definition, from which it can be built again.
+
+    `opaque` stands for code that must not or cannot be run here: an object handed to `optimize`,
+    or a Python problem in a file that came from someone else.
+    """
+
+    kind: Literal["catalogue", "toml", "python", "opaque"]
+    name: str = ""
+    text: str = ""
+    n_obj: int | None = None
+    n_var: int | None = None

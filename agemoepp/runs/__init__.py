@@ -1,0 +1,1 @@
+"""Running searches and studies, and keeping what they produce."""

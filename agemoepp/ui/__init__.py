@@ -1,0 +1,1 @@
+"""Streamlit widgets and state. No other package imports Streamlit."""
