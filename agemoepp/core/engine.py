@@ -1,0 +1,152 @@
+"""Algorithm 1 of the paper, as a loop on arrays that can be stepped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agemoepp.core.archive import Archive, Points, even_subset
+from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.fit import fit_geometry
+from agemoepp.core.focus import Focus
+from agemoepp.core.geometry import Geometry
+from agemoepp.core.space import Evaluation, Space
+from agemoepp.core.survival import Scorer, non_dominated, select_survivors, survival_scores
+from agemoepp.core.tuned import tuned_scores
+from agemoepp.core.variation import Operators, append_new, offspring
+from agemoepp.errors import InputError
+
+
+@dataclass(frozen=True)
+class Preset:
+    operators: Operators
+    scorer: Scorer
+    front_from_archive: bool
+
+
+PRESETS = {
+    "tuned": Preset(Operators(clip=True, leap=0.1, nudge=0.4), tuned_scores, front_from_archive=True),
+    "paper": Preset(Operators(), survival_scores, front_from_archive=False),
+}
+DEFAULT_PRESET = "tuned"
+
+
+def preset_named(name: str) -> Preset:
+    if name not in PRESETS:
+        raise InputError(f"preset must be {' or '.join(map(repr, PRESETS))}, not {name!r}.")
+    return PRESETS[name]
+
+
+def default_pop_size(n_obj: int) -> int:
+    """Table 1's 91, 210 and 275 at 3, 5 and 10 objectives, and straight lines between them."""
+    return round(float(np.interp(n_obj, [2, 3, 5, 10], [100, 91, 210, 275])))
+
+
+@dataclass(frozen=True, eq=False)
+class Generation:
+    """The population after one selection, best first. `geometry` is None while nothing is feasible."""
+
+    number: int
+    X: Floats
+    F: Floats
+    violation: Floats
+    rank: Ints
+    geometry: Geometry | None
+
+    @property
+    def front(self) -> Floats:
+        """The objective values of the feasible, non-dominated members."""
+        return self.F[self.rank == 0]
+
+    def signed(self, signs: Floats) -> "Generation":
+        return replace(self, F=self.F * signs, geometry=self.geometry and self.geometry.signed(signs))
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a search has found: its `front`, the denser `archive` that holds it, and the front's surface."""
+
+    front: Points
+    archive: Points
+    geometry: Geometry | None
+
+
+class Engine:
+    """Call `step`, or `ask` and `tell`, once per generation. The first generation is the random one."""
+
+    def __init__(
+        self, space: Space, pop_size: int, preset: Preset, rng: np.random.Generator, focus: Focus | None = None
+    ) -> None:
+        self.space, self.pop_size, self.preset, self.rng, self.focus = space, pop_size, preset, rng, focus
+        self.generation = self.evaluations = self.failed = 0
+        self.archive = Archive()
+        self.population: Points | None = None
+        self.rank: Ints = np.empty(0, dtype=np.int64)
+        self.geometry: Geometry | None = None
+
+    def step(self, evaluate: Callable[[Floats], Evaluation]) -> Generation:
+        """One turn of Algorithm 1: make offspring, evaluate them, and select among parents and offspring."""
+        X = self.ask()
+        if len(X):
+            self.tell(X, evaluate(X))
+        else:  # a small discrete space, all of it already in the population
+            self.generation += 1
+        return self.snapshot()
+
+    def ask(self, count: int | None = None) -> Floats:
+        """Points to evaluate next: the random population at first, then `count` or `pop_size` children."""
+        if self.population is not None:
+            parents = self.population.X
+            return offspring(parents, count or self.pop_size, self.space, self.preset.operators, self.rng)
+        X = self.space.sample(self.pop_size * (4 if self.space.discrete.all() else 1), self.rng)
+        return append_new(X[:0], X, self.pop_size)
+
+    def tell(self, X: Floats, evaluation: Evaluation) -> Ints:
+        """Select the next population. Returns its rows within the old one followed by `X`."""
+        new = Points(X, evaluation.F, evaluation.G, evaluation.violation())
+        self.generation += 1
+        self.evaluations += len(new)
+        self.failed += int(np.isinf(new.violation).sum())
+        return self.admit(new)
+
+    def admit(self, new: Points) -> Ints:
+        """Let evaluated points compete with the population."""
+        pool = new if self.population is None else Points.join(self.population, new)
+        selection = select_survivors(
+            pool.F, self._violation(pool), self.pop_size, self.preset.scorer, self.geometry, self.rng
+        )
+        self.archive.add(new.take(selection.rank[len(pool) - len(new) :] == 0))
+        self.population = pool.take(selection.survivors)
+        self.rank, self.geometry = selection.rank[selection.survivors], selection.geometry
+        return selection.survivors
+
+    def snapshot(self) -> Generation:
+        members = self.members()
+        return Generation(self.generation, members.X, members.F, members.violation, self.rank, self.geometry)
+
+    def members(self) -> Points:
+        if self.population is None:
+            raise RuntimeError("The search has not started.")
+        return self.population
+
+    def outcome(self) -> Outcome:
+        """The result so far. Asking for it leaves the search untouched."""
+        front = self.members().take(self.rank == 0)
+        if self.geometry is None:
+            return Outcome(front, front, None)
+        found = Points.join(front, *self.archive.batches)
+        found = found.take(self._violation(found) == 0)
+        archive = _by_objectives(found.take(non_dominated(found.F, keep_repeats=False)))
+        if not self.preset.front_from_archive:
+            return Outcome(_by_objectives(front), archive, self.geometry)
+        front = archive.take(np.sort(even_subset(archive.F, front.F, self.geometry, self.pop_size)))
+        return Outcome(front, archive, fit_geometry(front.F))
+
+    def _violation(self, points: Points) -> Floats:
+        if self.focus is None:
+            return points.violation
+        return self.focus.penalised(points.X, points.F, points.violation)
+
+
+def _by_objectives(points: Points) -> Points:
+    return points.take(np.lexsort(points.F.T[::-1]))

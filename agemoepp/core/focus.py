@@ -1,0 +1,55 @@
+"""A decision maker's preferences, as a soft constraint on the search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Floats
+
+#: How much is kept around the nearest attainable point, as a share of the front's range.
+MARGIN = 0.1
+
+
+@dataclass(frozen=True)
+class Wish:
+    """That one column lies in any of `ranges`. `span` is the column's range over the whole front."""
+
+    on_objective: bool
+    column: int
+    ranges: tuple[tuple[float, float], ...]
+    span: float
+
+
+@dataclass(frozen=True)
+class Focus:
+    """Limits to stay within, and target values (`targets`, as upper limits) to get near or beyond."""
+
+    limits: tuple[Wish, ...] = ()
+    targets: tuple[Wish, ...] = ()
+
+    def penalised(self, X: Floats, F: Floats, violation: Floats) -> Floats:
+        """`violation`, changed so that rows out of focus rank after those in it and before infeasible ones.
+
+        If no row meets the limits, they widen to take in the nearest and a margin around it.
+        """
+        candidates = violation == 0
+        penalty = np.where(candidates, 0.0, 2 + violation)
+        for wishes, floor in ((self.limits, 1), (self.targets, 0)):
+            if not wishes or not candidates.any():
+                continue
+            miss = shortfall(wishes, X[candidates], F[candidates])
+            met = wishes is self.limits and miss.min() <= 0
+            excess = np.maximum(miss - (0 if met else miss.min() + MARGIN), 0)
+            penalty[candidates] = np.where(excess > 0, floor + excess / (1 + excess), 0)
+            candidates = penalty == 0
+        return penalty
+
+
+def shortfall(wishes: tuple[Wish, ...], X: Floats, F: Floats) -> Floats:
+    """By what share of its span each row misses its worst wish; negative if it meets all with room."""
+    worst = np.full(len(X), -np.inf)
+    for wish in wishes:
+        values = (F if wish.on_objective else X)[:, wish.column]
+        miss = np.min([np.maximum(low - values, values - high) for low, high in wish.ranges], axis=0)
+        worst = np.maximum(worst, miss / wish.span)
+    return worst

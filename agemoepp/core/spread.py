@@ -1,0 +1,100 @@
+"""Farthest-first seeding and k-means on single-precision columns, laid out so that the loops vectorise."""
+
+import numpy as np
+from numba import njit
+
+from agemoepp.core.arrays import Floats, Ints, Singles
+
+
+def as_columns(Z: Floats) -> Singles:
+    """One row per objective, one column per point."""
+    return np.ascontiguousarray(np.clip(Z, -1e9, 1e9).T, dtype=np.float32)
+
+
+@njit(cache=True, fastmath=True)
+def _squared_distances(columns: Singles, centres: Singles, index: int, out: Singles) -> None:
+    out[:] = 0
+    for k in range(len(columns)):
+        column, value = columns[k], centres[k, index]
+        for i in range(len(out)):
+            gap = column[i] - value
+            out[i] += gap * gap
+
+
+@njit(cache=True, fastmath=True)
+def farthest_first(columns: Singles, weights: Singles, seeds: Ints, count: int) -> tuple[Ints, Floats]:
+    """`seeds`, then again and again the point with the largest weight times distance to those taken.
+
+    This is k-means++ seeding with the draw replaced by its most likely outcome. Returns the first `count`
+    points in order, and that product for each.
+    """
+    size = columns.shape[1]
+    order, merit = np.empty(min(count, size), np.int64), np.zeros(min(count, size))
+    squared_weights = weights * weights
+    gain, gaps = np.full(size, 1e30, np.float32), np.empty(size, np.float32)
+    # Floats that are not negative sort as their bits do, and the maximum of integers vectorises.
+    bits = gain.view(np.int32)
+    for step in range(len(order)):
+        if step < len(seeds):
+            pick = seeds[step]
+        else:
+            top = bits[0]
+            for i in range(size):
+                top = max(top, bits[i])
+            pick = 0
+            while bits[pick] != top:
+                pick += 1
+        order[step], merit[step] = pick, np.sqrt(gain[pick])
+        gain[pick] = -1
+        _squared_distances(columns, columns, pick, gaps)
+        for i in range(size):
+            candidate = gaps[i] * squared_weights[i]
+            gain[i] = candidate if candidate < gain[i] else gain[i]
+    return order, merit
+
+
+@njit(cache=True, fastmath=True)
+def nearest_centres(columns: Singles, centres: Singles) -> Ints:
+    """For each point, the index of the nearest centre."""
+    size = columns.shape[1]
+    label, best, gaps = np.zeros(size, np.int32), np.full(size, 1e30, np.float32), np.empty(size, np.float32)
+    for centre in range(centres.shape[1]):
+        _squared_distances(columns, centres, centre, gaps)
+        mark = np.int32(centre)
+        for i in range(size):
+            closer = gaps[i] < best[i]
+            label[i] = mark if closer else label[i]
+            best[i] = gaps[i] if closer else best[i]
+    return label.astype(np.int64)
+
+
+@njit(cache=True)
+def k_means(columns: Singles, count: int, fixed: int, rounds: int) -> Singles:
+    """Lloyd's algorithm, starting from the first `count` points. The first `fixed` of them stay put."""
+    centres = columns[:, :count].copy()
+    before = np.full(columns.shape[1], -1)
+    for _ in range(rounds):
+        label = nearest_centres(columns, centres)
+        if (label == before).all():
+            break
+        before = label
+        members = np.bincount(label, minlength=count)
+        for k in range(len(columns)):
+            totals = np.bincount(label, columns[k], minlength=count)
+            for centre in range(fixed, count):
+                if members[centre]:
+                    centres[k, centre] = totals[centre] / members[centre]
+    return centres
+
+
+@njit(cache=True)
+def nearest_points(columns: Singles, centres: Singles, taken: Ints) -> Ints:
+    """`taken`, then for each further centre the nearest point that is still free."""
+    chosen, gaps = np.empty(centres.shape[1], np.int64), np.empty(columns.shape[1], np.float32)
+    chosen[: len(taken)] = taken
+    for centre in range(len(taken), len(chosen)):
+        _squared_distances(columns, centres, centre, gaps)
+        for used in chosen[:centre]:
+            gaps[used] = np.inf
+        chosen[centre] = gaps.argmin()
+    return chosen

@@ -1,0 +1,173 @@
+"""Offspring: binary tournaments, then crossover and mutation suited to each kind of variable."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.space import CHOICE, INTEGER, REAL, Space
+
+CROSSOVER_INDEX = 30.0
+MUTATION_INDEX = 20.0
+_ATTEMPTS = 10
+
+
+class Operators(NamedTuple):
+    """Departures from the paper's crossover and mutation. The defaults make none.
+
+    Attributes:
+        clip: Crossover ignores the bounds and children are moved back, so a bound can be met exactly.
+        leap: The share of mutations that redraw a variable from its whole range, to find lost regions.
+        nudge: If above 0, a child mutates in just one real variable, so that a lucky step is not spoilt by
+            another. This share of those steps are tiny (10^-5.5 to 10^-2 of the range), for fine-tuning.
+    """
+
+    clip: bool = False
+    leap: float = 0.0
+    nudge: float = 0.0
+
+
+def offspring(
+    parents: Floats, count: int, space: Space, operators: Operators, rng: np.random.Generator
+) -> Floats:
+    """Up to `count` children, unlike each other and `parents`, whose rows are ordered best first.
+
+    There are fewer only when a small discrete space has little left to offer.
+    """
+    known = parents
+    for _ in range(_ATTEMPTS):
+        missing = len(parents) + count - len(known)
+        if missing <= 0:
+            break
+        pairs = missing // 2 + missing // 16 + 1  # a few spare, for the duplicates
+        children = _breed(parents, pairs, space.lower, space.upper, space.kinds, *operators, rng)
+        if space.repair is not None:
+            children = space.repair(children)
+        known = append_new(known, children, missing)
+    return known[len(parents) :]
+
+
+@njit(cache=True)
+def append_new(known: Floats, rows: Floats, most: int) -> Floats:
+    """`known`, followed by the first `most` of `rows` that repeat nothing before them."""
+    merged = np.concatenate((known, rows)) + 0.0
+    words = merged.view(np.uint64)
+    seen = {np.uint64(0)}
+    size = 0
+    for i in range(len(merged)):
+        digest = np.uint64(1)
+        for word in words[i]:
+            digest = (digest ^ word) * np.uint64(0x9E3779B97F4A7C15)
+            digest ^= digest >> np.uint64(29)
+        if i < len(known) or (digest not in seen and size < len(known) + most):
+            seen.add(digest)
+            for j in range(merged.shape[1]):
+                merged[size, j] = merged[i, j]
+            size += 1
+    return merged[:size]
+
+
+@njit(cache=True)
+def _breed(
+    parents: Floats,
+    pairs: int,
+    lower: Floats,
+    upper: Floats,
+    kinds: Ints,
+    clip: bool,
+    leap: float,
+    nudge: float,
+    rng: np.random.Generator,
+) -> Floats:
+    children = np.empty((2 * pairs, parents.shape[1]))
+    for i in range(2 * pairs):
+        # Parents are ordered best first, so the lower of two random rows wins the tournament.
+        winner = int(min(rng.random(), rng.random()) * len(parents))
+        for j in range(parents.shape[1]):
+            children[i, j] = parents[winner, j]
+    vary(children, lower, upper, kinds, clip, leap, nudge, rng)
+    return children
+
+
+@njit(cache=True)
+def vary(
+    X: Floats,
+    lower: Floats,
+    upper: Floats,
+    kinds: Ints,
+    clip: bool,
+    leap: float,
+    nudge: float,
+    rng: np.random.Generator,
+) -> None:
+    """Turn each pair of rows into its two children, in place."""
+    for i in range(0, len(X) - 1, 2):
+        for j in range(X.shape[1]):
+            if rng.random() >= 0.5:
+                continue
+            a, b = X[i, j], X[i + 1, j]
+            margin = 0.5 if kinds[j] == INTEGER else 0.0
+            low, high = lower[j] - margin, upper[j] + margin
+            if kinds[j] == CHOICE:
+                a, b = b, a
+            elif abs(a - b) > 1e-14 * (high - low):
+                a, b = _simulated_binary(min(a, b), max(a, b), low, high, clip, rng.random())
+                if margin:
+                    a, b = np.rint(a), np.rint(b)
+                if rng.random() < 0.5:
+                    a, b = b, a
+            X[i, j], X[i + 1, j] = min(max(a, lower[j]), upper[j]), min(max(b, lower[j]), upper[j])
+
+    rate = min(0.5, 1 / X.shape[1])
+    for i in range(len(X)):
+        chosen = int(rng.random() * X.shape[1]) if nudge else -1
+        for j in range(X.shape[1]):
+            singly = nudge > 0 and kinds[j] == REAL
+            if not (j == chosen if singly else rng.random() < rate) or upper[j] == lower[j]:
+                continue
+            if singly and rng.random() < nudge:
+                u = 2 * rng.random() - 1
+                step = np.copysign((upper[j] - lower[j]) * 10 ** (-2 - 3.5 * abs(u)), u)
+                X[i, j] = min(max(X[i, j] + step, lower[j]), upper[j])
+            else:
+                X[i, j] = _mutate(X[i, j], lower[j], upper[j], kinds[j], rng.random() < leap, rng.random())
+
+
+@njit(cache=True)
+def _simulated_binary(
+    small: float, large: float, low: float, high: float, clip: bool, u: float
+) -> tuple[float, float]:
+    """Deb and Agrawal's crossover. Its bounded form cuts the distribution off at each bound."""
+    gap, middle = large - small, 0.5 * (small + large)
+    if clip:
+        down = up = _spread(2 * u)
+    else:
+        down = _spread(u * (2 - (1 + 2 * (small - low) / gap) ** -(CROSSOVER_INDEX + 1)))
+        up = _spread(u * (2 - (1 + 2 * (high - large) / gap) ** -(CROSSOVER_INDEX + 1)))
+    return middle - 0.5 * down * gap, middle + 0.5 * up * gap
+
+
+@njit(cache=True)
+def _spread(mass: float) -> float:
+    return float((mass if mass <= 1 else 1 / (2 - mass)) ** (1 / (CROSSOVER_INDEX + 1)))
+
+
+@njit(cache=True)
+def _mutate(x: float, low: float, high: float, kind: int, leap: bool, u: float) -> float:
+    """Another option for a choice; else polynomial mutation, which moves an integer by at least one."""
+    width = high - low
+    if kind == CHOICE:
+        return low + (x - low + 1 + int(u * width)) % (width + 1)
+    power = MUTATION_INDEX + 1
+    if leap:
+        moved = low + u * width
+    elif u <= 0.5:
+        moved = x + width * ((2 * u + (1 - 2 * u) * ((high - x) / width) ** power) ** (1 / power) - 1)
+    else:
+        moved = x + width * (1 - (2 - 2 * u + (2 * u - 1) * ((x - low) / width) ** power) ** (1 / power))
+    if kind == INTEGER:
+        moved = np.rint(moved)
+        if moved == x:
+            moved += 1 if x == low or (u > 0.5 and x < high) else -1
+    return min(max(moved, low), high)
