@@ -1,5 +1,6 @@
 """Algorithm 1 of the paper, as a loop on arrays that can be stepped."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -78,7 +79,8 @@ class Engine:
         self, space: Space, pop_size: int, preset: Preset, rng: np.random.Generator, focus: Focus | None = None
     ) -> None:
         self.space, self.pop_size, self.preset, self.rng, self.focus = space, pop_size, preset, rng, focus
-        self.generation = self.evaluations = self.failed = 0
+        self.generation = self.evaluations = 0
+        self.failures: Counter[str] = Counter()
         self.archive = Archive()
         self.population: Points | None = None
         self.rank: Ints = np.empty(0, dtype=np.int64)
@@ -103,10 +105,11 @@ class Engine:
 
     def tell(self, X: Floats, evaluation: Evaluation) -> Ints:
         """Select the next population. Returns its rows within the old one followed by `X`."""
-        new = Points(X, evaluation.F, evaluation.G, evaluation.violation())
+        new = Points(X, np.ascontiguousarray(evaluation.F), evaluation.G, evaluation.violation())
         self.generation += 1
         self.evaluations += len(new)
-        self.failed += int(np.isinf(new.violation).sum())
+        for reason in evaluation.failures:
+            self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
         return self.admit(new)
 
     def admit(self, new: Points) -> Ints:

@@ -72,12 +72,12 @@ def lp_norms(Z: Floats, p: float) -> Floats:
 
 
 def extreme_points(shifted: Floats) -> Ints:
-    """For each axis, the row nearest to it that no earlier axis took. `shifted` has its ideal at 0."""
-    import os
-    mode = os.environ.get("EXT", "axis")
-    if mode == "argmax":
-        return shifted.argmax(axis=0)
-    squares = np.square(shifted / (spans(shifted) if mode == "scaled" else max(shifted.max(), 1e-300)))
+    """For each axis, the row nearest to it that no earlier axis took. `shifted` has its ideal at 0.
+
+    This is AGE-MOEA's rule, measured in each objective's own range. Equation 8's largest value picks
+    stray points when there are many objectives, and then misses the paper's own results by far.
+    """
+    squares = np.square(shifted / spans(shifted))
     off_axis = squares @ (1 - np.eye(shifted.shape[1]))
     extremes = np.zeros(shifted.shape[1], dtype=np.int64)
     for axis in range(len(extremes)):

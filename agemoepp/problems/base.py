@@ -45,6 +45,10 @@ class Problem(PymooProblem):
         """Evaluate valid points of `space`, one per row."""
         raise NotImplementedError
 
+    def failure(self, reason: str) -> Evaluation:
+        """The evaluation of one solution that could not be evaluated."""
+        return Evaluation(np.full((1, self.n_obj), np.nan), np.full((1, self.n_ieq_constr), np.nan), (reason,))
+
     def true_front(self) -> Floats | None:
         """A dense sample of the true front, where it is known."""
         return None

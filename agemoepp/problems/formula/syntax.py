@@ -1,0 +1,199 @@
+"""The grammar of formulas."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from agemoepp.problems.formula.tokens import FormulaError, Token, tokenize
+
+MAX_NESTING = 32
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+
+@dataclass(frozen=True)
+class Node:
+    """One piece of a formula.
+
+    `kind` is number, text, name, property, index, slice, vector, call, arithmetic, comparison or
+    tolerance. Arithmetic and comparisons are flat chains, with one of `signs` between each two `parts`.
+    """
+
+    kind: str
+    position: int
+    text: str = ""
+    parts: tuple["Node", ...] = ()
+    signs: tuple[str, ...] = ()
+    #: For a call: where a comma stands between two digits, and so may have been meant as a decimal comma.
+    tight_comma: int | None = None
+
+    def names(self) -> Iterator[str]:
+        if self.kind == "name":
+            yield self.text
+        for part in self.parts:
+            yield from part.names()
+
+
+def decimal_comma(position: int) -> FormulaError:
+    return FormulaError(
+        "This looks like a decimal comma or a thousands separator. Write numbers as 1.5 and 1000.", position
+    )
+
+
+def parse(formula: str) -> Node:
+    return _Parser(tokenize(formula)).formula()
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens, self.index, self.depth = tokens, 0, 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    def take(self, *kinds: str) -> Token | None:
+        if self.next.kind not in kinds:
+            return None
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def formula(self) -> Node:
+        if self.next.kind == "end":
+            raise FormulaError("The formula is empty.", 0)
+        node = self.expression()
+        if sign := self.take("±"):
+            node = Node("tolerance", sign.position, parts=(node, self.sum()))
+        if self.next.kind != "end":
+            raise self.unexpected()
+        return node
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise FormulaError(f"A formula may nest at most {MAX_NESTING} levels deep.", self.next.position)
+
+    def nested(self, rule: Callable[[], Node]) -> Node:
+        self.descend()
+        node = rule()
+        self.depth -= 1
+        return node
+
+    def expression(self) -> Node:
+        node = self.logic("or")
+        if word := self.take("if"):
+            condition = self.logic("or")
+            if not self.take("else"):
+                raise FormulaError("This 'if' needs an 'else'.", word.position)
+            return Node("call", word.position, "if", (condition, node, self.nested(self.expression)))
+        return node
+
+    def logic(self, word: str) -> Node:
+        parts = []
+        while not parts or self.take(word):
+            parts.append(self.logic("and") if word == "or" else self.comparison())
+        return parts[0] if len(parts) == 1 else Node("call", parts[0].position, word, tuple(parts))
+
+    def comparison(self) -> Node:
+        if word := self.take("not"):
+            return Node("call", word.position, "not", (self.nested(self.comparison),))
+        return self.chain("comparison", COMPARISONS, self.sum)
+
+    def sum(self) -> Node:
+        return self.chain("arithmetic", ("+", "-"), self.product)
+
+    def product(self) -> Node:
+        return self.chain("arithmetic", ("*", "/", "@"), self.signed)
+
+    def chain(self, kind: str, signs: tuple[str, ...], operand: Callable[[], Node]) -> Node:
+        parts, between = [operand()], []
+        while sign := self.take(*signs):
+            between.append(sign.kind)
+            parts.append(operand())
+        return Node(kind, parts[0].position, "", tuple(parts), tuple(between)) if between else parts[0]
+
+    def signed(self) -> Node:
+        if sign := self.take("-", "+", "√"):
+            operand = self.nested(self.signed)
+            return operand if sign.kind == "+" else Node("call", sign.position, sign.kind, (operand,))
+        base = self.suffixed()
+        if self.take("^"):
+            return Node("arithmetic", base.position, "", (base, self.nested(self.signed)), ("^",))
+        return base
+
+    def suffixed(self) -> Node:
+        node, depth = self.atom(), self.depth
+        while sign := self.take(".", "[", "%"):
+            self.descend()
+            if sign.kind == ".":
+                if not (name := self.take("name")):
+                    raise FormulaError("A property's name must follow the dot.", sign.position)
+                node = Node("property", name.position, name.text, (node,))
+            elif sign.kind == "%":
+                if self.next.kind in ("number", "name", "("):
+                    raise FormulaError("% means per cent. For a remainder, write mod(a, b).", sign.position)
+                node = Node("arithmetic", node.position, "", (node, Node("number", 0, "100")), ("/",))
+            else:
+                bounds = [self.expression()] + ([self.expression()] if self.take(":") else [])
+                self.close(sign, "]")
+                node = Node("index" if len(bounds) == 1 else "slice", sign.position, "", (node, *bounds))
+        self.depth = depth
+        return node
+
+    def atom(self) -> Node:
+        if token := self.take("number"):
+            return Node("number", token.position, token.text.replace("−", "-"))
+        if token := self.take("text"):
+            return Node("text", token.position, token.text[1:-1])
+        if bracket := self.take("("):
+            node = self.nested(self.expression)
+            self.close(bracket, ")")
+            return node
+        if bracket := self.take("["):
+            return Node("vector", bracket.position, "", self.arguments(bracket, "]")[0])
+        is_call = self.next.kind != "end" and self.tokens[self.index + 1].kind == "("
+        if token := self.take("name", *(("if", "and", "or") if is_call else ())):
+            if bracket := self.take("("):
+                parts, tight = self.arguments(bracket, ")")
+                return Node("call", token.position, token.text, parts, tight_comma=tight)
+            return Node("name", token.position, token.text)
+        if self.next.kind == "end":
+            raise FormulaError("The formula stops where a value should follow.", self.next.position)
+        raise FormulaError(f"A value should come before '{self.next.text}'.", self.next.position)
+
+    def arguments(self, bracket: Token, closing: str) -> tuple[tuple[Node, ...], int | None]:
+        parts, tight, spaced = [], None, False
+        while self.next.kind not in (closing, "end"):
+            parts.append(self.nested(self.expression))
+            between_digits = self.at_tight_comma()
+            if not (separator := self.take(",", ";")):
+                break
+            tight = separator.position if between_digits else tight
+            spaced |= separator.kind == ";" or self.next.position > separator.end
+        if tight is not None and spaced:  # as in max(x, 1,5)
+            raise decimal_comma(tight)
+        self.close(bracket, closing)
+        return tuple(parts), tight
+
+    def close(self, bracket: Token, closing: str) -> None:
+        if self.next.kind == "end":
+            raise FormulaError(f"This '{bracket.text}' is never closed.", bracket.position)
+        if not self.take(closing):
+            raise self.unexpected()
+
+    def at_tight_comma(self) -> bool:
+        if self.next.kind != ",":
+            return False
+        before, after = self.tokens[self.index - 1], self.tokens[self.index + 1]
+        return before.text.isdigit() and after.kind == "number" and after.position == before.end + 1
+
+    def unexpected(self) -> FormulaError:
+        token, before = self.next, self.tokens[self.index - 1]
+        if self.at_tight_comma():
+            return decimal_comma(token.position)
+        if token.kind in ("name", "number", "(", "√"):
+            example = f"{before.text}*{token.text}"
+            message = f"A sign is missing before '{token.text}'. To multiply, write {example}."
+        elif token.kind in (")", "]"):
+            message = f"This '{token.text}' has no opening bracket."
+        else:
+            message = f"'{token.text}' cannot stand here."
+        return FormulaError(message, token.position)

@@ -1,0 +1,112 @@
+"""Turning users' bytes into text, and numbers and names into words."""
+
+import codecs
+import difflib
+import math
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from agemoepp.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            check_size(path.name, path.stat().st_size, limit)
+            data = file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file {str(path)!r}.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {str(path)!r}: {error.strerror}.") from None
+    check_size(path.name, len(data), limit)
+    return data
+
+
+def check_size(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{name} is larger than the limit of {limit / 1e6:g} MB.")
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text with plain line ends, and the name of the code page if one had to be guessed."""
+    guess = None
+    encoding = encoding or _evident_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no text encoding called {encoding!r}.") from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(f"The file is not valid {encoding} text.") from None
+        guess = _likely_code_page(data)
+        text = data.decode(guess, errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("This is not a text file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), guess
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > len(data[:2000]) / 5 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _likely_code_page(data: bytes) -> str:
+    """Western European, unless whole words lie outside ASCII. Detectors misjudge a few lone accents."""
+    runs = [match.group() for _, match in zip(range(2000), re.finditer(rb"[\x80-\xff]+", data), strict=False)]
+    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(runs), cp_isolation=_CODE_PAGES).best()
+        if best is not None:
+            return best.encoding
+    return "cp1252"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, with a space in front; or nothing."""
+    by_lower = {option.lower(): option for option in known}
+    near = difflib.get_close_matches(name.lower()[:100], by_lower, n=1)
+    return f" Did you mean '{by_lower[near[0]]}'?" if near else ""
+
+
+def listing(words: Iterable[str], joiner: str = "and", most: int = 8) -> str:
+    items = list(words)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return f" {joiner} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def decimals(span: float) -> int:
+    """How many decimals tell values apart over a range of this size."""
+    return max(0, 2 - math.floor(math.log10(span))) if 0 < span < math.inf else 3
+
+
+def number(value: float, span: float | None = None) -> str:
+    """A number for people to read: three or four digits, or as many as matter over the range `span`."""
+    if not math.isfinite(value):
+        return "–"
+    places = decimals(span or abs(value))
+    if places > 8 or abs(value) >= 1e12:
+        return f"{value:.4g}"
+    text = f"{round(value, places) + 0.0:,.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
