@@ -30,6 +30,7 @@ PRESETS = {
     "paper": Preset(Operators(), survival_scores, front_from_archive=False),
 }
 DEFAULT_PRESET = "tuned"
+NEAREST_MISSES = 20
 
 
 def preset_named(name: str) -> Preset:
@@ -65,20 +66,23 @@ class Generation:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What a search has found: its `front`, the denser `archive` that holds it, and the front's surface."""
+    """What a search has found: its `front`, the denser `archive`, and the front's surface.
+
+    If nothing feasible was found, those are empty and `misses` holds the solutions that came nearest.
+    """
 
     front: Points
     archive: Points
     geometry: Geometry | None
+    misses: Points
 
 
 class Engine:
     """Call `step`, or `ask` and `tell`, once per generation. The first generation is the random one."""
 
-    def __init__(
-        self, space: Space, pop_size: int, preset: Preset, rng: np.random.Generator, focus: Focus | None = None
-    ) -> None:
-        self.space, self.pop_size, self.preset, self.rng, self.focus = space, pop_size, preset, rng, focus
+    def __init__(self, space: Space, pop_size: int, preset: Preset, rng: np.random.Generator) -> None:
+        self.space, self.pop_size, self.preset, self.rng = space, pop_size, preset, rng
+        self.focus: Focus | None = None
         self.generation = self.evaluations = 0
         self.failures: Counter[str] = Counter()
         self.archive = Archive()
@@ -123,6 +127,12 @@ class Engine:
         self.rank, self.geometry = selection.rank[selection.survivors], selection.geometry
         return selection.survivors
 
+    def steer(self, focus: Focus) -> None:
+        """Focus the search from here on, starting from the archived solutions that already suit."""
+        known, self.focus, self.archive = self.outcome().archive, focus, Archive()
+        suiting = np.flatnonzero(self._violation(known) == 0)
+        self.admit(known.take(suiting[:: len(suiting) // (4 * self.pop_size) + 1]))
+
     def snapshot(self) -> Generation:
         members = self.members()
         return Generation(self.generation, members.X, members.F, members.violation, self.rank, self.geometry)
@@ -136,14 +146,16 @@ class Engine:
         """The result so far. Asking for it leaves the search untouched."""
         front = self.members().take(self.rank == 0)
         if self.geometry is None:
-            return Outcome(front, front, None)
+            evaluated = np.flatnonzero(np.isfinite(self.members().violation))
+            return Outcome(front, front, None, self.members().take(evaluated[:NEAREST_MISSES]))
+        no_misses = front.take(np.empty(0, dtype=np.int64))
         found = Points.join(front, *self.archive.batches)
         found = found.take(self._violation(found) == 0)
         archive = _by_objectives(found.take(non_dominated(found.F, keep_repeats=False)))
         if not self.preset.front_from_archive:
-            return Outcome(_by_objectives(front), archive, self.geometry)
+            return Outcome(_by_objectives(front), archive, self.geometry, no_misses)
         front = archive.take(np.sort(even_subset(archive.F, front.F, self.geometry, self.pop_size)))
-        return Outcome(front, archive, fit_geometry(front.F))
+        return Outcome(front, archive, fit_geometry(front.F), no_misses)
 
     def _violation(self, points: Points) -> Floats:
         if self.focus is None:

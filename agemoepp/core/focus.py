@@ -9,14 +9,16 @@ from agemoepp.core.arrays import Floats
 #: How much is kept around the nearest attainable point, as a share of the front's range.
 MARGIN = 0.1
 
+Ranges = tuple[tuple[float | None, float | None], ...]
+
 
 @dataclass(frozen=True)
 class Wish:
-    """That one column lies in any of `ranges`. `span` is the column's range over the whole front."""
+    """That one column lies in any of `ranges` (None is an open end), measured in units of `span`."""
 
     on_objective: bool
     column: int
-    ranges: tuple[tuple[float, float], ...]
+    ranges: Ranges
     span: float
 
 
@@ -34,13 +36,13 @@ class Focus:
         """
         candidates = violation == 0
         penalty = np.where(candidates, 0.0, 2 + violation)
-        for wishes, floor in ((self.limits, 1), (self.targets, 0)):
+        for wishes, are_limits in ((self.limits, True), (self.targets, False)):
             if not wishes or not candidates.any():
                 continue
-            miss = shortfall(wishes, X[candidates], F[candidates])
-            met = wishes is self.limits and miss.min() <= 0
+            miss = np.clip(shortfall(wishes, X[candidates], F[candidates]), -1e12, 1e12)
+            met = are_limits and miss.min() <= 0
             excess = np.maximum(miss - (0 if met else miss.min() + MARGIN), 0)
-            penalty[candidates] = np.where(excess > 0, floor + excess / (1 + excess), 0)
+            penalty[candidates] = np.where(excess > 0, are_limits + excess / (1 + excess), 0)
             candidates = penalty == 0
         return penalty
 
@@ -50,6 +52,14 @@ def shortfall(wishes: tuple[Wish, ...], X: Floats, F: Floats) -> Floats:
     worst = np.full(len(X), -np.inf)
     for wish in wishes:
         values = (F if wish.on_objective else X)[:, wish.column]
-        miss = np.min([np.maximum(low - values, values - high) for low, high in wish.ranges], axis=0)
-        worst = np.maximum(worst, miss / wish.span)
+        worst = np.maximum(worst, distance_outside(values, wish.ranges) / wish.span)
     return worst
+
+
+def distance_outside(values: Floats, ranges: Ranges) -> Floats:
+    """How far each value is from the nearest range; negative inside one."""
+    nearest = np.full(len(values), np.inf)
+    for low, high in ranges:
+        below = -np.inf if low is None else low - values
+        nearest = np.minimum(nearest, np.maximum(below, -np.inf if high is None else values - high))
+    return nearest

@@ -1,6 +1,6 @@
 """What a problem looks like from outside: enough to show and export a run without loading the problem."""
 
-from typing import Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -12,6 +12,9 @@ class Record(BaseModel):
     """Immutable data that is validated when it is read back from JSON."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    def changed(self, **fields: Any) -> Self:
+        return self.model_copy(update=fields)
 
 
 class Variable(Record):

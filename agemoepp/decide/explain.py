@@ -1,0 +1,127 @@
+"""Putting solutions and their differences into words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
+from agemoepp.decide.solutions import Solutions
+from agemoepp.text import listing
+
+
+@dataclass(frozen=True)
+class Option:
+    """A solution, by its position in the table, and a sentence about it."""
+
+    row: int
+    sentence: str
+
+
+def representatives(solutions: Solutions, among: Bools, count: int) -> list[Option]:
+    """One solution from the middle of each of `count` clusters; fewer if fewer are different."""
+    rows = np.flatnonzero(among & solutions.complete)
+    if not len(rows):
+        return []
+    Z = solutions.regrets[rows]
+    columns, outermost = as_columns(Z), np.square(Z - Z.mean(axis=0)).sum(axis=1).argmax()
+    seeds, gaps = farthest_first(columns, np.ones(len(rows), np.float32), np.array([outermost]), count)
+    seeds = seeds[gaps > 1e-7]
+    ordered = np.ascontiguousarray(np.hstack([columns[:, seeds], np.delete(columns, seeds, axis=1)]))
+    centres = k_means(ordered, len(seeds), 0, 50)
+    members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
+    chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
+    names = [column.name for column in solutions.objectives]
+    return [
+        Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
+        for i in np.argsort(-members, kind="stable")
+    ]
+
+
+def _character(names: list[str], Z: Floats, row: int) -> str:
+    varying = np.flatnonzero(np.ptp(Z, axis=0) > 0)
+    if not len(varying):
+        return "The only distinct option."
+    standing = (Z[row, varying] - Z[:, varying].min(axis=0)) / np.ptp(Z[:, varying], axis=0)
+    parts = []
+    for level, superlative, relative, place in (
+        (0, "best at", "strongest in", standing.argmin()),
+        (1, "worst at", "weakest in", standing.argmax()),
+    ):
+        at_level = [names[i] for i in varying[standing == level]]
+        if at_level:
+            parts.append(f"{superlative} {listing(at_level, most=3)}")
+        elif np.ptp(standing) > 0:
+            parts.append(f"{relative} {names[varying[place]]}")
+    text = "; ".join(parts) or "in between"
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
+    """What going from the costs `start` to `end` gains and gives up: "12 kg less mass, for 0.03 m more ..."."""
+    gains: list[str] = []
+    losses: list[str] = []
+    change, spread = end - start, solutions.extent[1]
+    for i in np.argsort(-np.abs(change) / np.where(spread > 0, spread, 1), kind="stable"):
+        if abs(change[i]) > 1e-9 * spread[i]:
+            column = solutions.objectives[i]
+            more = "more" if change[i] * solutions.signs[i] > 0 else "less"
+            (gains if change[i] < 0 else losses).append(f"{solutions.amount(column.name, abs(change[i]))} {more} {column.name}")
+    if gains and losses:
+        return f"{listing(gains, most=5)}, for {listing(losses, most=5)}."
+    if gains or losses:
+        return f"{listing(gains or losses, most=5)}, {'at no cost' if gains else 'for no gain'}."
+    return "The same in every goal."
+
+
+def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: int = 3) -> list[Option]:
+    """The nearest solutions that are a little, then clearly, then much better than `costs` in one objective."""
+    best, spread = solutions.extent
+    change = solutions.regrets - (costs - best) / np.where(spread > 0, spread, np.inf)
+    gain, options = -change[:, objective], []
+    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(change, 0), axis=1) + 0.5 * gain, np.inf)
+    least = min(0.01, np.nanmax(gain, initial=0.0))
+    while len(options) < count and (better := (gain >= max(least, 1e-9)) & np.isfinite(distance)).any():
+        row = int(np.where(better, distance, np.inf).argmin())
+        options.append(Option(row, trade(solutions, costs, solutions.costs[row])))
+        least = max(2 * gain[row], gain[row] + 0.05)
+    return options
+
+
+@dataclass(frozen=True)
+class Driver:
+    """`separation` runs from 0 (the same values in both groups) to 1 (no overlap)."""
+
+    name: str
+    separation: float
+    sentence: str
+
+
+def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
+    """The variables, ordered by how clearly they set the preferred solutions apart from the rest.
+
+    Numbers are compared by the Kolmogorov-Smirnov statistic, choices by total variation distance.
+    """
+    found = []
+    for column in solutions.having("variable"):
+        values, categories = solutions.values(column.name), solutions.categories(column.name)
+        ours, rest = (np.sort(values[group & np.isfinite(values)]) for group in (preferred, ~preferred))
+        if not len(ours) or not len(rest):
+            continue
+        if categories is not None:
+            here, there = (np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (ours, rest))
+            top = int((here - there).argmax())
+            separation = np.abs(here - there).sum() / 2
+            sentence = f"{here[top]:.0%} are {categories[top]}, against {there[top]:.0%} of the rest"
+        else:
+            both = np.concatenate([ours, rest])
+            here, there = (np.searchsorted(v, both, side="right") / len(v) for v in (ours, rest))
+            separation = np.abs(here - there).max()
+            sentence = f"mostly {_middle(solutions, column.name, ours)}, the rest {_middle(solutions, column.name, rest)}"
+        found.append(Driver(column.name, float(separation), sentence))
+    return sorted(found, key=lambda driver: -driver.separation)
+
+
+def _middle(solutions: Solutions, name: str, values: Floats) -> str:
+    low, high = (solutions.amount(name, value) for value in np.quantile(values, [0.1, 0.9], method="nearest"))
+    return high if low == high else f"{low.split(' ')[0]} to {high}"

@@ -1,0 +1,186 @@
+"""Narrowing: which solutions the limits leave, and what to relax when they leave none."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.focus import distance_outside
+from agemoepp.decide.decision import Limit, Narrowing
+from agemoepp.decide.solutions import Solutions
+from agemoepp.errors import InputError
+from agemoepp.text import listing, suggestion
+
+_COMPARISON = re.compile(r"\s*(<=|>=|==|!=|≤|≥|≠|<|>|=)\s*")
+_MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
+
+
+def misses(solutions: Solutions, name: str, limit: Limit) -> Floats:
+    """How far each solution is outside a limit: 0 if inside, infinite if there is no measuring it."""
+    values, categories = solutions.values(name), solutions.categories(name)
+    if categories is not None:
+        wanted = set(limit.options)
+        allowed = [place for place, option in enumerate(categories) if option in wanted]
+        return np.where(np.isin(values, allowed), 0.0, np.inf)
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(np.maximum(distance_outside(values, limit.ranges), 0), nan=np.inf, posinf=np.inf)
+
+
+def applicable(solutions: Solutions, narrowing: Narrowing) -> Narrowing:
+    """`narrowing` without the parts that refer to other columns or another numbering."""
+    limits = {name: limit for name, limit in narrowing.limits.items() if name in solutions.frame}
+    if narrowing.origin == solutions.origin:
+        return narrowing.changed(limits=limits)
+    return Narrowing(limits=limits, origin=solutions.origin)
+
+
+def selected(solutions: Solutions, narrowing: Narrowing) -> Bools:
+    narrowing = applicable(solutions, narrowing)
+    mask = np.ones(len(solutions), dtype=bool)
+    for name, limit in narrowing.limits.items():
+        mask &= misses(solutions, name, limit) == 0
+    for numbers in (narrowing.lasso, narrowing.picked or None):
+        if numbers is not None:
+            mask &= solutions.frame.index.isin(numbers)
+    return mask
+
+
+def inside_polygon(x: Floats, y: Floats, corners: Floats) -> Bools:
+    """Which points lie inside a lasso, by counting the edges crossed on the way out."""
+    inside = np.zeros(len(x), dtype=bool)
+    for (x1, y1), (x2, y2) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
+        if y1 != y2:
+            inside ^= ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))
+    return inside
+
+
+def describe(solutions: Solutions, name: str, limit: Limit) -> str:
+    """A limit in words: "mass at most 1,680 kg"."""
+    if solutions.categories(name) is not None:
+        return f"{name} is {listing(limit.options, 'or', 4) or 'nothing'}"
+    parts = []
+    for low, high in limit.ranges:
+        start, end = (None if side is None else solutions.amount(name, side) for side in (low, high))
+        if start and end:
+            parts.append(start if low == high else f"{start.split(' ')[0]} to {end}")
+        else:
+            parts.append(f"at least {start}" if start else f"at most {end}" if end else "anything")
+    return f"{name} {' or '.join(parts) or 'in no range'}"
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A way out of an empty selection: the narrowing after it, and what changed."""
+
+    narrowing: Narrowing
+    sentence: str
+
+
+def relaxations(solutions: Solutions, narrowing: Narrowing) -> list[Relaxation]:
+    """The smallest change to each limit that alone brings a solution back; failing that, to several."""
+    narrowing = applicable(solutions, narrowing)
+    loose = narrowing.changed(lasso=None, picked=())
+    if selected(solutions, loose).any():
+        return [Relaxation(loose, "Drop the solutions picked by hand, which lie outside the limits.")]
+    if not narrowing.limits or not len(solutions):
+        return []
+    names = list(narrowing.limits)
+    widths = [float(np.diff(solutions.span(name))[0]) or 1.0 for name in names]
+    gaps = np.column_stack([misses(solutions, name, narrowing.limits[name]) for name in names])
+    effort, broken = np.minimum(gaps / widths, 1e6).sum(axis=1), (gaps > 0).sum(axis=1)
+    nearest = [
+        rows[effort[rows].argmin()]
+        for column in (gaps > 0).T
+        if len(rows := np.flatnonzero(column & (broken == 1)))
+    ] or [np.lexsort((effort, broken))[0]]
+    return [_admitting(solutions, loose, row, gaps[row]) for row in sorted(nearest, key=lambda row: effort[row])]
+
+
+def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Floats) -> Relaxation:
+    limits, steps = dict(narrowing.limits), []
+    for (name, limit), gap in zip(narrowing.limits.items(), gaps, strict=True):
+        if gap == math.inf:
+            del limits[name]
+            steps.append(f"drop the limit on {name}")
+        elif gap > 0:
+            value, ranges = float(solutions.values(name)[row]), list(limit.ranges)
+            place = int(np.argmin([distance_outside(np.array([value]), (part,))[0] for part in ranges]))
+            low, high = ranges[place]
+            ranges[place] = (low if low is None else min(low, value), high if high is None else max(high, value))
+            limits[name] = Limit(ranges=tuple(ranges))
+            steps.append(f"relax {name} by {solutions.amount(name, gap)}, to {solutions.amount(name, value)}")
+    sentence = listing(steps)
+    return Relaxation(narrowing.changed(limits=limits), f"{sentence[0].upper()}{sentence[1:]}.")
+
+
+def parse_limits(solutions: Solutions, conditions: str | Iterable[str]) -> dict[str, Limit]:
+    """Limits from conditions such as "cost <= 900", "2 <= ribs <= 6" or "material == steel"."""
+    limits: dict[str, Limit] = {}
+    for text in [conditions] if isinstance(conditions, str) else conditions:
+        for condition in _split(text):
+            for name, sign, value in _comparisons(solutions, condition):
+                limit = _limit(solutions, name, sign, value)
+                limits[name] = _both(limits[name], limit) if name in limits else limit
+    return limits
+
+
+def _split(text: str) -> list[str]:
+    """Conditions joined by "and". An "and" within a column's name has no comparison before it."""
+    conditions: list[str] = []
+    for piece in re.split(r"\s+(?:and|AND|&&?)\s+", text):
+        if conditions and not (_COMPARISON.search(conditions[-1]) and _COMPARISON.search(piece)):
+            conditions[-1] += " and " + piece
+        else:
+            conditions.append(piece)
+    return conditions
+
+
+def _comparisons(solutions: Solutions, condition: str) -> list[tuple[str, str, str]]:
+    spelling = {"≤": "<=", "≥": ">=", "≠": "!=", "=": "=="}
+    parts = [spelling.get(part, part.strip().strip("'\"`")) for part in _COMPARISON.split(condition)]
+    if len(parts) == 3 and parts[0] not in solutions.frame and _number(parts[0]) is not None:
+        parts = [parts[2], _MIRRORED.get(parts[1], parts[1]), parts[0]]
+    if len(parts) == 3:
+        return [(solutions.column(parts[0]).name, parts[1], parts[2])]
+    if len(parts) == 5 and _number(parts[0]) is not None:
+        name = solutions.column(parts[2]).name
+        return [(name, _MIRRORED.get(parts[1], parts[1]), parts[0]), (name, parts[3], parts[4])]
+    raise InputError(f"Cannot read the condition '{condition}'. Write it as in \"cost <= 900\" or \"2 <= ribs <= 6\".")
+
+
+def _number(text: str) -> float | None:
+    try:
+        value = float(text.replace("−", "-"))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def _limit(solutions: Solutions, name: str, sign: str, text: str) -> Limit:
+    categories = solutions.categories(name)
+    if categories is not None:
+        if sign not in ("==", "!="):
+            raise InputError(f"'{name}' holds text, so it can only be compared with == or !=.")
+        if text not in categories:
+            raise InputError(f"No solution has '{text}' as its {name}.{suggestion(text, categories)}")
+        return Limit(options=tuple(option for option in categories if (option == text) == (sign == "==")))
+    value = _number(text)
+    if value is None:
+        raise InputError(f"'{name}' must be compared with a plain number such as 1200.5, not '{text}'.")
+    below, above = (None, math.nextafter(value, -math.inf)), (math.nextafter(value, math.inf), None)
+    ranges = {"<": [below], ">": [above], "!=": [below, above], "<=": [(None, value)], ">=": [(value, None)]}
+    return Limit.model_validate({"ranges": ranges.get(sign, [(value, value)])})
+
+
+def _both(first: Limit, second: Limit) -> Limit:
+    ranges = []
+    for one in first.ranges:
+        for other in second.ranges:
+            low = max((side for side in (one[0], other[0]) if side is not None), default=None)
+            high = min((side for side in (one[1], other[1]) if side is not None), default=None)
+            if low is None or high is None or low <= high:
+                ranges.append((low, high))
+    return Limit(ranges=tuple(ranges), options=tuple(o for o in first.options if o in second.options))

@@ -1,0 +1,172 @@
+"""Ranking solutions by a stated preference, or by none.
+
+Every method sees `Solutions.regrets`, scaled over the whole table. Units and signs therefore do not
+matter, and narrowing the table never reorders what is left.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.geometry import lp_norms
+from agemoepp.decide.decision import Method, Preference
+from agemoepp.decide.solutions import Solutions, find_name
+from agemoepp.errors import InputError
+
+
+@dataclass(frozen=True)
+class MethodInfo:
+    title: str
+    when: str
+    weighted: bool = False
+
+
+METHODS: dict[Method, MethodInfo] = {
+    "balanced": MethodInfo("Balanced compromise", "Use it when no goal matters more than another."),
+    "weighted_sum": MethodInfo(
+        "Importance: weighted sum", "Use it when a gain in one goal can fully make up for a loss in another.", True
+    ),
+    "topsis": MethodInfo(
+        "Importance: TOPSIS", "Use it to be near the best and far from the worst in the goals that matter.", True
+    ),
+    "pseudo_weights": MethodInfo(
+        "Importance: pseudo-weights", "Use it to do well in each goal in proportion to its importance.", True
+    ),
+    "targets": MethodInfo("Target values", "Use it when you know the numbers you would like to reach."),
+    "knee": MethodInfo("Knee points", "Use it to find bargains, where any further gain costs much more elsewhere."),
+}
+#: Robustness draws this many sets of weights, and looks at this many of the best-ranked solutions.
+DRAWS, CONTENDERS = 1000, 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """`order` lists positions in the table, best first. Rows with a missing objective come last."""
+
+    order: Ints
+    note: str = ""
+
+
+def rank(solutions: Solutions, preference: Preference, among: Bools | None = None) -> Ranking:
+    among = np.ones(len(solutions), dtype=bool) if among is None else among
+    rows, varies = np.flatnonzero(among & solutions.complete), solutions.extent[1] > 0
+    Z, penalty, note = solutions.regrets[rows][:, varies], np.zeros(len(rows)), ""
+    if len(rows) > 1 and not np.ptp(Z, axis=0).any():
+        note = "These solutions are equally good in every goal."
+    elif len(rows) > 1 and METHODS[preference.method].weighted:
+        weights, note = weights_of(solutions, preference)
+        penalty = weighted_penalty(preference.method, Z, weights[None])[:, 0]
+    elif len(rows) > 1 and preference.method == "targets":
+        penalty = achievement(Z, _target_regrets(solutions, preference)[varies])
+    elif len(rows) > 1 and preference.method == "knee":
+        penalty, note = _knees(Z)
+    elif len(rows) > 1 and solutions.geometry is not None:
+        penalty = _imbalance(Z, solutions.geometry.p)
+    order = rows[np.lexsort((Z.sum(axis=1), np.round(penalty, 9)))]
+    return Ranking(np.concatenate([order, np.flatnonzero(among & ~solutions.complete)]), note)
+
+
+def weights_of(solutions: Solutions, preference: Preference) -> tuple[Floats, str]:
+    """The weights of the objectives that vary, summing to 1, and a note if they had to be made equal."""
+    weights = np.array([preference.weights.get(column.name, 1.0) for column in solutions.objectives])
+    weights = np.maximum(weights[solutions.extent[1] > 0], 0)
+    if not weights.any():
+        return np.full(len(weights), 1 / len(weights)), "No goal that differs has any importance, so all count equally."
+    return weights / weights.sum(), ""
+
+
+def weighted_penalty(method: Method, Z: Floats, weights: Floats) -> Floats:
+    """One row per solution and one column per set of weights. Less is better.
+
+    >>> weighted_penalty("weighted_sum", np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([[0.75, 0.25]])).ravel()
+    array([0.25, 0.75])
+    """
+    if method == "weighted_sum":
+        return Z @ weights.T
+    if method == "topsis":  # Hwang and Yoon 1981: one minus the relative closeness
+        to_best, to_worst = (np.sqrt(np.square(side) @ np.square(weights).T) for side in (Z, 1 - Z))
+        return to_best / (to_best + to_worst)
+    from scipy.spatial.distance import cdist
+
+    merit = 1 - Z  # Deb 2001: each objective's share of the solution's total merit
+    total = merit.sum(axis=1, keepdims=True)
+    return np.asarray(np.where(total > 0, cdist(merit / np.maximum(total, 1e-300), weights, "cityblock"), 3.0))
+
+
+def achievement(Z: Floats, targets: Floats) -> Floats:
+    """Wierzbicki's achievement scalarising function: the worst shortfall, with the total as a tie-break."""
+    return (Z - targets).max(axis=1) + 1e-6 * (Z - targets).sum(axis=1)
+
+
+def _target_regrets(solutions: Solutions, preference: Preference) -> Floats:
+    best, spread = solutions.extent
+    wanted = np.array([preference.targets.get(column.name, np.nan) for column in solutions.objectives])
+    return np.nan_to_num((wanted * solutions.signs - best) / np.where(spread > 0, spread, np.inf))
+
+
+def _imbalance(Z: Floats, p: float) -> Floats:
+    """How far each solution falls short of the fitted surface's centre, in the fitted norm.
+
+    The norm alone cannot rank, since it is 1 all over the surface. Below p = 1 it would reward putting the
+    whole shortfall in one objective, so distances use at least 1.
+    """
+    centre = Z.shape[1] ** (-1 / p)
+    return lp_norms(np.maximum(Z - centre, 0), max(p, 1.0)) + 1e-3 * Z.max(axis=1)
+
+
+def _knees(Z: Floats) -> tuple[Floats, str]:
+    """Knees first: solutions that bulge towards the ideal more than any neighbour, and beyond the extremes."""
+    total = Z.sum(axis=1)
+    ends = total[[np.lexsort((total, column))[0] for column in Z.T]].min()
+    best = np.argsort(total, kind="stable")[:CONTENDERS]
+    knees = [
+        row
+        for place, row in enumerate(best[total[best] < ends - 0.02])
+        if not place or np.abs(Z[best[:place]] - Z[row]).max(axis=1).min() > 0.2
+    ]
+    penalty = total.copy()
+    penalty[knees] -= Z.shape[1] + 1
+    if not knees:
+        return penalty, "There is no real knee: no compromise beats the extremes overall. Try the balanced one."
+    return penalty, "The first solution is the knee." if len(knees) == 1 else f"The first {len(knees)} are knees."
+
+
+def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Floats:
+    """How often each of `order` comes first when each weight is off by about 25 %. The draws are seeded."""
+    shares = np.zeros(len(order))
+    rows = order[:CONTENDERS][solutions.complete[order[:CONTENDERS]]]
+    Z = solutions.regrets[rows][:, solutions.extent[1] > 0]
+    if not Z.size:
+        shares[:1] = 1
+        return shares
+    weights = weights_of(solutions, preference)[0] * np.random.default_rng(0).lognormal(0, 0.25, (DRAWS, Z.shape[1]))
+    penalty = weighted_penalty(preference.method, Z, weights / weights.sum(axis=1, keepdims=True))
+    shares[: len(rows)] = np.bincount(np.round(penalty, 9).argmin(axis=0), minlength=len(rows)) / DRAWS
+    return shares
+
+
+def stated_preference(
+    solutions: Solutions, method: str | None, weights: dict[str, float] | None, targets: dict[str, float] | None
+) -> Preference:
+    """A preference from a caller's arguments. The method follows from them unless it is named."""
+    method = (method or ("targets" if targets else "weighted_sum" if weights else "balanced")).replace("-", "_")
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not '{method}'.")
+    if (weights and not METHODS[method].weighted) or (targets and method != "targets"):  # type: ignore[index]
+        raise InputError(f"The method {method} takes no {'targets' if targets and method != 'targets' else 'weights'}.")
+    stated = {"weights": by_objective(solutions, weights or {}), "targets": by_objective(solutions, targets or {})}
+    if min(stated["weights"].values(), default=0) < 0:
+        raise InputError("Weights must be 0 or more.")
+    return Preference.model_validate({"method": method, **stated})
+
+
+def by_objective(solutions: Solutions, values: dict[str, float]) -> dict[str, float]:
+    """`values` under the objectives' exact names."""
+    names = [column.name for column in solutions.objectives]
+    for name, value in values.items():
+        if not solutions.column(name).is_objective:
+            raise InputError(f"'{name}' is not an objective.")
+        if not isinstance(value, int | float | np.number) or not np.isfinite(value):
+            raise InputError(f"The value for '{name}' must be a finite number, not {value!r}.")
+    return {find_name(name, names): float(value) for name, value in values.items()}

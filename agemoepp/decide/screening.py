@@ -1,0 +1,86 @@
+"""Sifting an imported table: which rows are incomplete, repeated or dominated, and whose front is best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from agemoepp.core.arrays import Bools
+from agemoepp.core.survival import non_dominated
+from agemoepp.decide.solutions import Column, Solutions, is_numeric
+from agemoepp.errors import InputError
+
+FLAWS = ("incomplete", "repeated", "dominated")
+
+
+def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...]) -> Solutions:
+    """A table with its columns' roles, checked to be something that can be decided on."""
+    solutions = Solutions(frame, columns)
+    if not solutions.objectives:
+        raise InputError("Mark at least one column as a goal to minimise or maximise.")
+    if len(solutions.having("group")) > 1:
+        raise InputError("Only one column can be the group.")
+    for column in solutions.objectives:
+        series = frame[column.name]
+        if not is_numeric(series):
+            odd = series[pd.to_numeric(series.astype("str"), errors="coerce").isna() & series.notna()]
+            example = f": row {odd.index[0]} has '{str(odd.iloc[0])[:40]}'" if len(odd) else ""
+            raise InputError(f"'{column.name}' cannot be a goal, since it holds more than numbers{example}.")
+    if not solutions.complete.any():
+        raise InputError("No row has a number in every goal.")
+    return solutions
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """Each row has at most one flaw, the first that applies.
+
+    A row repeats an earlier one if they agree in every goal and variable, and in their group.
+    """
+
+    incomplete: Bools
+    repeated: Bools
+    dominated: Bools
+    #: Rows that no other beats, repeats included.
+    on_front: Bools
+
+    def shown(self, hidden: tuple[str, ...]) -> Bools:
+        mask = np.ones(len(self.on_front), dtype=bool)
+        for flaw in hidden:
+            mask &= ~getattr(self, flaw)
+        return mask
+
+
+def screen(solutions: Solutions, *, within_groups: bool = True) -> Screening:
+    """With a group column, a row counts as dominated only by rows of its own group."""
+    complete = solutions.complete
+    names = [column.name for column in solutions.having("minimize", "maximize", "variable", "group")]
+    repeated = solutions.frame.duplicated(names).to_numpy() & complete
+    on_front = np.zeros(len(solutions), dtype=bool)
+    on_front[complete] = non_dominated(solutions.costs[complete])
+    unbeaten = on_front.copy()
+    for group in solutions.having("group") if within_groups else ():
+        codes = pd.Series(np.where(complete, np.nan_to_num(solutions.values(group.name), nan=-np.inf), np.nan))
+        for rows in codes.groupby(codes).indices.values():
+            unbeaten[rows] = non_dominated(solutions.costs[rows])
+    return Screening(~complete, repeated, complete & ~repeated & ~unbeaten, on_front)
+
+
+def group_shares(solutions: Solutions, on_front: Bools) -> dict[str, float]:
+    """The share of the joint front that each group holds. A point found by several is split among them."""
+    groups = solutions.frame[solutions.having("group")[0].name].astype("str").fillna("none")
+    point = np.unique(solutions.costs[on_front], axis=0, return_inverse=True)[1]
+    found = pd.DataFrame({"group": groups[on_front].to_numpy(), "point": point}).drop_duplicates()
+    credit = (1 / found.groupby("point")["point"].transform("size")).groupby(found["group"]).sum()
+    shares = {str(name): float(credit.get(name, 0.0)) / (point.max() + 1) for name in groups.unique()}
+    return dict(sorted(shares.items(), key=lambda item: -item[1]))
+
+
+def stacked(frames: dict[str, pd.DataFrame], group: str) -> pd.DataFrame:
+    """Several tables as one, each row keeping its number, with a first column that says whose it is."""
+    parts = [frame.reset_index(names="source " + str(frame.index.name)) for frame in frames.values()]
+    joined = pd.concat(parts, ignore_index=True)
+    for name in joined.columns[joined.dtypes == object]:  # noqa: E721
+        joined[name] = joined[name].astype("str")
+    joined.insert(0, group, np.repeat(list(frames), [len(part) for part in parts]))
+    return joined.set_axis(pd.RangeIndex(1, len(joined) + 1, name="row"))

@@ -1,0 +1,81 @@
+"""One file that carries a run and its decision to someone else."""
+
+import io
+import json
+import re
+import shutil
+import zipfile
+from pathlib import Path
+
+from agemoepp.decide.decision import Decision
+from agemoepp.errors import InputError
+from agemoepp.runs import reading, recording
+from agemoepp.runs.executors import Execution
+from agemoepp.runs.specs import FORMAT, SPEC, SearchSpec, StudySpec
+from agemoepp.runs.store import Run, Store, check_format
+
+SUFFIX = ".agemoepp"
+MAX_UNPACKED = 1_000_000_000
+_MANIFEST = "run.json"
+#: Members are written under these names only, never under a path from the file.
+_MEMBER = re.compile(r"(checkpoint|start|result|screening|frames-[0-9]{9})\.npz|table\.parquet")
+
+
+def pack(run: Run, decision: Decision) -> bytes:
+    spec = run.spec
+    if isinstance(spec, SearchSpec):  # without the sender's addresses, paths and links
+        source = spec.source.changed(name=Path(spec.source.name).name) if spec.source.kind == "python" else spec.source
+        spec = spec.changed(source=source, execution=Execution(), parent=None)
+    manifest = {"format": FORMAT, "name": run.name, "status": run.status, "done": run.done, "notices": run.notices}
+    manifest |= {"spec": spec.model_dump(mode="json"), "decision": decision.model_dump(mode="json")}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+        packed.writestr(_MANIFEST, json.dumps(manifest, indent=1))
+        for path in sorted(run.folder.iterdir()):
+            if _MEMBER.fullmatch(path.name):
+                packed.write(path, path.name)
+    return buffer.getvalue()
+
+
+def unpack(store: Store, owner: str, data: bytes, room: int = MAX_UNPACKED) -> Run:
+    """Add a packed run to the store. Python code in it is kept as text, and can never be run."""
+    run = None
+    try:
+        packed = zipfile.ZipFile(io.BytesIO(data))
+        size, limit = sum(member.file_size for member in packed.infolist()), min(room, MAX_UNPACKED)
+        if size > limit or len(packed.namelist()) > 2000 or packed.getinfo(_MANIFEST).file_size > 50_000_000:
+            raise InputError(f"The file unpacks to more than the {max(limit, 0) / 1e6:,.0f} MB there is room for.")
+        manifest = json.loads(packed.read(_MANIFEST))
+        check_format(manifest["format"], "This file")
+        spec = SPEC.validate_python(manifest["spec"])
+        if isinstance(spec, StudySpec):
+            raise ValueError("a study")
+        if isinstance(spec, SearchSpec):
+            source = spec.source.changed(kind="opaque") if spec.source.kind == "python" else spec.source
+            spec = spec.changed(source=source, execution=Execution(), parent=None)
+
+        def fill(folder: Path) -> None:
+            for name in filter(_MEMBER.fullmatch, packed.namelist()):
+                with packed.open(name) as member, (folder / name).open("wb") as file:
+                    shutil.copyfileobj(member, file)
+
+        run = store.create(
+            owner,
+            str(manifest["name"]),
+            spec,
+            fill,
+            status=manifest["status"] if manifest["status"] in ("done", "stopped") else "interrupted",
+            done=int(manifest["done"]),
+            notices=list(map(str, manifest["notices"])),
+            decision=Decision.model_validate(manifest["decision"]),
+        )
+        reading.solutions(run)
+        if isinstance(spec, SearchSpec) and recording.frame_files(run.folder):
+            reading.history(run)
+        return run
+    except Exception as error:
+        if run is not None:
+            store.delete(run)
+        if isinstance(error, InputError):
+            raise
+        raise InputError("This is not a run file from agemoepp, or it is damaged.") from None

@@ -1,0 +1,73 @@
+"""Files that are either whole or absent, and array files that are safe to open whoever made them."""
+
+import contextlib
+import errno
+import io
+import os
+import sqlite3
+import uuid
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agemoepp.errors import InputError
+
+MAX_ARRAY_FILE = 500_000_000
+
+
+class Damaged(InputError):
+    def __init__(self, what: str) -> None:
+        super().__init__(f"This run is damaged: {what}. Other runs are not affected.")
+
+
+@contextlib.contextmanager
+def storage_errors() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.DatabaseError) as error:
+        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "full" in str(error)
+        cause = "The disk is full" if full else f"The data folder cannot be used ({getattr(error, 'strerror', None) or error})"
+        raise InputError(f"{cause}. What was saved before is unharmed.") from None
+
+
+@contextlib.contextmanager
+def reading(what: str) -> Iterator[None]:
+    """Anything that goes wrong while decoding a stored file means that the file is damaged."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception:
+        raise Damaged(f"its {what} cannot be read") from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    with storage_errors():
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, **arrays)
+    write_atomically(path, buffer.getvalue())
+
+
+def read_arrays(path: Path) -> dict[str, Any]:
+    with zipfile.ZipFile(path) as packed:
+        if sum(member.file_size for member in packed.infolist()) > MAX_ARRAY_FILE:
+            raise ValueError("too large")
+        return {
+            name.removesuffix(".npy"): np.lib.format.read_array(io.BytesIO(packed.read(name)), allow_pickle=False)
+            for name in packed.namelist()
+        }

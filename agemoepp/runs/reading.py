@@ -1,0 +1,144 @@
+"""Opening stored runs and imports as histories and tables of solutions."""
+
+import io
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from agemoepp.core.archive import Points
+from agemoepp.core.engine import Generation, Outcome
+from agemoepp.decide.screening import FLAWS, Screening
+from agemoepp.decide.solutions import Column, Solutions, from_arrays, unused_name
+from agemoepp.errors import InputError
+from agemoepp.problems.schema import Schema
+from agemoepp.runs import recording
+from agemoepp.runs.disk import Damaged, read_arrays, reading, write_arrays, write_atomically
+from agemoepp.runs.specs import SearchSpec, TableSpec
+from agemoepp.runs.store import Run, Store
+
+TABLE, SCREENING = "table.parquet", "screening.npz"
+MAX_CELLS = 50_000_000
+
+
+def stamp(path: Path) -> int:
+    """Changes when a file is rewritten, which makes it fit for a cache key. 0 if there is no such file."""
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return 0
+
+
+def search_of(run: Run) -> SearchSpec:
+    if not isinstance(run.spec, SearchSpec):
+        raise InputError("This entry is not a search, so it has no generations.")
+    return run.spec
+
+
+def history(run: Run) -> list[Generation]:
+    """The recorded generations so far."""
+    spec = search_of(run)
+    frames = _history(tuple((path, stamp(path)) for path in recording.frame_files(run.folder)), spec.problem)
+    if run.done and not frames:
+        raise Damaged("its history is missing")
+    return frames
+
+
+@lru_cache(maxsize=6)
+def _history(files: tuple[tuple[Path, int], ...], schema: Schema) -> list[Generation]:
+    return [frame for path, written in files if written for frame in recording.read_frames(path, schema)]
+
+
+def outcome(run: Run) -> Outcome | None:
+    """The result of a search that has finished or been stopped."""
+    written = stamp(run.folder / recording.RESULT)
+    if run.active or not (written or run.status == "done"):
+        return None
+    return _outcome(run.folder, written, search_of(run).problem)
+
+
+@lru_cache(maxsize=16)
+def _outcome(folder: Path, written: int, schema: Schema) -> Outcome:
+    return recording.read_outcome(folder, schema)
+
+
+def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> Solutions:
+    """What there is to decide on. A search without a result yet offers its latest generation."""
+    if isinstance(run.spec, TableSpec):
+        return imported(run)[0]
+    spec = search_of(run)
+    result = None if isinstance(view, int) else outcome(run)
+    if result is not None:
+        return outcome_solutions(spec.problem, result, f"result of generation {spec.start + run.done}", view == "archive")
+    frames = history(run)
+    if not frames:
+        raise InputError("This run has no solutions yet.")
+    frame = next((frame for frame in frames if frame.number == view), frames[-1])
+    rows = frame.rank == 0
+    return from_arrays(spec.problem, frame.X[rows], frame.F[rows], f"generation {frame.number}", frame.geometry)
+
+
+def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: bool = False) -> Solutions:
+    """The front; with `dense`, followed by the rest of the archive; with nothing feasible, the misses."""
+    if len(result.misses):
+        table = from_arrays(schema, result.misses.X, result.misses.F, origin)
+        name = unused_name("infeasible", table.frame.columns)
+        table.frame[name] = [
+            "breaks " + ", ".join(c for c, g in zip(schema.constraints, row, strict=True) if g > 0)
+            for row in result.misses.G
+        ]
+        return Solutions(table.frame, (*table.columns, Column(name=name, role="ignore")), origin)
+    points = result.front
+    if dense:
+        shown = {row.tobytes() for row in points.F}
+        others = np.array([row.tobytes() not in shown for row in result.archive.F], dtype=bool)
+        points = Points.join(points, result.archive.take(others))
+    return from_arrays(schema, points.X, points.F, origin, result.geometry)
+
+
+def save_table(
+    store: Store, owner: str, name: str, table: Solutions, screening: Screening, hidden: tuple[str, ...], notes: tuple[str, ...] = ()
+) -> Run:
+    """Store every row of an import, with which kinds of rows to hide."""
+
+    def fill(folder: Path) -> None:
+        buffer = io.BytesIO()
+        table.frame.to_parquet(buffer, index=True)
+        write_atomically(folder / TABLE, buffer.getvalue())
+        write_arrays(folder / SCREENING, {key: getattr(screening, key) for key in (*FLAWS, "on_front")})
+
+    spec = TableSpec.model_validate({"columns": table.columns, "hidden": hidden})
+    return store.create(owner, name, spec, fill, status="done", done=len(table), notices=notes)
+
+
+def imported(run: Run) -> tuple[Solutions, Screening, Solutions]:
+    """The rows to show, the screening of all rows, and all rows."""
+    assert isinstance(run.spec, TableSpec)
+    return _imported(run.folder, stamp(run.folder / TABLE), run.spec)
+
+
+@lru_cache(maxsize=3)
+def _imported(folder: Path, written: int, spec: TableSpec) -> tuple[Solutions, Screening, Solutions]:
+    with reading("table"):
+        frame = read_parquet(folder / TABLE)
+        flags = read_arrays(folder / SCREENING)
+        screening = Screening(**{key: flags[key].astype(bool).reshape(len(frame)) for key in (*FLAWS, "on_front")})
+        if list(frame) != [column.name for column in spec.columns] or frame.index.dtype.kind != "i":
+            raise ValueError("columns differ")
+        everything = Solutions(frame.rename_axis("row"), spec.columns)
+        fitted = everything.take(screening.on_front).geometry
+        return Solutions(everything.frame[screening.shown(spec.hidden)], spec.columns, "", fitted), screening, everything
+
+
+def read_parquet(source: Path | io.BytesIO) -> pd.DataFrame:
+    """A Parquet file, unless it would unpack to more than any table that is accepted."""
+    from pyarrow import parquet
+
+    file = parquet.ParquetFile(source)
+    groups = [file.metadata.row_group(i) for i in range(file.num_row_groups)]
+    cells = sum(group.column(i).num_values for group in groups for i in range(group.num_columns))
+    if cells > MAX_CELLS or sum(group.total_byte_size for group in groups) > 20 * MAX_CELLS:
+        raise InputError(f"The table unpacks to more than the limit of {MAX_CELLS:,} cells or 1 GB.")
+    return file.read().to_pandas()

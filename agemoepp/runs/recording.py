@@ -1,0 +1,125 @@
+"""The array files of a search: its frames, its checkpoint and its result.
+
+Shapes are checked on reading, since compiled code trusts them and a file may come from anyone.
+"""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from agemoepp.core.archive import Points
+from agemoepp.core.engine import Engine, Generation, Outcome
+from agemoepp.core.focus import Focus
+from agemoepp.core.geometry import MAX_P, MIN_P, Geometry
+from agemoepp.problems.schema import Schema
+from agemoepp.runs.disk import read_arrays, reading, write_arrays
+
+CHECKPOINT, START, RESULT = "checkpoint.npz", "start.npz", "result.npz"
+_FOCUS: TypeAdapter[Focus | None] = TypeAdapter(Focus | None)
+
+
+def frame_files(folder: Path) -> list[Path]:
+    """In order. Each is named after the first generation it holds."""
+    return sorted(folder.glob("frames-*.npz"))
+
+
+def write_frames(folder: Path, frames: list[Generation]) -> None:
+    arrays = {key: np.concatenate([getattr(frame, key) for frame in frames]) for key in ("X", "F", "violation", "rank")}
+    arrays["numbers"] = np.array([frame.number for frame in frames])
+    arrays["sizes"] = np.array([len(frame.X) for frame in frames])
+    arrays["geometry"] = np.array([_pack_geometry(frame.geometry, frame.F.shape[1]) for frame in frames])
+    write_arrays(folder / f"frames-{frames[0].number:09}.npz", arrays)
+
+
+def read_frames(path: Path, schema: Schema) -> list[Generation]:
+    with reading("history"):
+        arrays = read_arrays(path)
+        points = _unpack_points({**arrays, "G": np.empty((len(arrays["X"]), len(schema.constraints)))}, "", schema)
+        rank, ends = arrays["rank"].astype(np.int64).reshape(len(points)), np.cumsum(arrays["sizes"])
+        rows = [slice(end - size, end) for end, size in zip(ends, arrays["sizes"], strict=True)]
+        return [
+            Generation(int(number), points.X[r], points.F[r], points.violation[r], rank[r], _unpack_geometry(fit, schema))
+            for number, r, fit in zip(arrays["numbers"], rows, arrays["geometry"], strict=True)
+        ]
+
+
+def write_checkpoint(path: Path, engine: Engine) -> None:
+    members = engine.members()
+    state = {
+        "generation": engine.generation,
+        "evaluations": engine.evaluations,
+        "failures": engine.failures,
+        "random": engine.rng.bit_generator.state,
+        "focus": _FOCUS.dump_python(engine.focus, mode="json"),
+    }
+    archive = Points.join(members.take(np.empty(0, dtype=np.int64)), *engine.archive.batches)
+    arrays = {**_pack_points(members, "population_"), **_pack_points(archive, "archive_"), "rank": engine.rank}
+    geometry = _pack_geometry(engine.geometry, members.F.shape[1])
+    write_arrays(path, {**arrays, "geometry": geometry, "state": np.array(json.dumps(state))})
+
+
+def restore(engine: Engine, path: Path, schema: Schema) -> None:
+    """Put a new engine in exactly the state of a checkpoint."""
+    with reading("checkpoint"):
+        arrays = read_arrays(path)
+        state = json.loads(str(arrays["state"]))
+        engine.generation, engine.evaluations = int(state["generation"]), int(state["evaluations"])
+        engine.failures = Counter({str(reason): int(count) for reason, count in state["failures"].items()})
+        engine.rng.bit_generator.state = state["random"]
+        engine.focus = _FOCUS.validate_python(state["focus"])
+        engine.population = _unpack_points(arrays, "population_", schema)
+        engine.archive.add(_unpack_points(arrays, "archive_", schema))
+        engine.rank = arrays["rank"].astype(np.int64).reshape(len(engine.population))
+        engine.geometry = _unpack_geometry(arrays["geometry"], schema)
+        if not len(engine.population):
+            raise ValueError("no population")
+
+
+def write_outcome(folder: Path, outcome: Outcome) -> None:
+    arrays = {"geometry": _pack_geometry(outcome.geometry, outcome.front.F.shape[1])}
+    for part in ("front", "archive", "misses"):
+        arrays |= _pack_points(getattr(outcome, part), f"{part}_")
+    write_arrays(folder / RESULT, arrays)
+
+
+def read_outcome(folder: Path, schema: Schema) -> Outcome:
+    with reading("result"):
+        arrays = read_arrays(folder / RESULT)
+        front, archive, misses = (_unpack_points(arrays, f"{part}_", schema) for part in ("front", "archive", "misses"))
+        return Outcome(front, archive, _unpack_geometry(arrays["geometry"], schema), misses)
+
+
+def _pack_points(points: Points, prefix: str) -> dict[str, Any]:
+    return {prefix + key: getattr(points, key) for key in ("X", "F", "G", "violation")}
+
+
+def _unpack_points(arrays: dict[str, Any], prefix: str, schema: Schema) -> Points:
+    size = len(arrays[prefix + "X"])
+    shapes = {"X": [len(schema.variables)], "F": [len(schema.objectives)], "G": [len(schema.constraints)], "violation": []}
+    points = Points(*(np.ascontiguousarray(arrays[prefix + key], float).reshape(size, *rest) for key, rest in shapes.items()))
+    lower, upper = np.array([(variable.lower, variable.upper) for variable in schema.variables]).T
+    if not (((points.X >= lower) & (points.X <= upper)).all() and np.isfinite(points.F[points.violation == 0]).all()):
+        raise ValueError("values out of range")
+    return points
+
+
+def _pack_geometry(geometry: Geometry | None, n_obj: int) -> Any:
+    """p, residual, fallback, then the ideal, the scale, the central point and the extremes; or all NaN."""
+    if geometry is None:
+        return np.full(3 + n_obj * (n_obj + 3), np.nan)
+    head = [geometry.p, geometry.residual, geometry.fallback]
+    return np.concatenate([head, geometry.ideal, geometry.scale, geometry.central, geometry.extremes.ravel()])
+
+
+def _unpack_geometry(packed: Any, schema: Schema) -> Geometry | None:
+    n_obj = len(schema.objectives)
+    rows = packed[3:].astype(float).reshape(n_obj + 3, n_obj)
+    if np.isnan(packed[0]):
+        return None
+    if not (MIN_P / 2 < packed[0] < MAX_P * 2 and np.isfinite(rows).all() and (rows[1] > 0).all()):
+        raise ValueError("not a surface")
+    return Geometry(float(packed[0]), rows[0], rows[1], float(packed[1]), rows[3:], rows[2], bool(packed[2]))
