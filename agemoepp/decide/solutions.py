@@ -1,5 +1,6 @@
 """A table of solutions, with what each column means."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -143,7 +144,7 @@ def find_name(name: str, names: list[str]) -> str:
     return matches[0]
 
 
-def unused_name(name: str, taken: "list[str] | pd.Index") -> str:
+def unused_name(name: str, taken: Container[str]) -> str:
     """`name`, with a number added if that is needed to make it new."""
     candidate, count = name, 1
     while candidate in taken:

@@ -44,6 +44,12 @@ def continuation(parent: Run, generations: int, focus: Focus | None = None, text
     )
 
 
+def name_for(spec: SearchSpec) -> str:
+    if spec.focus is not None:
+        return f"{spec.problem.name}, focused on {spec.focus_text}"
+    return f"{spec.problem.name}, continued" if spec.start else spec.problem.name
+
+
 def starting_from(path: Path) -> Callable[[Path], None]:
     """Fills a new run's folder with its own copy of the state it starts from."""
 
@@ -55,7 +61,7 @@ def starting_from(path: Path) -> Callable[[Path], None]:
 
 def execute(store: Store, run: Run, progress: Progress = lambda done, total: None) -> None:
     """Work on `run` until it is done or asked to stop. A failure is recorded with the run, and raised."""
-    if not store.claim(run, "running"):
+    if run.status == "running" or not store.claim(run, "running"):
         raise InputError("Another process is working on this run.")
     status, told = "interrupted", run.notices
     try:

@@ -102,7 +102,7 @@ class Pool:
         run = self._store.find(run_id)
         if isinstance(result, Failure) and run is not None and run.stop and not child.alive:
             # Ended in mid-generation: a new worker turns the last checkpoint into the result.
-            self._store.claim(run, "running")
+            self._store.claim(run, "queued")
             child = Child()
             result, run = child.call(_work, self._store.home, run_id), self._store.find(run_id)
         if isinstance(result, Failure) and run is not None and run.active:

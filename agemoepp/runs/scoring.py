@@ -100,6 +100,13 @@ def mark(values: ArrayLike, reference: ArrayLike, *, larger_is_better: bool = Fa
     return BETTER if (test.statistic > 0) == larger_is_better else WORSE
 
 
+def legend(scores: Scores) -> str:
+    return (
+        f"Mean (standard deviation). {BETTER} better than, {SAME} level with, {WORSE} worse than "
+        f"{scores.algorithms[0]}, by the Wilcoxon rank-sum test at {SIGNIFICANCE:.0%}."
+    )
+
+
 def summary(scores: Scores) -> pd.DataFrame:
     """One row per problem, algorithm and indicator. `mark` compares with the study's first algorithm."""
     rows = []

@@ -1,5 +1,6 @@
 """A study: several algorithms, each run many times on several problems. Finished trials are kept."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
+from agemoepp.problems.catalogue import CATALOGUE
 from agemoepp.problems.loading import from_source
 from agemoepp.runs.child import Failure
 from agemoepp.runs.disk import read_arrays, reading, write_arrays
@@ -38,6 +40,18 @@ def study_spec(
         StudySpec, sources=sources, algorithms=tuple(dict.fromkeys(algorithms)), runs=runs, generations=generations,
         pop_size=pop_size, execution=execution,
     )  # fmt: skip
+
+
+def find_or_create(store: Store, owner: str, spec: StudySpec) -> Run:
+    """The owner's study with these settings if there is one, so that its finished trials are used again."""
+    for run in store.runs(owner):
+        with contextlib.suppress(InputError):
+            if run.spec.changed(execution=spec.execution) == spec:
+                if not run.active:
+                    store.update(run.id, spec=spec, stop=False)
+                return store.get(run.id)
+    titles = dict.fromkeys(CATALOGUE[s.name].title if s.kind == "catalogue" else Path(s.name).stem for s in spec.sources)
+    return store.create(owner, f"Comparison on {listing(titles, most=4)}", spec)
 
 
 def keys(spec: StudySpec) -> list[Key]:

@@ -1,0 +1,3 @@
+from agemoepp.cli import main
+
+main()

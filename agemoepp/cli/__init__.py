@@ -1,0 +1,34 @@
+"""The `agemoepp` command. Each subcommand imports what it needs when it runs, so that starting is quick."""
+
+import os
+import sys
+
+import click
+
+from agemoepp import __version__
+from agemoepp.cli.compare import compare
+from agemoepp.cli.pick import pick
+from agemoepp.cli.run import run
+from agemoepp.cli.serve import serve
+from agemoepp.errors import InputError
+
+
+@click.group(commands=[serve, run, pick, compare], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="agemoepp")
+def cli() -> None:
+    """Many-objective optimisation with AGE-MOEA++. With no command, opens the dashboard."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")):
+        arguments = ["serve", *arguments]
+    try:
+        cli.main(arguments, prog_name="agemoepp", standalone_mode=False)
+    except (InputError, click.ClickException) as error:
+        click.echo(f"Error: {error.format_message() if isinstance(error, click.ClickException) else error}", err=True)
+        sys.exit(getattr(error, "exit_code", 1))
+    except click.Abort:
+        sys.exit(130)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,122 @@
+"""Text with separators: finding the separator, and setting comments aside."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from agemoepp.errors import InputError
+from agemoepp.files.grid import Row
+from agemoepp.files.numbers import looks_numeric
+
+SEPARATORS = ("\t", ";", "|", ",", " ")
+csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
+
+
+class Delimited:
+    """The rows of a text, as an iterable. A space as `separator` stands for any run of spaces and tabs."""
+
+    def __init__(self, text: str, separator: str | None) -> None:
+        self._text, self._skip = text, 0
+        if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.I):
+            separator, self._skip = separator or declared.group(1), 1
+        head = list(islice(io.StringIO(text[:1_000_000]), self._skip, 400))
+        self.comments = [line.lstrip("#/% ").strip() for line in head if _is_comment(line)]
+        lines = [line for line in head if line.strip() and not _is_comment(line)]
+        self.separator, self._width = _sniff(lines, [separator] if separator else SEPARATORS)
+
+    def __iter__(self) -> Iterator[Row]:
+        reader = _reader(self._lines(), self.separator)
+        line = 0
+        try:
+            for cells in reader:
+                yield line + 1, cells
+                line = reader.line_num
+        except csv.Error:
+            raise InputError(f"Line {line + 1} has a quote that is never closed.") from None
+
+    def _lines(self) -> Iterator[str]:
+        """Every line, so that numbers stay right; comments become blank."""
+        quoted_since, seen_data = 0, False
+        for number, line in enumerate(_split_lines(self._text), 1):
+            if number <= self._skip or (not quoted_since and line[:1] in "#/% " and self._drops(line, seen_data)):
+                yield ""
+                continue
+            if '"' in line and _leaves_quote_open(line, self.separator, bool(quoted_since)) != bool(quoted_since):
+                quoted_since = 0 if quoted_since else number
+            seen_data = seen_data or bool(line.strip())
+            yield line
+        if quoted_since:
+            raise InputError(f"Line {quoted_since} has a quote that is never closed.")
+
+    def _drops(self, line: str, seen_data: bool) -> bool:
+        """A line that starts with # is a comment, unless it has the shape of a row: "#1,3.5" or "# of ribs,mass"."""
+        if not line.lstrip(" ").startswith(("#", "//", "% ")):
+            return False
+        cells = next(_reader([line], self.separator))
+        if self.separator == " " or len(cells) != self._width or self._width == 1:
+            return True
+        if not seen_data and not any(map(looks_numeric, cells)):
+            return not re.match(r"#(\S| ?of )|%", line)
+        return _is_comment(line)
+
+    def commented_names(self, width: int) -> list[str] | None:
+        """Column names from a comment, where NumPy's `savetxt` puts them."""
+        for comment in reversed(self.comments):
+            names = [name.strip() for name in next(_reader([comment], self.separator), [])]
+            if len(names) == width > 1 and not any(looks_numeric(name) or "=" in name for name in names):
+                return names
+        return None
+
+
+def _split_lines(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _is_comment(line: str) -> bool:
+    return re.match(r" *(#+(\s|$)|//|% )", line) is not None
+
+
+def _leaves_quote_open(line: str, separator: str, inside: bool) -> bool:
+    """Only a quote that starts a cell opens one: 12" pipe is plain text."""
+    start = r"(?:^|\s)" if separator == " " else rf"(?:^|{re.escape(separator)}) *"
+    cells = re.finditer(rf'{start}"(?:[^"]|"")*+("?)', '"' * inside + line)
+    return any(not cell.group(1) for cell in cells)
+
+
+def _reader(lines: Iterable[str], separator: str) -> "csv.Reader":  # type: ignore[name-defined]
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _sniff(lines: list[str], separators: Iterable[str]) -> tuple[str, int]:
+    """The separator that gives even rows and, among those, the most numbers; and the rows' width."""
+    best, best_merit = ("", 1), (-1.0, False, False)
+    separators = list(separators)
+    for separator in separators:
+        try:
+            rows = [cells for cells in _reader(lines, separator) if cells] or [[""]]
+        except csv.Error:
+            continue
+        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+        width, count = widths.most_common(1)[0] if widths else (1, 0)
+        if 3 * count < len(rows) and len(separators) > 1:
+            continue
+        body = [cells for cells in rows if len(cells) == width][-20:]
+        numbers = sum(looks_numeric(cell) for cells in body for cell in cells)
+        digits = sum(sum(map(str.isdigit, cell)) for cells in body for cell in cells if looks_numeric(cell))
+        # Splitting decimal commas also gives numbers, so a rarer separator that gives any is preferred.
+        merit = (float(numbers > 0), count >= 0.9 * widths.total(), separator not in ", " or 2 * digits > sum(map(str.isdigit, "".join(map("".join, body)))))
+        if merit > best_merit:
+            best, best_merit = (separator, width), merit
+    lone_column = len(separators) > 1 and lines and len(next(_reader(lines[:1], best[0] or ","), [])) == 1
+    if not best[0] or (lone_column and best[0] == "," and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:])):
+        return separators[0], 1
+    return best

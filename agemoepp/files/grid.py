@@ -1,0 +1,162 @@
+"""Rows of text cells, and finding the table among them: its header, its body and what surrounds it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+import pyarrow as pa
+
+from agemoepp.errors import InputError
+from agemoepp.files.numbers import is_missing, looks_numeric
+from agemoepp.runs.reading import MAX_CELLS
+from agemoepp.text import counted
+
+MAX_ROWS, MAX_COLUMNS = 1_000_000, 5000
+_SAMPLE = 300
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|somme|average|mean|median|moyenne|mittelwert):?", re.I)
+
+#: (line number, cells). No cells is a blank line.
+Row = tuple[int, list[str]]
+
+
+@dataclass
+class Grid:
+    """A table's cells as text, by column. `sets` holds the row at which each blank-line-separated set starts."""
+
+    names: list[str] | None
+    columns: list[pa.ChunkedArray]
+    lines: list[int]
+    sets: list[int]
+    notes: list[str] = field(default_factory=list)
+
+
+def check_extent(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise InputError(
+            f"The table is past the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells."
+        )
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+def find_table(rows: Iterable[Row], header: bool | None) -> Grid:
+    """`header` says whether the columns have names; with None, text above numbers is taken as names."""
+    rows = iter(rows)
+    sample = list(islice((row for row in rows if any(map(str.strip, row[1])) or not row[1]), _SAMPLE))
+    filled = [row for row in sample if row[1]]
+    if not filled:
+        raise InputError("There is no table in this file: it is empty.")
+    names, start, notes = _find_header(filled, header)
+    widths = Counter(len(cells) for _, cells in filled[start:])
+    width = len(names) if names else widths.most_common(1)[0][0]
+    if names and set(widths) == {width + 1} and all(cells[-1].strip() for _, cells in filled[start:]):
+        if not all(cells[0].strip().isdigit() or not looks_numeric(cells[0]) for _, cells in filled[start:]):
+            raise _too_wide(filled[start], width)
+        names, width = ["", *names], width + 1  # R leaves out the name of its first column
+    check_extent(0, width)
+    first_line = filled[start][0] if start < len(filled) else float("inf")
+    body = chain((row for row in sample if row[0] >= first_line), rows)
+    grid = _collect(_without_footer(body, width, notes), names, width)
+    grid.notes = notes + grid.notes
+    if not grid.lines:
+        raise InputError("The table has column names but no rows.")
+    return grid
+
+
+def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None, int, list[str]]:
+    """The names, the place of the first data row, and notes on what was passed over."""
+    width = max(len(cells) for _, cells in rows)
+    data = [cells for _, cells in rows if any(map(looks_numeric, cells))]
+    data = data[len(data) // 2 :]
+    numeric = [j for j in range(width) if _mostly_numbers([cells[j] for cells in data if j < len(cells)])]
+    usual = max((_filled(cells) for cells in data), default=max(_filled(cells) for _, cells in rows))
+
+    def is_data(cells: list[str]) -> bool:
+        present = [cells[j] for j in numeric if j < len(cells) and not is_missing(cells[j])]
+        return bool(present) and all(map(looks_numeric, present)) and 2 * _filled(cells) > usual
+
+    start = next((i for i, (_, cells) in enumerate(rows) if is_data(cells)), len(rows))
+    fullest = max(range(start), key=lambda i: (min(_filled(rows[i][1]), usual), usual == 1 and i), default=None)
+    if fullest is not None and (header is False or 2 * _filled(rows[fullest][1]) < usual):
+        fullest = None
+    if fullest is None and start < len(rows):
+        counting = [cell.strip() for cell in rows[start][1] if cell.strip()]
+        if header or (header is None and len(counting) > 1 and counting == list(map(str, range(len(counting))))):
+            fullest, start = start, start + 1  # pandas names unnamed columns 0, 1, 2
+    if fullest is None:
+        start = start if start < len(rows) else 0
+        return None, start, [f"Passed over {counted(start, 'line')} above the table."] * bool(start)
+
+    names = [cell.strip() for cell in rows[fullest][1]]
+    notes = [f"Passed over {counted(fullest, 'line')} above the column names."] * bool(fullest)
+    body = fullest + 1
+    while numeric and body < start and not any(map(looks_numeric, under := rows[body][1])):
+        if all(is_missing(under[j]) for j in numeric if j < len(under)) and not set("".join(under)) <= set("-=: "):
+            break  # a row of data with its numbers missing
+        notes.append(f"Passed over line {rows[body][0]}, which is a second header line.")
+        body += 1
+    return names, body, notes
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    present = [cell for cell in cells if not is_missing(cell)]
+    return 2 * sum(map(looks_numeric, present)) > len(present)
+
+
+def _without_footer(rows: Iterable[Row], width: int, notes: list[str]) -> Iterator[Row]:
+    """Drops totals and remarks that end the table."""
+    held: list[Row] = []
+    for row in rows:
+        cells = row[1]
+        first = (cells[0].strip() or next((cell.strip() for cell in cells if cell.strip()), "")) if cells else ""
+        is_text = first[:1].isalpha() or first[:1] in "(*"
+        if not first or (is_text and (_TOTAL.fullmatch(first) or (width > 1 and _filled(cells) == 1))):
+            held.append(row if first else (row[0], []))
+        else:
+            yield from held
+            held.clear()
+            yield row
+    notes += [f"Left out line {line} ('{' '.join(cells).strip()[:40]}'), which ends the table." for line, cells in held[:20] if cells]
+
+
+def _too_wide(row: Row, width: int) -> InputError:
+    return InputError(
+        f"Line {row[0]} has {len(row[1])} values, but the table has {width} columns. "
+        "A value that holds the separator needs quotes around it."
+    )
+
+
+def _collect(rows: Iterable[Row], names: list[str] | None, width: int) -> Grid:
+    chunks: list[list[pa.Array]] = [[] for _ in range(width)]
+    batch: list[list[str]] = []
+    lines: list[int] = []
+    sets, short = [0], []
+
+    def flush() -> None:
+        check_extent(len(lines), width)
+        for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=False):
+            chunk.append(pa.array(cells, pa.string()))
+        batch.clear()
+
+    for line, cells in rows:
+        if not cells:
+            sets += [len(lines)] * (sets[-1] != len(lines))
+            continue
+        if len(cells) > width and _filled(cells[width:]):
+            raise _too_wide((line, cells), width)
+        if names and cells[0].strip() == names[0] and [cell.strip() for cell in cells] == names:
+            continue  # the header again, where files were joined
+        if len(cells) < (width - next((i for i, name in enumerate(reversed(names or [])) if name), 0)):
+            short.append(line)
+        batch.append(cells if len(cells) == width else (cells + [""] * width)[:width])
+        lines.append(line)
+        if len(batch) * width > 200_000:
+            flush()
+    flush()
+    notes = [f"{counted(len(short), 'line')} ended early (the first is line {short[0]}); the rest counts as missing."] if short else []
+    columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
+    return Grid(names, columns, lines, [start for start in sets if start < len(lines)], notes)

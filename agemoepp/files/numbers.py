@@ -1,0 +1,126 @@
+"""Numbers as people write them: decimal commas, thousands separators, currency and per cent signs."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from agemoepp.errors import InputError
+
+_MISSING = (
+    "", "-", "–", "—", "--", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "<na>", "\\n",
+    "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!",
+)  # fmt: skip
+_UNIT = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽%‰]|USD|EUR|GBP|CHF|JPY|kr\.?|zł)"
+_GAPS = " \u00a0\u202f\u2009"
+_DIGITS = (
+    rf"(?:\d+[.,]?\d*|[.,]\d+|[1-9]\d{{0,2}}(?:(?:,\d{{2}})*(?:,\d{{3}})+(?:\.\d*)?|(?:\.\d{{3}})+(?:,\d*)?"
+    rf"|(?:[{_GAPS}'’]\d{{3}})+(?:[.,]\d*)?))(?:[eEdD][-+−]?\d+)?"
+)
+_AMOUNT = rf"(?:{_UNIT}[{_GAPS}]?)?[-+−–]?{_DIGITS}-?(?:[{_GAPS}]?{_UNIT})?"
+_NUMBER = rf"^(?:[-+−–]?{_AMOUNT}|{_UNIT}?\({_AMOUNT}\)|[-+−]?(?i:inf|infinity|∞))$"
+_NUMBER_PATTERN = re.compile(_NUMBER, re.ASCII)
+#: One separator with three digits after it could be either kind.
+_EITHER = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
+_SHOWS_COMMA = r"^[^,]*,[^.,]*$|\..*\."
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING
+
+
+def looks_numeric(cell: str) -> bool:
+    return len(cell) < 100 and _NUMBER_PATTERN.match(cell.strip()) is not None
+
+
+@dataclass
+class _Numbers:
+    """A column of numbers with only digits, signs and separators left, and what it says of its decimal mark."""
+
+    cells: Any
+    unit: str
+    either: Any
+    comma: Any
+    marks: set[str]
+
+
+def convert_columns(
+    columns: list[Any], names: list[str], lines: list[int], decimal: str | None, usual: str | None
+) -> tuple[list[pd.Series], dict[str, str], list[str]]:
+    """Columns of text as numbers, truth values or text; the units found; and notes.
+
+    A value such as 1.234 follows `decimal`, or else its column, or else the other columns, or else `usual`,
+    the mark that goes with the file's separator. If none of those settles it, it is an error.
+    """
+    stripped = [pc.utf8_trim_whitespace(column) for column in columns]
+    notes: list[str] = []
+    parsed = [_as_numbers(cells, name, lines, notes) for cells, name in zip(stripped, names, strict=True)]
+    in_file = set().union(*(column.marks for column in parsed if column))
+    series = []
+    for cells, name, column in zip(stripped, names, parsed, strict=True):
+        if column is None:
+            series.append(_as_text(cells))
+            continue
+        marks = {decimal} if decimal else column.marks or in_file
+        if pc.any(column.either).as_py() and len(marks) != 1:
+            row = pc.index(column.either, True).as_py()
+            written = set(pc.unique(pc.replace_substring_regex(pc.filter(column.cells, column.either), r"[-\d]", "")).to_pylist())
+            if marks or written != {usual}:
+                raise InputError(
+                    f"Line {lines[row]}: '{cells[row]}' in column '{name}' could have a decimal mark or a thousands "
+                    "separator. Set the decimal mark to '.' or ',' to say which."
+                )
+            marks = written
+        series.append(_as_series(column, marks == {","}))
+    units = {name: column.unit for name, column in zip(names, parsed, strict=True) if column and column.unit}
+    return series, units, notes
+
+
+def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _Numbers | None:
+    present = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(_MISSING)), None, cells)
+    count, unit = len(present) - present.null_count, ""
+    if not count or pc.any(pc.match_substring_regex(present, r"^(0\d+|\d{19,})$")).as_py():
+        return None  # codes such as 007, and identifiers too long for a number
+    if not pc.all(pc.match_substring_regex(present, r"^-?\d+(\.\d+)?([eE][-+]?\d+)?$")).as_py():
+        valid = pc.match_substring_regex(present, _NUMBER)
+        if not pc.all(valid).as_py():
+            if 2 * pc.sum(valid).as_py() > count:
+                row = pc.index(valid, False).as_py()
+                notes.append(f"Column '{name}' is read as text, because line {lines[row]} has '{str(cells[row])[:40]}'.")
+            return None
+        units = pc.unique(pc.struct_field(pc.extract_regex(present, f"(?P<unit>{_UNIT})"), "unit")).drop_null().to_pylist()
+        if len(units) > 1:
+            notes.append(f"Column '{name}' is read as text, because it mixes {units[0]} and {units[1]}.")
+            return None
+        unit = units[0] if units else ""
+        for pattern, plain in (
+            (rf"{_UNIT}|[{_GAPS}'’]", ""), ("[−–]", "-"), (r"^\((.*)\)$|^(.*)-$", r"-\1\2"), (r"^\+|^--", ""),
+            (r"([\d.,])[dD]", r"\1e"), ("∞", "inf"), (r"^\-?\+", "-"),
+        ):  # fmt: skip
+            present = pc.replace_substring_regex(present, pattern, plain)
+    either = pc.fill_null(pc.match_substring_regex(present, _EITHER), False)
+    clear = pc.if_else(either, None, present)
+    comma = pc.fill_null(pc.match_substring_regex(clear, _SHOWS_COMMA), False)
+    point = pc.and_not(pc.fill_null(pc.match_substring_regex(clear, "[.,]"), False), comma)
+    marks = {mark for mark, shown in ((",", comma), (".", point)) if pc.any(shown).as_py()}
+    return _Numbers(present, unit, either, comma, marks)
+
+
+def _as_series(column: _Numbers, either_is_comma: bool) -> pd.Series:
+    comma = pc.or_(column.comma, column.either) if either_is_comma else column.comma
+    cells = pc.replace_substring(column.cells, ",", "")
+    if pc.any(comma).as_py():
+        cells = pc.if_else(comma, pc.replace_substring(pc.replace_substring(column.cells, ".", ""), ",", "."), cells)
+    whole = not cells.null_count and pc.all(pc.match_substring_regex(cells, r"^-?\d{1,18}$")).as_py()
+    return pd.Series(np.array(pc.cast(cells, pa.int64() if whole else pa.float64())))
+
+
+def _as_text(cells: Any) -> pd.Series:
+    lowered = pc.utf8_lower(cells)
+    if pc.all(pc.is_in(lowered, pa.array(["true", "false"]))).as_py():
+        return pd.Series(np.array(pc.equal(lowered, "true")))
+    return pd.Series(pc.if_else(pc.equal(cells, ""), None, cells), dtype="str")

@@ -1,0 +1,112 @@
+"""Tables as CSV, Excel, JSON, Markdown and LaTeX. Text stays text, and numbers keep every digit."""
+
+import io
+import json
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from agemoepp.decide.solutions import is_numeric, unused_name
+from agemoepp.errors import InputError
+from agemoepp.text import listing
+
+#: The apostrophe that CSV exports put before text which a spreadsheet would otherwise run as a formula.
+GUARDED = re.compile(r"^'(?='*[-=+@])")
+_RISKY = r"^('*[-=+@\t\r])"
+
+
+def with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with its solution or row numbers as the first column."""
+    return frame.reset_index(names=unused_name(str(frame.index.name), frame.columns))
+
+
+def to_csv(frame: pd.DataFrame) -> bytes:
+    safe = frame.copy(deep=False)
+    for name, series in frame.items():
+        if not is_numeric(series):
+            safe[name] = series.astype("str").str.replace(_RISKY, r"'\1", regex=True)
+    safe.columns = [re.sub(_RISKY, r"'\1", name) for name in frame.columns]
+    text = safe.to_csv(index=False, lineterminator="\n")
+    # A row that starts with # would pass for a comment.
+    if any(str(first).lstrip().startswith(("#", "//", "% ")) for first in [safe.columns[0], *safe.iloc[:, 0].unique()[:100_000]]):
+        text = safe.to_csv(index=False, lineterminator="\n", quoting=2)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
+
+
+class _Exact(float):
+    """XlsxWriter formats 16 digits, and a float can need 17."""
+
+    def __format__(self, spec: str) -> str:
+        return float.__repr__(self)
+
+
+def _rows(frame: pd.DataFrame) -> Any:
+    plain = frame.astype(object).where(frame.notna(), None)
+    for row in plain.itertuples(index=False, name=None):
+        yield [v if v is None or isinstance(v, int) or (isinstance(v, float) and math.isfinite(v)) else str(v) for v in row]
+
+
+def to_excel(frame: pd.DataFrame) -> bytes:
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
+        sheet, bold = book.add_worksheet("Solutions"), book.add_format({"bold": True})
+        sheet.freeze_panes(1, 0)
+        for column, name in enumerate(frame.columns):
+            sheet.set_column(column, column, min(max(len(name) + 2, 12), 40))
+            sheet.write_string(0, column, name, bold)
+        for line, row in enumerate(_rows(frame), 1):
+            for column, value in enumerate(row):
+                if isinstance(value, str):
+                    sheet.write_string(line, column, value)
+                elif isinstance(value, bool):
+                    sheet.write_boolean(line, column, value)
+                elif value is not None:
+                    sheet.write_number(line, column, _Exact(value))
+    return buffer.getvalue()
+
+
+def to_json(frame: pd.DataFrame) -> bytes:
+    records = (json.dumps(dict(zip(frame.columns, row, strict=True)), ensure_ascii=False) for row in _rows(frame))
+    return ("[\n" + ",\n".join(records) + "\n]\n").encode()
+
+
+def _cells(frame: pd.DataFrame, escape: Callable[[str], str]) -> list[list[str]]:
+    rows = [list(frame.columns), *_rows(frame)]
+    return [[escape(" ".join(("" if cell is None else str(cell)).split())) for cell in row] for row in rows]
+
+
+def to_markdown(frame: pd.DataFrame) -> bytes:
+    header, *rows = _cells(frame, lambda text: re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", text))
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows]).encode()
+
+
+_LATEX = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
+    **{"<": "$<$", ">": "$>$", "[": "{[}", "↑": r"$\uparrow$", "↓": r"$\downarrow$", "≈": r"$\approx$"},
+}
+
+
+def to_latex(frame: pd.DataFrame) -> bytes:
+    header, *rows = (" & ".join(row) + r" \\" for row in _cells(frame, lambda text: text.translate(str.maketrans(_LATEX))))
+    lines = [rf"\begin{{tabular}}{{{'l' * frame.shape[1]}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    return ("\n".join(lines) + "\n").encode()
+
+
+WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
+    ".csv": to_csv, ".xlsx": to_excel, ".json": to_json, ".md": to_markdown, ".tex": to_latex,
+}  # fmt: skip
+
+
+def check_destination(path: Path, others: tuple[str, ...] = ()) -> None:
+    """Fail before the work is done, not after."""
+    if path.suffix.lower() not in (*WRITERS, *others):
+        raise InputError(f"Cannot write '{path.name}': the name must end in {listing([*WRITERS, *others], 'or')}.")
+    if not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"Cannot write {str(path)!r}: there is no such folder, or the name is a folder's.")
