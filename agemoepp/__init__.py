@@ -6,7 +6,17 @@ The names below are the whole public interface. Submodules are internal and may 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["AGEMOEAPP", "Geometry", "InputError", "Result", "fit_geometry", "load_problem", "optimize", "pick", "read_table"]
+__all__ = [
+    "AGEMOEAPP",
+    "Geometry",
+    "InputError",
+    "Result",
+    "fit_geometry",
+    "load_problem",
+    "optimize",
+    "pick",
+    "read_table",
+]
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:

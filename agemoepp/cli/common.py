@@ -18,14 +18,26 @@ if TYPE_CHECKING:
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 out_option = click.option(
-    "--out", type=click.Path(path_type=Path), help="A .csv, .xlsx, .json, .md or .tex file. By default CSV is printed."
+    "--out",
+    type=click.Path(path_type=Path),
+    help="A .csv, .xlsx, .json, .md or .tex file. By default CSV is printed.",
 )
-where_option = click.option("--where", multiple=True, metavar="CONDITION", help='A limit, such as "cost <= 900". Repeatable.')
-target_option = click.option("--targets", "--target", multiple=True, metavar="NAME=VALUE,...", help="Objective values to aim for.")
+where_option = click.option(
+    "--where", multiple=True, metavar="CONDITION", help='A limit, such as "cost <= 900". Repeatable.'
+)
+target_option = click.option(
+    "--targets", "--target", multiple=True, metavar="NAME=VALUE,...", help="Objective values to aim for."
+)
 workers_option = click.option("--workers", type=int, help="How many local processes share the work.")
-scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose cluster does the work.")
-timeout_option = click.option("--timeout", type=float, metavar="SECONDS", help="An evaluation that takes longer counts as failed.")
-population_option = click.option("--pop-size", "--population", type=int, help="By default 91, 210 and 275 for 3, 5 and 10 objectives.")
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="A Dask scheduler whose cluster does the work."
+)
+timeout_option = click.option(
+    "--timeout", type=float, metavar="SECONDS", help="An evaluation that takes longer counts as failed."
+)
+population_option = click.option(
+    "--pop-size", "--population", type=int, help="By default 91, 210 and 275 for 3, 5 and 10 objectives."
+)
 variables_option = click.option("--variables", type=int, help="The number of variables of a DTLZ problem.")
 
 

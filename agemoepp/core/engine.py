@@ -113,7 +113,9 @@ class Engine:
         self.generation += 1
         self.evaluations += len(new)
         for reason in evaluation.failures:
-            self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
+            self.failures[
+                reason if reason in self.failures or len(self.failures) < 10 else "other causes"
+            ] += 1
         return self.admit(new)
 
     def admit(self, new: Points) -> Ints:

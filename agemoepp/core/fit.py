@@ -94,7 +94,9 @@ def _least_squares(Z: Floats, theta: Floats, lower: Floats, upper: Floats) -> tu
         free = ~(((theta <= lower) & (slope >= 0)) | ((theta >= upper) & (slope <= 0)))
         curvature = (weighted.T @ jacobian)[np.ix_(free, free)]
         trial = theta.copy()
-        trial[free] -= np.linalg.solve(curvature + np.diag(damping * curvature.diagonal() + 1e-12), slope[free])
+        trial[free] -= np.linalg.solve(
+            curvature + np.diag(damping * curvature.diagonal() + 1e-12), slope[free]
+        )
         trial = np.clip(trial, lower, upper)
         if np.abs(trial - theta).max() < 1e-6:
             break
@@ -133,7 +135,7 @@ def _residuals(Z: Floats, theta: Floats) -> tuple[Floats, Floats]:
 class Verdict:
     """A fit in plain words. `error` is how far the typical solution is off the surface, in scale units."""
 
-    shape: Literal["convex", "flat", "concave"]
+    shape: str
     quality: Literal["good", "rough", "poor", "partial", "unknown"]
     error: float
 
@@ -149,10 +151,14 @@ class Verdict:
         }[self.quality]
 
 
+def shape_of(p: float) -> str:
+    return "convex" if p < 0.9 else "concave" if p > 1.1 else "flat"
+
+
 def judge(front: Floats, geometry: Geometry) -> Verdict:
     """How well the surface describes `front`: the points must be near it, and also spread over it."""
     p = geometry.p
-    shape: Literal["convex", "flat", "concave"] = "convex" if p < 0.9 else "concave" if p > 1.1 else "flat"
+    shape = shape_of(p)
     varies = np.ptp(front, axis=0) > 0
     Z = np.clip(geometry.normalise(front[:: -(-len(front) // 400)])[:, varies], 0, 1e9)
     if varies.sum() < 2 or len(Z) <= Z.shape[1]:

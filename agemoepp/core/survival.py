@@ -85,5 +85,5 @@ def non_dominated(F: Floats, *, keep_repeats: bool = True) -> Bools:
     """Which rows no other row beats. Without `keep_repeats`, only one of each set of equal rows counts."""
     if F.shape[1] > 1 and len(F) > 1:
         return np.asarray(moocore.is_nondominated(F, keep_weakly=keep_repeats), dtype=bool)
-    best = (F == F.min(axis=0, initial=np.inf)).all(axis=1)
+    best = (F.min(axis=0, initial=np.inf) == F).all(axis=1)
     return best if keep_repeats else best & (np.cumsum(best) == 1)

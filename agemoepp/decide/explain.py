@@ -33,7 +33,10 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
     names = [column.name for column in solutions.objectives]
     return [
-        Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
+        Option(
+            int(rows[chosen[i]]),
+            f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.",
+        )
         for i in np.argsort(-members, kind="stable")
     ]
 
@@ -66,7 +69,9 @@ def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
         if abs(change[i]) > 1e-9 * spread[i]:
             column = solutions.objectives[i]
             more = "more" if change[i] * solutions.signs[i] > 0 else "less"
-            (gains if change[i] < 0 else losses).append(f"{solutions.amount(column.name, abs(change[i]))} {more} {column.name}")
+            (gains if change[i] < 0 else losses).append(
+                f"{solutions.amount(column.name, abs(change[i]))} {more} {column.name}"
+            )
     if gains and losses:
         return f"{listing(gains, most=5)}, for {listing(losses, most=5)}."
     if gains or losses:
@@ -79,7 +84,9 @@ def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: 
     best, spread = solutions.extent
     change = solutions.regrets - (costs - best) / np.where(spread > 0, spread, np.inf)
     gain, options = -change[:, objective], []
-    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(change, 0), axis=1) + 0.5 * gain, np.inf)
+    distance = np.where(
+        solutions.complete, np.linalg.norm(np.maximum(change, 0), axis=1) + 0.5 * gain, np.inf
+    )
     least = min(0.01, np.nanmax(gain, initial=0.0))
     while len(options) < count and (better := (gain >= max(least, 1e-9)) & np.isfinite(distance)).any():
         row = int(np.where(better, distance, np.inf).argmin())
@@ -109,7 +116,9 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
         if not len(ours) or not len(rest):
             continue
         if categories is not None:
-            here, there = (np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (ours, rest))
+            here, there = (
+                np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (ours, rest)
+            )
             top = int((here - there).argmax())
             separation = np.abs(here - there).sum() / 2
             sentence = f"{here[top]:.0%} are {categories[top]}, against {there[top]:.0%} of the rest"

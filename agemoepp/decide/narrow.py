@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -96,7 +97,9 @@ def relaxations(solutions: Solutions, narrowing: Narrowing) -> list[Relaxation]:
         for column in (gaps > 0).T
         if len(rows := np.flatnonzero(column & (broken == 1)))
     ] or [np.lexsort((effort, broken))[0]]
-    return [_admitting(solutions, loose, row, gaps[row]) for row in sorted(nearest, key=lambda row: effort[row])]
+    return [
+        _admitting(solutions, loose, row, gaps[row]) for row in sorted(nearest, key=lambda row: effort[row])
+    ]
 
 
 def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Floats) -> Relaxation:
@@ -109,7 +112,10 @@ def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Float
             value, ranges = float(solutions.values(name)[row]), list(limit.ranges)
             place = int(np.argmin([distance_outside(np.array([value]), (part,))[0] for part in ranges]))
             low, high = ranges[place]
-            ranges[place] = (low if low is None else min(low, value), high if high is None else max(high, value))
+            ranges[place] = (
+                low if low is None else min(low, value),
+                high if high is None else max(high, value),
+            )
             limits[name] = Limit(ranges=tuple(ranges))
             steps.append(f"relax {name} by {solutions.amount(name, gap)}, to {solutions.amount(name, value)}")
     sentence = listing(steps)
@@ -117,22 +123,29 @@ def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Float
 
 
 def parse_limits(solutions: Solutions, conditions: str | Iterable[str]) -> dict[str, Limit]:
-    """Limits from conditions such as "cost <= 900", "2 <= ribs <= 6" or "material == steel"."""
+    """Limits from conditions such as "cost <= 900", "2 <= ribs <= 6", "material == steel" or "x < 1 or x > 2"."""
     limits: dict[str, Limit] = {}
     for text in [conditions] if isinstance(conditions, str) else conditions:
-        for condition in _split(text):
-            for name, sign, value in _comparisons(solutions, condition):
-                limit = _limit(solutions, name, sign, value)
-                limits[name] = _both(limits[name], limit) if name in limits else limit
+        for condition in _split(text, "and"):
+            alternatives = [_comparisons(solutions, part) for part in _split(condition, "or")]
+            name = alternatives[0][0][0]
+            if any(parts[0][0] != name for parts in alternatives):
+                raise InputError(f"In '{condition}', 'or' must join conditions on one column.")
+            either = [reduce(_both, (_limit(solutions, *part) for part in parts)) for parts in alternatives]
+            limit = Limit(
+                ranges=sum((one.ranges for one in either), ()),
+                options=sum((one.options for one in either), ()),
+            )
+            limits[name] = _both(limits[name], limit) if name in limits else limit
     return limits
 
 
-def _split(text: str) -> list[str]:
-    """Conditions joined by "and". An "and" within a column's name has no comparison before it."""
+def _split(text: str, word: str) -> list[str]:
+    """Conditions joined by `word`. Within a column's name, it has no comparison before it."""
     conditions: list[str] = []
-    for piece in re.split(r"\s+(?:and|AND|&&?)\s+", text):
+    for piece in re.split(rf"\s+(?i:{word})\s+", text):
         if conditions and not (_COMPARISON.search(conditions[-1]) and _COMPARISON.search(piece)):
-            conditions[-1] += " and " + piece
+            conditions[-1] += f" {word} {piece}"
         else:
             conditions.append(piece)
     return conditions
@@ -148,7 +161,9 @@ def _comparisons(solutions: Solutions, condition: str) -> list[tuple[str, str, s
     if len(parts) == 5 and _number(parts[0]) is not None:
         name = solutions.column(parts[2]).name
         return [(name, _MIRRORED.get(parts[1], parts[1]), parts[0]), (name, parts[3], parts[4])]
-    raise InputError(f"Cannot read the condition '{condition}'. Write it as in \"cost <= 900\" or \"2 <= ribs <= 6\".")
+    raise InputError(
+        f'Cannot read the condition \'{condition}\'. Write it as in "cost <= 900" or "2 <= ribs <= 6".'
+    )
 
 
 def _number(text: str) -> float | None:

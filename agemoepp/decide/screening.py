@@ -60,7 +60,9 @@ def screen(solutions: Solutions, *, within_groups: bool = True) -> Screening:
     on_front[complete] = non_dominated(solutions.costs[complete])
     unbeaten = on_front.copy()
     for group in solutions.having("group") if within_groups else ():
-        codes = pd.Series(np.where(complete, np.nan_to_num(solutions.values(group.name), nan=-np.inf), np.nan))
+        codes = pd.Series(
+            np.where(complete, np.nan_to_num(solutions.values(group.name), nan=-np.inf), np.nan)
+        )
         for rows in codes.groupby(codes).indices.values():
             unbeaten[rows] = non_dominated(solutions.costs[rows])
     return Screening(~complete, repeated, complete & ~repeated & ~unbeaten, on_front)

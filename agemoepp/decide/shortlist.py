@@ -24,7 +24,9 @@ def pinned(shortlist: Shortlist, solutions: Solutions, rows: Iterable[int]) -> S
         if any((pin.origin, pin.number) == (solutions.origin, number) for pin in pins):
             continue
         if len(pins) == MAX_PINS:
-            raise InputError(f"A shortlist holds at most {MAX_PINS} solutions. Narrow further, or remove some.")
+            raise InputError(
+                f"A shortlist holds at most {MAX_PINS} solutions. Narrow further, or remove some."
+            )
         values = {name: _plain(series.iloc[row]) for name, series in solutions.frame.items()}
         name = unused_name(solutions.label(row), [pin.name for pin in pins])
         pins.append(Pin(origin=solutions.origin, number=number, values=values, name=name))
@@ -39,7 +41,9 @@ def _plain(value: Any) -> bool | int | float | str | None:
 
 
 def on_shortlist(shortlist: Shortlist, solutions: Solutions) -> Bools:
-    return np.asarray(solutions.frame.index.isin([pin.number for pin in shortlist if pin.origin == solutions.origin]))
+    return np.asarray(
+        solutions.frame.index.isin([pin.number for pin in shortlist if pin.origin == solutions.origin])
+    )
 
 
 def chosen_place(shortlist: Shortlist) -> int | None:

@@ -30,7 +30,11 @@ class Column(Record):
 
     @property
     def title(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit and self.unit not in self.name[-len(self.unit) - 2 :] else self.name
+        return (
+            f"{self.name} ({self.unit})"
+            if self.unit and self.unit not in self.name[-len(self.unit) - 2 :]
+            else self.name
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +131,10 @@ class Solutions:
         if name not in self._codes:
             series = self.frame[name]
             coded = series.array if series.dtype == "category" else pd.Categorical(series.astype("str"))
-            self._codes[name] = (np.where(coded.codes < 0, np.nan, coded.codes), list(map(str, coded.categories)))
+            self._codes[name] = (
+                np.where(coded.codes < 0, np.nan, coded.codes),
+                list(map(str, coded.categories)),
+            )
         return self._codes[name]
 
 
@@ -163,7 +170,9 @@ def from_arrays(
             data[variable.name] = pd.Categorical.from_codes(values.astype(int), list(variable.choices))
         else:
             data[variable.name] = values if variable.kind == "real" else values.astype(np.int64)
-        columns.append(Column(name=variable.name, role="variable", unit=variable.unit, description=variable.description))
+        columns.append(
+            Column(name=variable.name, role="variable", unit=variable.unit, description=variable.description)
+        )
     for objective, values in zip(schema.objectives, (F * schema.signs + 0.0).T, strict=True):
         name = unused_name(objective.name, list(data))
         data[name] = values

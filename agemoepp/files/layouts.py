@@ -8,10 +8,16 @@ import pandas as pd
 from agemoepp.decide.solutions import Role, is_numeric
 from agemoepp.text import counted, listing
 
-_MORE = re.compile(r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance)\b")
-_LESS = re.compile(r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency|emissions?|co2|noise|energy|f ?\d+|obj(ective)? ?\d*)\b")
+_MORE = re.compile(
+    r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance|payload)\b"
+)
+_LESS = re.compile(
+    r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency|emissions?|co2|noise|energy|f ?\d+|obj(ective)? ?\d*)\b"
+)
 _VARIABLE = re.compile(r"(x|var|variable|params?|alpha|beta)\b.*|(x|t|var) ?\d+")
-_BOOKKEEPING = re.compile(r"id|index|row|source row|solution|number|no|nr|rank|trial|seed|generation|chosen|note|first in.*")
+_BOOKKEEPING = re.compile(
+    r"id|index|row|source row|solution|number|no|nr|rank|trial|seed|generation|chosen|note|first in.*"
+)
 _GROUP = re.compile(r"group|set|run|source|algorithm|method|scenario|study")
 
 
@@ -85,13 +91,19 @@ def _optuna(table: Table) -> None:
     if not states.isin(["COMPLETE", "PRUNED", "FAIL", "RUNNING", "WAITING"]).all():
         return
     words = {"PRUNED": "pruned", "FAIL": "failed", "RUNNING": "running", "WAITING": "waiting"}
-    left_out = [counted(count, f"{words[state]} trial") for state, count in states.value_counts().items() if state in words]
+    left_out = [
+        counted(count, f"{words[state]} trial")
+        for state, count in states.value_counts().items()
+        if state in words
+    ]
     table.frame = table.frame[states == "COMPLETE"]
     table.notes.append("Read as Optuna trials." + f" Left out {listing(left_out)}." * bool(left_out))
     for lower, name in names.items():
         if re.match(r"params?[_ .]", lower):
             table.declared[name] = "variable"
-        elif re.match(r"number$|state$|datetime_|duration$|(user|system)_?attr", lower) or not is_numeric(table.frame[name]):
+        elif re.match(r"number$|state$|datetime_|duration$|(user|system)_?attr", lower) or not is_numeric(
+            table.frame[name]
+        ):
             table.declared[name] = "ignore"
         else:
             table.undirected.append(name)
@@ -107,7 +119,11 @@ def proposed_roles(table: Table) -> dict[str, Role]:
             roles[name] = table.declared[name]
         elif name in table.undirected:
             roles[name] = "maximize" if _MORE.search(words.removeprefix("value")) else "minimize"
-        elif _GROUP.fullmatch(words) and 1 < distinct <= 50 and "group" not in (*roles.values(), *table.declared.values()):
+        elif (
+            _GROUP.fullmatch(words)
+            and 1 < distinct <= 50
+            and "group" not in (*roles.values(), *table.declared.values())
+        ):
             roles[name] = "group"
         elif _BOOKKEEPING.fullmatch(words) or not distinct or series.dtype.kind in "bmM":
             roles[name] = "ignore"

@@ -78,7 +78,14 @@ def pick_from(
     narrowing = Narrowing(limits=parse_limits(solutions, where))
     among = selected(solutions, narrowing) & solutions.complete
     if not among.any():
-        notes.append(" ".join(["No row meets the conditions.", *(r.sentence for r in relaxations(solutions.take(solutions.complete), narrowing)[:1])]))
+        notes.append(
+            " ".join(
+                [
+                    "No row meets the conditions.",
+                    *(r.sentence for r in relaxations(solutions.take(solutions.complete), narrowing)[:1]),
+                ]
+            )
+        )
     # The limits come first: a row that is beaten only by rows outside them is still a candidate.
     inside = screen(solutions.take(among))
     left_out = {"incomplete": int((~solutions.complete).sum())}
@@ -115,8 +122,14 @@ def _with_directions(table: Table, minimize: Names, maximize: Names) -> Solution
             for part in [text] if text in names else filter(str.strip, str(text).split(",")):
                 if stated.setdefault(find_name(part, names), role) != role:
                     raise InputError(f"'{part}' cannot be both minimised and maximised.")
-    roles = stated or {name: role for name, role in table.declared.items() if role in ("minimize", "maximize")}
+    roles = stated or {
+        name: role for name, role in table.declared.items() if role in ("minimize", "maximize")
+    }
     if not roles:
-        raise InputError(f"Say which columns to minimise and which to maximise. There are {listing(names, most=20)}.")
-    columns = (Column(name=name, role=roles.get(name, "ignore"), unit=table.units.get(name, "")) for name in names)
+        raise InputError(
+            f"Say which columns to minimise and which to maximise. There are {listing(names, most=20)}."
+        )
+    columns = (
+        Column(name=name, role=roles.get(name, "ignore"), unit=table.units.get(name, "")) for name in names
+    )
     return as_solutions(table.frame, tuple(columns))

@@ -24,7 +24,9 @@ def read_json(text: str) -> pd.DataFrame:
             check_extent(len(values), 0)
         return _table(values[0] if len(values) == 1 else values)
     except json.JSONDecodeError as error:
-        raise InputError(f"Line {error.lineno} is not valid JSON: {error.msg.lower().removesuffix(' at')}.") from None
+        raise InputError(
+            f"Line {error.lineno} is not valid JSON: {error.msg.lower().removesuffix(' at')}."
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError, TypeError):
@@ -35,7 +37,9 @@ def _table(value: Any) -> pd.DataFrame:
     if isinstance(value, dict):
         if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
             return pd.DataFrame(value["data"], columns=value["columns"])
-        if value and all(isinstance(column, dict) and all(key.isdigit() for key in column) for column in value.values()):
+        if value and all(
+            isinstance(column, dict) and all(key.isdigit() for key in column) for column in value.values()
+        ):
             return pd.DataFrame(value).reset_index(drop=True)
         lists = {key: item for key, item in value.items() if isinstance(item, list) and item}
         of_records = [item for item in lists.values() if isinstance(item[0], dict)]
@@ -60,6 +64,12 @@ def _flat(record: Any, prefix: str = "") -> dict[str, Any]:
     """Nested values as columns of their own: params.x, values[1]."""
     flat = {}
     for key, value in record.items() if isinstance(record, dict) else enumerate(record, 1):
-        name = f"{prefix}[{key}]" if isinstance(key, int) else f"{prefix}.{key}".removeprefix(".") if prefix else key
+        name = (
+            f"{prefix}[{key}]"
+            if isinstance(key, int)
+            else f"{prefix}.{key}".removeprefix(".")
+            if prefix
+            else key
+        )
         flat.update(_flat(value, name) if isinstance(value, dict | list) else {name: value})
     return flat

@@ -32,7 +32,10 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     safe.columns = [re.sub(_RISKY, r"'\1", name) for name in frame.columns]
     text = safe.to_csv(index=False, lineterminator="\n")
     # A row that starts with # would pass for a comment.
-    if any(str(first).lstrip().startswith(("#", "//", "% ")) for first in [safe.columns[0], *safe.iloc[:, 0].unique()[:100_000]]):
+    if any(
+        str(first).lstrip().startswith(("#", "//", "% "))
+        for first in [safe.columns[0], *safe.iloc[:, 0].unique()[:100_000]]
+    ):
         text = safe.to_csv(index=False, lineterminator="\n", quoting=2)
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
@@ -47,7 +50,10 @@ class _Exact(float):
 def _rows(frame: pd.DataFrame) -> Any:
     plain = frame.astype(object).where(frame.notna(), None)
     for row in plain.itertuples(index=False, name=None):
-        yield [v if v is None or isinstance(v, int) or (isinstance(v, float) and math.isfinite(v)) else str(v) for v in row]
+        yield [
+            v if v is None or isinstance(v, int) or (isinstance(v, float) and math.isfinite(v)) else str(v)
+            for v in row
+        ]
 
 
 def to_excel(frame: pd.DataFrame) -> bytes:
@@ -72,7 +78,9 @@ def to_excel(frame: pd.DataFrame) -> bytes:
 
 
 def to_json(frame: pd.DataFrame) -> bytes:
-    records = (json.dumps(dict(zip(frame.columns, row, strict=True)), ensure_ascii=False) for row in _rows(frame))
+    records = (
+        json.dumps(dict(zip(frame.columns, row, strict=True)), ensure_ascii=False) for row in _rows(frame)
+    )
     return ("[\n" + ",\n".join(records) + "\n]\n").encode()
 
 
@@ -88,14 +96,24 @@ def to_markdown(frame: pd.DataFrame) -> bytes:
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": "$<$", ">": "$>$", "[": "{[}", "↑": r"$\uparrow$", "↓": r"$\downarrow$", "≈": r"$\approx$"},
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
+    "<": "$<$", ">": "$>$", "[": "{[}", "↑": r"$\uparrow$", "↓": r"$\downarrow$", "≈": r"$\approx$",
 }
 
 
 def to_latex(frame: pd.DataFrame) -> bytes:
-    header, *rows = (" & ".join(row) + r" \\" for row in _cells(frame, lambda text: text.translate(str.maketrans(_LATEX))))
-    lines = [rf"\begin{{tabular}}{{{'l' * frame.shape[1]}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    header, *rows = (
+        " & ".join(row) + r" \\" for row in _cells(frame, lambda text: text.translate(str.maketrans(_LATEX)))
+    )
+    lines = [
+        rf"\begin{{tabular}}{{{'l' * frame.shape[1]}}}",
+        r"\hline",
+        header,
+        r"\hline",
+        *rows,
+        r"\hline",
+        r"\end{tabular}",
+    ]
     return ("\n".join(lines) + "\n").encode()
 
 
@@ -107,6 +125,8 @@ WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
 def check_destination(path: Path, others: tuple[str, ...] = ()) -> None:
     """Fail before the work is done, not after."""
     if path.suffix.lower() not in (*WRITERS, *others):
-        raise InputError(f"Cannot write '{path.name}': the name must end in {listing([*WRITERS, *others], 'or')}.")
+        raise InputError(
+            f"Cannot write '{path.name}': the name must end in {listing([*WRITERS, *others], 'or')}."
+        )
     if not path.parent.is_dir() or path.is_dir():
         raise InputError(f"Cannot write {str(path)!r}: there is no such folder, or the name is a folder's.")

@@ -47,7 +47,9 @@ class Problem(PymooProblem):
 
     def failure(self, reason: str) -> Evaluation:
         """The evaluation of one solution that could not be evaluated."""
-        return Evaluation(np.full((1, self.n_obj), np.nan), np.full((1, self.n_ieq_constr), np.nan), (reason,))
+        return Evaluation(
+            np.full((1, self.n_obj), np.nan), np.full((1, self.n_ieq_constr), np.nan), (reason,)
+        )
 
     def true_front(self) -> Floats | None:
         """A dense sample of the true front, where it is known."""

@@ -70,3 +70,11 @@ def patches(n_obj: int) -> Floats:
         share[0], share[1] = 0, 1
     position = optimal[np.rint(share * (len(optimal) - 1)).astype(int)]
     return dtlz.dtlz7(position, np.zeros((len(position), 1)))
+
+
+def sampled(p: float, n_obj: int, size: int, noise: float) -> Floats:
+    """Random points on the unit L_p surface, its corners included, each value then off by about `noise`."""
+    rng = np.random.default_rng(0)
+    weights = rng.dirichlet(np.full(n_obj, 0.7), size - n_obj)
+    points = weights ** (1 / p) if p < 1 else weights / np.linalg.norm(weights, p, axis=1, keepdims=True)
+    return np.vstack([np.eye(n_obj), points]) * (1 + noise * rng.standard_normal((size, n_obj)))

@@ -71,7 +71,9 @@ def from_source(source: Source) -> Problem:
         return FormulaProblem(source.text, source.name)
     if source.kind == "python":
         return load_python(source)
-    raise InputError("This run's problem is Python code that is not run here, so it cannot be searched again.")
+    raise InputError(
+        "This run's problem is Python code that is not run here, so it cannot be searched again."
+    )
 
 
 def as_problem(problem: Any) -> Problem:

@@ -55,14 +55,22 @@ class CodeProblem(Problem):
 class WrappedProblem(CodeProblem):
     """Any pymoo problem. Names and directions that it does not have are made up: x1, f1, minimised."""
 
-    def __init__(self, inner: Any, source: Source | None = None, names: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, inner: Any, source: Source | None = None, names: Mapping[str, Any] | None = None
+    ) -> None:
         self._inner, self._encoding = inner, Encoding(inner)
         space, names = self._encoding.space, names or {}
         titles = self._encoding.names or _names(names.get("variables"), "x", len(space.lower), "variables")
         variables = tuple(
             Variable(
                 name=str(title),
-                kind="binary" if options == [False, True] else "choice" if options else "integer" if whole else "real",
+                kind="binary"
+                if options == [False, True]
+                else "choice"
+                if options
+                else "integer"
+                if whole
+                else "real",
                 lower=low,
                 upper=high,
                 choices=tuple(map(str, options)) if options and options != [False, True] else (),
@@ -75,7 +83,9 @@ class WrappedProblem(CodeProblem):
         schema = Schema(
             name=type(inner).__name__,
             variables=variables,
-            objectives=tuple(Objective(name=n) for n in _names(names.get("objectives"), "f", inner.n_obj, "objectives")),
+            objectives=tuple(
+                Objective(name=n) for n in _names(names.get("objectives"), "f", inner.n_obj, "objectives")
+            ),
             constraints=(*(f"g{i + 1}" for i in range(inner.n_ieq_constr)), *equalities),
         )
         super().__init__(schema, source or Source(kind="opaque", name=schema.name))
@@ -93,7 +103,9 @@ class FunctionProblem(CodeProblem):
     def __init__(self, function: Callable[..., Any], names: Mapping[str, Any], source: Source) -> None:
         bounds, objectives = names["bounds"], names["objectives"]
         if not isinstance(bounds, Mapping):
-            bounds = dict(zip(_names(names.get("variables"), "x", len(bounds), "variables"), bounds, strict=True))
+            bounds = dict(
+                zip(_names(names.get("variables"), "x", len(bounds), "variables"), bounds, strict=True)
+            )
         if not isinstance(objectives, Mapping):
             objectives = dict.fromkeys(objectives, "min")
         if not bounds or not objectives:
@@ -108,7 +120,8 @@ class FunctionProblem(CodeProblem):
             name=str(names.get("name", Path(source.name).stem)),
             variables=tuple(column for declared in self._declared.values() for column in declared.columns),
             objectives=tuple(
-                Objective(name=str(name), maximize=direction[:3].lower() == "max") for name, direction in objectives.items()
+                Objective(name=str(name), maximize=direction[:3].lower() == "max")
+                for name, direction in objectives.items()
             ),
             constraints=tuple(map(str, names.get("constraints", ()))),
         )
@@ -117,7 +130,9 @@ class FunctionProblem(CodeProblem):
         signature = inspect.signature(function)
         self._by_name = _accepts(signature, **dict.fromkeys(self._declared))
         if not self._by_name and not _accepts(signature, None):
-            raise InputError(f"{function.__name__}() must take one argument, or one named after each variable.")
+            raise InputError(
+                f"{function.__name__}() must take one argument, or one named after each variable."
+            )
 
     def _compute(self, X: Floats) -> Evaluation:
         cells, arguments = iter(X[0].tolist()), {}
@@ -136,7 +151,9 @@ class FunctionProblem(CodeProblem):
             result = [result[name] for name in names]
         outputs = np.hstack(result if np.iterable(result) else [result]).astype(float)
         if len(outputs) != len(names):
-            raise ValueError(f"the function returned {len(outputs)} values, not {len(names)} ({', '.join(names)})")
+            raise ValueError(
+                f"the function returned {len(outputs)} values, not {len(names)} ({', '.join(names)})"
+            )
         return Evaluation(outputs[None, : self.n_obj] * self.schema.signs, outputs[None, self.n_obj :])
 
 
@@ -183,7 +200,9 @@ def load_python(source: Source) -> Problem:
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
         place = f", line {lines[-1]}" if lines else ""
         raise InputError(f"{path.name}{place}: {describe_error(error)}") from None
 

@@ -40,7 +40,11 @@ def continuation(parent: Run, generations: int, focus: Focus | None = None, text
         raise InputError("Only a search that has finished or been stopped can be continued.")
     settings = checked(Settings, **{**spec.settings.model_dump(), "generations": generations})
     return spec.changed(
-        settings=settings, parent=parent.id, start=spec.start + parent.done, focus=focus, focus_text=text or spec.focus_text
+        settings=settings,
+        parent=parent.id,
+        start=spec.start + parent.done,
+        focus=focus,
+        focus_text=text or spec.focus_text,
     )
 
 
@@ -72,7 +76,11 @@ def execute(store: Store, run: Run, progress: Progress = lambda done, total: Non
             status, told = run_study(store, run, spec, progress), ()
     except Exception as error:
         status = "failed"
-        told = (str(error) if isinstance(error, InputError) else f"The run failed: {type(error).__name__}: {error}",)
+        told = (
+            str(error)
+            if isinstance(error, InputError)
+            else f"The run failed: {type(error).__name__}: {error}",
+        )
         raise
     finally:
         with contextlib.suppress(InputError) if status != "done" else contextlib.nullcontext():

@@ -40,15 +40,37 @@ def search_of(run: Run) -> SearchSpec:
 def history(run: Run) -> list[Generation]:
     """The recorded generations so far."""
     spec = search_of(run)
-    frames = _history(tuple((path, stamp(path)) for path in recording.frame_files(run.folder)), spec.problem)
-    if run.done and not frames:
+    known = _frames_read(run.folder)
+    files = [(path, written) for path in recording.frame_files(run.folder) if (written := stamp(path))]
+    for path, written in files:
+        if known.get(path, (0, []))[0] != written:
+            known[path] = (written, recording.read_frames(path, spec.problem))
+    if run.done and not files:
         raise Damaged("its history is missing")
-    return frames
+    return [frame for path, _ in files for frame in known[path][1]]
 
 
-@lru_cache(maxsize=6)
-def _history(files: tuple[tuple[Path, int], ...], schema: Schema) -> list[Generation]:
-    return [frame for path, written in files if written for frame in recording.read_frames(path, schema)]
+@lru_cache(maxsize=12)
+def _frames_read(folder: Path) -> dict[Path, tuple[int, list[Generation]]]:
+    """What has been read of a run so far, so that following a live one reads each file once."""
+    return {}
+
+
+def shown_history(run: Run) -> list[Generation]:
+    """The history, with the result as its last generation: what is watched is then what is decided on."""
+    frames, result = history(run), outcome(run)
+    if result is None or result.geometry is None:
+        return frames
+    final = _as_generation(result, search_of(run).start + run.done)
+    return [frame for frame in frames if frame.number < final.number] + [final]
+
+
+@lru_cache(maxsize=16)
+def _as_generation(result: Outcome, number: int) -> Generation:
+    front = result.front
+    return Generation(
+        number, front.X, front.F, front.violation, np.zeros(len(front), dtype=np.int64), result.geometry
+    )
 
 
 def outcome(run: Run) -> Outcome | None:
@@ -71,13 +93,22 @@ def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> So
     spec = search_of(run)
     result = None if isinstance(view, int) else outcome(run)
     if result is not None:
-        return outcome_solutions(spec.problem, result, f"result of generation {spec.start + run.done}", view == "archive")
+        return _kept_solutions(
+            spec.problem, result, f"result of generation {spec.start + run.done}", view == "archive"
+        )
     frames = history(run)
     if not frames:
         raise InputError("This run has no solutions yet.")
     frame = next((frame for frame in frames if frame.number == view), frames[-1])
     rows = frame.rank == 0
-    return from_arrays(spec.problem, frame.X[rows], frame.F[rows], f"generation {frame.number}", frame.geometry)
+    return from_arrays(
+        spec.problem, frame.X[rows], frame.F[rows], f"generation {frame.number}", frame.geometry
+    )
+
+
+@lru_cache(maxsize=12)
+def _kept_solutions(schema: Schema, result: Outcome, origin: str, dense: bool) -> Solutions:
+    return outcome_solutions(schema, result, origin, dense)
 
 
 def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: bool = False) -> Solutions:
@@ -99,7 +130,13 @@ def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: 
 
 
 def save_table(
-    store: Store, owner: str, name: str, table: Solutions, screening: Screening, hidden: tuple[str, ...], notes: tuple[str, ...] = ()
+    store: Store,
+    owner: str,
+    name: str,
+    table: Solutions,
+    screening: Screening,
+    hidden: tuple[str, ...],
+    notes: tuple[str, ...] = (),
 ) -> Run:
     """Store every row of an import, with which kinds of rows to hide."""
 
@@ -124,12 +161,18 @@ def _imported(folder: Path, written: int, spec: TableSpec) -> tuple[Solutions, S
     with reading("table"):
         frame = read_parquet(folder / TABLE)
         flags = read_arrays(folder / SCREENING)
-        screening = Screening(**{key: flags[key].astype(bool).reshape(len(frame)) for key in (*FLAWS, "on_front")})
+        screening = Screening(
+            **{key: flags[key].astype(bool).reshape(len(frame)) for key in (*FLAWS, "on_front")}
+        )
         if list(frame) != [column.name for column in spec.columns] or frame.index.dtype.kind != "i":
             raise ValueError("columns differ")
         everything = Solutions(frame.rename_axis("row"), spec.columns)
         fitted = everything.take(screening.on_front).geometry
-        return Solutions(everything.frame[screening.shown(spec.hidden)], spec.columns, "", fitted), screening, everything
+        return (
+            Solutions(everything.frame[screening.shown(spec.hidden)], spec.columns, "", fitted),
+            screening,
+            everything,
+        )
 
 
 def read_parquet(source: Path | io.BytesIO) -> pd.DataFrame:

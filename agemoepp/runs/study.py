@@ -14,7 +14,7 @@ from agemoepp.problems.loading import from_source
 from agemoepp.runs.child import Failure
 from agemoepp.runs.disk import read_arrays, reading, write_arrays
 from agemoepp.runs.executors import Execution, executor_for
-from agemoepp.runs.search import checked, settings_for
+from agemoepp.runs.search import Settings, checked, settings_for
 from agemoepp.runs.specs import StudySpec
 from agemoepp.runs.store import Run, Store
 from agemoepp.runs.trial import ALGORITHMS, Trial, TrialResult, run_trial
@@ -25,7 +25,12 @@ Key = tuple[int, str, int]
 
 
 def study_spec(
-    problems: list[Problem], algorithms: list[str], runs: int, generations: int, pop_size: int | None, execution: Execution
+    problems: list[Problem],
+    algorithms: list[str],
+    runs: int,
+    generations: int,
+    pop_size: int | None,
+    execution: Execution,
 ) -> StudySpec:
     if not problems or not algorithms:
         raise InputError("A study needs at least one problem and one algorithm.")
@@ -50,13 +55,27 @@ def find_or_create(store: Store, owner: str, spec: StudySpec) -> Run:
                 if not run.active:
                     store.update(run.id, spec=spec, stop=False)
                 return store.get(run.id)
-    titles = dict.fromkeys(CATALOGUE[s.name].title if s.kind == "catalogue" else Path(s.name).stem for s in spec.sources)
+    titles = dict.fromkeys(
+        CATALOGUE[s.name].title if s.kind == "catalogue" else Path(s.name).stem for s in spec.sources
+    )
     return store.create(owner, f"Comparison on {listing(titles, most=4)}", spec)
 
 
 def keys(spec: StudySpec) -> list[Key]:
     """Seed by seed, so that a study that is stopped early is still balanced."""
-    return [(p, name, seed) for seed in range(spec.runs) for p in range(len(spec.sources)) for name in spec.algorithms]
+    return [
+        (p, name, seed)
+        for seed in range(spec.runs)
+        for p in range(len(spec.sources))
+        for name in spec.algorithms
+    ]
+
+
+def settings_of(spec: StudySpec) -> list[Settings]:
+    return [
+        settings_for(from_source(source), spec.pop_size, spec.generations, 0, "tuned")
+        for source in spec.sources
+    ]
 
 
 def _path(folder: Path, key: Key) -> Path:
@@ -65,8 +84,7 @@ def _path(folder: Path, key: Key) -> Path:
 
 def run_study(store: Store, run: Run, spec: StudySpec, progress: Callable[[int, int], None]) -> str:
     """Run the trials that are missing. Returns the study's new status."""
-    settings = [settings_for(from_source(s), spec.pop_size, spec.generations, 0, "tuned") for s in spec.sources]
-    total, began = len(keys(spec)), time.monotonic()
+    settings, total, began = settings_of(spec), len(keys(spec)), time.monotonic()
     missing = [key for key in keys(spec) if not _path(run.folder, key).exists()]
     if run.stop:
         return "stopped" if missing else "done"
@@ -93,5 +111,7 @@ def finished_trials(run: Run, spec: StudySpec) -> dict[Key, TrialResult]:
             if (path := _path(run.folder, key)).exists():
                 arrays = read_arrays(path)
                 fronts = [np.asarray(arrays[f"front{i}"]) for i in range(len(arrays["evaluations"]))]
-                results[key] = TrialResult(fronts, arrays["evaluations"].tolist(), float(arrays["seconds"]), str(arrays["trouble"]))
+                results[key] = TrialResult(
+                    fronts, arrays["evaluations"].tolist(), float(arrays["seconds"]), str(arrays["trouble"])
+                )
     return results

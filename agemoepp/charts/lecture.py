@@ -1,0 +1,156 @@
+"""The paper's first idea, to be seen: the L_p surface, and how well each p fits a front."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from agemoepp.charts import space, style
+from agemoepp.core.arrays import Floats
+from agemoepp.core.fit import fit_geometry, judge, shape_of
+from agemoepp.core.geometry import Geometry, estimate_geometry, lp_norms
+from agemoepp.core.survival import non_dominated
+from agemoepp.files.pages import Figure, Frame
+
+EXPONENTS = np.unique(
+    np.round(np.concatenate([np.arange(0.25, 1.5, 0.05), np.arange(1.5, 4, 0.1), np.arange(4, 8.1, 0.5)]), 2)
+)
+_DIVERGING = ("#2166ac", "#67a9cf", "#b8b8b8", "#ef8a62", "#b2182b")
+
+
+@dataclass(frozen=True, eq=False)
+class Specimen:
+    """Candidates for one selection, as minimised objective values, and how many of them survive it."""
+
+    F: Floats
+    names: list[str]
+    keep: int
+    #: How many objectives the charts can show: 2 without WebGL.
+    dimensions: int = 3
+
+    @cached_property
+    def front(self) -> Floats:
+        return self.F[non_dominated(self.F)]
+
+    @cached_property
+    def fitted(self) -> Geometry:
+        return fit_geometry(self.front)
+
+    @cached_property
+    def shown(self) -> int:
+        return min(self.dimensions, self.F.shape[1])
+
+    def figure(self, description: str, traces: list[space.Trace], ranges: Floats, **layout: Any) -> Figure:
+        figure = space.space_figure(
+            description, traces, self.names[: len(ranges)], ranges, font={"size": 16}, **layout
+        )
+        if len(ranges) == 2:
+            figure["layout"]["margin"] = {"l": 10, "r": 10, "t": 44, "b": 10}
+        return figure
+
+
+def _unit_ranges(Z: Floats) -> Floats:
+    return np.tile([0.0, float(np.clip(Z.max(), 1.0, 2.0))], (Z.shape[1], 1))
+
+
+def _error(Z: Floats, p: float) -> float:
+    return float(np.sqrt(np.mean(np.square(lp_norms(Z, float(p)) - 1))))
+
+
+def nearest_exponent(p: float) -> int:
+    return int(np.abs(EXPONENTS - p).argmin())
+
+
+def bending(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
+    """The unit surface for each p, over the normalised front: in 3D, and along its edge in 2D."""
+    Z = np.maximum(specimen.fitted.normalise(specimen.front), 0)
+    edge = Z[(Z[:, 2:] ** specimen.fitted.p).sum(axis=1) < 0.06]
+    clouds = [edge[:, :2], Z[:, :3]][: specimen.shown - 1]
+    names = ["Front" if Z.shape[1] == 2 else "Front, where the other objectives are near 0", "Front"]
+    figures = [
+        specimen.figure(
+            "The unit surface over the front",
+            [
+                space.surface(space.unit_surface(1, cloud.shape[1]), "Norm = 1"),
+                space.dots(cloud, name, style.SOLUTION, 9),
+            ],
+            _unit_ranges(Z[:, : cloud.shape[1]]),
+        )
+        for cloud, name in zip(clouds, names, strict=False)
+    ]
+    figures[0]["layout"]["yaxis"] |= {"scaleanchor": "x", "constrain": "domain"}
+    figures[0]["layout"]["xaxis"] |= {"constrain": "domain"}
+    meanings = {
+        "convex": "It bulges towards the ideal point, so compromises are cheap.",
+        "flat": "Each gain costs the same everywhere.",
+        "concave": "It bulges away from the ideal point, so compromises are dear.",
+    }
+    frames = [
+        Frame(
+            f"p = {p:.2f}",
+            f"p = {p:.2f}: {shape_of(p)}.",
+            f"{meanings[shape_of(p)]} The front's norms miss 1 by {_error(Z, p):.1%}; the fitted p is {specimen.fitted.p:.2f}.",
+            [{"data": [space.coordinates(space.unit_surface(p, cloud.shape[1]))]} for cloud in clouds],
+        )
+        for p in EXPONENTS
+    ]
+    return figures, frames
+
+
+def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
+    """Fit error against p, with both estimates marked, beside the front coloured by its distance."""
+    fitted, one_point = specimen.fitted, estimate_geometry(specimen.front)[0]
+    Z = np.maximum(fitted.normalise(specimen.front), 0)
+
+    def at(*exponents: float) -> Floats:
+        return np.array([(p, _error(Z, p)) for p in exponents])
+
+    def marked(p: float, name: str, colour: str, symbol: str) -> space.Trace:
+        return space.dots(
+            at(p), f"{name}: p = {p:.2f}", colour, 17, marker={"symbol": symbol, "line": {"width": 3}}
+        )
+
+    curve = style.figure(
+        "Fit error against p",
+        [
+            space.dots(at(1), "Surface shown", style.SURFACE, 13),
+            {**space.path(at(*np.union1d(EXPONENTS, [fitted.p])), "", style.SOLUTION), "showlegend": False},
+            marked(one_point.p, "The paper's one-point estimate", style.HIGHLIGHT, "diamond-open"),
+            marked(fitted.p, "Whole-front fit", style.REFERENCE, "circle-open"),
+        ],
+        xaxis=style.axis("p", type="log", tickvals=[0.25, 0.5, 1, 2, 4, 8]),
+        yaxis=style.axis("Error: how far the norms miss 1", tickformat=".0%", range=[-0.03, 0.6]),
+        font={"size": 16},
+        legend={"x": 0.98, "xanchor": "right", "y": 0.98, "bgcolor": style.CLEAR},
+    )
+    reach = max(0.05, 2 * fitted.residual)
+    bar = {"title": {"text": "Norm − 1", "side": "right"}, "thickness": 12, "len": 0.7, "outlinewidth": 0}
+    shades = {"colorscale": style.ramp(_DIVERGING), "cmin": -reach, "cmax": reach, "colorbar": bar}
+    shown = Z[:, : specimen.shown]
+    traces = [
+        space.surface(space.unit_surface(1, specimen.shown), space.surface_name(Z.shape[1], specimen.shown)),
+        space.dots(shown, "Front", style.SOLUTION, 10, marker=shades, showlegend=False),
+    ]
+    verdict = judge(specimen.front, fitted).sentence
+    frames = [
+        Frame(
+            f"p = {p:.2f}",
+            f"At p = {p:.2f} the error is {_error(Z, p):.1%}.",
+            f"Blue points lie inside the surface, red ones outside. At the whole-front fit: {verdict[0].lower()}{verdict[1:]}",
+            [
+                {"data": [space.coordinates(at(p))]},
+                {
+                    "data": [
+                        space.coordinates(space.unit_surface(p, specimen.shown)),
+                        {"marker": {"color": style.numbers(lp_norms(Z, float(p)) - 1)}},
+                    ]
+                },
+            ],
+        )
+        for p in EXPONENTS
+    ]
+    return [
+        curve,
+        specimen.figure("The front, coloured by its distance from the surface", traces, _unit_ranges(shown)),
+    ], frames

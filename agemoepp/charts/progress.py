@@ -1,0 +1,48 @@
+"""How a search went: p, IGD, GD and hypervolume over its generations."""
+
+import numpy as np
+
+from agemoepp.charts import style
+from agemoepp.core.engine import Generation
+from agemoepp.core.indicators import Yardstick
+from agemoepp.files.pages import Figure
+
+
+def curves(generations: list[Generation], yardstick: Yardstick, true_front: bool) -> list[Figure]:
+    """The distances are left out unless the yardstick is the true front."""
+    fitted = [generation for generation in generations if generation.geometry is not None]
+    exponents = [generation.geometry.p for generation in fitted if generation.geometry]
+    figures = [_curve("Shape p", fitted, exponents, style.SURFACE)]
+    count = 60 if yardstick.reference.shape[1] <= 3 else 25
+    measured = [
+        fitted[i] for i in np.unique(np.rint(np.linspace(0, 1, count) ** 1.5 * (len(fitted) - 1)).astype(int))
+    ]
+    if true_front:
+        igd, gd = zip(*(yardstick.distances(generation.front) for generation in measured), strict=True)
+        figures.append(_curve("IGD (lower is better)", measured, list(igd), style.SOLUTION, "log"))
+        figures.append(_curve("GD (lower is better)", measured, list(gd), style.SOLUTION, "log"))
+    volumes = [yardstick.hypervolume(generation.front, samples=3000) for generation in measured]
+    title = "Hypervolume (higher is better)" if yardstick.exact else "Hypervolume, estimated"
+    return [*figures, _curve(title, measured, volumes, style.REFERENCE)]
+
+
+def _curve(
+    title: str, generations: list[Generation], values: list[float], colour: str, scale: str = "linear"
+) -> Figure:
+    trace = {
+        "type": "scatter",
+        "mode": "lines" if len(values) > 1 else "markers",
+        "x": [generation.number for generation in generations],
+        "y": values,
+        "line": {"color": colour},
+        "hovertemplate": "Generation %{x}: %{y:.4g}<extra></extra>",
+    }
+    yaxis = style.axis(type=scale, minorloglabels="complete", nticks=5)
+    return style.figure(
+        title,
+        [trace],
+        title=style.heading(title),
+        xaxis=style.axis("Generation"),
+        yaxis=yaxis,
+        dragmode=False,
+    )

@@ -1,0 +1,137 @@
+"""Points and surfaces in objective space, in two or three dimensions alike."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from agemoepp.charts import style
+from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.geometry import Geometry, lp_norms
+from agemoepp.files.pages import Figure
+
+_STEPS = 14
+Trace = dict[str, Any]
+
+
+def coordinates(points: Floats) -> Trace:
+    return {name: style.numbers(column) for name, column in zip("xyz", points.T, strict=False)}
+
+
+def dots(points: Floats, name: str, colour: Any, size: float = 7, **settings: Any) -> Trace:
+    """`size` is the diameter in 2D; markers are drawn larger in 3D, which is made up for."""
+    solid = points.shape[1] == 3
+    marker = {
+        "color": colour,
+        "size": size * (0.58 if solid else 1),
+        "line": {"width": 0},
+        **settings.pop("marker", {}),
+    }
+    kind = "scatter3d" if solid else "scatter"
+    return {
+        "type": kind,
+        "mode": "markers",
+        "name": name,
+        **coordinates(points),
+        "marker": marker,
+        **settings,
+    }
+
+
+def path(points: Floats, name: str, colour: str, **line: Any) -> Trace:
+    return {
+        **dots(points, name, colour),
+        "mode": "lines",
+        "line": {"color": colour, "width": 3, **line},
+        "hoverinfo": "skip",
+    }
+
+
+@lru_cache
+def _triangle() -> tuple[Floats, Ints]:
+    """A fine mesh on the unit simplex: its points, and its triangles."""
+    places = [(i, j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]
+    index = {place: number for number, place in enumerate(places)}
+    faces = [(index[i, j], index[i + 1, j], index[i, j + 1]) for i, j in places if i + j < _STEPS]
+    faces += [
+        (index[i + 1, j], index[i + 1, j + 1], index[i, j + 1]) for i, j in places if i + j < _STEPS - 1
+    ]
+    return np.array([(i, j, _STEPS - i - j) for i, j in places]) / _STEPS, np.array(faces)
+
+
+def unit_surface(p: float, dimensions: int) -> Floats:
+    """Points with L_p norm 1, spaced so that the bend is smooth."""
+    share = np.linspace(0, 1, 61)
+    weights = _triangle()[0] if dimensions == 3 else np.column_stack([share, 1 - share])
+    return weights ** (1 / p) if p < 1 else weights / lp_norms(weights, float(p))[:, None]
+
+
+def surface_points(geometry: Geometry | None, axes: list[int]) -> Floats:
+    """The fitted surface seen along `axes`. With more objectives than those, it is the projection's envelope."""
+    if geometry is None:
+        return unit_surface(1.0, len(axes)) * np.nan
+    return geometry.ideal[axes] + geometry.scale[axes] * unit_surface(geometry.p, len(axes))
+
+
+def surface(points: Floats, name: str, colour: str = style.SURFACE) -> Trace:
+    if points.shape[1] == 2:
+        return path(points, name, colour)
+    corners = dict(zip("ijk", _triangle()[1].T.tolist(), strict=True))
+    light = {"ambient": 0.75, "diffuse": 0.5, "specular": 0.05}
+    return {
+        "type": "mesh3d", "name": name, **coordinates(points), **corners,
+        "color": colour, "opacity": 0.35, "lighting": light, "hoverinfo": "skip", "showlegend": True,
+    }  # fmt: skip
+
+
+def surface_name(n_obj: int, shown: int) -> str:
+    if n_obj > shown:
+        return "Envelope of the projected L<sub>p</sub> surface"
+    return f"Fitted L<sub>p</sub> {'surface' if shown == 3 else 'curve'}"
+
+
+def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
+    """The part of a layout that fixes each axis's range, and title if given."""
+    axes: dict[str, Any] = {
+        f"{name}axis": {"range": style.padded(*ends)} for name, ends in zip("xyz", ranges, strict=False)
+    }
+    for settings, title in zip(axes.values(), titles or [], strict=False):
+        settings["title"] = {"text": style.label(title, 24 if len(ranges) == 3 else 45)}
+    return {"scene": axes} if len(ranges) == 3 else axes
+
+
+def space_figure(
+    description: str, traces: list[Trace], titles: list[str], ranges: Floats, **layout: Any
+) -> Figure:
+    fixed = ranged(ranges, titles)
+    if len(titles) == 2:
+        axes = {name: {**style.axis(), **settings} for name, settings in fixed.items()}
+        return style.figure(description, traces, **{**axes, "showlegend": True, **layout})
+    plain = {
+        "gridcolor": "#a9adb3",
+        "zeroline": False,
+        "showspikes": False,
+        "nticks": 6,
+        "tickfont": {"size": 11},
+        "exponentformat": "e",
+    }
+    scene = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
+    camera = {"eye": {"x": 1.6, "y": 1.3, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.16}}
+    scene |= {"aspectmode": "cube", "camera": camera, "dragmode": "turntable"}
+    margin = {"l": 0, "r": 0, "t": 24, "b": 0}
+    return style.figure(
+        description,
+        traces,
+        **{"scene": scene, "margin": margin, "uirevision": "keep", "showlegend": True, **layout},
+    )
+
+
+def extent(*clouds: Floats) -> Floats:
+    """One (lowest, highest) row per column of the clouds, missing values aside."""
+    points = np.vstack(clouds)
+    points = points[np.isfinite(points).all(axis=1)]
+    return (
+        np.column_stack([points.min(axis=0), points.max(axis=0)])
+        if len(points)
+        else np.tile([0.0, 1.0], (points.shape[1], 1))
+    )

@@ -1,0 +1,116 @@
+// Charts side by side and, if the show has frames, the controls that play them.
+
+const CONTROLS = `
+  <button class="age-play" type="button"></button>
+  <button class="age-back" type="button" aria-label="Previous">‹</button>
+  <button class="age-next" type="button" aria-label="Next">›</button>
+  <input class="age-slider" type="range" min="0" step="1">
+  <span class="age-label"></span>
+  <select class="age-speed" aria-label="Speed">
+    ${[0.25, 0.5, 1, 2, 4, 8].map((speed) => `<option value="${speed}"${speed === 1 ? " selected" : ""}>${speed}× speed</option>`).join("")}
+  </select>`;
+
+class Board {
+  constructor(parent, emit = () => {}) {
+    this.node = parent.appendChild(document.createElement("div"));
+    this.node.className = "age-board";
+    this.node.innerHTML = `<div class="age-words"><b class="age-caption"></b> <span class="age-detail"></span></div>
+      <div class="age-plots"></div><div class="age-controls">${CONTROLS}</div>`;
+    Object.assign(this, { emit, plots: [], position: 0, playing: false });
+    this.part("play").onclick = () => this.play(!this.playing);
+    this.part("back").onclick = () => this.seek(this.index - 1);
+    this.part("next").onclick = () => this.seek(this.index + 1);
+    this.part("slider").oninput = (event) => this.seek(Number(event.target.value));
+  }
+
+  part(name) {
+    return this.node.querySelector(`.age-${name}`);
+  }
+
+  get last() {
+    return Math.max(0, this.show.frames.length - 1);
+  }
+
+  get index() {
+    return Math.max(0, Math.min(Math.floor(this.position), this.last));
+  }
+
+  update(show) {
+    const isNew = show.identity !== this.show?.identity;
+    const wasAtEnd = !isNew && this.index === this.last && this.show.live;
+    this.show = show;
+    this.node.classList.toggle("age-large", show.large);
+    this.part("plots").style.height = show.height;
+    this.part("words").hidden = this.part("controls").hidden = !show.frames.length;
+    this.part("slider").max = this.last;
+    this.part("slider").setAttribute("aria-label", show.slider);
+    if (isNew) {
+      const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+      this.position = show.start < 0 || (calm && show.autoplay) ? this.last : show.start;
+      this.follows = calm && show.autoplay;
+      this.play(show.autoplay && !calm, false);
+    } else if (wasAtEnd && this.follows) {
+      this.position = this.last;
+    }
+    this.render();
+  }
+
+  play(playing, rewind = true) {
+    if (playing && rewind && this.index === this.last && !this.show.live) this.position = 0;
+    this.playing = playing;
+    this.part("play").textContent = playing ? "Pause" : "Play";
+    cancelAnimationFrame(this.request);
+    let before = performance.now();
+    const tick = () => {
+      const now = performance.now();
+      const shown = this.index;
+      // Frames are skipped when drawing is slow, but a stall does not count as time spent watching.
+      this.position = Math.min(this.last, this.position + (Math.min(now - before, 400) / 1000) * this.show.rate * this.part("speed").value);
+      before = now;
+      if (this.index !== shown) this.render();
+      if (this.index === this.last && !this.show.live) this.play(false);
+      else this.request = requestAnimationFrame(tick);
+    };
+    if (playing) this.request = requestAnimationFrame(tick);
+  }
+
+  seek(index) {
+    this.play(false);
+    this.position = Math.max(0, Math.min(index, this.last));
+    this.render();
+  }
+
+  // One drawing at a time; whatever is asked for meanwhile is drawn once, afterwards.
+  async render() {
+    this.stale = true;
+    if (this.drawing) return;
+    this.drawing = true;
+    try {
+      while (this.stale && !this.destroyed) {
+        this.stale = false;
+        const { figures, frames, widths } = this.show;
+        const [index, frame] = [this.index, frames[this.index]];
+        while (this.plots.length > figures.length) this.plots.pop().destroy();
+        while (this.plots.length < figures.length) this.plots.push(new Plot(this.part("plots"), this.emit));
+        this.plots.forEach((plot, i) => (plot.node.style.flexGrow = widths[i] ?? 1));
+        for (const name of ["label", "caption", "detail"]) this.part(name).textContent = frame?.[name] ?? "";
+        this.part("slider").value = index;
+        this.part("slider").setAttribute("aria-valuetext", frame?.label ?? "");
+        for (const [i, plot] of [...this.plots.entries()]) {
+          if (!this.destroyed) await plot.draw(figures[i], frame?.patches[i]);
+        }
+        this.node.dataset.frame = index;
+      }
+    } finally {
+      this.drawing = false;
+      if (this.destroyed) this.destroy();
+    }
+  }
+
+  destroy() {
+    this.destroyed = true;
+    cancelAnimationFrame(this.request);
+    if (!this.drawing) this.plots.splice(0).forEach((plot) => plot.destroy());
+    this.node.remove();
+  }
+}

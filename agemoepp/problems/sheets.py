@@ -1,0 +1,153 @@
+"""A problem file as the editor's tables of text cells, and back. Any cells at all can be written as text."""
+
+import math
+import re
+from typing import Any
+
+import tomlkit
+
+from agemoepp.errors import InputError
+from agemoepp.problems.document import FORMAT, checked_keys, read_document
+from agemoepp.problems.schema import Record
+
+COLUMNS = {
+    "variables": ("name", "type", "min", "max", "choices", "size", "unit", "description"),
+    "objectives": ("name", "direction", "formula", "unit", "description"),
+    "constraints": ("name", "formula", "tolerance", "description"),
+    "constants": ("name", "value", "unit", "description"),
+    "definitions": ("name", "formula", "unit", "description"),
+}
+Row = dict[str, str]
+
+
+class Sheets(Record):
+    name: str = ""
+    description: str = ""
+    rows: dict[str, list[Row]]
+
+
+def to_sheets(text: str) -> Sheets:
+    """Raises if the tables could not hold all that the text says."""
+    document = read_document(text)
+    rows = {
+        section: [_row(section, name, entry) for name, entry in document[section].items()]
+        for section in COLUMNS
+    }
+    return Sheets(
+        name=str(document.get("name", "")), description=str(document.get("description", "")), rows=rows
+    )
+
+
+def _row(section: str, name: str, entry: Any) -> Row:
+    owner = f"'{name}' under {section}"
+    if not isinstance(entry, dict):
+        entry = {{"constants": "value", "variables": "min"}.get(section, "formula"): entry}
+    extra = {"objectives": ("minimize", "maximize"), "variables": ("labels",)}.get(section, ())
+    entry = checked_keys(entry, COLUMNS[section][1:] + extra, owner)
+    if {"minimize", "maximize"} <= set(entry):
+        raise InputError(f"{owner} has two directions.")
+    for direction in {"minimize", "maximize"} & set(entry):
+        entry |= {"direction": direction, "formula": entry.pop(direction)}
+    if "labels" in entry:
+        entry["size"] = ", ".join(_words(entry.pop("labels"), owner))
+    if section == "variables":
+        entry.setdefault("type", "choice" if "choices" in entry else "real")
+    if isinstance(choices := entry.get("choices"), dict):
+        listed = (
+            ", ".join(f"{key} = {value}" for key, value in table.items())
+            if isinstance(table, dict)
+            else str(table)
+            for table in choices.values()
+        )
+        entry["choices"] = "; ".join(
+            f"{option}: {values}" for option, values in zip(_words(choices, owner), listed, strict=True)
+        )
+    elif choices is not None:
+        entry["choices"] = ", ".join(_words(choices, owner))
+    return {"name": name} | {key: " ".join(str(entry.get(key, "")).split()) for key in COLUMNS[section][1:]}
+
+
+def _words(items: Any, owner: str) -> list[str]:
+    words = [str(item) for item in items] if isinstance(items, list | dict) else [","]
+    if any(re.search("[,;:=]", word) for word in words):
+        raise InputError(f"{owner} has names with , ; : or = in them, which only the text can hold.")
+    return words
+
+
+def to_text(sheets: Sheets) -> str:
+    lines = [f"format = {FORMAT}"]
+    lines += [
+        f"{key} = {_toml(value)}"
+        for key in ("name", "description")
+        if (value := getattr(sheets, key).strip())
+    ]
+    for section in ("constants", "variables", "definitions", "objectives", "constraints"):
+        rows = [
+            {key: cell.strip() for key, cell in row.items() if cell.strip()}
+            for row in sheets.rows.get(section, [])
+        ]
+        rows = [row for row in rows if set(row) - {"type", "direction"}]
+        lines += ["", f"[{section}]"] * bool(rows)
+        for place, row in enumerate(rows, 1):
+            name = row.pop("name", f"constraint_{place}" if section == "constraints" else "")
+            lines.append(f"{tomlkit.key(name).as_string()} = {_toml(_entry(section, row))}")
+    return "\n".join(lines) + "\n"
+
+
+def _entry(section: str, row: Row) -> Any:
+    entry: dict[str, Any] = {
+        key: _number(cell) if key in ("min", "max", "value", "tolerance", "size") else cell
+        for key, cell in row.items()
+    }
+    if section == "objectives" and "direction" in entry:
+        entry = {entry.pop("direction"): entry.pop("formula", ""), **entry}
+    if "choices" in row:
+        entry["choices"] = _choices(row["choices"])
+    if row.get("type") == ("choice" if "choices" in row else "real") or (
+        "choices" in row and row.get("type") == "real"
+    ):
+        del entry["type"]
+    if "," in row.get("size", ""):
+        entry["labels"] = _parts(entry.pop("size"), ",")
+    return next(iter(entry.values())) if set(entry) in ({"formula"}, {"value"}) else entry
+
+
+def _parts(text: str, separators: str) -> list[str]:
+    return [part.strip() for part in re.split(f"[{separators}]", text) if part.strip()]
+
+
+def _choices(text: str) -> Any:
+    """ "steel, brass", or with properties "steel: price = 2, density = 7.8; brass: price = 5, density = 8.5"."""
+    if ":" not in text:
+        return [_number(part) for part in _parts(text, ";" if ";" in text else ",")]
+    options: dict[str, Any] = {}
+    for part in _parts(text, ";"):
+        option, _, rest = part.partition(":")
+        # A comma splits only before the next name, so that a decimal comma stays in its value and is reported.
+        pairs = [pair.partition("=") for pair in re.split(r",(?=[^,=]*=)", rest) if pair.strip()]
+        table = {key.strip(): _number(value.strip()) for key, _, value in pairs}
+        options[option.strip()] = table if "=" in rest or not pairs else _number(rest.strip())
+    return options
+
+
+def _number(text: str) -> Any:
+    """A number or a list of numbers if the text is one; else the text, which may be a formula."""
+    if re.fullmatch(r"\[[-+\d.e, ]+\]", text) and ", " in text:
+        numbers = [_number(part.strip()) for part in text[1:-1].split(", ")]
+        return text if any(isinstance(number, str) for number in numbers) else numbers
+    if re.fullmatch(r"-?(0|[1-9][0-9]{0,14})", text):
+        return int(text)
+    is_float = re.fullmatch(r"-?(0|[1-9][0-9]*)?\.?[0-9]*(e[-+]?[0-9]+)?", text) and re.search(
+        "[0-9]", text.split("e")[0]
+    )
+    return float(text) if is_float and not re.match("-?0[0-9]", text) and math.isfinite(float(text)) else text
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return (
+            "{ "
+            + ", ".join(f"{tomlkit.key(key).as_string()} = {_toml(item)}" for key, item in value.items())
+            + " }"
+        )
+    return str(tomlkit.item(value).as_string())

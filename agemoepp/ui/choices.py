@@ -1,0 +1,80 @@
+"""The problems that a visitor can pick: the server's own, the built-in ones, and those they saved."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from agemoepp.decide.solutions import unused_name
+from agemoepp.problems.base import Problem
+from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
+from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.loading import EXAMPLES, example_text
+from agemoepp.problems.schema import Source
+from agemoepp.runs.executors import Execution
+from agemoepp.ui import server, visitor
+
+
+@dataclass(frozen=True)
+class Choice:
+    title: str
+    #: A problem file's text; empty for the catalogue and for Python.
+    text: str = ""
+    served: Problem | None = None
+
+
+def saved_key(name: str) -> str:
+    return f"saved:{name}"
+
+
+def problems() -> dict[str, Choice]:
+    served = {
+        f"served:{place}": Choice(p.schema.name, p.source.text * (p.source.kind == "toml"), p)
+        for place, p in enumerate(server.settings().problems)
+    }
+    saved = server.store().texts(visitor.owner(), "problem")
+    return {
+        **served,
+        **{saved_key(name): Choice(f"{name} (yours)", text) for name, text in saved.items()},
+        **{key: Choice(title, example_text(key)) for key, title in EXAMPLES.items()},
+        **{key: Choice(entry.title) for key, entry in CATALOGUE.items()},
+    }
+
+
+def default_key() -> str:
+    return "served:0" if server.settings().problems else "dtlz2"
+
+
+def key_of(source: Source, offered: dict[str, Choice]) -> str | None:
+    if source.kind == "catalogue":
+        return source.name if source.name in CATALOGUE else None
+    matches = (
+        key
+        for key, c in offered.items()
+        if (c.served and c.served.source == source) or (c.text and c.text == source.text)
+    )
+    return next(matches, None)
+
+
+def build(key: str, choice: Choice, n_obj: int, n_var: int | None = None) -> Problem:
+    if key in CATALOGUE:
+        return CatalogueProblem(key, n_obj, n_var)
+    return choice.served or compiled(choice.text, key.removeprefix(saved_key("")))
+
+
+@lru_cache(maxsize=16)
+def compiled(text: str, fallback: str) -> FormulaProblem:
+    return FormulaProblem(text, fallback)
+
+
+def execution_for(problem: Problem) -> Execution:
+    """The server's workers and cluster serve its own problems. Formulas are quicker without them."""
+    return server.settings().execution if problem in server.settings().problems else Execution()
+
+
+def save(text: str, fallback: str = "Untitled", *, overwrite: bool) -> str:
+    """Save a valid problem file under its own name, or else `fallback`. Returns its key."""
+    name = compiled(text, fallback).schema.name
+    if not overwrite:
+        saved = server.store().texts(visitor.owner(), "problem")
+        name = unused_name(name, [other for other in saved if saved[other] != text])
+    visitor.save_text("problem", name, text)
+    return saved_key(name)

@@ -1,0 +1,122 @@
+"""The state of the Decide page: a run's solutions, and the decision about them, saved with every change."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from agemoepp.charts.selection import Scene
+from agemoepp.core.arrays import Bools, Ints
+from agemoepp.decide import narrow, shortlist
+from agemoepp.decide.decision import Decision, Limit, Narrowing
+from agemoepp.decide.rank import Ranking, rank
+from agemoepp.decide.solutions import Solutions
+from agemoepp.runs.store import Run
+from agemoepp.ui import server, visitor
+
+STEPS = ("Narrow", "Rank", "Compare", "Export")
+_UNDO_DEPTH = 50
+
+
+@dataclass
+class Memory:
+    """What one browser tab knows of a run beyond the store."""
+
+    undo: list[Narrowing] = field(default_factory=list)
+    #: A decision that is not in the store: a guest's, or one that could not be written.
+    unsaved: Decision | None = None
+    step: str = STEPS[0]
+
+
+def memory_of(run: Run) -> Memory:
+    return st.session_state.setdefault("memories", {}).setdefault(run.id, Memory())  # type: ignore[no-any-return]
+
+
+def decision_of(run: Run) -> Decision:
+    return memory_of(run).unsaved or run.decision
+
+
+def change(run: Run, **fields: Any) -> None:
+    """Start from the stored decision, so that another tab's work on other parts of it is kept."""
+    memory = memory_of(run)
+    memory.unsaved = decision_of(server.store().get(run.id)).changed(**fields)
+    if visitor.owns(run):
+        server.store().update(run.id, decision=memory.unsaved)
+        memory.unsaved = None
+
+
+@dataclass(frozen=True, eq=False)
+class Desk:
+    run: Run
+    solutions: Solutions
+    earlier: Solutions | None = None
+
+    @property
+    def step(self) -> str:
+        return memory_of(self.run).step
+
+    @cached_property
+    def decision(self) -> Decision:
+        return self.latest()
+
+    @cached_property
+    def candidates(self) -> Bools:
+        """What the limits and the lasso leave, and so what can be picked."""
+        return narrow.selected(self.solutions, self.decision.narrowing.changed(picked=()))
+
+    @cached_property
+    def selected(self) -> Bools:
+        return narrow.selected(self.solutions, self.decision.narrowing)
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return rank(self.solutions, self.decision.preference, self.candidates)
+
+    @cached_property
+    def selected_in_order(self) -> Ints:
+        return self.ranking.order[self.selected[self.ranking.order]]
+
+    @cached_property
+    def scene(self) -> Scene:
+        return Scene(self.solutions, self.decision, self.selected, self.ranking.order, self.earlier)
+
+    def key(self, *parts: str) -> str:
+        return "/".join([self.run.id[:8], *parts])
+
+    def latest(self) -> Decision:
+        """For callbacks, which may follow one another before the page is drawn again."""
+        decision = decision_of(server.store().get(self.run.id))
+        return decision.changed(narrowing=narrow.applicable(self.solutions, decision.narrowing))
+
+    def change(self, **fields: Any) -> None:
+        change(self.run, **fields)
+
+    def narrow_to(self, narrowing: Narrowing) -> None:
+        if narrowing != (before := self.latest().narrowing):
+            undo = memory_of(self.run).undo
+            undo[:] = [*undo[1 - _UNDO_DEPTH :], before]
+            self.change(narrowing=narrowing)
+
+    def narrow(self, **fields: Any) -> None:
+        self.narrow_to(self.latest().narrowing.changed(**fields))
+
+    def limit(self, name: str, limit: Limit | None) -> None:
+        limits = {**self.latest().narrowing.limits, name: limit}
+        self.narrow(limits={column: kept for column, kept in limits.items() if kept is not None})
+
+    def undo(self) -> None:
+        if undo := memory_of(self.run).undo:
+            self.change(narrowing=undo.pop())
+
+    def prefer(self, **fields: Any) -> None:
+        self.change(preference=self.latest().preference.changed(**fields))
+
+    def pin(self, rows: Iterable[int]) -> None:
+        self.change(shortlist=shortlist.pinned(self.latest().shortlist, self.solutions, rows))
+        self.narrow(picked=())
+
+    def numbers(self, rows: Ints | Bools) -> tuple[int, ...]:
+        return tuple(np.asarray(self.solutions.frame.index)[rows].tolist())

@@ -1,0 +1,188 @@
+"""The Geometry page: which front, and which of the four demonstrations."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import streamlit as st
+
+from agemoepp.api import optimize
+from agemoepp.charts import lecture, walkthrough
+from agemoepp.core.arrays import Floats
+from agemoepp.core.engine import Generation
+from agemoepp.errors import InputError
+from agemoepp.files.pages import Show, playback_page
+from agemoepp.problems import fronts
+from agemoepp.problems.catalogue import CatalogueProblem
+from agemoepp.runs import reading
+from agemoepp.runs.specs import SearchSpec
+from agemoepp.ui import library, server, shell, visitor
+from agemoepp.ui.board import board, has_webgl, webgl_notice
+
+#: The five shapes of the paper's Figure 1.
+_SCENES = {
+    "concave": "dtlz2",
+    "linear": "dtlz1",
+    "convex": "convex_dtlz2",
+    "disconnected": "dtlz7",
+    "degenerate": "dtlz5",
+}
+_SOURCES = {"sampled": "Sampled", **{scene: scene.capitalize() for scene in _SCENES}, "run": "Your runs"}
+_VIEWS = {
+    "bend": "Bend the surface",
+    "steps": "Step through a selection",
+    "error": "Fit error",
+    "draw": "Diversity draw",
+}
+_MOST_POINTS = 1000
+_HELP = (
+    "The **front** holds the solutions that nothing beats in every objective. After **normalising**, its best "
+    "values (the **ideal point**) are at 0 and its ends at 1. The **Lₚ norm** of a point is (|f₁|ᵖ + |f₂|ᵖ + …)^(1/p), "
+    "and the surface holds the points of norm 1. **Proximity** is one over the norm; **diversity** is the distance "
+    "to the nearest solution already kept."
+)
+
+
+def _in_address(name: str, titles: dict[str, str]) -> str:
+    """A choice that lives in the page's address, so that each scene and view has its own."""
+    value = st.query_params.get(name, "")
+    value = value if value in titles else next(iter(titles))
+    on_change = shell.bound(f"geometry_{name}", value, lambda chosen: st.query_params.update({name: chosen}))
+    st.segmented_control(
+        name.capitalize(),
+        list(titles),
+        format_func=titles.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **on_change,
+    )
+    return value
+
+
+def controls() -> tuple[str, lecture.Specimen | None]:
+    with shell.row(horizontal_alignment="distribute"):
+        view, scene = _in_address("view", _VIEWS), _in_address("scene", _SOURCES)
+    with shell.row(gap="medium"):
+        if scene == "sampled":
+            p = st.slider("True p", 0.3, 6.0, 2.0, 0.05, help=_HELP)
+            noise = st.slider("Noise", 0.0, 10.0, 1.0, 0.5, format="%.1f%%")
+            size = st.slider("Points", 10, 500, 160, 10)
+            n_obj = st.segmented_control("Objectives", [2, 3], default=3, required=True)
+            return view, _specimen(
+                fronts.sampled(p, n_obj, size, noise / 100), [f"f{i + 1}" for i in range(n_obj)]
+            )
+        if scene == "run":
+            return view, _stored()
+        problem, history = _scene(scene)
+        st.markdown(f"**{problem.schema.name}.** {problem.schema.description}", help=_HELP, width="stretch")
+        return view, _from_history(history, [objective.name for objective in problem.schema.objectives])
+
+
+@lru_cache
+def _scene(scene: str) -> tuple[CatalogueProblem, list[Generation]]:
+    problem = CatalogueProblem(_SCENES[scene])
+    with st.spinner("Running the search…"):
+        return problem, optimize(problem).history
+
+
+def _stored() -> lecture.Specimen | None:
+    runs = {run.id: run for run in visitor.runs() if library.kind_of(run) in ("search", "table") and run.done}
+    wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
+    runs |= (
+        {wanted.id: wanted}
+        if wanted and library.kind_of(wanted) in ("search", "table") and wanted.done
+        else {}
+    )
+    if not runs:
+        st.markdown("You have no runs or imports yet.", width="content")
+        shell.link("run", "Run a search")
+        shell.link("import", "Import a table")
+        return None
+    chosen = wanted.id if wanted and wanted.id in runs else next(iter(runs))
+    st.selectbox(
+        "Run",
+        list(runs),
+        format_func=library.titles(runs.values()).__getitem__,
+        help=_HELP,
+        **shell.bound("geometry_run", chosen, shell.select_run),
+    )
+    run = runs[chosen]
+    if isinstance(run.spec, SearchSpec):
+        return _from_history(
+            reading.history(run),
+            [objective.name for objective in run.spec.problem.objectives],
+            run.spec.problem.signs,
+        )
+    table = reading.solutions(run)
+    return _specimen(
+        table.costs[table.complete], [column.name for column in table.objectives], signs=table.signs
+    )
+
+
+def _from_history(
+    history: list[Generation], names: list[str], signs: Floats | None = None
+) -> lecture.Specimen:
+    """A generation together with the one before, which gives the selection something to drop."""
+    numbers = [generation.number for generation in history]
+    place = (
+        numbers.index(st.select_slider("Generation", numbers, numbers[-1], width=420))
+        if len(numbers) > 1
+        else 0
+    )
+    F = np.vstack(
+        [generation.F[generation.violation == 0] for generation in history[max(place - 1, 0) : place + 1]]
+    )
+    F = np.unique(F, axis=0)
+    return _specimen(F, names, len(history[place].F) if len(F) > len(history[place].F) else None, signs)
+
+
+def _specimen(
+    F: Floats, names: list[str], keep: int | None = None, signs: Floats | None = None
+) -> lecture.Specimen:
+    if F.shape[1] < 2 or len(F) <= F.shape[1]:
+        raise InputError("A shape needs two or more objectives, and more feasible solutions than objectives.")
+    step = -(-len(F) // _MOST_POINTS)
+    names = [name if signs is None or signs[i] > 0 else f"−{name}" for i, name in enumerate(names)]
+    return lecture.Specimen(F[::step], names, (keep or len(F) // 2) // step, 3 if has_webgl() else 2)
+
+
+def demonstration(view: str, specimen: lecture.Specimen) -> None:
+    height = "max(330px, 100vh - 310px)"
+    if view == "bend":
+        figures, frames = lecture.bending(specimen)
+        show = Show(figures, height, frames=frames, start=lecture.nearest_exponent(1), slider="p", rate=8)
+    elif view == "error":
+        figures, frames = lecture.fit_error(specimen)
+        show = Show(
+            figures,
+            height,
+            frames=frames,
+            start=lecture.nearest_exponent(specimen.fitted.p),
+            slider="p",
+            rate=8,
+        )
+    elif view == "steps":
+        figures, frames = walkthrough.selection_steps(specimen)
+        show = Show(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
+    else:
+        figures, frames = walkthrough.diversity_draw(specimen, st.session_state.get("draw_seed", 0))
+        show = Show(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
+    show = replace(show, large=True, identity=f"{view} {show.start} {st.session_state.get('draw_seed')}")
+    board("lecture", show)
+    with shell.row():
+        if view == "draw":
+            st.button(
+                "Draw again",
+                icon=":material/casino:",
+                on_click=lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1),
+            )
+        title, offline = _VIEWS[view], replace(show, height="calc(100vh - 210px)")
+        st.download_button(
+            "Download for slides",
+            lambda: playback_page(title, offline),
+            shell.file_name(title, ".html"),
+            "text/html",
+            on_click="ignore",
+            icon=":material/slideshow:",
+        )
+        webgl_notice()

@@ -1,0 +1,157 @@
+"""What every page shares: navigation, the run in the address, and errors shown as messages."""
+
+import contextlib
+import functools
+import logging
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, ParamSpec
+
+import streamlit as st
+
+from agemoepp.errors import InputError
+from agemoepp.paths import app_folder
+from agemoepp.runs.store import Run
+from agemoepp.ui import server
+
+_PAGES = {
+    "run": ("Run", "play_circle", "Pick a problem and watch its front evolve."),
+    "decide": ("Decide", "checklist", "Narrow, rank and compare solutions, then export your choice."),
+    "problem": ("Problem", "edit_note", "Write a problem of your own, with formulas as in a spreadsheet."),
+    "import": ("Import", "upload_file", "Bring a table of options or results from elsewhere."),
+    "geometry": ("Geometry", "school", "The ideas behind AGE-MOEA++, for a lecture."),
+    "compare": ("Compare", "leaderboard", "Measure AGE-MOEA++ against other algorithms."),
+    "runs": ("Runs", "history", "Reopen, share or delete what you have run and imported."),
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
+[data-testid="stMainBlockContainer"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+[data-stale="true"] { opacity: 1 !important; }
+[data-testid="stCaptionContainer"] { opacity: 0.78; }
+</style>"""
+Arguments = ParamSpec("Arguments")
+
+
+def script(page: str) -> str:
+    return f"pages/{page}.py"
+
+
+def navigation() -> Any:
+    assets = app_folder() / "assets"
+    st.set_page_config(page_icon=str(assets / "icon.svg"), layout="wide")
+    st.logo(str(assets / "logo.svg"), size="large")
+    st.html(_STYLE)
+    st.session_state.navigated = True
+    pages = [
+        st.Page(script(key), title=title, icon=f":material/{icon}:", help=about, default=key == "run")
+        for key, (title, icon, about) in _PAGES.items()
+    ]
+    return st.navigation(pages, position="top")
+
+
+@contextlib.contextmanager
+def page() -> Iterator[None]:
+    """Wraps the whole of each page's script."""
+    if not st.session_state.get("navigated"):
+        # A server's first visitor, if they follow a deep link, gets the page without app.py.
+        navigation()
+        st.rerun()
+    with messages():
+        server.pool()
+        yield
+
+
+@contextlib.contextmanager
+def messages() -> Iterator[None]:
+    """Shows an error from the last callback, and any that happens within, in place of a traceback."""
+    slot = st.empty()
+    if pending := st.session_state.pop("pending_error", None):
+        with slot.container():
+            show_error(pending)
+    try:
+        yield
+    except Exception as error:
+        show_error(_explained(error))
+
+
+def callback(function: Callable[Arguments, Any]) -> Callable[Arguments, None]:
+    """For a widget's callback: an error in it is shown on the page that follows."""
+
+    @functools.wraps(function)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        try:
+            function(*args, **kwargs)
+        except Exception as error:
+            st.session_state.pending_error = _explained(error)
+
+    return guarded
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger("agemoepp").error("Unexpected error", exc_info=error)
+    return "Something unexpected went wrong. Nothing you saved is lost. The server's log has the details."
+
+
+def show_error(message: str) -> None:
+    """Lines after the first quote the input, and keep their spacing."""
+    sentence, _, excerpt = message.partition("\n")
+    st.error(plain(sentence), icon=":material/error:")
+    if excerpt:
+        st.code(excerpt, language=None)
+
+
+def plain(text: str) -> str:
+    """Text that Markdown, and Streamlit's additions to it, will leave exactly as it is."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    # An invisible joiner stops what is looked for after escapes are undone: links, :emoji: and arrows.
+    return re.sub(r"(\\[:@](?=\S)|www(?=\\\.)|\\[-<>~](?=\\[-=>]))", "\\1\u2060", escaped)
+
+
+def shortened(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def file_name(name: str, suffix: str) -> str:
+    return (re.sub(r"[^\w-]+", "-", name).strip("-")[:60].lower() or "solutions") + suffix
+
+
+def current_run() -> Run | None:
+    """The run in the address, or else the one looked at last. It is put in the address."""
+    wanted = st.query_params.get("run")
+    run = server.store().find(wanted or st.session_state.get("run_id"))
+    if wanted and run is None:
+        st.warning("There is no run at this address. It may have been deleted.", icon=":material/link_off:")
+    if run is not None:
+        select_run(run.id)
+    return run
+
+
+def select_run(run_id: str | None) -> None:
+    st.session_state.run_id = run_id
+    if run_id is None:
+        st.query_params.pop("run", None)
+    elif st.query_params.get("run") != run_id:
+        st.query_params["run"] = run_id
+
+
+def open_run(page: str, run_id: str) -> None:
+    st.session_state.run_id = run_id
+    st.switch_page(script(page), query_params={"run": run_id})
+
+
+def link(page: str, label: str, run_id: str | None = None) -> None:
+    icon = f":material/{_PAGES[page][1]}:"
+    st.page_link(script(page), label=label, icon=icon, query_params={"run": run_id} if run_id else None)
+
+
+def row(**options: Any) -> Any:
+    """A line of widgets."""
+    return st.container(**{"horizontal": True, "vertical_alignment": "center", **options})
+
+
+def bound(key: str, value: Any, on_change: Callable[[Any], Any]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, which lives elsewhere, and reports what the user makes it."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": callback(lambda: on_change(st.session_state[key]))}

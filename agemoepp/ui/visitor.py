@@ -1,0 +1,117 @@
+"""Who is looking, and what they may do. Every change to the store from a page goes through here."""
+
+import hashlib
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from agemoepp.errors import InputError
+from agemoepp.runs import study
+from agemoepp.runs.specs import SearchSpec, StudySpec
+from agemoepp.runs.store import LOCAL, Run
+from agemoepp.ui import server
+
+#: What one visitor of a shared server may use.
+MAX_POPULATION, MAX_EVALUATIONS, MAX_STUDY_EVALUATIONS = 1000, 500_000, 2_000_000
+MAX_ACTIVE, MAX_BYTES = 3, 500_000_000
+
+
+def owner() -> str:
+    settings = server.settings()
+    if not settings.shared:
+        return LOCAL
+    if settings.user_header:
+        name = st.context.headers.get(settings.user_header)
+        if not name:
+            raise InputError("You are not logged in. Open this dashboard through its login page.")
+    else:
+        name = st.context.cookies.get(server.COOKIE) or st.session_state.setdefault(
+            "visitor", secrets.token_hex(16)
+        )
+    return hashlib.sha256(name.encode()).hexdigest()
+
+
+def runs() -> list[Run]:
+    return server.store().runs(owner())
+
+
+def owns(run: Run) -> bool:
+    return run.owner == owner()
+
+
+def own(run_id: str) -> Run:
+    """The run as it is now, for changing it."""
+    run = server.store().get(run_id)
+    if not owns(run):
+        raise InputError("This run belongs to someone else. You can look at it, but not change it.")
+    return run
+
+
+def room(needed: int = 0) -> int:
+    """How many bytes the visitor may still store. Raises if that is not more than `needed`."""
+    if not server.settings().shared:
+        return 2**62
+    left = MAX_BYTES - server.store().bytes_used(owner())
+    if left <= needed:
+        raise InputError(
+            f"Each visitor may store {MAX_BYTES / 1e6:.0f} MB here. Delete some runs on the Runs page."
+        )
+    return left
+
+
+def start(name: str, spec: SearchSpec, fill: Callable[[Path], None] | None = None, **fields: object) -> Run:
+    _admit(spec)
+    run = server.store().create(owner(), name, spec, fill, **fields)
+    server.pool().submit(run)
+    return run
+
+
+def start_study(spec: StudySpec) -> Run:
+    _admit(spec)
+    run = study.find_or_create(server.store(), owner(), spec)
+    if run.status != "done":
+        server.pool().submit(run)
+    return run
+
+
+def resume(run_id: str) -> None:
+    run = own(run_id)
+    if isinstance(run.spec, SearchSpec | StudySpec) and not run.active:
+        _admit(run.spec)
+        server.pool().submit(run)
+
+
+def stop(run_id: str) -> None:
+    if own(run_id).active:
+        server.pool().stop(run_id)
+
+
+def delete(run_id: str) -> None:
+    stop(run_id)
+    server.store().delete(own(run_id))
+
+
+def save_text(kind: str, name: str, text: str | None) -> None:
+    if text is not None and kind != "draft":  # a draft replaces the last one, and must never be lost
+        room(len(text))
+    server.store().save_text(owner(), kind, name, text)
+
+
+def _admit(spec: SearchSpec | StudySpec) -> None:
+    if not server.settings().shared:
+        return
+    room()
+    if sum(run.active for run in runs()) >= MAX_ACTIVE:
+        raise InputError(f"Each visitor may have {MAX_ACTIVE} runs going here. Wait for one, or stop one.")
+    if isinstance(spec, SearchSpec):
+        size, evaluations, most = spec.settings.pop_size, spec.settings.evaluations, MAX_EVALUATIONS
+    else:
+        size, most = spec.pop_size or 0, MAX_STUDY_EVALUATIONS
+        evaluations = sum(s.evaluations for s in study.settings_of(spec)) * len(spec.algorithms) * spec.runs
+    if size > MAX_POPULATION or evaluations > most:
+        raise InputError(
+            f"On this shared server the limit is a population of {MAX_POPULATION:,} and {most:,} evaluations "
+            f"(population times generations). This would take {evaluations:,}."
+        )

@@ -1,0 +1,13 @@
+"""Write a problem of your own."""
+
+import streamlit as st
+
+from agemoepp.ui import editor, shell
+
+with shell.page():
+    editor.toolbar()
+    left, right = st.columns([2.9, 1], gap="medium")
+    with left, shell.messages():
+        editor.edit()
+    with right, shell.messages():
+        editor.verdict()
