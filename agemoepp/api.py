@@ -99,9 +99,7 @@ def optimize(
     if start is None:
         if where or targets:
             raise InputError("where and targets steer an earlier result: pass that as start.")
-        settings = settings_for(
-            problem, pop_size, generations, seed, DEFAULT_PRESET if preset is None else preset
-        )
+        settings = settings_for(problem, pop_size, generations, seed, DEFAULT_PRESET if preset is None else preset)
         engine = settings.engine(problem)
     else:
         before = start._settings

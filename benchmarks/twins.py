@@ -114,9 +114,7 @@ def _table_one_child(a: Floats, b: Floats, rng: np.random.Generator) -> Floats:
         low, high = min(a[j], b[j]), max(a[j], b[j])
         lower_child = int(swaps[k] < 0.5)
         children[lower_child, j] = 0.5 * (low + high - _spread(low, high - low, spreads[k]) * (high - low))
-        children[1 - lower_child, j] = 0.5 * (
-            low + high + _spread(1 - high, high - low, spreads[k]) * (high - low)
-        )
+        children[1 - lower_child, j] = 0.5 * (low + high + _spread(1 - high, high - low, spreads[k]) * (high - low))
     flat = np.clip(children.ravel(), 0.0, 1.0)
     for j in np.flatnonzero(rng.random(2 * size) < min(0.5, 1 / size)):
         u = rng.random()
@@ -130,6 +128,8 @@ def _table_one_child(a: Floats, b: Floats, rng: np.random.Generator) -> Floats:
 
 @njit(cache=True)
 def _penalised(f: Floats, ideal: Floats, direction: Floats) -> float:
+    if len(f) == 2:  # pymoo switches to Tchebycheff's function, here on the direction summed to 1
+        return (np.abs(f - ideal) * direction).max() / direction.sum()
     along = across = 0.0
     for k in range(len(f)):
         along += (f[k] - ideal[k]) * direction[k]
@@ -146,21 +146,20 @@ def _replace(X: Floats, F: Floats, x: Floats, f: Floats, ideal: Floats, units: F
             X[i], F[i] = x, f
 
 
-def moead(
-    problem: Problem, directions: Floats, generations: int, seed: int, breed: Breed = _table_one_child
-) -> Floats:
-    """The final objective values of MOEA/D with its default, penalty-based decomposition."""
+def moead(problem: Problem, directions: Floats, generations: int, seed: int, breed: Breed = _table_one_child) -> Floats:
+    """The final objective values of MOEA/D with its default decomposition, for real variables."""
     rng = np.random.default_rng(seed)
     size = len(directions)
     neighbours = np.argsort(cdist(directions, directions), axis=1)[:, :20]
     units = directions / np.linalg.norm(directions, axis=1, keepdims=True)
     X = rng.random((size, problem.n_var))
-    F = problem.compute(X).F
+    width = problem.xu - problem.xl
+    F = problem.compute(problem.xl + width * X).F
     ideal = F.min(axis=0)
     for _ in range(generations - 1):
         for k in rng.permutation(size):
             local = rng.random() < 0.9
             a, b = rng.choice(neighbours[k], 2, replace=False) if local else rng.permutation(size)[:2]
             x = breed(X[a], X[b], rng)
-            _replace(X, F, x, problem.compute(x[None]).F[0], ideal, units, neighbours[k])
+            _replace(X, F, x, problem.compute(problem.xl + width * x[None]).F[0], ideal, units, neighbours[k])
     return F

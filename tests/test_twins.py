@@ -7,7 +7,7 @@ from agemoepp.runs.peers import make_peer, reference_directions
 from benchmarks import twins
 
 
-@pytest.mark.parametrize(("name", "n_obj"), [("dtlz1", 3), ("convex_dtlz2", 5)])
+@pytest.mark.parametrize(("name", "n_obj"), [("dtlz1", 3), ("convex_dtlz2", 5), ("dtlz7", 2)])
 @pytest.mark.parametrize("key", ["moead", "agemoea", "agemoea2"])
 def test_a_twin_returns_pymoos_own_population(key, name, n_obj):
     problem = CatalogueProblem(name, n_obj)

@@ -8,9 +8,9 @@ import numpy as np
 
 from agemoepp.charts import space, style
 from agemoepp.core.arrays import Floats
+from agemoepp.core.dominance import non_dominated
 from agemoepp.core.fit import fit_geometry, judge, shape_of
 from agemoepp.core.geometry import Geometry, estimate_geometry, lp_norms
-from agemoepp.core.survival import non_dominated
 from agemoepp.files.pages import Figure, Frame
 
 EXPONENTS = np.unique(
@@ -42,11 +42,12 @@ class Specimen:
         return min(self.dimensions, self.F.shape[1])
 
     def figure(self, description: str, traces: list[space.Trace], ranges: Floats, **layout: Any) -> Figure:
-        figure = space.space_figure(
-            description, traces, self.names[: len(ranges)], ranges, font={"size": 16}, **layout
-        )
+        figure = space.space_figure(description, traces, self.names[: len(ranges)], ranges, font={"size": 16}, **layout)
         if len(ranges) == 2:
             figure["layout"]["margin"] = {"l": 10, "r": 10, "t": 44, "b": 10}
+        else:
+            for name in "xyz":
+                figure["layout"]["scene"][f"{name}axis"] |= {"tickfont": {"size": 14}, "nticks": 4}
         return figure
 
 
@@ -90,7 +91,8 @@ def bending(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         Frame(
             f"p = {p:.2f}",
             f"p = {p:.2f}: {shape_of(p)}.",
-            f"{meanings[shape_of(p)]} The front's norms miss 1 by {_error(Z, p):.1%}; the fitted p is {specimen.fitted.p:.2f}.",
+            f"{meanings[shape_of(p)]} The front's norms miss 1 by {_error(Z, p):.1%}; "
+            f"the fitted p is {specimen.fitted.p:.2f}.",
             [{"data": [space.coordinates(space.unit_surface(p, cloud.shape[1]))]} for cloud in clouds],
         )
         for p in EXPONENTS
@@ -107,9 +109,7 @@ def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         return np.array([(p, _error(Z, p)) for p in exponents])
 
     def marked(p: float, name: str, colour: str, symbol: str) -> space.Trace:
-        return space.dots(
-            at(p), f"{name}: p = {p:.2f}", colour, 17, marker={"symbol": symbol, "line": {"width": 3}}
-        )
+        return space.dots(at(p), f"{name}: p = {p:.2f}", colour, 17, marker={"symbol": symbol, "line": {"width": 3}})
 
     curve = style.figure(
         "Fit error against p",
@@ -137,7 +137,8 @@ def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         Frame(
             f"p = {p:.2f}",
             f"At p = {p:.2f} the error is {_error(Z, p):.1%}.",
-            f"Blue points lie inside the surface, red ones outside. At the whole-front fit: {verdict[0].lower()}{verdict[1:]}",
+            "Blue points lie inside the surface, red ones outside. At the whole-front fit: "
+            f"{verdict[0].lower()}{verdict[1:]}",
             [
                 {"data": [space.coordinates(at(p))]},
                 {

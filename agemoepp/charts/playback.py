@@ -32,11 +32,7 @@ def titles(schema: Schema) -> list[str]:
 
 
 def playback(
-    schema: Schema,
-    generations: list[Generation],
-    total: int,
-    axes: list[int],
-    backdrop: Backdrop | None = None,
+    schema: Schema, generations: list[Generation], total: int, axes: list[int], backdrop: Backdrop | None = None
 ) -> tuple[list[Figure], list[Frame]]:
     """Two figures and their frames. With no generations, the empty figures with only the backdrop."""
     n_obj, signs = len(schema.objectives), schema.signs
@@ -55,13 +51,15 @@ def playback(
         space.dots(nothing, "Solutions", style.SOLUTION, hovertemplate=hover + "<extra></extra>", **unused),
         space.dots(nothing, "Beaten or infeasible", style.FAINT, 5, hoverinfo="skip", showlegend=False),
         space.dots(
-            (behind * signs)[:, axes], backdrop.name if backdrop else "", style.REFERENCE,
-            3 if len(behind) > 300 else 5, hoverinfo="skip", showlegend=bool(backdrop),
+            (behind * signs)[:, axes],
+            backdrop.name if backdrop else "",
+            style.REFERENCE,
+            3 if len(behind) > 300 else 5,
+            hoverinfo="skip",
+            showlegend=bool(backdrop),
         ),
-    ]  # fmt: skip
-    scatter = space.space_figure(
-        "The front and its fitted surface", traces, [names[i] for i in axes], first[axes]
-    )
+    ]
+    scatter = space.space_figure("The front and its fitted surface", traces, [names[i] for i in axes], first[axes])
 
     scales, no_lines = np.vstack([first, _NORM_RANGE]), np.empty((0, n_obj + 1))
     preview = (
@@ -70,19 +68,24 @@ def playback(
         else np.column_stack([_some(behind, 120) * signs, np.full(len(_some(behind, 120)), np.nan)])
     )
     mark = space.dots(
-        np.array([[n_obj, 0.5]]), "", style.SURFACE, 11, mode="markers+text", text=[" 1"], textposition="middle right",
-        hoverinfo="skip", showlegend=False, cliponaxis=False, marker={"symbol": "diamond"},
-    )  # fmt: skip
-    colour, name = (
-        (style.SOLUTION, "Solutions") if generations or not backdrop else (style.REFERENCE, backdrop.name)
+        np.array([[n_obj, 0.5]]),
+        "",
+        style.SURFACE,
+        11,
+        mode="markers+text",
+        text=[" 1"],
+        textposition="middle right",
+        hoverinfo="skip",
+        showlegend=False,
+        cliponaxis=False,
+        marker={"symbol": "diamond"},
     )
+    colour, name = (style.SOLUTION, "Solutions") if generations or not backdrop else (style.REFERENCE, backdrop.name)
     parallel = lines.lines_figure(
         "Parallel coordinates: one line per solution",
         [
             lines.polylines(preview, scales, name, colour, room, opacity=0.55 if room < 150 else 0.35),
-            lines.polylines(
-                no_lines, scales, "Centre line of the surface", style.SURFACE, 1, width=3.5, dash="dash"
-            ),
+            lines.polylines(no_lines, scales, "Centre line of the surface", style.SURFACE, 1, width=3.5, dash="dash"),
             mark,
         ],
         [*names, "Lₚ norm"],
@@ -111,9 +114,7 @@ def _frame(generation: Generation, signs: Floats, ranges: Floats, axes: list[int
         solutions = centre = np.empty((0, len(scales)))
     else:
         verdict = verdict_of(generation)
-        caption = (
-            "Shape unknown." if verdict.quality == "unknown" else f"p = {geometry.p:.2f}: {verdict.shape}."
-        )
+        caption = "Shape unknown." if verdict.quality == "unknown" else f"p = {geometry.p:.2f}: {verdict.shape}."
         detail = verdict.sentence
         solutions = np.column_stack([front, geometry.norms(front)])
         centre = np.append(geometry.ideal + geometry.scale * len(signs) ** (-1 / geometry.p), 1)[None]
@@ -125,12 +126,7 @@ def _frame(generation: Generation, signs: Floats, ranges: Floats, axes: list[int
     clouds = (space.surface_points(geometry, axes), front[:, axes], others[:, axes])
     patches: list[Figure] = [
         {"data": [space.coordinates(cloud) for cloud in clouds], "layout": space.ranged(ranges[axes])},
-        {
-            "data": [
-                {"text": _ends(ranges)},
-                *({"y": lines.heights(rows, scales)} for rows in (solutions, centre)),
-            ]
-        },
+        {"data": [{"text": _ends(ranges)}, *({"y": lines.heights(rows, scales)} for rows in (solutions, centre))]},
     ]
     return Frame(f"Generation {generation.number:,} of {total:,}", caption, detail, patches)
 

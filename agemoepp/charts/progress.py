@@ -14,9 +14,7 @@ def curves(generations: list[Generation], yardstick: Yardstick, true_front: bool
     exponents = [generation.geometry.p for generation in fitted if generation.geometry]
     figures = [_curve("Shape p", fitted, exponents, style.SURFACE)]
     count = 60 if yardstick.reference.shape[1] <= 3 else 25
-    measured = [
-        fitted[i] for i in np.unique(np.rint(np.linspace(0, 1, count) ** 1.5 * (len(fitted) - 1)).astype(int))
-    ]
+    measured = [fitted[i] for i in np.unique(np.rint(np.linspace(0, 1, count) ** 1.5 * (len(fitted) - 1)).astype(int))]
     if true_front:
         igd, gd = zip(*(yardstick.distances(generation.front) for generation in measured), strict=True)
         figures.append(_curve("IGD (lower is better)", measured, list(igd), style.SOLUTION, "log"))
@@ -39,10 +37,5 @@ def _curve(
     }
     yaxis = style.axis(type=scale, minorloglabels="complete", nticks=5)
     return style.figure(
-        title,
-        [trace],
-        title=style.heading(title),
-        xaxis=style.axis("Generation"),
-        yaxis=yaxis,
-        dragmode=False,
+        title, [trace], title=style.heading(title), xaxis=style.axis("Generation"), yaxis=yaxis, dragmode=False
     )

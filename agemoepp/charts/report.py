@@ -33,8 +33,7 @@ def report(run: Run, scene: selection.Scene) -> bytes:
     if pins:
         notes = [f"{pin.name}: {pin.note}" for pin in pins if pin.note]
         sections.insert(
-            1,
-            Section("Shortlist", shortlist.trades(pins, table) + notes, shortlist.side_by_side(pins, table)),
+            1, Section("Shortlist", shortlist.trades(pins, table) + notes, shortlist.side_by_side(pins, table))
         )
     return report_page(f"Decision report: {run.name}", sections)
 
@@ -91,10 +90,7 @@ def _ranking(scene: selection.Scene) -> Section:
 
 def _best(scene: selection.Scene) -> Section:
     table, rows = scene.solutions, scene.order[scene.selected[scene.order]][:_LISTED]
-    cells = {
-        c.name: [table.amount(c.name, value) for value in table.values(c.name)[rows]]
-        for c in table.objectives
-    }
+    cells = {c.name: [table.amount(c.name, value) for value in table.values(c.name)[rows]] for c in table.objectives}
     return Section(
         f"The first {len(rows)} selected", table=pd.DataFrame(cells, index=[table.label(row) for row in rows])
     )
@@ -106,7 +102,7 @@ def _origin(run: Run, scene: selection.Scene) -> Section:
         settings = spec.settings
         facts |= {
             "Problem": f"{spec.problem.name}. {spec.problem.description}",
-            "Size": f"{len(spec.problem.variables)} variables, {len(spec.problem.objectives)} objectives, {len(spec.problem.constraints)} constraints",
+            "Size": spec.problem.size,
             "Algorithm": f"AGE-MOEA++ (Benali, Bodénès, de Runz and Labroche, GECCO 2022), preset {settings.preset}",
             "Population": str(settings.pop_size),
             "Generations": str(spec.start + run.done),

@@ -61,18 +61,17 @@ class Scene:
         """The colour column as codes and names, if it has few enough kinds to give each a colour."""
         values, names = self.solutions.values(self.colour), self.solutions.categories(self.colour)
         if names is None and self.solutions.column(self.colour).role == "group":
-            kinds, values = np.unique(values, return_inverse=True)
+            kinds = np.unique(values)
+            values = np.searchsorted(kinds, values).astype(float)
             names = [f"{self.colour} {number(kind)}" for kind in kinds]
-        return (values.astype(float), names) if names and len(names) <= 2 * len(style.CATEGORIES) else None
+        return (values, names) if names and len(names) <= 2 * len(style.CATEGORIES) else None
 
     def ends(self, name: str) -> tuple[float, float]:
         """An axis from bottom to top."""
         low, high = self.solutions.span(name)
         low, high = (low, high) if low < high else (low - 0.5, high + 0.5)
         return (
-            (high, low)
-            if self.decision.better_up and self.solutions.column(name).role == "minimize"
-            else (low, high)
+            (high, low) if self.decision.better_up and self.solutions.column(name).role == "minimize" else (low, high)
         )
 
     def matrix(self, names: list[str], rows: Ints) -> Floats:
@@ -99,10 +98,7 @@ def brushable(scene: Scene) -> Figure:
         scale = [[0.5 + (i + side) / len(names) / 2, c] for i, c in enumerate(colours) for side in (0, 1)]
     else:
         low, high = table.span(scene.colour)
-        shade, scale = (
-            (table.values(scene.colour)[scene.drawn] - low) / (high - low or 1),
-            style.ramp(start=0.5),
-        )
+        shade, scale = ((table.values(scene.colour)[scene.drawn] - low) / (high - low or 1), style.ramp(start=0.5))
     shade = np.where(narrow.selected(table, otherwise)[scene.drawn], np.nan_to_num(shade), -1)
     crowded = _crowded(scene)
     trace = {
@@ -154,9 +150,7 @@ def _dimension(scene: Scene, name: str, limit: Limit | None) -> dict[str, Any]:
             "tickvals": list(range(0, len(categories), step)),
             "ticktext": [style.label(c, 12) for c in categories[::step]],
         }
-        ranges = [
-            [i - 0.25, i + 0.25] for i, option in enumerate(categories) if limit and option in limit.options
-        ]
+        ranges = [[i - 0.25, i + 0.25] for i, option in enumerate(categories) if limit and option in limit.options]
     if ranges := [part for part in ranges if part[0] < part[1]]:
         dimension["constraintrange"] = ranges
     return dimension
@@ -169,26 +163,19 @@ def plain_lines(scene: Scene) -> Figure:
     pins = scene.decision.shortlist
     traces = [
         lines.polylines(values[~chosen], ranges, "Excluded", style.FAINT, opacity=0.2),
-        lines.polylines(
-            values[chosen], ranges, "Selected", style.FAINT if pins else style.SOLUTION, opacity=0.55
-        ),
+        lines.polylines(values[chosen], ranges, "Selected", style.FAINT if pins else style.SOLUTION, opacity=0.55),
     ]
     for place, (pin, row) in enumerate(zip(pins, _pin_matrix(scene, scene.axes), strict=True)):
         colour = style.CATEGORIES[place % len(style.CATEGORIES)]
         traces.append(
-            lines.polylines(
-                row[None], ranges, style.label(pin.name, 24), colour, width=5 if pin.chosen else 2.5
-            )
+            lines.polylines(row[None], ranges, style.label(pin.name, 24), colour, width=5 if pin.chosen else 2.5)
         )
     ends = lines.end_labels(ranges)
     for place, name in enumerate(scene.axes):
         if categories := scene.solutions.categories(name):
             ends[2 * place : 2 * place + 2] = [style.label(categories[i], 12) for i in (0, -1)]
     return lines.lines_figure(
-        "Parallel coordinates: one line per solution",
-        traces,
-        [scene.title(name) for name in scene.axes],
-        ends,
+        "Parallel coordinates: one line per solution", traces, [scene.title(name) for name in scene.axes], ends
     )
 
 
@@ -211,22 +198,14 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
     if scene.earlier is not None and all(name in scene.earlier.frame for name in names):
         earlier = np.column_stack([scene.earlier.values(name) for name in names])
     titles = [table.column(name).title for name in names]
-    hover = "<br>".join(
-        f"{style.label(title)}: %{{{c}:.5g}}" for title, c in zip(titles, "xyz", strict=False)
-    )
+    hover = "<br>".join(f"{style.label(title)}: %{{{c}:.5g}}" for title, c in zip(titles, "xyz", strict=False))
 
     def clickable(rows: Ints, name: str, colour: Any, **settings: Any) -> space.Trace:
         template = f"{table.frame.index.name.capitalize()} %{{customdata}}<br>{hover}<extra></extra>"
         numbers = table.frame.index[rows].tolist()
         size = 8 if len(scene.drawn) < 500 else 5
         return space.dots(
-            scene.matrix(names, rows),
-            name,
-            colour,
-            size,
-            customdata=numbers,
-            hovertemplate=template,
-            **settings,
+            scene.matrix(names, rows), name, colour, size, customdata=numbers, hovertemplate=template, **settings
         )
 
     chosen = rows[scene.selected[rows]]
@@ -248,9 +227,7 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
             opacity=0.35,
             showlegend=False,
         ),
-        clickable(
-            rows[ranked & ~scene.selected[rows]], "Not picked", style.FAINT, opacity=0.8, showlegend=False
-        ),
+        clickable(rows[ranked & ~scene.selected[rows]], "Not picked", style.FAINT, opacity=0.8, showlegend=False),
     ]
     if scene.groups:
         codes, kinds = scene.groups
@@ -276,11 +253,7 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
         shades = {"colorscale": style.ramp(), "cmin": low, "cmax": high, "colorbar": bar}
         traces.append(
             clickable(
-                chosen,
-                "Selected",
-                style.numbers(table.values(scene.colour)[chosen]),
-                marker=shades,
-                showlegend=False,
+                chosen, "Selected", style.numbers(table.values(scene.colour)[chosen]), marker=shades, showlegend=False
             )
         )
     for points, name, symbol, colour in (
@@ -288,9 +261,7 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
         (_pin_matrix(scene, names), "Shortlist", "diamond-open", "#cc79a7"),
     ):
         traces.append(
-            space.dots(
-                points, name, colour, 16, hoverinfo="skip", marker={"symbol": symbol, "line": {"width": 2.5}}
-            )
+            space.dots(points, name, colour, 16, hoverinfo="skip", marker={"symbol": symbol, "line": {"width": 2.5}})
         )
 
     goals = [column.name for column in table.objectives]
@@ -300,21 +271,13 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
         and set(names) <= set(goals)
         and len(set(names)) == len(names)
     ):
-        points = space.surface_points(
-            table.geometry.signed(table.signs), [goals.index(name) for name in names]
-        )
+        points = space.surface_points(table.geometry.signed(table.signs), [goals.index(name) for name in names])
         traces.append(
-            space.surface(
-                points, "L<sub>p</sub> envelope" if len(goals) > len(names) else "L<sub>p</sub> fit"
-            )
+            space.surface(points, "L<sub>p</sub> envelope" if len(goals) > len(names) else "L<sub>p</sub> fit")
         )
     ranges = space.extent(np.array([table.span(name) for name in names]).T, earlier)
     figure = space.space_figure(
-        "The solutions as points",
-        traces,
-        titles,
-        ranges,
-        meta={"label": "The solutions as points", "columns": names},
+        "The solutions as points", traces, titles, ranges, meta={"label": "The solutions as points", "columns": names}
     )
     if len(names) == 2:
         figure["layout"] |= {"dragmode": "lasso", "selections": []}
@@ -324,4 +287,6 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
 def drawn_note(scene: Scene) -> str:
     if len(scene.drawn) == len(scene.solutions):
         return ""
-    return f"The charts draw {len(scene.drawn):,} of {len(scene.solutions):,} solutions; limits and exports use them all."
+    return (
+        f"The charts draw {len(scene.drawn):,} of {len(scene.solutions):,} solutions; limits and exports use them all."
+    )

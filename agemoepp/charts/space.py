@@ -28,14 +28,7 @@ def dots(points: Floats, name: str, colour: Any, size: float = 7, **settings: An
         **settings.pop("marker", {}),
     }
     kind = "scatter3d" if solid else "scatter"
-    return {
-        "type": kind,
-        "mode": "markers",
-        "name": name,
-        **coordinates(points),
-        "marker": marker,
-        **settings,
-    }
+    return {"type": kind, "mode": "markers", "name": name, **coordinates(points), "marker": marker, **settings}
 
 
 def path(points: Floats, name: str, colour: str, **line: Any) -> Trace:
@@ -53,9 +46,7 @@ def _triangle() -> tuple[Floats, Ints]:
     places = [(i, j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]
     index = {place: number for number, place in enumerate(places)}
     faces = [(index[i, j], index[i + 1, j], index[i, j + 1]) for i, j in places if i + j < _STEPS]
-    faces += [
-        (index[i + 1, j], index[i + 1, j + 1], index[i, j + 1]) for i, j in places if i + j < _STEPS - 1
-    ]
+    faces += [(index[i + 1, j], index[i + 1, j + 1], index[i, j + 1]) for i, j in places if i + j < _STEPS - 1]
     return np.array([(i, j, _STEPS - i - j) for i, j in places]) / _STEPS, np.array(faces)
 
 
@@ -100,9 +91,7 @@ def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
     return {"scene": axes} if len(ranges) == 3 else axes
 
 
-def space_figure(
-    description: str, traces: list[Trace], titles: list[str], ranges: Floats, **layout: Any
-) -> Figure:
+def space_figure(description: str, traces: list[Trace], titles: list[str], ranges: Floats, **layout: Any) -> Figure:
     fixed = ranged(ranges, titles)
     if len(titles) == 2:
         axes = {name: {**style.axis(), **settings} for name, settings in fixed.items()}
@@ -115,14 +104,12 @@ def space_figure(
         "tickfont": {"size": 11},
         "exponentformat": "e",
     }
-    scene = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
+    scene: dict[str, Any] = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
     camera = {"eye": {"x": 1.6, "y": 1.3, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.16}}
     scene |= {"aspectmode": "cube", "camera": camera, "dragmode": "turntable"}
     margin = {"l": 0, "r": 0, "t": 24, "b": 0}
     return style.figure(
-        description,
-        traces,
-        **{"scene": scene, "margin": margin, "uirevision": "keep", "showlegend": True, **layout},
+        description, traces, **{"scene": scene, "margin": margin, "uirevision": "keep", "showlegend": True, **layout}
     )
 
 

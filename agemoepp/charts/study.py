@@ -63,10 +63,7 @@ def fronts(scores: scoring.Scores, case: scoring.Case, webgl: bool) -> list[Figu
             figure = space.space_figure(name, [space.dots(F, name, _COLOURS[name], 5)], titles, ranges)
         else:
             figure = lines.lines_figure(
-                name,
-                [lines.polylines(F, ranges, name, _COLOURS[name], opacity=0.4)],
-                titles,
-                lines.end_labels(ranges),
+                name, [lines.polylines(F, ranges, name, _COLOURS[name], opacity=0.4)], titles, lines.end_labels(ranges)
             )
         figure["layout"] |= {"title": style.heading(name), "showlegend": False}
         figures.append(figure)

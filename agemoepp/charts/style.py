@@ -34,26 +34,15 @@ def label(text: str, width: int = 40, lines: int = 1) -> str:
     wrapped = textwrap.wrap(spaced, width) if lines > 1 else [text]
     shown = [*wrapped[: lines - 1], " ".join(wrapped[lines - 1 :])] if len(wrapped) > lines else wrapped
     cut = [line if len(line) <= width else line[: width - 1] + "…" for line in shown]
-    return "<br>".join(
-        html.escape(line.replace("_ ", "_"), quote=False).replace("%{", "&#37;{") for line in cut
-    )
+    return "<br>".join(html.escape(line.replace("_ ", "_"), quote=False).replace("%{", "&#37;{") for line in cut)
 
 
 def ramp(colours: tuple[str, ...] = RAMP, start: float = 0.0) -> list[list[Any]]:
-    return [
-        [float(place), colour]
-        for place, colour in zip(np.linspace(start, 1, len(colours)), colours, strict=True)
-    ]
+    return [[float(place), colour] for place, colour in zip(np.linspace(start, 1, len(colours)), colours, strict=True)]
 
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:
-    plain = {
-        "gridcolor": GRID,
-        "linecolor": GRID,
-        "zeroline": False,
-        "automargin": True,
-        "exponentformat": "e",
-    }
+    plain = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True, "exponentformat": "e"}
     return {"title": {"text": title, "standoff": 6}, **plain, **settings}
 
 
@@ -64,14 +53,7 @@ def figure(description: str, data: list[dict[str, Any]], **layout: Any) -> Figur
         "plot_bgcolor": CLEAR,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "font": {"size": 13},
-        "legend": {
-            "orientation": "h",
-            "x": 0,
-            "y": 1,
-            "yanchor": "top",
-            "yref": "container",
-            "itemsizing": "constant",
-        },
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "top", "yref": "container", "itemsizing": "constant"},
         "modebar": {"bgcolor": CLEAR, "color": FAINT, "activecolor": SOLUTION},
         "hovermode": "closest",
         "meta": {"label": description},
@@ -83,6 +65,6 @@ def heading(text: str) -> dict[str, Any]:
     return {"text": text, "x": 0.01, "y": 0.97, "yanchor": "top", "font": {"size": 15}}
 
 
-def padded(low: float, high: float, share: float = 0.04) -> list[float]:
+def padded(low: float, high: float, *, share: float = 0.04) -> list[float]:
     margin = share * ((high - low) or abs(high) or 1.0)
     return [float(low - margin), float(high + margin)]

@@ -20,18 +20,12 @@ _RULES = {
 
 
 def _vector(values: Floats) -> str:
-    return (
-        "("
-        + ", ".join(number(round(value, 6)) for value in values[:6])
-        + (", …)" if len(values) > 6 else ")")
-    )
+    return "(" + ", ".join(number(round(value, 6)) for value in values[:6]) + (", …)" if len(values) > 6 else ")")
 
 
 def selection_steps(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
     F, shown, n_obj = specimen.F, specimen.shown, specimen.F.shape[1]
-    selection = select_survivors(
-        F, np.zeros(len(F)), specimen.keep, survival_scores, None, np.random.default_rng(0)
-    )
+    selection = select_survivors(F, np.zeros(len(F)), specimen.keep, survival_scores, None, np.random.default_rng(0))
     first, survives = selection.rank == 0, np.isin(np.arange(len(F)), selection.survivors)
     geometry, extremes = estimate_geometry(F[first])
     Z, none = geometry.normalise(F), np.empty((0, n_obj))
@@ -63,21 +57,20 @@ def selection_steps(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
             {**space.coordinates(marks[:, :shown]), "name": mark},
         ]
         titles = [f"{name}, normalised" if unit else name for name in specimen.names[:shown]]
-        return (
-            title,
-            sentence,
-            {"data": data, "layout": space.ranged(unit_ranges if unit else raw_ranges, titles)},
-        )
+        return (title, sentence, {"data": data, "layout": space.ranged(unit_ranges if unit else raw_ranges, titles)})
 
     if intercepts(F[first] - ideal, extremes) is None:
-        hyperplane = f"The extreme points span no usable hyperplane, so the front's ranges {_vector(scale)} stand in for the intercepts."
+        hyperplane = (
+            "The extreme points span no usable hyperplane, "
+            f"so the front's ranges {_vector(scale)} stand in for the intercepts."
+        )
     else:
-        hyperplane = f"The hyperplane through the extreme points meets the axes at {_vector(scale)} from the ideal point."
+        hyperplane = (
+            f"The hyperplane through the extreme points meets the axes at {_vector(scale)} from the ideal point."
+        )
     formula = f"p = ln {n_obj} / ln(1 / {central.mean():.3f})"
     formula += (
-        f" gives no usable value, so p = {geometry.p:g} stands in."
-        if geometry.fallback
-        else f" = {geometry.p:.2f}."
+        f" gives no usable value, so p = {geometry.p:g} stands in." if geometry.fallback else f" = {geometry.p:.2f}."
     )
     later = (
         "The first front has too many, so its members compete by diversity times proximity"
@@ -85,15 +78,68 @@ def selection_steps(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         else "The first front fits whole, and later fronts fill up by proximity"
     )
     steps = [
-        step("Sort into fronts.", f"The {len(F)} candidates fall into {counted(selection.rank.max() + 1, 'front')}. Nothing beats the {first.sum()} of the first.", unit=False),
-        step("Find the ideal point.", f"The best value of each objective on the first front gives {_vector(ideal)}.", unit=False, marks=ideal[None], mark="Ideal point"),
-        step("Find the extreme points.", "For each axis, the solution nearest to it. These always survive, which keeps the front's reach.", unit=False, marks=geometry.extremes, mark="Extreme points"),
-        step("Find the intercepts.", hyperplane, unit=False, mesh=raw_plane, marks=ideal + np.diag(scale)[:shown], mark="Intercepts"),
-        step("Normalise.", "Subtract the ideal point and divide by the intercepts. Units are gone, and the hyperplane meets each axis at 1.", unit=True, mesh=plane),
-        step("Estimate p.", f"The point nearest the diagonal is {_vector(central)}, with mean {central.mean():.3f}. {formula}", unit=True, mesh=plane, marks=central[None], mark="Central point"),
-        step("Fit the surface.", f"The points of norm 1 for p = {geometry.p:.2f} form a {shape_of(geometry.p)} surface. The front's norms miss 1 by {geometry.residual:.1%}.", unit=True, mesh=curved, marks=central[None], mark="Central point"),
-        step("Keep the survivors.", f"{later}. {survives.sum()} of {len(F)} live on.", unit=True, mesh=curved, marks=geometry.normalise(geometry.extremes), mark="Extreme points", kept=True),
-    ]  # fmt: skip
+        step(
+            "Sort into fronts.",
+            f"The {len(F)} candidates fall into {counted(selection.rank.max() + 1, 'front')}. "
+            f"Nothing beats the {first.sum()} of the first.",
+            unit=False,
+        ),
+        step(
+            "Find the ideal point.",
+            f"The best value of each objective on the first front gives {_vector(ideal)}.",
+            unit=False,
+            marks=ideal[None],
+            mark="Ideal point",
+        ),
+        step(
+            "Find the extreme points.",
+            "For each axis, the solution nearest to it. These always survive, which keeps the front's reach.",
+            unit=False,
+            marks=geometry.extremes,
+            mark="Extreme points",
+        ),
+        step(
+            "Find the intercepts.",
+            hyperplane,
+            unit=False,
+            mesh=raw_plane,
+            marks=ideal + np.diag(scale)[:shown],
+            mark="Intercepts",
+        ),
+        step(
+            "Normalise.",
+            "Subtract the ideal point and divide by the intercepts. Units are gone, "
+            "and the hyperplane meets each axis at 1.",
+            unit=True,
+            mesh=plane,
+        ),
+        step(
+            "Estimate p.",
+            f"The point nearest the diagonal is {_vector(central)}, with mean {central.mean():.3f}. {formula}",
+            unit=True,
+            mesh=plane,
+            marks=central[None],
+            mark="Central point",
+        ),
+        step(
+            "Fit the surface.",
+            f"The points of norm 1 for p = {geometry.p:.2f} form a {shape_of(geometry.p)} surface. "
+            f"The front's norms miss 1 by {geometry.residual:.1%}.",
+            unit=True,
+            mesh=curved,
+            marks=central[None],
+            mark="Central point",
+        ),
+        step(
+            "Keep the survivors.",
+            f"{later}. {survives.sum()} of {len(F)} live on.",
+            unit=True,
+            mesh=curved,
+            marks=geometry.normalise(geometry.extremes),
+            mark="Extreme points",
+            kept=True,
+        ),
+    ]
     traces = [
         space.surface(plane, ""),
         space.dots(none[:, :shown], "", style.FAINT, 7),
@@ -154,7 +200,7 @@ def diversity_draw(specimen: Specimen, seed: int) -> tuple[list[Figure], list[Fr
             ),
         ]
         across, up = (
-            {"visible": False, "range": style.padded(*ends, 0.08), "constrain": "domain"}
+            {"visible": False, "range": style.padded(*ends, share=0.08), "constrain": "domain"}
             for ends in space.extent(flat)
         )
         heading = {"text": name, "x": 0.5, "y": 0.95, "font": {"size": 18}}
@@ -179,7 +225,10 @@ def diversity_draw(specimen: Specimen, seed: int) -> tuple[list[Figure], list[Fr
             + (
                 "the paper's first draw is even"
                 if not step
-                else f"for the paper, in proportion to the distance from the blue points (at most {top_chances[1][step]:.1%})"
+                else (
+                    "for the paper, "
+                    f"in proportion to the distance from the blue points (at most {top_chances[1][step]:.1%})"
+                )
             )
             + ". A gap is the distance to the nearest blue point; smaller is better spread.",
             [panel[step] for panel in panels],

@@ -26,9 +26,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         cli.main(arguments, prog_name="agemoepp", standalone_mode=False)
     except (InputError, click.ClickException) as error:
-        click.echo(
-            f"Error: {error.format_message() if isinstance(error, click.ClickException) else error}", err=True
-        )
+        click.echo(f"Error: {error.format_message() if isinstance(error, click.ClickException) else error}", err=True)
         sys.exit(getattr(error, "exit_code", 1))
     except click.Abort:
         sys.exit(130)

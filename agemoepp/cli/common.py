@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 out_option = click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    help="A .csv, .xlsx, .json, .md or .tex file. By default CSV is printed.",
+    "--out", type=click.Path(path_type=Path), help="A .csv, .xlsx, .json, .md or .tex file. By default CSV is printed."
 )
 where_option = click.option(
     "--where", multiple=True, metavar="CONDITION", help='A limit, such as "cost <= 900". Repeatable.'
@@ -29,9 +27,7 @@ target_option = click.option(
     "--targets", "--target", multiple=True, metavar="NAME=VALUE,...", help="Objective values to aim for."
 )
 workers_option = click.option("--workers", type=int, help="How many local processes share the work.")
-scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="A Dask scheduler whose cluster does the work."
-)
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose cluster does the work.")
 timeout_option = click.option(
     "--timeout", type=float, metavar="SECONDS", help="An evaluation that takes longer counts as failed."
 )

@@ -23,13 +23,12 @@ from agemoepp.errors import InputError
 @click.option(
     "--algorithms",
     multiple=True,
-    help="Of agemoeapp, agemoeapp-paper, nsga2, nsga3, moead, agemoea, agemoea2; by default all. The others are tested against the first.",
+    help="Of agemoeapp, agemoeapp-paper, nsga2, nsga3, moead, agemoea, agemoea2; by default all. "
+    "The others are tested against the first.",
 )
 @click.option("--objectives", multiple=True, help="For DTLZ problems, such as 3,5,10.  [default: 3]")
 @common.variables_option
-@click.option(
-    "--runs", type=int, default=10, show_default=True, help="Runs of each algorithm, with seeds from 0."
-)
+@click.option("--runs", type=int, default=10, show_default=True, help="Runs of each algorithm, with seeds from 0.")
 @click.option("--generations", type=int, default=300, show_default=True)
 @common.population_option
 @common.workers_option
@@ -65,9 +64,7 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
     workers = min(os.cpu_count() or 1, 16) if options["workers"] is None else options["workers"]
     with contextlib.redirect_stdout(sys.stderr):
         problems = [
-            load_problem(name, int(size), options["variables"])
-            if name.lower() in CATALOGUE
-            else load_problem(name)
+            load_problem(name, int(size), options["variables"]) if name.lower() in CATALOGUE else load_problem(name)
             for size in sizes
             for name in common.split(options["problems"])
         ]
@@ -87,6 +84,4 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
     summary = scoring.summary(scores)
     table = scoring.paper_table(summary, indicator)
     common.say(table.to_string(), scoring.legend(scores), *scores.caveats)
-    common.emit(
-        table.reset_index() if out is not None and out.suffix.lower() in (".md", ".tex") else summary, out
-    )
+    common.emit(table.reset_index() if out is not None and out.suffix.lower() in (".md", ".tex") else summary, out)

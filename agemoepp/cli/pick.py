@@ -15,17 +15,12 @@ from agemoepp.errors import InputError
 @click.option("--max", "maximize", multiple=True, metavar="COLUMNS", help="Columns where more is better.")
 @common.where_option
 @click.option(
-    "--method",
-    help="balanced (the default), knee, weighted_sum, topsis, pseudo_weights, targets or different.",
+    "--method", help="balanced (the default), knee, weighted_sum, topsis, pseudo_weights, targets or different."
 )
-@click.option(
-    "--weights", multiple=True, metavar="NAME=VALUE,...", help="Each objective's importance; 1 if left out."
-)
+@click.option("--weights", multiple=True, metavar="NAME=VALUE,...", help="Each objective's importance; 1 if left out.")
 @common.target_option
 @click.option("--top", type=click.IntRange(0), default=5, show_default=True, help="How many rows; 0 for all.")
-@click.option(
-    "--keep-dominated", is_flag=True, help="Also rank rows that repeat another or are beaten by one."
-)
+@click.option("--keep-dominated", is_flag=True, help="Also rank rows that repeat another or are beaten by one.")
 @click.option("--sheet", help="The sheet of a workbook.")
 @click.option("--separator", help="Such as ';' or tab, if it is not found by itself.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, for values such as 1,234.")
@@ -43,9 +38,7 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
 
     if out is not None:
         check_destination(out)
-    how = ReadOptions(
-        **{key: options.pop(key) for key in ("sheet", "separator", "decimal", "encoding", "header")}
-    )
+    how = ReadOptions(**{key: options.pop(key) for key in ("sheet", "separator", "decimal", "encoding", "header")})
     for key in ("weights", "targets"):
         options[key] = common.named_numbers(options[key], f"--{key}")
     best = pick_from(read_paths(list(files), how), top=top or None, **options)

@@ -26,9 +26,7 @@ _OF_A_NEW_RUN = ("objectives", "variables", "pop_size", "seed", "preset")
 @common.population_option
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--preset", type=click.Choice(["tuned", "paper"]), default="tuned", show_default=True)
-@click.option(
-    "--from", "parent", metavar="RUN", help="Go on from this run, focused by --where or --targets if given."
-)
+@click.option("--from", "parent", metavar="RUN", help="Go on from this run, focused by --where or --targets if given.")
 @common.where_option
 @common.target_option
 @click.option("--resume", metavar="RUN", help="Finish this interrupted run.")
@@ -60,9 +58,7 @@ def run(**options: Any) -> None:
     with contextlib.redirect_stdout(sys.stderr):  # what a Python problem prints must not end up in the CSV
         stored = _prepare(store, execution, options)
         if stored.status != "done":
-            stored = common.carry_out(
-                store, stored, "Generation", f"Go on with: agemoepp run --resume {stored.id[:8]}"
-            )
+            stored = common.carry_out(store, stored, "Generation", f"Go on with: agemoepp run --resume {stored.id[:8]}")
     outcome = reading.outcome(stored)
     if outcome is None or not len(outcome.front) + len(outcome.misses):
         raise InputError(" ".join(stored.notices) or "The run was stopped before it had a result.")
@@ -87,14 +83,10 @@ def _prepare(store: "Store", execution: "Execution", options: dict[str, Any]) ->
         raise InputError("Give one of: a PROBLEM, such as dtlz2 or a file; --from RUN; or --resume RUN.")
     targets = common.named_numbers(options["targets"], "--targets")
     if (options["where"] or targets) and options["parent"] is None:
-        raise InputError(
-            "--where and --targets steer an earlier run: give it with --from, as in --from last."
-        )
+        raise InputError("--where and --targets steer an earlier run: give it with --from, as in --from last.")
     if options["problem"] is not None:
         problem = load_problem(options["problem"], options["objectives"], options["variables"])
-        settings = settings_for(
-            problem, *(options[key] for key in ("pop_size", "generations", "seed", "preset"))
-        )
+        settings = settings_for(problem, *(options[key] for key in ("pop_size", "generations", "seed", "preset")))
         return store.create(
             LOCAL, options["name"] or problem.schema.name, job.search_spec(problem, settings, execution)
         )
@@ -111,16 +103,11 @@ def _prepare(store: "Store", execution: "Execution", options: dict[str, Any]) ->
         store.update(earlier.id, stop=False, spec=spec.changed(execution=execution))
         return store.get(earlier.id)
     steering = (
-        stated_focus(reading.solutions(earlier), options["where"], targets)
-        if options["where"] or targets
-        else ()
+        stated_focus(reading.solutions(earlier), options["where"], targets) if options["where"] or targets else ()
     )
     spec = job.continuation(earlier, options["generations"], *steering).changed(execution=execution)
     return store.create(
-        LOCAL,
-        options["name"] or job.name_for(spec),
-        spec,
-        job.starting_from(earlier.folder / recording.CHECKPOINT),
+        LOCAL, options["name"] or job.name_for(spec), spec, job.starting_from(earlier.folder / recording.CHECKPOINT)
     )
 
 

@@ -11,10 +11,7 @@ from agemoepp.cli import common
 @click.command()
 @click.option("--port", type=click.IntRange(1, 65535), help="By default 8501, or the next free one.")
 @click.option(
-    "--host",
-    default="127.0.0.1",
-    show_default=True,
-    help="Beyond loopback, each visitor gets their own runs.",
+    "--host", default="127.0.0.1", show_default=True, help="Beyond loopback, each visitor gets their own runs."
 )
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 @click.option(
@@ -24,18 +21,12 @@ from agemoepp.cli import common
     type=click.Path(path_type=Path),
     help="A .toml or .py problem to offer first. Repeatable.",
 )
+@click.option("--shared", is_flag=True, help="Keep visitors apart even on loopback, as behind a reverse proxy.")
 @click.option(
-    "--shared", is_flag=True, help="Keep visitors apart even on loopback, as behind a reverse proxy."
+    "--user-header", metavar="NAME", help="The header in which a reverse proxy names the user. Implies --shared."
 )
 @click.option(
-    "--user-header",
-    metavar="NAME",
-    help="The header in which a reverse proxy names the user. Implies --shared.",
-)
-@click.option(
-    "--pool",
-    type=click.IntRange(1, 64),
-    help="How many runs go at once. By default one less than the cores, 2 to 8.",
+    "--pool", type=click.IntRange(1, 64), help="How many runs go at once. By default one less than the cores, 2 to 8."
 )
 @common.workers_option
 @common.scheduler_option

@@ -29,7 +29,8 @@ class Points:
         return len(self.X)
 
     def take(self, rows: Ints | Bools) -> "Points":
-        return Points(self.X[rows], self.F[rows], self.G[rows], self.violation[rows])
+        rows = rows.nonzero()[0] if rows.dtype == bool else rows
+        return Points(self.X.take(rows, 0), self.F.take(rows, 0), self.G.take(rows, 0), self.violation.take(rows))
 
     @staticmethod
     def join(*parts: "Points") -> "Points":
@@ -58,11 +59,10 @@ class Archive:
         self._size += len(points)
         most = min(MAX_ROWS, MAX_NUMBERS // (points.X.shape[1] + points.F.shape[1] + points.G.shape[1]))
         while self._size > most:
-            oldest = self.batches.popleft()
-            kept = oldest.take(np.arange(self._size - most, len(oldest)))
-            self._size -= len(oldest) - len(kept)
-            if len(kept):
-                self.batches.appendleft(kept)
+            excess, oldest = self._size - most, self.batches.popleft()
+            self._size -= min(excess, len(oldest))
+            if excess < len(oldest):
+                self.batches.appendleft(oldest.take(np.arange(excess, len(oldest))))
 
 
 def even_subset(F: Floats, population: Floats, geometry: Geometry, count: int) -> Ints:

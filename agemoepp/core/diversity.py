@@ -10,9 +10,7 @@ PROPORTIONAL, UNIFORM, FARTHEST = 0, 1, 2
 
 
 @njit(cache=True)
-def stochastic_diversity(
-    Z: Floats, extremes: Ints, p: float, uniforms: Floats, rule: int
-) -> tuple[Ints, Floats]:
+def stochastic_diversity(Z: Floats, extremes: Ints, p: float, uniforms: Floats, rule: int) -> tuple[Ints, Floats]:
     """Algorithm 4, repeated until every row of `Z` is scored.
 
     Returns the rows other than `extremes` in the order drawn, and each one's L_p distance to the nearest

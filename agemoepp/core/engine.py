@@ -8,11 +8,12 @@ import numpy as np
 
 from agemoepp.core.archive import Archive, Points, even_subset
 from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.dominance import non_dominated
 from agemoepp.core.fit import fit_geometry
 from agemoepp.core.focus import Focus
 from agemoepp.core.geometry import Geometry
 from agemoepp.core.space import Evaluation, Space
-from agemoepp.core.survival import Scorer, non_dominated, select_survivors, survival_scores
+from agemoepp.core.survival import Scorer, select_survivors, survival_scores
 from agemoepp.core.tuned import tuned_scores
 from agemoepp.core.variation import Operators, append_new, offspring
 from agemoepp.errors import InputError
@@ -113,9 +114,7 @@ class Engine:
         self.generation += 1
         self.evaluations += len(new)
         for reason in evaluation.failures:
-            self.failures[
-                reason if reason in self.failures or len(self.failures) < 10 else "other causes"
-            ] += 1
+            self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
         return self.admit(new)
 
     def admit(self, new: Points) -> Ints:

@@ -94,9 +94,7 @@ def _least_squares(Z: Floats, theta: Floats, lower: Floats, upper: Floats) -> tu
         free = ~(((theta <= lower) & (slope >= 0)) | ((theta >= upper) & (slope <= 0)))
         curvature = (weighted.T @ jacobian)[np.ix_(free, free)]
         trial = theta.copy()
-        trial[free] -= np.linalg.solve(
-            curvature + np.diag(damping * curvature.diagonal() + 1e-12), slope[free]
-        )
+        trial[free] -= np.linalg.solve(curvature + np.diag(damping * curvature.diagonal() + 1e-12), slope[free])
         trial = np.clip(trial, lower, upper)
         if np.abs(trial - theta).max() < 1e-6:
             break

@@ -35,9 +35,7 @@ class Yardstick:
 
         front, reference = self._comparable(F)
         if len(front) * len(reference) > 5_000_000:
-            return float(KDTree(front).query(reference)[0].mean()), float(
-                KDTree(reference).query(front)[0].mean()
-            )
+            return float(KDTree(front).query(reference)[0].mean()), float(KDTree(reference).query(front)[0].mean())
         squares = cdist(reference, front, "sqeuclidean")
         return float(np.sqrt(squares.min(axis=1)).mean()), float(np.sqrt(squares.min(axis=0)).mean())
 

@@ -49,9 +49,7 @@ class Evaluation:
     @staticmethod
     def join(parts: "list[Evaluation]") -> "Evaluation":
         failures = tuple(reason for part in parts for reason in part.failures)
-        return Evaluation(
-            np.vstack([part.F for part in parts]), np.vstack([part.G for part in parts]), failures
-        )
+        return Evaluation(np.vstack([part.F for part in parts]), np.vstack([part.G for part in parts]), failures)
 
     def violation(self) -> Floats:
         """Summed constraint violation: 0 if feasible, infinite for a failed (not finite) row."""

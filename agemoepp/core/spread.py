@@ -2,6 +2,7 @@
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from agemoepp.core.arrays import Floats, Ints, Singles
 
@@ -13,12 +14,25 @@ def as_columns(Z: Floats) -> Singles:
 
 @njit(cache=True, fastmath=True)
 def _squared_distances(columns: Singles, centres: Singles, index: int, out: Singles) -> None:
-    out[:] = 0
-    for k in range(len(columns)):
-        column, value = columns[k], centres[k, index]
+    """Two objectives per pass, which halves the traffic to memory."""
+    odd = len(columns) % 2
+    value, share = centres[0, index], np.float32(odd)
+    for i in range(len(out)):
+        out[i] = share * (columns[0, i] - value) * (columns[0, i] - value)
+    for k in range(odd, len(columns), 2):
+        first, second, a, b = columns[k], columns[k + 1], centres[k, index], centres[k + 1, index]
         for i in range(len(out)):
-            gap = column[i] - value
-            out[i] += gap * gap
+            out[i] += (first[i] - a) * (first[i] - a) + (second[i] - b) * (second[i] - b)
+
+
+@njit(cache=True)
+def _first_largest(bits: NDArray[np.int32]) -> int:
+    top, place = np.int32(-1), np.int32(len(bits))
+    for i in range(len(bits)):
+        top = max(top, bits[i])
+    for i in range(len(bits)):
+        place = min(place, np.int32(i) if bits[i] == top else np.int32(len(bits)))
+    return int(place)
 
 
 @njit(cache=True, fastmath=True)
@@ -35,15 +49,7 @@ def farthest_first(columns: Singles, weights: Singles, seeds: Ints, count: int) 
     # Floats that are not negative sort as their bits do, and the maximum of integers vectorises.
     bits = gain.view(np.int32)
     for step in range(len(order)):
-        if step < len(seeds):
-            pick = seeds[step]
-        else:
-            top = bits[0]
-            for i in range(size):
-                top = max(top, bits[i])
-            pick = 0
-            while bits[pick] != top:
-                pick += 1
+        pick = seeds[step] if step < len(seeds) else _first_largest(bits)
         order[step], merit[step] = pick, np.sqrt(gain[pick])
         gain[pick] = -1
         _squared_distances(columns, columns, pick, gaps)
@@ -68,7 +74,6 @@ def nearest_centres(columns: Singles, centres: Singles) -> Ints:
     return label.astype(np.int64)
 
 
-@njit(cache=True)
 def k_means(columns: Singles, count: int, fixed: int, rounds: int) -> Singles:
     """Lloyd's algorithm, starting from the first `count` points. The first `fixed` of them stay put."""
     centres = columns[:, :count].copy()
@@ -77,24 +82,18 @@ def k_means(columns: Singles, count: int, fixed: int, rounds: int) -> Singles:
         label = nearest_centres(columns, centres)
         if (label == before).all():
             break
-        before = label
-        members = np.bincount(label, minlength=count)
-        for k in range(len(columns)):
-            totals = np.bincount(label, columns[k], minlength=count)
-            for centre in range(fixed, count):
-                if members[centre]:
-                    centres[k, centre] = totals[centre] / members[centre]
+        before, members = label, np.bincount(label, minlength=count)
+        moving = np.flatnonzero(members[fixed:]) + fixed
+        for centre, column in zip(centres, columns, strict=True):
+            centre[moving] = np.bincount(label, column, count)[moving] / members[moving]
     return centres
 
 
-@njit(cache=True)
 def nearest_points(columns: Singles, centres: Singles, taken: Ints) -> Ints:
     """`taken`, then for each further centre the nearest point that is still free."""
-    chosen, gaps = np.empty(centres.shape[1], np.int64), np.empty(columns.shape[1], np.float32)
-    chosen[: len(taken)] = taken
+    chosen, gaps = np.resize(np.append(taken, 0), centres.shape[1]), np.empty(columns.shape[1], np.float32)
     for centre in range(len(taken), len(chosen)):
         _squared_distances(columns, centres, centre, gaps)
-        for used in chosen[:centre]:
-            gaps[used] = np.inf
+        gaps[chosen[:centre]] = np.inf
         chosen[centre] = gaps.argmin()
     return chosen

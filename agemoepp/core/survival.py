@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import moocore
 import numpy as np
 
-from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.diversity import PROPORTIONAL, stochastic_diversity
+from agemoepp.core.dominance import pareto_ranks
 from agemoepp.core.geometry import Geometry, estimate_geometry
 
 #: The paper's +∞ for extreme points, kept finite so that scores can be stored and averaged.
@@ -30,12 +30,7 @@ class Selection:
 
 
 def select_survivors(
-    F: Floats,
-    violation: Floats,
-    count: int,
-    score_front: Scorer,
-    previous: Geometry | None,
-    rng: np.random.Generator,
+    F: Floats, violation: Floats, count: int, score_front: Scorer, previous: Geometry | None, rng: np.random.Generator
 ) -> Selection:
     """Algorithm 2: keep the `count` best rows by constraint violation, then front, then survival score.
 
@@ -46,11 +41,11 @@ def select_survivors(
     feasible = np.flatnonzero(violation == 0)
     geometry = None
     if len(feasible):
-        rank[feasible] = pareto_ranks(F[feasible])
-        first = rank == 0
-        score[first], geometry = score_front(F[first], count, previous, rng)
-        if first.sum() < count:
-            later = feasible[~first[feasible]]
+        rank[feasible] = pareto_ranks(F.take(feasible, axis=0))
+        first = np.flatnonzero(rank == 0)
+        score[first], geometry = score_front(F.take(first, axis=0), count, previous, rng)
+        if len(first) < count:
+            later = feasible[rank[feasible] > 0]
             score[later] = proximity(geometry, F[later])
     return Selection(np.lexsort((-score, rank, violation))[:count], rank, score, geometry)
 
@@ -72,18 +67,3 @@ def proximity(geometry: Geometry, F: Floats) -> Floats:
     """Equation 11, finite for a point at the ideal."""
     with np.errstate(over="ignore"):
         return np.nan_to_num(1 / np.maximum(geometry.norms(F), 1e-12))
-
-
-def pareto_ranks(F: Floats) -> Ints:
-    """Each row's front, counted from 0. Equal rows share a front."""
-    if F.shape[1] == 1:
-        return np.unique(F[:, 0], return_inverse=True)[1]
-    return np.asarray(moocore.pareto_rank(F), dtype=np.int64)
-
-
-def non_dominated(F: Floats, *, keep_repeats: bool = True) -> Bools:
-    """Which rows no other row beats. Without `keep_repeats`, only one of each set of equal rows counts."""
-    if F.shape[1] > 1 and len(F) > 1:
-        return np.asarray(moocore.is_nondominated(F, keep_weakly=keep_repeats), dtype=bool)
-    best = (F.min(axis=0, initial=np.inf) == F).all(axis=1)
-    return best if keep_repeats else best & (np.cumsum(best) == 1)

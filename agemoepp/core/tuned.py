@@ -51,7 +51,10 @@ def _score(
     p = _whole_front_exponent(Z) if central >= 0 else 1.0
     norms = np.maximum(lp_norms(Z, p), 1e-6)
     on_surface, proximity = np.empty((width, size), np.float32), np.empty(size, np.float32)
-    for place, i in enumerate(np.argsort(norms, kind="mergesort")):
+    for i in range(size):
+        place, norm = 0, norms[i]
+        for other in range(size):
+            place += norms[other] < norm
         proximity[i] = (1 - pressure * place / size) / norms[i]
         for k in range(width):
             on_surface[k, i] = Z[i, k] / norms[i]

@@ -28,9 +28,7 @@ class Operators(NamedTuple):
     nudge: float = 0.0
 
 
-def offspring(
-    parents: Floats, count: int, space: Space, operators: Operators, rng: np.random.Generator
-) -> Floats:
+def offspring(parents: Floats, count: int, space: Space, operators: Operators, rng: np.random.Generator) -> Floats:
     """Up to `count` children, unlike each other and `parents`, whose rows are ordered best first.
 
     There are fewer only when a small discrete space has little left to offer.
@@ -135,9 +133,7 @@ def vary(
 
 
 @njit(cache=True)
-def _simulated_binary(
-    small: float, large: float, low: float, high: float, clip: bool, u: float
-) -> tuple[float, float]:
+def _simulated_binary(small: float, large: float, low: float, high: float, clip: bool, u: float) -> tuple[float, float]:
     """Deb and Agrawal's crossover. Its bounded form cuts the distribution off at each bound."""
     gap, middle = large - small, 0.5 * (small + large)
     if clip:

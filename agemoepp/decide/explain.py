@@ -33,10 +33,7 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
     names = [column.name for column in solutions.objectives]
     return [
-        Option(
-            int(rows[chosen[i]]),
-            f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.",
-        )
+        Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
         for i in np.argsort(-members, kind="stable")
     ]
 
@@ -83,10 +80,9 @@ def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: 
     """The nearest solutions that are a little, then clearly, then much better than `costs` in one objective."""
     best, spread = solutions.extent
     change = solutions.regrets - (costs - best) / np.where(spread > 0, spread, np.inf)
-    gain, options = -change[:, objective], []
-    distance = np.where(
-        solutions.complete, np.linalg.norm(np.maximum(change, 0), axis=1) + 0.5 * gain, np.inf
-    )
+    gain = -change[:, objective]
+    options: list[Option] = []
+    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(change, 0), axis=1) + 0.5 * gain, np.inf)
     least = min(0.01, np.nanmax(gain, initial=0.0))
     while len(options) < count and (better := (gain >= max(least, 1e-9)) & np.isfinite(distance)).any():
         row = int(np.where(better, distance, np.inf).argmin())
@@ -116,9 +112,7 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
         if not len(ours) or not len(rest):
             continue
         if categories is not None:
-            here, there = (
-                np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (ours, rest)
-            )
+            here, there = (np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (ours, rest))
             top = int((here - there).argmax())
             separation = np.abs(here - there).sum() / 2
             sentence = f"{here[top]:.0%} are {categories[top]}, against {there[top]:.0%} of the rest"
@@ -126,7 +120,9 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
             both = np.concatenate([ours, rest])
             here, there = (np.searchsorted(v, both, side="right") / len(v) for v in (ours, rest))
             separation = np.abs(here - there).max()
-            sentence = f"mostly {_middle(solutions, column.name, ours)}, the rest {_middle(solutions, column.name, rest)}"
+            sentence = (
+                f"mostly {_middle(solutions, column.name, ours)}, the rest {_middle(solutions, column.name, rest)}"
+            )
         found.append(Driver(column.name, float(separation), sentence))
     return sorted(found, key=lambda driver: -driver.separation)
 

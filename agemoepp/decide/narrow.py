@@ -93,13 +93,9 @@ def relaxations(solutions: Solutions, narrowing: Narrowing) -> list[Relaxation]:
     gaps = np.column_stack([misses(solutions, name, narrowing.limits[name]) for name in names])
     effort, broken = np.minimum(gaps / widths, 1e6).sum(axis=1), (gaps > 0).sum(axis=1)
     nearest = [
-        rows[effort[rows].argmin()]
-        for column in (gaps > 0).T
-        if len(rows := np.flatnonzero(column & (broken == 1)))
+        rows[effort[rows].argmin()] for column in (gaps > 0).T if len(rows := np.flatnonzero(column & (broken == 1)))
     ] or [np.lexsort((effort, broken))[0]]
-    return [
-        _admitting(solutions, loose, row, gaps[row]) for row in sorted(nearest, key=lambda row: effort[row])
-    ]
+    return [_admitting(solutions, loose, row, gaps[row]) for row in sorted(nearest, key=lambda row: effort[row])]
 
 
 def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Floats) -> Relaxation:
@@ -112,10 +108,7 @@ def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Float
             value, ranges = float(solutions.values(name)[row]), list(limit.ranges)
             place = int(np.argmin([distance_outside(np.array([value]), (part,))[0] for part in ranges]))
             low, high = ranges[place]
-            ranges[place] = (
-                low if low is None else min(low, value),
-                high if high is None else max(high, value),
-            )
+            ranges[place] = (low if low is None else min(low, value), high if high is None else max(high, value))
             limits[name] = Limit(ranges=tuple(ranges))
             steps.append(f"relax {name} by {solutions.amount(name, gap)}, to {solutions.amount(name, value)}")
     sentence = listing(steps)
@@ -133,8 +126,7 @@ def parse_limits(solutions: Solutions, conditions: str | Iterable[str]) -> dict[
                 raise InputError(f"In '{condition}', 'or' must join conditions on one column.")
             either = [reduce(_both, (_limit(solutions, *part) for part in parts)) for parts in alternatives]
             limit = Limit(
-                ranges=sum((one.ranges for one in either), ()),
-                options=sum((one.options for one in either), ()),
+                ranges=sum((one.ranges for one in either), ()), options=sum((one.options for one in either), ())
             )
             limits[name] = _both(limits[name], limit) if name in limits else limit
     return limits
@@ -161,9 +153,7 @@ def _comparisons(solutions: Solutions, condition: str) -> list[tuple[str, str, s
     if len(parts) == 5 and _number(parts[0]) is not None:
         name = solutions.column(parts[2]).name
         return [(name, _MIRRORED.get(parts[1], parts[1]), parts[0]), (name, parts[3], parts[4])]
-    raise InputError(
-        f'Cannot read the condition \'{condition}\'. Write it as in "cost <= 900" or "2 <= ribs <= 6".'
-    )
+    raise InputError(f'Cannot read the condition \'{condition}\'. Write it as in "cost <= 900" or "2 <= ribs <= 6".')
 
 
 def _number(text: str) -> float | None:

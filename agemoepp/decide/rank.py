@@ -25,22 +25,16 @@ class MethodInfo:
 METHODS: dict[Method, MethodInfo] = {
     "balanced": MethodInfo("Balanced compromise", "Use it when no goal matters more than another."),
     "weighted_sum": MethodInfo(
-        "Importance: weighted sum",
-        "Use it when a gain in one goal can fully make up for a loss in another.",
-        True,
+        "Importance: weighted sum", "Use it when a gain in one goal can fully make up for a loss in another.", True
     ),
     "topsis": MethodInfo(
-        "Importance: TOPSIS",
-        "Use it to be near the best and far from the worst in the goals that matter.",
-        True,
+        "Importance: TOPSIS", "Use it to be near the best and far from the worst in the goals that matter.", True
     ),
     "pseudo_weights": MethodInfo(
         "Importance: pseudo-weights", "Use it to do well in each goal in proportion to its importance.", True
     ),
     "targets": MethodInfo("Target values", "Use it when you know the numbers you would like to reach."),
-    "knee": MethodInfo(
-        "Knee points", "Use it to find bargains, where any further gain costs much more elsewhere."
-    ),
+    "knee": MethodInfo("Knee points", "Use it to find bargains, where any further gain costs much more elsewhere."),
 }
 #: Robustness draws this many sets of weights, and looks at this many of the best-ranked solutions.
 DRAWS, CONTENDERS = 1000, 2000
@@ -78,9 +72,7 @@ def weights_of(solutions: Solutions, preference: Preference) -> tuple[Floats, st
     weights = np.array([preference.weights.get(column.name, 1.0) for column in solutions.objectives])
     weights = np.maximum(weights[solutions.extent[1] > 0], 0)
     if not weights.any():
-        return np.full(
-            len(weights), 1 / len(weights)
-        ), "No goal that differs has any importance, so all count equally."
+        return np.full(len(weights), 1 / len(weights)), "No goal that differs has any importance, so all count equally."
     return weights / weights.sum(), ""
 
 
@@ -99,9 +91,7 @@ def weighted_penalty(method: Method, Z: Floats, weights: Floats) -> Floats:
 
     merit = 1 - Z  # Deb 2001: each objective's share of the solution's total merit
     total = merit.sum(axis=1, keepdims=True)
-    return np.asarray(
-        np.where(total > 0, cdist(merit / np.maximum(total, 1e-300), weights, "cityblock"), 3.0)
-    )
+    return np.asarray(np.where(total > 0, cdist(merit / np.maximum(total, 1e-300), weights, "cityblock"), 3.0))
 
 
 def achievement(Z: Floats, targets: Floats) -> Floats:
@@ -138,13 +128,8 @@ def _knees(Z: Floats) -> tuple[Floats, str]:
     penalty = total.copy()
     penalty[knees] -= Z.shape[1] + 1
     if not knees:
-        return (
-            penalty,
-            "There is no real knee: no compromise beats the extremes overall. Try the balanced one.",
-        )
-    return penalty, "The first solution is the knee." if len(
-        knees
-    ) == 1 else f"The first {len(knees)} are knees."
+        return (penalty, "There is no real knee: no compromise beats the extremes overall. Try the balanced one.")
+    return penalty, "The first solution is the knee." if len(knees) == 1 else f"The first {len(knees)} are knees."
 
 
 def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Floats:
@@ -155,34 +140,22 @@ def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Flo
     if not Z.size:
         shares[:1] = 1
         return shares
-    weights = weights_of(solutions, preference)[0] * np.random.default_rng(0).lognormal(
-        0, 0.25, (DRAWS, Z.shape[1])
-    )
+    weights = weights_of(solutions, preference)[0] * np.random.default_rng(0).lognormal(0, 0.25, (DRAWS, Z.shape[1]))
     penalty = weighted_penalty(preference.method, Z, weights / weights.sum(axis=1, keepdims=True))
     shares[: len(rows)] = np.bincount(np.round(penalty, 9).argmin(axis=0), minlength=len(rows)) / DRAWS
     return shares
 
 
 def stated_preference(
-    solutions: Solutions,
-    method: str | None,
-    weights: dict[str, float] | None,
-    targets: dict[str, float] | None,
+    solutions: Solutions, method: str | None, weights: dict[str, float] | None, targets: dict[str, float] | None
 ) -> Preference:
     """A preference from a caller's arguments. The method follows from them unless it is named."""
-    method = (method or ("targets" if targets else "weighted_sum" if weights else "balanced")).replace(
-        "-", "_"
-    )
+    method = (method or ("targets" if targets else "weighted_sum" if weights else "balanced")).replace("-", "_")
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not '{method}'.")
-    if (weights and not METHODS[method].weighted) or (targets and method != "targets"):  # type: ignore[index]
-        raise InputError(
-            f"The method {method} takes no {'targets' if targets and method != 'targets' else 'weights'}."
-        )
-    stated = {
-        "weights": by_objective(solutions, weights or {}),
-        "targets": by_objective(solutions, targets or {}),
-    }
+    if (weights and not METHODS[method].weighted) or (targets and method != "targets"):
+        raise InputError(f"The method {method} takes no {'targets' if targets and method != 'targets' else 'weights'}.")
+    stated = {"weights": by_objective(solutions, weights or {}), "targets": by_objective(solutions, targets or {})}
     if min(stated["weights"].values(), default=0) < 0:
         raise InputError("Weights must be 0 or more.")
     return Preference.model_validate({"method": method, **stated})

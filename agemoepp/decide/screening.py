@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools
-from agemoepp.core.survival import non_dominated
+from agemoepp.core.dominance import non_dominated
 from agemoepp.decide.solutions import Column, Solutions, is_numeric
 from agemoepp.errors import InputError
 
@@ -60,9 +60,7 @@ def screen(solutions: Solutions, *, within_groups: bool = True) -> Screening:
     on_front[complete] = non_dominated(solutions.costs[complete])
     unbeaten = on_front.copy()
     for group in solutions.having("group") if within_groups else ():
-        codes = pd.Series(
-            np.where(complete, np.nan_to_num(solutions.values(group.name), nan=-np.inf), np.nan)
-        )
+        codes = pd.Series(np.where(complete, np.nan_to_num(solutions.values(group.name), nan=-np.inf), np.nan))
         for rows in codes.groupby(codes).indices.values():
             unbeaten[rows] = non_dominated(solutions.costs[rows])
     return Screening(~complete, repeated, complete & ~repeated & ~unbeaten, on_front)

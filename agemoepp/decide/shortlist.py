@@ -24,9 +24,7 @@ def pinned(shortlist: Shortlist, solutions: Solutions, rows: Iterable[int]) -> S
         if any((pin.origin, pin.number) == (solutions.origin, number) for pin in pins):
             continue
         if len(pins) == MAX_PINS:
-            raise InputError(
-                f"A shortlist holds at most {MAX_PINS} solutions. Narrow further, or remove some."
-            )
+            raise InputError(f"A shortlist holds at most {MAX_PINS} solutions. Narrow further, or remove some.")
         values = {name: _plain(series.iloc[row]) for name, series in solutions.frame.items()}
         name = unused_name(solutions.label(row), [pin.name for pin in pins])
         pins.append(Pin(origin=solutions.origin, number=number, values=values, name=name))
@@ -41,9 +39,7 @@ def _plain(value: Any) -> bool | int | float | str | None:
 
 
 def on_shortlist(shortlist: Shortlist, solutions: Solutions) -> Bools:
-    return np.asarray(
-        solutions.frame.index.isin([pin.number for pin in shortlist if pin.origin == solutions.origin])
-    )
+    return np.asarray(solutions.frame.index.isin([pin.number for pin in shortlist if pin.origin == solutions.origin]))
 
 
 def chosen_place(shortlist: Shortlist) -> int | None:
@@ -83,7 +79,8 @@ def side_by_side(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
             if isinstance(reference, int | float) and value != reference:
                 better = (value > reference) == (column.role == "maximize")
                 verdict = (", better" if better else ", worse") if column.is_objective else ""
-                cell += f"  ({'+' if value > reference else '−'}{like.amount(column.name, abs(value - reference))}{verdict})"
+                gap = like.amount(column.name, abs(value - reference))
+                cell += f"  ({'+' if value > reference else '−'}{gap}{verdict})"
             cells.append(cell)
         table[unused_name(pin.name + " (chosen)" * pin.chosen, list(table))] = cells
     return pd.DataFrame(table, index=[column.name for column in columns])

@@ -131,10 +131,7 @@ class Solutions:
         if name not in self._codes:
             series = self.frame[name]
             coded = series.array if series.dtype == "category" else pd.Categorical(series.astype("str"))
-            self._codes[name] = (
-                np.where(coded.codes < 0, np.nan, coded.codes),
-                list(map(str, coded.categories)),
-            )
+            self._codes[name] = (np.where(coded.codes < 0, np.nan, coded.codes), list(map(str, coded.categories)))
         return self._codes[name]
 
 
@@ -160,9 +157,7 @@ def unused_name(name: str, taken: Container[str]) -> str:
     return candidate
 
 
-def from_arrays(
-    schema: Schema, X: Floats, F: Floats, origin: str = "", geometry: Geometry | None = None
-) -> Solutions:
+def from_arrays(schema: Schema, X: Floats, F: Floats, origin: str = "", geometry: Geometry | None = None) -> Solutions:
     """Solutions from the optimiser's arrays, with choices by name and objectives in the user's signs."""
     data, columns = {}, []
     for variable, values in zip(schema.variables, X.T, strict=True):

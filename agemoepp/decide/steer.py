@@ -22,9 +22,7 @@ def wanted_limits(solutions: Solutions, narrowing: Narrowing) -> dict[str, Limit
             values = solutions.values(column.name)[chosen]
             pad = max(0.01 * spread, (0.15 * spread - np.ptp(values)) / 2)
             worst = (
-                (float(values.min() - pad), None)
-                if column.role == "maximize"
-                else (None, float(values.max() + pad))
+                (float(values.min() - pad), None) if column.role == "maximize" else (None, float(values.max() + pad))
             )
             limits.setdefault(column.name, Limit(ranges=(worst,)))
     return limits
@@ -40,15 +38,11 @@ def focus_on(solutions: Solutions, limits: dict[str, Limit], targets: dict[str, 
     }
     words = [describe(solutions, name, limit) for name, limit in limits.items()]
     words += [f"{name} near {solutions.amount(name, value)}" for name, value in targets.items()]
-    wishes = (
-        tuple(_wish(solutions, name, limit) for name, limit in part.items()) for part in (limits, reach)
-    )
+    wishes = (tuple(_wish(solutions, name, limit) for name, limit in part.items()) for part in (limits, reach))
     return Focus(*wishes), listing(words)
 
 
-def stated_focus(
-    solutions: Solutions, where: str | Iterable[str], targets: dict[str, float]
-) -> tuple[Focus, str]:
+def stated_focus(solutions: Solutions, where: str | Iterable[str], targets: dict[str, float]) -> tuple[Focus, str]:
     """`focus_on`, from a caller's arguments."""
     return focus_on(solutions, parse_limits(solutions, where), by_objective(solutions, targets))
 
@@ -60,8 +54,6 @@ def _wish(solutions: Solutions, name: str, limit: Limit) -> Wish:
         ranges = tuple((place, place) for place, option in enumerate(categories) if option in limit.options)
         low, high = 0, 1
     if column.role == "maximize":
-        ranges = tuple(
-            (None if end is None else -end, None if start is None else -start) for start, end in ranges
-        )
+        ranges = tuple((None if end is None else -end, None if start is None else -start) for start, end in ranges)
     place = (solutions.objectives if column.is_objective else solutions.columns).index(column)
     return Wish(column.is_objective, place, ranges, high - low or max(abs(high), 1.0))

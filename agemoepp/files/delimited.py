@@ -41,14 +41,10 @@ class Delimited:
         """Every line, so that numbers stay right; comments become blank."""
         quoted_since, seen_data = 0, False
         for number, line in enumerate(_split_lines(self._text), 1):
-            if number <= self._skip or (
-                not quoted_since and line[:1] in "#/% " and self._drops(line, seen_data)
-            ):
+            if number <= self._skip or (not quoted_since and line[:1] in "#/% " and self._drops(line, seen_data)):
                 yield ""
                 continue
-            if '"' in line and _leaves_quote_open(line, self.separator, bool(quoted_since)) != bool(
-                quoted_since
-            ):
+            if '"' in line and _leaves_quote_open(line, self.separator, bool(quoted_since)) != bool(quoted_since):
                 quoted_since = 0 if quoted_since else number
             seen_data = seen_data or bool(line.strip())
             yield line
@@ -126,9 +122,7 @@ def _sniff(lines: list[str], separators: Iterable[str]) -> tuple[str, int]:
             best, best_merit = (separator, width), merit
     lone_column = len(separators) > 1 and lines and len(next(_reader(lines[:1], best[0] or ","), [])) == 1
     if not best[0] or (
-        lone_column
-        and best[0] == ","
-        and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:])
+        lone_column and best[0] == "," and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:])
     ):
         return separators[0], 1
     return best

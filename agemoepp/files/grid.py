@@ -15,9 +15,7 @@ from agemoepp.text import counted
 
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 5000
 _SAMPLE = 300
-_TOTAL = re.compile(
-    r"((grand |sub)?totals?|sum|summe|gesamt|somme|average|mean|median|moyenne|mittelwert):?", re.I
-)
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|somme|average|mean|median|moyenne|mittelwert):?", re.I)
 
 #: (line number, cells). No cells is a blank line.
 Row = tuple[int, list[str]]
@@ -82,16 +80,12 @@ def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None
         return bool(present) and all(map(looks_numeric, present)) and 2 * _filled(cells) > usual
 
     start = next((i for i, (_, cells) in enumerate(rows) if is_data(cells)), len(rows))
-    fullest = max(
-        range(start), key=lambda i: (min(_filled(rows[i][1]), usual), usual == 1 and i), default=None
-    )
+    fullest = max(range(start), key=lambda i: (min(_filled(rows[i][1]), usual), usual == 1 and i), default=None)
     if fullest is not None and (header is False or 2 * _filled(rows[fullest][1]) < usual):
         fullest = None
     if fullest is None and start < len(rows):
         counting = [cell.strip() for cell in rows[start][1] if cell.strip()]
-        if header or (
-            header is None and len(counting) > 1 and counting == list(map(str, range(len(counting))))
-        ):
+        if header or (header is None and len(counting) > 1 and counting == list(map(str, range(len(counting))))):
             fullest, start = start, start + 1  # pandas names unnamed columns 0, 1, 2
     if fullest is None:
         start = start if start < len(rows) else 0
@@ -101,9 +95,7 @@ def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None
     notes = [f"Passed over {counted(fullest, 'line')} above the column names."] * bool(fullest)
     body = fullest + 1
     while numeric and body < start and not any(map(looks_numeric, under := rows[body][1])):
-        if all(is_missing(under[j]) for j in numeric if j < len(under)) and not set("".join(under)) <= set(
-            "-=: "
-        ):
+        if all(is_missing(under[j]) for j in numeric if j < len(under)) and not set("".join(under)) <= set("-=: "):
             break  # a row of data with its numbers missing
         notes.append(f"Passed over line {rows[body][0]}, which is a second header line.")
         body += 1
@@ -120,9 +112,7 @@ def _without_footer(rows: Iterable[Row], width: int, notes: list[str]) -> Iterat
     held: list[Row] = []
     for row in rows:
         cells = row[1]
-        first = (
-            (cells[0].strip() or next((cell.strip() for cell in cells if cell.strip()), "")) if cells else ""
-        )
+        first = (cells[0].strip() or next((cell.strip() for cell in cells if cell.strip()), "")) if cells else ""
         is_text = first[:1].isalpha() or first[:1] in "(*"
         if not first or (is_text and (_TOTAL.fullmatch(first) or (width > 1 and _filled(cells) == 1))):
             held.append(row if first else (row[0], []))
@@ -172,9 +162,7 @@ def _collect(rows: Iterable[Row], names: list[str] | None, width: int) -> Grid:
             flush()
     flush()
     notes = (
-        [
-            f"{counted(len(short), 'line')} ended early (the first is line {short[0]}); the rest counts as missing."
-        ]
+        [f"{counted(len(short), 'line')} ended early (the first is line {short[0]}); the rest counts as missing."]
         if short
         else []
     )

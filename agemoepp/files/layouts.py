@@ -12,7 +12,8 @@ _MORE = re.compile(
     r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance|payload)\b"
 )
 _LESS = re.compile(
-    r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency|emissions?|co2|noise|energy|f ?\d+|obj(ective)? ?\d*)\b"
+    r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency"
+    r"|emissions?|co2|noise|energy|f ?\d+|obj(ective)? ?\d*)\b"
 )
 _VARIABLE = re.compile(r"(x|var|variable|params?|alpha|beta)\b.*|(x|t|var) ?\d+")
 _BOOKKEEPING = re.compile(
@@ -92,9 +93,7 @@ def _optuna(table: Table) -> None:
         return
     words = {"PRUNED": "pruned", "FAIL": "failed", "RUNNING": "running", "WAITING": "waiting"}
     left_out = [
-        counted(count, f"{words[state]} trial")
-        for state, count in states.value_counts().items()
-        if state in words
+        counted(count, f"{words[state]} trial") for state, count in states.value_counts().items() if state in words
     ]
     table.frame = table.frame[states == "COMPLETE"]
     table.notes.append("Read as Optuna trials." + f" Left out {listing(left_out)}." * bool(left_out))

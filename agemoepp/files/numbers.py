@@ -69,9 +69,7 @@ def convert_columns(
         if pc.any(column.either).as_py() and len(marks) != 1:
             row = pc.index(column.either, True).as_py()
             written = set(
-                pc.unique(
-                    pc.replace_substring_regex(pc.filter(column.cells, column.either), r"[-\d]", "")
-                ).to_pylist()
+                pc.unique(pc.replace_substring_regex(pc.filter(column.cells, column.either), r"[-\d]", "")).to_pylist()
             )
             if marks or written != {usual}:
                 raise InputError(
@@ -99,9 +97,7 @@ def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _N
                 )
             return None
         units = (
-            pc.unique(pc.struct_field(pc.extract_regex(present, f"(?P<unit>{_UNIT})"), "unit"))
-            .drop_null()
-            .to_pylist()
+            pc.unique(pc.struct_field(pc.extract_regex(present, f"(?P<unit>{_UNIT})"), "unit")).drop_null().to_pylist()
         )
         if len(units) > 1:
             notes.append(f"Column '{name}' is read as text, because it mixes {units[0]} and {units[1]}.")
@@ -124,9 +120,7 @@ def _as_series(column: _Numbers, either_is_comma: bool) -> pd.Series:
     comma = pc.or_(column.comma, column.either) if either_is_comma else column.comma
     cells = pc.replace_substring(column.cells, ",", "")
     if pc.any(comma).as_py():
-        cells = pc.if_else(
-            comma, pc.replace_substring(pc.replace_substring(column.cells, ".", ""), ",", "."), cells
-        )
+        cells = pc.if_else(comma, pc.replace_substring(pc.replace_substring(column.cells, ".", ""), ",", "."), cells)
     whole = not cells.null_count and pc.all(pc.match_substring_regex(cells, r"^-?\d{1,18}$")).as_py()
     return pd.Series(np.array(pc.cast(cells, pa.int64() if whole else pa.float64())))
 

@@ -122,14 +122,8 @@ def _with_directions(table: Table, minimize: Names, maximize: Names) -> Solution
             for part in [text] if text in names else filter(str.strip, str(text).split(",")):
                 if stated.setdefault(find_name(part, names), role) != role:
                     raise InputError(f"'{part}' cannot be both minimised and maximised.")
-    roles = stated or {
-        name: role for name, role in table.declared.items() if role in ("minimize", "maximize")
-    }
+    roles = stated or {name: role for name, role in table.declared.items() if role in ("minimize", "maximize")}
     if not roles:
-        raise InputError(
-            f"Say which columns to minimise and which to maximise. There are {listing(names, most=20)}."
-        )
-    columns = (
-        Column(name=name, role=roles.get(name, "ignore"), unit=table.units.get(name, "")) for name in names
-    )
+        raise InputError(f"Say which columns to minimise and which to maximise. There are {listing(names, most=20)}.")
+    columns = (Column(name=name, role=roles.get(name, "ignore"), unit=table.units.get(name, "")) for name in names)
     return as_solutions(table.frame, tuple(columns))

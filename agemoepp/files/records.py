@@ -24,9 +24,7 @@ def read_json(text: str) -> pd.DataFrame:
             check_extent(len(values), 0)
         return _table(values[0] if len(values) == 1 else values)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"Line {error.lineno} is not valid JSON: {error.msg.lower().removesuffix(' at')}."
-        ) from None
+        raise InputError(f"Line {error.lineno} is not valid JSON: {error.msg.lower().removesuffix(' at')}.") from None
     except InputError:
         raise
     except (RecursionError, ValueError, TypeError):
@@ -62,14 +60,8 @@ def _table(value: Any) -> pd.DataFrame:
 
 def _flat(record: Any, prefix: str = "") -> dict[str, Any]:
     """Nested values as columns of their own: params.x, values[1]."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items() if isinstance(record, dict) else enumerate(record, 1):
-        name = (
-            f"{prefix}[{key}]"
-            if isinstance(key, int)
-            else f"{prefix}.{key}".removeprefix(".")
-            if prefix
-            else key
-        )
+        name = f"{prefix}[{key}]" if isinstance(key, int) else f"{prefix}.{key}".removeprefix(".") if prefix else key
         flat.update(_flat(value, name) if isinstance(value, dict | list) else {name: value})
     return flat

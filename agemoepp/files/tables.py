@@ -79,14 +79,10 @@ def read_files(files: list[tuple[str, bytes]], options: ReadOptions) -> Table:
             tables[unused_name(name, list(tables))] = _read(name, data, options)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    for name in [
-        name for name in tables if jmetal_part(name) == "FUN" and name.replace("FUN", "VAR") in tables
-    ]:
+    for name in [name for name in tables if jmetal_part(name) == "FUN" and name.replace("FUN", "VAR") in tables]:
         objectives, variables = tables[name], tables.pop(name.replace("FUN", "VAR"))
         if len(objectives.frame) != len(variables.frame) or set(objectives.frame) & set(variables.frame):
-            raise InputError(
-                f"{name} and its VAR file do not pair up: they need equally many rows, and no header."
-            )
+            raise InputError(f"{name} and its VAR file do not pair up: they need equally many rows, and no header.")
         objectives.frame = variables.frame.join(objectives.frame)
         objectives.declared |= variables.declared
     return next(iter(tables.values())) if len(tables) == 1 else _overlay(tables)
@@ -102,9 +98,7 @@ def _overlay(tables: dict[str, Table]) -> Table:
     joined = Table(stacked({name: table.frame for name, table in tables.items()}, group))
     for name, table in tables.items():
         joined.units |= table.units
-        joined.declared |= {
-            column: "ignore" if role == "group" else role for column, role in table.declared.items()
-        }
+        joined.declared |= {column: "ignore" if role == "group" else role for column, role in table.declared.items()}
         joined.undirected += table.undirected
         joined.notes += [f"{name}: {note}" for note in table.notes]
     joined.declared[group] = "group"
@@ -123,9 +117,7 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
         except (pa.ArrowException, OSError, KeyError, TypeError):
             raise InputError("This Parquet file is damaged.") from None
         return _from_typed(
-            frame.reset_index(drop=frame.index.names == [None] and frame.index.dtype.kind == "i"),
-            name,
-            options,
+            frame.reset_index(drop=frame.index.names == [None] and frame.index.dtype.kind == "i"), name, options
         )
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         book = Workbook(data, options.sheet)
@@ -141,11 +133,7 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
         check_extent(text.count("\n") // 3, 0)  # quick; the exact count follows
         rows = Delimited(text, separator)
         grid = find_table(rows, options.header)
-        if (
-            grid.names is None
-            and options.header is None
-            and (names := rows.commented_names(len(grid.columns)))
-        ):
+        if grid.names is None and options.header is None and (names := rows.commented_names(len(grid.columns))):
             grid.names = names
             grid.notes.append("Took the column names from a comment.")
         table = _from_grid(
@@ -158,20 +146,13 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
 
 
 def _from_grid(
-    grid: Grid,
-    comments: list[str],
-    file_name: str,
-    decimal: str | None,
-    usual: str | None,
-    guarded: bool = False,
+    grid: Grid, comments: list[str], file_name: str, decimal: str | None, usual: str | None, guarded: bool = False
 ) -> Table:
     written = [GUARDED.sub("", name) if guarded else name for name in grid.names or [""] * len(grid.columns)]
     names = _column_names(written)
     series, units, notes = convert_columns(grid.columns, names, grid.lines, decimal, usual)
     if guarded:  # undo the apostrophe with which exports keep text from being taken for a formula
-        series = [
-            s.str.replace(r"^'('*[-=+@])", r"\1", regex=True) if s.dtype == "str" else s for s in series
-        ]
+        series = [s.str.replace(r"^'('*[-=+@])", r"\1", regex=True) if s.dtype == "str" else s for s in series]
     table = _finished(series, written, grid.names is not None, comments, file_name, units)
     table.notes = grid.notes + notes + table.notes
     if grid.names is None and 1 < len(grid.sets) < len(grid.lines):
@@ -192,9 +173,7 @@ def _from_typed(frame: pd.DataFrame, file_name: str, options: ReadOptions) -> Ta
     loose = [i for i, column in enumerate(series) if column.dtype in (object, "str")]
     cells = [pa.array(series[i].map(_cell_text), pa.string()) for i in loose]
     names = [_column_names(written)[i] for i in loose]
-    converted, units, notes = convert_columns(
-        cells, names, list(range(1, len(frame) + 1)), options.decimal, "."
-    )
+    converted, units, notes = convert_columns(cells, names, list(range(1, len(frame) + 1)), options.decimal, ".")
     for i, column in zip(loose, converted, strict=True):
         series[i] = series[i] if column.dtype == series[i].dtype == "str" else column
     table = _finished(series, written, any(written), [], file_name, units)
@@ -214,15 +193,11 @@ def _column_names(written: list[str]) -> list[str]:
 
 
 def _finished(
-    series: list[pd.Series],
-    written: list[str],
-    named: bool,
-    comments: list[str],
-    file_name: str,
-    units: dict[str, str],
+    series: list[pd.Series], written: list[str], named: bool, comments: list[str], file_name: str, units: dict[str, str]
 ) -> Table:
     """The table without its empty columns and saved index, numbered from 1, with its layout recognised."""
-    kept, notes = {}, []
+    kept: dict[str, pd.Series] = {}
+    notes = []
     for name, as_written, column in zip(_column_names(written), written, series, strict=True):
         unnamed = not as_written or re.fullmatch(r"Unnamed: \d+(\.\d+)?", as_written)
         if unnamed and column.isna().all():

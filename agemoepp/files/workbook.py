@@ -23,21 +23,15 @@ class Workbook:
             if data.startswith(b"PK"):
                 _check_unpacked_size(zipfile.ZipFile(io.BytesIO(data)))
             book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            self.sheets = [
-                entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible
-            ]
+            self.sheets = [entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible]
             if sheet is not None and sheet not in book.sheet_names:
                 raise InputError(f"There is no sheet '{sheet}'. There are {listing(self.sheets, most=15)}.")
-            self.sheet = sheet or next(
-                (name for name in self.sheets if _has_table(book, name)), self.sheets[0]
-            )
+            self.sheet = sheet or next((name for name in self.sheets if _has_table(book, name)), self.sheets[0])
             self._cells = book.get_sheet_by_name(self.sheet)
         except InputError:
             raise
         except Exception:
-            raise InputError(
-                "This workbook cannot be opened: it is damaged, locked, or not an Excel file."
-            ) from None
+            raise InputError("This workbook cannot be opened: it is damaged, locked, or not an Excel file.") from None
         check_extent(self._cells.height - 1, self._cells.width)
 
     def __iter__(self) -> Iterator[Row]:

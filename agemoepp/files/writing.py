@@ -51,8 +51,7 @@ def _rows(frame: pd.DataFrame) -> Any:
     plain = frame.astype(object).where(frame.notna(), None)
     for row in plain.itertuples(index=False, name=None):
         yield [
-            v if v is None or isinstance(v, int) or (isinstance(v, float) and math.isfinite(v)) else str(v)
-            for v in row
+            v if v is None or isinstance(v, int) or (isinstance(v, float) and math.isfinite(v)) else str(v) for v in row
         ]
 
 
@@ -78,9 +77,7 @@ def to_excel(frame: pd.DataFrame) -> bytes:
 
 
 def to_json(frame: pd.DataFrame) -> bytes:
-    records = (
-        json.dumps(dict(zip(frame.columns, row, strict=True)), ensure_ascii=False) for row in _rows(frame)
-    )
+    records = (json.dumps(dict(zip(frame.columns, row, strict=True)), ensure_ascii=False) for row in _rows(frame))
     return ("[\n" + ",\n".join(records) + "\n]\n").encode()
 
 
@@ -96,8 +93,16 @@ def to_markdown(frame: pd.DataFrame) -> bytes:
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
-    "<": "$<$", ">": "$>$", "[": "{[}", "↑": r"$\uparrow$", "↓": r"$\downarrow$", "≈": r"$\approx$",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": "$<$",
+    ">": "$>$",
+    "[": "{[}",
+    "↑": r"$\uparrow$",
+    "↓": r"$\downarrow$",
+    "≈": r"$\approx$",
 }
 
 
@@ -125,8 +130,6 @@ WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
 def check_destination(path: Path, others: tuple[str, ...] = ()) -> None:
     """Fail before the work is done, not after."""
     if path.suffix.lower() not in (*WRITERS, *others):
-        raise InputError(
-            f"Cannot write '{path.name}': the name must end in {listing([*WRITERS, *others], 'or')}."
-        )
+        raise InputError(f"Cannot write '{path.name}': the name must end in {listing([*WRITERS, *others], 'or')}.")
     if not path.parent.is_dir() or path.is_dir():
         raise InputError(f"Cannot write {str(path)!r}: there is no such folder, or the name is a folder's.")

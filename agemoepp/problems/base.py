@@ -22,9 +22,7 @@ class Problem(PymooProblem):
     #: Whether distances between objective vectors mean something without rescaling.
     same_units = False
 
-    def __init__(
-        self, schema: Schema, source: Source, repair: Callable[[Floats], Floats] | None = None
-    ) -> None:
+    def __init__(self, schema: Schema, source: Source, repair: Callable[[Floats], Floats] | None = None) -> None:
         self.schema = schema
         self.source = source
         self.space = Space(
@@ -47,9 +45,7 @@ class Problem(PymooProblem):
 
     def failure(self, reason: str) -> Evaluation:
         """The evaluation of one solution that could not be evaluated."""
-        return Evaluation(
-            np.full((1, self.n_obj), np.nan), np.full((1, self.n_ieq_constr), np.nan), (reason,)
-        )
+        return Evaluation(np.full((1, self.n_obj), np.nan), np.full((1, self.n_ieq_constr), np.nan), (reason,))
 
     def true_front(self) -> Floats | None:
         """A dense sample of the true front, where it is known."""

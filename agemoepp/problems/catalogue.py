@@ -80,8 +80,7 @@ class CatalogueProblem(Problem):
         n_var = n_obj - 1 + entry.distance_variables if n_var is None else n_var
         if not isinstance(n_var, int | np.integer) or not n_obj <= n_var <= MAX_VARIABLES:
             raise InputError(
-                f"{entry.title} with {n_obj} objectives takes {n_obj} to {MAX_VARIABLES} variables, "
-                f"not {n_var!r}."
+                f"{entry.title} with {n_obj} objectives takes {n_obj} to {MAX_VARIABLES} variables, not {n_var!r}."
             )
         schema = Schema(
             name=entry.title,

@@ -23,9 +23,7 @@ class Check:
 def check(problem: Problem) -> Check:
     evaluation = problem.compute(problem.space.sample(SAMPLES, np.random.default_rng(0)))
     violation, ranges = evaluation.violation(), {}
-    for objective, values in zip(
-        problem.schema.objectives, (evaluation.F * problem.schema.signs).T, strict=True
-    ):
+    for objective, values in zip(problem.schema.objectives, (evaluation.F * problem.schema.signs).T, strict=True):
         finite = values[np.isfinite(values)]
         ranges[objective.name] = (float(finite.min()), float(finite.max())) if len(finite) else None
     met = dict(zip(problem.schema.constraints, (evaluation.G <= 0).mean(axis=0).tolist(), strict=True))

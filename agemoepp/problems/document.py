@@ -29,15 +29,11 @@ def read_document(text: str) -> dict[str, Any]:
         raise InputError("The file nests too deeply, or holds a number that is too long.") from None
     version = document.get("format", FORMAT)
     if version != FORMAT:
-        raise InputError(
-            f"The file has format {version!r}, and this version reads format {FORMAT}. Upgrade agemoepp."
-        )
+        raise InputError(f"The file has format {version!r}, and this version reads format {FORMAT}. Upgrade agemoepp.")
     document = checked_keys(document, ("format", "name", "description", *SECTIONS), "The file")
     for section in SECTIONS:
         if not isinstance(document.setdefault(section, {}), dict):
-            raise InputError(
-                f"'{section}' must be a section: a line [{section}], then one name = ... per line."
-            )
+            raise InputError(f"'{section}' must be a section: a line [{section}], then one name = ... per line.")
     return document
 
 

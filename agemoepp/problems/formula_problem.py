@@ -55,9 +55,7 @@ class FormulaProblem(Problem):
         if not np.isfinite(values).all():
             names = [objective.name for objective in self.schema.objectives] + list(self.schema.constraints)
             broken = ~np.isfinite(values)
-            failures = [
-                f"'{names[i]}' gave NaN or infinity" for i in broken.argmax(axis=0)[broken.any(axis=0)]
-            ]
+            failures = [f"'{names[i]}' gave NaN or infinity" for i in broken.argmax(axis=0)[broken.any(axis=0)]]
         return Evaluation(values[: self.n_obj].T, values[self.n_obj :].T, tuple(failures))
 
     def _slots(self, X: Floats, wanted: list[int]) -> Floats:
@@ -86,9 +84,7 @@ class FormulaProblem(Problem):
         if not shared.any():
             return None
         space = self.space
-        return LinearRepair(
-            weights[shared], lowest[shared], highest[shared], space.lower, space.upper, space.discrete
-        )
+        return LinearRepair(weights[shared], lowest[shared], highest[shared], space.lower, space.upper, space.discrete)
 
 
 @contextmanager
@@ -134,9 +130,7 @@ class _Builder:
         self.goals = [self.compiler.scope[objective.name] for objective in self.objectives]
         for objective, goal in zip(self.objectives, self.goals, strict=True):
             if goal.size:
-                raise InputError(
-                    f"Objective '{objective.name}' is a vector. Make it one number, as with sum()."
-                )
+                raise InputError(f"Objective '{objective.name}' is a vector. Make it one number, as with sum().")
         for name, entry in document["constraints"].items():
             self._add_constraint(name, entry)
 
@@ -186,14 +180,10 @@ class _Builder:
         start = len(self.variables)
         self.variables += declared.columns
         if len(self.variables) > MAX_VARIABLES:
-            raise InputError(
-                f"A problem may have at most {MAX_VARIABLES:,} variables, counting each element."
-            )
+            raise InputError(f"A problem may have at most {MAX_VARIABLES:,} variables, counting each element.")
         rows = slice(start, len(self.variables)) if declared.size else start
         with _pointing_at(f"Variable '{name}'", name):
-            value = self.compiler.program.add(
-                itemgetter(rows), [self.compiler.program.columns], declared.size, 0
-            )
+            value = self.compiler.program.add(itemgetter(rows), [self.compiler.program.columns], declared.size, 0)
         options = declared.columns[0].choices
         self.compiler.scope[name] = replace(
             value, linear=not options, options=options, properties=declared.properties, labels=declared.labels
@@ -207,18 +197,14 @@ class _Builder:
             else {}
         )
         if ("minimize" in entry) == ("maximize" in entry):
-            raise InputError(
-                f'{owner} needs one direction, as in {name} = {{ minimize = "..." }} or maximize.'
-            )
+            raise InputError(f'{owner} needs one direction, as in {name} = {{ minimize = "..." }} or maximize.')
         texts = {key: str(entry.get(key, "")) for key in ("unit", "description")}
         self.objectives.append(Objective(name=name, maximize="maximize" in entry, **texts))
         return owner, entry.get("minimize", entry.get("maximize"))
 
     def _define(self, formulas: dict[str, tuple[str, Any]]) -> None:
         parsed = {name: _parsed(owner, formula) for name, (owner, formula) in formulas.items()}
-        needs = {
-            name: [used for used in node.names() if used in parsed] for name, (_, node) in parsed.items()
-        }
+        needs = {name: [used for used in node.names() if used in parsed] for name, (_, node) in parsed.items()}
         try:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
@@ -231,9 +217,7 @@ class _Builder:
     def _add_constraint(self, name: str, entry: Any) -> None:
         owner = f"Constraint '{name}'"
         entry = _entry(entry, "formula", ("tolerance", "unit"), owner)
-        tolerance = (
-            self._numbers(entry["tolerance"], f"{owner}: its tolerance")[0] if "tolerance" in entry else None
-        )
+        tolerance = self._numbers(entry["tolerance"], f"{owner}: its tolerance")[0] if "tolerance" in entry else None
         if tolerance is not None and tolerance < 0:
             raise InputError(f"{owner}: its tolerance must be 0 or more.")
         formula, node = _parsed(owner, entry["formula"])

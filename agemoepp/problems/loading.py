@@ -29,9 +29,7 @@ def example_text(key: str) -> str:
     return (app_folder() / "assets" / "examples" / f"{key}.toml").read_text(encoding="utf-8")
 
 
-def load_problem(
-    source: str | os.PathLike[str], n_obj: int | None = None, n_var: int | None = None
-) -> Problem:
+def load_problem(source: str | os.PathLike[str], n_obj: int | None = None, n_var: int | None = None) -> Problem:
     """A built-in problem by name, or the problem in a `.toml` or `.py` file.
 
     Args:
@@ -71,9 +69,7 @@ def from_source(source: Source) -> Problem:
         return FormulaProblem(source.text, source.name)
     if source.kind == "python":
         return load_python(source)
-    raise InputError(
-        "This run's problem is Python code that is not run here, so it cannot be searched again."
-    )
+    raise InputError("This run's problem is Python code that is not run here, so it cannot be searched again.")
 
 
 def as_problem(problem: Any) -> Problem:

@@ -55,22 +55,14 @@ class CodeProblem(Problem):
 class WrappedProblem(CodeProblem):
     """Any pymoo problem. Names and directions that it does not have are made up: x1, f1, minimised."""
 
-    def __init__(
-        self, inner: Any, source: Source | None = None, names: Mapping[str, Any] | None = None
-    ) -> None:
+    def __init__(self, inner: Any, source: Source | None = None, names: Mapping[str, Any] | None = None) -> None:
         self._inner, self._encoding = inner, Encoding(inner)
         space, names = self._encoding.space, names or {}
         titles = self._encoding.names or _names(names.get("variables"), "x", len(space.lower), "variables")
         variables = tuple(
             Variable(
                 name=str(title),
-                kind="binary"
-                if options == [False, True]
-                else "choice"
-                if options
-                else "integer"
-                if whole
-                else "real",
+                kind="binary" if options == [False, True] else "choice" if options else "integer" if whole else "real",
                 lower=low,
                 upper=high,
                 choices=tuple(map(str, options)) if options and options != [False, True] else (),
@@ -103,9 +95,7 @@ class FunctionProblem(CodeProblem):
     def __init__(self, function: Callable[..., Any], names: Mapping[str, Any], source: Source) -> None:
         bounds, objectives = names["bounds"], names["objectives"]
         if not isinstance(bounds, Mapping):
-            bounds = dict(
-                zip(_names(names.get("variables"), "x", len(bounds), "variables"), bounds, strict=True)
-            )
+            bounds = dict(zip(_names(names.get("variables"), "x", len(bounds), "variables"), bounds, strict=True))
         if not isinstance(objectives, Mapping):
             objectives = dict.fromkeys(objectives, "min")
         if not bounds or not objectives:
@@ -130,9 +120,7 @@ class FunctionProblem(CodeProblem):
         signature = inspect.signature(function)
         self._by_name = _accepts(signature, **dict.fromkeys(self._declared))
         if not self._by_name and not _accepts(signature, None):
-            raise InputError(
-                f"{function.__name__}() must take one argument, or one named after each variable."
-            )
+            raise InputError(f"{function.__name__}() must take one argument, or one named after each variable.")
 
     def _compute(self, X: Floats) -> Evaluation:
         cells, arguments = iter(X[0].tolist()), {}
@@ -149,11 +137,9 @@ class FunctionProblem(CodeProblem):
         names = [objective.name for objective in self.schema.objectives] + list(self.schema.constraints)
         if isinstance(result, Mapping):
             result = [result[name] for name in names]
-        outputs = np.hstack(result if np.iterable(result) else [result]).astype(float)
+        outputs = np.hstack(list(result) if np.iterable(result) else [result]).astype(float)
         if len(outputs) != len(names):
-            raise ValueError(
-                f"the function returned {len(outputs)} values, not {len(names)} ({', '.join(names)})"
-            )
+            raise ValueError(f"the function returned {len(outputs)} values, not {len(names)} ({', '.join(names)})")
         return Evaluation(outputs[None, : self.n_obj] * self.schema.signs, outputs[None, self.n_obj :])
 
 
@@ -200,9 +186,7 @@ def load_python(source: Source) -> Problem:
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         place = f", line {lines[-1]}" if lines else ""
         raise InputError(f"{path.name}{place}: {describe_error(error)}") from None
 

@@ -70,9 +70,7 @@ def _project(x: Floats, a: Floats, goal: float, lower: Floats, upper: Floats, fi
 
 
 @njit(cache=True)
-def _round(
-    x: Floats, a: Floats, goal: float, lower: Floats, upper: Floats, whole: Bools, one_sided: bool
-) -> None:
+def _round(x: Floats, a: Floats, goal: float, lower: Floats, upper: Floats, whole: Bools, one_sided: bool) -> None:
     """Round whole variables towards a smaller a·x, then up again by largest remainder while that helps."""
     columns = np.flatnonzero(whole & (a != 0))
     remainders, salt = np.empty(len(columns)), (x * np.arange(1, len(x) + 1)).sum()

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from agemoepp.core.arrays import Floats
+from agemoepp.text import counted
 
 
 class Record(BaseModel):
@@ -42,6 +43,11 @@ class Schema(Record):
     variables: tuple[Variable, ...]
     objectives: tuple[Objective, ...]
     constraints: tuple[str, ...] = ()
+
+    @property
+    def size(self) -> str:
+        parts = {"variable": self.variables, "objective": self.objectives, "constraint": self.constraints}
+        return ", ".join(counted(len(items), noun) for noun, items in parts.items())
 
     @property
     def signs(self) -> Floats:

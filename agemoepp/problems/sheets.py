@@ -29,13 +29,8 @@ class Sheets(Record):
 def to_sheets(text: str) -> Sheets:
     """Raises if the tables could not hold all that the text says."""
     document = read_document(text)
-    rows = {
-        section: [_row(section, name, entry) for name, entry in document[section].items()]
-        for section in COLUMNS
-    }
-    return Sheets(
-        name=str(document.get("name", "")), description=str(document.get("description", "")), rows=rows
-    )
+    rows = {section: [_row(section, name, entry) for name, entry in document[section].items()] for section in COLUMNS}
+    return Sheets(name=str(document.get("name", "")), description=str(document.get("description", "")), rows=rows)
 
 
 def _row(section: str, name: str, entry: Any) -> Row:
@@ -54,9 +49,7 @@ def _row(section: str, name: str, entry: Any) -> Row:
         entry.setdefault("type", "choice" if "choices" in entry else "real")
     if isinstance(choices := entry.get("choices"), dict):
         listed = (
-            ", ".join(f"{key} = {value}" for key, value in table.items())
-            if isinstance(table, dict)
-            else str(table)
+            ", ".join(f"{key} = {value}" for key, value in table.items()) if isinstance(table, dict) else str(table)
             for table in choices.values()
         )
         entry["choices"] = "; ".join(
@@ -76,15 +69,10 @@ def _words(items: Any, owner: str) -> list[str]:
 
 def to_text(sheets: Sheets) -> str:
     lines = [f"format = {FORMAT}"]
-    lines += [
-        f"{key} = {_toml(value)}"
-        for key in ("name", "description")
-        if (value := getattr(sheets, key).strip())
-    ]
+    lines += [f"{key} = {_toml(value)}" for key in ("name", "description") if (value := getattr(sheets, key).strip())]
     for section in ("constants", "variables", "definitions", "objectives", "constraints"):
         rows = [
-            {key: cell.strip() for key, cell in row.items() if cell.strip()}
-            for row in sheets.rows.get(section, [])
+            {key: cell.strip() for key, cell in row.items() if cell.strip()} for row in sheets.rows.get(section, [])
         ]
         rows = [row for row in rows if set(row) - {"type", "direction"}]
         lines += ["", f"[{section}]"] * bool(rows)
@@ -96,8 +84,7 @@ def to_text(sheets: Sheets) -> str:
 
 def _entry(section: str, row: Row) -> Any:
     entry: dict[str, Any] = {
-        key: _number(cell) if key in ("min", "max", "value", "tolerance", "size") else cell
-        for key, cell in row.items()
+        key: _number(cell) if key in ("min", "max", "value", "tolerance", "size") else cell for key, cell in row.items()
     }
     if section == "objectives" and "direction" in entry:
         entry = {entry.pop("direction"): entry.pop("formula", ""), **entry}
@@ -145,9 +132,5 @@ def _number(text: str) -> Any:
 
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
-        return (
-            "{ "
-            + ", ".join(f"{tomlkit.key(key).as_string()} = {_toml(item)}" for key, item in value.items())
-            + " }"
-        )
+        return "{ " + ", ".join(f"{tomlkit.key(key).as_string()} = {_toml(item)}" for key, item in value.items()) + " }"
     return str(tomlkit.item(value).as_string())

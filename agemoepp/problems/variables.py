@@ -64,9 +64,7 @@ def declare(name: str, entry: Any, numbers: Numbers = plain_numbers) -> Declarat
         raise InputError(f"{owner} needs both a min and a max.")
 
     labels = _distinct(entry["labels"], f"The labels of '{name}'") if "labels" in entry else ()
-    size = _size(
-        entry, [len(labels), *(len(side) for side in (lower, upper) if len(side) > 1)], owner, numbers
-    )
+    size = _size(entry, [len(labels), *(len(side) for side in (lower, upper) if len(side) > 1)], owner, numbers)
     names = [f"{name}[{label}]" for label in labels or range(1, size + 1)] if size else [name]
     columns = []
     for i, column in enumerate(names):
@@ -98,9 +96,7 @@ def _distinct(items: Any, owner: str) -> tuple[str, ...]:
     return names
 
 
-def _options(
-    choices: Any, owner: str, numbers: Numbers
-) -> tuple[tuple[str, ...], dict[str, tuple[float, ...]]]:
+def _options(choices: Any, owner: str, numbers: Numbers) -> tuple[tuple[str, ...], dict[str, tuple[float, ...]]]:
     options = _distinct(choices, f"{owner}: its choices")
     if isinstance(choices, list):
         numeric = all(isinstance(choice, int | float) for choice in choices)

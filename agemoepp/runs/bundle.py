@@ -24,19 +24,9 @@ _MEMBER = re.compile(r"(checkpoint|start|result|screening|frames-[0-9]{9})\.npz|
 def pack(run: Run, decision: Decision) -> bytes:
     spec = run.spec
     if isinstance(spec, SearchSpec):  # without the sender's addresses, paths and links
-        source = (
-            spec.source.changed(name=Path(spec.source.name).name)
-            if spec.source.kind == "python"
-            else spec.source
-        )
+        source = spec.source.changed(name=Path(spec.source.name).name) if spec.source.kind == "python" else spec.source
         spec = spec.changed(source=source, execution=Execution(), parent=None)
-    manifest = {
-        "format": FORMAT,
-        "name": run.name,
-        "status": run.status,
-        "done": run.done,
-        "notices": run.notices,
-    }
+    manifest = {"format": FORMAT, "name": run.name, "status": run.status, "done": run.done, "notices": run.notices}
     manifest |= {"spec": spec.model_dump(mode="json"), "decision": decision.model_dump(mode="json")}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
@@ -54,9 +44,7 @@ def unpack(store: Store, owner: str, data: bytes, room: int = MAX_UNPACKED) -> R
         packed = zipfile.ZipFile(io.BytesIO(data))
         size, limit = sum(member.file_size for member in packed.infolist()), min(room, MAX_UNPACKED)
         if size > limit or len(packed.namelist()) > 2000 or packed.getinfo(_MANIFEST).file_size > 50_000_000:
-            raise InputError(
-                f"The file unpacks to more than the {max(limit, 0) / 1e6:,.0f} MB there is room for."
-            )
+            raise InputError(f"The file unpacks to more than the {max(limit, 0) / 1e6:,.0f} MB there is room for.")
         manifest = json.loads(packed.read(_MANIFEST))
         check_format(manifest["format"], "This file")
         spec = SPEC.validate_python(manifest["spec"])

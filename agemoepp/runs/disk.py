@@ -28,9 +28,7 @@ def storage_errors() -> Iterator[None]:
     try:
         yield
     except (OSError, sqlite3.DatabaseError) as error:
-        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "full" in str(
-            error
-        )
+        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "full" in str(error)
         cause = (
             "The disk is full"
             if full
@@ -74,8 +72,6 @@ def read_arrays(path: Path) -> dict[str, Any]:
         if sum(member.file_size for member in packed.infolist()) > MAX_ARRAY_FILE:
             raise ValueError("too large")
         return {
-            name.removesuffix(".npy"): np.lib.format.read_array(
-                io.BytesIO(packed.read(name)), allow_pickle=False
-            )
+            name.removesuffix(".npy"): np.lib.format.read_array(io.BytesIO(packed.read(name)), allow_pickle=False)
             for name in packed.namelist()
         }

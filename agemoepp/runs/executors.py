@@ -122,9 +122,7 @@ class _Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError(
-                'A scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
-            ) from None
+            raise InputError('A scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"') from None
         try:
             self._client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError):
@@ -147,9 +145,7 @@ class _Cluster:
             except distributed.KilledWorker:
                 yield places[future.key], Failure("its worker process died")
             except Exception as error:
-                raise InputError(
-                    f"The Dask cluster stopped working: {type(error).__name__}: {error}"
-                ) from None
+                raise InputError(f"The Dask cluster stopped working: {type(error).__name__}: {error}") from None
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # the cluster may be gone

@@ -76,11 +76,7 @@ def execute(store: Store, run: Run, progress: Progress = lambda done, total: Non
             status, told = run_study(store, run, spec, progress), ()
     except Exception as error:
         status = "failed"
-        told = (
-            str(error)
-            if isinstance(error, InputError)
-            else f"The run failed: {type(error).__name__}: {error}",
-        )
+        told = (str(error) if isinstance(error, InputError) else f"The run failed: {type(error).__name__}: {error}",)
         raise
     finally:
         with contextlib.suppress(InputError) if status != "done" else contextlib.nullcontext():

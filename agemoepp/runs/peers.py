@@ -7,13 +7,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.problems.fronts import lattice, lattice_size
 
-PEERS = {
-    "nsga2": "NSGA-II",
-    "nsga3": "NSGA-III",
-    "moead": "MOEA/D",
-    "agemoea": "AGE-MOEA",
-    "agemoea2": "AGE-MOEA-II",
-}
+PEERS = {"nsga2": "NSGA-II", "nsga3": "NSGA-III", "moead": "MOEA/D", "agemoea": "AGE-MOEA", "agemoea2": "AGE-MOEA-II"}
 
 
 def reference_directions(n_obj: int, most: int) -> Floats:

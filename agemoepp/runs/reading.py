@@ -68,9 +68,7 @@ def shown_history(run: Run) -> list[Generation]:
 @lru_cache(maxsize=16)
 def _as_generation(result: Outcome, number: int) -> Generation:
     front = result.front
-    return Generation(
-        number, front.X, front.F, front.violation, np.zeros(len(front), dtype=np.int64), result.geometry
-    )
+    return Generation(number, front.X, front.F, front.violation, np.zeros(len(front), dtype=np.int64), result.geometry)
 
 
 def outcome(run: Run) -> Outcome | None:
@@ -93,17 +91,13 @@ def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> So
     spec = search_of(run)
     result = None if isinstance(view, int) else outcome(run)
     if result is not None:
-        return _kept_solutions(
-            spec.problem, result, f"result of generation {spec.start + run.done}", view == "archive"
-        )
+        return _kept_solutions(spec.problem, result, f"result of generation {spec.start + run.done}", view == "archive")
     frames = history(run)
     if not frames:
         raise InputError("This run has no solutions yet.")
     frame = next((frame for frame in frames if frame.number == view), frames[-1])
     rows = frame.rank == 0
-    return from_arrays(
-        spec.problem, frame.X[rows], frame.F[rows], f"generation {frame.number}", frame.geometry
-    )
+    return from_arrays(spec.problem, frame.X[rows], frame.F[rows], f"generation {frame.number}", frame.geometry)
 
 
 @lru_cache(maxsize=12)
@@ -161,9 +155,7 @@ def _imported(folder: Path, written: int, spec: TableSpec) -> tuple[Solutions, S
     with reading("table"):
         frame = read_parquet(folder / TABLE)
         flags = read_arrays(folder / SCREENING)
-        screening = Screening(
-            **{key: flags[key].astype(bool).reshape(len(frame)) for key in (*FLAWS, "on_front")}
-        )
+        screening = Screening(**{key: flags[key].astype(bool).reshape(len(frame)) for key in (*FLAWS, "on_front")})
         if list(frame) != [column.name for column in spec.columns] or frame.index.dtype.kind != "i":
             raise ValueError("columns differ")
         everything = Solutions(frame.rename_axis("row"), spec.columns)

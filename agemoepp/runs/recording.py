@@ -28,10 +28,7 @@ def frame_files(folder: Path) -> list[Path]:
 
 
 def write_frames(folder: Path, frames: list[Generation]) -> None:
-    arrays = {
-        key: np.concatenate([getattr(frame, key) for frame in frames])
-        for key in ("X", "F", "violation", "rank")
-    }
+    arrays = {key: np.concatenate([getattr(frame, key) for frame in frames]) for key in ("X", "F", "violation", "rank")}
     arrays["numbers"] = np.array([frame.number for frame in frames])
     arrays["sizes"] = np.array([len(frame.X) for frame in frames])
     arrays["geometry"] = np.array([_pack_geometry(frame.geometry, frame.F.shape[1]) for frame in frames])
@@ -41,19 +38,12 @@ def write_frames(folder: Path, frames: list[Generation]) -> None:
 def read_frames(path: Path, schema: Schema) -> list[Generation]:
     with reading("history"):
         arrays = read_arrays(path)
-        points = _unpack_points(
-            {**arrays, "G": np.empty((len(arrays["X"]), len(schema.constraints)))}, "", schema
-        )
+        points = _unpack_points({**arrays, "G": np.empty((len(arrays["X"]), len(schema.constraints)))}, "", schema)
         rank, ends = arrays["rank"].astype(np.int64).reshape(len(points)), np.cumsum(arrays["sizes"])
         rows = [slice(end - size, end) for end, size in zip(ends, arrays["sizes"], strict=True)]
         return [
             Generation(
-                int(number),
-                points.X[r],
-                points.F[r],
-                points.violation[r],
-                rank[r],
-                _unpack_geometry(fit, schema),
+                int(number), points.X[r], points.F[r], points.violation[r], rank[r], _unpack_geometry(fit, schema)
             )
             for number, r, fit in zip(arrays["numbers"], rows, arrays["geometry"], strict=True)
         ]
@@ -69,11 +59,7 @@ def write_checkpoint(path: Path, engine: Engine) -> None:
         "focus": _FOCUS.dump_python(engine.focus, mode="json"),
     }
     archive = Points.join(members.take(np.empty(0, dtype=np.int64)), *engine.archive.batches)
-    arrays = {
-        **_pack_points(members, "population_"),
-        **_pack_points(archive, "archive_"),
-        "rank": engine.rank,
-    }
+    arrays = {**_pack_points(members, "population_"), **_pack_points(archive, "archive_"), "rank": engine.rank}
     geometry = _pack_geometry(engine.geometry, members.F.shape[1])
     write_arrays(path, {**arrays, "geometry": geometry, "state": np.array(json.dumps(state))})
 
@@ -105,9 +91,7 @@ def write_outcome(folder: Path, outcome: Outcome) -> None:
 def read_outcome(folder: Path, schema: Schema) -> Outcome:
     with reading("result"):
         arrays = read_arrays(folder / RESULT)
-        front, archive, misses = (
-            _unpack_points(arrays, f"{part}_", schema) for part in ("front", "archive", "misses")
-        )
+        front, archive, misses = (_unpack_points(arrays, f"{part}_", schema) for part in ("front", "archive", "misses"))
         return Outcome(front, archive, _unpack_geometry(arrays["geometry"], schema), misses)
 
 
@@ -124,16 +108,10 @@ def _unpack_points(arrays: dict[str, Any], prefix: str, schema: Schema) -> Point
         "violation": [],
     }
     points = Points(
-        *(
-            np.ascontiguousarray(arrays[prefix + key], float).reshape(size, *rest)
-            for key, rest in shapes.items()
-        )
+        *(np.ascontiguousarray(arrays[prefix + key], float).reshape(size, *rest) for key, rest in shapes.items())
     )
     lower, upper = np.array([(variable.lower, variable.upper) for variable in schema.variables]).T
-    if not (
-        ((lower <= points.X) & (upper >= points.X)).all()
-        and np.isfinite(points.F[points.violation == 0]).all()
-    ):
+    if not (((lower <= points.X) & (upper >= points.X)).all() and np.isfinite(points.F[points.violation == 0]).all()):
         raise ValueError("values out of range")
     return points
 

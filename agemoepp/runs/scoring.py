@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from agemoepp.core.arrays import Floats
+from agemoepp.core.dominance import non_dominated
 from agemoepp.core.indicators import Yardstick
-from agemoepp.core.survival import non_dominated
 from agemoepp.decide.solutions import unused_name
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
@@ -68,19 +68,12 @@ def score(run: Run, spec: StudySpec) -> Scores:
         }
         title = unused_name(f"{problem.schema.name} (M = {problem.n_obj})", [case.title for case in cases])
         fronts = [trial.fronts[-1] for trials in results.values() for trial in trials if trial.fronts]
-        case = Case(
-            title, problem.schema, results, yardstick_for(problem, fronts), problem.true_front() is not None
-        )
+        case = Case(title, problem.schema, results, yardstick_for(problem, fronts), problem.true_front() is not None)
         cases.append(case)
         for algorithm, trials in results.items():
             for number, trial in enumerate(trials, 1):
                 rows.append(
-                    {
-                        "problem": title,
-                        "algorithm": algorithm,
-                        "run": number,
-                        **_measure(trial, case.yardstick),
-                    }
+                    {"problem": title, "algorithm": algorithm, "run": number, **_measure(trial, case.yardstick)}
                 )
     table = pd.DataFrame(rows, columns=["problem", "algorithm", "run", "trouble", *INDICATORS])
     return Scores(cases, [ALGORITHMS[name] for name in spec.algorithms], table)
@@ -97,12 +90,7 @@ def yardstick_for(problem: Problem, fronts: list[Floats]) -> Yardstick | None:
 def _measure(trial: TrialResult, yardstick: Yardstick | None) -> dict[str, float | str]:
     if trial.trouble or yardstick is None or not len(front := trial.fronts[-1]):
         return {"trouble": trial.trouble or "found nothing feasible"}
-    values = (
-        *yardstick.distances(front),
-        yardstick.igd_plus(front),
-        yardstick.hypervolume(front),
-        trial.seconds,
-    )
+    values = (*yardstick.distances(front), yardstick.igd_plus(front), yardstick.hypervolume(front), trial.seconds)
     return {"trouble": "", **dict(zip(INDICATORS, values, strict=True))}
 
 
@@ -131,25 +119,13 @@ def summary(scores: Scores) -> pd.DataFrame:
             (scores.trials["problem"] == problem) & (scores.trials["algorithm"] == scores.algorithms[0])
         ]
         troubles = Counter(filter(None, trials["trouble"]))
-        note = "; ".join(
-            t if n == len(trials) else f"{t} in {n} of {len(trials)} runs" for t, n in troubles.items()
-        )
+        note = "; ".join(t if n == len(trials) else f"{t} in {n} of {len(trials)} runs" for t, n in troubles.items())
         for indicator in INDICATORS:
             values, reference = (part[indicator].dropna().astype(float) for part in (trials, first))
             compared = algorithm != scores.algorithms[0] and len(values) and len(reference)
             sign = mark(values, reference, larger_is_better=indicator == "Hypervolume") if compared else ""
             rows.append(
-                (
-                    problem,
-                    algorithm,
-                    indicator,
-                    len(values),
-                    values.mean(),
-                    values.std(),
-                    values.median(),
-                    sign,
-                    note,
-                )
+                (problem, algorithm, indicator, len(values), values.mean(), values.std(), values.median(), sign, note)
             )
     return pd.DataFrame(
         rows, columns=["problem", "algorithm", "indicator", "runs", "mean", "std", "median", "mark", "note"]
@@ -163,9 +139,7 @@ def paper_table(table: pd.DataFrame, indicator: str) -> pd.DataFrame:
     for row in table[table["indicator"] == indicator].to_dict("records"):
         deviation = f" ({row['std']:.2g})" if row["runs"] > 1 else ""
         figure = f"{row['mean']:.4g}{deviation} {row['mark']}".strip() if row["runs"] else ""
-        cells.setdefault(row["problem"], {})[row["algorithm"]] = "; ".join(
-            filter(None, [figure, row["note"]])
-        )
+        cells.setdefault(row["problem"], {})[row["algorithm"]] = "; ".join(filter(None, [figure, row["note"]]))
         marks.setdefault(row["algorithm"], Counter())[row["mark"]] += 1
     if len(marks) > 1:
         first, *others = marks
@@ -185,9 +159,6 @@ def convergence(case: Case) -> dict[str, tuple[Floats, Floats]]:
             if trial.fronts and len(trial.fronts) == len(max(trials, key=lambda t: len(t.fronts)).fronts)
         ]
         if usable and case.yardstick is not None:
-            igd = [
-                [case.yardstick.distances(f)[0] if len(f) else np.inf for f in trial.fronts]
-                for trial in usable
-            ]
+            igd = [[case.yardstick.distances(f)[0] if len(f) else np.inf for f in trial.fronts] for trial in usable]
             curves[algorithm] = (np.array(usable[0].evaluations, dtype=float), np.median(igd, axis=0))
     return curves

@@ -58,9 +58,7 @@ def checked(kind: type[AnyRecord], **arguments: Any) -> AnyRecord:
         raise InputError(f"{first['loc'][0]} {demand}, not {first['input']!r}.") from None
 
 
-def settings_for(
-    problem: Problem, pop_size: int | None, generations: int, seed: int, preset: str
-) -> Settings:
+def settings_for(problem: Problem, pop_size: int | None, generations: int, seed: int, preset: str) -> Settings:
     size = default_pop_size(problem.n_obj) if pop_size is None else pop_size
     settings = checked(Settings, pop_size=size, generations=generations, seed=seed, preset=preset)
     if settings.evaluations > MAX_EVALUATIONS:
@@ -82,9 +80,7 @@ def evaluator(problem: Problem, execution: Execution) -> Iterator[Callable[[Floa
         def evaluate(X: Floats) -> Evaluation:
             results = dict(executor.map([x[None] for x in X]))
             ordered = (results[place] for place in range(len(X)))
-            return Evaluation.join(
-                [problem.failure(r.reason) if isinstance(r, Failure) else r for r in ordered]
-            )
+            return Evaluation.join([problem.failure(r.reason) if isinstance(r, Failure) else r for r in ordered])
 
         yield evaluate
 
@@ -94,9 +90,7 @@ def notices(schema: Schema, engine: Engine, outcome: Outcome) -> tuple[str, ...]
     told = []
     if failed := engine.failures.total():
         causes = listing((f"{reason} ({count:,})" for reason, count in engine.failures.most_common()), most=4)
-        told.append(
-            f"{failed:,} of {counted(engine.evaluations, 'evaluation')} failed and were left out: {causes}."
-        )
+        told.append(f"{failed:,} of {counted(engine.evaluations, 'evaluation')} failed and were left out: {causes}.")
     if len(outcome.misses):
         G = outcome.misses.G
         blocking = [
@@ -104,9 +98,7 @@ def notices(schema: Schema, engine: Engine, outcome: Outcome) -> tuple[str, ...]
             for i in np.argsort(-(G > 0).sum(axis=0), kind="stable")
             if (G[:, i] > 0).any()
         ]
-        told.append(
-            f"No solution meets all constraints. The nearest misses are blocked by {listing(blocking)}."
-        )
+        told.append(f"No solution meets all constraints. The nearest misses are blocked by {listing(blocking)}.")
     front, focus = outcome.front, engine.focus
     if focus and focus.limits and len(front) and shortfall(focus.limits, front.X, front.F).min() > 0:
         told.append("No solution was found within the limits. These are the nearest attainable ones.")

@@ -115,19 +115,8 @@ class Store:
         """A new entry, queued unless `fields` say otherwise. It appears only once `fill` has written its files."""
         run_id = secrets.token_hex(16)
         folder = self.home / "runs" / run_id
-        row = {
-            "id": run_id,
-            "owner": owner,
-            "name": name[:MAX_NAME],
-            "created": time.time(),
-            "format": FORMAT,
-        }
-        row |= {
-            "spec": spec.model_dump_json(),
-            "status": "queued",
-            "holder": self._holder(),
-            **_encoded(fields),
-        }
+        row = {"id": run_id, "owner": owner, "name": name[:MAX_NAME], "created": time.time(), "format": FORMAT}
+        row |= {"spec": spec.model_dump_json(), "status": "queued", "holder": self._holder(), **_encoded(fields)}
         try:
             with storage_errors():
                 folder.mkdir()
@@ -135,8 +124,7 @@ class Store:
                     fill(folder)
             with self._database() as database:
                 database.execute(
-                    f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})",
-                    [*row.values()],
+                    f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
                 )
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
@@ -171,8 +159,7 @@ class Store:
         row = _encoded(fields)
         with self._database() as database:
             database.execute(
-                f"UPDATE runs SET {', '.join(f'{key} = ?' for key in row)} WHERE id = ?",
-                [*row.values(), run_id],
+                f"UPDATE runs SET {', '.join(f'{key} = ?' for key in row)} WHERE id = ?", [*row.values(), run_id]
             )
 
     def claim(self, run: Run, status: str, **fields: Any) -> bool:
@@ -206,9 +193,7 @@ class Store:
     def save_text(self, owner: str, kind: str, name: str, text: str | None) -> None:
         """Save a text, or with None delete it."""
         with self._database() as database:
-            database.execute(
-                "DELETE FROM texts WHERE owner = ? AND kind = ? AND name = ?", [owner, kind, name]
-            )
+            database.execute("DELETE FROM texts WHERE owner = ? AND kind = ? AND name = ?", [owner, kind, name])
             if text is not None:
                 database.execute("INSERT INTO texts VALUES (?, ?, ?, ?)", [owner, kind, name, text])
 
@@ -220,9 +205,7 @@ class Store:
                     with contextlib.suppress(OSError):
                         if stale.stat().st_mtime < time.time() - 60 and not self._alive(stale.name):
                             stale.unlink()
-                _HELD[self.home] = filelock.FileLock(
-                    self.home / "locks" / secrets.token_hex(8), thread_local=False
-                )
+                _HELD[self.home] = filelock.FileLock(self.home / "locks" / secrets.token_hex(8), thread_local=False)
                 _HELD[self.home].acquire()
             return Path(_HELD[self.home].lock_file).name
 

@@ -63,19 +63,11 @@ def find_or_create(store: Store, owner: str, spec: StudySpec) -> Run:
 
 def keys(spec: StudySpec) -> list[Key]:
     """Seed by seed, so that a study that is stopped early is still balanced."""
-    return [
-        (p, name, seed)
-        for seed in range(spec.runs)
-        for p in range(len(spec.sources))
-        for name in spec.algorithms
-    ]
+    return [(p, name, seed) for seed in range(spec.runs) for p in range(len(spec.sources)) for name in spec.algorithms]
 
 
 def settings_of(spec: StudySpec) -> list[Settings]:
-    return [
-        settings_for(from_source(source), spec.pop_size, spec.generations, 0, "tuned")
-        for source in spec.sources
-    ]
+    return [settings_for(from_source(source), spec.pop_size, spec.generations, 0, "tuned") for source in spec.sources]
 
 
 def _path(folder: Path, key: Key) -> Path:

@@ -13,7 +13,7 @@ import numpy as np
 from pymoo.core.repair import Repair
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.survival import non_dominated
+from agemoepp.core.dominance import non_dominated
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Source
@@ -82,9 +82,7 @@ def _problem(source: Source) -> Problem:
 def _warm_up(algorithm: str) -> None:
     """Keep compilation out of the measured time."""
     problem = from_source(Source(kind="catalogue", name="dtlz2"))
-    for _, front, _ in _generations(
-        algorithm, problem, Settings(pop_size=21, generations=4, seed=0, preset="tuned")
-    ):
+    for _, front, _ in _generations(algorithm, problem, Settings(pop_size=21, generations=4, seed=0, preset="tuned")):
         front()
 
 
@@ -99,9 +97,7 @@ def _generations(algorithm: str, problem: Problem, settings: Settings) -> Iterat
         yield engine.evaluations, lambda: engine.outcome().front.F, True
         return
     needs_settling = problem.space.repair is not None or problem.space.discrete.any()
-    peer = make_peer(
-        algorithm, problem.n_obj, settings.pop_size, **({"repair": _Settle()} if needs_settling else {})
-    )
+    peer = make_peer(algorithm, problem.n_obj, settings.pop_size, **({"repair": _Settle()} if needs_settling else {}))
     peer.setup(problem, termination=("n_eval", settings.evaluations), seed=settings.seed)
 
     def front() -> Floats:

@@ -19,11 +19,9 @@ def _registered() -> tuple[Any, str]:
         # Declaring a folder as a component is the one public way to have `streamlit run` serve its files.
         folder = declare_component("plotly", path=str(resources.files("plotly") / "package_data"))
         script = board_script() + (resources.files("agemoepp.ui") / "mount.js").read_text(encoding="utf-8")
-        mount = st.components.v2.component(
-            "agemoepp_board", js=script, css=web_file("board.css"), isolate_styles=False
-        )
+        mount = st.components.v2.component("agemoepp_board", js=script, css=web_file("board.css"), isolate_styles=False)
         st.session_state.board = (mount, f"component/{folder.name}/plotly.min.js")
-    return st.session_state.board  # type: ignore[no-any-return]
+    return st.session_state.board
 
 
 def has_webgl() -> bool:

@@ -40,7 +40,7 @@ def stored(name: str) -> Draft | None:
 def current() -> Draft:
     if "draft" not in st.session_state:
         st.session_state.draft = stored("current") or Draft.of(example_text("tank"))
-    return st.session_state.draft  # type: ignore[no-any-return]
+    return st.session_state.draft
 
 
 def keep(draft: Draft) -> None:

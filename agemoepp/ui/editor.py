@@ -10,7 +10,7 @@ from agemoepp.problems.check import SAMPLES, check
 from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
 from agemoepp.problems.sheets import COLUMNS, Row, Sheets, to_sheets, to_text
-from agemoepp.text import check_size, counted, decode, number
+from agemoepp.text import check_size, decode, number
 from agemoepp.ui import choices, draft, launch, shell, visitor
 from agemoepp.ui.draft import Draft
 
@@ -51,15 +51,18 @@ def toolbar() -> None:
             **shell.bound("edit_as", "Tables" if in_tables else "Text", _switch),
         )
         st.button(
-            "New",
-            icon=":material/note_add:",
-            on_click=shell.callback(draft.replace),
-            args=(Draft.of(draft.BLANK),),
+            "New", icon=":material/note_add:", on_click=shell.callback(draft.replace), args=(Draft.of(draft.BLANK),)
         )
         st.selectbox(
-            "Open", list(offered), format_func=lambda key: offered[key].title, placeholder="Open an example or your own", label_visibility="collapsed", width=270,
-            **shell.bound("open_problem", None, lambda key: key and draft.replace(Draft.of(offered[key].text))),
-        )  # fmt: skip
+            "Open",
+            list(offered),
+            format_func={key: choice.title for key, choice in offered.items()}.__getitem__,
+            index=None,
+            placeholder="Open an example or your own",
+            label_visibility="collapsed",
+            width=270,
+            **shell.bound("open_problem", None, lambda key: draft.replace(Draft.of(offered[key].text))),
+        )
         with st.popover("Upload", icon=":material/upload:"):
             st.file_uploader(
                 "A problem file",
@@ -102,17 +105,15 @@ def edit() -> None:
     if base.sheets is None or current.sheets is None:
         st.html("<style>.st-key-toml textarea { font-family: 'Source Code Pro', monospace; }</style>")
         with st.container(key="toml"):
-            text = st.text_area(
-                "The problem file", base.text, height=560, key=marker, label_visibility="collapsed", live=True
-            )
+            text = st.text_area("The problem file", base.text, height=560, key=marker, label_visibility="collapsed")
+        st.caption("It is checked and kept when you click outside the box, or press Ctrl+Enter.")
+
         draft.keep(Draft(text=text or ""))
         return
     with shell.row():
         name = st.text_input("Name", base.sheets.name, max_chars=100, key=marker, width=260) or ""
         description = st.text_input("Description", base.sheets.description, key=f"{marker}-description") or ""
-    rows = {
-        section: _table(section, base.sheets.rows[section], f"{marker}-{section}") for section in _SECTIONS
-    }
+    rows = {section: _table(section, base.sheets.rows[section], f"{marker}-{section}") for section in _SECTIONS}
     sheets = Sheets(name=name, description=description, rows=rows)
     if sheets != current.sheets:  # until then the text keeps its comments
         draft.keep(Draft(text=to_text(sheets), sheets=sheets))
@@ -141,9 +142,7 @@ def _table(section: str, rows: list[Row], key: str) -> list[Row]:
         width=80,
         help="Any number, a whole number, yes or no (1 or 0), or one of the choices.",
     )
-    columns["direction"] = config.SelectboxColumn(
-        options=["minimize", "maximize"], default="minimize", width=90
-    )
+    columns["direction"] = config.SelectboxColumn(options=["minimize", "maximize"], default="minimize", width=90)
     spare = {**dict.fromkeys(COLUMNS[section], ""), "type": "real", "direction": "minimize"}
     blank_rows = 2 if section in ("variables", "objectives") else 1
     frame = pd.DataFrame(rows or [spare] * blank_rows, columns=list(COLUMNS[section]), dtype="str")
@@ -162,9 +161,7 @@ def _table(section: str, rows: list[Row], key: str) -> list[Row]:
 
 def verdict() -> None:
     text, problem = draft.current().text, None
-    st.markdown(
-        "**Check**", help=f"The formulas are tried on {SAMPLES} random points each time you change something."
-    )
+    st.markdown("**Check**", help=f"The formulas are tried on {SAMPLES} random points each time you change something.")
     with st.container(key="check"):
         try:
             problem = choices.compiled(text, "Untitled")
@@ -177,11 +174,7 @@ def verdict() -> None:
             _findings(problem)
     if (
         st.button(
-            "Save and run",
-            type="primary",
-            icon=":material/play_arrow:",
-            width="stretch",
-            disabled=problem is None,
+            "Save and run", type="primary", icon=":material/play_arrow:", width="stretch", disabled=problem is None
         )
         and problem
     ):
@@ -203,35 +196,34 @@ def verdict() -> None:
     st.caption("What you type is kept as a draft, even with mistakes in it.")
     if problem and choices.saved_key(name) in choices.problems():
         st.button(
-            "Remove from my saved problems", type="tertiary", icon=":material/delete:", help="The draft stays, so Save brings it back.",
-            on_click=shell.callback(visitor.save_text), args=("problem", name, None),
-        )  # fmt: skip
+            "Remove from my saved problems",
+            type="tertiary",
+            icon=":material/delete:",
+            help="The draft stays, so Save brings it back.",
+            on_click=shell.callback(visitor.save_text),
+            args=("problem", name, None),
+        )
 
 
 def _findings(problem: FormulaProblem) -> None:
     found, schema = check(problem), problem.schema
-    st.success(
-        f"Ready: {counted(problem.n_var, 'variable')}, {counted(problem.n_obj, 'objective')}, {counted(len(schema.constraints), 'constraint')}."
-    )
+    st.success(f"Ready: {schema.size}.")
     lines = []
     for objective in schema.objectives:
         ends = found.ranges[objective.name]
         words = (
             "never a number"
             if ends is None
-            else " to ".join(
-                dict.fromkeys(number(end, min(ends[1] - ends[0], abs(end)) or None) for end in ends)
-            )
+            else " to ".join(dict.fromkeys(number(end, min(ends[1] - ends[0], abs(end)) or None) for end in ends))
         )
         never_changes = " :orange[(it never changes)]" * bool(ends and ends[0] == ends[1])
-        lines.append(
-            f"**{shell.plain(objective.name)}**: {words} {shell.plain(objective.unit)}{never_changes}"
-        )
+        lines.append(f"**{shell.plain(objective.name)}**: {words} {shell.plain(objective.unit)}{never_changes}")
     st.markdown("  \n".join(lines))
     if found.met:
         tight = sorted(found.met.items(), key=lambda item: item[1])[:8]
+        shares = ", ".join(f"{shell.plain(name)} {share:.0%}" for name, share in tight)
         st.markdown(
-            f"**{found.feasible:.0%}** of random points are feasible.  \n:gray[Met: {', '.join(f'{shell.plain(name)} {share:.0%}' for name, share in tight)}]",
+            f"**{found.feasible:.0%}** of random points are feasible.  \n:gray[Met: {shares}]",
             help="Feasible points meet every constraint. The search can find them even when random points do not.",
         )
     if found.failed:

@@ -55,12 +55,18 @@ def hide_checkbox(flaw: str, count: int, **options: Any) -> bool:
 
 def source() -> Upload | None:
     st.markdown(
-        "**Bring a table with one option per row:** CSV, Excel, JSON, Parquet or plain text. Results of Optuna, jMetal, MOEA Framework and Borg are recognised."
+        "**Bring a table with one option per row:** CSV, Excel, JSON, Parquet or plain text. Results of Optuna, "
+        "jMetal, MOEA Framework and Borg are recognised."
     )
     with shell.row():
         files = st.file_uploader(
-            "Files", accept_multiple_files=True, label_visibility="collapsed", key="table_files", on_change=_prefer, args=("files",),
-        )  # fmt: skip
+            "Files",
+            accept_multiple_files=True,
+            label_visibility="collapsed",
+            key="table_files",
+            on_change=_prefer,
+            args=("files",),
+        )
         with st.popover("Paste", icon=":material/content_paste:"):
             pasted = st.text_area(
                 "Cells copied from a spreadsheet", height=200, width=520, on_change=_prefer, args=("paste",)
@@ -82,7 +88,8 @@ def source() -> Upload | None:
     else:
         st.session_state.upload = None
         st.caption(
-            f"Up to {MAX_BYTES / 1e6:.0f} MB and {MAX_ROWS:,} rows. Several files are overlaid in colours. Nothing leaves this server."
+            f"Up to {MAX_BYTES / 1e6:.0f} MB and {MAX_ROWS:,} rows. Several files are overlaid in colours. "
+            "Nothing leaves this server."
         )
         return None
     if upload is None or upload.identity != identity:
@@ -90,9 +97,7 @@ def source() -> Upload | None:
             table = read_files(named, options)
         name = listing((Path(name).stem for name, _ in named), most=3)
         roles = proposed_roles(table)
-        if (
-            upload is not None and upload.identity[0] == identity[0]
-        ):  # only an option changed: keep the user's answers
+        if upload is not None and upload.identity[0] == identity[0]:  # only an option changed: keep the user's answers
             roles |= {
                 n: role
                 for n, role in upload.roles.items()
@@ -109,9 +114,7 @@ def _prefer(which: str) -> None:
 
 def _options() -> ReadOptions:
     def ask(label: str, answers: dict[Any, str]) -> Any:
-        return st.selectbox(
-            label, [None, *answers], format_func=lambda value: answers.get(value, "Work it out")
-        )
+        return st.selectbox(label, [None, *answers], format_func=lambda value: answers.get(value, "Work it out"))
 
     code_pages = {
         "utf-8": "UTF-8",
@@ -154,9 +157,7 @@ def preview(upload: Upload) -> None:
                 width=220,
                 label_visibility="collapsed",
             )
-    st.dataframe(
-        table.frame.head(50), height=38 + 28 * min(len(table.frame), 4), row_height=28, placeholder=""
-    )
+    st.dataframe(table.frame.head(50), height=38 + 28 * min(len(table.frame), 4), row_height=28, placeholder="")
 
 
 def roles(upload: Upload) -> tuple[Column, ...]:

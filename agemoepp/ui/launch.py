@@ -117,9 +117,7 @@ def controls(run: Run | None) -> Problem | None:
                     help="More make it harder. The paper's results fit 100.",
                     **field("n_var"),
                 )
-            st.number_input(
-                "Seed", 0, 2**53 - 1, help="The same seed always gives the same result.", **field("seed")
-            )
+            st.number_input("Seed", 0, 2**53 - 1, help="The same seed always gives the same result.", **field("seed"))
             st.radio(
                 "Algorithm",
                 list(PRESETS),
@@ -156,9 +154,7 @@ def _run() -> None:
 def start(problem: Problem, form: Form) -> Run:
     settings = settings_for(problem, form.pop_size, form.generations, form.seed, form.preset)
     sized = f", {problem.n_obj} objectives" * (problem.source.kind == "catalogue")
-    run = visitor.start(
-        problem.schema.name + sized, job.search_spec(problem, settings, choices.execution_for(problem))
-    )
+    run = visitor.start(problem.schema.name + sized, job.search_spec(problem, settings, choices.execution_for(problem)))
     st.session_state.autoplay = run.id
     shell.select_run(run.id)
     deadline = time.monotonic() + 0.15  # usually enough for the first frame to come with this very page

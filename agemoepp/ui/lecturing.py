@@ -68,9 +68,7 @@ def controls() -> tuple[str, lecture.Specimen | None]:
             noise = st.slider("Noise", 0.0, 10.0, 1.0, 0.5, format="%.1f%%")
             size = st.slider("Points", 10, 500, 160, 10)
             n_obj = st.segmented_control("Objectives", [2, 3], default=3, required=True)
-            return view, _specimen(
-                fronts.sampled(p, n_obj, size, noise / 100), [f"f{i + 1}" for i in range(n_obj)]
-            )
+            return view, _specimen(fronts.sampled(p, n_obj, size, noise / 100), [f"f{i + 1}" for i in range(n_obj)])
         if scene == "run":
             return view, _stored()
         problem, history = _scene(scene)
@@ -88,11 +86,7 @@ def _scene(scene: str) -> tuple[CatalogueProblem, list[Generation]]:
 def _stored() -> lecture.Specimen | None:
     runs = {run.id: run for run in visitor.runs() if library.kind_of(run) in ("search", "table") and run.done}
     wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
-    runs |= (
-        {wanted.id: wanted}
-        if wanted and library.kind_of(wanted) in ("search", "table") and wanted.done
-        else {}
-    )
+    runs |= {wanted.id: wanted} if wanted and library.kind_of(wanted) in ("search", "table") and wanted.done else {}
     if not runs:
         st.markdown("You have no runs or imports yet.", width="content")
         shell.link("run", "Run a search")
@@ -109,36 +103,22 @@ def _stored() -> lecture.Specimen | None:
     run = runs[chosen]
     if isinstance(run.spec, SearchSpec):
         return _from_history(
-            reading.history(run),
-            [objective.name for objective in run.spec.problem.objectives],
-            run.spec.problem.signs,
+            reading.history(run), [objective.name for objective in run.spec.problem.objectives], run.spec.problem.signs
         )
     table = reading.solutions(run)
-    return _specimen(
-        table.costs[table.complete], [column.name for column in table.objectives], signs=table.signs
-    )
+    return _specimen(table.costs[table.complete], [column.name for column in table.objectives], signs=table.signs)
 
 
-def _from_history(
-    history: list[Generation], names: list[str], signs: Floats | None = None
-) -> lecture.Specimen:
+def _from_history(history: list[Generation], names: list[str], signs: Floats | None = None) -> lecture.Specimen:
     """A generation together with the one before, which gives the selection something to drop."""
     numbers = [generation.number for generation in history]
-    place = (
-        numbers.index(st.select_slider("Generation", numbers, numbers[-1], width=420))
-        if len(numbers) > 1
-        else 0
-    )
-    F = np.vstack(
-        [generation.F[generation.violation == 0] for generation in history[max(place - 1, 0) : place + 1]]
-    )
+    place = numbers.index(st.select_slider("Generation", numbers, numbers[-1], width=420)) if len(numbers) > 1 else 0
+    F = np.vstack([generation.F[generation.violation == 0] for generation in history[max(place - 1, 0) : place + 1]])
     F = np.unique(F, axis=0)
     return _specimen(F, names, len(history[place].F) if len(F) > len(history[place].F) else None, signs)
 
 
-def _specimen(
-    F: Floats, names: list[str], keep: int | None = None, signs: Floats | None = None
-) -> lecture.Specimen:
+def _specimen(F: Floats, names: list[str], keep: int | None = None, signs: Floats | None = None) -> lecture.Specimen:
     if F.shape[1] < 2 or len(F) <= F.shape[1]:
         raise InputError("A shape needs two or more objectives, and more feasible solutions than objectives.")
     step = -(-len(F) // _MOST_POINTS)
@@ -154,12 +134,7 @@ def demonstration(view: str, specimen: lecture.Specimen) -> None:
     elif view == "error":
         figures, frames = lecture.fit_error(specimen)
         show = Show(
-            figures,
-            height,
-            frames=frames,
-            start=lecture.nearest_exponent(specimen.fitted.p),
-            slider="p",
-            rate=8,
+            figures, height, frames=frames, start=lecture.nearest_exponent(specimen.fitted.p), slider="p", rate=8
         )
     elif view == "steps":
         figures, frames = walkthrough.selection_steps(specimen)

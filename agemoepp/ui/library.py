@@ -51,10 +51,17 @@ def titles(runs: Iterable[Run]) -> dict[str, str]:
 
 def share_button(run: Run, decision: Decision, **options: Any) -> None:
     st.download_button(
-        "File for a colleague", lambda: bundle.pack(run, decision), shell.file_name(run.name, bundle.SUFFIX), "application/octet-stream",
-        key=f"share-{run.id}", on_click="ignore", icon=":material/share:", disabled=run.active,
-        help="The run with your limits, weights, shortlist and notes. They open it on their Runs page.", **options,
-    )  # fmt: skip
+        "File for a colleague",
+        lambda: bundle.pack(run, decision),
+        shell.file_name(run.name, bundle.SUFFIX),
+        "application/octet-stream",
+        key=f"share-{run.id}",
+        on_click="ignore",
+        icon=":material/share:",
+        disabled=run.active,
+        help="The run with your limits, weights, shortlist and notes. They open it on their Runs page.",
+        **options,
+    )
 
 
 def toolbar(runs: list[Run]) -> None:
@@ -91,9 +98,7 @@ def _overlay(runs: list[Run]) -> Run:
     known = {column.name: column for part in parts for column in part.columns if column.role != "group"}
     group = unused_name("run", [name for part in parts for name in part.frame])
     frame = screening.stacked(dict(zip(names, (part.frame for part in parts), strict=True)), group)
-    columns = tuple(
-        known.get(name) or Column(name=name, role="group" if name == group else "ignore") for name in frame
-    )
+    columns = tuple(known.get(name) or Column(name=name, role="group" if name == group else "ignore") for name in frame)
     table = screening.as_solutions(frame, columns)
     return reading.save_table(
         server.store(), visitor.owner(), f"Overlay of {len(runs)} runs", table, screening.screen(table), ()
@@ -113,7 +118,8 @@ def listing(runs: list[Run]) -> None:
             _entry(run)
     if server.settings().shared:
         st.caption(
-            f"You use {server.store().bytes_used(visitor.owner()) / 1e6:.0f} of {visitor.MAX_BYTES / 1e6:.0f} MB. Only you see this list. A run's address lets anyone look at it."
+            f"You use {server.store().bytes_used(visitor.owner()) / 1e6:.0f} of {visitor.MAX_BYTES / 1e6:.0f} MB. "
+            "Only you see this list. A run's address lets anyone look at it."
         )
 
 
@@ -126,7 +132,10 @@ def _entry(run: Run) -> None:
         return
     if isinstance(spec, SearchSpec):
         settings = spec.settings
-        about = f"{run.done:,} of {settings.generations:,} generations · population {settings.pop_size} · seed {settings.seed} · {settings.preset}"
+        about = (
+            f"{run.done:,} of {settings.generations:,} generations · population {settings.pop_size} · seed "
+            f"{settings.seed} · {settings.preset}"
+        )
         about += f" · continues from generation {spec.start}" * bool(spec.start)
     else:
         about = (
@@ -134,9 +143,7 @@ def _entry(run: Run) -> None:
             if isinstance(spec, StudySpec)
             else f"imported, {counted(run.done, 'row')}"
         )
-    st.markdown(
-        f"**{shell.plain(shell.shortened(run.name, 90))}**  \n:gray[{when(run)} · {about}]", width="stretch"
-    )
+    st.markdown(f"**{shell.plain(shell.shortened(run.name, 90))}**  \n:gray[{when(run)} · {about}]", width="stretch")
     st.badge(run.status, color=_BADGES.get(run.status, "gray"))
     if run.status != "done":
         label, action = ("Stop", visitor.stop) if run.active else ("Resume", visitor.resume)
@@ -146,17 +153,12 @@ def _entry(run: Run) -> None:
         shell.link("run", "Watch", run.id)
     shell.link(*(("compare", "Open") if isinstance(spec, StudySpec) else ("decide", "Decide")), run.id)
     with st.popover("More", key=f"more-{run.id}"):
-        st.text_input(
-            "Name", max_chars=MAX_NAME, **shell.bound(f"name-{run.id}", run.name, partial(_rename, run.id))
-        )
+        st.text_input("Name", max_chars=MAX_NAME, **shell.bound(f"name-{run.id}", run.name, partial(_rename, run.id)))
         if (
             isinstance(spec, SearchSpec)
             and spec.source.kind != "opaque"
             and st.button(
-                "Run again with the same settings",
-                icon=":material/replay:",
-                key=f"again-{run.id}",
-                width="stretch",
+                "Run again with the same settings", icon=":material/replay:", key=f"again-{run.id}", width="stretch"
             )
         ):
             with shell.messages():
@@ -185,8 +187,6 @@ def _delete_button(run: Run, **options: Any) -> None:
 def _confirm_deletion(run: Run) -> None:
     st.markdown(f"**{shell.plain(run.name)}** will be gone, with its shortlist and notes.")
     with shell.row():
-        deleted = st.button(
-            "Delete it", type="primary", on_click=shell.callback(visitor.delete), args=(run.id,)
-        )
+        deleted = st.button("Delete it", type="primary", on_click=shell.callback(visitor.delete), args=(run.id,))
         if st.button("Keep it") or deleted:
             st.rerun()

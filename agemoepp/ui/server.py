@@ -52,9 +52,7 @@ def is_loopback(host: str | None) -> bool:
 
 def settings() -> ServerSettings:
     """Those of `agemoepp serve`; under `streamlit run`, what follows from the address."""
-    return (
-        _launched[0] if _launched else ServerSettings(shared=not is_loopback(st.get_option("server.address")))
-    )
+    return _launched[0] if _launched else ServerSettings(shared=not is_loopback(st.get_option("server.address")))
 
 
 def store() -> Store:
@@ -93,11 +91,7 @@ class _VisitorCookie:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = HTTPConnection(scope) if scope["type"] == "http" else None
-        if (
-            request is None
-            or COOKIE in request.cookies
-            or "text/html" not in request.headers.get("accept", "")
-        ):
+        if request is None or COOKIE in request.cookies or "text/html" not in request.headers.get("accept", ""):
             await self.app(scope, receive, send)
             return
         secure = "; Secure" * (request.headers.get("x-forwarded-proto", scope["scheme"]) == "https")
@@ -115,9 +109,7 @@ def launch(chosen: ServerSettings, host: str, port: int | None, *, open_browser:
     port = _free_port(host, port)
     _launched[:] = [chosen]
     pool()
-    address = (
-        f"http://{'localhost' if host in ('0.0.0.0', '::') else f'[{host}]' if ':' in host else host}:{port}"
-    )
+    address = f"http://{'localhost' if host in ('0.0.0.0', '::') else f'[{host}]' if ':' in host else host}:{port}"
 
     @contextlib.asynccontextmanager
     async def lifespan(app: Any) -> AsyncIterator[None]:
@@ -127,15 +119,8 @@ def launch(chosen: ServerSettings, host: str, port: int | None, *, open_browser:
         yield
 
     config = _flat(tomllib.loads((app_folder() / ".streamlit" / "config.toml").read_text(encoding="utf-8")))
-    config |= {
-        "server.address": host,
-        "server.port": port,
-        "server.headless": True,
-        "logger.level": "warning",
-    }
-    config |= {
-        "logger.hideWelcomeMessage": True
-    }  # which would ask an outside service for this machine's address
+    config |= {"server.address": host, "server.port": port, "server.headless": True, "logger.level": "warning"}
+    config |= {"logger.hideWelcomeMessage": True}  # which would ask an outside service for this machine's address
     if not chosen.shared:  # so that no other site can reach a private dashboard by pointing its name here
         config["server.allowedHosts"] = ["localhost", "127.0.0.1", "::1", host]
     logging.basicConfig(level=logging.WARNING)
@@ -144,7 +129,7 @@ def launch(chosen: ServerSettings, host: str, port: int | None, *, open_browser:
 
 
 def _flat(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
     return flat
@@ -153,12 +138,8 @@ def _flat(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 def _free_port(host: str, wanted: int | None) -> int:
     for port in [wanted] if wanted else range(8501, 8551):
         try:
-            socket.create_server(
-                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-            ).close()
+            socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
             return port
         except OSError as error:
             cause = error.strerror
-    raise InputError(
-        f"Cannot listen on {host}, port {wanted or '8501 to 8550'}: {str(cause).split(' (')[0].lower()}."
-    )
+    raise InputError(f"Cannot listen on {host}, port {wanted or '8501 to 8550'}: {str(cause).split(' (')[0].lower()}.")

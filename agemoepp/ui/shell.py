@@ -28,6 +28,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
 [data-stale="true"] { opacity: 1 !important; }
 [data-testid="stCaptionContainer"] { opacity: 0.78; }
+[class*="st-key-"][class*="-limit-"] [data-testid^="stNumberInputStep"] { display: none; }
 </style>"""
 Arguments = ParamSpec("Arguments")
 

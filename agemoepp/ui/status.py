@@ -63,11 +63,7 @@ def progress(run: Run) -> None:
     st.progress(min(1.0, max(0, run.done) / total(run)), words)
     if mine and run.active:
         st.button(
-            "Stop",
-            icon=":material/stop:",
-            key=f"stop-{run.id}",
-            on_click=shell.callback(visitor.stop),
-            args=(run.id,),
+            "Stop", icon=":material/stop:", key=f"stop-{run.id}", on_click=shell.callback(visitor.stop), args=(run.id,)
         )
     elif mine:
         st.button(
@@ -86,9 +82,7 @@ def notices(run: Run) -> None:
         )
     if not run.active and not (run.status == "done" and run.spec.kind == "table"):
         for notice in run.notices:
-            (st.error if run.status == "failed" else st.warning)(
-                shell.plain(notice), icon=":material/warning:"
-            )
+            (st.error if run.status == "failed" else st.warning)(shell.plain(notice), icon=":material/warning:")
 
 
 def can_continue(run: Run) -> bool:
@@ -113,7 +107,5 @@ def parent_of(run: Run) -> Run | None:
     """The run this one continues. A link to a run does not open its parent to strangers."""
     spec = run.spec
     return (
-        server.store().find(spec.parent)
-        if isinstance(spec, SearchSpec) and spec.parent and visitor.owns(run)
-        else None
+        server.store().find(spec.parent) if isinstance(spec, SearchSpec) and spec.parent and visitor.owns(run) else None
     )

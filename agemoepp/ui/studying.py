@@ -96,13 +96,7 @@ def form() -> None:
                 **kept,
             )
             pop_size = st.number_input(
-                "Population",
-                4,
-                MAX_POPULATION,
-                None,
-                placeholder="As in the paper",
-                key="study_population",
-                **kept,
+                "Population", 4, MAX_POPULATION, None, placeholder="As in the paper", key="study_population", **kept
             )
     with shell.messages():
         if pressed:
@@ -123,7 +117,8 @@ def form() -> None:
 def results(run: Run | None) -> None:
     if run is None or not isinstance(spec := run.spec, StudySpec):
         st.info(
-            "Press **Compare** to run AGE-MOEA++ against five algorithms from pymoo, all with the same number of evaluations. As set, it takes under a minute."
+            "Press **Compare** to run AGE-MOEA++ against five algorithms from pymoo, "
+            "all with the same number of evaluations. As set, it takes under a minute."
         )
         return
     with st.container():
@@ -156,16 +151,13 @@ def results(run: Run | None) -> None:
     st.dataframe(table, row_height=28, height="content")
     st.caption(shell.plain(" ".join([scoring.legend(scores), *scores.caveats])))
     place = (
-        st.selectbox(
-            "Charts for", range(len(scores.cases)), format_func=lambda i: scores.cases[i].title, width=380
-        )
+        st.selectbox("Charts for", range(len(scores.cases)), format_func=lambda i: scores.cases[i].title, width=380)
         if len(scores.cases) > 1
         else 0
     )
     case = scores.cases[place]
     board(
-        "study-charts",
-        Show([charts.boxes(scores, case, indicator), _convergence(case)], "max(280px, 100vh - 440px)"),
+        "study-charts", Show([charts.boxes(scores, case, indicator), _convergence(case)], "max(280px, 100vh - 440px)")
     )
     if len(case.schema.objectives) > 1:
         st.markdown("**The fronts side by side** &nbsp; :gray[Each algorithm's run of median IGD.]")

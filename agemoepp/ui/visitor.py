@@ -27,9 +27,7 @@ def owner() -> str:
         if not name:
             raise InputError("You are not logged in. Open this dashboard through its login page.")
     else:
-        name = st.context.cookies.get(server.COOKIE) or st.session_state.setdefault(
-            "visitor", secrets.token_hex(16)
-        )
+        name = st.context.cookies.get(server.COOKIE) or st.session_state.setdefault("visitor", secrets.token_hex(16))
     return hashlib.sha256(name.encode()).hexdigest()
 
 
@@ -55,9 +53,7 @@ def room(needed: int = 0) -> int:
         return 2**62
     left = MAX_BYTES - server.store().bytes_used(owner())
     if left <= needed:
-        raise InputError(
-            f"Each visitor may store {MAX_BYTES / 1e6:.0f} MB here. Delete some runs on the Runs page."
-        )
+        raise InputError(f"Each visitor may store {MAX_BYTES / 1e6:.0f} MB here. Delete some runs on the Runs page.")
     return left
 
 

@@ -51,9 +51,7 @@ def stage(run: Run | None, problem: Problem | None) -> None:
         parent = status.parent_of(run) if run else None
         earlier = _earlier(parent)
         backdrop = earlier or (
-            truth
-            if run is None or (truth and st.toggle("True front", help="The best any search can reach."))
-            else None
+            truth if run is None or (truth and st.toggle("True front", help="The best any search can reach.")) else None
         )
         axes = _axes(schema)
     with st.container():
@@ -81,14 +79,16 @@ def stage(run: Run | None, problem: Problem | None) -> None:
     if run is not None and any(generation.geometry for generation in generations):
         _curves(run, generations, truth, source)
         if n_obj > 1 and not run.active:
-            name, offline = (
-                run.name,
-                replace(show, height="calc(100vh - 190px)", start=0, autoplay=True, large=True),
-            )
+            name, offline = (run.name, replace(show, height="calc(100vh - 190px)", start=0, autoplay=True, large=True))
             st.download_button(
-                "Download this playback", lambda: playback_page(name, offline), shell.file_name(name, ".html"), "text/html",
-                on_click="ignore", icon=":material/slideshow:", help="One HTML file that plays offline, for slides.",
-            )  # fmt: skip
+                "Download this playback",
+                lambda: playback_page(name, offline),
+                shell.file_name(name, ".html"),
+                "text/html",
+                on_click="ignore",
+                icon=":material/slideshow:",
+                help="One HTML file that plays offline, for slides.",
+            )
 
 
 def _origin(run: Run | None) -> tuple[Schema, Source]:
@@ -110,9 +110,7 @@ def _summary(run: Run) -> None:
     if status.can_continue(run):
         st.button("Run 100 more generations", on_click=shell.callback(status.continue_run), args=(run.id,))
     if parent := status.parent_of(run):
-        st.button(
-            "Back to the earlier run", icon=":material/undo:", on_click=shell.select_run, args=(parent.id,)
-        )
+        st.button("Back to the earlier run", icon=":material/undo:", on_click=shell.select_run, args=(parent.id,))
     st.space("stretch")
 
 
@@ -125,9 +123,7 @@ def _axes(schema: Schema) -> tuple[int, ...]:
             f"The left chart shows {count} of the {len(names)} objectives, so they lie under the surface's envelope."
         )
         picked = [
-            st.selectbox(
-                letter, range(len(names)), place, names.__getitem__, key=f"axis-{letter}-{len(names)}"
-            )
+            st.selectbox(letter, range(len(names)), place, names.__getitem__, key=f"axis-{letter}-{len(names)}")
             for place, letter in enumerate("XYZ"[:count])
         ]
     return tuple(dict.fromkeys([*picked, *range(len(names))]))[:count]
@@ -162,25 +158,26 @@ def _playback(
     return playback.playback(schema, list(generations), total, list(axes), backdrop)
 
 
-def _curves(
-    run: Run, generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source
-) -> None:
+def _curves(run: Run, generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source) -> None:
     if run.active and run.seconds < 3:
         return  # it is about to end, and the first frames should not wait for these
     if truth is not None:
         words = "How the search went."
     elif source.kind == "catalogue":
-        words = "The true front is not known above three objectives, so there is no IGD or GD. Hypervolume is scaled to the last front."
+        words = (
+            "The true front is not known above three objectives, so there is no IGD or GD. "
+            "Hypervolume is scaled to the last front."
+        )
     else:
-        words = "This problem's true front is not known, so there is no IGD or GD. Hypervolume is scaled to the last front."
+        words = (
+            "This problem's true front is not known, so there is no IGD or GD. Hypervolume is scaled to the last front."
+        )
     st.caption(words, help=_CURVES_HELP)
     board("curves", Show(_measured(generations, truth, source), "230px"))
 
 
 @lru_cache(maxsize=16)
-def _measured(
-    generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source
-) -> list[Figure]:
+def _measured(generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source) -> list[Figure]:
     if truth is not None:
         yardstick = Yardstick(truth.F, rescale=not from_source(source).same_units)
     else:

@@ -79,7 +79,10 @@ def new_page(browser, width=1366, height=768, **options):
     page.set_default_timeout(60_000)
     page.problems, page.requests = [], []
     page.on("pageerror", lambda error: page.problems.append(str(error)))
-    page.on("console", lambda message: message.type == "error" and page.problems.append(f"{message.text} {message.location}"))
+    page.on(
+        "console",
+        lambda message: message.type == "error" and page.problems.append(f"{message.text} {message.location}"),
+    )
     page.on("request", lambda request: page.requests.append(request.url))
     return page
 

@@ -104,11 +104,7 @@ class Compiler:
             return value
         if "" in value.properties:
             return self._property(value, "", node.position)
-        hint = (
-            f"use a property, as in {node.text}.{next(iter(value.properties))}, or "
-            if value.properties
-            else ""
-        )
+        hint = f"use a property, as in {node.text}.{next(iter(value.properties))}, or " if value.properties else ""
         raise FormulaError(
             f"This is a choice, not a number: {hint}compare it, as in {node.text} == '{value.options[0]}'.",
             node.position,
@@ -157,9 +153,7 @@ class Compiler:
         if node.text in self.scope:
             return self.scope[node.text]
         if node.text in self.known:
-            raise FormulaError(
-                f"Only constants can be used here, and '{node.text}' is not one.", node.position
-            )
+            raise FormulaError(f"Only constants can be used here, and '{node.text}' is not one.", node.position)
         cased = any(name.lower() == node.text.lower() for name in self.known)
         if node.text.lower() in CONSTANTS and node.text != "E" and not cased:
             return self.program.constant(CONSTANTS[node.text.lower()])
@@ -214,20 +208,14 @@ class Compiler:
         return self.program.add(_stack, values, size, at, linear=True)
 
     def _total(self, name: str, values: list[Value], at: int) -> Value:
-        return self.program.add(
-            FUNCTIONS[name].apply, [self._joined(values, at)], None, at, name in ("sum", "mean")
-        )
+        return self.program.add(FUNCTIONS[name].apply, [self._joined(values, at)], None, at, name in ("sum", "mean"))
 
     def _call(self, node: Node) -> Value:
         name, at = ALIASES.get(node.text.lower(), node.text.lower()), node.position
         if name not in FUNCTIONS:
             if node.text in self.known:
-                raise FormulaError(
-                    f"A sign is missing after '{node.text}'. To multiply, write {node.text}*(...).", at
-                )
-            raise FormulaError(
-                f"There is no function '{node.text}'.{suggestion(name, [*FUNCTIONS, *ALIASES])}", at
-            )
+                raise FormulaError(f"A sign is missing after '{node.text}'. To multiply, write {node.text}*(...).", at)
+            raise FormulaError(f"There is no function '{node.text}'.{suggestion(name, [*FUNCTIONS, *ALIASES])}", at)
         function, count = FUNCTIONS[name], len(node.parts)
         if count < function.fewest or (function.most is not None and count > function.most):
             if node.tight_comma is not None and count > function.fewest:
@@ -254,25 +242,19 @@ class Compiler:
                 if other.kind == "text" or (other.kind == "name" and other.text not in self.known):
                     choice = self.value(subject) if subject.kind != "text" else self.program.columns
                     if choice.options:
-                        return [
-                            self.operate(node.signs[0], choice, self._option(choice, other), node.position)
-                        ]
+                        return [self.operate(node.signs[0], choice, self._option(choice, other), node.position)]
             pair = [self.value(part) for part in node.parts] if self.are_choices(node) else []
             if pair and pair[0].options == pair[1].options:
                 return [self.operate(node.signs[0], pair[0], pair[1], node.position)]
         values = [self.number(part) for part in node.parts]
-        return [
-            self.operate(sign, values[i], values[i + 1], node.position) for i, sign in enumerate(node.signs)
-        ]
+        return [self.operate(sign, values[i], values[i + 1], node.position) for i, sign in enumerate(node.signs)]
 
     def are_choices(self, node: Node) -> bool:
         """Whether a comparison is between options, which have no order or distance."""
 
         def is_choice(part: Node) -> bool:
             named = self.scope.get((part.parts[0] if part.kind == "index" else part).text)
-            return part.kind in ("name", "index") and bool(
-                named and named.options and "" not in named.properties
-            )
+            return part.kind in ("name", "index") and bool(named and named.options and "" not in named.properties)
 
         return any(part.kind == "text" or is_choice(part) for part in node.parts)
 

@@ -73,17 +73,9 @@ def _violation(compiler: Compiler, node: Node, tolerance: float | None, linear: 
 
 
 def _compared(
-    compiler: Compiler,
-    sign: str,
-    left: Value,
-    right: Value,
-    tolerance: float | None,
-    linear: list[Linear],
-    at: int,
+    compiler: Compiler, sign: str, left: Value, right: Value, tolerance: float | None, linear: list[Linear], at: int
 ) -> Value:
-    difference = (
-        compiler.operate("-", right, left, at) if ">" in sign else compiler.operate("-", left, right, at)
-    )
+    difference = compiler.operate("-", right, left, at) if ">" in sign else compiler.operate("-", left, right, at)
     if sign == "==" and tolerance is None:
         sizes = [np.abs(compiler.program.slots[side.slot]).min() for side in (left, right) if side.constant]
         tolerance = DEFAULT_TOLERANCE * max([1.0, *sizes])

@@ -87,7 +87,7 @@ class _Parser:
         return node
 
     def logic(self, word: str) -> Node:
-        parts = []
+        parts: list[Node] = []
         while not parts or self.take(word):
             parts.append(self.logic("and") if word == "or" else self.comparison())
         return parts[0] if len(parts) == 1 else Node("call", parts[0].position, word, tuple(parts))

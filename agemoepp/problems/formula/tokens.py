@@ -13,15 +13,22 @@ _SPELLINGS = {
     **dict.fromkeys(("≠", "<>"), "!="),
     **dict.fromkeys(("≤", "=<", "⩽"), "<="),
     **dict.fromkeys(("≥", "=>", "⩾"), ">="),
-    "÷": "/", "∕": "/", "**": "^", "=": "==", "+/-": "±", "&&": "and", "||": "or",
+    "÷": "/",
+    "∕": "/",
+    "**": "^",
+    "=": "==",
+    "+/-": "±",
+    "&&": "and",
+    "||": "or",
 }
+_LOOKALIKES = "".join(sign for sign in _SPELLINGS if not sign.isascii())
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\ufeff]+)
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
     |(?P<power>[{_SUPERSCRIPTS}]+)
     |(?P<name>[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)
     |(?P<text>["“”„][^"“”]*["“”]|['‘’][^'‘’]*['‘’])
-    |(?P<sign>\+/-|\*\*|[<>=!]=|=[<>]|<>|&&|\|\||[-+*/^()\[\],;:.<>=%√±@{"".join(s for s in _SPELLINGS if len(s) == 1 and s != "=")}])""",
+    |(?P<sign>\+/-|\*\*|[<>=!]=|=[<>]|<>|&&|\|\||[-+*/^()\[\],;:.<>=%√±@{_LOOKALIKES}])""",
     re.VERBOSE,
 )
 KEYWORDS = frozenset({"and", "or", "not", "if", "else"})

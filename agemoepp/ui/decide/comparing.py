@@ -50,10 +50,7 @@ def panel(desk: Desk) -> None:
                     **shell.bound(key("note"), pin.note, partial(_edit, desk, pin, "note")),
                 )
                 with shell.row(horizontal_alignment="distribute"):
-                    st.checkbox(
-                        "Chosen",
-                        **shell.bound(key("chosen"), pin.chosen, partial(_edit, desk, pin, "chosen")),
-                    )
+                    st.checkbox("Chosen", **shell.bound(key("chosen"), pin.chosen, partial(_edit, desk, pin, "chosen")))
                     st.button(
                         "Remove",
                         type="tertiary",
@@ -69,13 +66,12 @@ def results(desk: Desk) -> None:
     table, pins = desk.solutions, desk.decision.shortlist
     if len(pins) < 2 and desk.selected.any():
         st.info(
-            "Put two or more options on the shortlist to see what each gains and gives up. Pick them in steps 1 and 2, or start here:"
+            "Put two or more options on the shortlist to see what each gains and gives up. "
+            "Pick them in steps 1 and 2, or start here:"
         )
         with shell.row():
             st.button(
-                "Add the 3 ranked first",
-                on_click=shell.callback(desk.pin),
-                args=(desk.selected_in_order[:3].tolist(),),
+                "Add the 3 ranked first", on_click=shell.callback(desk.pin), args=(desk.selected_in_order[:3].tolist(),)
             )
             st.button(
                 "Add 3 really different ones",
@@ -91,9 +87,7 @@ def results(desk: Desk) -> None:
             if pins:
                 frame = shortlist.side_by_side(pins, table)
                 st.dataframe(
-                    frame,
-                    height=min(38 + 28 * len(frame), 38 + 28 * max(7, len(table.objectives))),
-                    row_height=28,
+                    frame, height=min(38 + 28 * len(frame), 38 + 28 * max(7, len(table.objectives))), row_height=28
                 )
         board("shortlist-chart", Show([selection.plain_lines(desk.scene)], "max(260px, 34vh)"))
     with cost:
@@ -105,9 +99,7 @@ def results(desk: Desk) -> None:
 def _improvement(desk: Desk) -> None:
     table, pins = desk.solutions, desk.decision.shortlist
     starts = (
-        dict(zip((pin.name for pin in pins), shortlist.as_solutions(pins, table).costs, strict=True))
-        if pins
-        else {}
+        dict(zip((pin.name for pin in pins), shortlist.as_solutions(pins, table).costs, strict=True)) if pins else {}
     )
     for row in desk.selected_in_order[:300]:
         starts.setdefault(table.label(row), table.costs[row])
@@ -115,9 +107,7 @@ def _improvement(desk: Desk) -> None:
         return
     names = [column.name for column in table.objectives]
     with shell.row():
-        start = st.selectbox(
-            "Starting from", list(starts), min(shortlist.chosen_place(pins) or 0, len(starts) - 1)
-        )
+        start = st.selectbox("Starting from", list(starts), min(shortlist.chosen_place(pins) or 0, len(starts) - 1))
         goal = st.selectbox("I would like to improve", names)
     options = explain.ways_to_improve(table, starts[start], names.index(goal))
     if not options:
@@ -126,8 +116,7 @@ def _improvement(desk: Desk) -> None:
         with shell.row():
             outside = "" if desk.candidates[option.row] else " :gray[It is outside your limits.]"
             st.markdown(
-                f"**{shell.plain(table.label(option.row))}:** {shell.plain(option.sentence)}{outside}",
-                width="stretch",
+                f"**{shell.plain(table.label(option.row))}:** {shell.plain(option.sentence)}{outside}", width="stretch"
             )
             ranking.pin_button(desk, option.row, f"improvement {place}")
 
@@ -142,9 +131,7 @@ def _drivers(desk: Desk) -> None:
         st.markdown("This needs variables, and some solutions that you prefer to the rest.")
         return
     group = st.radio("Which variables set these apart from the rest?", list(groups), horizontal=True)
-    rows = [
-        (driver.name, driver.separation, driver.sentence) for driver in explain.drivers(table, groups[group])
-    ]
+    rows = [(driver.name, driver.separation, driver.sentence) for driver in explain.drivers(table, groups[group])]
     strength = st.column_config.ProgressColumn(
         format="percent",
         min_value=0,

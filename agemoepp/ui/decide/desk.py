@@ -32,7 +32,7 @@ class Memory:
 
 
 def memory_of(run: Run) -> Memory:
-    return st.session_state.setdefault("memories", {}).setdefault(run.id, Memory())  # type: ignore[no-any-return]
+    return st.session_state.setdefault("memories", {}).setdefault(run.id, Memory())
 
 
 def decision_of(run: Run) -> Decision:

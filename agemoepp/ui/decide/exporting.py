@@ -24,15 +24,16 @@ def _rows(desk: Desk, which: str) -> pd.DataFrame:
 
 def download(desk: Desk, which: str, suffix: str, label: str, **options: Any) -> None:
     """The file is made when it is asked for, from the desk as it is now."""
-    empty = (
-        not desk.selected.any()
-        if which == "Selected"
-        else which == "Shortlist" and not desk.decision.shortlist
-    )
+    empty = not desk.selected.any() if which == "Selected" else which == "Shortlist" and not desk.decision.shortlist
     st.download_button(
-        label, lambda: WRITERS[suffix](with_numbers(_rows(desk, which))), shell.file_name(f"{desk.run.name[:45]} {which}", suffix),
-        on_click="ignore", icon=":material/download:", disabled=empty, **options,
-    )  # fmt: skip
+        label,
+        lambda: WRITERS[suffix](with_numbers(_rows(desk, which))),
+        shell.file_name(f"{desk.run.name[:45]} {which}", suffix),
+        on_click="ignore",
+        icon=":material/download:",
+        disabled=empty,
+        **options,
+    )
 
 
 def panel(desk: Desk) -> None:
@@ -45,15 +46,19 @@ def panel(desk: Desk) -> None:
         else f"Your choice: {shell.plain(pins[place].name)}."
     )
     st.download_button(
-        "Report", lambda: report(run, scene), shell.file_name(f"{run.name[:45]} report", ".html"), "text/html", type="primary", width="stretch",
-        on_click="ignore", icon=":material/description:", help="One page that opens offline: the choice, the reasons and the charts.",
-    )  # fmt: skip
+        "Report",
+        lambda: report(run, scene),
+        shell.file_name(f"{run.name[:45]} report", ".html"),
+        "text/html",
+        type="primary",
+        width="stretch",
+        on_click="ignore",
+        icon=":material/description:",
+        help="One page that opens offline: the choice, the reasons and the charts.",
+    )
     counts = {"Selected": int(desk.selected.sum()), "Shortlist": len(pins), "All": len(_rows(desk, "All"))}
     which = st.radio(
-        "Rows for a table",
-        list(counts),
-        format_func=lambda name: f"{name} ({counts[name]:,})",
-        key=desk.key("rows"),
+        "Rows for a table", list(counts), format_func=lambda name: f"{name} ({counts[name]:,})", key=desk.key("rows")
     )
     with shell.row(gap="xsmall"):
         for label, suffix in (("CSV", ".csv"), ("Excel", ".xlsx"), ("JSON", ".json")):

@@ -27,9 +27,7 @@ def open_desk() -> Desk | None:
         run = next(iter(offered.values()), None)
     if run is None:
         st.header("Nothing to decide on yet", anchor=False)
-        st.markdown(
-            "This page takes you from many options to one that you can defend. First, get some options:"
-        )
+        st.markdown("This page takes you from many options to one that you can defend. First, get some options:")
         shell.link("import", "Import a spreadsheet of options")
         shell.link("run", "Run a search on an example problem")
         shell.link("problem", "Describe a problem of your own")
@@ -38,14 +36,22 @@ def open_desk() -> Desk | None:
     offered, memory = {**offered, run.id: run}, memory_of(run)
     with shell.row():
         st.segmented_control(
-            "Step", STEPS, format_func=lambda step: f"{STEPS.index(step) + 1}. {step}", required=True, label_visibility="collapsed",
+            "Step",
+            STEPS,
+            format_func=lambda step: f"{STEPS.index(step) + 1}. {step}",
+            required=True,
+            label_visibility="collapsed",
             **shell.bound("step", memory.step, lambda step: setattr(memory, "step", step)),
-        )  # fmt: skip
+        )
         st.space("stretch")
         st.selectbox(
-            "Run", list(offered), format_func=library.titles(offered.values()).__getitem__, label_visibility="collapsed", width=360,
+            "Run",
+            list(offered),
+            format_func=library.titles(offered.values()).__getitem__,
+            label_visibility="collapsed",
+            width=360,
             **shell.bound("deciding_on", run.id, shell.select_run),
-        )  # fmt: skip
+        )
         view = _view(run)
     with st.container():
         status.notices(run)
@@ -57,7 +63,8 @@ def open_desk() -> Desk | None:
     solutions = reading.solutions(run, view)
     if not len(solutions):
         st.info(
-            "There is no feasible solution here to decide on. Try a later generation, or loosen the problem's constraints."
+            "There is no feasible solution here to decide on. Try a later generation, "
+            "or loosen the problem's constraints."
         )
         return None
     earlier = None
@@ -82,9 +89,13 @@ def _view(run: Run) -> Literal["front", "archive"] | int:
     titles |= {frame.number: f"Generation {frame.number}" for frame in reversed(reading.history(run))}
     view = decision_of(run).view if decision_of(run).view in titles else "front"
     st.selectbox(
-        "Which solutions", list(titles), format_func=titles.__getitem__, label_visibility="collapsed", width=200,
+        "Which solutions",
+        list(titles),
+        format_func=titles.__getitem__,
+        label_visibility="collapsed",
+        width=200,
         **shell.bound(f"view-{run.id}", view, lambda chosen: change(run, view=chosen)),
-    )  # fmt: skip
+    )
     return view
 
 
@@ -103,13 +114,11 @@ def selection_bar(desk: Desk) -> None:
 
     with shell.row(key="selection", gap="xsmall"):
         st.markdown(
-            f"**{count:,} of {len(desk.solutions):,}** {'solutions' if isinstance(desk.run.spec, SearchSpec) else 'rows'}",
+            f"**{count:,} of {len(desk.solutions):,}** {desk.solutions.frame.index.name}s",
             width="content",
         )
         for name, limit in narrowing.limits.items():
-            chip(
-                narrow.describe(desk.solutions, name, limit), f"limit {name}", partial(desk.limit, name, None)
-            )
+            chip(narrow.describe(desk.solutions, name, limit), f"limit {name}", partial(desk.limit, name, None))
         if narrowing.lasso is not None:
             chip("inside the lasso", "lasso", lambda: desk.narrow(lasso=None))
         if narrowing.picked:
@@ -135,10 +144,7 @@ def selection_bar(desk: Desk) -> None:
         st.space("stretch")
         if parent := status.parent_of(desk.run):
             st.button(
-                "Back to the earlier run",
-                icon=":material/arrow_back:",
-                on_click=shell.select_run,
-                args=(parent.id,),
+                "Back to the earlier run", icon=":material/arrow_back:", on_click=shell.select_run, args=(parent.id,)
             )
         exporting.download(
             desk,
@@ -163,6 +169,10 @@ def next_step(desk: Desk) -> None:
     if desk.step != STEPS[-1]:
         following, memory = STEPS[STEPS.index(desk.step) + 1], memory_of(desk.run)
         st.button(
-            f"Next: {following.lower()}", type="primary", icon=":material/arrow_forward:", icon_position="right", width="stretch",
+            f"Next: {following.lower()}",
+            type="primary",
+            icon=":material/arrow_forward:",
+            icon_position="right",
+            width="stretch",
             on_click=lambda: setattr(memory, "step", following),
-        )  # fmt: skip
+        )

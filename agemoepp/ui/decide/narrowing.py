@@ -28,15 +28,9 @@ def panel(desk: Desk) -> None:
     with st.expander("More limits"):
         if others:
             name = st.selectbox(
-                "Limit another column",
-                others,
-                index=None,
-                key=desk.key("other"),
-                placeholder="Choose a variable",
+                "Limit another column", others, index=None, key=desk.key("other"), placeholder="Choose a variable"
             )
-            for shown in dict.fromkeys(
-                [*filter(None, [name]), *(other for other in others if other in limits)]
-            ):
+            for shown in dict.fromkeys([*filter(None, [name]), *(other for other in others if other in limits)]):
                 _limit_inputs(desk, table.column(shown))
         example = f"{table.objectives[0].name} < 1 or {table.objectives[0].name} > 2"
         st.text_input(
@@ -63,9 +57,7 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
         )
         st.multiselect(title, list(dict.fromkeys(categories[:1000] + chosen)), placeholder="Any", **on_change)
         return
-    better = {"minimize": " :gray[· less is better]", "maximize": " :gray[· more is better]"}.get(
-        column.role, ""
-    )
+    better = {"minimize": " :gray[· less is better]", "maximize": " :gray[· more is better]"}.get(column.role, "")
     several = limit is not None and len(limit.ranges) != 1
     ends = limit.ranges[0] if limit and not several else (None, None)
     least, most = desk.solutions.span(name)
@@ -74,10 +66,13 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
         with shell.row(gap="xsmall", wrap=False):
             for side, (word, edge) in enumerate((("at least", least), ("at most", most))):
                 st.number_input(
-                    f"{title} {word}", value=None, format="%.10g",
-                    placeholder="several ranges" if several else f"{word} {number(edge, most - least or None)}", label_visibility="collapsed",
+                    f"{title} {word}",
+                    value=None,
+                    format="%.10g",
+                    placeholder="several ranges" if several else f"{word} {number(edge, most - least or None)}",
+                    label_visibility="collapsed",
                     **shell.bound(desk.key(word, name), ends[side], partial(_set_end, desk, name, side)),
-                )  # fmt: skip
+                )
 
 
 def _set_end(desk: Desk, name: str, side: int, value: float | None) -> None:
@@ -97,9 +92,7 @@ def _imported(desk: Desk, spec: TableSpec) -> None:
     _, screening, everything = reading.imported(desk.run)
     if everything.having("group"):
         shares = list(group_shares(everything, screening.on_front).items())
-        words = ", ".join(
-            f"{shell.plain(shell.shortened(name, 24))}: **{share:.0%}**" for name, share in shares[:12]
-        )
+        words = ", ".join(f"{shell.plain(shell.shortened(name, 24))}: **{share:.0%}**" for name, share in shares[:12])
         st.markdown(
             f"Share of the joint front. {words}",
             help="Of the rows that no row of any group beats, how many each group found.",
@@ -122,13 +115,15 @@ def _imported(desk: Desk, spec: TableSpec) -> None:
 def find_more(desk: Desk) -> None:
     if not status.can_continue(desk.run) or desk.solutions.fitted is None:
         return
-    limits, preference = (
-        steer.wanted_limits(desk.solutions, desk.decision.narrowing),
-        desk.decision.preference,
-    )
+    limits, preference = (steer.wanted_limits(desk.solutions, desk.decision.narrowing), desk.decision.preference)
     targets = preference.targets if preference.method == "targets" else {}
     st.button(
-        "Find more like these", icon=":material/travel_explore:", width="stretch", disabled=not (limits or targets),
+        "Find more like these",
+        icon=":material/travel_explore:",
+        width="stretch",
+        disabled=not (limits or targets),
         help="Searches on for 100 generations within your limits, or near your target values. This run is kept.",
-        on_click=shell.callback(lambda: status.continue_run(desk.run.id, *steer.focus_on(desk.solutions, limits, targets))),
-    )  # fmt: skip
+        on_click=shell.callback(
+            lambda: status.continue_run(desk.run.id, *steer.focus_on(desk.solutions, limits, targets))
+        ),
+    )

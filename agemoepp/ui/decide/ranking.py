@@ -28,7 +28,7 @@ def panel(desk: Desk) -> None:
         "**What should come first?**",
         list(_WAYS),
         format_func=_WAYS.__getitem__,
-        **shell.bound(desk.key("way"), way, lambda chosen: desk.prefer(method=chosen)),
+        **shell.bound(desk.key("way"), way, partial(_choose_way, desk)),
     )
     st.caption(method.when)
     crowded = len(desk.solutions.objectives) > 4 and (method.weighted or way == "targets")
@@ -47,19 +47,33 @@ def panel(desk: Desk) -> None:
                 least, most = desk.solutions.span(name)
                 best = number(most if column.role == "maximize" else least, most - least or None)
                 st.number_input(
-                    f"Target for {title}", value=None, format="%.10g", placeholder=f"the best is {best}",
-                    **shell.bound(desk.key("target", name), preference.targets.get(name), partial(_state, desk, "targets", name)),
-                )  # fmt: skip
+                    f"Target for {title}",
+                    value=None,
+                    format="%.10g",
+                    placeholder=f"the best is {best}",
+                    **shell.bound(
+                        desk.key("target", name), preference.targets.get(name), partial(_state, desk, "targets", name)
+                    ),
+                )
     if method.weighted:
         with st.expander("Method"):
             weighted = [key for key, info in METHODS.items() if info.weighted]
             st.radio(
-                "How importances are combined", weighted, format_func=lambda key: METHODS[key].title.removeprefix("Importance: "),
-                captions=[METHODS[key].when for key in weighted], **shell.bound(desk.key("method"), preference.method, lambda chosen: desk.prefer(method=chosen)),
-            )  # fmt: skip
+                "How importances are combined",
+                weighted,
+                format_func=lambda key: METHODS[key].title.removeprefix("Importance: "),
+                captions=[METHODS[key].when for key in weighted],
+                **shell.bound(desk.key("method"), preference.method, lambda chosen: desk.prefer(method=chosen)),
+            )
     st.toggle("Show me 5 really different options", key=desk.key("different"))
     if way == "targets":
         narrowing.find_more(desk)
+
+
+def _choose_way(desk: Desk, method: Method) -> None:
+    """Importances start in the middle of their sliders."""
+    middling = {column.name: 5.0 for column in desk.solutions.objectives}
+    desk.prefer(method=method, weights={**middling, **desk.latest().preference.weights})
 
 
 def _state(desk: Desk, part: str, name: str, value: float | None) -> None:
@@ -70,8 +84,7 @@ def _state(desk: Desk, part: str, name: str, value: float | None) -> None:
 def values_of(desk: Desk, row: int) -> str:
     table = desk.solutions
     amounts = (
-        f"{shell.shortened(c.name, 24)} {table.amount(c.name, table.values(c.name)[row])}"
-        for c in table.objectives
+        f"{shell.shortened(c.name, 24)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives
     )
     return shell.plain(listing(amounts, most=6))
 
@@ -79,9 +92,13 @@ def values_of(desk: Desk, row: int) -> str:
 def pin_button(desk: Desk, row: int, key: str) -> None:
     listed = bool(shortlist.on_shortlist(desk.decision.shortlist, desk.solutions)[row])
     st.button(
-        "On the shortlist" if listed else "Add to shortlist", icon=":material/check:" if listed else ":material/push_pin:", key=desk.key("pin", key),
-        disabled=listed, on_click=shell.callback(desk.pin), args=([row],),
-    )  # fmt: skip
+        "On the shortlist" if listed else "Add to shortlist",
+        icon=":material/check:" if listed else ":material/push_pin:",
+        key=desk.key("pin", key),
+        disabled=listed,
+        on_click=shell.callback(desk.pin),
+        args=([row],),
+    )
 
 
 def recommendation(desk: Desk) -> None:
@@ -115,11 +132,12 @@ def recommendation(desk: Desk) -> None:
                     )
                     pin_button(desk, option.row, f"option {place}")
         else:
-            words = f"**Ranked first: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}. {desk.ranking.note}"
+            words = (
+                f"**Ranked first: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}. "
+                f"{desk.ranking.note}"
+            )
             if METHODS[preference.method].weighted and len(rows) > 1:
-                words += (
-                    f" It stays first in {robustness(table, preference, rows)[0]:.0%} of similar weightings."
-                )
+                words += f" It stays first in {robustness(table, preference, rows)[0]:.0%} of similar weightings."
             with shell.row():
                 st.markdown(words, width="stretch")
                 pin_button(desk, int(rows[0]), "first")

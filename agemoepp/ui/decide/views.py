@@ -55,22 +55,23 @@ def _options(desk: Desk) -> list[str]:
     solid = len(usable) > 2 and has_webgl()
     default = "3D" if len(table.objectives) > 2 else "2D"
     if solid:
-        options: dict[str, Any] = {
-            "required": True,
-            "label_visibility": "collapsed",
-            "persist_state": "session",
-        }
+        options: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "persist_state": "session"}
         solid = (
-            st.segmented_control(
-                "Points in", ["2D", "3D"], default=default, key=desk.key("dimensions"), **options
-            )
+            st.segmented_control("Points in", ["2D", "3D"], default=default, key=desk.key("dimensions"), **options)
             == "3D"
         )
     with st.popover("Chart options", icon=":material/tune:"):
         st.multiselect(
-            "Axes, in order", usable, max_selections=selection.MOST_AXES, width=420,
-            **shell.bound(desk.key("axes"), [name for name in desk.scene.axes if name in usable], lambda axes: desk.change(axes=tuple(axes))),
-        )  # fmt: skip
+            "Axes, in order",
+            usable,
+            max_selections=selection.MOST_AXES,
+            width=420,
+            **shell.bound(
+                desk.key("axes"),
+                [name for name in desk.scene.axes if name in usable],
+                lambda axes: desk.change(axes=tuple(axes)),
+            ),
+        )
         st.toggle(
             "Turn axes so that better is always up",
             **shell.bound(desk.key("up"), decision.better_up, lambda up: desk.change(better_up=up)),
@@ -81,9 +82,7 @@ def _options(desk: Desk) -> list[str]:
             **shell.bound(desk.key("colour"), desk.scene.colour, lambda name: desk.change(colour=name)),
         )
         return [
-            st.selectbox(
-                f"Points: {letter} axis", usable, place, key=desk.key("axis", letter), persist_state="session"
-            )
+            st.selectbox(f"Points: {letter} axis", usable, place, key=desk.key("axis", letter), persist_state="session")
             for place, letter in enumerate("XYZ"[: min(len(usable), 3 if solid else 2)])
         ]
 
@@ -107,16 +106,11 @@ def _brushed(desk: Desk, name: str, ranges: list[list[float]]) -> Limit | None:
     if not ranges:
         return None
     if (categories := desk.solutions.categories(name)) is not None:
-        return Limit(
-            options=tuple(c for i, c in enumerate(categories) if any(min(r) <= i <= max(r) for r in ranges))
-        )
+        return Limit(options=tuple(c for i, c in enumerate(categories) if any(min(r) <= i <= max(r) for r in ranges)))
     least, most = desk.solutions.span(name)
     places, edge = decimals(most - least), 0.002 * (most - least)
     ends = [
-        (
-            None if low <= least + edge else round(low, places),
-            None if high >= most - edge else round(high, places),
-        )
+        (None if low <= least + edge else round(low, places), None if high >= most - edge else round(high, places))
         for low, high in sorted(map(sorted, ranges))
     ]
     return None if (None, None) in ends else Limit(ranges=tuple(ends))
@@ -127,9 +121,7 @@ def table(desk: Desk) -> None:
     picked = desk.selected if desk.decision.narrowing.picked else np.zeros(len(solutions), dtype=bool)
     places = np.flatnonzero((np.arange(len(order)) < _LISTED) | picked[order])
     rows = order[places]
-    columns = (
-        solutions.having("label", "group") + solutions.objectives + solutions.having("variable", "ignore")
-    )
+    columns = solutions.having("label", "group") + solutions.objectives + solutions.having("variable", "ignore")
     shown = solutions.frame.iloc[rows][[column.name for column in columns]].reset_index(drop=True)
     config: dict[str, Any] = {}
     for column in columns:
@@ -160,13 +152,18 @@ def table(desk: Desk) -> None:
         desk.narrow(picked=tuple(sorted(desk.numbers(rows[st.session_state[key]["selection"]["rows"]]))))
 
     key = desk.key("table")
-    st.session_state[key] = {
-        "selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}
-    }
+    st.session_state[key] = {"selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}}
     st.dataframe(
-        shown, height=min(38 + 28 * max(len(shown), 1), 320), row_height=28, hide_index=True, column_config=config,
-        key=key, on_select=shell.callback(on_tick), selection_mode="multi-row", placeholder="",
-    )  # fmt: skip
+        shown,
+        height=min(38 + 28 * max(len(shown), 1), 320),
+        row_height=28,
+        hide_index=True,
+        column_config=config,
+        key=key,
+        on_select=shell.callback(on_tick),
+        selection_mode="multi-row",
+        placeholder="",
+    )
     listed = f"The table lists the first {len(rows):,} of {len(order):,}; downloads have them all. " * (
         len(rows) < len(order)
     )

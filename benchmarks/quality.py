@@ -1,0 +1,140 @@
+"""Front quality: `python -m benchmarks.quality paper|tuned|ablation|operators|held-out`."""
+
+import csv
+import sys
+from collections import Counter
+from dataclasses import replace
+from unittest import mock
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from agemoepp.core import tuned
+from agemoepp.core.arrays import Floats
+from agemoepp.core.engine import PRESETS
+from agemoepp.core.indicators import Yardstick
+from agemoepp.runs.peers import PEERS
+from agemoepp.runs.scoring import BETTER, SAME, WORSE, mark, yardstick_for
+from benchmarks.cases import HELD_OUT, Case, our_front, paper_cases, peer_front
+from benchmarks.report import REFERENCE_DATA, table
+
+RUNS, PEER_RUNS = 30, 5
+
+
+def ours(preset: str, case: Case, runs: int = RUNS) -> list[Floats]:
+    return [our_front(preset, PRESETS[preset], case, seed) for seed in range(runs)]
+
+
+def peers(case: Case, keys: list[str] | None = None, *, tuned_operators: bool = False) -> dict[str, list[Floats]]:
+    """Each peer's fronts, without the runs that crashed."""
+    return {
+        key: [F for seed in range(PEER_RUNS) if len(F := peer_front(key, case, seed, tuned_operators=tuned_operators))]
+        for key in keys or PEERS
+    }
+
+
+def distances(yardstick: Yardstick, fronts: list[Floats]) -> Floats:
+    """One row of IGD and GD per front."""
+    return np.array([yardstick.distances(F) for F in fronts]).reshape(-1, 2)
+
+
+def record(marks: Counter[str]) -> str:
+    return " / ".join(str(marks[sign]) for sign in (WORSE, SAME, BETTER))
+
+
+def paper() -> None:
+    """Table 4 and the counts of Tables 2 and 3, at 100 variables."""
+    path, keys = REFERENCE_DATA / "paper_igd.csv", ["moead", "nsga3", "agemoea", "nsga2"]
+    lines = csv.DictReader(path.read_text().splitlines()) if path.exists() else []
+    published = {(line["problem"], int(line["n_obj"])): (float(line["mean"]), float(line["std"])) for line in lines}
+    rows, marks = [], {(key, column): Counter[str]() for key in keys for column in (0, 1)}
+    for case in paper_cases(100):
+        yardstick = Yardstick(case.problem().true_front())
+        own = distances(yardstick, ours("paper", case))
+        mean, deviation = published.get((case.name, case.n_obj), (np.nan, np.nan))
+        row = [case, f"{mean:.4g} ({deviation:.2g})", f"{own[:, 0].mean():.4g} ({own[:, 0].std(ddof=1):.2g})"]
+        row.append(f"{(own[:, 0].mean() - mean) / deviation:+.1f}")
+        for key, fronts in peers(case, keys).items():
+            theirs = distances(yardstick, fronts)
+            for column in (0, 1):
+                marks[key, column][mark(theirs[:, column], own[:, column])] += 1
+            row.append(f"{theirs[:, 0].mean():.4g} {mark(theirs[:, 0], own[:, 0])}")
+        rows.append(row)
+    for column, name in enumerate(("IGD", "GD")):
+        rows.append([f"wins / ties / losses, {name}", "", "", "", *(record(marks[key, column]) for key in keys)])
+    table(["Case", "Published", "`paper`", "Deviations off", *(PEERS[key] for key in keys)], rows)
+
+
+def versus(cases: list[Case], runs: int, *, tuned_operators: bool = False, paper_runs: int = 0) -> None:
+    """Median IGD of `tuned` and of every peer."""
+    rows, marks = [], {key: Counter[str]() for key in PEERS}
+    for case in cases:
+        fronts, others = ours("tuned", case, runs), peers(case, tuned_operators=tuned_operators)
+        yardstick = yardstick_for(case.problem(), [*fronts, *(F for each in others.values() for F in each)])
+        own, theirs = distances(yardstick, fronts)[:, 0], {k: distances(yardstick, f)[:, 0] for k, f in others.items()}
+        row = [case, np.median(own)]
+        for key, igd in theirs.items():
+            marks[key][mark(igd, own) if len(igd) else ""] += 1
+            row.append(f"{np.median(igd):.4g} {mark(igd, own)}{'*' * (len(igd) < PEER_RUNS)}" if len(igd) else "none")
+        row.append(f"{np.median(own) / min(np.median(igd) for igd in theirs.values() if len(igd)):.3f}")
+        if paper_runs:
+            literal = ours("paper", case, paper_runs)
+            volumes = [np.median([yardstick.hypervolume(F) for F in each]) for each in (fronts, literal)]
+            row += [np.median(distances(yardstick, literal)[:, 0]), "{:.3f} / {:.3f}".format(*volumes)]
+        rows.append(row)
+    extra = ["`paper`", "Hypervolume, `tuned` / `paper`"] * bool(paper_runs)
+    rows.append(["wins / ties / losses", "", *map(record, marks.values()), "", *[""] * len(extra)])
+    table(["Case", "`tuned`", *PEERS.values(), "Ratio to best peer", *extra], rows)
+
+
+def loses_region(case: Case, F: Floats) -> bool:
+    """Whether an axis of DTLZ4 is not reached, or a patch of DTLZ7 is empty."""
+    if case.name == "dtlz4":
+        return bool(F.max(axis=0).min() < 0.9)
+    return len(set(KDTree([[0, 0], [0, 1], [1, 0], [1, 1]]).query(F[:, :2])[1])) < 4
+
+
+def regions() -> None:
+    cases = [case for case in paper_cases() if case.name in ("dtlz4", "dtlz7")]
+    rows = [
+        [f"`{name}`", *(f"{sum(loses_region(case, F) for F in ours(name, case, runs))} of {runs}" for case in cases)]
+        for name, runs in (("tuned", RUNS), ("paper", 10))
+    ]
+    table(["Runs that lose a region", *map(str, cases)], rows)
+
+
+def ablation(runs: int = 7) -> None:
+    """`tuned` with one change taken back at a time."""
+    whole = PRESETS["tuned"]
+    variants = {
+        "clipped crossover": replace(whole, operators=whole.operators._replace(clip=False)),
+        "leaps": replace(whole, operators=whole.operators._replace(leap=0.0)),
+        "single, partly tiny mutations": replace(whole, operators=whole.operators._replace(nudge=0.0)),
+        "the tuned survival score": replace(whole, scorer=PRESETS["paper"].scorer),
+        "its rank pressure": whole,
+        "the front from the archive": replace(whole, front_from_archive=False),
+    }
+    rows = []
+    for name, preset in variants.items():
+        ratios, lost = {}, 0
+        for case in paper_cases():
+            with mock.patch.object(tuned, "RANK_PRESSURE", tuned.RANK_PRESSURE * (name != "its rank pressure")):
+                fronts = [our_front(f"without {name}", preset, case, seed) for seed in range(runs)]
+            yardstick = Yardstick(case.problem().true_front())
+            without, full = (distances(yardstick, f)[:, 0].mean() for f in (fronts, ours("tuned", case, runs)))
+            ratios[case] = without / full
+            lost += sum(loses_region(case, F) for F in fronts) if case.name in ("dtlz4", "dtlz7") else 0
+        worst, typical = max(ratios, key=ratios.__getitem__), np.exp(np.mean(np.log(list(ratios.values()))))
+        rows.append([name, f"{typical:.3f}", f"{ratios[worst]:.2f} ({worst})", f"{lost} of {4 * runs}"])
+    table(["Without", "IGD ratio, geometric mean", "Worst case", "Runs that lose a region"], rows)
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ["paper", "tuned", "ablation", "operators", "held-out"]:
+        {
+            "paper": paper,
+            "tuned": lambda: (versus(paper_cases(), RUNS, paper_runs=10), regions()),
+            "ablation": ablation,
+            "operators": lambda: versus(paper_cases(), RUNS, tuned_operators=True),
+            "held-out": lambda: versus(HELD_OUT, 10, paper_runs=5),
+        }[part]()

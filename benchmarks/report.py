@@ -1,0 +1,25 @@
+"""Printing results as the Markdown tables of docs/benchmarks.md."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+#: Published data that some measurements compare with. It is not part of the project.
+REFERENCE_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def table(header: list[str], rows: list[list[Any]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+    print(flush=True)
+
+
+def seconds(work: Callable[..., Any], *arguments: Any, repeats: int = 1, **options: Any) -> float:
+    """The shortest of `repeats` timings."""
+    timings = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work(*arguments, **options)
+        timings.append(time.perf_counter() - started)
+    return min(timings)
