@@ -157,7 +157,7 @@ def _mutate(x: float, low: float, high: float, kind: int, leap: bool, u: float) 
         return low + (x - low + 1 + int(u * width)) % (width + 1)
     power = MUTATION_INDEX + 1
     if leap:
-        moved = low + u * width
+        moved = low + (1.3 * u - 0.15) * width  # past each bound now and then, so that it lands on it
     elif u <= 0.5:
         moved = x + width * ((2 * u + (1 - 2 * u) * ((high - x) / width) ** power) ** (1 / power) - 1)
     else:
