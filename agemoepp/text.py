@@ -5,6 +5,7 @@ import difflib
 import math
 import re
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 from agemoepp.errors import InputError
@@ -48,12 +49,27 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     except UnicodeError:
         if encoding:
             raise InputError(f"The file is not valid {encoding} text.") from None
-        guess = _likely_code_page(data)
-        text = data.decode(guess, errors="replace")
+        text, guess = _best_reading(data)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    if text.count("\0") > max(1, len(text) / 500) or re.search(r"[\x01-\x08]{2}", text[:2000]):
         raise InputError("This is not a text file.")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), guess
+    return unfenced(text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")), guess
+
+
+def unfenced(text: str) -> str:
+    """Without the ``` lines around text copied from a chat or a wiki. Line numbers stay as they were."""
+    opening = re.match(r"\s*```\w*", text)
+    return text[opening.end() :].rstrip().removesuffix("```") if opening else text
+
+
+def _best_reading(data: bytes) -> tuple[str, str]:
+    """For bytes that are not valid UTF-8: UTF-8 after all if only a few spoil it, or else a code page."""
+    sample = b" ".join(_foreign_runs(data)).decode("utf-8", errors="replace")
+    strays = sample.count("\ufffd")
+    if len(sample) - len(sample.encode("ascii", errors="ignore")) - strays >= 2 * strays:
+        return data.decode("utf-8", errors="replace"), "UTF-8 with some bytes replaced"
+    code_page = _likely_code_page(data)
+    return data.decode(code_page, errors="replace"), code_page
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -66,9 +82,13 @@ def _evident_encoding(data: bytes) -> str | None:
     return None
 
 
+def _foreign_runs(data: bytes) -> list[bytes]:
+    return [match.group() for match in islice(re.finditer(rb"[\x80-\xff]{1,200}", data), 2000)]
+
+
 def _likely_code_page(data: bytes) -> str:
     """Western European, unless whole words lie outside ASCII. Detectors misjudge a few lone accents."""
-    runs = [match.group() for _, match in zip(range(2000), re.finditer(rb"[\x80-\xff]+", data), strict=False)]
+    runs = _foreign_runs(data)
     if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:
         from charset_normalizer import from_bytes
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 out_option = click.option(
-    "--out", type=click.Path(path_type=Path), help="A .csv, .xlsx, .json, .md or .tex file. By default CSV is printed."
+    "--out", type=click.Path(path_type=Path), help="A .csv, .xlsx or .json file. By default CSV is printed."
 )
 where_option = click.option(
     "--where", multiple=True, metavar="CONDITION", help='A limit, such as "cost <= 900". Repeatable.'

@@ -40,13 +40,15 @@ from agemoepp.errors import InputError
     show_default=True,
     help="What a .md or .tex table shows.",
 )
-@common.out_option
+@click.option(
+    "--out", type=click.Path(path_type=Path), help="A .csv, .xlsx, .json, .md or .tex file. By default CSV is printed."
+)
 def compare(out: Path | None, indicator: str, **options: Any) -> None:
     """Compare algorithms with equal evaluations, as the paper does.
 
     Finished runs are kept: the same command goes on where it was interrupted.
     """
-    from agemoepp.files.writing import check_destination
+    from agemoepp.files.writing import WRITERS, check_destination
     from agemoepp.paths import data_folder
     from agemoepp.problems.catalogue import CATALOGUE
     from agemoepp.problems.loading import load_problem
@@ -57,7 +59,7 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
     from agemoepp.runs.trial import ALGORITHMS
 
     if out is not None:
-        check_destination(out)
+        check_destination(out, WRITERS)
     sizes = common.split(options["objectives"]) or ["3"]
     if not all(size.isdecimal() for size in sizes):
         raise InputError("--objectives takes whole numbers, such as 3,5,10.")

@@ -62,7 +62,9 @@ def _fit(Z: Floats) -> tuple[float, Floats, Floats]:
     width = Z.shape[1]
     starts = [np.ones(width)]
     # One stray point can stretch an axis, so a start that passes over such points is tried too.
-    trimmed = np.maximum(Z[outermost_points(Z), np.arange(width)], 1e-6)
+    trimmed = np.ones(width)
+    for _ in range(2):  # the first look is distorted by the very stretch
+        trimmed = np.maximum(Z[outermost_points(Z / trimmed), np.arange(width)], 1e-6)
     if trimmed.min() < 1 - _SCALE_ROOM:
         starts.append(trimmed)
     return min((_fit_from(Z, scale) for scale in starts), key=lambda fit: fit[0])[1:]

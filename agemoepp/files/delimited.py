@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 from agemoepp.errors import InputError
@@ -25,7 +26,8 @@ class Delimited:
         head = list(islice(io.StringIO(text[:1_000_000]), self._skip, 400))
         self.comments = [line.lstrip("#/% ").strip() for line in head if _is_comment(line)]
         lines = [line for line in head if line.strip() and not _is_comment(line)]
-        self.separator, self._width = _sniff(lines, [separator] if separator else SEPARATORS)
+        split = _split_by(separator, lines) if separator else _sniff(lines)
+        self.separator, self._width = split.separator, split.width
 
     def __iter__(self) -> Iterator[Row]:
         reader = _reader(self._lines(), self.separator)
@@ -96,33 +98,44 @@ def _reader(lines: Iterable[str], separator: str) -> "csv.Reader":  # type: igno
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _sniff(lines: list[str], separators: Iterable[str]) -> tuple[str, int]:
-    """The separator that gives even rows and, among those, the most numbers; and the rows' width."""
-    best, best_merit = ("", 1), (-1.0, False, False)
-    separators = list(separators)
-    for separator in separators:
-        try:
-            rows = [cells for cells in _reader(lines, separator) if cells] or [[""]]
-        except csv.Error:
-            continue
-        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-        width, count = widths.most_common(1)[0] if widths else (1, 0)
-        if 3 * count < len(rows) and len(separators) > 1:
-            continue
-        body = [cells for cells in rows if len(cells) == width][-20:]
-        numbers = sum(looks_numeric(cell) for cells in body for cell in cells)
-        digits = sum(sum(map(str.isdigit, cell)) for cells in body for cell in cells if looks_numeric(cell))
-        # Splitting decimal commas also gives numbers, so a rarer separator that gives any is preferred.
-        merit = (
-            float(numbers > 0),
-            count >= 0.9 * widths.total(),
-            separator not in ", " or 2 * digits > sum(map(str.isdigit, "".join(map("".join, body)))),
-        )
-        if merit > best_merit:
-            best, best_merit = (separator, width), merit
-    lone_column = len(separators) > 1 and lines and len(next(_reader(lines[:1], best[0] or ","), [])) == 1
-    if not best[0] or (
-        lone_column and best[0] == "," and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:])
+@dataclass(frozen=True)
+class _Split:
+    """What a separator makes of the first lines."""
+
+    separator: str
+    width: int
+    #: How many lines have that width.
+    even_rows: int
+    #: The share of those lines' digits that end up in cells which are numbers.
+    numeric: float
+
+
+def _split_by(separator: str, lines: list[str]) -> _Split:
+    try:
+        rows = [cells for cells in _reader(lines, separator) if len(cells) > 1]
+    except csv.Error:
+        rows = []
+    width, count = Counter(map(len, reversed(rows))).most_common(1)[0] if rows else (1, 0)
+    cells = [cell for row in [row for row in rows if len(row) == width][-20:] for cell in row]
+    in_all, in_numbers = (sum(map(str.isdigit, "".join(part))) for part in (cells, filter(looks_numeric, cells)))
+    return _Split(separator, width, count, in_numbers / max(in_all, 1))
+
+
+def _sniff(lines: list[str]) -> _Split:
+    """The separator that gives numbers in even rows.
+
+    Splitting at decimal commas does that too, so the rarer separators get the first chance.
+    """
+    one_column = _Split("\t", 1, len(lines), 1.0)
+    if (
+        len(lines) > 1
+        and "," not in lines[0]
+        and all(looks_numeric(line) and " " not in line.strip() for line in lines[1:])
     ):
-        return separators[0], 1
-    return best
+        return one_column
+    splits = [split for separator in SEPARATORS if 3 * (split := _split_by(separator, lines)).even_rows >= len(lines)]
+    splits = [split for split in splits if split.numeric] or [split for split in splits if split.separator != " "]
+    splits = [split for split in splits if split.even_rows >= 0.7 * max(other.even_rows for other in splits)]
+    return max(
+        splits, key=lambda split: 2 if split.separator not in ", " else round(split.numeric * 4) / 4, default=one_column
+    )

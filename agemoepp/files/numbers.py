@@ -88,6 +88,9 @@ def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _N
     if not count or pc.any(pc.match_substring_regex(present, r"^(0\d+|\d{19,})$")).as_py():
         return None  # codes such as 007, and identifiers too long for a number
     if not pc.all(pc.match_substring_regex(present, r"^-?\d+(\.\d+)?([eE][-+]?\d+)?$")).as_py():
+        present = pc.if_else(
+            pc.match_substring_regex(present, "^[０-９．，－＋％]+$"), pc.utf8_normalize(present, "NFKC"), present
+        )
         valid = pc.match_substring_regex(present, _NUMBER)
         if not pc.all(valid).as_py():
             if 2 * pc.sum(valid).as_py() > count:
@@ -129,4 +132,4 @@ def _as_text(cells: Any) -> pd.Series:
     lowered = pc.utf8_lower(cells)
     if pc.all(pc.is_in(lowered, pa.array(["true", "false"]))).as_py():
         return pd.Series(np.array(pc.equal(lowered, "true")))
-    return pd.Series(pc.if_else(pc.equal(cells, ""), None, cells), dtype="str")
+    return pd.Series(pc.if_else(pc.equal(cells, ""), None, pc.replace_substring(cells, "\u00a0", " ")), dtype="str")

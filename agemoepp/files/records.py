@@ -9,14 +9,16 @@ import pandas as pd
 from agemoepp.errors import InputError
 from agemoepp.files.grid import check_extent
 
+_GAP = r"(?:[\s\ufeff]++|(?:#|//).*+)*+"
+
 
 def looks_like_json(text: str) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\[\s*(\[|\{|\]))', text) is not None
+    return re.match(_GAP + r'(\{\s*["}]|\[\s*(\[|\{|\]))', text) is not None
 
 
 def read_json(text: str) -> pd.DataFrame:
     decoder, values, position = json.JSONDecoder(), [], 0
-    gap = re.compile(r"[\s\ufeff]*")
+    gap = re.compile(_GAP)
     try:
         while (position := gap.match(text, position).end()) < len(text):  # type: ignore[union-attr]
             value, position = decoder.raw_decode(text, position)

@@ -140,7 +140,7 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
             grid, rows.comments, name, options.decimal, "," if rows.separator == ";" else ".", guarded=True
         )
     table.notes += [
-        f"The text is not UTF-8, so it was read as {code_page}. If letters look wrong, set the encoding."
+        f"The text is not valid UTF-8, so it was read as {code_page}. If letters look wrong, set the encoding."
     ] * bool(code_page)
     return table
 

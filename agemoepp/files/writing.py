@@ -122,14 +122,15 @@ def to_latex(frame: pd.DataFrame) -> bytes:
     return ("\n".join(lines) + "\n").encode()
 
 
-WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
-    ".csv": to_csv, ".xlsx": to_excel, ".json": to_json, ".md": to_markdown, ".tex": to_latex,
-}  # fmt: skip
+Writers = dict[str, Callable[[pd.DataFrame], bytes]]
+#: Formats that `read_table` reads back, and formats for people to read.
+DATA_WRITERS: Writers = {".csv": to_csv, ".xlsx": to_excel, ".json": to_json}
+WRITERS: Writers = {**DATA_WRITERS, ".md": to_markdown, ".tex": to_latex}
 
 
-def check_destination(path: Path, others: tuple[str, ...] = ()) -> None:
+def check_destination(path: Path, writers: Writers = DATA_WRITERS) -> None:
     """Fail before the work is done, not after."""
-    if path.suffix.lower() not in (*WRITERS, *others):
-        raise InputError(f"Cannot write '{path.name}': the name must end in {listing([*WRITERS, *others], 'or')}.")
+    if path.suffix.lower() not in writers:
+        raise InputError(f"Cannot write '{path.name}': the name must end in {listing(writers, 'or')}.")
     if not path.parent.is_dir() or path.is_dir():
         raise InputError(f"Cannot write {str(path)!r}: there is no such folder, or the name is a folder's.")

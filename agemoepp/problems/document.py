@@ -7,7 +7,7 @@ import tomli
 
 from agemoepp.errors import InputError
 from agemoepp.problems.formula.tokens import canonical
-from agemoepp.text import check_size, listing, suggestion
+from agemoepp.text import check_size, listing, suggestion, unfenced
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
@@ -20,7 +20,7 @@ _PIECES = re.compile(
 
 def read_document(text: str) -> dict[str, Any]:
     check_size("The problem file", len(text), MAX_BYTES)
-    text = "\n".join(canonical("." + text)[1:].lstrip("\ufeff").splitlines())
+    text = "\n".join(canonical("." + unfenced(text))[1:].lstrip("\ufeff").splitlines())
     try:
         document = tomli.loads(_PIECES.sub(_as_toml, text))
     except tomli.TOMLDecodeError as error:
@@ -28,7 +28,7 @@ def read_document(text: str) -> dict[str, Any]:
     except (RecursionError, ValueError):
         raise InputError("The file nests too deeply, or holds a number that is too long.") from None
     version = document.get("format", FORMAT)
-    if version != FORMAT:
+    if str(version) != str(FORMAT):
         raise InputError(f"The file has format {version!r}, and this version reads format {FORMAT}. Upgrade agemoepp.")
     document = checked_keys(document, ("format", "name", "description", *SECTIONS), "The file")
     for section in SECTIONS:

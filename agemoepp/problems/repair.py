@@ -33,7 +33,7 @@ def _repair(
     for row in range(len(weights)):
         sizes[row] = (np.abs(weights[row]) * np.maximum(np.abs(lower), np.abs(upper))).sum()
     for x in X:
-        for _ in range(1 if len(weights) == 1 else 60):  # meeting one constraint can upset another
+        for sweep in range(1 if len(weights) == 1 else 200):  # meeting one constraint can upset another
             moved = False
             for row, a in enumerate(weights):
                 total, noise = (a * x).sum(), 1e-14 * sizes[row]
@@ -42,7 +42,8 @@ def _repair(
                 goal, moved = min(max(total, lowest[row]), highest[row]), True
                 one_sided = lowest[row] < highest[row]
                 if one_sided and not whole[a != 0].all():
-                    goal -= 100 * noise  # just inside, where rounding errors cannot push it out
+                    # Just inside, where neither rounding nor the other constraints push it out again.
+                    goal -= noise * min(100 * 4.0**sweep, 1e8)
                 _project(x, a, goal, lower, upper, np.zeros(len(x), np.bool_))
                 if whole[a != 0].any():
                     _round(x, a, goal, lower, upper, whole, one_sided)

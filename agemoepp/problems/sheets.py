@@ -95,7 +95,8 @@ def _entry(section: str, row: Row) -> Any:
     ):
         del entry["type"]
     if "," in row.get("size", ""):
-        entry["labels"] = _parts(entry.pop("size"), ",")
+        del entry["size"]
+        entry["labels"] = _parts(row["size"], ",")
     return next(iter(entry.values())) if set(entry) in ({"formula"}, {"value"}) else entry
 
 

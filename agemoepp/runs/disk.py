@@ -38,7 +38,7 @@ def storage_errors() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def reading(what: str) -> Iterator[None]:
+def decoding(what: str) -> Iterator[None]:
     """Anything that goes wrong while decoding a stored file means that the file is damaged."""
     try:
         yield

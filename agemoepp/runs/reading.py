@@ -15,7 +15,7 @@ from agemoepp.decide.solutions import Column, Solutions, from_arrays, unused_nam
 from agemoepp.errors import InputError
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import recording
-from agemoepp.runs.disk import Damaged, read_arrays, reading, write_arrays, write_atomically
+from agemoepp.runs.disk import Damaged, decoding, read_arrays, write_arrays, write_atomically
 from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run, Store
 
@@ -115,12 +115,13 @@ def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: 
             for row in result.misses.G
         ]
         return Solutions(table.frame, (*table.columns, Column(name=name, role="ignore")), origin)
-    points = result.front
-    if dense:
-        shown = {row.tobytes() for row in points.F}
-        others = np.array([row.tobytes() not in shown for row in result.archive.F], dtype=bool)
-        points = Points.join(points, result.archive.take(others))
-    return from_arrays(schema, points.X, points.F, origin, result.geometry)
+    if not dense:
+        return from_arrays(schema, result.front.X, result.front.F, origin, result.geometry)
+    # The front's members keep their numbers. Any that the archive has since beaten drop out.
+    front, kept = ([row.tobytes() for row in part.F] for part in (result.front, result.archive))
+    points = Points.join(result.front, result.archive.take(np.flatnonzero(~pd.Index(kept).isin(front))))
+    shown = np.append(pd.Index(front).isin(kept), np.ones(len(points) - len(front), dtype=bool))
+    return from_arrays(schema, points.X, points.F, origin, result.geometry).take(shown)
 
 
 def save_table(
@@ -152,7 +153,7 @@ def imported(run: Run) -> tuple[Solutions, Screening, Solutions]:
 
 @lru_cache(maxsize=3)
 def _imported(folder: Path, written: int, spec: TableSpec) -> tuple[Solutions, Screening, Solutions]:
-    with reading("table"):
+    with decoding("table"):
         frame = read_parquet(folder / TABLE)
         flags = read_arrays(folder / SCREENING)
         screening = Screening(**{key: flags[key].astype(bool).reshape(len(frame)) for key in (*FLAWS, "on_front")})

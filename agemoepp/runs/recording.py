@@ -16,7 +16,7 @@ from agemoepp.core.engine import Engine, Generation, Outcome
 from agemoepp.core.focus import Focus
 from agemoepp.core.geometry import MAX_P, MIN_P, Geometry
 from agemoepp.problems.schema import Schema
-from agemoepp.runs.disk import read_arrays, reading, write_arrays
+from agemoepp.runs.disk import decoding, read_arrays, write_arrays
 
 CHECKPOINT, START, RESULT = "checkpoint.npz", "start.npz", "result.npz"
 _FOCUS: TypeAdapter[Focus | None] = TypeAdapter(Focus | None)
@@ -36,7 +36,7 @@ def write_frames(folder: Path, frames: list[Generation]) -> None:
 
 
 def read_frames(path: Path, schema: Schema) -> list[Generation]:
-    with reading("history"):
+    with decoding("history"):
         arrays = read_arrays(path)
         points = _unpack_points({**arrays, "G": np.empty((len(arrays["X"]), len(schema.constraints)))}, "", schema)
         rank, ends = arrays["rank"].astype(np.int64).reshape(len(points)), np.cumsum(arrays["sizes"])
@@ -66,7 +66,7 @@ def write_checkpoint(path: Path, engine: Engine) -> None:
 
 def restore(engine: Engine, path: Path, schema: Schema) -> None:
     """Put a new engine in exactly the state of a checkpoint."""
-    with reading("checkpoint"):
+    with decoding("checkpoint"):
         arrays = read_arrays(path)
         state = json.loads(str(arrays["state"]))
         engine.generation, engine.evaluations = int(state["generation"]), int(state["evaluations"])
@@ -89,7 +89,7 @@ def write_outcome(folder: Path, outcome: Outcome) -> None:
 
 
 def read_outcome(folder: Path, schema: Schema) -> Outcome:
-    with reading("result"):
+    with decoding("result"):
         arrays = read_arrays(folder / RESULT)
         front, archive, misses = (_unpack_points(arrays, f"{part}_", schema) for part in ("front", "archive", "misses"))
         return Outcome(front, archive, _unpack_geometry(arrays["geometry"], schema), misses)

@@ -18,7 +18,7 @@ import filelock
 
 from agemoepp.decide.decision import Decision
 from agemoepp.errors import InputError
-from agemoepp.runs.disk import reading, storage_errors
+from agemoepp.runs.disk import decoding, storage_errors
 from agemoepp.runs.specs import FORMAT, SPEC, Spec
 
 #: The owner of everything made on the command line or on a private dashboard.
@@ -73,17 +73,17 @@ class Run:
     @cached_property
     def spec(self) -> Spec:
         check_format(self._row["format"], "This run")
-        with reading("description"):
+        with decoding("description"):
             return SPEC.validate_json(self._row["spec"])
 
     @cached_property
     def decision(self) -> Decision:
-        with reading("decision"):
+        with decoding("decision"):
             return Decision.model_validate_json(self._row["decision"])
 
     @cached_property
     def notices(self) -> tuple[str, ...]:
-        with reading("messages"):
+        with decoding("messages"):
             return tuple(map(str, json.loads(self._row["notices"])))
 
 

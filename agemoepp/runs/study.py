@@ -12,7 +12,7 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE
 from agemoepp.problems.loading import from_source
 from agemoepp.runs.child import Failure
-from agemoepp.runs.disk import read_arrays, reading, write_arrays
+from agemoepp.runs.disk import decoding, read_arrays, write_arrays
 from agemoepp.runs.executors import Execution, executor_for
 from agemoepp.runs.search import Settings, checked, settings_for
 from agemoepp.runs.specs import StudySpec
@@ -98,7 +98,7 @@ def run_study(store: Store, run: Run, spec: StudySpec, progress: Callable[[int, 
 
 def finished_trials(run: Run, spec: StudySpec) -> dict[Key, TrialResult]:
     results = {}
-    with reading("trials"):
+    with decoding("trials"):
         for key in keys(spec):
             if (path := _path(run.folder, key)).exists():
                 arrays = read_arrays(path)

@@ -76,7 +76,7 @@ def playwright_chromium():
 def new_page(browser, width=1366, height=768, **options):
     """A page in a context of its own. `page.problems` collects errors, and `page.requests` addresses."""
     page = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
-    page.set_default_timeout(60_000)
+    page.set_default_timeout(15_000)
     page.problems, page.requests = [], []
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     page.on(

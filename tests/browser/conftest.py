@@ -1,0 +1,36 @@
+import pytest
+
+from agemoepp.runs.store import Store
+from tests.browser.driver import Server, new_page, playwright_chromium
+
+
+@pytest.fixture(scope="package")
+def launch():
+    with playwright_chromium() as launcher:
+        yield launcher
+
+
+@pytest.fixture(scope="package")
+def browser(launch):
+    return launch()
+
+
+@pytest.fixture(scope="package")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server") / "home") as running:
+        running.store = Store(running.home)
+        yield running
+        assert "Traceback" not in running.log
+
+
+@pytest.fixture
+def page(browser):
+    """Whatever a test does with it, there must be no console error and no request to another host."""
+    opened = new_page(browser)
+    yield opened
+    opened.context.close()
+    # On a deep link, Streamlit's own script probes for the server under the page's path before the root.
+    assert [problem for problem in opened.problems if "/_stcore/h" not in problem] == []
+    assert [
+        url for url in opened.requests if not url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))
+    ] == []

@@ -1,0 +1,51 @@
+import io
+import re
+
+import pandas as pd
+
+from agemoepp import load_problem
+from agemoepp.runs import job, reading
+from agemoepp.runs.search import settings_for
+from agemoepp.runs.store import LOCAL
+from tests.browser.driver import download, settle
+
+
+def stored_run(store, name, n_obj=None, generations=60):
+    """A finished run, and its solutions."""
+    problem = load_problem(name, n_obj)
+    run = store.create(
+        LOCAL, problem.schema.name, job.search_spec(problem, settings_for(problem, None, generations, 0, "tuned"))
+    )
+    job.execute(store, run)
+    return run, reading.solutions(store.get(run.id)).frame
+
+
+def run_id(page):
+    return re.search("run=([0-9a-f]+)", page.url).group(1)
+
+
+def press_run(page):
+    page.get_by_role("button", name="Run", exact=True).click()
+
+
+def wait_until_done(page):
+    page.get_by_role("button", name="Decide among").wait_for(timeout=180_000)
+    settle(page)
+
+
+def downloaded(page, name="Download CSV"):
+    return pd.read_csv(io.BytesIO(download(page, name)), index_col=0)
+
+
+def count(page):
+    return int(re.search(r"([\d,]+) of", page.locator(".st-key-selection").inner_text()).group(1).replace(",", ""))
+
+
+def step(page, name):
+    page.get_by_role("radio", name=name).first.click()
+    settle(page)
+
+
+def plot(page, place, script):
+    """Run `script` with `chart` set to one of the page's Plotly charts."""
+    return page.locator(".age-plot").nth(place).evaluate(f"(chart) => {script}")

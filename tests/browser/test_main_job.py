@@ -1,0 +1,121 @@
+"""Pick a problem, watch, filter, export."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import agemoepp
+from tests.browser.driver import Server, choose, download, go_to, new_page, press, settle, type_in, visit
+from tests.browser.helpers import count, downloaded, plot, press_run, stored_run, wait_until_done
+
+EYE = "Object.values(chart._fullLayout.scene._scene.getCamera().eye)"
+
+
+def frame_shown(page):
+    return int(page.locator(".age-board").first.get_attribute("data-frame"))
+
+
+def wait_for_frames(page, more):
+    page.wait_for_function(f"document.querySelector('.age-board').dataset.frame >= {frame_shown(page) + more}")
+
+
+def test_a_newcomer_watches_dtlz2_settle_narrows_it_and_downloads(page, server, tmp_path):
+    visit(page, server.url)
+    press_run(page)
+    page.get_by_label("Speed").first.select_option("0.25")
+    wait_until_done(page)
+    wait_for_frames(page, 2)
+
+    box, start = page.locator(".age-plot").first.bounding_box(), plot(page, 0, EYE)
+    page.mouse.move(box["x"] + 100, box["y"] + 200)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 220, box["y"] + 230, steps=5)
+    wait_for_frames(page, 3)
+    turned = plot(page, 0, EYE)
+    wait_for_frames(page, 3)
+    assert plot(page, 0, EYE) == pytest.approx(turned, abs=0.02) != start
+    page.mouse.up()
+    page.get_by_text("True front", exact=True).first.click()
+    expect(page.locator(".legendtext", has_text="True front")).to_be_visible(timeout=60_000)
+    page.get_by_role("slider", name="Generation").fill("299")
+    settle(page)
+    assert plot(page, 0, EYE) == pytest.approx(turned, abs=0.02)
+    page.locator(".age-plot").first.press("ArrowLeft")
+    assert plot(page, 0, EYE) != pytest.approx(turned, abs=0.02)
+
+    assert re.fullmatch(r"p = (1\.9|2\.0)\d: concave\.", page.locator(".age-caption").first.inner_text())
+    mesh = np.array(plot(page, 0, "['x', 'y', 'z'].map((axis) => Array.from(chart._fullData[0][axis]))"))
+    np.testing.assert_allclose(np.linalg.norm(mesh, axis=0), 1, atol=0.02)
+    assert page.locator(".gtitle").all_text_contents()[:2] == ["Shape p", "IGD (lower is better)"]
+    (tmp_path / "slides.html").write_bytes(download(page, "Download this playback"))
+
+    press(page, "Decide among 91")
+    type_in(page, "f1 at most", 0.5)
+    type_in(page, "f3 at least", 0.25)
+    expected = agemoepp.optimize("dtlz2").to_frame().query("f1 <= 0.5 and f3 >= 0.25")
+    assert count(page) == len(expected)
+    pd.testing.assert_frame_equal(downloaded(page).sort_index().set_axis(expected.index), expected, check_exact=True)
+
+    page.context.set_offline(True)
+    page.goto((tmp_path / "slides.html").as_uri())
+    page.wait_for_function("document.querySelector('.age-board')?.dataset.frame > 3")
+
+
+def test_the_same_with_an_uploaded_problem_file(page, server):
+    path = Path(__file__).parents[1] / "fixtures" / "problem-format-1.toml"
+    visit(page, server.url)
+    press(page, "Your own problem")
+    page.locator("input[type=file]").set_input_files(
+        {"name": "x.toml", "mimeType": "text/plain", "buffer": b"import os"}
+    )
+    expect(page.get_by_test_id("stAlert")).to_contain_text("Line 1", timeout=60_000)
+    page.locator("input[type=file]").set_input_files(path)
+    page.get_by_text("Every part of format 1.").wait_for()
+    page.keyboard.press("Escape")
+    press_run(page)
+    wait_until_done(page)
+    assert plot(page, 0, "chart._fullData[0].mode") == "lines"
+    press(page, "Decide among")
+    type_in(page, "volume (m³) at least", 10)
+    expected = agemoepp.optimize(path).to_frame().query("volume >= 10")
+    assert downloaded(page).sort_index().to_dict("list") == expected.to_dict("list")
+
+
+@pytest.mark.parametrize("streamlit", [False, True], ids=["agemoepp", "streamlit run"])
+def test_a_deep_link_is_right_on_a_freshly_started_server(streamlit, page, store):
+    run, _ = stored_run(store, "truss")
+    with Server(store.home, streamlit=streamlit) as fresh:
+        visit(page, f"{fresh.url}/decide?run={run.id}")
+        assert count(page) == 100
+        assert page.get_by_test_id("stTopNavLink").filter(visible=True).count() == 7
+        assert page.get_by_test_id("stSidebar").count() == page.get_by_text("Deploy").count() == 0
+        assert plot(page, 0, "chart._fullData[0].type") == "parcoords"
+        page.goto("about:blank")
+
+
+def test_many_objectives_show_an_envelope_and_no_invented_igd(page, server):
+    run, _ = stored_run(server.store, "dtlz5", 5, generations=10)
+    visit(page, f"{server.url}/?run={run.id}")
+    assert "Envelope" in page.locator(".legendtext").first.text_content()
+    assert page.locator(".gtitle").all_text_contents() == ["Shape p", "Hypervolume (higher is better)"]
+    expect(page.get_by_text("The true front is not known")).to_be_attached()
+    press(page, "Axes")
+    choose(page, "Z", "f5")
+    assert plot(page, 0, "chart.layout.scene.zaxis.title.text") == "f5"
+
+
+def test_without_webgl_the_pages_say_so_and_draw_in_2d(launch, server):
+    run, _ = stored_run(server.store, "crashworthiness")
+    browser = launch(webgl=False)
+    page = new_page(browser)
+    visit(page, f"{server.url}/?run={run.id}")
+    for title in ("Decide", "Geometry", "Run"):
+        go_to(page, title)
+        expect(page.get_by_text("This browser has no WebGL")).to_be_attached()
+        assert set(plot(page, 0, "chart._fullData.map((trace) => trace.type)")) == {"scatter"}
+    assert page.problems == []
+    browser.close()

@@ -1,0 +1,55 @@
+import csv
+import io
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import agemoepp
+from agemoepp.files import writing
+from agemoepp.files.tables import ReadOptions, read_files
+
+AWKWARD = pd.DataFrame(
+    {
+        "=name": ["=1+1", "<b>x</b>", "-x", "'=y", "@SUM(A1)", '#1, "é"; z', "Total"],
+        "gain": [-1.5, 0.1 + 0.2, 1e-300, -1e300, 1.234, np.nan, 5],
+        "ribs": [-3, 0, 1, 2, 3, 4, 5],
+        "chosen": [True, *[False] * 6],
+    }
+)
+each_format = pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
+
+
+def read_back(frame, suffix):
+    return read_files([("t", writing.WRITERS[suffix](frame))], ReadOptions()).frame.reset_index(drop=True)
+
+
+@each_format
+def test_every_export_reads_back_to_the_same_values(suffix):
+    frame = writing.with_numbers(AWKWARD.rename_axis("solution"))
+    pd.testing.assert_frame_equal(read_back(frame, suffix), frame, check_exact=True)
+    found = agemoepp.optimize("tank", 20, 5).to_frame()
+    assert read_back(found, suffix).to_dict("list") == found.to_dict("list")
+
+
+@each_format
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=4))
+def test_every_digit_survives(suffix, numbers):
+    assert read_back(pd.DataFrame({"a": numbers, "b": 1}), suffix)["a"].astype(float).tolist() == numbers
+
+
+def test_a_spreadsheet_sees_text_as_text_and_negative_numbers_as_numbers():
+    rows = list(csv.reader(io.StringIO(writing.to_csv(AWKWARD).decode("utf-8-sig"))))
+    assert not any(row[0].startswith(tuple("=+-@")) for row in rows)
+    assert rows[1][:3] == ["'=1+1", "-1.5", "-3"]
+    sheet = openpyxl.load_workbook(io.BytesIO(writing.to_excel(AWKWARD))).active
+    assert [(cell.value, cell.data_type) for cell in sheet[2]] == [("=1+1", "s"), (-1.5, "n"), (-3, "n"), (True, "b")]
+
+
+def test_markdown_and_latex_escape_names():
+    frame = pd.DataFrame({"a_b|c": ["50% <i>$ ↑"]})
+    assert writing.to_markdown(frame).decode().split("\n")[::2] == [r"| a\_b\|c |", r"| 50% \<i\>\$ ↑ |"]
+    assert r"50\% $<$i$>$\$ $\uparrow$ \\" in writing.to_latex(frame).decode()

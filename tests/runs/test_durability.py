@@ -1,0 +1,145 @@
+"""Runs that are killed, stopped, starved of disk or damaged."""
+
+import errno
+import os
+import random
+import sqlite3
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+from agemoepp import InputError, load_problem, optimize
+from agemoepp.runs import job, reading, recording
+from agemoepp.runs.pool import Pool
+from agemoepp.runs.search import settings_for
+from agemoepp.runs.store import LOCAL, Store
+from tests.runs.helpers import finished, wait_for
+
+SLOW = """
+import time
+bounds = [(0, 1)] * 3
+objectives = ["a", "b"]
+def evaluate(x):
+    time.sleep({})
+    return x[0], 1 - x[0] + x[1] + x[2]
+"""
+
+
+def create(store, problem, pop_size, generations):
+    return store.create(
+        LOCAL, "test", job.search_spec(problem, settings_for(problem, pop_size, generations, 0, "tuned"))
+    )
+
+
+def slow_problem(tmp_path, seconds):
+    (tmp_path / f"slow{seconds}.py").write_text(SLOW.format(seconds))
+    return load_problem(tmp_path / f"slow{seconds}.py")
+
+
+def assert_same_as(run, expected):
+    assert run.status == "done"
+    assert np.array_equal(reading.outcome(run).front.X, expected.X)
+    assert len(reading.outcome(run).archive) == len(expected.to_frame(archive=True))
+    assert [(g.number, g.X.tobytes()) for g in reading.history(run)] == [
+        (g.number, g.X.tobytes()) for g in expected.history
+    ]
+
+
+@pytest.mark.parametrize("preset", ["tuned", "paper"])
+def test_a_run_killed_at_random_moments_resumes_to_exactly_the_same_result(preset, store):
+    chance, command = random.Random(preset), [sys.executable, "-m", "agemoepp", "run"]
+    arguments, done = ["advertising", "--generations", "5000", "--pop-size", "30", "--preset", preset], 0
+    for _ in range(3):
+        process = subprocess.Popen([*command, *arguments], stdout=subprocess.DEVNULL)
+        wait_for(lambda done=done: any(run.done > done for run in store.runs(LOCAL)))
+        time.sleep(chance.uniform(0, 0.35))
+        process.kill()
+        process.wait()
+        (run,) = store.runs(LOCAL)
+        assert run.status == "interrupted"
+        arguments, done = ["--resume", run.id[:8]], run.done
+    job.execute(store, run)
+    assert_same_as(store.get(run.id), optimize("advertising", 30, 5000, preset=preset))
+
+
+def test_the_pool_queues_stops_resumes_and_outlives_its_worker(store, tmp_path):
+    before = set(psutil.Process().children())
+    pool, problem = Pool(store, 1), slow_problem(tmp_path, 0.02)
+    first, second, third = (create(store, problem, 8, 12) for _ in range(3))
+    for run in (first, second, third):
+        pool.submit(run)
+    wait_for(lambda: store.get(first.id).done >= 2)
+    assert [pool.place(run.id) for run in (first, second, third)] == [None, 1, 2]
+    pool.stop(second.id)
+    pool.stop(third.id)
+    assert store.get(third.id).status == "stopped"
+
+    (worker,) = set(psutil.Process().children()) - before
+    evaluators = worker.children()
+    worker.kill()
+    interrupted = finished(store, first.id)
+    assert interrupted.status == "interrupted"
+    assert len(recording.frame_files(interrupted.folder)) >= interrupted.done  # slow: a checkpoint per generation
+    wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in evaluators))
+
+    wait_for(lambda: (pool.submit(store.get(first.id)), store.get(first.id).done > interrupted.done)[1])
+    pool.stop(first.id)
+    stopped = finished(store, first.id)
+    assert (stopped.status, len(reading.solutions(stopped)) > 0) == ("stopped", True)
+    wait_for(lambda: (pool.submit(store.get(first.id)), store.get(first.id).status == "done")[1])
+    assert_same_as(store.get(first.id), optimize(slow_problem(tmp_path, 0), 8, 12))
+
+    stuck = create(store, slow_problem(tmp_path, 600), 8, 12)
+    pool.submit(stuck)
+    wait_for(lambda: store.get(stuck.id).status == "running")
+    pool.stop(stuck.id)
+    wait_for(lambda: store.get(stuck.id).status == "stopped")
+
+
+def test_a_run_keeps_its_problem_whatever_happens_to_the_file(store, tmp_path):
+    problem = slow_problem(tmp_path, 0)
+    run = create(store, problem, 6, 3)
+    (tmp_path / "slow0.py").write_text("raise SystemExit")
+    job.execute(store, run)
+    assert_same_as(store.get(run.id), optimize(problem, 6, 3))
+
+
+def test_a_full_disk_fails_the_run_clearly_and_it_resumes_later(store, monkeypatch):
+    run, synced = create(store, load_problem("truss"), 10, 20), []
+
+    def fsync(descriptor):
+        synced.append(descriptor)
+        if len(synced) > 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="disk is full"):
+        patch.setattr(os, "fsync", fsync)
+        job.execute(store, run)
+    failed = store.get(run.id)
+    assert (failed.status, "disk is full" in failed.notices[0]) == ("failed", True)
+    assert not list(run.folder.glob(".*"))
+    job.execute(store, failed)
+    assert_same_as(store.get(run.id), optimize("truss", 10, 20))
+
+
+def test_damage_and_newer_formats_are_reported_and_harm_no_other_run(store):
+    runs = [create(store, load_problem("truss"), 10, 5) for _ in range(5)]
+    for run in runs:
+        job.execute(store, run)
+    (runs[0].folder / recording.RESULT).write_bytes(b"PK nonsense")
+    (runs[1].folder / recording.RESULT).unlink()
+    with sqlite3.connect(store.home / "store.sqlite") as database:
+        database.execute("UPDATE runs SET spec = '{' WHERE id = ?", [runs[2].id])
+        database.execute("UPDATE runs SET format = 99 WHERE id = ?", [runs[3].id])
+    for run, message in zip(runs, ["damaged", "damaged", "damaged", "newer agemoepp"], strict=False):
+        with pytest.raises(InputError, match=message):
+            reading.solutions(store.get(run.id))
+    assert (len(store.runs(LOCAL)), len(reading.solutions(store.get(runs[4].id)))) == (5, 10)
+
+    database.execute("PRAGMA user_version = 99")
+    with pytest.raises(InputError, match="newer agemoepp"):
+        Store(store.home)
