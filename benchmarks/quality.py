@@ -18,7 +18,9 @@ from agemoepp.runs.scoring import BETTER, SAME, WORSE, mark, yardstick_for
 from benchmarks.cases import HELD_OUT, Case, our_front, paper_cases, peer_front
 from benchmarks.report import REFERENCE_DATA, table
 
-RUNS, PEER_RUNS = 30, 5
+RUNS = 30
+#: Runs of each peer: as it comes, and with the operators of `tuned`.
+PEER_RUNS = {False: 5, True: 3}
 
 
 def ours(preset: str, case: Case, runs: int = RUNS) -> list[Floats]:
@@ -28,7 +30,11 @@ def ours(preset: str, case: Case, runs: int = RUNS) -> list[Floats]:
 def peers(case: Case, keys: list[str] | None = None, *, tuned_operators: bool = False) -> dict[str, list[Floats]]:
     """Each peer's fronts, without the runs that crashed."""
     return {
-        key: [F for seed in range(PEER_RUNS) if len(F := peer_front(key, case, seed, tuned_operators=tuned_operators))]
+        key: [
+            F
+            for seed in range(PEER_RUNS[tuned_operators])
+            if len(F := peer_front(key, case, seed, tuned_operators=tuned_operators))
+        ]
         for key in keys or PEERS
     }
 
@@ -75,7 +81,11 @@ def versus(cases: list[Case], runs: int, *, tuned_operators: bool = False, paper
         row = [case, np.median(own)]
         for key, igd in theirs.items():
             marks[key][mark(igd, own) if len(igd) else ""] += 1
-            row.append(f"{np.median(igd):.4g} {mark(igd, own)}{'*' * (len(igd) < PEER_RUNS)}" if len(igd) else "none")
+            row.append(
+                f"{np.median(igd):.4g} {mark(igd, own)}{'*' * (len(igd) < PEER_RUNS[tuned_operators])}"
+                if len(igd)
+                else "none"
+            )
         row.append(f"{np.median(own) / min(np.median(igd) for igd in theirs.values() if len(igd)):.3f}")
         if paper_runs:
             literal = ours("paper", case, paper_runs)

@@ -1,5 +1,7 @@
 """Printing results as the Markdown tables of docs/benchmarks.md."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -23,3 +25,9 @@ def seconds(work: Callable[..., Any], *arguments: Any, repeats: int = 1, **optio
         work(*arguments, **options)
         timings.append(time.perf_counter() - started)
     return min(timings)
+
+
+def peak_memory(code: str) -> float:
+    """The peak resident megabytes of a new process that imports agemoepp as `a` and runs `code`."""
+    script = f"import agemoepp as a\n{code}\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    return int(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout) / 1000

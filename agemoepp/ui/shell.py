@@ -105,9 +105,11 @@ def show_error(message: str) -> None:
 
 def plain(text: str) -> str:
     """Text that Markdown, and Streamlit's additions to it, will leave exactly as it is."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    # No more than is needed, since screen readers are given a widget's label as it is written.
+    marks = r"[\\`*\[\]<>$~|&#]|(?<![^\W_])_|_(?![^\W_])|^[-+]|:(?=\S)"
+    escaped = re.sub(r"^(\d+)([.)])", r"\1\\\2", re.sub(marks, r"\\\g<0>", " ".join(text.split())))
     # An invisible joiner stops what is looked for after escapes are undone: links, :emoji: and arrows.
-    return re.sub(r"(\\[:@](?=\S)|www(?=\\\.)|\\[-<>~](?=\\[-=>]))", "\\1\u2060", escaped)
+    return re.sub(r"\\:|@(?=\S)|(?i:www)(?=\.)|[-<>~](?=\\?[-=>])", "\\g<0>\u2060", escaped)
 
 
 def shortened(text: str, most: int = 60) -> str:

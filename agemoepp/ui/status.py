@@ -15,14 +15,15 @@ POLL = 0.4
 
 
 def following(run: Run | None, draw: Callable[[Run | None], None], every: float = POLL) -> None:
-    """Draw now, and again and again while the run is going; then refresh the whole page once."""
-    was_active = run is not None and run.active
+    """Draw now, and again and again while the run is going. When it starts or ends, or a button selects
+    another run, the whole page is refreshed once."""
+    was_active, was_selected = run is not None and run.active, st.session_state.get("run_id")
 
     @st.fragment(run_every=every if was_active else None)
     def part() -> None:
         with shell.messages():
             now = server.store().find(run.id) if run else None
-            if was_active and not (now and now.active):
+            if was_active != bool(now and now.active) or was_selected != st.session_state.get("run_id"):
                 st.rerun()
             draw(now)
 

@@ -1,7 +1,10 @@
 import pytest
+from playwright.sync_api import expect
 
 from agemoepp.runs.store import Store
-from tests.browser.driver import Server, new_page, playwright_chromium
+from tests.browser.driver import WAIT, Server, new_page, playwright_chromium
+
+expect.set_options(timeout=WAIT)
 
 
 @pytest.fixture(scope="package")
@@ -26,7 +29,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def page(browser):
     """Whatever a test does with it, there must be no console error and no request to another host."""
-    opened = new_page(browser)
+    opened = new_page(browser, reduced_motion="reduce")  # which turns autoplay off
     yield opened
     opened.context.close()
     # On a deep link, Streamlit's own script probes for the server under the page's path before the root.

@@ -14,6 +14,8 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
+#: Milliseconds to wait for anything: long enough for a first, compiling start on a slow machine.
+WAIT = int(os.environ.get("BROWSER_WAIT", 120_000))
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 _SOFTWARE_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
 
@@ -76,7 +78,7 @@ def playwright_chromium():
 def new_page(browser, width=1366, height=768, **options):
     """A page in a context of its own. `page.problems` collects errors, and `page.requests` addresses."""
     page = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
-    page.set_default_timeout(15_000)
+    page.set_default_timeout(WAIT)
     page.problems, page.requests = [], []
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     page.on(

@@ -29,7 +29,7 @@ def press_run(page):
 
 
 def wait_until_done(page):
-    page.get_by_role("button", name="Decide among").wait_for(timeout=180_000)
+    page.get_by_role("button", name="Decide among").wait_for()
     settle(page)
 
 

@@ -14,6 +14,15 @@ from tests.browser.driver import axis_point, choose, download, drag, go_to, pres
 from tests.browser.helpers import count, downloaded, plot, run_id, step, stored_run
 
 BRUSHES = "chart._fullData[0].dimensions.map((dimension) => dimension.constraintrange ?? null)"
+PROJECT = """(chart, point) => {
+    const scene = chart._fullLayout.scene._scene, { model, view, projection } = scene.glplot.cameraParams;
+    let v = [...point.map((value, i) => value * scene.dataScale[i]), 1];
+    for (const m of [model, view, projection]) {
+        v = [0, 1, 2, 3].map((r) => v.reduce((sum, c, k) => sum + m[4 * k + r] * c, 0));
+    }
+    const box = scene.glplot.canvas.getBoundingClientRect();
+    return [box.x + box.width * (1 + v[0] / v[3]) / 2, box.y + box.height * (1 - v[1] / v[3]) / 2];
+}"""
 
 
 @pytest.fixture
@@ -53,7 +62,7 @@ def test_brushes_typed_limits_and_the_lasso_act_on_one_selection(page, front):
     assert numbers(page) == front.index[limited].tolist()
 
     step(page, "2D")
-    corners = np.array([[1662, 6.5], [1690, 7.6], [1664, 9.6]])
+    corners = np.array([[1662, 6.5], [1685, 7.6], [1664, 8.2]])
     drag(page, *(on_screen(page, *corner) for corner in (*corners, corners[0])))
     settle(page)
     lassoed = limited & (Delaunay(corners).find_simplex(front[["mass", "acceleration"]]) >= 0)
@@ -75,17 +84,8 @@ def test_brushes_typed_limits_and_the_lasso_act_on_one_selection(page, front):
 
 def test_clicking_3d_points_and_ticking_rows_pick_solutions(page, front):
     def click(number):
-        x, y = plot(
-            page,
-            1,
-            """{ const scene = chart._fullLayout.scene._scene, { model, view, projection } = scene.glplot.cameraParams;
-            let v = [...POINT.map((value, i) => value * scene.dataScale[i]), 1];
-            for (const m of [model, view, projection]) v = [0, 1, 2, 3].map((r) => v.reduce((s, c, k) => s + m[4 * k + r] * c, 0));
-            const box = scene.glplot.canvas.getBoundingClientRect();
-            return [box.x + box.width * (1 + v[0] / v[3]) / 2, box.y + box.height * (1 - v[1] / v[3]) / 2]; }""".replace(
-                "POINT", str(front.loc[number, ["mass", "acceleration", "intrusion"]].tolist())
-            ),
-        )
+        point = front.loc[number, ["mass", "acceleration", "intrusion"]].tolist()
+        x, y = page.locator(".age-plot").nth(1).evaluate(PROJECT, point)
         page.mouse.move(x, y, steps=3)
         page.wait_for_timeout(600)
         page.mouse.click(x, y, delay=50)
@@ -156,7 +156,7 @@ def test_find_more_like_these_and_go_back(page, front):
     type_in(page, "mass (kg) at most", 1670)
     before = count(page)
     press(page, "Find more like these")
-    page.get_by_text("91 of 91").wait_for(timeout=180_000)
+    page.get_by_text("91 of 91").wait_for()
     settle(page)
     assert downloaded(page)["mass"].max() <= 1670
     assert plot(page, 1, "[chart._fullData[0].name, chart._fullData[0].x.length]") == ["Earlier run", 91]

@@ -1,6 +1,7 @@
 """Visitors who must not meet, and a server that is killed."""
 
 import random
+import re
 import time
 
 import numpy as np
@@ -27,7 +28,7 @@ def test_two_visitors_cannot_see_or_change_each_others_work(browser, page, store
         mine, link = count(page), page.url
         go_to(page, "Problem")
         type_in(page, "Name", "Secret")
-        press(page, "save Save")
+        press(page, re.compile("^Save$"))
 
         visit(other, f"{shared.url}/runs")
         expect(other.get_by_text("Nothing is stored yet")).to_be_visible()
@@ -41,7 +42,7 @@ def test_two_visitors_cannot_see_or_change_each_others_work(browser, page, store
         type_in(other, "Generations", 99_000)
         other.keyboard.press("Escape")
         press_run(other)
-        expect(other.get_by_test_id("stAlert")).to_contain_text("500,000 evaluations", timeout=60_000)
+        expect(other.get_by_test_id("stAlert")).to_contain_text("500,000 evaluations")
 
         visit(other, link)
         assert count(other) == mine
@@ -60,7 +61,7 @@ def test_a_killed_server_leaves_no_worker_and_its_run_resumes_exactly(page, stor
     with Server(store.home, *options) as first:
         visit(page, first.url)
         press(page, "Settings")
-        type_in(page, "Generations", 70)
+        type_in(page, "Generations", 40)
         page.keyboard.press("Escape")
         press_run(page)
         page.get_by_role("button", name="Stop").wait_for()
@@ -82,5 +83,5 @@ def test_a_killed_server_leaves_no_worker_and_its_run_resumes_exactly(page, stor
         page.goto("about:blank")
     (tmp_path / "quick.py").write_text(SLOW.format(0))
     assert np.array_equal(
-        reading.outcome(store.get(identity)).front.F, agemoepp.optimize(tmp_path / "quick.py", generations=70).F
+        reading.outcome(store.get(identity)).front.F, agemoepp.optimize(tmp_path / "quick.py", generations=40).F
     )

@@ -24,6 +24,7 @@ def wait_for_frames(page, more):
 
 
 def test_a_newcomer_watches_dtlz2_settle_narrows_it_and_downloads(page, server, tmp_path):
+    page.emulate_media(reduced_motion="no-preference")
     visit(page, server.url)
     press_run(page)
     page.get_by_label("Speed").first.select_option("0.25")
@@ -39,8 +40,9 @@ def test_a_newcomer_watches_dtlz2_settle_narrows_it_and_downloads(page, server, 
     wait_for_frames(page, 3)
     assert plot(page, 0, EYE) == pytest.approx(turned, abs=0.02) != start
     page.mouse.up()
+    press(page, "Pause")
     page.get_by_text("True front", exact=True).first.click()
-    expect(page.locator(".legendtext", has_text="True front")).to_be_visible(timeout=60_000)
+    expect(page.locator(".legendtext", has_text="True front")).to_be_visible()
     page.get_by_role("slider", name="Generation").fill("299")
     settle(page)
     assert plot(page, 0, EYE) == pytest.approx(turned, abs=0.02)
@@ -72,7 +74,7 @@ def test_the_same_with_an_uploaded_problem_file(page, server):
     page.locator("input[type=file]").set_input_files(
         {"name": "x.toml", "mimeType": "text/plain", "buffer": b"import os"}
     )
-    expect(page.get_by_test_id("stAlert")).to_contain_text("Line 1", timeout=60_000)
+    expect(page.get_by_test_id("stAlert")).to_contain_text("Line 1")
     page.locator("input[type=file]").set_input_files(path)
     page.get_by_text("Every part of format 1.").wait_for()
     page.keyboard.press("Escape")
@@ -106,6 +108,11 @@ def test_many_objectives_show_an_envelope_and_no_invented_igd(page, server):
     press(page, "Axes")
     choose(page, "Z", "f5")
     assert plot(page, 0, "chart.layout.scene.zaxis.title.text") == "f5"
+    page.keyboard.press("Escape")
+    press(page, "Run 100 more generations")
+    expect(page.locator(".age-label").first).to_have_text("Generation 110 of 110")
+    press(page, "Back to the earlier run")
+    expect(page.locator(".age-label").first).to_have_text("Generation 10 of 10")
 
 
 def test_without_webgl_the_pages_say_so_and_draw_in_2d(launch, server):

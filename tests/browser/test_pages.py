@@ -6,7 +6,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, download, go_to, press, settle, type_in, visit
+from tests.browser.driver import WAIT, choose, download, go_to, press, settle, type_in, visit
 from tests.browser.helpers import count, downloaded, plot, run_id, step, stored_run, wait_until_done
 
 
@@ -92,9 +92,7 @@ def test_from_a_semicolon_file_to_an_exported_shortlist(page, server):
     step(page, "Export")
     page.get_by_text("Shortlist (2)").click()
     settle(page)
-    rows = pd.read_csv(io.BytesIO(download(page, re.compile(r"^download CSV$|^CSV$"))))[
-        ["row", "Name", "Preis", "Güte"]
-    ]
+    rows = pd.read_csv(io.BytesIO(download(page, re.compile(r"^CSV$"))))[["row", "Name", "Preis", "Güte"]]
     assert rows.to_numpy().tolist() == [[1, "**A**", 1200.5, 7], [2, "<i>B</i>", 900, 5]]
 
 
@@ -116,7 +114,7 @@ def test_a_study(page, server):
     type_in(page, "Runs of each", 2)
     type_in(page, "Generations", 3)
     page.get_by_role("button", name="Compare", exact=True).click()
-    page.get_by_text("The fronts side by side").wait_for(timeout=240_000)
+    page.get_by_text("The fronts side by side").wait_for(timeout=4 * WAIT)
     settle(page)
     assert page.locator(".age-plot").count() == 2 + 7
     table = download(page, "LaTeX").decode()

@@ -17,7 +17,7 @@ class Board {
     this.node.innerHTML = `<div class="age-words"><b class="age-caption"></b> <span class="age-detail"></span></div>
       <div class="age-plots"></div><div class="age-controls">${CONTROLS}</div>`;
     Object.assign(this, { emit, plots: [], position: 0, playing: false });
-    this.part("play").onclick = () => this.play(!this.playing);
+    this.part("play").onclick = () => this.toggle();
     this.part("back").onclick = () => this.seek(this.index - 1);
     this.part("next").onclick = () => this.seek(this.index + 1);
     this.part("slider").oninput = (event) => this.seek(Number(event.target.value));
@@ -37,7 +37,8 @@ class Board {
 
   update(show) {
     const isNew = show.identity !== this.show?.identity;
-    const wasAtEnd = !isNew && this.index === this.last && this.show.live;
+    // At rest on the latest frame, the board moves on as more arrive.
+    const wasAtEnd = !isNew && this.index === this.last;
     this.show = show;
     this.node.classList.toggle("age-large", show.large);
     this.part("plots").style.height = show.height;
@@ -47,36 +48,51 @@ class Board {
     if (isNew) {
       const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
       this.position = show.start < 0 || (calm && show.autoplay) ? this.last : show.start;
-      this.follows = calm && show.autoplay;
-      this.play(show.autoplay && !calm, false);
+      this.play(show.autoplay && !calm);
+      this.follows = !this.playing;
     } else if (wasAtEnd && this.follows) {
       this.position = this.last;
     }
     this.render();
   }
 
-  play(playing, rewind = true) {
-    if (playing && rewind && this.index === this.last && !this.show.live) this.position = 0;
+  play(playing) {
     this.playing = playing;
     this.part("play").textContent = playing ? "Pause" : "Play";
-    cancelAnimationFrame(this.request);
-    let before = performance.now();
-    const tick = () => {
-      const now = performance.now();
-      const shown = this.index;
+    const turn = (this.turn = {});
+    if (playing) this.advance(() => this.turn === turn && !this.destroyed);
+  }
+
+  async advance(wanted) {
+    const painted = () => new Promise(requestAnimationFrame);
+    for (let before = performance.now(); await painted(), wanted(); ) {
+      const [now, shown] = [performance.now(), this.index];
       // Frames are skipped when drawing is slow, but a stall does not count as time spent watching.
-      this.position = Math.min(this.last, this.position + (Math.min(now - before, 400) / 1000) * this.show.rate * this.part("speed").value);
+      const seconds = Math.min(now - before, 600) / 1000;
+      this.position = Math.min(this.last, this.position + seconds * this.show.rate * this.part("speed").value);
       before = now;
-      if (this.index !== shown) this.render();
-      if (this.index === this.last && !this.show.live) this.play(false);
-      else this.request = requestAnimationFrame(tick);
-    };
-    if (playing) this.request = requestAnimationFrame(tick);
+      if (this.index !== shown) {
+        await this.render();
+        await painted();
+        await painted();
+        // Without a graphics card, drawing would take all the time there is and freeze the page.
+        const took = performance.now() - now;
+        if (took > 80) await new Promise((resume) => setTimeout(resume, took));
+      }
+      if (wanted() && this.index === this.last && !this.show.live) this.play(false);
+    }
+  }
+
+  toggle() {
+    if (!this.playing && this.index === this.last && !this.show.live) this.seek(0);
+    this.follows = false;
+    this.play(!this.playing);
   }
 
   seek(index) {
     this.play(false);
     this.position = Math.max(0, Math.min(index, this.last));
+    this.follows = this.position === this.last;
     this.render();
   }
 
@@ -109,7 +125,6 @@ class Board {
 
   destroy() {
     this.destroyed = true;
-    cancelAnimationFrame(this.request);
     if (!this.drawing) this.plots.splice(0).forEach((plot) => plot.destroy());
     this.node.remove();
   }

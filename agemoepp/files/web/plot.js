@@ -57,6 +57,8 @@ class Plot {
       modeBarButtons: [kind === "3d" ? ["resetCameraDefault3d", "toImage"] : layout.dragmode === "lasso" ? ["lasso2d", "select2d", "zoom2d", "autoScale2d"] : ["autoScale2d", "toImage"]],
       showTips: false,
     });
+    // Each redraw would set the drag mode again, which freezes the camera for half a second.
+    if (this.scene) this.scene.updateFx = () => {};
     if (!this.listening) this.listen();
   }
 

@@ -1,0 +1,94 @@
+"""Quality beyond DTLZ: the published engineering fronts, steering, and recovering p."""
+
+import sys
+
+import moocore
+import numpy as np
+from pymoo.algorithms.moo.rnsga2 import RNSGA2
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.optimize import minimize
+
+from agemoepp import fit_geometry, load_problem, optimize
+from agemoepp.core.arrays import Floats
+from agemoepp.core.indicators import Yardstick
+from agemoepp.problems.base import Problem
+from benchmarks.report import REFERENCE_DATA, table
+
+SEEDS = range(5)
+
+
+def published(name: str) -> Floats:
+    front = np.loadtxt(REFERENCE_DATA / "fronts" / f"{name}.dat")
+    return front[front[:, 5] == 0, :5] if name == "RE61" else front
+
+
+def engineering() -> None:
+    rows = []
+    for name, file in (("truss", "RE21"), ("crashworthiness", "RE34"), ("storm_water", "RE61")):
+        yardstick = Yardstick(published(file))
+        whole = moocore.hypervolume(yardstick.normalise(yardstick.reference), ref=1.1)
+        share = np.median([yardstick.hypervolume(optimize(name, seed=seed).F) for seed in SEEDS]) / whole
+        rows.append([f"{name} ({file})", f"{share:.1%}"])
+    table(["Problem", "Hypervolume, as a share of the published front's"], rows)
+
+
+def steering() -> None:
+    """The region caps the first two objectives at one quantile, chosen to hold a tenth of the front."""
+    rows = []
+    for problem, front in (
+        *((p, p.true_front()) for p in (load_problem("dtlz2", 3), load_problem("dtlz2", 5))),
+        (load_problem("crashworthiness"), published("RE34")),
+    ):
+        trials = [np.quantile(front[:, :2], level, axis=0) for level in np.linspace(0.05, 0.9, 86)]
+        caps = min(trials, key=lambda caps: abs((front[:, :2] <= caps).all(axis=1).mean() - 0.1))
+        region = front[(front[:, :2] <= caps).all(axis=1)]
+        medians = np.median([_steer(problem, caps, region, seed) for seed in SEEDS], axis=0)
+        cells = (f"{inside:.0%}, {ratio:.2f}" for inside, ratio in medians)
+        rows.append([f"{problem.schema.name}, {problem.n_obj}", f"{len(region) / len(front):.0%}", *cells])
+    table(["Problem", "Region", "Steered: inside, IGD ratio", "R-NSGA-II: inside, IGD ratio"], rows)
+
+
+def _steer(problem: Problem, caps: Floats, region: Floats, seed: int) -> list[tuple[float, float]]:
+    start, yardstick = optimize(problem, seed=seed), Yardstick(region, rescale=not problem.same_units)
+    limits = [f"{goal.name} <= {cap}" for goal, cap in zip(problem.schema.objectives, caps, strict=False)]
+    unsteered, steered = (optimize(problem, generations=100, start=start, where=where).F for where in ((), limits))
+    rival = RNSGA2(
+        region.mean(axis=0, keepdims=True),
+        epsilon=0.01,
+        pop_size=len(start.history[-1].X),
+        sampling=start.history[-1].X,
+        crossover=SBX(prob=1.0, eta=30),
+        mutation=PM(prob=1.0, eta=20),
+    )
+    fronts = (steered, minimize(problem, rival, ("n_gen", 101), seed=seed).pop.get("F"))
+    baseline = yardstick.distances(unsteered)[0]
+    return [((F[:, :2] <= caps).all(axis=1).mean(), yardstick.distances(F)[0] / baseline) for F in fronts]
+
+
+def fit() -> None:
+    """The worst error in p over 2, 3, 5 and 10 objectives, five samples each."""
+    exponents = (0.5, 0.75, 1, 2, 3, 4)
+    noises = {
+        "none": lambda Z, rng: Z,
+        "1 % of each value": lambda Z, rng: Z * (1 + 0.01 * rng.normal(size=Z.shape)),
+        "1 % of each point's length": lambda Z, rng: Z * (1 + 0.01 * rng.normal(size=(len(Z), 1))),
+        "1 % of the range, added": lambda Z, rng: Z + 0.01 * rng.normal(size=Z.shape),
+    }
+
+    def error(p: float, n_obj: int, seed: int, noise: str) -> float:
+        rng = np.random.default_rng(seed)
+        Z = np.vstack([rng.dirichlet(np.ones(n_obj), 300), np.eye(n_obj)])
+        Z = noises[noise](Z / np.linalg.norm(Z, p, axis=1, keepdims=True), rng)
+        return abs(fit_geometry(Z * 10 ** rng.uniform(-3, 3, n_obj) + rng.normal(0, 100, n_obj)).p / p - 1)
+
+    rows = [
+        [noise, *(f"{max(error(p, m, seed, noise) for m in (2, 3, 5, 10) for seed in SEEDS):.1%}" for p in exponents)]
+        for noise in noises
+    ]
+    table(["Noise", *(f"p = {p}" for p in exponents)], rows)
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ["engineering", "steering", "fit"]:
+        globals()[part]()
