@@ -87,7 +87,7 @@ def optimize(
         seed: The same seed gives the same result, with any number of workers.
         preset: "tuned", the default, or "paper" for the algorithm exactly as published.
         start: An earlier result on this problem to go on from, with its size, preset and random numbers.
-        where: With `start`: limits to focus on, such as "mass <= 1680".
+        where: With `start`: limits to focus on, such as "mass <= 1680". Earlier limits on other columns stay.
         targets: With `start`: objective values to get near.
         workers: Evaluate on this many local processes.
         scheduler: Evaluate on the Dask cluster at this address.

@@ -112,6 +112,12 @@ def listing(words: Iterable[str], joiner: str = "and", most: int = 8) -> str:
     return f" {joiner} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def shortened(text: str, most: int) -> str:
+    """Cut from the middle, since long names often differ only at the end."""
+    tail = (most - 1) // 2
+    return text if len(text) <= most else f"{text[: most - 1 - tail].rstrip()}…{text[-tail:].lstrip()}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

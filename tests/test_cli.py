@@ -78,6 +78,8 @@ def test_pick_from_python_takes_results_and_frames():
     assert best.equals(result.to_frame().loc[best.index])
     table = pd.DataFrame({"a": [1, 2, 3], "b": [1, 5, 6]}, index=list("xyz"))
     assert agemoepp.pick(table, minimize="a", maximize=["b"], top=1).index.tolist() == ["y"]
+    twins = pd.DataFrame({"wood": ["oak", "ash", "ash"], "cost": [1, 1, 1]})
+    assert agemoepp.pick(twins, minimize="cost")["wood"].tolist() == ["oak", "ash"]
 
 
 def test_compare_keeps_finished_runs_and_marks_what_cannot_run(cli, store, tmp_path):

@@ -40,7 +40,7 @@ def lines_figure(description: str, traces: list[Trace], titles: list[str], ends:
         "cliponaxis": False,
     }  # fmt: skip
     crowded = count > 7 and max(map(len, titles)) > 8
-    names = [style.label(title, 18) if crowded else style.label(title, 72 // count + 2, 3) for title in titles]
+    names = [style.label(title, 24) if crowded else style.label(title, 72 // count + 2, 3) for title in titles]
     bars = [
         {"type": "line", "x0": i, "x1": i, "y0": 0, "y1": 1, "line": {"color": style.FAINT, "width": 1.5}}
         for i in range(count)

@@ -84,7 +84,7 @@ def playback(
     parallel = lines.lines_figure(
         "Parallel coordinates: one line per solution",
         [
-            lines.polylines(preview, scales, name, colour, room, opacity=0.55 if room < 150 else 0.35),
+            lines.polylines(preview, scales, name, colour, room, opacity=0.65 if room < 150 else 0.5),
             lines.polylines(no_lines, scales, "Centre line of the surface", style.SURFACE, 1, width=3.5, dash="dash"),
             mark,
         ],

@@ -116,7 +116,7 @@ def brushable(scene: Scene) -> Figure:
         "tickfont": {"size": 11},
         "rangefont": {"size": 1, "color": style.CLEAR},
     }
-    margin = {"l": 55, "r": 70 if crowded else 50, "t": 78 if crowded else 44, "b": 12}
+    margin = {"l": 55, "r": 120 if crowded else 50, "t": 92 if crowded else 44, "b": 12}
     return style.figure("Parallel coordinates: drag along an axis to set a limit", [trace], margin=margin)
 
 
@@ -130,7 +130,7 @@ def _dimension(scene: Scene, name: str, limit: Limit | None) -> dict[str, Any]:
     values = scene.solutions.values(name)[scene.drawn]
     dimension: dict[str, Any] = {
         "name": name,
-        "label": style.label(scene.title(name), 20 if _crowded(scene) else 40),
+        "label": style.label(scene.title(name), 24 if _crowded(scene) else 40),
         "values": style.numbers(np.where(np.isfinite(values), values, ends[0])),
         "range": list(ends),
         "tickformat": ",~r"

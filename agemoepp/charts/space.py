@@ -71,7 +71,7 @@ def surface(points: Floats, name: str, colour: str = style.SURFACE) -> Trace:
     light = {"ambient": 0.75, "diffuse": 0.5, "specular": 0.05}
     return {
         "type": "mesh3d", "name": name, **coordinates(points), **corners,
-        "color": colour, "opacity": 0.35, "lighting": light, "hoverinfo": "skip", "showlegend": True,
+        "color": colour, "opacity": 0.4, "lighting": light, "hoverinfo": "skip", "showlegend": True,
     }  # fmt: skip
 
 
@@ -87,7 +87,7 @@ def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
         f"{name}axis": {"range": style.padded(*ends)} for name, ends in zip("xyz", ranges, strict=False)
     }
     for settings, title in zip(axes.values(), titles or [], strict=False):
-        settings["title"] = {"text": style.label(title, 24 if len(ranges) == 3 else 45)}
+        settings["title"] = {"text": style.label(title, 20 if len(ranges) == 3 else 36)}
     return {"scene": axes} if len(ranges) == 3 else axes
 
 

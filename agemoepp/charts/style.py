@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from agemoepp.files.pages import Figure
+from agemoepp.text import shortened
 
 SOLUTION, SURFACE, REFERENCE, HIGHLIGHT = "#2b7bba", "#e69f00", "#009e73", "#d55e00"
 FAINT, GRID, CLEAR = "#9aa0a6", "rgba(128,128,128,0.28)", "rgba(0,0,0,0)"
@@ -33,8 +34,8 @@ def label(text: str, width: int = 40, lines: int = 1) -> str:
     spaced = text if lines == 1 or len(text) <= width else text.replace("_", "_ ")
     wrapped = textwrap.wrap(spaced, width) if lines > 1 else [text]
     shown = [*wrapped[: lines - 1], " ".join(wrapped[lines - 1 :])] if len(wrapped) > lines else wrapped
-    cut = [line if len(line) <= width else line[: width - 1] + "…" for line in shown]
-    return "<br>".join(html.escape(line.replace("_ ", "_"), quote=False).replace("%{", "&#37;{") for line in cut)
+    cut = [shortened(line.replace("_ ", "_"), width) for line in shown]
+    return "<br>".join(html.escape(line, quote=False).replace("%{", "&#37;{") for line in cut)
 
 
 def ramp(colours: tuple[str, ...] = RAMP, start: float = 0.0) -> list[list[Any]]:

@@ -80,6 +80,10 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
         )
         store = Store(data_folder())
         stored = study.find_or_create(store, LOCAL, spec)
+        if stored.done:
+            common.say(
+                f"Using {stored.done} finished runs from before. Delete the study on the Runs page to start over."
+            )
         if stored.status != "done":
             stored = common.carry_out(store, stored, "Run", "The same command goes on where it was.")
         scores = scoring.score(stored, spec)

@@ -112,12 +112,11 @@ def _prepare(store: "Store", execution: "Execution", options: dict[str, Any]) ->
 
 
 def _find(store: "Store", reference: str) -> "Run":
-    from agemoepp.runs.recording import CHECKPOINT
     from agemoepp.runs.store import LOCAL
 
     runs = store.runs(LOCAL)
     if reference == "last":
-        matches = [run for run in runs if (run.folder / CHECKPOINT).exists()][:1]
+        matches = [run for run in runs if run.kind == "search"][:1]
     else:
         matches = [run for run in runs if run.id.startswith(reference)]
     if len(matches) != 1:

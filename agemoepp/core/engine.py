@@ -130,7 +130,7 @@ class Engine:
 
     def steer(self, focus: Focus) -> None:
         """Focus the search from here on, starting from the archived solutions that already suit."""
-        known, self.focus, self.archive = self.outcome().archive, focus, Archive()
+        known, self.focus, self.archive = self.outcome().archive, focus.following(self.focus), Archive()
         suiting = np.flatnonzero(self._violation(known) == 0)
         self.admit(known.take(suiting[:: len(suiting) // (4 * self.pop_size) + 1]))
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from agemoepp.core.arrays import Floats
 from agemoepp.core.geometry import MAX_P, MIN_P, Geometry, central_point, lp_norms, spans
 from agemoepp.core.spread import as_columns, farthest_first, nearest_centres
-from agemoepp.core.tuned import axis_points, outermost_points
+from agemoepp.core.tuned import axis_points, outermost_points, whole_front_exponent
 from agemoepp.errors import InputError
 
 #: Larger fronts are fitted on an evenly strided sample of this many points.
@@ -67,21 +67,26 @@ def _fit(Z: Floats) -> tuple[float, Floats, Floats]:
         trimmed = np.maximum(Z[outermost_points(Z / trimmed), np.arange(width)], 1e-6)
     if trimmed.min() < 1 - _SCALE_ROOM:
         starts.append(trimmed)
-    return min((_fit_from(Z, scale) for scale in starts), key=lambda fit: fit[0])[1:]
+    cost, p, ideal, scale = min((_fit_from(Z, scale, MIN_P, MAX_P) for scale in starts), key=lambda fit: fit[0])
+    # Where no surface fits, least squares drifts to a huge p, at which all norms are much alike.
+    anchor = whole_front_exponent(Z / starts[-1], SAMPLE)
+    if cost > 0.05 and not anchor / 1.5 < p < anchor * 1.5:
+        return _fit_from(Z, starts[-1], anchor / 1.5, anchor * 1.5)[1:]
+    return p, ideal, scale
 
 
-def _fit_from(Z: Floats, scale: Floats) -> tuple[float, float, Floats, Floats]:
+def _fit_from(Z: Floats, scale: Floats, least_p: float, most_p: float) -> tuple[float, float, Floats, Floats]:
     width = Z.shape[1]
-    p = min(np.geomspace(0.2, 12, 13), key=lambda p: np.median(np.abs(lp_norms(Z / scale, p) - 1)))
+    p = min(np.geomspace(least_p, most_p, 17)[1:-1], key=lambda p: np.median(np.abs(lp_norms(Z / scale, p) - 1)))
     start = np.concatenate([[np.log(p)], np.zeros(2 * width)])
     room = np.full(width, _SCALE_ROOM)
-    lower = np.concatenate([[np.log(MIN_P)], -room, np.zeros(width)])
-    upper = np.concatenate([[np.log(MAX_P)], room, np.full(width, _IDEAL_ROOM)])
+    lower = np.concatenate([[np.log(least_p)], -room, np.zeros(width)])
+    upper = np.concatenate([[np.log(most_p)], room, np.full(width, _IDEAL_ROOM)])
     anchored, cost = _least_squares(Z / scale, start, lower, np.append(upper[: width + 1], np.zeros(width)))
     # Noise that is added to every value pushes each minimum past the true ideal point.
     start = np.append(anchored[: width + 1], np.full(width, _IDEAL_ROOM / 3))
     freed, freed_cost = _least_squares(Z / scale, start, lower, upper)
-    best, cost = (freed, freed_cost) if freed_cost < 0.85 * cost else (anchored, cost)
+    best, cost = (freed, freed_cost) if freed_cost + 1e-4 < 0.85 * cost else (anchored, cost)
     return cost, float(np.exp(best[0])), best[width + 1 :] * scale, np.exp(best[1 : width + 1]) * scale
 
 

@@ -29,6 +29,12 @@ class Focus:
     limits: tuple[Wish, ...] = ()
     targets: tuple[Wish, ...] = ()
 
+    def following(self, earlier: "Focus | None") -> "Focus":
+        """This focus, with the earlier limits on columns that it does not limit itself."""
+        limited = {(wish.on_objective, wish.column) for wish in self.limits}
+        kept = (wish for wish in (earlier.limits if earlier else ()) if (wish.on_objective, wish.column) not in limited)
+        return Focus((*self.limits, *kept), self.targets)
+
     def penalised(self, X: Floats, F: Floats, violation: Floats) -> Floats:
         """`violation`, changed so that rows out of focus rank after those in it and before infeasible ones.
 

@@ -48,7 +48,7 @@ def _score(
 
     corners = axis_points(Z)
     central = central_point(Z, corners)
-    p = _whole_front_exponent(Z) if central >= 0 else 1.0
+    p = whole_front_exponent(Z, 48) if central >= 0 else 1.0
     norms = np.maximum(lp_norms(Z, p), 1e-6)
     on_surface, proximity = np.empty((width, size), np.float32), np.empty(size, np.float32)
     for i in range(size):
@@ -144,9 +144,9 @@ def best_points(Z: Floats, tie_break: float) -> Ints:
 
 
 @njit(cache=True)
-def _whole_front_exponent(Z: Floats) -> float:
+def whole_front_exponent(Z: Floats, sample: int) -> float:
     """The p that puts two fifths of the front inside the surface; new points err on its outer side."""
-    logs = np.log(np.maximum(Z[:: max(1, len(Z) // 48)], 1e-300))
+    logs = np.log(np.maximum(Z[:: max(1, len(Z) // sample)], 1e-300))
     low, high = _SMALLEST_P, _LARGEST_P
     for _ in range(10):
         p, inside = np.sqrt(low * high), 0

@@ -7,7 +7,7 @@ import numpy as np
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
 from agemoepp.decide.solutions import Solutions
-from agemoepp.text import listing
+from agemoepp.text import listing, shortened
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     centres = k_means(ordered, len(seeds), 0, 50)
     members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
-    names = [column.name for column in solutions.objectives]
+    names = [shortened(column.name, 24) for column in solutions.objectives]
     return [
         Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
         for i in np.argsort(-members, kind="stable")

@@ -62,14 +62,25 @@ def describe(solutions: Solutions, name: str, limit: Limit) -> str:
     """A limit in words: "mass at most 1,680 kg"."""
     if solutions.categories(name) is not None:
         return f"{name} is {listing(limit.options, 'or', 4) or 'nothing'}"
-    parts = []
+    parts, unit = [], f" {solutions.column(name).unit}".rstrip()
     for low, high in limit.ranges:
-        start, end = (None if side is None else solutions.amount(name, side) for side in (low, high))
-        if start and end:
-            parts.append(start if low == high else f"{start.split(' ')[0]} to {end}")
+        (start, above), (end, below) = _bound(low, -math.inf), _bound(high, math.inf)
+        if start and end and not (above or below):
+            parts.append((start if low == high else f"{start} to {end}") + unit)
         else:
-            parts.append(f"at least {start}" if start else f"at most {end}" if end else "anything")
+            sides = [f"{'above' if above else 'at least'} {start}"] * bool(start)
+            sides += [f"{'below' if below else 'at most'} {end}"] * bool(end)
+            parts.append(" and ".join(sides) + unit if sides else "anything")
     return f"{name} {' or '.join(parts) or 'in no range'}"
+
+
+def _bound(value: float | None, outwards: float) -> tuple[str, bool]:
+    """A range's end as it was typed, and whether it was strict: then it lies one float inside a round number."""
+    if value is None:
+        return "", False
+    beyond = math.nextafter(value, outwards)
+    strict = len(repr(beyond)) + 2 < len(repr(value))
+    return f"{(beyond if strict else value) + 0.0:,.10g}", strict
 
 
 @dataclass(frozen=True)
@@ -119,6 +130,8 @@ def parse_limits(solutions: Solutions, conditions: str | Iterable[str]) -> dict[
     """Limits from conditions such as "cost <= 900", "2 <= ribs <= 6", "material == steel" or "x < 1 or x > 2"."""
     limits: dict[str, Limit] = {}
     for text in [conditions] if isinstance(conditions, str) else conditions:
+        if len(_split(text, "and")) > 1 < len(_split(text, "or")):
+            raise InputError(f"'{text}' mixes 'and' with 'or'. Write a range as 5 <= x <= 6, or give two conditions.")
         for condition in _split(text, "and"):
             alternatives = [_comparisons(solutions, part) for part in _split(condition, "or")]
             name = alternatives[0][0][0]

@@ -152,7 +152,7 @@ def stated_preference(
     """A preference from a caller's arguments. The method follows from them unless it is named."""
     method = (method or ("targets" if targets else "weighted_sum" if weights else "balanced")).replace("-", "_")
     if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not '{method}'.")
+        raise InputError(f"method must be one of {', '.join(METHODS)} or different, not '{method}'.")
     if (weights and not METHODS[method].weighted) or (targets and method != "targets"):
         raise InputError(f"The method {method} takes no {'targets' if targets and method != 'targets' else 'weights'}.")
     stated = {"weights": by_objective(solutions, weights or {}), "targets": by_objective(solutions, targets or {})}

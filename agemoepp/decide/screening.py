@@ -7,7 +7,7 @@ import pandas as pd
 
 from agemoepp.core.arrays import Bools
 from agemoepp.core.dominance import non_dominated
-from agemoepp.decide.solutions import Column, Solutions, is_numeric
+from agemoepp.decide.solutions import Column, Solutions, is_numeric, unused_name
 from agemoepp.errors import InputError
 
 FLAWS = ("incomplete", "repeated", "dominated")
@@ -51,7 +51,7 @@ class Screening:
         return mask
 
 
-def screen(solutions: Solutions, *, within_groups: bool = True) -> Screening:
+def screen(solutions: Solutions) -> Screening:
     """With a group column, a row counts as dominated only by rows of its own group."""
     complete = solutions.complete
     names = [column.name for column in solutions.having("minimize", "maximize", "variable", "group")]
@@ -59,7 +59,7 @@ def screen(solutions: Solutions, *, within_groups: bool = True) -> Screening:
     on_front = np.zeros(len(solutions), dtype=bool)
     on_front[complete] = non_dominated(solutions.costs[complete])
     unbeaten = on_front.copy()
-    for group in solutions.having("group") if within_groups else ():
+    for group in solutions.having("group"):
         codes = pd.Series(np.where(complete, np.nan_to_num(solutions.values(group.name), nan=-np.inf), np.nan))
         for rows in codes.groupby(codes).indices.values():
             unbeaten[rows] = non_dominated(solutions.costs[rows])
@@ -78,7 +78,8 @@ def group_shares(solutions: Solutions, on_front: Bools) -> dict[str, float]:
 
 def stacked(frames: dict[str, pd.DataFrame], group: str) -> pd.DataFrame:
     """Several tables as one, each row keeping its number, with a first column that says whose it is."""
-    parts = [frame.reset_index(names="source " + str(frame.index.name)) for frame in frames.values()]
+    numbers = unused_name("source row", [group, *(name for frame in frames.values() for name in frame)])
+    parts = [frame.reset_index(names=numbers) for frame in frames.values()]
     joined = pd.concat(parts, ignore_index=True)
     for name in joined.columns[joined.dtypes == object]:  # noqa: E721
         joined[name] = joined[name].astype("str")

@@ -21,6 +21,8 @@ class Delimited:
 
     def __init__(self, text: str, separator: str | None) -> None:
         self._text, self._skip = text, 0
+        #: How many comments so far had the shape of a row.
+        self.commented_rows = 0
         if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.I):
             separator, self._skip = separator or declared.group(1), 1
         head = list(islice(io.StringIO(text[:1_000_000]), self._skip, 400))
@@ -62,6 +64,7 @@ class Delimited:
             return True
         if not seen_data and not any(map(looks_numeric, cells)):
             return not re.match(r"#(\S| ?of )|%", line)
+        self.commented_rows += _is_comment(line) and any(map(looks_numeric, cells))
         return _is_comment(line)
 
     def commented_names(self, width: int) -> list[str] | None:

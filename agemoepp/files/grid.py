@@ -15,7 +15,8 @@ from agemoepp.text import counted
 
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 5000
 _SAMPLE = 300
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|somme|average|mean|median|moyenne|mittelwert):?", re.I)
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|somme):?", re.I)
+_AVERAGE = re.compile(r"(average|avg|mean|median|moyenne|mittelwert|durchschnitt):?", re.I)
 
 #: (line number, cells). No cells is a blank line.
 Row = tuple[int, list[str]]
@@ -70,6 +71,7 @@ def find_table(rows: Iterable[Row], header: bool | None) -> Grid:
 def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None, int, list[str]]:
     """The names, the place of the first data row, and notes on what was passed over."""
     width = max(len(cells) for _, cells in rows)
+    notes: list[str] = []
     data = [cells for _, cells in rows if any(map(looks_numeric, cells))]
     data = data[len(data) // 2 :]
     numeric = [j for j in range(width) if _mostly_numbers([cells[j] for cells in data if j < len(cells)])]
@@ -77,22 +79,22 @@ def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None
 
     def is_data(cells: list[str]) -> bool:
         present = [cells[j] for j in numeric if j < len(cells) and not is_missing(cells[j])]
-        return bool(present) and all(map(looks_numeric, present)) and 2 * _filled(cells) > usual
+        return bool(present) and all(map(looks_numeric, present)) and (len(present) > 1 or 2 * _filled(cells) > usual)
 
     start = next((i for i, (_, cells) in enumerate(rows) if is_data(cells)), len(rows))
     fullest = max(range(start), key=lambda i: (min(_filled(rows[i][1]), usual), usual == 1 and i), default=None)
     if fullest is not None and (header is False or 2 * _filled(rows[fullest][1]) < usual):
         fullest = None
-    if fullest is None and start < len(rows):
-        counting = [cell.strip() for cell in rows[start][1] if cell.strip()]
-        if header or (header is None and len(counting) > 1 and counting == list(map(str, range(len(counting))))):
-            fullest, start = start, start + 1  # pandas names unnamed columns 0, 1, 2
+    rest = [cells for _, cells in rows[start:]]
+    if fullest is None and rest and (header or (header is None and _numbers_as_names(rest))):
+        fullest, start = start, start + 1
+        notes += ["Took the first row for column names, although they are numbers."] * (header is None)
     if fullest is None:
         start = start if start < len(rows) else 0
         return None, start, [f"Passed over {counted(start, 'line')} above the table."] * bool(start)
 
     names = [cell.strip() for cell in rows[fullest][1]]
-    notes = [f"Passed over {counted(fullest, 'line')} above the column names."] * bool(fullest)
+    notes += [f"Passed over {counted(fullest, 'line')} above the column names."] * bool(fullest)
     body = fullest + 1
     while numeric and body < start and not any(map(looks_numeric, under := rows[body][1])):
         if all(is_missing(under[j]) for j in numeric if j < len(under)) and not set("".join(under)) <= set("-=: "):
@@ -100,6 +102,19 @@ def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None
         notes.append(f"Passed over line {rows[body][0]}, which is a second header line.")
         body += 1
     return names, body, notes
+
+
+def _numbers_as_names(rows: list[list[str]]) -> bool:
+    """Whether the first row is pandas's 0, 1, 2 for unnamed columns, or a run of years. (0, 1) is a solution."""
+    first = [int(cell) for cell in rows[0] if cell.strip().isdecimal()]
+    if (
+        len(first) < 2
+        or len(first) < sum(map(looks_numeric, rows[0]))
+        or first != list(range(first[0], first[-1] + 1)[: len(first) + 1])
+    ):
+        return False
+    has_fractions = any(re.search(r"\d[.,]\d", cell) for cells in rows[1:] for cell in cells)
+    return 1900 < first[0] < 2100 or (first[0] == 0 and (not rows[0][0] or (len(first) > 2 and has_fractions)))
 
 
 def _mostly_numbers(cells: list[str]) -> bool:
@@ -110,16 +125,22 @@ def _mostly_numbers(cells: list[str]) -> bool:
 def _without_footer(rows: Iterable[Row], width: int, notes: list[str]) -> Iterator[Row]:
     """Drops totals and remarks that end the table."""
     held: list[Row] = []
+    last = ""
     for row in rows:
         cells = row[1]
         first = (cells[0].strip() or next((cell.strip() for cell in cells if cell.strip()), "")) if cells else ""
         is_text = first[:1].isalpha() or first[:1] in "(*"
-        if not first or (is_text and (_TOTAL.fullmatch(first) or (width > 1 and _filled(cells) == 1))):
+        # "Average" can be an option's name, so it ends the table only after a gap or a total.
+        summary = is_text and (_TOTAL.fullmatch(first) or (held and _AVERAGE.fullmatch(first)))
+        if not first or summary or (is_text and width > 1 and _filled(cells) == 1):
             held.append(row if first else (row[0], []))
         else:
             yield from held
             held.clear()
+            last = first
             yield row
+    if _AVERAGE.fullmatch(last):
+        notes.append(f"The last row, '{last}', is kept as an option. If it only sums up the others, remove it.")
     notes += [
         f"Left out line {line} ('{' '.join(cells).strip()[:40]}'), which ends the table."
         for line, cells in held[:20]

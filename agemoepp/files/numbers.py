@@ -49,12 +49,12 @@ class _Numbers:
 
 
 def convert_columns(
-    columns: list[Any], names: list[str], lines: list[int], decimal: str | None, usual: str | None
+    columns: list[Any], names: list[str], lines: list[int], decimal: str | None, separator: str | None
 ) -> tuple[list[pd.Series], dict[str, str], list[str]]:
     """Columns of text as numbers, truth values or text; the units found; and notes.
 
-    A value such as 1.234 follows `decimal`, or else its column, or else the other columns, or else `usual`,
-    the mark that goes with the file's separator. If none of those settles it, it is an error.
+    A value such as 1.234 follows `decimal`, or else its column, or else the other columns, or else the
+    mark that usually goes with the file's `separator`. If none of those settles it, it is an error.
     """
     stripped = [pc.utf8_trim_whitespace(column) for column in columns]
     notes: list[str] = []
@@ -71,12 +71,18 @@ def convert_columns(
             written = set(
                 pc.unique(pc.replace_substring_regex(pc.filter(column.cells, column.either), r"[-\d]", "")).to_pylist()
             )
-            if marks or written != {usual}:
+            usual = {";": ",", None: None}.get(separator, ".")
+            # No program writes 1.200 beside 950 for decimals, but a German spreadsheet does for thousands.
+            grouped = all(
+                pc.any(pc.match_substring_regex(column.cells, r)).as_py() for r in (r"[.,]\d\d0$", r"^-?[1-9]\d*$")
+            )
+            if marks or written != {usual} or (grouped and separator != ","):
                 raise InputError(
                     f"Line {lines[row]}: '{cells[row]}' in column '{name}' could have a decimal mark or a thousands "
                     "separator. Set the decimal mark to '.' or ',' to say which."
                 )
             marks = written
+            notes += [f"Read '{cells[row]}' in column '{name}' as a decimal number."] * (separator != ",")
         series.append(_as_series(column, marks == {","}))
     units = {name: column.unit for name, column in zip(names, parsed, strict=True) if column and column.unit}
     return series, units, notes
@@ -102,6 +108,8 @@ def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _N
         units = (
             pc.unique(pc.struct_field(pc.extract_regex(present, f"(?P<unit>{_UNIT})"), "unit")).drop_null().to_pylist()
         )
+        if units == ["%"] and pc.any(pc.match_substring_regex(present, "^[^%]*[1-9][^%]*$")).as_py():
+            units.append("plain numbers")  # 0.4 beside 50% could be either
         if len(units) > 1:
             notes.append(f"Column '{name}' is read as text, because it mixes {units[0]} and {units[1]}.")
             return None

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from numbers import Integral
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +15,7 @@ from agemoepp.decide.rank import METHODS, rank, robustness, stated_preference
 from agemoepp.decide.screening import as_solutions, screen
 from agemoepp.decide.solutions import Column, Role, Solutions, find_name, unused_name
 from agemoepp.errors import InputError
-from agemoepp.files.layouts import Table
+from agemoepp.files.layouts import Table, proposed_roles
 from agemoepp.files.tables import ReadOptions, read_paths
 from agemoepp.text import counted, listing
 
@@ -56,9 +57,11 @@ def pick(
         if not table.columns.is_unique:
             raise InputError("The table's columns must have different names.")
         source = Table(table.rename(columns=str))
-    else:
+    elif isinstance(table, str | os.PathLike):
         source = read_paths([Path(table)], ReadOptions())
-    return pick_from(source, minimize, maximize, where, method, weights, targets, top, keep_dominated)
+    else:
+        raise InputError(f"table must be a result, a DataFrame or a path, not {type(table).__name__}.")
+    return pick_from(source, minimize or (), maximize or (), where or (), method, weights, targets, top, keep_dominated)
 
 
 def pick_from(
@@ -72,8 +75,10 @@ def pick_from(
     top: int | None,
     keep_dominated: bool,
 ) -> pd.DataFrame:
-    if top is not None and top < 1:
-        raise InputError(f"top must be at least 1, not {top}.")
+    if top is not None and not (isinstance(top, Integral) and top >= 1):
+        raise InputError(f"top must be a whole number from 1, not {top!r}.")
+    if method == "different" and (weights or targets):
+        raise InputError("The method different takes no weights or targets.")
     solutions, notes = _with_directions(table, minimize, maximize), list(table.notes)
     narrowing = Narrowing(limits=parse_limits(solutions, where))
     among = selected(solutions, narrowing) & solutions.complete
@@ -125,5 +130,9 @@ def _with_directions(table: Table, minimize: Names, maximize: Names) -> Solution
     roles = stated or {name: role for name, role in table.declared.items() if role in ("minimize", "maximize")}
     if not roles:
         raise InputError(f"Say which columns to minimise and which to maximise. There are {listing(names, most=20)}.")
-    columns = (Column(name=name, role=roles.get(name, "ignore"), unit=table.units.get(name, "")) for name in names)
+    others: dict[str, Role] = {
+        name: "variable" if role in ("minimize", "maximize", "group") else role
+        for name, role in proposed_roles(table).items()
+    }
+    columns = (Column(name=name, role=roles.get(name, others[name]), unit=table.units.get(name, "")) for name in names)
     return as_solutions(table.frame, tuple(columns))

@@ -16,7 +16,8 @@ def looks_like_json(text: str) -> bool:
     return re.match(_GAP + r'(\{\s*["}]|\[\s*(\[|\{|\]))', text) is not None
 
 
-def read_json(text: str) -> pd.DataFrame:
+def read_json(text: str, notes: list[str]) -> pd.DataFrame:
+    """The table. What is left out of it is added to `notes`."""
     decoder, values, position = json.JSONDecoder(), [], 0
     gap = re.compile(_GAP)
     try:
@@ -24,7 +25,7 @@ def read_json(text: str) -> pd.DataFrame:
             value, position = decoder.raw_decode(text, position)
             values.append(value)
             check_extent(len(values), 0)
-        return _table(values[0] if len(values) == 1 else values)
+        return _table(values[0] if len(values) == 1 else values, notes)
     except json.JSONDecodeError as error:
         raise InputError(f"Line {error.lineno} is not valid JSON: {error.msg.lower().removesuffix(' at')}.") from None
     except InputError:
@@ -33,7 +34,7 @@ def read_json(text: str) -> pd.DataFrame:
         raise InputError("This JSON is not a table: it should be a list of records, or of rows.") from None
 
 
-def _table(value: Any) -> pd.DataFrame:
+def _table(value: Any, notes: list[str]) -> pd.DataFrame:
     if isinstance(value, dict):
         if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
             return pd.DataFrame(value["data"], columns=value["columns"])
@@ -42,10 +43,13 @@ def _table(value: Any) -> pd.DataFrame:
         ):
             return pd.DataFrame(value).reset_index(drop=True)
         lists = {key: item for key, item in value.items() if isinstance(item, list) and item}
+        longest = max(map(len, lists.values()), default=0)
+        notes += [f"Left out the shorter list '{key}'." for key, item in lists.items() if len(item) < longest]
+        lists = {key: item for key, item in lists.items() if len(item) == longest}
         of_records = [item for item in lists.values() if isinstance(item[0], dict)]
-        if of_records:
-            value = max(of_records, key=len)
-        elif lists and len({len(item) for item in lists.values()}) == 1:
+        if len(of_records) == 1:
+            value = of_records[0]
+        elif lists:
             value = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
         else:
             value = [value]

@@ -21,7 +21,7 @@ from agemoepp.files.records import looks_like_json, read_json
 from agemoepp.files.workbook import Workbook
 from agemoepp.files.writing import GUARDED
 from agemoepp.runs.reading import read_parquet
-from agemoepp.text import check_size, decode, listing, read_bytes
+from agemoepp.text import check_size, counted, decode, listing, read_bytes
 
 MAX_BYTES = 300_000_000
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -97,7 +97,9 @@ def _overlay(tables: dict[str, Table]) -> Table:
     group = unused_name("source", names)
     joined = Table(stacked({name: table.frame for name, table in tables.items()}, group))
     for name, table in tables.items():
-        joined.units |= table.units
+        for column, unit in table.units.items():
+            if joined.units.setdefault(column, unit) != unit:
+                raise InputError(f"'{column}' is in {unit} in {name}, but in {joined.units[column]} in another file.")
         joined.declared |= {column: "ignore" if role == "group" else role for column, role in table.declared.items()}
         joined.undirected += table.undirected
         joined.notes += [f"{name}: {note}" for note in table.notes]
@@ -128,7 +130,9 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
 
     text, code_page = decode(data, options.encoding)
     if looks_like_json(text):
-        table = _from_typed(read_json(text), name, options)
+        notes: list[str] = []
+        table = _from_typed(read_json(text, notes), name, options)
+        table.notes += notes
     else:
         check_extent(text.count("\n") // 3, 0)  # quick; the exact count follows
         rows = Delimited(text, separator)
@@ -136,25 +140,27 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
         if grid.names is None and options.header is None and (names := rows.commented_names(len(grid.columns))):
             grid.names = names
             grid.notes.append("Took the column names from a comment.")
-        table = _from_grid(
-            grid, rows.comments, name, options.decimal, "," if rows.separator == ";" else ".", guarded=True
-        )
+        table = _from_grid(grid, rows.comments, name, options.decimal, rows.separator)
+        if rows.commented_rows:
+            table.notes.append(f"Left out {counted(rows.commented_rows, 'row')} marked as a comment.")
     table.notes += [
         f"The text is not valid UTF-8, so it was read as {code_page}. If letters look wrong, set the encoding."
     ] * bool(code_page)
     return table
 
 
-def _from_grid(
-    grid: Grid, comments: list[str], file_name: str, decimal: str | None, usual: str | None, guarded: bool = False
-) -> Table:
+def _from_grid(grid: Grid, comments: list[str], file_name: str, decimal: str | None, separator: str | None) -> Table:
+    """`separator` is None for a workbook."""
+    guarded = separator is not None
     written = [GUARDED.sub("", name) if guarded else name for name in grid.names or [""] * len(grid.columns)]
     names = _column_names(written)
-    series, units, notes = convert_columns(grid.columns, names, grid.lines, decimal, usual)
+    series, units, notes = convert_columns(grid.columns, names, grid.lines, decimal, separator)
     if guarded:  # undo the apostrophe with which exports keep text from being taken for a formula
         series = [s.str.replace(r"^'('*[-=+@])", r"\1", regex=True) if s.dtype == "str" else s for s in series]
     table = _finished(series, written, grid.names is not None, comments, file_name, units)
     table.notes = grid.notes + notes + table.notes
+    if grid.names is None and not table.declared:
+        table.notes.append("Found no column names, so the first row is data.")
     if grid.names is None and 1 < len(grid.sets) < len(grid.lines):
         group = unused_name("set", table.frame.columns)
         table.frame[group] = np.searchsorted(grid.sets, np.arange(len(grid.lines)), side="right")
@@ -173,7 +179,7 @@ def _from_typed(frame: pd.DataFrame, file_name: str, options: ReadOptions) -> Ta
     loose = [i for i, column in enumerate(series) if column.dtype in (object, "str")]
     cells = [pa.array(series[i].map(_cell_text), pa.string()) for i in loose]
     names = [_column_names(written)[i] for i in loose]
-    converted, units, notes = convert_columns(cells, names, list(range(1, len(frame) + 1)), options.decimal, ".")
+    converted, units, notes = convert_columns(cells, names, list(range(1, len(frame) + 1)), options.decimal, ",")
     for i, column in zip(loose, converted, strict=True):
         series[i] = series[i] if column.dtype == series[i].dtype == "str" else column
     table = _finished(series, written, any(written), [], file_name, units)

@@ -159,7 +159,7 @@ def _as_entry(bound: Any) -> dict[str, Any]:
         return {"type": "binary"}
     if isinstance(bound, range) and bound.step == 1:
         return {"type": "integer", "min": bound.start, "max": bound.stop - 1}
-    if len(bound) == 2 and not any(isinstance(item, str) for item in bound):
+    if len(bound) == 2 and not isinstance(bound, range) and not any(isinstance(item, str | bool) for item in bound):
         return {"min": float(bound[0]), "max": float(bound[1])}
     return {"choices": list(bound)}
 

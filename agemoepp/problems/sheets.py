@@ -13,7 +13,7 @@ from agemoepp.problems.schema import Record
 COLUMNS = {
     "variables": ("name", "type", "min", "max", "choices", "size", "unit", "description"),
     "objectives": ("name", "direction", "formula", "unit", "description"),
-    "constraints": ("name", "formula", "tolerance", "description"),
+    "constraints": ("name", "formula", "tolerance", "unit", "description"),
     "constants": ("name", "value", "unit", "description"),
     "definitions": ("name", "formula", "unit", "description"),
 }
@@ -44,7 +44,8 @@ def _row(section: str, name: str, entry: Any) -> Row:
     for direction in {"minimize", "maximize"} & set(entry):
         entry |= {"direction": direction, "formula": entry.pop(direction)}
     if "labels" in entry:
-        entry["size"] = ", ".join(_words(entry.pop("labels"), owner))
+        labels = _words(entry.pop("labels"), owner)
+        entry["size"] = ", ".join(labels) + "," * (len(labels) == 1)
     if section == "variables":
         entry.setdefault("type", "choice" if "choices" in entry else "real")
     if isinstance(choices := entry.get("choices"), dict):
@@ -57,6 +58,8 @@ def _row(section: str, name: str, entry: Any) -> Row:
         )
     elif choices is not None:
         entry["choices"] = ", ".join(_words(choices, owner))
+        if _choices(entry["choices"]) != choices:
+            raise InputError(f"{owner} has choices that are numbers in quotes, which only the text can hold.")
     return {"name": name} | {key: " ".join(str(entry.get(key, "")).split()) for key in COLUMNS[section][1:]}
 
 
@@ -106,8 +109,12 @@ def _parts(text: str, separators: str) -> list[str]:
 
 def _choices(text: str) -> Any:
     """ "steel, brass", or with properties "steel: price = 2, density = 7.8; brass: price = 5, density = 8.5"."""
+    if ":" not in text and re.search(r"\d,\d", text) and re.search(", |;", text):
+        return {part: part for part in re.split(", |; ?", text)}  # for the check to report the decimal comma
     if ":" not in text:
         return [_number(part) for part in _parts(text, ";" if ";" in text else ",")]
+    if len({part.partition(":")[0].strip() for part in _parts(text, ";")}) < len(_parts(text, ";")):
+        return [part.partition(":")[0].strip() for part in _parts(text, ";")]  # for the check to report the repeat
     options: dict[str, Any] = {}
     for part in _parts(text, ";"):
         option, _, rest = part.partition(":")

@@ -44,7 +44,7 @@ def continuation(parent: Run, generations: int, focus: Focus | None = None, text
         parent=parent.id,
         start=spec.start + parent.done,
         focus=focus,
-        focus_text=text or spec.focus_text,
+        focus_text=", after ".join(filter(None, [text, spec.focus_text])),
     )
 
 

@@ -107,7 +107,8 @@ class Pool:
             result, run = child.call(_work, self._store.home, run_id), self._store.find(run_id)
         if isinstance(result, Failure) and run is not None and run.active:
             child.kill()  # which frees its claim, even if nothing can be written
-            self._store.update(run_id, status="interrupted", notices=(f"The run broke off: {result.reason}.",))
+            if (run := self._store.get(run_id)).status == "queued":
+                self._store.claim(run, "interrupted")
         return child
 
     @staticmethod

@@ -29,7 +29,7 @@ AnyRecord = TypeVar("AnyRecord", bound=Record)
 class Settings(Record):
     pop_size: int = Field(ge=2, le=MAX_POPULATION)
     generations: int = Field(ge=1, le=MAX_GENERATIONS)
-    seed: int = Field(ge=0, lt=2**63)
+    seed: int = Field(ge=0, lt=2**53)
     preset: Literal["tuned", "paper"]
 
     @property

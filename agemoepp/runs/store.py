@@ -76,6 +76,13 @@ class Run:
         with decoding("description"):
             return SPEC.validate_json(self._row["spec"])
 
+    @property
+    def kind(self) -> str | None:
+        """None for an entry that is damaged, or from a newer version."""
+        with contextlib.suppress(InputError):
+            return self.spec.kind
+        return None
+
     @cached_property
     def decision(self) -> Decision:
         with decoding("decision"):

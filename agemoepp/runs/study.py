@@ -51,7 +51,9 @@ def find_or_create(store: Store, owner: str, spec: StudySpec) -> Run:
     """The owner's study with these settings if there is one, so that its finished trials are used again."""
     for run in store.runs(owner):
         with contextlib.suppress(InputError):
-            if run.spec.changed(execution=spec.execution) == spec:
+            # What a Python problem imports may have changed since, so its finished study is not offered again.
+            stale = run.status == "done" and any(source.kind == "python" for source in spec.sources)
+            if run.spec.changed(execution=spec.execution) == spec and not stale:
                 if not run.active:
                     store.update(run.id, spec=spec, stop=False)
                 return store.get(run.id)

@@ -70,7 +70,12 @@ def run_trial(trial: Trial) -> TrialResult:
                     evaluations.append(used)
     except Exception as error:
         return TrialResult([], [], 0.0, f"crashed ({type(error).__name__})")
-    return TrialResult(fronts, evaluations, time.perf_counter() - started)
+    seconds = time.perf_counter() - started
+    if not len(fronts[-1]) and (
+        failures := problem.compute(problem.space.sample(1, np.random.default_rng(0))).failures
+    ):
+        return TrialResult([], [], 0.0, f"evaluations failed ({failures[0]})")
+    return TrialResult(fronts, evaluations, seconds)
 
 
 @lru_cache(maxsize=4)

@@ -70,11 +70,9 @@ def execution_for(problem: Problem) -> Execution:
     return server.settings().execution if problem in server.settings().problems else Execution()
 
 
-def save(text: str, fallback: str = "Untitled", *, overwrite: bool) -> str:
-    """Save a valid problem file under its own name, or else `fallback`. Returns its key."""
-    name = compiled(text, fallback).schema.name
-    if not overwrite:
-        saved = server.store().texts(visitor.owner(), "problem")
-        name = unused_name(name, [other for other in saved if saved[other] != text])
+def save(text: str, fallback: str, replacing: str | None = None) -> str:
+    """Save a valid problem file under its own name or else `fallback`, numbered if that is taken by another."""
+    name, saved = compiled(text, fallback).schema.name, server.store().texts(visitor.owner(), "problem")
+    name = replacing or unused_name(name, [other for other in saved if saved[other] != text])
     visitor.save_text("problem", name, text)
-    return saved_key(name)
+    return name

@@ -9,7 +9,7 @@ from agemoepp.errors import InputError
 from agemoepp.problems.loading import example_text
 from agemoepp.problems.schema import Record
 from agemoepp.problems.sheets import Sheets, to_sheets
-from agemoepp.ui import server, visitor
+from agemoepp.ui import choices, server, visitor
 
 BLANK = 'format = 1\nname = "My problem"\n\n[variables]\n\n[objectives]\n\n[constraints]\n'
 _MAX_STORED = 5_000_000
@@ -21,13 +21,17 @@ class Draft(Record):
     format: int = 1
     text: str
     sheets: Sheets | None = None
+    #: Whether it holds typing that is saved nowhere else.
+    edited: bool = False
+    #: The saved problem that it is a version of, by the name in its text and its name in the list.
+    saved: tuple[str, str] | None = None
 
     @staticmethod
-    def of(text: str) -> "Draft":
+    def of(text: str, saved: tuple[str, str] | None = None) -> "Draft":
         """In tables if they can hold it, and otherwise as text."""
         with contextlib.suppress(InputError):
-            return Draft(text=text, sheets=to_sheets(text))
-        return Draft(text=text)
+            return Draft(text=text, sheets=to_sheets(text), saved=saved)
+        return Draft(text=text, saved=saved)
 
 
 def stored(name: str) -> Draft | None:
@@ -57,5 +61,16 @@ def show(draft: Draft) -> None:
 
 
 def replace(draft: Draft) -> None:
-    visitor.save_text("draft", "previous", current().model_dump_json())
+    if current().edited:
+        visitor.save_text("draft", "previous", current().model_dump_json())
     show(draft)
+
+
+def save(name: str) -> str:
+    """Save the draft, over the problem it came from but never over another. Returns its name in the list."""
+    draft = current()
+    listed = choices.save(
+        draft.text, name, replacing=draft.saved[1] if draft.saved and draft.saved[0] == name else None
+    )
+    keep(draft.changed(edited=False, saved=(name, listed)))
+    return listed

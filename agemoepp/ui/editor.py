@@ -1,5 +1,6 @@
 """The Problem page: tables or text on the left, a running check on the right."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -61,7 +62,7 @@ def toolbar() -> None:
             placeholder="Open an example or your own",
             label_visibility="collapsed",
             width=270,
-            **shell.bound("open_problem", None, lambda key: draft.replace(Draft.of(offered[key].text))),
+            **shell.bound("open_problem", None, lambda key: _open(key, offered[key])),
         )
         with st.popover("Upload", icon=":material/upload:"):
             st.file_uploader(
@@ -84,9 +85,15 @@ def toolbar() -> None:
             st.markdown(_FORMULAS)
 
 
+def _open(key: str, choice: choices.Choice) -> None:
+    listed = key.removeprefix(choices.saved_key(""))
+    saved = (choices.compiled(choice.text, "Untitled").schema.name, listed) if listed != key else None
+    draft.replace(Draft.of(choice.text, saved))
+
+
 def _switch(mode: str) -> None:
-    text = draft.current().text
-    draft.show(Draft(text=text, sheets=to_sheets(text) if mode == "Tables" else None))
+    current = draft.current()
+    draft.show(current.changed(sheets=to_sheets(current.text) if mode == "Tables" else None))
 
 
 def _upload() -> None:
@@ -108,7 +115,8 @@ def edit() -> None:
             text = st.text_area("The problem file", base.text, height=560, key=marker, label_visibility="collapsed")
         st.caption("It is checked and kept when you click outside the box, or press Ctrl+Enter.")
 
-        draft.keep(Draft(text=text or ""))
+        if text != current.text:
+            draft.keep(current.changed(text=text, edited=True))
         return
     with shell.row():
         name = st.text_input("Name", base.sheets.name, max_chars=100, key=marker, width=260) or ""
@@ -116,7 +124,7 @@ def edit() -> None:
     rows = {section: _table(section, base.sheets.rows[section], f"{marker}-{section}") for section in _SECTIONS}
     sheets = Sheets(name=name, description=description, rows=rows)
     if sheets != current.sheets:  # until then the text keeps its comments
-        draft.keep(Draft(text=to_text(sheets), sheets=sheets))
+        draft.keep(current.changed(text=to_text(sheets), sheets=sheets, edited=True))
 
 
 def _table(section: str, rows: list[Row], key: str) -> list[Row]:
@@ -178,12 +186,11 @@ def verdict() -> None:
         )
         and problem
     ):
-        form = st.session_state.form = launch.Form(choices.save(text, overwrite=True))
+        form = st.session_state.form = launch.Form(choices.saved_key(draft.save(problem.schema.name)))
         shell.open_run("run", launch.start(problem, form).id)
     with shell.row(gap="xsmall"):
-        if st.button("Save", icon=":material/save:", disabled=problem is None, width="stretch"):
-            choices.save(text, overwrite=True)
-            st.toast("Saved. It is now on the Run page's list.")
+        if st.button("Save", icon=":material/save:", disabled=problem is None, width="stretch") and problem:
+            st.toast(f"Saved as {shell.plain(draft.save(problem.schema.name))}, on the Run page's list.")
         name = problem.schema.name if problem else "problem"
         st.download_button(
             "Download",
@@ -194,14 +201,14 @@ def verdict() -> None:
             width="stretch",
         )
     st.caption("What you type is kept as a draft, even with mistakes in it.")
-    if problem and choices.saved_key(name) in choices.problems():
+    if (saved := draft.current().saved) and choices.saved_key(saved[1]) in choices.problems():
         st.button(
             "Remove from my saved problems",
             type="tertiary",
             icon=":material/delete:",
             help="The draft stays, so Save brings it back.",
             on_click=shell.callback(visitor.save_text),
-            args=("problem", name, None),
+            args=("problem", saved[1], None),
         )
 
 
@@ -226,6 +233,8 @@ def _findings(problem: FormulaProblem) -> None:
             f"**{found.feasible:.0%}** of random points are feasible.  \n:gray[Met: {shares}]",
             help="Feasible points meet every constraint. The search can find them even when random points do not.",
         )
+    if comma := re.search(r"\([^()\n]*?(\d+,\d+)", problem.source.text):
+        st.warning(f"{comma.group(1)} is read as two values. If it is one number, write it with a point.")
     if found.failed:
         st.warning(
             f"{found.failed:.0%} of random points fail: {shell.plain(found.failure)}. A search leaves such points out."

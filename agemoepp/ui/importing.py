@@ -14,7 +14,7 @@ from agemoepp.files.layouts import Table, proposed_roles
 from agemoepp.files.tables import MAX_BYTES, ReadOptions, read_files
 from agemoepp.paths import app_folder
 from agemoepp.runs import reading
-from agemoepp.text import counted, listing
+from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import server, shell, visitor
 
 _ROLES: dict[Role, str] = {
@@ -180,7 +180,7 @@ def roles(upload: Upload) -> tuple[Column, ...]:
         allowed = list(_ROLES)[0 if is_numeric(table.frame[name]) else 2 :]
         on_change = shell.bound(f"role-{name}", upload.roles[name], partial(upload.roles.__setitem__, name))
         cells[place % 6].selectbox(
-            shell.plain(shell.shortened(name, 28)), allowed, format_func=_ROLES.__getitem__, **on_change
+            shell.plain(shortened(name, 28)), allowed, format_func=_ROLES.__getitem__, **on_change
         )
     return tuple(Column(name=name, role=upload.roles[name], unit=table.units.get(name, "")) for name in names)
 

@@ -142,7 +142,7 @@ def _upload() -> None:
     if (file := st.session_state.problem_file) is None:
         return
     check_size(file.name, file.size, MAX_BYTES)
-    _change(key=choices.save(decode(file.getvalue())[0], file.name.rpartition(".")[0], overwrite=False))
+    _change(key=choices.saved_key(choices.save(decode(file.getvalue())[0], file.name.rpartition(".")[0])))
     st.toast("Saved with your problems. Press Run.")
 
 

@@ -84,9 +84,9 @@ def _scene(scene: str) -> tuple[CatalogueProblem, list[Generation]]:
 
 
 def _stored() -> lecture.Specimen | None:
-    runs = {run.id: run for run in visitor.runs() if library.kind_of(run) in ("search", "table") and run.done}
+    runs = {run.id: run for run in visitor.runs() if run.kind in ("search", "table") and run.done}
     wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
-    runs |= {wanted.id: wanted} if wanted and library.kind_of(wanted) in ("search", "table") and wanted.done else {}
+    runs |= {wanted.id: wanted} if wanted and wanted.kind in ("search", "table") and wanted.done else {}
     if not runs:
         st.markdown("You have no runs or imports yet.", width="content")
         shell.link("run", "Run a search")

@@ -1,6 +1,5 @@
 """The Runs page: everything stored, and what can be done with it."""
 
-import contextlib
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -15,7 +14,7 @@ from agemoepp.errors import InputError
 from agemoepp.runs import bundle, job, reading, recording
 from agemoepp.runs.specs import SearchSpec, StudySpec
 from agemoepp.runs.store import MAX_NAME, Run
-from agemoepp.text import counted
+from agemoepp.text import counted, shortened
 from agemoepp.ui import server, shell, status, visitor
 
 _PER_PAGE = 8
@@ -29,13 +28,6 @@ _BADGES: dict[str, Any] = {
 }
 
 
-def kind_of(run: Run) -> str | None:
-    """None for an entry that is damaged, or from a newer version."""
-    with contextlib.suppress(InputError):
-        return run.spec.kind
-    return None
-
-
 def when(run: Run) -> str:
     moment = datetime.fromtimestamp(run.created, UTC) - timedelta(minutes=st.context.timezone_offset or 0)
     return f"{moment.day} {moment:%b %H:%M}"
@@ -45,7 +37,7 @@ def titles(runs: Iterable[Run]) -> dict[str, str]:
     """A distinct title for each run, by its id."""
     named: dict[str, str] = {}
     for run in runs:
-        named[run.id] = unused_name(f"{shell.shortened(run.name, 70)} · {when(run)}", named.values())
+        named[run.id] = unused_name(f"{shortened(run.name, 70)} · {when(run)}", named.values())
     return named
 
 
@@ -69,7 +61,7 @@ def toolbar(runs: list[Run]) -> None:
         st.header("Runs and imports", anchor=False, width="stretch")
         with st.popover("Open a colleague's file", icon=":material/file_open:"):
             file = st.file_uploader(f"A file ending in {bundle.SUFFIX}", key="run_file")
-        offered = {run.id: run for run in runs if kind_of(run) in ("search", "table") and not run.active}
+        offered = {run.id: run for run in runs if run.kind in ("search", "table") and not run.active}
         with st.popover("Overlay runs", icon=":material/layers:", disabled=len(offered) < 2):
             chosen = st.multiselect(
                 "Runs with the same objectives",
@@ -143,7 +135,7 @@ def _entry(run: Run) -> None:
             if isinstance(spec, StudySpec)
             else f"imported, {counted(run.done, 'row')}"
         )
-    st.markdown(f"**{shell.plain(shell.shortened(run.name, 90))}**  \n:gray[{when(run)} · {about}]", width="stretch")
+    st.markdown(f"**{shell.plain(shortened(run.name, 90))}**  \n:gray[{when(run)} · {about}]", width="stretch")
     st.badge(run.status, color=_BADGES.get(run.status, "gray"))
     if run.status != "done":
         label, action = ("Stop", visitor.stop) if run.active else ("Resume", visitor.resume)

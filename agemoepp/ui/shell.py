@@ -112,10 +112,6 @@ def plain(text: str) -> str:
     return re.sub(r"\\:|@(?=\S)|(?i:www)(?=\.)|[-<>~](?=\\?[-=>])", "\\g<0>\u2060", escaped)
 
 
-def shortened(text: str, most: int = 60) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
-
-
 def file_name(name: str, suffix: str) -> str:
     return (re.sub(r"[^\w-]+", "-", name).strip("-")[:60].lower() or "solutions") + suffix
 
@@ -126,8 +122,12 @@ def current_run() -> Run | None:
     run = server.store().find(wanted or st.session_state.get("run_id"))
     if wanted and run is None:
         st.warning("There is no run at this address. It may have been deleted.", icon=":material/link_off:")
-    if run is not None:
-        select_run(run.id)
+    try:
+        select_run(run.id if run and run.spec else None)
+    except InputError as error:  # a run that is damaged, or too new, must not lock the page
+        show_error(str(error))
+        select_run(None)
+        return None
     return run
 
 

@@ -16,7 +16,7 @@ from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import StudySpec
 from agemoepp.runs.store import Run
 from agemoepp.runs.trial import ALGORITHMS
-from agemoepp.ui import choices, library, server, shell, status, visitor
+from agemoepp.ui import choices, server, shell, status, visitor
 from agemoepp.ui.board import board, has_webgl, webgl_notice
 
 _INDICATORS = (
@@ -29,8 +29,8 @@ _INDICATORS = (
 
 def current_study() -> Run | None:
     run = server.store().find(st.query_params.get("run"))
-    if run is None or library.kind_of(run) != "study":
-        run = next((run for run in visitor.runs() if library.kind_of(run) == "study"), None)
+    if run is None or run.kind != "study":
+        run = next((run for run in visitor.runs() if run.kind == "study"), None)
     if run is not None:
         st.query_params["run"] = run.id
     return run

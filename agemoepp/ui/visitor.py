@@ -27,7 +27,8 @@ def owner() -> str:
         if not name:
             raise InputError("You are not logged in. Open this dashboard through its login page.")
     else:
-        name = st.context.cookies.get(server.COOKIE) or st.session_state.setdefault("visitor", secrets.token_hex(16))
+        name = dict(st.context.cookies).get(server.COOKIE)
+        name = name if isinstance(name, str) else st.session_state.setdefault("visitor", secrets.token_hex(16))
     return hashlib.sha256(name.encode()).hexdigest()
 
 

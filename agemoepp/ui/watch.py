@@ -1,6 +1,7 @@
 """The rest of the Run page: the playback, and the curves below it."""
 
 import contextlib
+import textwrap
 from dataclasses import replace
 from functools import lru_cache
 
@@ -40,7 +41,10 @@ def stage(run: Run | None, problem: Problem | None) -> None:
         return
     schema, source = (problem.schema, problem.source) if run is None and problem else _origin(run)
     n_obj, truth = len(schema.objectives), _truth(source)
-    st.caption(shell.plain(shell.shortened(schema.description or f"{schema.name}: {schema.size}.", 330)), help=_P_HELP)
+    st.caption(
+        shell.plain(textwrap.shorten(schema.description or f"{schema.name}: {schema.size}.", 330, placeholder="…")),
+        help=_P_HELP,
+    )
     with shell.row():
         if run is None:
             st.markdown("Press **Run** to search for the best trade-offs.", width="stretch")

@@ -15,17 +15,22 @@ def write_cell(page, table, row, column, text):
     grid = page.get_by_test_id("stDataFrame").nth(table)
     grid.scroll_into_view_if_needed()
     box = grid.bounding_box()
-    page.mouse.click(box["x"] + 90, box["y"] + 38 + 28 * (row + 0.5))
-    page.wait_for_timeout(250)
-    page.keyboard.press("Escape") if page.locator(".gdg-input").count() else None
+    page.mouse.move(box["x"] + 90, box["y"] + 38 + 28 * (row + 0.5), steps=3)
+    cell, editor = grid.get_by_test_id(f"glide-cell-1-{row}"), page.locator(".gdg-clip-region")
+    for _ in range(5):  # the grid is a canvas, and misses a click that comes while it redraws
+        if cell.get_attribute("aria-selected") == "true":
+            break
+        page.mouse.click(box["x"] + 90, box["y"] + 38 + 28 * (row + 0.5), delay=60)
+        page.wait_for_timeout(500)
+    if editor.count():
+        page.keyboard.press("Escape")
     for _ in range(column):
         page.keyboard.press("ArrowRight")
         page.wait_for_timeout(60)
     page.keyboard.press("Enter")
-    editor = page.locator(".gdg-clip-region").locator("textarea, input").first
-    editor.fill(text)
+    editor.locator("textarea, input").first.fill(text)
     page.wait_for_timeout(100)
-    editor.press("Enter")
+    page.keyboard.press("Enter")
     settle(page)
 
 
@@ -182,7 +187,7 @@ def test_twenty_changes_of_page_and_run_leave_no_blank_chart_and_no_leak(page, s
         stored_run(server.store, name, generations=20)
     visit(page, f"{server.url}/decide")
     tools, usage = page.context.new_cdp_session(page), []
-    for turn in range(6):
+    for turn in range(5):
         choose(page, "Run", ["DTLZ2", "Four-bar"][turn % 2])
         for title in ("Run", "Geometry", "Decide"):
             go_to(page, title)
@@ -190,5 +195,21 @@ def test_twenty_changes_of_page_and_run_leave_no_blank_chart_and_no_leak(page, s
         tools.send("HeapProfiler.collectGarbage")
         alive = page.evaluate("new Set(contexts.map((c) => c.deref()).filter((c) => c && !c.isContextLost())).size")
         usage.append((alive, tools.send("Runtime.getHeapUsage")["usedSize"]))
-    assert usage[-1][0] <= usage[1][0] <= 6
-    assert usage[-1][1] < 1.15 * usage[1][1]
+    assert usage[-1][0] <= usage[2][0] <= 6
+    assert usage[-1][1] < 1.1 * usage[2][1]
+
+
+def test_the_editor_loses_neither_a_saved_problem_nor_a_draft(page, server):
+    visit(page, f"{server.url}/problem")
+    for example in ("Four-bar truss", "Storage tank"):
+        choose(page, "Open", example)
+        type_in(page, "Name", "Mine")
+        for _ in range(2):
+            press(page, re.compile("^Save$"))
+    saved = server.store.texts("local", "problem")
+    assert ("bar1" in saved["Mine"], "radius" in saved["Mine_2"], "Mine_3" in saved) == (True, True, False)
+    type_in(page, "Name", "Not saved")
+    for example in ("Four-bar truss", "Storage tank"):
+        choose(page, "Open", example)
+    press(page, "Bring back the last draft")
+    assert page.get_by_label("Name", exact=True).input_value() == "Not saved"

@@ -4,6 +4,7 @@ import pytest
 import agemoepp
 from agemoepp.core.fit import judge
 from agemoepp.core.indicators import Yardstick
+from tests.core.test_search import Formula
 
 
 def surface(p, n_obj, rng, size=300):
@@ -72,3 +73,13 @@ def test_indicators_agree_with_pymoo_and_with_geometry():
     many = Yardstick(np.eye(8))
     assert not many.exact
     assert many.hypervolume(np.full((1, 8), 0.2)) == pytest.approx(0.9**8, rel=0.05)
+
+
+def test_a_front_that_no_surface_fits_does_not_get_an_absurd_p():
+    def objectives(x):
+        bowls = np.arange(1, 11) * (x - 0.3 * x.mean(axis=1, keepdims=True)) ** 2 + 0.3 * np.roll(x, -1, axis=1)
+        return {"F": bowls * np.where(np.arange(1, 11) % 3, 1, -1)}
+
+    result = agemoepp.optimize(Formula(objectives, n_var=10, n_obj=10), generations=60)
+    assert result.geometry.p < 12
+    assert "badly" in judge(result.F, result.geometry).sentence

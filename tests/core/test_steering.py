@@ -48,3 +48,10 @@ def test_limits_on_maximised_objectives_and_choices_keep_the_users_meaning():
     frame = optimize("tank", generations=40, start=start, where="volume >= 10 and material == stainless").to_frame()
     assert frame["volume"].min() >= 10
     assert set(frame["material"]) == {"stainless"}
+
+
+def test_steering_again_keeps_earlier_limits_on_other_columns(sphere):
+    first = optimize("dtlz2", generations=20, start=sphere, where="f1 <= 0.3 and f2 <= 0.2")
+    second = optimize("dtlz2", generations=40, start=first, where="f2 <= 0.5")
+    assert second.F[:, 0].max() <= 0.3
+    assert 0.4 < second.F[:, 1].max() <= 0.5

@@ -39,6 +39,7 @@ def test_conditions(condition, rows):
     [
         ("cots < 1", "Did you mean 'cost'"),
         ("cost", "Cannot read"),
+        ("cost > 1 and cost < 2 or cost > 3", "mixes"),
         ("cost < 1,5", "plain number"),
         ("frame < 2", "holds text"),
         ("frame == stel", "Did you mean 'steel'"),
@@ -118,3 +119,16 @@ def test_screening_and_shares_of_the_joint_front():
         [3],
     ]
     assert screening.group_shares(solutions, found.on_front) == {"A": 0.5, "B": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        ("mass != 3", "mass below 3 kg or above 3 kg"),
+        ("mass <= 2.996", "mass at most 2.996 kg"),
+        ("0 < mass <= 1200", "mass above 0 and at most 1,200 kg"),
+        ("1 <= mass <= 2", "mass 1 to 2 kg"),
+    ],
+)
+def test_a_limit_is_described_exactly(condition, words):
+    assert narrow.describe(bikes(), "mass", where(condition).limits["mass"]) == words

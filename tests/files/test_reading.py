@@ -89,7 +89,12 @@ def test_however_it_was_saved_it_reads_the_same(form):
     ("text", "expected"),
     [
         ("1,2\n3,4\n", {"f1": [1, 3], "f2": [2, 4]}),
-        ("0,1\n0.5,2.5\n", {"0": [0.5], "1": [2.5]}),
+        ("0,1,2\n0.5,2.5,1\n", {"0": [0.5], "1": [2.5], "2": [1]}),
+        ("0 1\n0.25 0.5\n", {"f1": [0, 0.25], "f2": [1, 0.5]}),
+        ("name,2023,2024\nA,1,2\n", {"name": ["A"], "2023": [1], "2024": [2]}),
+        ("size,x\nSmall,1\nAverage,4\n", {"size": ["Small", "Average"], "x": [1, 4]}),
+        ("a,b\n50%,1\n0.4,2\n", {"a": ["50%", "0.4"], "b": [1, 2]}),
+        ('{"a": [1, 2], "meta": [{"k": 1}]}', {"a": [1, 2]}),
         ("a,a, a \n1,2,3\n", {"a": [1], "a_2": [2], "a_3": [3]}),
         ("cost\n1,5\n2\n", {"cost": [1.5, 2]}),
         ("unit cost\n1.5\n", {"unit cost": [1.5]}),
@@ -125,7 +130,9 @@ def test_an_ambiguous_number_is_refused_until_the_user_settles_it(text, point, c
 
 
 def test_the_other_options():
-    assert values("2020,2021\n1,2\n", header=True) == {"2020": [1], "2021": [2]}
+    assert values("10,20\n1,2\n", header=True) == {"10": [1], "20": [2]}
+    assert len(read("A,1,2,,,,\nB,2,1,,,,\nC,3,0.5,good,1,2,3\n").frame) == 3
+    assert read("name,x\n# 1,1\nB,5\n").notes == ["Left out 1 row marked as a comment."]
     assert values("cena;ł\n1;2\n".encode("cp1250"), encoding="cp1250") == {"cena": [1], "ł": [2]}
     assert values(workbook(A=ROWS, B=[["x", "y"], [1.234, 2]]), sheet="B") == {"x": [1.234], "y": [2]}
 
@@ -135,6 +142,7 @@ def test_the_other_options():
     [
         ("", "empty"),
         ("a,b\n", "no rows"),
+        ("a\tb\n1.200\t1\n950\t2\n", "decimal mark"),
         ("a,b\n1,2\n3,4\n5,6,7\n", "Line 4 has 3 values"),
         ('a,b\n1,"2\n3,4\n', "Line 2 has a quote"),
         ('[{"a": 1}, {"a"', "not valid JSON"),
@@ -144,7 +152,7 @@ def test_the_other_options():
         (b"PK\x03\x04 nonsense", "damaged"),
         ("1," * 6000 + "1\n", "past the limit"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_cannot_be_read_names_the_cause(data, message):
     with pytest.raises(InputError, match=message):
@@ -248,6 +256,10 @@ def test_several_files_become_groups_that_keep_their_row_numbers():
         ["b.xlsx", 1],
     ]
     assert proposed_roles(table)["source"] == "group"
+    again = read_files([("ab.csv", table.frame.to_csv(index=False).encode()), ("a.csv", CLEAN.encode())], ReadOptions())
+    assert again.frame["source row_2"].tolist() == [1, 2, 3, 4, 1, 2, 3]
+    with pytest.raises(InputError, match="in ¥ in b, but in"):
+        read_files([("a", b"cost\n$1\n"), ("b", "cost\n¥9\n".encode())], ReadOptions())
 
 
 def test_real_files(reference_data):

@@ -147,3 +147,12 @@ def test_any_cells_give_a_problem_or_a_clear_mistake(rows):
         assert FormulaProblem(text).n_obj > 0
     except InputError as error:
         assert "not valid TOML" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"), [("1,5, 2,25", "decimal comma"), ("a: p = 1; a: p = 2", "different names")]
+)
+def test_slips_in_a_choices_cell_are_reported(cell, message):
+    rows = {**to_sheets(SMALL).rows, "variables": [{"name": "x", "choices": cell}]}
+    with pytest.raises(InputError, match=message):
+        FormulaProblem(to_text(Sheets(rows=rows)))

@@ -113,3 +113,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path):
             process.kill()
     assert result.failed == 0
     assert np.array_equal(result.F, optimize(written(tmp_path, PLAIN), 16, 8).F)
+
+
+def test_discrete_bounds_of_two_values_stay_discrete(tmp_path):
+    text = "bounds = {'a': range(0, 10, 5), 'b': [False, True]}\nobjectives = ['f', 'g']\n"
+    result = optimize(written(tmp_path, text + "def evaluate(a, b):\n    return a + b, -a - b"), 8, 3)
+    assert result.F[:, 0].tolist() == [0, 1, 5, 6]

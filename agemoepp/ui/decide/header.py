@@ -13,7 +13,7 @@ from agemoepp.errors import InputError
 from agemoepp.runs import reading
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
-from agemoepp.text import counted
+from agemoepp.text import counted, shortened
 from agemoepp.ui import library, shell, status, visitor
 from agemoepp.ui.decide import exporting
 from agemoepp.ui.decide.desk import STEPS, Desk, change, decision_of, memory_of
@@ -21,7 +21,7 @@ from agemoepp.ui.decide.desk import STEPS, Desk, change, decision_of, memory_of
 
 def open_desk() -> Desk | None:
     """None if there is nothing to decide on yet, in which case the page says what to do."""
-    offered = {run.id: run for run in visitor.runs() if library.kind_of(run) in ("search", "table")}
+    offered = {run.id: run for run in visitor.runs() if run.kind in ("search", "table")}
     run = shell.current_run()
     if run is None or run.spec.kind == "study":
         run = next(iter(offered.values()), None)
@@ -105,7 +105,7 @@ def selection_bar(desk: Desk) -> None:
     def chip(text: str, key: str, remove: Callable[[], None]) -> None:
         action = shell.callback(remove)
         st.button(
-            shell.plain(shell.shortened(text, 70)),
+            shell.plain(shortened(text, 70)),
             key=desk.key("chip", key),
             icon=":material/close:",
             icon_position="right",

@@ -10,7 +10,7 @@ from agemoepp.decide.screening import FLAWS, group_shares
 from agemoepp.decide.solutions import Column
 from agemoepp.runs import reading
 from agemoepp.runs.specs import TableSpec
-from agemoepp.text import number
+from agemoepp.text import number, shortened
 from agemoepp.ui import importing, server, shell, status, visitor
 from agemoepp.ui.decide.desk import Desk
 
@@ -18,7 +18,7 @@ from agemoepp.ui.decide.desk import Desk
 def panel(desk: Desk) -> None:
     table, limits = desk.solutions, desk.decision.narrowing.limits
     st.markdown(
-        "**What would you not accept?**",
+        "**What are your limits?**",
         help="Type limits, or drag along the chart's axes. Leave a box empty for no limit.",
     )
     with st.container(height=380 if len(table.objectives) > 5 else "content", border=False):
@@ -47,7 +47,7 @@ def panel(desk: Desk) -> None:
 
 def _limit_inputs(desk: Desk, column: Column) -> None:
     name, limit = column.name, desk.decision.narrowing.limits.get(column.name)
-    title, categories = shell.plain(shell.shortened(column.title, 40)), desk.solutions.categories(column.name)
+    title, categories = shell.plain(shortened(column.title, 40)), desk.solutions.categories(column.name)
     if categories is not None:
         chosen = [option for option in (limit.options if limit else ()) if option in categories]
         on_change = shell.bound(
@@ -92,7 +92,7 @@ def _imported(desk: Desk, spec: TableSpec) -> None:
     _, screening, everything = reading.imported(desk.run)
     if everything.having("group"):
         shares = list(group_shares(everything, screening.on_front).items())
-        words = ", ".join(f"{shell.plain(shell.shortened(name, 24))}: **{share:.0%}**" for name, share in shares[:12])
+        words = ", ".join(f"{shell.plain(shortened(name, 24))}: **{share:.0%}**" for name, share in shares[:12])
         st.markdown(
             f"Share of the joint front. {words}",
             help="Of the rows that no row of any group beats, how many each group found.",

@@ -7,7 +7,7 @@ import streamlit as st
 from agemoepp.decide import explain, shortlist
 from agemoepp.decide.decision import MAX_PINS, Method
 from agemoepp.decide.rank import METHODS, robustness
-from agemoepp.text import counted, listing, number
+from agemoepp.text import counted, listing, number, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.decide import narrowing
 from agemoepp.ui.decide.desk import Desk
@@ -34,7 +34,7 @@ def panel(desk: Desk) -> None:
     crowded = len(desk.solutions.objectives) > 4 and (method.weighted or way == "targets")
     with st.container(height=260 if crowded else "content", border=False):
         for column in desk.solutions.objectives:
-            name, title = column.name, shell.plain(shell.shortened(column.title, 34))
+            name, title = column.name, shell.plain(shortened(column.title, 34))
             if method.weighted:
                 weight = min(10, max(0, round(preference.weights.get(name, 1.0))))
                 st.slider(
@@ -83,9 +83,7 @@ def _state(desk: Desk, part: str, name: str, value: float | None) -> None:
 
 def values_of(desk: Desk, row: int) -> str:
     table = desk.solutions
-    amounts = (
-        f"{shell.shortened(c.name, 24)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives
-    )
+    amounts = (f"{shortened(c.name, 24)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives)
     return shell.plain(listing(amounts, most=6))
 
 

@@ -33,7 +33,7 @@ def charts(desk: Desk) -> None:
     figures += [selection.scatter(scene, names)] if len(names) > 1 else []
     board(
         "selection-charts",
-        Show(figures, "max(290px, 43vh)", [max(1.25, len(scene.axes) / 4), 1]),
+        Show(figures, "max(290px, 43vh)", [min(max(1.25, len(scene.axes) / 4), 2.6), 1]),
         lambda event: _handle(desk, event),
     )
     with st.container():
@@ -53,7 +53,7 @@ def _options(desk: Desk) -> list[str]:
     usable = [c.name for c in table.objectives + table.having("variable", "group")]
     usable += [c.name for c in table.having("ignore") if is_numeric(table.frame[c.name])]
     solid = len(usable) > 2 and has_webgl()
-    default = "3D" if len(table.objectives) > 2 else "2D"
+    default = "3D" if 2 < len(table.objectives) < 6 else "2D"
     if solid:
         options: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "persist_state": "session"}
         solid = (
