@@ -97,7 +97,7 @@ def test_drawing_is_thinned_and_says_so_but_keeps_a_small_selection_whole():
 
 @pytest.mark.parametrize("n_obj", [2, 3, 10])
 def test_the_lecture_figures(n_obj):
-    specimen = lecture.Specimen(sampled(2, n_obj, 80, 0), [f"f{i}" for i in range(n_obj)], 40)
+    specimen = lecture.Specimen("", F := sampled(2, n_obj, 80, 0), F, [f"f{i}" for i in range(n_obj)], 40)
     for build in (
         lecture.bending,
         lecture.fit_error,

@@ -8,7 +8,6 @@ import numpy as np
 
 from agemoepp.charts import space, style
 from agemoepp.core.arrays import Floats
-from agemoepp.core.dominance import non_dominated
 from agemoepp.core.fit import fit_geometry, judge, shape_of
 from agemoepp.core.geometry import Geometry, estimate_geometry, lp_norms
 from agemoepp.files.pages import Figure, Frame
@@ -21,17 +20,15 @@ _DIVERGING = ("#2166ac", "#67a9cf", "#b8b8b8", "#ef8a62", "#b2182b")
 
 @dataclass(frozen=True, eq=False)
 class Specimen:
-    """Candidates for one selection, as minimised objective values, and how many of them survive it."""
+    """A front, and candidates for one selection of which `keep` survive. All are minimised objective values."""
 
+    title: str
+    front: Floats
     F: Floats
     names: list[str]
     keep: int
     #: How many objectives the charts can show: 2 without WebGL.
     dimensions: int = 3
-
-    @cached_property
-    def front(self) -> Floats:
-        return self.F[non_dominated(self.F)]
 
     @cached_property
     def fitted(self) -> Geometry:
@@ -56,7 +53,7 @@ def _unit_ranges(Z: Floats) -> Floats:
 
 
 def _error(Z: Floats, p: float) -> float:
-    return float(np.sqrt(np.mean(np.square(lp_norms(Z, float(p)) - 1))))
+    return float(np.abs(lp_norms(Z, float(p)) - 1).mean())
 
 
 def nearest_exponent(p: float) -> int:
@@ -90,9 +87,9 @@ def bending(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
     frames = [
         Frame(
             f"p = {p:.2f}",
-            f"p = {p:.2f}: {shape_of(p)}.",
-            f"{meanings[shape_of(p)]} The front's norms miss 1 by {_error(Z, p):.1%}; "
-            f"the fitted p is {specimen.fitted.p:.2f}.",
+            f"The orange surface, at p = {p:.2f}, is {shape_of(p)}.",
+            f"{meanings[shape_of(p)]} Drag the slider below until it meets the blue front, "
+            f"whose norms are now {_error(Z, p):.0%} off 1 on average.",
             [{"data": [space.coordinates(space.unit_surface(p, cloud.shape[1]))]} for cloud in clouds],
         )
         for p in EXPONENTS
@@ -120,9 +117,9 @@ def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
             marked(fitted.p, "Whole-front fit", style.REFERENCE, "circle-open"),
         ],
         xaxis=style.axis("p", type="log", tickvals=[0.25, 0.5, 1, 2, 4, 8]),
-        yaxis=style.axis("Error: how far the norms miss 1", tickformat=".0%", range=[-0.03, 0.6]),
+        yaxis=style.axis("Mean distance of the norms from 1", tickformat=".0%", range=[-0.03, 0.6]),
         font={"size": 16},
-        legend={"x": 0.98, "xanchor": "right", "y": 0.98, "bgcolor": style.CLEAR},
+        margin={"l": 10, "r": 10, "t": 84, "b": 10},
     )
     reach = max(0.05, 2 * fitted.residual)
     bar = {"title": {"text": "Norm − 1", "side": "right"}, "thickness": 12, "len": 0.7, "outlinewidth": 0}
@@ -132,13 +129,13 @@ def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         space.surface(space.unit_surface(1, specimen.shown), space.surface_name(Z.shape[1], specimen.shown)),
         space.dots(shown, "Front", style.SOLUTION, 10, marker=shades, showlegend=False),
     ]
-    verdict = judge(specimen.front, fitted).sentence
+    badly = judge(specimen.front, fitted).quality in ("poor", "partial")
+    verdict = " Any such surface describes this front badly, so the estimates can differ widely." * badly
     frames = [
         Frame(
             f"p = {p:.2f}",
-            f"At p = {p:.2f} the error is {_error(Z, p):.1%}.",
-            "Blue points lie inside the surface, red ones outside. At the whole-front fit: "
-            f"{verdict[0].lower()}{verdict[1:]}",
+            f"At p = {p:.2f} the norms are {_error(Z, p):.1%} off 1 on average.",
+            f"Blue points lie inside the surface, red ones outside.{verdict}",
             [
                 {"data": [space.coordinates(at(p))]},
                 {

@@ -40,12 +40,18 @@ def lines_figure(description: str, traces: list[Trace], titles: list[str], ends:
         "cliponaxis": False,
     }  # fmt: skip
     crowded = count > 7 and max(map(len, titles)) > 8
-    names = [style.label(title, 24) if crowded else style.label(title, 72 // count + 2, 3) for title in titles]
+    names = [style.label(title, 24) if crowded else style.label(title, 64 // count + 1, 3) for title in titles]
     bars = [
         {"type": "line", "x0": i, "x1": i, "y0": 0, "y1": 1, "line": {"color": style.FAINT, "width": 1.5}}
         for i in range(count)
     ]
-    across = style.axis(tickvals=list(range(count)), ticktext=names, tickangle=-35 if crowded else 0, showgrid=False)
+    across = style.axis(
+        tickvals=list(range(count)),
+        ticktext=names,
+        tickangle=-35 if crowded else 0,
+        showgrid=False,
+        ticklabeloverflow="allow",
+    )
     return style.figure(
         description,
         [values, *traces],

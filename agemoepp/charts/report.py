@@ -2,18 +2,20 @@
 
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from agemoepp import __version__
 from agemoepp.charts import selection
-from agemoepp.decide import narrow, shortlist
+from agemoepp.decide import narrow, screening, shortlist
 from agemoepp.decide.rank import METHODS, robustness
 from agemoepp.files.pages import Section, Show, report_page
-from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs import reading
+from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
 
-_LISTED = 20
+_LISTED, _NAMED = 20, 50
 
 
 def report(run: Run, scene: selection.Scene) -> bytes:
@@ -22,16 +24,24 @@ def report(run: Run, scene: selection.Scene) -> bytes:
     figures = [selection.plain_lines(scene)]
     if len(names) > 1:
         figures.append(selection.scatter(scene, names[: 3 if len(table.objectives) > 2 else 2]))
+    captions = [
+        ("As lines", f"Each line is one option; arrows point to better. {selection.drawn_note(scene)}"),
+        ("As points", "The orange surface, where drawn, is a smooth fit to the best trade-offs."),
+    ]
     sections = [
         _choice(scene),
         Section("Limits", _limits(scene)),
         _ranking(scene),
-        Section("Charts", list(filter(None, [selection.drawn_note(scene)])), show=Show(figures, "460px")),
         _best(scene),
+        *([_left_out(run, scene)] if isinstance(run.spec, TableSpec) else []),
+        *(
+            Section(title, [words], show=Show([figure], "460px"))
+            for (title, words), figure in zip(captions, figures, strict=False)
+        ),
         _origin(run, scene),
     ]
     if pins:
-        notes = [f"{pin.name}: {pin.note}" for pin in pins if pin.note]
+        notes = [f"{pin.name}: {pin.note}" for pin in pins if pin.note and not pin.chosen]
         sections.insert(
             1, Section("Shortlist", shortlist.trades(pins, table) + notes, shortlist.side_by_side(pins, table))
         )
@@ -73,7 +83,7 @@ def _limits(scene: selection.Scene) -> list[str]:
 def _ranking(scene: selection.Scene) -> Section:
     table, preference = scene.solutions, scene.decision.preference
     method = METHODS[preference.method]
-    words, goals = [f"{method.title}. {method.when}"], table.objectives
+    words, goals = [f"Method: {method.title.lower()}."], table.objectives
     columns = {"better is": ["more" if column.role == "maximize" else "less" for column in goals]}
     if method.weighted:
         columns["weight"] = [f"{preference.weights.get(column.name, 1):g}" for column in goals]
@@ -92,8 +102,30 @@ def _best(scene: selection.Scene) -> Section:
     table, rows = scene.solutions, scene.order[scene.selected[scene.order]][:_LISTED]
     cells = {c.name: [table.amount(c.name, value) for value in table.values(c.name)[rows]] for c in table.objectives}
     return Section(
-        f"The first {len(rows)} selected", table=pd.DataFrame(cells, index=[table.label(row) for row in rows])
+        "The selection, best first" + f" (the first {_LISTED})" * bool(scene.selected.sum() > _LISTED),
+        table=pd.DataFrame(cells, index=[f"{place}. {table.label(row)}" for place, row in enumerate(rows, 1)]),
     )
+
+
+def _left_out(run: Run, scene: selection.Scene) -> Section:
+    """Accounts for every row of an import that is not in the selection."""
+    shown, found, everything = reading.imported(run)
+    hidden, excluded = np.flatnonzero(~everything.frame.index.isin(shown.frame.index)), np.flatnonzero(~scene.selected)
+    names = [everything.label(row) for row in hidden[:_NAMED]] + [shown.label(row) for row in excluded[:_NAMED]]
+    limits = scene.decision.narrowing.limits
+    broken = {
+        narrow.describe(shown, name, limit): narrow.misses(shown, name, limit) > 0 for name, limit in limits.items()
+    }
+    reasons = screening.reasons_left_out(everything, found, hidden[:_NAMED]) + [
+        next((f"breaks the limit {words}" for words, rows in broken.items() if rows[row]), "was not picked")
+        for row in excluded[:_NAMED]
+    ]
+    words = (
+        f"Of {counted(len(everything), 'row')}, "
+        f"{len(hidden):,} were hidden and {len(excluded):,} fell outside the selection."
+    )
+    words += f" The first {_NAMED} of each are named." * (max(len(hidden), len(excluded)) > _NAMED)
+    return Section("Left out", [words], pd.DataFrame({"why": reasons}, index=names), header=False)
 
 
 def _origin(run: Run, scene: selection.Scene) -> Section:
@@ -113,5 +145,4 @@ def _origin(run: Run, scene: selection.Scene) -> Section:
         words += [spec.source.text] * (spec.source.kind == "toml")
     else:
         facts |= {"Source": f"{run.name}, an imported table of {counted(run.done, 'row')}"}
-        facts |= {"Hidden rows": ", ".join(getattr(spec, "hidden", ())) or "none"}
     return Section("Where the solutions came from", words, pd.Series(facts).to_frame(), header=False)

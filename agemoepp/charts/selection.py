@@ -256,9 +256,11 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
                 chosen, "Selected", style.numbers(table.values(scene.colour)[chosen]), marker=shades, showlegend=False
             )
         )
+    is_chosen = np.array([pin.chosen for pin in scene.decision.shortlist], dtype=bool)
     for points, name, symbol, colour in (
         (scene.matrix(names, scene.order[:1]), "Ranked first", "circle-open", style.HIGHLIGHT),
-        (_pin_matrix(scene, names), "Shortlist", "diamond-open", "#cc79a7"),
+        (_pin_matrix(scene, names)[~is_chosen], "Shortlist", "diamond-open", "#cc79a7"),
+        (_pin_matrix(scene, names)[is_chosen], "Chosen", "diamond", "#cc79a7"),
     ):
         traces.append(
             space.dots(points, name, colour, 16, hoverinfo="skip", marker={"symbol": symbol, "line": {"width": 2.5}})
@@ -275,7 +277,10 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
         traces.append(
             space.surface(points, "L<sub>p</sub> envelope" if len(goals) > len(names) else "L<sub>p</sub> fit")
         )
-    ranges = space.extent(np.array([table.span(name) for name in names]).T, earlier)
+    # A focused search is shown close up, with some of the earlier run around it.
+    own = np.array([table.span(name) for name in names])
+    around = own + np.ptp(own, axis=1, keepdims=True) * [-1, 1]
+    ranges = np.clip(space.extent(own.T, earlier), around[:, :1], around[:, 1:])
     figure = space.space_figure(
         "The solutions as points", traces, titles, ranges, meta={"label": "The solutions as points", "columns": names}
     )

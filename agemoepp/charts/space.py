@@ -105,7 +105,8 @@ def space_figure(description: str, traces: list[Trace], titles: list[str], range
         "exponentformat": "e",
     }
     scene: dict[str, Any] = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
-    camera = {"eye": {"x": 1.6, "y": 1.3, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.16}}
+    back = 1.0 if max(map(len, titles)) < 6 else 1.13  # to leave room for the axes' names
+    camera = {"eye": {"x": 1.6 * back, "y": 1.3 * back, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.16}}
     scene |= {"aspectmode": "cube", "camera": camera, "dragmode": "turntable"}
     margin = {"l": 0, "r": 0, "t": 24, "b": 0}
     return style.figure(

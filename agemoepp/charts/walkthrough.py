@@ -81,7 +81,7 @@ def selection_steps(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         step(
             "Sort into fronts.",
             f"The {len(F)} candidates fall into {counted(selection.rank.max() + 1, 'front')}. "
-            f"Nothing beats the {first.sum()} of the first.",
+            f"The first holds the {first.sum()} that no other beats.",
             unit=False,
         ),
         step(
@@ -124,7 +124,7 @@ def selection_steps(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         step(
             "Fit the surface.",
             f"The points of norm 1 for p = {geometry.p:.2f} form a {shape_of(geometry.p)} surface. "
-            f"The front's norms miss 1 by {geometry.residual:.1%}.",
+            f"The front's norms are about {geometry.residual:.0%} off 1.",
             unit=True,
             mesh=curved,
             marks=central[None],
@@ -221,7 +221,7 @@ def diversity_draw(specimen: Specimen, seed: int) -> tuple[list[Figure], list[Fr
         Frame(
             f"Pick {step} of {picks}",
             f"{counted(step, 'pick')} so far." if step else "The extreme points are in.",
-            "Orange area is the chance of being next: "
+            "Blue is picked, the latest ringed. An orange dot's size is its chance of being next: "
             + (
                 "the paper's first draw is even"
                 if not step

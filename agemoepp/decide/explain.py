@@ -31,7 +31,7 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     centres = k_means(ordered, len(seeds), 0, 50)
     members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
-    names = [shortened(column.name, 24) for column in solutions.objectives]
+    names = [shortened(column.parts[0], 24) for column in solutions.objectives]
     return [
         Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
         for i in np.argsort(-members, kind="stable")
@@ -67,7 +67,7 @@ def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
             column = solutions.objectives[i]
             more = "more" if change[i] * solutions.signs[i] > 0 else "less"
             (gains if change[i] < 0 else losses).append(
-                f"{solutions.amount(column.name, abs(change[i]))} {more} {column.name}"
+                f"{solutions.amount(column.name, abs(change[i]))} {more} {column.parts[0]}"
             )
     if gains and losses:
         return f"{listing(gains, most=5)}, for {listing(losses, most=5)}."

@@ -62,7 +62,8 @@ def describe(solutions: Solutions, name: str, limit: Limit) -> str:
     """A limit in words: "mass at most 1,680 kg"."""
     if solutions.categories(name) is not None:
         return f"{name} is {listing(limit.options, 'or', 4) or 'nothing'}"
-    parts, unit = [], f" {solutions.column(name).unit}".rstrip()
+    name, unit = solutions.column(name).parts
+    parts, unit = [], f" {unit}".rstrip()
     for low, high in limit.ranges:
         (start, above), (end, below) = _bound(low, -math.inf), _bound(high, math.inf)
         if start and end and not (above or below):

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from agemoepp.core.arrays import Bools
+from agemoepp.core.arrays import Bools, Ints
 from agemoepp.core.dominance import non_dominated
+from agemoepp.decide.decision import Narrowing
+from agemoepp.decide.narrow import selected
 from agemoepp.decide.solutions import Column, Solutions, is_numeric, unused_name
 from agemoepp.errors import InputError
+from agemoepp.text import listing
 
 FLAWS = ("incomplete", "repeated", "dominated")
 
@@ -64,6 +67,32 @@ def screen(solutions: Solutions) -> Screening:
         for rows in codes.groupby(codes).indices.values():
             unbeaten[rows] = non_dominated(solutions.costs[rows])
     return Screening(~complete, repeated, complete & ~repeated & ~unbeaten, on_front)
+
+
+def revived(everything: Solutions, screening: Screening, narrowing: Narrowing) -> Bools:
+    """Dominated rows that the limits leave unbeaten, by ruling out whatever beat them."""
+    within = selected(everything, Narrowing(limits=narrowing.limits)) & everything.complete
+    rivals_excluded = (screening.on_front & ~within).any()
+    if not rivals_excluded or not (within & screening.dominated).any():
+        return np.zeros(len(everything), dtype=bool)
+    within[within] = non_dominated(everything.costs[within])
+    return within & screening.dominated
+
+
+def reasons_left_out(everything: Solutions, screening: Screening, rows: Ints) -> list[str]:
+    """Why each of these rows, which all have a flaw, is hidden."""
+    reasons = []
+    for row in rows:
+        costs = everything.costs[row]
+        if screening.incomplete[row]:
+            lacking = (column.name for column, cost in zip(everything.objectives, costs, strict=True) if np.isnan(cost))
+            reasons.append(f"has no value for {listing(lacking)}")
+        else:
+            rival = np.flatnonzero(screening.on_front & (everything.costs <= costs).all(axis=1))[0]
+            reasons.append(
+                "repeats an earlier row" if screening.repeated[row] else f"is outclassed by {everything.label(rival)}"
+            )
+    return reasons
 
 
 def group_shares(solutions: Solutions, on_front: Bools) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """A table of solutions, with what each column means."""
 
+import re
 from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -29,12 +30,17 @@ class Column(Record):
         return self.role in ("minimize", "maximize")
 
     @property
+    def parts(self) -> tuple[str, str]:
+        """The name and the unit apart, also where a header has them as "mass (kg)"."""
+        named = re.fullmatch(r"(.+?)\s*(?:\(([^()]{1,16})\)| \[([^][]{1,16})\])", self.name)
+        if named is None:
+            return self.name, self.unit
+        unit = self.unit or named.group(2) or named.group(3)
+        return named.group(1), "" if unit == "-" else unit
+
+    @property
     def title(self) -> str:
-        return (
-            f"{self.name} ({self.unit})"
-            if self.unit and self.unit not in self.name[-len(self.unit) - 2 :]
-            else self.name
-        )
+        return f"{self.name} ({self.unit})" if self.unit and self.parts[0] == self.name else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +121,10 @@ class Solutions:
     def amount(self, name: str, value: float) -> str:
         """A value of a numeric column in words, with the digits that matter and its unit."""
         low, high = self.span(name)
-        return f"{number(value, min(high - low, abs(value)) or None)} {self.column(name).unit}".strip()
+        digits = number(value, min(high - low, abs(value)) or None)
+        if abs(value) < 1e9 and abs(round(value, 2) - value) < 1e-9 * abs(value):  # as typed into a spreadsheet
+            digits = number(value, 1)
+        return f"{digits} {self.column(name).parts[1]}".strip()
 
     def label(self, row: int) -> str:
         """What to call the solution at position `row`."""

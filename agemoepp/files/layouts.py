@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from agemoepp.decide.solutions import Role, is_numeric
-from agemoepp.text import counted, listing
+from agemoepp.decide.solutions import Role, is_numeric, unused_name
+from agemoepp.files.numbers import numbers_among
+from agemoepp.text import counted, listing, shortened
 
 _MORE = re.compile(
-    r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance|payload)\b"
+    r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance|payload"
+    r"|warranty|guarantee|availability|uptime|satisfaction|margin|savings?|benefit|performance|stiffness|autonomy)\b"
 )
 _LESS = re.compile(
     r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency"
@@ -17,7 +19,7 @@ _LESS = re.compile(
 )
 _VARIABLE = re.compile(r"(x|var|variable|params?|alpha|beta)\b.*|(x|t|var) ?\d+")
 _BOOKKEEPING = re.compile(
-    r"id|index|row|source row|solution|number|no|nr|rank|trial|seed|generation|chosen|note|first in.*"
+    r"(\w+ )?(id|no|nr|number)|index|row|source row|solution|rank|trial|seed|generation|chosen|note"
 )
 _GROUP = re.compile(r"group|set|run|source|algorithm|method|scenario|study")
 
@@ -108,6 +110,24 @@ def _optuna(table: Table) -> None:
             table.undirected.append(name)
 
 
+def salvage_numbers(table: Table) -> list[str]:
+    """Let columns with a few stray texts serve as goals, in place. The originals stay. Returns warnings."""
+    warnings = []
+    for name in list(table.frame):
+        written = table.frame[name]
+        if written.dtype == "str" and (found := numbers_among(written)):
+            numbers, table.units[name] = found
+            odd, copy = (
+                written[numbers.isna() & written.notna()],
+                unused_name(f"{name}, as written", table.frame.columns),
+            )
+            table.frame[name], table.frame[copy], table.declared[copy] = numbers, written, "ignore"
+            table.notes = [note for note in table.notes if not note.startswith(f"Column '{name}' is read as text")]
+            examples = listing((f"'{shortened(text, 30)}' in row {row}" for row, text in odd.iloc[:9].items()), most=3)
+            warnings.append(f"In '{name}', what is not a number counts as missing: {examples}.")
+    return warnings
+
+
 def proposed_roles(table: Table) -> dict[str, Role]:
     """A role for each column, for the user to confirm. Directions that are not `declared` are guesses."""
     roles: dict[str, Role] = {}
@@ -133,5 +153,6 @@ def proposed_roles(table: Table) -> dict[str, Role]:
         elif _VARIABLE.fullmatch(words) or table.undirected:
             roles[name] = "variable"
         else:
-            roles[name] = "maximize" if _MORE.search(words) and not _LESS.search(words) else "minimize"
+            more = "on time" in words or (_MORE.search(words) and not _LESS.search(words))
+            roles[name] = "maximize" if more else "minimize"
     return roles

@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal commas, thousands separators, currency and per cent signs."""
 
+import contextlib
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -64,6 +65,11 @@ def convert_columns(
     for cells, name, column in zip(stripped, names, parsed, strict=True):
         if column is None:
             series.append(_as_text(cells))
+            if (kinds := series[-1].iloc[:2000].drop_duplicates().astype("str")).str.lower().duplicated().any():
+                alike = kinds[kinds.str.lower().duplicated(keep=False)].sort_values(key=lambda s: s.str.lower())
+                notes.append(
+                    f"Column '{name}' has both '{alike.iloc[0]}' and '{alike.iloc[1]}', which count as different."
+                )
             continue
         marks = {decimal} if decimal else column.marks or in_file
         if pc.any(column.either).as_py() and len(marks) != 1:
@@ -86,6 +92,18 @@ def convert_columns(
         series.append(_as_series(column, marks == {","}))
     units = {name: column.unit for name, column in zip(names, parsed, strict=True) if column and column.unit}
     return series, units, notes
+
+
+def numbers_among(series: pd.Series) -> tuple[pd.Series, str] | None:
+    """A text column that is mostly numbers, with the rest as missing, and its unit. None for any other column."""
+    cells = pa.array(series.fillna(""), pa.string())
+    valid = pc.match_substring_regex(cells, _NUMBER)
+    if not series.count() < 2 * pc.sum(valid).as_py() < 2 * series.count():
+        return None
+    with contextlib.suppress(InputError):
+        (numbers,), units, _ = convert_columns([pc.if_else(valid, cells, "")], [""], list(series.index), None, ",")
+        return (numbers.set_axis(series.index), units.get("", "")) if numbers.dtype.kind in "if" else None
+    return None
 
 
 def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _Numbers | None:

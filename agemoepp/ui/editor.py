@@ -118,6 +118,9 @@ def edit() -> None:
         if text != current.text:
             draft.keep(current.changed(text=text, edited=True))
         return
+    with st.container():
+        if re.search(r"(^|\s)#", current.text):
+            st.warning("The text has comments, which a change to these tables drops. To keep them, edit it as text.")
     with shell.row():
         name = st.text_input("Name", base.sheets.name, max_chars=100, key=marker, width=260) or ""
         description = st.text_input("Description", base.sheets.description, key=f"{marker}-description") or ""
@@ -175,7 +178,7 @@ def verdict() -> None:
             problem = choices.compiled(text, "Untitled")
         except InputError as error:
             if str(error).startswith("The problem has no "):
-                st.info(f"{shell.plain(str(error))} Double-click a cell to type in it.")
+                st.info(shell.plain(str(error)) + " Double-click a cell to type in it." * bool(draft.current().sheets))
             else:
                 shell.show_error(str(error))
         else:

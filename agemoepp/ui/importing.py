@@ -10,7 +10,7 @@ import streamlit as st
 from agemoepp.decide import screening
 from agemoepp.decide.solutions import Column, Role, Solutions, is_numeric
 from agemoepp.files.grid import MAX_ROWS
-from agemoepp.files.layouts import Table, proposed_roles
+from agemoepp.files.layouts import Table, proposed_roles, salvage_numbers
 from agemoepp.files.tables import MAX_BYTES, ReadOptions, read_files
 from agemoepp.paths import app_folder
 from agemoepp.runs import reading
@@ -45,6 +45,7 @@ class Upload:
     name: str
     table: Table
     roles: dict[str, Role]
+    warnings: list[str]
     screened: dict[tuple[Column, ...], tuple[Solutions, screening.Screening]] = field(default_factory=dict)
 
 
@@ -95,6 +96,7 @@ def source() -> Upload | None:
     if upload is None or upload.identity != identity:
         with st.spinner("Reading…"):
             table = read_files(named, options)
+        warnings = salvage_numbers(table)
         name = listing((Path(name).stem for name, _ in named), most=3)
         roles = proposed_roles(table)
         if upload is not None and upload.identity[0] == identity[0]:  # only an option changed: keep the user's answers
@@ -103,7 +105,7 @@ def source() -> Upload | None:
                 for n, role in upload.roles.items()
                 if n in roles and is_numeric(table.frame[n]) and is_numeric(upload.table.frame[n])
             }
-        upload = st.session_state.upload = Upload(identity, name, table, roles)
+        upload = st.session_state.upload = Upload(identity, name, table, roles, warnings)
     return upload
 
 
@@ -157,6 +159,8 @@ def preview(upload: Upload) -> None:
                 width=220,
                 label_visibility="collapsed",
             )
+    for warning in upload.warnings[:4]:
+        st.warning(shell.plain(warning), icon=":material/warning:")
     st.dataframe(table.frame.head(50), height=38 + 28 * min(len(table.frame), 4), row_height=28, placeholder="")
 
 
@@ -180,7 +184,11 @@ def roles(upload: Upload) -> tuple[Column, ...]:
         allowed = list(_ROLES)[0 if is_numeric(table.frame[name]) else 2 :]
         on_change = shell.bound(f"role-{name}", upload.roles[name], partial(upload.roles.__setitem__, name))
         cells[place % 6].selectbox(
-            shell.plain(shortened(name, 28)), allowed, format_func=_ROLES.__getitem__, **on_change
+            shell.plain(shortened(name, 30)),
+            allowed,
+            format_func=_ROLES.__getitem__,
+            help=shell.plain(name) if len(name) > 30 else None,
+            **on_change,
         )
     return tuple(Column(name=name, role=upload.roles[name], unit=table.units.get(name, "")) for name in names)
 

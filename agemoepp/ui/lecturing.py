@@ -14,6 +14,7 @@ from agemoepp.errors import InputError
 from agemoepp.files.pages import Show, playback_page
 from agemoepp.problems import fronts
 from agemoepp.problems.catalogue import CatalogueProblem
+from agemoepp.problems.schema import Schema
 from agemoepp.runs import reading
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.ui import library, server, shell, visitor
@@ -68,12 +69,13 @@ def controls() -> tuple[str, lecture.Specimen | None]:
             noise = st.slider("Noise", 0.0, 10.0, 1.0, 0.5, format="%.1f%%")
             size = st.slider("Points", 10, 500, 160, 10)
             n_obj = st.segmented_control("Objectives", [2, 3], default=3, required=True)
-            return view, _specimen(fronts.sampled(p, n_obj, size, noise / 100), [f"f{i + 1}" for i in range(n_obj)])
+            F, names = fronts.sampled(p, n_obj, size, noise / 100), [f"f{i + 1}" for i in range(n_obj)]
+            return view, _specimen(f"sampled at p = {p:g}", F, F, names, np.ones(n_obj))
         if scene == "run":
-            return view, _stored()
+            return view, _stored(view)
         problem, history = _scene(scene)
         st.markdown(f"**{problem.schema.name}.** {problem.schema.description}", help=_HELP, width="stretch")
-        return view, _from_history(history, [objective.name for objective in problem.schema.objectives])
+        return view, _from_history(problem.schema.name, history, problem.schema, view)
 
 
 @lru_cache
@@ -83,7 +85,7 @@ def _scene(scene: str) -> tuple[CatalogueProblem, list[Generation]]:
         return problem, optimize(problem).history
 
 
-def _stored() -> lecture.Specimen | None:
+def _stored(view: str) -> lecture.Specimen | None:
     runs = {run.id: run for run in visitor.runs() if run.kind in ("search", "table") and run.done}
     wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
     runs |= {wanted.id: wanted} if wanted and wanted.kind in ("search", "table") and wanted.done else {}
@@ -102,32 +104,34 @@ def _stored() -> lecture.Specimen | None:
     )
     run = runs[chosen]
     if isinstance(run.spec, SearchSpec):
-        return _from_history(
-            reading.history(run), [objective.name for objective in run.spec.problem.objectives], run.spec.problem.signs
-        )
-    table = reading.solutions(run)
-    return _specimen(table.costs[table.complete], [column.name for column in table.objectives], signs=table.signs)
+        return _from_history(run.name, reading.shown_history(run), run.spec.problem, view)
+    _, found, table = reading.imported(run)
+    names = [column.name for column in table.objectives]
+    return _specimen(run.name, table.costs[found.on_front], table.costs[table.complete], names, table.signs)
 
 
-def _from_history(history: list[Generation], names: list[str], signs: Floats | None = None) -> lecture.Specimen:
-    """A generation together with the one before, which gives the selection something to drop."""
+def _from_history(title: str, history: list[Generation], schema: Schema, view: str) -> lecture.Specimen:
+    """A selection is most telling early on, when there are several fronts and the intercepts are far out."""
     numbers = [generation.number for generation in history]
-    place = numbers.index(st.select_slider("Generation", numbers, numbers[-1], width=420)) if len(numbers) > 1 else 0
-    F = np.vstack([generation.F[generation.violation == 0] for generation in history[max(place - 1, 0) : place + 1]])
-    F = np.unique(F, axis=0)
-    return _specimen(F, names, len(history[place].F) if len(F) > len(history[place].F) else None, signs)
+    default = numbers[min(7, len(numbers) - 1)] if view == "steps" else numbers[-1]
+    place = numbers.index(st.select_slider("Generation", numbers, default, width=420)) if len(numbers) > 1 else 0
+    # Together with the generation before, the selection has something to drop.
+    pair = history[max(place - 1, 0) : place + 1]
+    candidates = np.unique(np.vstack([generation.F[generation.violation == 0] for generation in pair]), axis=0)
+    names = [objective.name for objective in schema.objectives]
+    return _specimen(f"{title}, generation {numbers[place]}", history[place].front, candidates, names, schema.signs)
 
 
-def _specimen(F: Floats, names: list[str], keep: int | None = None, signs: Floats | None = None) -> lecture.Specimen:
-    if F.shape[1] < 2 or len(F) <= F.shape[1]:
-        raise InputError("A shape needs two or more objectives, and more feasible solutions than objectives.")
-    step = -(-len(F) // _MOST_POINTS)
-    names = [name if signs is None or signs[i] > 0 else f"−{name}" for i, name in enumerate(names)]
-    return lecture.Specimen(F[::step], names, (keep or len(F) // 2) // step, 3 if has_webgl() else 2)
+def _specimen(title: str, front: Floats, F: Floats, names: list[str], signs: Floats) -> lecture.Specimen:
+    if F.shape[1] < 2 or len(front) <= F.shape[1]:
+        raise InputError("A shape needs two or more objectives, and a front with more solutions than objectives.")
+    front, F = (points[:: -(-len(points) // _MOST_POINTS)] for points in (front, F))
+    names = [name if sign > 0 else f"−{name}" for name, sign in zip(names, signs, strict=True)]
+    return lecture.Specimen(title, front, F, names, len(F) // 2, 3 if has_webgl() else 2)
 
 
 def demonstration(view: str, specimen: lecture.Specimen) -> None:
-    height = "max(330px, 100vh - 310px)"
+    height = "max(330px, 100vh - 335px)"
     if view == "bend":
         figures, frames = lecture.bending(specimen)
         show = Show(figures, height, frames=frames, start=lecture.nearest_exponent(1), slider="p", rate=8)
@@ -151,7 +155,7 @@ def demonstration(view: str, specimen: lecture.Specimen) -> None:
                 icon=":material/casino:",
                 on_click=lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1),
             )
-        title, offline = _VIEWS[view], replace(show, height="calc(100vh - 210px)")
+        title, offline = f"{_VIEWS[view]}: {specimen.title}", replace(show, height="calc(100vh - 210px)")
         st.download_button(
             "Download for slides",
             lambda: playback_page(title, offline),

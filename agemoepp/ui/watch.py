@@ -174,7 +174,8 @@ def _curves(run: Run, generations: tuple[Generation, ...], truth: playback.Backd
         )
     else:
         words = (
-            "This problem's true front is not known, so there is no IGD or GD. Hypervolume is scaled to the last front."
+            "This problem's true front is not known, so the distances to it (IGD, GD) are left out. "
+            "Hypervolume is scaled to the last front."
         )
     st.caption(words, help=_CURVES_HELP)
     board("curves", Show(_measured(generations, truth, source), "230px"))

@@ -4,6 +4,7 @@ import io
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import WAIT, choose, download, go_to, press, settle, type_in, visit
@@ -81,16 +82,18 @@ def upload(page, **files):
 
 def test_from_a_semicolon_file_to_an_exported_shortlist(page, server):
     text = (
-        "Angebote\n\nName;Preis;Güte\n**A**;1.200,50 €;7\n<i>B</i>;900,00 €;5\nC;1.300,00 €;6\nD;;9\nE;2.000,00 €;8\n"
+        "Angebote\n\nName;Preis;Güte\n**A**;1.200,50 €;7\n<i>B</i>;900,00 €;5\nC;1.300,00 €;6\nD;auf "
+        "Anfrage;9\nE;2.000,00 €;8\n"
     )
     visit(page, f"{server.url}/import")
     upload(page, offers=text.encode("cp1252"))
+    expect(page.get_by_test_id("stAlert")).to_contain_text("counts as missing: 'auf Anfrage' in row 4")
     choose(page, "Güte", "Goal: more is better")
     expect(page.get_by_text("You want less Preis, and more Güte.")).to_be_visible()
     expect(page.get_by_text("Hide 1 outclassed row")).to_be_visible()
     press(page, "That is right")
     assert count(page) == 3
-    expect(page.locator(".st-key-recommendation")).to_contain_text("Ranked first: **A**, with Preis 1,200 €")
+    expect(page.locator(".st-key-recommendation")).to_contain_text("Ranked first: **A**, with Preis 1,200.5 €")
     type_in(page, "Preis (€) at most", 1500)
     step(page, "Compare")
     press(page, "Add the 3 ranked first")
@@ -99,6 +102,14 @@ def test_from_a_semicolon_file_to_an_exported_shortlist(page, server):
     settle(page)
     rows = pd.read_csv(io.BytesIO(download(page, re.compile(r"^CSV$"))))[["row", "Name", "Preis", "Güte"]]
     assert rows.to_numpy().tolist() == [[1, "**A**", 1200.5, 7], [2, "<i>B</i>", 900, 5]]
+    report = download(page, "Report").decode()
+    for reason in ("is outclassed by **A**", "has no value for Preis", "breaks the limit Preis at most 1,500"):
+        assert reason in report
+    step(page, "Narrow")
+    type_in(page, "Güte at most", 6)
+    expect(page.get_by_test_id("stAlert")).to_contain_text("your limits rule out: C.")
+    press(page, "Show outclassed rows")
+    assert sorted(downloaded(page)["Name"]) == ["<i>B</i>", "C"]
 
 
 def test_several_files_overlay_and_one_row_of_one_goal_still_works(page, server):
@@ -131,11 +142,13 @@ def test_the_lecture(page, server):
     caption, slider = page.locator(".age-words"), page.locator(".age-slider")
     visit(page, f"{server.url}/geometry")
     slider.fill("5")
-    expect(caption).to_contain_text("p = 0.50: convex.")
-    assert plot(page, 0, "Math.sqrt(chart._fullData[0].x[20]) + Math.sqrt(chart._fullData[0].y[20])").__round__(5) == 1
-    visit(page, f"{server.url}/geometry?scene=linear&view=steps")
+    expect(caption).to_contain_text("at p = 0.50, is convex.")
+    assert plot(page, 0, "Math.sqrt(chart._fullData[0].x[20]) + Math.sqrt(chart._fullData[0].y[20])") == pytest.approx(
+        1, abs=1e-5
+    )
+    visit(page, f"{server.url}/geometry?scene=sampled&view=steps")
     slider.fill("5")
-    expect(caption).to_contain_text(re.compile(r"p = ln 3 / ln\(1 / 0\.33\d\) = (1\.0|0\.9)\d"))
+    expect(caption).to_contain_text(re.compile(r"p = ln 3 / ln\(1 / 0\.5[678]\d\) = (1\.9|2\.0)\d"))
     step(page, "Disconnected")
     step(page, "Fit error")
     expect(caption).to_contain_text("describes this front badly")

@@ -125,7 +125,7 @@ def _drivers(desk: Desk) -> None:
     table = desk.solutions
     listed = shortlist.on_shortlist(desk.decision.shortlist, table)
     best = np.isin(np.arange(len(table)), desk.selected_in_order[: max(3, len(table) // 10)])
-    groups = {"The selection": desk.selected, "The best-ranked tenth": best, "The shortlist": listed}
+    groups = {"The best-ranked tenth": best, "The selection": desk.selected, "The shortlist": listed}
     groups = {name: rows for name, rows in groups.items() if rows.any() and not rows.all()}
     if not groups or not table.having("variable"):
         st.markdown("This needs variables, and some solutions that you prefer to the rest.")

@@ -14,6 +14,7 @@ from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Decision, Limit, Narrowing
 from agemoepp.decide.rank import Ranking, rank
 from agemoepp.decide.solutions import Solutions
+from agemoepp.runs.specs import TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.ui import server, visitor
 
@@ -117,6 +118,13 @@ class Desk:
     def pin(self, rows: Iterable[int]) -> None:
         self.change(shortlist=shortlist.pinned(self.latest().shortlist, self.solutions, rows))
         self.narrow(picked=())
+
+    def hide(self, flaw: str, hidden: bool) -> None:
+        """Hide or show one kind of an import's rows."""
+        spec = visitor.own(self.run.id).spec
+        assert isinstance(spec, TableSpec)
+        kinds = {*spec.hidden, flaw} if hidden else set(spec.hidden) - {flaw}
+        server.store().update(self.run.id, spec=spec.changed(hidden=tuple(sorted(kinds))))
 
     def numbers(self, rows: Ints | Bools) -> tuple[int, ...]:
         return tuple(np.asarray(self.solutions.frame.index)[rows].tolist())

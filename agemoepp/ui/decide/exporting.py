@@ -43,7 +43,7 @@ def panel(desk: Desk) -> None:
     st.caption(
         "No option is marked as chosen yet. Do that in step 3, or export as it is."
         if place is None
-        else f"Your choice: {shell.plain(pins[place].name)}."
+        else f"Your choice: **{shell.plain(pins[place].name)}**"
     )
     st.download_button(
         "Report",

@@ -5,15 +5,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
+import numpy as np
 import streamlit as st
 
-from agemoepp.decide import narrow
+from agemoepp.decide import narrow, screening
 from agemoepp.decide.decision import Narrowing
 from agemoepp.errors import InputError
 from agemoepp.runs import reading
-from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
-from agemoepp.text import counted, shortened
+from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import library, shell, status, visitor
 from agemoepp.ui.decide import exporting
 from agemoepp.ui.decide.desk import STEPS, Desk, change, decision_of, memory_of
@@ -154,6 +155,7 @@ def selection_bar(desk: Desk) -> None:
             help=f"Exactly the {counted(count, 'selected row')}, with every digit.",
         )
     with st.container():
+        _hints(desk)
         for place, way in enumerate(narrow.relaxations(desk.solutions, narrowing)[:3] if not count else ()):
             with shell.row():
                 st.warning(("Nothing is left. " if not place else "Or: ") + shell.plain(way.sentence))
@@ -162,6 +164,27 @@ def selection_bar(desk: Desk) -> None:
                     key=desk.key("relax", str(place)),
                     on_click=shell.callback(desk.narrow_to),
                     args=(way.narrowing,),
+                )
+
+
+def _hints(desk: Desk) -> None:
+    spec = desk.run.spec
+    if isinstance(spec, SearchSpec) and spec.focus_text:
+        rings = " Grey rings are the earlier run's solutions." * (desk.earlier is not None)
+        st.caption(
+            f":material/travel_explore: These come from a search focused on {shell.plain(spec.focus_text)}.{rings}"
+        )
+    if isinstance(spec, TableSpec) and "dominated" in spec.hidden and desk.decision.narrowing.limits:
+        _, found, everything = reading.imported(desk.run)
+        if len(rows := np.flatnonzero(screening.revived(everything, found, desk.decision.narrowing))):
+            names = shell.plain(listing(map(everything.label, rows[:50]), most=3))
+            with shell.row():
+                st.warning(f"Hidden as outclassed, but only by rows that your limits rule out: {names}.")
+                st.button(
+                    "Show outclassed rows",
+                    disabled=not visitor.owns(desk.run),
+                    on_click=shell.callback(desk.hide),
+                    args=("dominated", False),
                 )
 
 

@@ -11,7 +11,7 @@ from agemoepp.decide.solutions import Column
 from agemoepp.runs import reading
 from agemoepp.runs.specs import TableSpec
 from agemoepp.text import number, shortened
-from agemoepp.ui import importing, server, shell, status, visitor
+from agemoepp.ui import importing, shell, status, visitor
 from agemoepp.ui.decide.desk import Desk
 
 
@@ -21,7 +21,7 @@ def panel(desk: Desk) -> None:
         "**What are your limits?**",
         help="Type limits, or drag along the chart's axes. Leave a box empty for no limit.",
     )
-    with st.container(height=380 if len(table.objectives) > 5 else "content", border=False):
+    with st.container(height=380 if len(table.objectives) > 6 else "content", border=len(table.objectives) > 6):
         for column in table.objectives:
             _limit_inputs(desk, column)
     others = [column.name for column in table.columns if not column.is_objective]
@@ -69,7 +69,9 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
                     f"{title} {word}",
                     value=None,
                     format="%.10g",
-                    placeholder="several ranges" if several else f"{word} {number(edge, most - least or None)}",
+                    placeholder="several ranges"
+                    if several
+                    else f"{word} {number(edge, min(most - least, max(abs(edge), (most - least) / 100)) or None)}",
                     label_visibility="collapsed",
                     **shell.bound(desk.key(word, name), ends[side], partial(_set_end, desk, name, side)),
                 )
@@ -98,17 +100,13 @@ def _imported(desk: Desk, spec: TableSpec) -> None:
             help="Of the rows that no row of any group beats, how many each group found.",
         )
 
-    def hide(flaw: str, hidden: bool) -> None:
-        kept = tuple(other for other in FLAWS if (hidden if other == flaw else other in spec.hidden))
-        server.store().update(visitor.own(desk.run.id).id, spec=spec.changed(hidden=kept))
-
     for flaw in FLAWS:
         if count := int(getattr(screening, flaw).sum()):
             importing.hide_checkbox(
                 flaw,
                 count,
                 disabled=not visitor.owns(desk.run),
-                **shell.bound(desk.key("hide", flaw), flaw in spec.hidden, partial(hide, flaw)),
+                **shell.bound(desk.key("hide", flaw), flaw in spec.hidden, partial(desk.hide, flaw)),
             )
 
 

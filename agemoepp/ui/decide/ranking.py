@@ -31,8 +31,8 @@ def panel(desk: Desk) -> None:
         **shell.bound(desk.key("way"), way, partial(_choose_way, desk)),
     )
     st.caption(method.when)
-    crowded = len(desk.solutions.objectives) > 4 and (method.weighted or way == "targets")
-    with st.container(height=260 if crowded else "content", border=False):
+    crowded = len(desk.solutions.objectives) > 7 and (method.weighted or way == "targets")
+    with st.container(height=380 if crowded else "content", border=crowded):
         for column in desk.solutions.objectives:
             name, title = column.name, shell.plain(shortened(column.title, 34))
             if method.weighted:
@@ -83,7 +83,9 @@ def _state(desk: Desk, part: str, name: str, value: float | None) -> None:
 
 def values_of(desk: Desk, row: int) -> str:
     table = desk.solutions
-    amounts = (f"{shortened(c.name, 24)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives)
+    amounts = (
+        f"{shortened(c.parts[0], 30)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives
+    )
     return shell.plain(listing(amounts, most=6))
 
 
@@ -103,7 +105,7 @@ def recommendation(desk: Desk) -> None:
     """What to shortlist: the picked solutions, five different ones, or the one that ranks first."""
     table, rows, preference = desk.solutions, desk.selected_in_order, desk.decision.preference
     with st.container(key="recommendation"):
-        if not len(rows):
+        if not len(rows) or desk.step == "Export":
             return
         if desk.decision.narrowing.picked:
             with shell.row():

@@ -11,7 +11,7 @@ from agemoepp.decide.decision import Limit
 from agemoepp.decide.rank import METHODS, robustness
 from agemoepp.decide.solutions import is_numeric, unused_name
 from agemoepp.files.pages import Show
-from agemoepp.text import decimals
+from agemoepp.text import decimals, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.board import Event, board, has_webgl, webgl_notice
 from agemoepp.ui.decide.desk import Desk
@@ -127,11 +127,15 @@ def table(desk: Desk) -> None:
     for column in columns:
         if shown[column.name].dtype.kind == "f":
             digits = decimals(float(np.diff(solutions.span(column.name))[0])) + 1
+            values = shown[column.name].dropna()
+            digits = next((few for few in range(3) if (values == values.round(few)).all()), digits)
             config[column.name] = st.column_config.NumberColumn(
-                column.title, format=f"%,.{digits}f" if digits < 8 else "%.3e"
+                shortened(column.title, 26),
+                help=shell.plain(column.title),
+                format=f"%,.{digits}f" if digits < 8 else "%.3e",
             )
         else:
-            config[column.name] = st.column_config.Column(column.title)
+            config[column.name] = st.column_config.Column(shortened(column.title, 26), help=shell.plain(column.title))
     marks = np.where(shortlist.on_shortlist(desk.decision.shortlist, solutions)[rows], "◆", "")
     extras = {"rank": places + 1, str(solutions.frame.index.name): solutions.frame.index[rows]} | (
         {"shortlist": marks} if any(marks) else {}
