@@ -113,9 +113,16 @@ def listing(words: Iterable[str], joiner: str = "and", most: int = 8) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """Cut from the middle, since long names often differ only at the end."""
-    tail = (most - 1) // 2
-    return text if len(text) <= most else f"{text[: most - 1 - tail].rstrip()}…{text[-tail:].lstrip()}"
+    """Cut from the middle, since long names often differ only at the end; between words where that can be.
+
+    >>> shortened("Unit price including delivery (EUR)", 24), shortened("total_lifecycle_cost_of_part_10", 20)
+    ('Unit price…(EUR)', 'total…part_10')
+    """
+    if len(text) <= most:
+        return text
+    tail = re.sub(r"^[^\s_]*[\s_]+", "", text[-(2 * most // 5) - 1 :])
+    head = re.sub(r"[\s_]+[^\s_]*$", "", text[: most - len(tail) - 1])
+    return f"{head}…{tail}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -53,17 +53,19 @@ def _steer(problem: Problem, caps: Floats, region: Floats, seed: int) -> list[tu
     start, yardstick = optimize(problem, seed=seed), Yardstick(region, rescale=not problem.same_units)
     limits = [f"{goal.name} <= {cap}" for goal, cap in zip(problem.schema.objectives, caps, strict=False)]
     unsteered, steered = (optimize(problem, generations=100, start=start, where=where).F for where in ((), limits))
-    rival = RNSGA2(
-        region.mean(axis=0, keepdims=True),
-        epsilon=0.01,
-        pop_size=len(start.history[-1].X),
-        sampling=start.history[-1].X,
-        crossover=SBX(prob=1.0, eta=30),
-        mutation=PM(prob=1.0, eta=20),
-    )
-    fronts = (steered, minimize(problem, rival, ("n_gen", 101), seed=seed).pop.get("F"))
-    baseline = yardstick.distances(unsteered)[0]
-    return [((F[:, :2] <= caps).all(axis=1).mean(), yardstick.distances(F)[0] / baseline) for F in fronts]
+    baseline, population = yardstick.distances(unsteered)[0], start.history[-1].X
+
+    def measured(F: Floats) -> tuple[float, float]:
+        return (F[:, :2] <= caps).all(axis=1).mean(), yardstick.distances(F)[0] / baseline
+
+    def rival(epsilon: float) -> Floats:
+        operators = {"crossover": SBX(prob=1.0, eta=30), "mutation": PM(prob=1.0, eta=20)}
+        centre = region.mean(axis=0, keepdims=True)
+        algorithm = RNSGA2(centre, epsilon=epsilon, pop_size=len(population), sampling=population, **operators)
+        return minimize(problem, algorithm, ("n_gen", 101), seed=seed).pop.get("F")
+
+    # R-NSGA-II's spread depends on its epsilon, so it gets the best of three.
+    return [measured(steered), min((measured(rival(epsilon)) for epsilon in (0.02, 0.05, 0.15)), key=lambda m: m[1])]
 
 
 def fit() -> None:

@@ -274,9 +274,8 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
         and len(set(names)) == len(names)
     ):
         points = space.surface_points(table.geometry.signed(table.signs), [goals.index(name) for name in names])
-        traces.append(
-            space.surface(points, "L<sub>p</sub> envelope" if len(goals) > len(names) else "L<sub>p</sub> fit")
-        )
+        name = f"L<sub>p</sub> {'envelope' if len(goals) > len(names) else 'fit'}, p = {table.geometry.p:.2f}"
+        traces.append({**space.surface(points, name), "opacity": 0.25 if len(names) == 3 else 0.7})
     # A focused search is shown close up, with some of the earlier run around it.
     own = np.array([table.span(name) for name in names])
     around = own + np.ptp(own, axis=1, keepdims=True) * [-1, 1]

@@ -108,7 +108,7 @@ def recommendation(desk: Desk) -> None:
         if not len(rows) or desk.step == "Export":
             return
         if desk.decision.narrowing.picked:
-            with shell.row():
+            with shell.row(wrap=False):
                 names = listing((table.label(row) for row in rows[:MAX_PINS]), most=5)
                 st.markdown(
                     f"**Picked:** {shell.plain(names)}"
@@ -116,7 +116,7 @@ def recommendation(desk: Desk) -> None:
                     width="stretch",
                 )
                 st.button(
-                    f"Add {counted(len(rows), 'solution')} to shortlist",
+                    f"Add {counted(len(rows), table.frame.index.name)} to shortlist",
                     icon=":material/push_pin:",
                     on_click=shell.callback(desk.pin),
                     args=(rows.tolist(),),
@@ -138,6 +138,6 @@ def recommendation(desk: Desk) -> None:
             )
             if METHODS[preference.method].weighted and len(rows) > 1:
                 words += f" It stays first in {robustness(table, preference, rows)[0]:.0%} of similar weightings."
-            with shell.row():
+            with shell.row(wrap=False):
                 st.markdown(words, width="stretch")
                 pin_button(desk, int(rows[0]), "first")

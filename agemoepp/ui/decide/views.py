@@ -1,15 +1,18 @@
 """The charts and the table of the Decide page. Each shows the selection, and each can change it."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from agemoepp.charts import selection
+from agemoepp.core.dominance import non_dominated
+from agemoepp.core.fit import judge
 from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Limit
 from agemoepp.decide.rank import METHODS, robustness
-from agemoepp.decide.solutions import is_numeric, unused_name
+from agemoepp.decide.solutions import Solutions, is_numeric, unused_name
 from agemoepp.files.pages import Show
 from agemoepp.text import decimals, shortened
 from agemoepp.ui import shell
@@ -171,4 +174,15 @@ def table(desk: Desk) -> None:
     listed = f"The table lists the first {len(rows):,} of {len(order):,}; downloads have them all. " * (
         len(rows) < len(order)
     )
-    st.caption(f"{listed}Order: {METHODS[preference.method].title.lower()}. Tick rows to pick them.")
+    st.caption(
+        f"{listed}Order: {METHODS[preference.method].title.lower()}. Tick rows to pick them. {_shape(solutions)}"
+    )
+
+
+@lru_cache(maxsize=8)
+def _shape(solutions: Solutions) -> str:
+    if not solutions.complete.any() or solutions.geometry is None or solutions.geometry.fallback:
+        return ""
+    front = solutions.costs[solutions.complete][:: len(solutions) // 2000 + 1]
+    verdict = judge(front[non_dominated(front)], solutions.geometry)
+    return f"The best trade-offs form a {verdict.shape} front (p = {solutions.geometry.p:.2f}). {verdict.sentence}"
