@@ -4,12 +4,10 @@ import csv
 import sys
 from collections import Counter
 from dataclasses import replace
-from unittest import mock
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from agemoepp.core import tuned
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import PRESETS
 from agemoepp.core.indicators import Yardstick
@@ -19,22 +17,18 @@ from benchmarks.cases import HELD_OUT, Case, our_front, paper_cases, peer_front
 from benchmarks.report import REFERENCE_DATA, table
 
 RUNS = 30
-#: Runs of each peer: as it comes, and with the operators of `tuned`.
-PEER_RUNS = {False: 5, True: 3}
 
 
 def ours(preset: str, case: Case, runs: int = RUNS) -> list[Floats]:
     return [our_front(preset, PRESETS[preset], case, seed) for seed in range(runs)]
 
 
-def peers(case: Case, keys: list[str] | None = None, *, tuned_operators: bool = False) -> dict[str, list[Floats]]:
+def peers(
+    case: Case, runs: int, keys: list[str] | None = None, *, tuned_operators: bool = False
+) -> dict[str, list[Floats]]:
     """Each peer's fronts, without the runs that crashed."""
     return {
-        key: [
-            F
-            for seed in range(PEER_RUNS[tuned_operators])
-            if len(F := peer_front(key, case, seed, tuned_operators=tuned_operators))
-        ]
+        key: [F for seed in range(runs) if len(F := peer_front(key, case, seed, tuned_operators=tuned_operators))]
         for key in keys or PEERS
     }
 
@@ -60,7 +54,7 @@ def paper() -> None:
         mean, deviation = published.get((case.name, case.n_obj), (np.nan, np.nan))
         row = [case, f"{mean:.4g} ({deviation:.2g})", f"{own[:, 0].mean():.4g} ({own[:, 0].std(ddof=1):.2g})"]
         row.append(f"{(own[:, 0].mean() - mean) / deviation:+.1f}")
-        for key, fronts in peers(case, keys).items():
+        for key, fronts in peers(case, 5, keys).items():
             theirs = distances(yardstick, fronts)
             for column in (0, 1):
                 marks[key, column][mark(theirs[:, column], own[:, column])] += 1
@@ -71,21 +65,17 @@ def paper() -> None:
     table(["Case", "Published", "`paper`", "Deviations off", *(PEERS[key] for key in keys)], rows)
 
 
-def versus(cases: list[Case], runs: int, *, tuned_operators: bool = False, paper_runs: int = 0) -> None:
+def versus(cases: list[Case], runs: int, peer_runs: int, *, tuned_operators: bool = False, paper_runs: int = 0) -> None:
     """Median IGD of `tuned` and of every peer."""
     rows, marks = [], {key: Counter[str]() for key in PEERS}
     for case in cases:
-        fronts, others = ours("tuned", case, runs), peers(case, tuned_operators=tuned_operators)
+        fronts, others = ours("tuned", case, runs), peers(case, peer_runs, tuned_operators=tuned_operators)
         yardstick = yardstick_for(case.problem(), [*fronts, *(F for each in others.values() for F in each)])
         own, theirs = distances(yardstick, fronts)[:, 0], {k: distances(yardstick, f)[:, 0] for k, f in others.items()}
         row = [case, np.median(own)]
         for key, igd in theirs.items():
             marks[key][mark(igd, own) if len(igd) else ""] += 1
-            row.append(
-                f"{np.median(igd):.4g} {mark(igd, own)}{'*' * (len(igd) < PEER_RUNS[tuned_operators])}"
-                if len(igd)
-                else "none"
-            )
+            row.append(f"{np.median(igd):.4g} {mark(igd, own)}{'*' * (len(igd) < peer_runs)}" if len(igd) else "none")
         row.append(f"{np.median(own) / min(np.median(igd) for igd in theirs.values() if len(igd)):.3f}")
         if paper_runs:
             literal = ours("paper", case, paper_runs)
@@ -113,7 +103,7 @@ def regions() -> None:
     table(["Runs that lose a region", *map(str, cases)], rows)
 
 
-def ablation(runs: int = 7) -> None:
+def ablation(runs: int = 5) -> None:
     """`tuned` with one change taken back at a time."""
     whole = PRESETS["tuned"]
     variants = {
@@ -121,15 +111,13 @@ def ablation(runs: int = 7) -> None:
         "leaps": replace(whole, operators=whole.operators._replace(leap=0.0)),
         "single, partly tiny mutations": replace(whole, operators=whole.operators._replace(nudge=0.0)),
         "the tuned survival score": replace(whole, scorer=PRESETS["paper"].scorer),
-        "its rank pressure": whole,
         "the front from the archive": replace(whole, front_from_archive=False),
     }
     rows = []
     for name, preset in variants.items():
         ratios, lost = {}, 0
         for case in paper_cases():
-            with mock.patch.object(tuned, "RANK_PRESSURE", tuned.RANK_PRESSURE * (name != "its rank pressure")):
-                fronts = [our_front(f"without {name}", preset, case, seed) for seed in range(runs)]
+            fronts = [our_front(f"without {name}", preset, case, seed) for seed in range(runs)]
             yardstick = Yardstick(case.problem().true_front())
             without, full = (distances(yardstick, f)[:, 0].mean() for f in (fronts, ours("tuned", case, runs)))
             ratios[case] = without / full
@@ -143,8 +131,8 @@ if __name__ == "__main__":
     for part in sys.argv[1:] or ["paper", "tuned", "ablation", "operators", "held-out"]:
         {
             "paper": paper,
-            "tuned": lambda: (versus(paper_cases(), RUNS, paper_runs=10), regions()),
+            "tuned": lambda: (versus(paper_cases(), RUNS, 5, paper_runs=10), regions()),
             "ablation": ablation,
-            "operators": lambda: versus(paper_cases(), RUNS, tuned_operators=True),
-            "held-out": lambda: versus(HELD_OUT, 10, paper_runs=5),
+            "operators": lambda: versus(paper_cases(), RUNS, 3, tuned_operators=True),
+            "held-out": lambda: versus(HELD_OUT, 10, 3, paper_runs=5),
         }[part]()

@@ -14,8 +14,6 @@ NEGLIGIBLE_TRADE = 0.03
 SLOWEST_SHRINK = 0.8
 #: The weight of the other objectives when looking for the best in one.
 TIE_BREAK = 0.01
-#: The least proximate point's score is cut by this share, which keeps up pressure once all norms are near 1.
-RANK_PRESSURE = 0.1
 _SMALLEST_P, _LARGEST_P = 0.2, 12.0
 
 
@@ -24,15 +22,13 @@ def tuned_scores(
 ) -> tuple[Floats, Geometry]:
     """Scores for the best `count` rows of the first front; the rest get 0."""
     scale = np.zeros(front.shape[1]) if previous is None else previous.scale
-    score, p, ideal, scale, residual, corners, central = _score(front, count, scale, RANK_PRESSURE)
+    score, p, ideal, scale, residual, corners, central = _score(front, count, scale)
     fallback = central < 0 or not _SMALLEST_P * 1.01 < p < _LARGEST_P / 1.01
     return score, Geometry(p, ideal, scale, residual, front[corners], front[central], fallback)
 
 
 @njit(cache=True)
-def _score(
-    front: Floats, count: int, last_scale: Floats, pressure: float
-) -> tuple[Floats, float, Floats, Floats, float, Ints, int]:
+def _score(front: Floats, count: int, last_scale: Floats) -> tuple[Floats, float, Floats, Floats, float, Ints, int]:
     size, width = front.shape
     ideal, scale = np.empty(width), last_scale.copy()
     for k in range(width):
@@ -52,10 +48,7 @@ def _score(
     norms = np.maximum(lp_norms(Z, p), 1e-6)
     on_surface, proximity = np.empty((width, size), np.float32), np.empty(size, np.float32)
     for i in range(size):
-        place, norm = 0, norms[i]
-        for other in range(size):
-            place += norms[other] < norm
-        proximity[i] = (1 - pressure * place / size) / norms[i]
+        proximity[i] = 1 / norms[i]
         for k in range(width):
             on_surface[k, i] = Z[i, k] / norms[i]
 
