@@ -115,16 +115,20 @@ def ablation(runs: int = 5) -> None:
     }
     rows = []
     for name, preset in variants.items():
-        ratios, lost = {}, 0
-        for case in paper_cases():
-            fronts = [our_front(f"without {name}", preset, case, seed) for seed in range(runs)]
-            yardstick = Yardstick(case.problem().true_front())
-            without, full = (distances(yardstick, f)[:, 0].mean() for f in (fronts, ours("tuned", case, runs)))
-            ratios[case] = without / full
-            lost += sum(loses_region(case, F) for F in fronts) if case.name in ("dtlz4", "dtlz7") else 0
-        worst, typical = max(ratios, key=ratios.__getitem__), np.exp(np.mean(np.log(list(ratios.values()))))
-        rows.append([name, f"{typical:.3f}", f"{ratios[worst]:.2f} ({worst})", f"{lost} of {4 * runs}"])
-    table(["Without", "IGD ratio, geometric mean", "Worst case", "Runs that lose a region"], rows)
+        row, lost = [name], 0
+        for cases in (paper_cases(), paper_cases(100)[:8]):
+            ratios = {}
+            for case in cases:
+                fronts = [our_front(f"without {name}", preset, case, seed) for seed in range(runs)]
+                yardstick = Yardstick(case.problem().true_front())
+                without, full = (distances(yardstick, f)[:, 0].mean() for f in (fronts, ours("tuned", case, runs)))
+                ratios[case] = without / full
+                if case.name in ("dtlz4", "dtlz7") and not case.n_var:
+                    lost += sum(loses_region(case, F) for F in fronts)
+            worst, typical = max(ratios, key=ratios.__getitem__), np.exp(np.mean(np.log(list(ratios.values()))))
+            row.append(f"{typical:.2f} ({ratios[worst]:.2f} on {worst})")
+        rows.append([*row, f"{lost} of {4 * runs}"])
+    table(["Without", "The 18 cases", "100 variables, 3 objectives", "Runs that lose a region"], rows)
 
 
 if __name__ == "__main__":
