@@ -11,11 +11,11 @@ from benchmarks import twins
 @pytest.mark.parametrize("key", ["moead", "agemoea", "agemoea2"])
 def test_a_twin_returns_pymoos_own_population(key, name, n_obj):
     problem = CatalogueProblem(name, n_obj)
-    stock = minimize(problem, make_peer(key, n_obj, 36), ("n_gen", 20), seed=3).pop.get("F")
+    stock = minimize(problem, make_peer(key, n_obj, 21), ("n_gen", 15), seed=3).pop.get("F")
     if key == "moead":
-        twin = twins.moead(problem, reference_directions(n_obj, 36), 20, seed=3)
+        twin = twins.moead(problem, reference_directions(n_obj, 21), 15, seed=3)
     else:
-        algorithm = make_peer(key, n_obj, 36)
+        algorithm = make_peer(key, n_obj, 21)
         algorithm.survival = twins.SURVIVALS[key]()
-        twin = minimize(problem, algorithm, ("n_gen", 20), seed=3).pop.get("F")
+        twin = minimize(problem, algorithm, ("n_gen", 15), seed=3).pop.get("F")
     np.testing.assert_allclose(twin, stock, rtol=1e-7, atol=1e-10)

@@ -1,3 +1,5 @@
+import functools
+
 import pytest
 from playwright.sync_api import expect
 
@@ -10,12 +12,12 @@ expect.set_options(timeout=WAIT)
 @pytest.fixture(scope="package")
 def launch():
     with playwright_chromium() as launcher:
-        yield launcher
+        yield functools.cache(launcher)
 
 
-@pytest.fixture(scope="package")
-def browser(launch):
-    return launch()
+@pytest.fixture
+def browser(launch, request):
+    return launch(request.node.get_closest_marker("no_webgl") is None)
 
 
 @pytest.fixture(scope="package")

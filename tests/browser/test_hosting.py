@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 import agemoepp
@@ -15,10 +16,12 @@ from tests.browser.helpers import count, press_run, run_id, stored_run, wait_unt
 from tests.runs.helpers import wait_for
 from tests.runs.test_durability import SLOW
 
+pytestmark = pytest.mark.no_webgl
+
 
 def test_two_visitors_cannot_see_or_change_each_others_work(browser, page, store):
     stored_run(store, "truss", generations=2)
-    other = new_page(browser)
+    other = new_page(browser, reduced_motion="reduce")
     with Server(store.home, "--shared") as shared:
         visit(page, shared.url)
         press_run(page)

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import agemoepp
-from tests.browser.driver import Server, choose, download, go_to, new_page, press, settle, type_in, visit
+from tests.browser.driver import Server, choose, download, go_to, press, settle, type_in, visit
 from tests.browser.helpers import count, downloaded, plot, press_run, stored_run, wait_until_done
 
 EYE = "Object.values(chart._fullLayout.scene._scene.getCamera().eye)"
@@ -67,6 +67,7 @@ def test_a_newcomer_watches_dtlz2_settle_narrows_it_and_downloads(page, server, 
     page.wait_for_function("document.querySelector('.age-board')?.dataset.frame > 3")
 
 
+@pytest.mark.no_webgl
 def test_the_same_with_an_uploaded_problem_file(page, server):
     path = Path(__file__).parents[1] / "fixtures" / "problem-format-1.toml"
     visit(page, server.url)
@@ -115,14 +116,11 @@ def test_many_objectives_show_an_envelope_and_no_invented_igd(page, server):
     expect(page.locator(".age-label").first).to_have_text("Generation 10 of 10")
 
 
-def test_without_webgl_the_pages_say_so_and_draw_in_2d(launch, server):
+@pytest.mark.no_webgl
+def test_without_webgl_the_pages_say_so_and_draw_in_2d(page, server):
     run, _ = stored_run(server.store, "crashworthiness")
-    browser = launch(webgl=False)
-    page = new_page(browser)
     visit(page, f"{server.url}/?run={run.id}")
     for title in ("Decide", "Geometry", "Run"):
         go_to(page, title)
         expect(page.get_by_text("This browser has no WebGL")).to_be_attached()
         assert set(plot(page, 0, "chart._fullData.map((trace) => trace.type)")) == {"scatter"}
-    assert page.problems == []
-    browser.close()

@@ -35,6 +35,7 @@ def write_cell(page, table, row, column, text):
     settle(page)
 
 
+@pytest.mark.no_webgl
 def test_a_mixed_constrained_problem_from_blank_with_a_typo_on_the_way(page, server):
     visit(page, f"{server.url}/problem")
     press(page, "New")
@@ -80,6 +81,7 @@ def upload(page, **files):
     settle(page)
 
 
+@pytest.mark.no_webgl
 def test_from_a_semicolon_file_to_an_exported_shortlist(page, server):
     text = (
         "Angebote\n\nName;Preis;Güte\n**A**;1.200,50 €;7\n<i>B</i>;900,00 €;5\nC;1.300,00 €;6\nD;auf "
@@ -126,6 +128,7 @@ def test_several_files_overlay_and_one_row_of_one_goal_still_works(page, server)
         assert (count(page), page.get_by_test_id("stAlertContentError").count()) == (1, 0)
 
 
+@pytest.mark.no_webgl
 def test_a_study(page, server):
     visit(page, f"{server.url}/compare")
     type_in(page, "Runs of each", 2)
@@ -160,6 +163,7 @@ def test_the_lecture(page, server):
     expect(caption).to_contain_text("3 picks so far")
 
 
+@pytest.mark.no_webgl
 def test_runs_are_renamed_shared_rerun_and_deleted(page, server):
     run, frame = stored_run(server.store, "truss", generations=8)
     visit(page, f"{server.url}/runs")
@@ -213,6 +217,7 @@ def test_twenty_changes_of_page_and_run_leave_no_blank_chart_and_no_leak(page, s
     assert usage[-1][1] < 1.1 * usage[2][1]
 
 
+@pytest.mark.no_webgl
 def test_the_editor_loses_neither_a_saved_problem_nor_a_draft(page, server):
     visit(page, f"{server.url}/problem")
     for example in ("Four-bar truss", "Storage tank"):
