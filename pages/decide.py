@@ -16,11 +16,13 @@ with shell.page():
             with main:
                 comparing.results(desk)
         else:
-            with panel:
-                {"Narrow": narrowing.panel, "Rank": ranking.panel, "Export": exporting.panel}[desk.step](desk)
-            with main:
-                views.charts(desk)
+            above = main.container()
+            with main:  # the table is sent first, since it is what answers a new limit
                 ranking.recommendation(desk)
                 views.table(desk)
+            with panel:
+                {"Narrow": narrowing.panel, "Rank": ranking.panel, "Export": exporting.panel}[desk.step](desk)
+            with above:
+                views.charts(desk)
         with panel:
             header.next_step(desk)

@@ -61,7 +61,7 @@ class Solutions:
         return replace(self, frame=self.frame.iloc[rows])
 
     def column(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == find_name(name, list(self.frame)))
+        return self._by_name.get(name) or self._by_name[find_name(name, list(self._by_name))]
 
     def having(self, *roles: Role) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -131,6 +131,10 @@ class Solutions:
         labels = [self.frame[column.name].iloc[row] for column in self.having("label")[:1]]
         named = labels and isinstance(labels[0], str) and 0 < len(labels[0]) <= 60
         return str(labels[0]) if named else f"{self.frame.index.name.capitalize()} {self.frame.index[row]}"
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
 
     @cached_property
     def _codes(self) -> dict[str, tuple[Floats, list[str]]]:

@@ -45,5 +45,5 @@ def board(key: str, show: Show, on_event: Callable[[Event], None] | None = None)
         elif event and on_event is not None:
             on_event(event)
 
-    data = {"show": show.as_data(), "plotly": plotly, "webgl": has_webgl(), "delay": 150 if on_event else 0}
+    data = {"show": show.as_data(), "plotly": plotly, "webgl": has_webgl(), "delay": 200 if on_event else 0}
     mount(key=key, data=data, on_event_change=shell.callback(handle))

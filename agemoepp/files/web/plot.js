@@ -1,9 +1,12 @@
 // One Plotly chart: drawn in the page's colours, with a camera that stays where the user put it.
 
+// Null without WebGL.
 function hasWebGL() {
   if (window.agemoeppWebGL === undefined) {
     const context = document.createElement("canvas").getContext("webgl");
-    window.agemoeppWebGL = Boolean(context);
+    const about = context?.getExtension("WEBGL_debug_renderer_info");
+    const inSoftware = about && /swiftshader|llvmpipe|basic render/i.test(context.getParameter(about.UNMASKED_RENDERER_WEBGL));
+    window.agemoeppWebGL = context && { pixelRatio: inSoftware ? 1 : 2 };
     context?.getExtension("WEBGL_lose_context")?.loseContext();
   }
   return window.agemoeppWebGL;
@@ -37,8 +40,8 @@ class Plot {
 
   async draw(figure, patch) {
     const colour = getComputedStyle(this.node).color;
-    const signature = patch ? null : JSON.stringify([figure, colour]);
-    if (signature && signature === this.signature) return;
+    const signature = patch ? null : JSON.stringify([figure, colour], (key, value) => (key === "constraintrange" ? undefined : value));
+    if (signature && signature === this.signature && this.showsBrushesOf(figure)) return;
     this.signature = signature;
     const data = figure.data.map((trace, i) => merged(trace, patch?.data?.[i] ?? {}));
     const layout = merged(figure.layout, patch?.layout ?? {});
@@ -56,10 +59,21 @@ class Plot {
       displayModeBar: kind === "parcoords" || layout.dragmode === false ? false : "hover",
       modeBarButtons: [kind === "3d" ? ["resetCameraDefault3d", "toImage"] : layout.dragmode === "lasso" ? ["lasso2d", "select2d", "zoom2d", "autoScale2d"] : ["autoScale2d", "toImage"]],
       showTips: false,
+      plotGlPixelRatio: hasWebGL()?.pixelRatio ?? 2,
     });
     // Each redraw would set the drag mode again, which freezes the camera for half a second.
     if (this.scene) this.scene.updateFx = () => {};
     if (!this.listening) this.listen();
+  }
+
+  // A brush comes back from the server rounded. That is not worth redrawing every line for.
+  showsBrushesOf(figure) {
+    const ends = (dimension) => [dimension.constraintrange ?? []].flat(2).sort((a, b) => a - b);
+    return (figure.data[0]?.dimensions ?? []).every((wanted, i) => {
+      const [mine, theirs] = [ends(this.node.data[0].dimensions[i]), ends(wanted)];
+      const slack = 0.005 * Math.abs(wanted.range[1] - wanted.range[0]);
+      return mine.length === theirs.length && mine.every((end, k) => Math.abs(end - theirs[k]) <= slack);
+    });
   }
 
   listen() {
@@ -74,7 +88,6 @@ class Plot {
       this.emit({ kind: "lasso", columns: this.names, x: corners.x, y: corners.y });
     });
     this.node.on("plotly_restyle", ([change]) => {
-      this.signature = null;
       const dimensions = this.node.data[0].dimensions;
       for (const key of Object.keys(change)) {
         const brushed = key.match(/^dimensions\[(\d+)\]\.constraintrange$/);
@@ -82,6 +95,7 @@ class Plot {
           const { name, constraintrange: ranges = [] } = dimensions[brushed[1]];
           this.emit({ kind: "brush", column: name, ranges: typeof ranges?.[0] === "number" ? [ranges] : (ranges ?? []) });
         } else if (key === "dimensions") {
+          this.signature = null;
           this.emit({ kind: "order", columns: dimensions.map((dimension) => dimension.name) });
         }
       }
