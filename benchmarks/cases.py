@@ -70,7 +70,7 @@ class _Shifted(CatalogueProblem):
         return self._moved(super().true_front())
 
 
-#: No parameter of `tuned` was chosen by looking at these.
+#: No parameter of `tuned` was chosen by its results on these.
 HELD_OUT = [
     Case("dtlz2", 2),
     Case("dtlz3", 4),

@@ -45,7 +45,7 @@ def write_front(path: Path, rows: int) -> Path:
     return path
 
 
-def alone(folder: Path) -> None:
+def running(folder: Path) -> None:
     rows = []
     with driver.Server(folder / "home") as server, driver.playwright_chromium() as launch:
         page, times = driver.new_page(launch()), []
@@ -57,10 +57,23 @@ def alone(folder: Path) -> None:
             helpers.wait_until_done(page)
         rows.append(["Run to first frame, warm server", spread(times[1:])])
 
+        driver.visit(page, f"{server.url}/compare")
+        started = time.perf_counter()
+        page.get_by_role("button", name="Compare", exact=True).click()
+        page.get_by_text("The fronts side by side").wait_for()
+        rows.append(["The Compare page's default study", f"{time.perf_counter() - started:.0f} s"])
+    table(["One visitor", "Median"], rows)
+
+
+def importing(folder: Path) -> None:
+    rows = []
+    with driver.Server(folder / "home") as server, driver.playwright_chromium() as launch:
+        page = driver.new_page(launch())
         for size in (1000, 50_000):
             driver.visit(page, f"{server.url}/import")
+            path = write_front(folder / "front.csv", size)
             started = time.perf_counter()
-            page.locator("input[type=file]").set_input_files(write_front(folder / "front.csv", size))
+            page.locator("input[type=file]").set_input_files(path)
             driver.button(page, "That is right").click()
             page.get_by_text(f"{size:,} of {size:,}").wait_for()
             rows.append([f"Upload of {size:,} × 10 to its count in Decide", f"{time.perf_counter() - started:.1f} s"])
@@ -79,12 +92,6 @@ def alone(folder: Path) -> None:
             rows.append([f"Brush to count and table, {size:,} × 10", spread(times)])
         status = Path(f"/proc/{server.process.pid}/status").read_text()
         rows.append(["Peak memory of the server", f"{int(status.split('VmHWM:')[1].split()[0]) / 1000:.0f} MB"])
-
-        driver.visit(page, f"{server.url}/compare")
-        started = time.perf_counter()
-        page.get_by_role("button", name="Compare", exact=True).click()
-        page.get_by_text("The fronts side by side").wait_for()
-        rows.append(["The Compare page's default study", f"{time.perf_counter() - started:.0f} s"])
     table(["One visitor", "Median"], rows)
 
 
@@ -138,6 +145,6 @@ def crowd(folder: Path, visitors: int = 10) -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["alone", "large_tables", "crowd"]:
+    for part in sys.argv[1:] or ["running", "importing", "large_tables", "crowd"]:
         with tempfile.TemporaryDirectory() as scratch:
             globals()[part](Path(scratch))

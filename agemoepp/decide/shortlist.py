@@ -76,7 +76,8 @@ def side_by_side(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
                 cells.append("–" if value is None else str(value))
                 continue
             cell = like.amount(column.name, value)
-            if isinstance(reference, int | float) and value != reference:
+            visible = 0 if column.is_objective else 5e-4 * np.ptp(like.span(column.name))
+            if isinstance(reference, int | float) and abs(value - reference) > visible:
                 better = (value > reference) == (column.role == "maximize")
                 verdict = (", better" if better else ", worse") if column.is_objective else ""
                 gap = like.amount(column.name, abs(value - reference))

@@ -87,7 +87,12 @@ def results(desk: Desk) -> None:
             if pins:
                 frame = shortlist.side_by_side(pins, table)
                 st.dataframe(
-                    frame, height=min(38 + 28 * len(frame), 38 + 28 * max(7, len(table.objectives))), row_height=28
+                    frame,
+                    column_config={
+                        "_index": st.column_config.Column(width=min(40 + 7 * max(map(len, frame.index)), 340))
+                    },
+                    height=min(38 + 28 * len(frame), 38 + 28 * max(7, len(table.objectives))),
+                    row_height=28,
                 )
         board("shortlist-chart", Show([selection.plain_lines(desk.scene)], "max(260px, 34vh)"))
     with cost:
