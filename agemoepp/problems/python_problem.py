@@ -15,14 +15,10 @@ from pymoo.core.problem import Problem as PymooProblem
 from agemoepp.core.arrays import Floats
 from agemoepp.core.encoding import Encoding, as_evaluation
 from agemoepp.core.space import Evaluation
-from agemoepp.errors import InputError
+from agemoepp.errors import InputError, describe_error
 from agemoepp.problems.base import Problem
 from agemoepp.problems.schema import Objective, Schema, Source, Variable
 from agemoepp.problems.variables import declare
-
-
-def describe_error(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"[:300]
 
 
 class CodeProblem(Problem):

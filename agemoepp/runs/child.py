@@ -18,6 +18,8 @@ from typing import IO, Any
 
 import cloudpickle
 
+from agemoepp.errors import describe_error
+
 _START = "import sys; sys.path[:] = sys.argv[1:]; from agemoepp.runs.child import _serve; _serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -112,6 +114,6 @@ def _serve() -> None:
             function, arguments = pickle.loads(message)
             reply = cloudpickle.dumps(function(*arguments))
         except (Exception, SystemExit) as error:
-            reply = pickle.dumps(Failure(f"{type(error).__name__}: {error}"[:300]))
+            reply = pickle.dumps(Failure(describe_error(error)))
         sys.stdout.flush()
         _send(replies, reply)

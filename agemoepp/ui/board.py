@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from agemoepp.files.pages import Show, board_script, web_file
+from agemoepp.files.pages import Show, board_script, playback_page, web_file
 from agemoepp.ui import shell
 
 Event = dict[str, Any]
@@ -47,3 +47,15 @@ def board(key: str, show: Show, on_event: Callable[[Event], None] | None = None)
 
     data = {"show": show.as_data(), "plotly": plotly, "webgl": has_webgl(), "delay": 200 if on_event else 0}
     mount(key=key, data=data, on_event_change=shell.callback(handle))
+
+
+def download_for_slides(label: str, title: str, show: Show) -> None:
+    st.download_button(
+        label,
+        lambda: playback_page(title, show),
+        shell.file_name(title, ".html"),
+        "text/html",
+        on_click="ignore",
+        icon=":material/slideshow:",
+        help="One HTML file that plays offline, for slides.",
+    )

@@ -1,16 +1,21 @@
 """The problems that a visitor can pick: the server's own, the built-in ones, and those they saved."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+
+import streamlit as st
 
 from agemoepp.decide.solutions import unused_name
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
+from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
 from agemoepp.problems.schema import Source
 from agemoepp.runs.executors import Execution
-from agemoepp.ui import server, visitor
+from agemoepp.text import check_size, decode
+from agemoepp.ui import server, shell, visitor
 
 
 @dataclass(frozen=True)
@@ -76,3 +81,14 @@ def save(text: str, fallback: str, replacing: str | None = None) -> str:
     name = replacing or unused_name(name, [other for other in saved if saved[other] != text])
     visitor.save_text("problem", name, text)
     return name
+
+
+def uploader(label: str, key: str, on_upload: Callable[[str, str], None]) -> None:
+    """A widget for one problem file. `on_upload` gets its text, and its name without the ending."""
+
+    def read() -> None:
+        if (file := st.session_state[key]) is not None:
+            check_size(file.name, file.size, MAX_BYTES)
+            on_upload(decode(file.getvalue())[0], file.name.rpartition(".")[0])
+
+    st.file_uploader(label, type=["toml", "txt"], key=key, max_upload_size=1, on_change=shell.callback(read))

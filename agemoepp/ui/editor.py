@@ -8,10 +8,9 @@ import streamlit as st
 
 from agemoepp.errors import InputError
 from agemoepp.problems.check import SAMPLES, check
-from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
 from agemoepp.problems.sheets import COLUMNS, Row, Sheets, to_sheets, to_text
-from agemoepp.text import check_size, decode, number
+from agemoepp.text import number
 from agemoepp.ui import choices, draft, launch, shell, visitor
 from agemoepp.ui.draft import Draft
 
@@ -65,13 +64,7 @@ def toolbar() -> None:
             **shell.bound("open_problem", None, lambda key: _open(key, offered[key])),
         )
         with st.popover("Upload", icon=":material/upload:"):
-            st.file_uploader(
-                "A problem file",
-                type=["toml", "txt"],
-                key="draft_file",
-                max_upload_size=1,
-                on_change=shell.callback(_upload),
-            )
+            choices.uploader("A problem file", "draft_file", lambda text, _: draft.replace(Draft.of(text)))
         if (previous := draft.stored("previous")) is not None:
             st.button(
                 "Bring back the last draft",
@@ -94,12 +87,6 @@ def _open(key: str, choice: choices.Choice) -> None:
 def _switch(mode: str) -> None:
     current = draft.current()
     draft.show(current.changed(sheets=to_sheets(current.text) if mode == "Tables" else None))
-
-
-def _upload() -> None:
-    if (file := st.session_state.draft_file) is not None:
-        check_size(file.name, file.size, MAX_BYTES)
-        draft.replace(Draft.of(decode(file.getvalue())[0]))
 
 
 def edit() -> None:

@@ -9,12 +9,10 @@ import streamlit as st
 from agemoepp.core.engine import default_pop_size
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES
-from agemoepp.problems.document import MAX_BYTES
 from agemoepp.runs import job
 from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION, settings_for
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
-from agemoepp.text import check_size, decode
 from agemoepp.ui import choices, server, shell, visitor
 
 PRESETS = {"tuned": "Tuned (recommended)", "paper": "Exactly as in the paper"}
@@ -128,21 +126,12 @@ def controls(run: Run | None) -> Problem | None:
         with st.popover("Your own problem", icon=":material/add:"):
             shell.link("problem", "Write one with formulas")
             shell.link("import", "Import a table of options instead")
-            st.file_uploader(
-                "Or upload a problem file",
-                type=["toml", "txt"],
-                key="problem_file",
-                max_upload_size=1,
-                on_change=shell.callback(_upload),
-            )
+            choices.uploader("Or upload a problem file", "problem_file", _upload)
     return choices.build(form.key, offered[form.key], form.n_obj) if form.key else None
 
 
-def _upload() -> None:
-    if (file := st.session_state.problem_file) is None:
-        return
-    check_size(file.name, file.size, MAX_BYTES)
-    _change(key=choices.saved_key(choices.save(decode(file.getvalue())[0], file.name.rpartition(".")[0])))
+def _upload(text: str, name: str) -> None:
+    _change(key=choices.saved_key(choices.save(text, name)))
     st.toast("Saved with your problems. Press Run.")
 
 

@@ -11,14 +11,14 @@ from agemoepp.charts import lecture, walkthrough
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import Generation
 from agemoepp.errors import InputError
-from agemoepp.files.pages import Show, playback_page
+from agemoepp.files.pages import Show
 from agemoepp.problems import fronts
 from agemoepp.problems.catalogue import CatalogueProblem
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import reading
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.ui import library, server, shell, visitor
-from agemoepp.ui.board import board, has_webgl, webgl_notice
+from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
 
 #: The five shapes of the paper's Figure 1.
 _SCENES = {
@@ -156,12 +156,5 @@ def demonstration(view: str, specimen: lecture.Specimen) -> None:
                 on_click=lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1),
             )
         title, offline = f"{_VIEWS[view]}: {specimen.title}", replace(show, height="calc(100vh - 210px)")
-        st.download_button(
-            "Download for slides",
-            lambda: playback_page(title, offline),
-            shell.file_name(title, ".html"),
-            "text/html",
-            on_click="ignore",
-            icon=":material/slideshow:",
-        )
+        download_for_slides("Download for slides", title, offline)
         webgl_notice()

@@ -11,7 +11,7 @@ from agemoepp.charts import playback, progress
 from agemoepp.core.engine import Generation
 from agemoepp.core.indicators import Yardstick
 from agemoepp.errors import InputError
-from agemoepp.files.pages import Figure, Frame, Show, playback_page
+from agemoepp.files.pages import Figure, Frame, Show
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
@@ -19,7 +19,7 @@ from agemoepp.runs import reading
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
 from agemoepp.ui import shell, status
-from agemoepp.ui.board import board, has_webgl, webgl_notice
+from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
 
 _HEIGHT = "max(340px, 100vh - 315px)"
 _P_HELP = (
@@ -83,16 +83,8 @@ def stage(run: Run | None, problem: Problem | None) -> None:
     if run is not None and any(generation.geometry for generation in generations):
         _curves(run, generations, truth, source)
         if n_obj > 1 and not run.active:
-            name, offline = (run.name, replace(show, height="calc(100vh - 190px)", start=0, autoplay=True, large=True))
-            st.download_button(
-                "Download this playback",
-                lambda: playback_page(name, offline),
-                shell.file_name(name, ".html"),
-                "text/html",
-                on_click="ignore",
-                icon=":material/slideshow:",
-                help="One HTML file that plays offline, for slides.",
-            )
+            offline = replace(show, height="calc(100vh - 190px)", start=0, autoplay=True, large=True)
+            download_for_slides("Download this playback", run.name, offline)
 
 
 def _origin(run: Run | None) -> tuple[Schema, Source]:
