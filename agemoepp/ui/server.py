@@ -1,6 +1,7 @@
 """Starting the dashboard, and what its visitors share: the store, the pool and the settings."""
 
 import contextlib
+import gc
 import ipaddress
 import logging
 import secrets
@@ -78,6 +79,9 @@ def _pool(home: Path) -> Pool:
         warm_up()
         for module in ("scipy.spatial", "agemoepp.ui.watch", "agemoepp.ui.decide.desk"):
             __import__(module)
+        # Streamlit collects garbage after every action. Leaving out what the libraries hold makes that quick.
+        gc.collect()
+        gc.freeze()
 
     threading.Thread(target=warm_this_process, daemon=True).start()
     return started

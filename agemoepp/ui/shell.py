@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, ParamSpec
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from agemoepp.errors import InputError
 from agemoepp.paths import app_folder
@@ -23,9 +24,11 @@ _PAGES = {
     "compare": ("Compare", "leaderboard", "Measure AGE-MOEA++ against other algorithms."),
     "runs": ("Runs", "history", "Reopen, share or delete what you have run and imported."),
 }
+# Streamlit's own Stop button ends the drawing of the page and not the run, so it is hidden.
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
 [data-testid="stMainBlockContainer"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+[data-testid="stStatusWidget"] button { display: none; }
 [data-stale="true"] { opacity: 1 !important; }
 [data-testid="stCaptionContainer"] { opacity: 0.78; }
 [class*="st-key-"][class*="-limit-"] [data-testid^="stNumberInputStep"] { display: none; }
@@ -76,16 +79,32 @@ def messages() -> Iterator[None]:
 
 
 def callback(function: Callable[Arguments, Any]) -> Callable[Arguments, None]:
-    """For a widget's callback: an error in it is shown on the page that follows."""
+    """For a widget's callback: it runs to its end, and an error in it is shown on the page that follows."""
 
     @functools.wraps(function)
     def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        try:
-            function(*args, **kwargs)
-        except Exception as error:
-            st.session_state.pending_error = _explained(error)
+        with _uninterrupted():
+            try:
+                function(*args, **kwargs)
+            except Exception as error:
+                st.session_state.pending_error = _explained(error)
 
     return guarded
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """When the user's next action arrives, Streamlit abandons the running code at its next use of the session's
+    state. That would lose a value typed just before a click. There is no public way to put it off."""
+    runner = getattr(getattr(get_script_run_ctx(suppress_warning=True), "yield_check", None), "__self__", None)
+    if runner is None or not getattr(runner, "_execing", False):
+        yield
+        return
+    runner._execing = False
+    try:
+        yield
+    finally:
+        runner._execing = True
 
 
 def _explained(error: Exception) -> str:
@@ -156,5 +175,13 @@ def row(**options: Any) -> Any:
 
 def bound(key: str, value: Any, on_change: Callable[[Any], Any]) -> dict[str, Any]:
     """Arguments for a widget that shows `value`, which lives elsewhere, and reports what the user makes it."""
+
+    def report() -> None:
+        nonlocal value
+        # A widget that has just left the page can send its last value again, which Streamlit takes for a change.
+        if st.session_state[key] != value:
+            value = st.session_state[key]
+            on_change(value)
+
     st.session_state[key] = value
-    return {"key": key, "on_change": callback(lambda: on_change(st.session_state[key]))}
+    return {"key": key, "on_change": callback(report)}

@@ -155,19 +155,19 @@ def table(desk: Desk) -> None:
                 help="How often it ranks first when each importance is off by about a quarter.",
             )
 
-    def on_tick() -> None:
-        desk.narrow(picked=tuple(sorted(desk.numbers(rows[st.session_state[key]["selection"]["rows"]]))))
-
-    key = desk.key("table")
-    st.session_state[key] = {"selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}}
+    ticks = shell.bound(
+        desk.key("table"),
+        {"selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}},
+        lambda state: desk.narrow(picked=tuple(sorted(desk.numbers(rows[state["selection"]["rows"]])))),
+    )
     st.dataframe(
         shown,
         height=min(38 + 28 * max(len(shown), 1), 320),
         row_height=28,
         hide_index=True,
         column_config=config,
-        key=key,
-        on_select=shell.callback(on_tick),
+        key=ticks["key"],
+        on_select=ticks["on_change"],
         selection_mode="multi-row",
         placeholder="",
     )
