@@ -20,18 +20,24 @@ from benchmarks.report import seconds, table
 from tests.browser import driver, helpers
 
 #: Milliseconds from the next `pointerup` until `changed()` holds.
-_STOPWATCH = """(changed) => { window.watch = new Promise((resolve) => addEventListener("pointerup", (event) => {
+_STOPWATCH = """(changed) => { window.took = 0; addEventListener("pointerup", (event) => {
     const test = new Function(`return ${changed}`);
-    const timer = setInterval(() => test() && (clearInterval(timer), resolve(performance.now() - event.timeStamp)), 5);
-}, { once: true, capture: true })); }"""
+    const timer = setInterval(() => test() && (clearInterval(timer), took = performance.now() - event.timeStamp), 5);
+}, { once: true, capture: true }); }"""
 _COUNT = "document.querySelector('.st-key-selection strong').textContent"
-_TABLE = "document.querySelector('[data-testid=stDataFrame] table').textContent"
+#: The table is a canvas, and its copy for screen readers follows 0.2 s late. So the text that it paints is noted.
+_NOTE_PAINTING = """const paint = CanvasRenderingContext2D.prototype.fillText;
+CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+    (window.painted ??= new Set()).add(text);
+    paint.call(this, text, ...place);
+};"""
+_TABLE = "painted.size"
 
 
 def timed(page: Any, changed: str, action: Any) -> float:
     page.evaluate(_STOPWATCH, changed)
     action()
-    return page.evaluate("window.watch") / 1000
+    return page.wait_for_function("took", polling=200).json_value() / 1000
 
 
 def spread(times: list[float]) -> str:
@@ -69,6 +75,7 @@ def importing(folder: Path) -> None:
     rows = []
     with driver.Server(folder / "home") as server, driver.playwright_chromium() as launch:
         page = driver.new_page(launch())
+        page.add_init_script(_NOTE_PAINTING)
         for size in (1000, 50_000):
             driver.visit(page, f"{server.url}/import")
             path = write_front(folder / "front.csv", size)
@@ -80,14 +87,14 @@ def importing(folder: Path) -> None:
             driver.settle(page)
             times = []
             for axis in range(6):
-                before = [page.evaluate(part) for part in (_COUNT, _TABLE)]
-                page.evaluate("(before) => window.before = before", before)
                 page.mouse.move(*driver.axis_point(page, axis, 0.02))
                 page.mouse.down()
                 page.mouse.move(*driver.axis_point(page, axis, 0.33), steps=3)
                 page.wait_for_timeout(1500)
+                page.evaluate(f"window.before = [{_COUNT}, {_TABLE}]")
                 times.append(timed(page, f"{_COUNT} !== before[0] && {_TABLE} !== before[1]", page.mouse.up))
                 driver.settle(page)
+                page.evaluate("painted.clear()")
                 driver.press(page, "Reset")
             rows.append([f"Brush to count and table, {size:,} × 10", spread(times)])
         status = Path(f"/proc/{server.process.pid}/status").read_text()

@@ -63,7 +63,21 @@ class Plot {
     });
     // Each redraw would set the drag mode again, which freezes the camera for half a second.
     if (this.scene) this.scene.updateFx = () => {};
+    if (kind === "parcoords") this.neverWait();
     if (!this.listening) this.listen();
+  }
+
+  get layers() {
+    return (this.node._fullLayout?._glcanvas?.data() ?? []).filter((layer) => layer.regl);
+  }
+
+  // Before it reports a brush, Plotly draws every line again on a hidden layer, which serves a hover that is not
+  // used here, and reads a pixel back to wait for the drawing.
+  neverWait() {
+    for (const { regl, pick } of this.layers) {
+      regl._gl.readPixels = () => {};
+      if (pick) [regl._gl.drawArrays, regl._gl.clear, regl._gl.canvas.hidden] = [() => {}, () => {}, true];
+    }
   }
 
   // A brush comes back from the server rounded. That is not worth redrawing every line for.
@@ -129,7 +143,7 @@ class Plot {
 
   // Browsers allow few WebGL contexts, and Plotly leaves freeing them to the garbage collector.
   release() {
-    const contexts = [this.scene?.glplot?.gl, ...(this.node._fullLayout?._glcanvas?.data() ?? []).map((layer) => layer.regl?._gl)];
+    const contexts = [this.scene?.glplot?.gl, ...this.layers.map((layer) => layer.regl._gl)];
     Plotly.purge(this.node);
     for (const context of contexts) {
       context?.canvas.addEventListener("webglcontextlost", (event) => event.stopImmediatePropagation(), true);
