@@ -1,14 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Python compiles what it imports, which is a small part of what pip would compile.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 
-.PHONY: run test lint
+.PHONY: run test lint browser
 
-run: .venv/installed
+run: .venv/compiled
 	$(BIN)/agemoepp
 
-test: .venv/installed-dev
-	./scripts/ensure-browser $(BIN)/python
-	$(BIN)/pytest -q -n 2 --dist loadfile
+# The slow browser tests come first by name. Keeping that order lets both workers finish together.
+test: browser .venv/compiled
+	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -16,15 +18,21 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+browser: .venv/installed-dev
+	./scripts/ensure-browser $(BIN)/python
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-# Compiling the kernels now spares the first run the wait.
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	$(BIN)/python -c "from agemoepp.runs.pool import warm_up; print('Compiling, once...'); warm_up()"
+	$(INSTALL) .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[dev]"
+	touch .venv/installed $@
+
+# Compiling the kernels now spares the first run the wait.
+.venv/compiled: .venv/installed
+	$(BIN)/python -c "from agemoepp.runs.pool import warm_up; print('Compiling, once...'); warm_up()"
 	touch $@

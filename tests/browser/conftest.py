@@ -1,12 +1,23 @@
+import contextlib
 import functools
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from agemoepp.runs.store import Store
 from tests.browser.driver import WAIT, Server, new_page, playwright_chromium
 
 expect.set_options(timeout=WAIT)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """A time-out says only what did not appear, so a failure also reports what did."""
+    report = yield
+    if report.when == "call" and report.failed and (page := item.funcargs.get("page")):
+        with contextlib.suppress(Error):
+            report.sections.append((page.url, page.get_by_test_id("stMain").inner_text(timeout=5000)[:2000]))
+    return report
 
 
 @pytest.fixture(scope="package")
