@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Python compiles what it imports, which is a small part of what pip would compile.
+# Python compiles and keeps what it imports, which is a small part of what pip would compile.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 
 .PHONY: run test lint browser

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import agemoepp
 from tests.browser.driver import Server, choose, download, go_to, press, settle, type_in, visit
-from tests.browser.helpers import count, downloaded, plot, press_run, stored_run, wait_until_done
+from tests.browser.helpers import count, downloaded, plot, press_run, run_id, stored_run, wait_until_done
 
 EYE = "Object.values(chart._fullLayout.scene._scene.getCamera().eye)"
 
@@ -86,6 +86,22 @@ def test_the_same_with_an_uploaded_problem_file(page, server):
     type_in(page, "volume (m³) at least", 10)
     expected = agemoepp.optimize(path).to_frame().query("volume >= 10")
     assert downloaded(page).sort_index().to_dict("list") == expected.to_dict("list")
+
+
+@pytest.mark.no_webgl
+def test_a_long_run_is_stopped_and_what_it_found_is_kept(page, server):
+    visit(page, server.url)
+    press(page, "Settings")
+    type_in(page, "Generations", 99_000)
+    page.keyboard.press("Escape")
+    press_run(page)
+    page.get_by_text(re.compile(r"^[1-9][\d,]* of 99,000 generations")).wait_for()
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("Stopped after")).to_be_visible()
+    settle(page)
+    assert 0 < server.store.get(run_id(page)).done < 99_000
+    go_to(page, "Decide")
+    assert count(page) > 0
 
 
 @pytest.mark.parametrize("streamlit", [False, True], ids=["agemoepp", "streamlit run"])
