@@ -17,7 +17,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   if (!boards.has(parentElement)) boards.set(parentElement, new Board(parentElement, (event) => board.send(event)));
   const board = boards.get(parentElement);
   board.send = (event) => setTriggerValue("event", event);
-  board.part("plots").style.height = data.show.height;
+  board.expect(data.show);
   if (data.webgl && !hasWebGL()) {
     board.send({ kind: "no-webgl" });
   } else {

@@ -12,6 +12,8 @@ import urllib.request
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).parents[2]
 #: Milliseconds to wait for anything: long enough for a first, compiling start on a slow machine.
@@ -75,11 +77,38 @@ def playwright_chromium():
         )
 
 
+class Traffic:
+    """What a page still waits for. Until a slow server answers, the page itself looks idle."""
+
+    def __init__(self, page):
+        self._loading, self._asked = set(), False
+        page.on("request", lambda request: request.resource_type in ("script", "xhr") and self._loading.add(request))
+        for event in ("requestfinished", "requestfailed"):
+            page.on(event, lambda request: self._loading.discard(request))
+        page.on("domcontentloaded", lambda _: self._loading.clear())
+        page.on("websocket", self._listen)
+
+    def _listen(self, connection):
+        connection.on("framesent", self._sent)
+        connection.on("framereceived", self._received)
+
+    def _sent(self, payload):
+        message = BackMsg.FromString(payload)
+        self._asked |= message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun
+
+    def _received(self, payload):
+        self._asked &= not ForwardMsg.FromString(payload).HasField("new_session")  # which opens each run of the script
+
+    @property
+    def pending(self):
+        return [request.url for request in self._loading] + ["the script's start"] * self._asked
+
+
 def new_page(browser, width=1366, height=768, **options):
     """A page in a context of its own. `page.problems` collects errors, and `page.requests` addresses."""
     page = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
     page.set_default_timeout(WAIT)
-    page.problems, page.requests = [], []
+    page.problems, page.requests, page.traffic = [], [], Traffic(page)
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     page.on(
         "console",
@@ -89,20 +118,24 @@ def new_page(browser, width=1366, height=768, **options):
     return page
 
 
-def settle(page):
-    """Wait until the script has run and every chart is drawn, and both have stayed so for a moment."""
-    page.evaluate("window.calmSince = undefined")
-    page.wait_for_function(
-        """() => {
-            const idle = document.querySelector('[data-test-script-state="notRunning"]')
-                && document.querySelector('[data-testid="stElementContainer"]')
-                && !document.querySelector('[data-testid="stSkeleton"]')
-                && [...document.querySelectorAll('.age-board')].every((board) => board.dataset.frame);
-            window.calmSince = idle ? window.calmSince ?? performance.now() : undefined;
-            return performance.now() - window.calmSince > 500;
-        }""",
-        polling=50,
+_IDLE = """() => Boolean(
+    document.querySelector('[data-test-script-state="notRunning"]')
+    && document.querySelector('[data-testid="stElementContainer"]')
+    && !document.querySelector('[data-testid="stSkeleton"]')
+    && [...document.querySelectorAll('[data-testid^="stBidiComponent"]')].every(
+        (holder) => holder.querySelector('.age-board[aria-busy="false"]')
     )
+)"""
+
+
+def settle(page):
+    """Wait until the script has run and every chart is drawn, and both stay so for longer than widgets delay
+    their values. Looks are counted and not time, which also passes while the browser is stalled."""
+    deadline, calm = time.monotonic() + WAIT / 1000, 0
+    while calm < 5:
+        page.wait_for_timeout(80)
+        calm = calm + 1 if page.evaluate(_IDLE) and not page.traffic.pending else 0
+        assert time.monotonic() < deadline, f"The page does not settle. It waits for {page.traffic.pending}."
 
 
 def visit(page, url):

@@ -35,13 +35,19 @@ class Board {
     return Math.max(0, Math.min(Math.floor(this.position), this.last));
   }
 
+  // Make room for a show, and count as busy until it is drawn.
+  expect(show) {
+    this.expected = show;
+    this.node.ariaBusy = "true";
+    this.part("plots").style.height = show.height;
+  }
+
   update(show) {
     const isNew = show.identity !== this.show?.identity;
     // At rest on the latest frame, the board moves on as more arrive.
     const wasAtEnd = !isNew && this.index === this.last;
-    this.show = show;
+    this.expect((this.show = show));
     this.node.classList.toggle("age-large", show.large);
-    this.part("plots").style.height = show.height;
     this.part("words").hidden = this.part("controls").hidden = !show.frames.length;
     this.part("slider").max = this.last;
     this.part("slider").setAttribute("aria-label", show.slider);
@@ -104,7 +110,8 @@ class Board {
     try {
       while (this.stale && !this.destroyed) {
         this.stale = false;
-        const { figures, frames, widths } = this.show;
+        const show = this.show;
+        const { figures, frames, widths } = show;
         const [index, frame] = [this.index, frames[this.index]];
         while (this.plots.length > figures.length) this.plots.pop().destroy();
         while (this.plots.length < figures.length) this.plots.push(new Plot(this.part("plots"), this.emit));
@@ -116,6 +123,7 @@ class Board {
           if (!this.destroyed) await plot.draw(figures[i], frame?.patches[i]);
         }
         this.node.dataset.frame = index;
+        if (show === this.expected) this.node.ariaBusy = "false";
       }
     } finally {
       this.drawing = false;
