@@ -18,6 +18,7 @@ _LESS = re.compile(
     r"|emissions?|co2|noise|energy|f ?\d+|obj(ective)? ?\d*)\b"
 )
 _VARIABLE = re.compile(r"(x|var|variable|params?|alpha|beta)\b.*|(x|t|var) ?\d+")
+_NUMBERED = re.compile(r"(\w*[^\W\d])\[?\d{1,3}\]?")
 _BOOKKEEPING = re.compile(
     r"(\w+ )?(id|no|nr|number)|index|row|source row|solution|rank|trial|seed|generation|chosen|note"
 )
@@ -131,6 +132,7 @@ def salvage_numbers(table: Table) -> list[str]:
 def proposed_roles(table: Table) -> dict[str, Role]:
     """A role for each column, for the user to confirm. Directions that are not `declared` are guesses."""
     roles: dict[str, Role] = {}
+    series_of: dict[str, list[str]] = {}
     for name, series in table.frame.items():
         words = re.sub(r"[^a-z\d]+", " ", name.lower()).strip()
         distinct = series.iloc[:5000].nunique()
@@ -153,6 +155,12 @@ def proposed_roles(table: Table) -> dict[str, Role]:
         elif _VARIABLE.fullmatch(words) or table.undirected:
             roles[name] = "variable"
         else:
-            more = "on time" in words or (_MORE.search(words) and not _LESS.search(words))
+            more = re.search(r"\bon time\b", words) or (_MORE.search(words) and not _LESS.search(words))
             roles[name] = "maximize" if more else "minimize"
+            if not (more or _LESS.search(words)) and (numbered := _NUMBERED.fullmatch(name)):
+                series_of.setdefault(numbered.group(1), []).append(name)
+    # A numbered series, such as bar1 to bar4, is a design's variables if that leaves goals to trade.
+    inputs = [name for names in series_of.values() if len(names) > 1 for name in names]
+    if sum(role in ("minimize", "maximize") for role in roles.values()) > len(inputs) + 1:
+        roles |= dict.fromkeys(inputs, "variable")
     return roles

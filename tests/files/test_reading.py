@@ -204,6 +204,21 @@ def test_any_text_is_a_table_or_a_clear_mistake(text):
         assert set(proposed_roles(table)) == set(table.frame)
 
 
+@pytest.mark.parametrize(
+    ("header", "roles"),
+    [
+        ("Reaction time,On-time delivery,Execution time", "minimize maximize minimize"),
+        ("bar1,bar2,mass,sag", "variable variable minimize minimize"),
+        ("spend[1],spend[2],reach,cost", "variable variable maximize minimize"),
+        ("cost_1,cost_2,sag,drag", "minimize minimize minimize minimize"),
+        ("goal1,goal2,price", "minimize minimize minimize"),
+    ],
+)
+def test_roles_are_proposed_from_whole_words_and_numbered_series(header, roles):
+    row = ",".join("1234"[: header.count(",") + 1])
+    assert list(proposed_roles(read(f"{header}\n{row}\n")).values()) == roles.split()
+
+
 def test_optuna_layouts():
     table = read(
         ",number,values_0,values_1,duration,params_lr,params_kind,state\n"
