@@ -105,24 +105,35 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f" Did you mean '{by_lower[near[0]]}'?" if near else ""
 
 
-def listing(words: Iterable[str], joiner: str = "and", most: int = 8) -> str:
+def listing(words: Iterable[str], joiner: str = "and", most: int = 8, rest: str = "more") -> str:
     items = list(words)
     if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+        items = [*items[: most - 1], f"{len(items) - most + 1} {rest}"]
     return f" {joiner} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def shortened(text: str, most: int) -> str:
     """Cut from the middle, since long names often differ only at the end; between words where that can be.
+    A unit in brackets stays whole, or goes.
 
     >>> shortened("Unit price including delivery (EUR)", 24), shortened("total_lifecycle_cost_of_part_10", 20)
     ('Unit price…(EUR)', 'total…part_10')
+    >>> shortened("Total cost of the plant (thousand EUR)", 24), shortened("Peak summer heat in classrooms", 20)
+    ('Total cost of the plant', 'Peak summer heat in…')
     """
     if len(text) <= most:
         return text
-    tail = re.sub(r"^[^\s_]*[\s_]+", "", text[-(2 * most // 5) - 1 :])
-    head = re.sub(r"[\s_]+[^\s_]*$", "", text[: most - len(tail) - 1])
-    return f"{head}…{tail}"
+    unit = re.search(r"(?<=\S)\s+(\(([^()]|\([^()]*\)){1,30}\)|\[[^][]{1,30}\])$", text[-80:])
+    if unit and len(unit.group(1)) > most // 2:
+        return shortened(text[: -len(unit.group())], most)
+    end = text[-max(2 * most // 5, len(unit.group(1)) if unit else 0) - 1 :]
+    if words := re.search(r"[\s_]+(.*)", end):
+        tail = words.group(1)
+    else:  # part of a word helps only if it is a number, or if there is no other
+        tail = end[1:] if re.search(r"\d", end) or " " not in text else ""
+    room = most - len(tail) - 1
+    head = re.sub(r"[\s_]+[^\s_]*$", "", text[: room + 1])
+    return f"{head if room / 3 <= len(head) <= room else text[:room]}…{tail}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -248,6 +248,7 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
             "len": 0.7,
             "nticks": 4,
             "xpad": 2,
+            **style.TICKS,
             "tickfont": {"size": 11},
         }
         shades = {"colorscale": style.ramp(), "cmin": low, "cmax": high, "colorbar": bar}

@@ -87,7 +87,7 @@ def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
         f"{name}axis": {"range": style.padded(*ends)} for name, ends in zip("xyz", ranges, strict=False)
     }
     for settings, title in zip(axes.values(), titles or [], strict=False):
-        settings["title"] = {"text": style.label(title, 20 if len(ranges) == 3 else 36)}
+        settings["title"] = {"text": style.label(title, 22 if len(ranges) == 3 else 38)}
     return {"scene": axes} if len(ranges) == 3 else axes
 
 
@@ -102,7 +102,7 @@ def space_figure(description: str, traces: list[Trace], titles: list[str], range
         "showspikes": False,
         "nticks": 6,
         "tickfont": {"size": 11},
-        "exponentformat": "e",
+        **style.TICKS,
     }
     scene: dict[str, Any] = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
     back = 1.0 if max(map(len, titles)) < 6 else 1.13  # to leave room for the axes' names

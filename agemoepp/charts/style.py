@@ -17,6 +17,8 @@ FAINT, GRID, CLEAR = "#9aa0a6", "rgba(128,128,128,0.28)", "rgba(0,0,0,0)"
 CATEGORIES = (SOLUTION, SURFACE, REFERENCE, HIGHLIGHT, "#cc79a7", "#56b4e9", "#c9bb1e", "#7a7a7a")
 #: Viridis without its two ends, which vanish on dark and on white.
 RAMP = ("#5646a0", "#3a68a0", "#26868e", "#22a884", "#5ec962", "#c2d52a")
+#: Ticks as people write them: 12,000 and not 1.2e+4.
+TICKS = {"exponentformat": "e", "minexponent": 6, "separatethousands": True}
 
 
 def numbers(values: ArrayLike) -> dict[str, str]:
@@ -43,7 +45,7 @@ def ramp(colours: tuple[str, ...] = RAMP, start: float = 0.0) -> list[list[Any]]
 
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:
-    plain = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True, "exponentformat": "e"}
+    plain = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True, **TICKS}
     return {"title": {"text": title, "standoff": 6}, **plain, **settings}
 
 

@@ -31,7 +31,7 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     centres = k_means(ordered, len(seeds), 0, 50)
     members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
-    names = [shortened(column.parts[0], 24) for column in solutions.objectives]
+    names = [shortened(column.parts[0], 40) for column in solutions.objectives]
     return [
         Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
         for i in np.argsort(-members, kind="stable")
@@ -57,6 +57,13 @@ def _character(names: list[str], Z: Floats, row: int) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def sacrificed(solutions: Solutions, weights: dict[str, float], row: int) -> list[str]:
+    """The objectives in which a solution is about the worst, though they weigh at least half as much as any."""
+    stated = np.array([weights.get(column.name, 1.0) for column in solutions.objectives])
+    given_up = (solutions.regrets[row] > 0.95) & (stated >= stated.max() / 2)
+    return [solutions.objectives[i].parts[0] for i in np.flatnonzero(given_up)]
+
+
 def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
     """What going from the costs `start` to `end` gains and gives up: "12 kg less mass, for 0.03 m more ..."."""
     gains: list[str] = []
@@ -69,10 +76,11 @@ def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
             (gains if change[i] < 0 else losses).append(
                 f"{solutions.amount(column.name, abs(change[i]))} {more} {column.parts[0]}"
             )
+    gained, lost = listing(gains, most=4, rest="other gains"), listing(losses, most=4, rest="other losses")
     if gains and losses:
-        return f"{listing(gains, most=5)}, for {listing(losses, most=5)}."
+        return f"{gained}, for {lost}."
     if gains or losses:
-        return f"{listing(gains or losses, most=5)}, {'at no cost' if gains else 'for no gain'}."
+        return f"{gained}, at no cost." if gains else f"{lost}, for no gain."
     return "The same in every goal."
 
 

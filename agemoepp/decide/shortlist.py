@@ -76,11 +76,12 @@ def side_by_side(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
                 cells.append("–" if value is None else str(value))
                 continue
             cell = like.amount(column.name, value)
-            visible = 0 if column.is_objective else 5e-4 * np.ptp(like.span(column.name))
+            span = float(np.ptp(like.span(column.name)))
+            visible = 0 if column.is_objective else max(5e-3 * span, 1e-5 * abs(value) * isinstance(value, float))
             if isinstance(reference, int | float) and abs(value - reference) > visible:
                 better = (value > reference) == (column.role == "maximize")
                 verdict = (", better" if better else ", worse") if column.is_objective else ""
-                gap = like.amount(column.name, abs(value - reference))
+                gap = like.digits(column.name, abs(value - reference))
                 cell += f"  ({'+' if value > reference else '−'}{gap}{verdict})"
             cells.append(cell)
         table[unused_name(pin.name + " (chosen)" * pin.chosen, list(table))] = cells

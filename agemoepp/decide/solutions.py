@@ -118,13 +118,15 @@ class Solutions:
         values = values[np.isfinite(values)]
         return (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
 
-    def amount(self, name: str, value: float) -> str:
-        """A value of a numeric column in words, with the digits that matter and its unit."""
-        low, high = self.span(name)
-        digits = number(value, min(high - low, abs(value)) or None)
+    def digits(self, name: str, value: float) -> str:
+        """A value of a numeric column, with the digits that matter."""
         if abs(value) < 1e9 and abs(round(value, 2) - value) < 1e-9 * abs(value):  # as typed into a spreadsheet
-            digits = number(value, 1)
-        return f"{digits} {self.column(name).parts[1]}".strip()
+            return number(value, 1)
+        low, high = self.span(name)
+        return number(value, min(high - low, abs(value)) or None)
+
+    def amount(self, name: str, value: float) -> str:
+        return f"{self.digits(name, value)} {self.column(name).parts[1]}".strip()
 
     def label(self, row: int) -> str:
         """What to call the solution at position `row`."""

@@ -37,11 +37,18 @@ def problems() -> dict[str, Choice]:
     }
     saved = server.store().texts(visitor.owner(), "problem")
     return {
+        **st.session_state.get("borrowed", {}),
         **served,
         **{saved_key(name): Choice(f"{name} (yours)", text) for name, text in saved.items()},
         **{key: Choice(title, example_text(key)) for key, title in EXAMPLES.items()},
         **{key: Choice(entry.title) for key, entry in CATALOGUE.items()},
     }
+
+
+def borrow(source: Source) -> None:
+    """Offer the problem file of a run, such as one from the command line, if it is not on offer already."""
+    if source.kind == "toml" and key_of(source, problems()) is None:
+        st.session_state.borrowed = {f"borrowed:{hash(source.text)}": Choice(f"{source.name} (as run)", source.text)}
 
 
 def default_key() -> str:
@@ -62,7 +69,7 @@ def key_of(source: Source, offered: dict[str, Choice]) -> str | None:
 def build(key: str, choice: Choice, n_obj: int, n_var: int | None = None) -> Problem:
     if key in CATALOGUE:
         return CatalogueProblem(key, n_obj, n_var)
-    return choice.served or compiled(choice.text, key.removeprefix(saved_key("")))
+    return choice.served or compiled(choice.text, choice.title.rpartition(" (")[0] or key)
 
 
 @lru_cache(maxsize=16)

@@ -109,7 +109,7 @@ def edit() -> None:
         if re.search(r"(^|\s)#", current.text):
             st.warning("The text has comments, which a change to these tables drops. To keep them, edit it as text.")
     with shell.row():
-        name = st.text_input("Name", base.sheets.name, max_chars=100, key=marker, width=260) or ""
+        name = st.text_input("Name", base.sheets.name, max_chars=100, key=marker, width=340) or ""
         description = st.text_input("Description", base.sheets.description, key=f"{marker}-description") or ""
     rows = {section: _table(section, base.sheets.rows[section], f"{marker}-{section}") for section in _SECTIONS}
     sheets = Sheets(name=name, description=description, rows=rows)
@@ -121,12 +121,16 @@ def _table(section: str, rows: list[Row], key: str) -> list[Row]:
     title, about = _SECTIONS[section]
     st.markdown(f"**{title}** &nbsp; :gray[{about}]")
     text, config = st.column_config.TextColumn, st.column_config
+
+    def fitting(field: str, least: int, most: int) -> int:
+        return min(most, max([least, *(20 + 7 * len(str(row.get(field, ""))) for row in rows)]))
+
     widths: dict[str, Any] = {
-        "name": 120,
+        "name": fitting("name", 120, 290),
         "min": 65,
         "max": 65,
         "size": 60,
-        "unit": 65,
+        "unit": fitting("unit", 65, 120),
         "tolerance": 80,
         "choices": 190,
         "formula": 420,
@@ -215,7 +219,8 @@ def _findings(problem: FormulaProblem) -> None:
         )
         never_changes = " :orange[(it never changes)]" * bool(ends and ends[0] == ends[1])
         lines.append(f"**{shell.plain(objective.name)}**: {words} {shell.plain(objective.unit)}{never_changes}")
-    st.markdown("  \n".join(lines))
+    with st.container(height=240 if len(lines) > 6 else "content", border=False):
+        st.markdown("  \n".join(lines))
     if found.met:
         tight = sorted(found.met.items(), key=lambda item: item[1])[:8]
         shares = ", ".join(f"{shell.plain(name)} {share:.0%}" for name, share in tight)

@@ -177,10 +177,9 @@ def roles(upload: Upload) -> tuple[Column, ...]:
             else "Please check these."
         )
     )
-    grid, pages = st.container(), -(-len(names) // _PER_PAGE)
-    page = st.pagination(pages) if pages > 1 else 1
+    grid, shown = shell.paged(names, _PER_PAGE)
     cells = grid.columns(6)
-    for place, name in enumerate(names[(page - 1) * _PER_PAGE : page * _PER_PAGE]):
+    for place, name in enumerate(shown):
         allowed = list(_ROLES)[0 if is_numeric(table.frame[name]) else 2 :]
         on_change = shell.bound(f"role-{name}", upload.roles[name], partial(upload.roles.__setitem__, name))
         cells[place % 6].selectbox(

@@ -61,6 +61,8 @@ def _change(**fields: Any) -> None:
 
 def controls(run: Run | None) -> Problem | None:
     """Returns the problem that Run would solve; None while a run of a problem not on offer is shown."""
+    if run is not None and isinstance(run.spec, SearchSpec):
+        choices.borrow(run.spec.source)
     offered = choices.problems()
     form = _form(run, offered)
 

@@ -103,9 +103,8 @@ def listing(runs: list[Run]) -> None:
         shell.link("run", "Run a search")
         shell.link("import", "Import a table")
         return
-    holder, pages = st.container(), -(-len(runs) // _PER_PAGE)
-    page = st.pagination(pages) if pages > 1 else 1
-    for run in runs[(page - 1) * _PER_PAGE : page * _PER_PAGE]:
+    holder, shown = shell.paged(runs, _PER_PAGE)
+    for run in shown:
         with holder, shell.row(border=True, key=f"entry-{run.id}"):
             _entry(run)
     if server.settings().shared:

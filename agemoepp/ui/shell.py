@@ -5,7 +5,7 @@ import functools
 import logging
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -34,6 +34,7 @@ _STYLE = """<style>
 [class*="st-key-"][class*="-limit-"] [data-testid^="stNumberInputStep"] { display: none; }
 </style>"""
 Arguments = ParamSpec("Arguments")
+Item = TypeVar("Item")
 
 
 def script(page: str) -> str:
@@ -171,6 +172,13 @@ def link(page: str, label: str, run_id: str | None = None) -> None:
 def row(**options: Any) -> Any:
     """A line of widgets."""
     return st.container(**{"horizontal": True, "vertical_alignment": "center", **options})
+
+
+def paged(items: list[Item], per_page: int) -> tuple[Any, list[Item]]:
+    """A container with page numbers below it if they are needed, and the items that belong in it."""
+    holder, pages = st.container(), -(-len(items) // per_page)
+    page = st.pagination(pages) if pages > 1 else 1
+    return holder, items[(page - 1) * per_page : page * per_page]
 
 
 def bound(key: str, value: Any, on_change: Callable[[Any], Any]) -> dict[str, Any]:

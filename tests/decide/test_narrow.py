@@ -79,11 +79,17 @@ def test_the_shortlist_states_each_trade():
         "Cheap instead of Solution 2: 100 € less cost, for 8 kg more mass and 30 less range."
     ]
     assert shortlist.side_by_side(pins, bikes())["Cheap"].tolist() == [
-        "100 €  (−100 €, better)",
-        "20 kg  (+8 kg, worse)",
+        "100 €  (−100, better)",
+        "20 kg  (+8, worse)",
         "10  (−30, worse)",
         "steel",
     ]
+
+
+def test_a_goal_that_matters_and_is_given_up_is_named():
+    arc = table("--", a=[0, 0.8, 1], b=[1, 0.8, 0])
+    assert [explain.sacrificed(arc, {}, row) for row in range(3)] == [["b"], [], ["a"]]
+    assert explain.sacrificed(arc, {"a": 9, "b": 1}, 0) == []
 
 
 def test_the_cost_of_an_improvement_comes_from_the_nearest_better_neighbours():

@@ -47,7 +47,7 @@ def panel(desk: Desk) -> None:
 
 def _limit_inputs(desk: Desk, column: Column) -> None:
     name, limit = column.name, desk.decision.narrowing.limits.get(column.name)
-    title, categories = shell.plain(shortened(column.title, 40)), desk.solutions.categories(column.name)
+    title, categories = shell.plain(shortened(column.title, 70)), desk.solutions.categories(column.name)
     if categories is not None:
         chosen = [option for option in (limit.options if limit else ()) if option in categories]
         on_change = shell.bound(

@@ -34,7 +34,7 @@ def panel(desk: Desk) -> None:
     crowded = len(desk.solutions.objectives) > 7 and (method.weighted or way == "targets")
     with st.container(height=380 if crowded else "content", border=crowded):
         for column in desk.solutions.objectives:
-            name, title = column.name, shell.plain(shortened(column.title, 34))
+            name, title = column.name, shell.plain(shortened(column.title, 70))
             if method.weighted:
                 weight = min(10, max(0, round(preference.weights.get(name, 1.0))))
                 st.slider(
@@ -83,10 +83,11 @@ def _state(desk: Desk, part: str, name: str, value: float | None) -> None:
 
 def values_of(desk: Desk, row: int) -> str:
     table = desk.solutions
-    amounts = (
-        f"{shortened(c.parts[0], 30)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives
-    )
-    return shell.plain(listing(amounts, most=6))
+    amounts = [
+        f"{shortened(c.parts[0], 50)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives
+    ]
+    most = 6 if len("".join(amounts[:6])) < 180 else 4
+    return shell.plain(listing(amounts, most=most, rest="other goals"))
 
 
 def pin_button(desk: Desk, row: int, key: str) -> None:
@@ -141,3 +142,19 @@ def recommendation(desk: Desk) -> None:
             with shell.row(wrap=False):
                 st.markdown(words, width="stretch")
                 pin_button(desk, int(rows[0]), "first")
+            if preference.method == "weighted_sum" and len(rows) > 2:
+                _offer_compromise(desk, int(rows[0]))
+
+
+def _offer_compromise(desk: Desk, first: int) -> None:
+    """On a concave front a weighted sum picks an extreme, whatever the weights."""
+    if names := explain.sacrificed(desk.solutions, desk.decision.preference.weights, first):
+        with shell.row(wrap=False):
+            st.caption(f"It is about the worst in {shell.plain(listing(names, most=3))}.", width="content")
+            st.button(
+                "Rank for a compromise instead",
+                type="tertiary",
+                icon=":material/balance:",
+                help="Favours options that do well in each goal in proportion to its importance (pseudo-weights).",
+                on_click=shell.callback(lambda: desk.prefer(method="pseudo_weights")),
+            )

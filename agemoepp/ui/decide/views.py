@@ -133,12 +133,12 @@ def table(desk: Desk) -> None:
             values = shown[column.name].dropna()
             digits = next((few for few in range(3) if (values == values.round(few)).all()), digits)
             config[column.name] = st.column_config.NumberColumn(
-                shortened(column.title, 26),
+                shortened(column.title, 32),
                 help=shell.plain(column.title),
                 format=f"%,.{digits}f" if digits < 8 else "%.3e",
             )
         else:
-            config[column.name] = st.column_config.Column(shortened(column.title, 26), help=shell.plain(column.title))
+            config[column.name] = st.column_config.Column(shortened(column.title, 32), help=shell.plain(column.title))
     marks = np.where(shortlist.on_shortlist(desk.decision.shortlist, solutions)[rows], "◆", "")
     extras = {"rank": places + 1, str(solutions.frame.index.name): solutions.frame.index[rows]} | (
         {"shortlist": marks} if any(marks) else {}
