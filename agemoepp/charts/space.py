@@ -87,7 +87,9 @@ def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
         f"{name}axis": {"range": style.padded(*ends)} for name, ends in zip("xyz", ranges, strict=False)
     }
     for settings, title in zip(axes.values(), titles or [], strict=False):
-        settings["title"] = {"text": style.label(title, 22 if len(ranges) == 3 else 38)}
+        settings["title"] = {"text": style.label(title, 22 if len(ranges) == 3 else 32)}
+        if max(map(len, titles or [])) > 18:
+            settings["title"]["font"] = {"size": 13}
     return {"scene": axes} if len(ranges) == 3 else axes
 
 

@@ -219,7 +219,7 @@ def _findings(problem: FormulaProblem) -> None:
         )
         never_changes = " :orange[(it never changes)]" * bool(ends and ends[0] == ends[1])
         lines.append(f"**{shell.plain(objective.name)}**: {words} {shell.plain(objective.unit)}{never_changes}")
-    with st.container(height=240 if len(lines) > 6 else "content", border=False):
+    with st.container(height=260 if len(lines) > 6 else "content"):
         st.markdown("  \n".join(lines))
     if found.met:
         tight = sorted(found.met.items(), key=lambda item: item[1])[:8]
