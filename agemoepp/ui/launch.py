@@ -74,7 +74,7 @@ def controls(run: Run | None) -> Problem | None:
             "Problem",
             list(offered),
             format_func=lambda key: offered[key].title,
-            width=300,
+            width=min(480, max(300, 70 + 7 * max(len(choice.title) for choice in offered.values()))),
             placeholder="Choose a problem",
             **field("key"),
         )

@@ -95,6 +95,7 @@ def _stored(view: str) -> lecture.Specimen | None:
         shell.link("import", "Import a table")
         return None
     chosen = wanted.id if wanted and wanted.id in runs else next(iter(runs))
+    shell.select_run(chosen)
     st.selectbox(
         "Run",
         list(runs),

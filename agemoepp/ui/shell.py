@@ -32,6 +32,8 @@ _STYLE = """<style>
 [data-stale="true"] { opacity: 1 !important; }
 [data-testid="stCaptionContainer"] { opacity: 0.78; }
 [class*="st-key-"][class*="-limit-"] [data-testid^="stNumberInputStep"] { display: none; }
+.st-key-scrolling { max-height: max(345px, 100vh - 450px); overflow-y: auto; }
+.st-key-scrolling > * { flex-shrink: 0; }
 </style>"""
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
@@ -172,6 +174,11 @@ def link(page: str, label: str, run_id: str | None = None) -> None:
 def row(**options: Any) -> Any:
     """A line of widgets."""
     return st.container(**{"horizontal": True, "vertical_alignment": "center", **options})
+
+
+def scrolling(crowded: bool) -> Any:
+    """For a panel's long list of widgets: a box that grows with the window, and leaves room for the buttons below."""
+    return st.container(border=crowded, key="scrolling" if crowded else None)
 
 
 def paged(items: list[Item], per_page: int) -> tuple[Any, list[Item]]:

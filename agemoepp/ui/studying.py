@@ -47,7 +47,7 @@ def form() -> None:
             lambda key: offered[key].title,
             key="study_problems",
             max_selections=12,
-            width=380,
+            width=560,
             **kept,
         )
         runs = st.number_input(
@@ -164,7 +164,7 @@ def results(run: Run | None) -> None:
         webgl_notice()
         fronts = charts.fronts(scores, case, has_webgl())
         for start in range(0, len(fronts), 4):
-            board(f"study-fronts-{start}", Show(fronts[start : start + 4], "300px"))
+            board(f"study-fronts-{start}", Show(fronts[start : start + 4], "340px"))
 
 
 @lru_cache(maxsize=4)

@@ -54,6 +54,11 @@ class Plot {
     [layout.width, layout.height] = this.size = [this.node.clientWidth || 600, this.node.clientHeight || 400];
     // Plotly only notes the camera when a drag ends, so redrawing in mid-drag would throw it back.
     if (layout.scene && this.scene?.glplot) layout.scene.camera = this.scene.getCamera();
+    else if (layout.scene?.camera) {
+      // Plotly fits a scene to the height alone, which cuts the axes' names off a narrow chart.
+      const { eye } = layout.scene.camera;
+      for (const axis in eye) eye[axis] *= Math.min(1.6, Math.max(1, (1.35 * layout.height) / layout.width));
+    }
     await Plotly.react(this.node, data, layout, {
       displaylogo: false,
       displayModeBar: kind === "parcoords" || layout.dragmode === false ? false : "hover",

@@ -21,7 +21,7 @@ def panel(desk: Desk) -> None:
         "**What are your limits?**",
         help="Type limits, or drag along the chart's axes. Leave a box empty for no limit.",
     )
-    with st.container(height=380 if len(table.objectives) > 6 else "content", border=len(table.objectives) > 6):
+    with shell.scrolling(len(table.objectives) > 6):
         for column in table.objectives:
             _limit_inputs(desk, column)
     others = [column.name for column in table.columns if not column.is_objective]

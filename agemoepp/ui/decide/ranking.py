@@ -32,7 +32,7 @@ def panel(desk: Desk) -> None:
     )
     st.caption(method.when)
     crowded = len(desk.solutions.objectives) > 7 and (method.weighted or way == "targets")
-    with st.container(height=380 if crowded else "content", border=crowded):
+    with shell.scrolling(crowded):
         for column in desk.solutions.objectives:
             name, title = column.name, shell.plain(shortened(column.title, 70))
             if method.weighted:

@@ -36,7 +36,7 @@ def charts(desk: Desk) -> None:
     figures += [selection.scatter(scene, names)] if len(names) > 1 else []
     board(
         "selection-charts",
-        Show(figures, "max(290px, 43vh)", [min(max(1.25, len(scene.axes) / 4), 2.6), 1]),
+        Show(figures, "max(290px, 43vh)", [min(max(1.25, len(scene.axes) / 4), 1.5 if len(names) == 3 else 2.6), 1]),
         lambda event: _handle(desk, event),
     )
     with st.container():
