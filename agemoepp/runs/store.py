@@ -100,6 +100,7 @@ class Store:
         with storage_errors():
             for folder in ("runs", "locks"):
                 (home / folder).mkdir(parents=True, exist_ok=True, mode=0o700)
+            (home / _PROBING).touch()
         with self._database() as database:
             version = database.execute("PRAGMA user_version").fetchone()[0]
             check_format(version, "The data folder")
@@ -220,13 +221,16 @@ class Store:
         path = self.home / "locks" / holder
         if not holder or not path.exists():
             return False
-        with _PROBING, contextlib.suppress(filelock.Timeout), filelock.FileLock(path, timeout=0):
+        # A probe holds the lock for a moment, so probes take turns: another process would take it for the holder.
+        turn = filelock.FileLock(self.home / _PROBING, timeout=10, poll_interval=0.001)
+        with contextlib.suppress(filelock.Timeout), turn, filelock.FileLock(path, timeout=0):
             return False
         return True
 
 
 _HELD: dict[Path, filelock.BaseFileLock] = {}
-_HOLDING, _PROBING = threading.Lock(), threading.Lock()
+_HOLDING = threading.Lock()
+_PROBING = "probing.lock"
 
 
 def _encoded(fields: dict[str, Any]) -> dict[str, Any]:

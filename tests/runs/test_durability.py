@@ -55,7 +55,8 @@ def test_a_run_killed_at_random_moments_resumes_to_exactly_the_same_result(prese
     arguments, done = ["advertising", "--generations", "5000", "--pop-size", "30", "--preset", preset], 0
     for _ in range(3):
         process = subprocess.Popen([*command, *arguments], stdout=subprocess.DEVNULL)
-        wait_for(lambda done=done: any(run.done > done for run in store.runs(LOCAL)))
+        wait_for(lambda p=process, done=done: p.poll() is not None or any(r.done > done for r in store.runs(LOCAL)))
+        assert process.poll() is None
         time.sleep(chance.uniform(0, 0.35))
         process.kill()
         process.wait()
@@ -64,6 +65,22 @@ def test_a_run_killed_at_random_moments_resumes_to_exactly_the_same_result(prese
         arguments, done = ["--resume", run.id[:8]], run.done
     job.execute(store, run)
     assert_same_as(store.get(run.id), optimize("advertising", 30, 5000, preset=preset))
+
+
+def test_processes_that_look_at_once_do_not_take_each_other_for_a_dead_runs_worker(store):
+    run = create(store, load_problem("truss"), 10, 5)
+    (store.home / "locks" / "dead").touch()
+    store.update(run.id, status="running", holder="dead")
+    looking = (
+        "from agemoepp.paths import data_folder; from agemoepp.runs.store import Store; s = Store(data_folder())\n"
+        f"print(s.get('{run.id}').status, flush=True)\nwhile True: s.get('{run.id}')"
+    )
+    with subprocess.Popen([sys.executable, "-c", looking], stdout=subprocess.PIPE, text=True) as other:
+        try:
+            assert other.stdout.readline() == "interrupted\n"
+            assert {store.get(run.id).status for _ in range(1000)} == {"interrupted"}
+        finally:
+            other.kill()
 
 
 def test_the_pool_queues_stops_resumes_and_outlives_its_worker(store, tmp_path):
