@@ -45,7 +45,7 @@ def playback(
 
     nothing, names = np.empty((0, len(axes))), titles(schema)
     unused = {"showlegend": bool(generations)}
-    hover = "<br>".join(f"{style.label(names[i])}: %{{{c}:.5g}}" for i, c in zip(axes, "xyz", strict=False))
+    hover = space.hover([names[i] for i in axes])
     traces = [
         {**space.surface(space.surface_points(None, axes), space.surface_name(n_obj, len(axes))), **unused},
         space.dots(nothing, "Solutions", style.SOLUTION, hovertemplate=hover + "<extra></extra>", **unused),
@@ -62,11 +62,8 @@ def playback(
     scatter = space.space_figure("The front and its fitted surface", traces, [names[i] for i in axes], first[axes])
 
     scales, no_lines = np.vstack([first, _NORM_RANGE]), np.empty((0, n_obj + 1))
-    preview = (
-        no_lines
-        if generations
-        else np.column_stack([_some(behind, 120) * signs, np.full(len(_some(behind, 120)), np.nan)])
-    )
+    few = _some(behind, 120) * signs
+    preview = no_lines if generations else np.column_stack([few, np.full(len(few), np.nan)])
     mark = space.dots(
         np.array([[n_obj, 0.5]]),
         "",

@@ -99,7 +99,7 @@ def _ranking(scene: selection.Scene) -> Section:
 
 
 def _best(scene: selection.Scene) -> Section:
-    table, rows = scene.solutions, scene.order[scene.selected[scene.order]][:_LISTED]
+    table, rows = scene.solutions, scene.selected_in_order[:_LISTED]
     cells = {c.name: [table.amount(c.name, value) for value in table.values(c.name)[rows]] for c in table.objectives}
     return Section(
         "The selection, best first" + f" (the first {_LISTED})" * bool(scene.selected.sum() > _LISTED),

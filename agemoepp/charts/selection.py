@@ -32,6 +32,10 @@ class Scene:
     earlier: Solutions | None = None
 
     @cached_property
+    def selected_in_order(self) -> Ints:
+        return self.order[self.selected[self.order]]
+
+    @cached_property
     def drawn(self) -> Ints:
         """A sample that changes as little as it can with the selection, and holds the best-ranked."""
         if len(self.solutions) <= 2 * MOST_DRAWN:
@@ -198,7 +202,7 @@ def scatter(scene: Scene, names: list[str]) -> Figure:
     if scene.earlier is not None and all(name in scene.earlier.frame for name in names):
         earlier = np.column_stack([scene.earlier.values(name) for name in names])
     titles = [table.column(name).title for name in names]
-    hover = "<br>".join(f"{style.label(title)}: %{{{c}:.5g}}" for title, c in zip(titles, "xyz", strict=False))
+    hover = space.hover(titles)
 
     def clickable(rows: Ints, name: str, colour: Any, **settings: Any) -> space.Trace:
         template = f"{table.frame.index.name.capitalize()} %{{customdata}}<br>{hover}<extra></extra>"

@@ -31,6 +31,10 @@ def dots(points: Floats, name: str, colour: Any, size: float = 7, **settings: An
     return {"type": kind, "mode": "markers", "name": name, **coordinates(points), "marker": marker, **settings}
 
 
+def hover(titles: list[str]) -> str:
+    return "<br>".join(f"{style.label(title)}: %{{{c}:.5g}}" for title, c in zip(titles, "xyz", strict=False))
+
+
 def path(points: Floats, name: str, colour: str, **line: Any) -> Trace:
     return {
         **dots(points, name, colour),

@@ -153,11 +153,8 @@ def convergence(case: Case) -> dict[str, tuple[Floats, Floats]]:
     """For each algorithm: evaluations, and the median IGD of its runs after that many."""
     curves = {}
     for algorithm, trials in case.results.items():
-        usable = [
-            trial
-            for trial in trials
-            if trial.fronts and len(trial.fronts) == len(max(trials, key=lambda t: len(t.fronts)).fronts)
-        ]
+        longest = max((len(trial.fronts) for trial in trials), default=0)
+        usable = [trial for trial in trials if trial.fronts and len(trial.fronts) == longest]
         if usable and case.yardstick is not None:
             igd = [[case.yardstick.distances(f)[0] if len(f) else np.inf for f in trial.fronts] for trial in usable]
             curves[algorithm] = (np.array(usable[0].evaluations, dtype=float), np.median(igd, axis=0))

@@ -83,6 +83,11 @@ class Run:
             return self.spec.kind
         return None
 
+    @property
+    def holds_solutions(self) -> bool:
+        """Whether it is a search or an import, and so something to decide on."""
+        return self.kind in ("search", "table")
+
     @cached_property
     def decision(self) -> Decision:
         with decoding("decision"):

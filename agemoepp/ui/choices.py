@@ -24,31 +24,31 @@ class Choice:
     #: A problem file's text; empty for the catalogue and for Python.
     text: str = ""
     served: Problem | None = None
+    #: What to call it if its text gives no name.
+    name: str = ""
 
 
 def saved_key(name: str) -> str:
     return f"saved:{name}"
 
 
-def problems() -> dict[str, Choice]:
+def problems(shown: Source | None = None) -> dict[str, Choice]:
+    """`shown` is a run's problem. If it is a file that is not on offer, as from the command line, it is added."""
     served = {
         f"served:{place}": Choice(p.schema.name, p.source.text * (p.source.kind == "toml"), p)
         for place, p in enumerate(server.settings().problems)
     }
     saved = server.store().texts(visitor.owner(), "problem")
-    return {
-        **st.session_state.get("borrowed", {}),
+    offered = {
         **served,
-        **{saved_key(name): Choice(f"{name} (yours)", text) for name, text in saved.items()},
-        **{key: Choice(title, example_text(key)) for key, title in EXAMPLES.items()},
+        **{saved_key(name): Choice(f"{name} (yours)", text, name=name) for name, text in saved.items()},
+        **{key: Choice(title, example_text(key), name=key) for key, title in EXAMPLES.items()},
         **{key: Choice(entry.title) for key, entry in CATALOGUE.items()},
     }
-
-
-def borrow(source: Source) -> None:
-    """Offer the problem file of a run, such as one from the command line, if it is not on offer already."""
-    if source.kind == "toml" and key_of(source, problems()) is None:
-        st.session_state.borrowed = {f"borrowed:{hash(source.text)}": Choice(f"{source.name} (as run)", source.text)}
+    if shown is not None and shown.kind == "toml" and key_of(shown, offered) is None:
+        choice = Choice(f"{shown.name} (as run)", shown.text, name=shown.name)
+        st.session_state.borrowed = {f"borrowed:{hash(shown.text)}": choice}
+    return {**st.session_state.get("borrowed", {}), **offered}
 
 
 def default_key() -> str:
@@ -69,7 +69,7 @@ def key_of(source: Source, offered: dict[str, Choice]) -> str | None:
 def build(key: str, choice: Choice, n_obj: int, n_var: int | None = None) -> Problem:
     if key in CATALOGUE:
         return CatalogueProblem(key, n_obj, n_var)
-    return choice.served or compiled(choice.text, choice.title.rpartition(" (")[0] or key)
+    return choice.served or compiled(choice.text, choice.name)
 
 
 @lru_cache(maxsize=16)

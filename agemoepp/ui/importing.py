@@ -65,14 +65,18 @@ def source() -> Upload | None:
             accept_multiple_files=True,
             label_visibility="collapsed",
             key="table_files",
-            on_change=_prefer,
+            on_change=shell.callback(_prefer),
             args=("files",),
         )
         with st.popover("Paste", icon=":material/content_paste:"):
             pasted = st.text_area(
-                "Cells copied from a spreadsheet", height=200, width=520, on_change=_prefer, args=("paste",)
+                "Cells copied from a spreadsheet",
+                height=200,
+                width=520,
+                on_change=shell.callback(_prefer),
+                args=("paste",),
             )
-        st.button("Try an example", on_click=_prefer, args=("example",))
+        st.button("Try an example", on_click=shell.callback(_prefer), args=("example",))
         with st.popover("Reading options", icon=":material/tune:"):
             options = _options()
     which, upload = st.session_state.get("import_from"), st.session_state.get("upload")

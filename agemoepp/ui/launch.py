@@ -61,9 +61,7 @@ def _change(**fields: Any) -> None:
 
 def controls(run: Run | None) -> Problem | None:
     """Returns the problem that Run would solve; None while a run of a problem not on offer is shown."""
-    if run is not None and isinstance(run.spec, SearchSpec):
-        choices.borrow(run.spec.source)
-    offered = choices.problems()
+    offered = choices.problems(run.spec.source if run and isinstance(run.spec, SearchSpec) else None)
     form = _form(run, offered)
 
     def field(name: str) -> dict[str, Any]:

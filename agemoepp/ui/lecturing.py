@@ -86,9 +86,9 @@ def _scene(scene: str) -> tuple[CatalogueProblem, list[Generation]]:
 
 
 def _stored(view: str) -> lecture.Specimen | None:
-    runs = {run.id: run for run in visitor.runs() if run.kind in ("search", "table") and run.done}
+    runs = {run.id: run for run in visitor.runs() if run.holds_solutions and run.done}
     wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
-    runs |= {wanted.id: wanted} if wanted and wanted.kind in ("search", "table") and wanted.done else {}
+    runs |= {wanted.id: wanted} if wanted and wanted.holds_solutions and wanted.done else {}
     if not runs:
         st.markdown("You have no runs or imports yet.", width="content")
         shell.link("run", "Run a search")
@@ -154,7 +154,9 @@ def demonstration(view: str, specimen: lecture.Specimen) -> None:
             st.button(
                 "Draw again",
                 icon=":material/casino:",
-                on_click=lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1),
+                on_click=shell.callback(
+                    lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1)
+                ),
             )
         title, offline = f"{_VIEWS[view]}: {specimen.title}", replace(show, height="calc(100vh - 210px)")
         download_for_slides("Download for slides", title, offline)

@@ -61,7 +61,7 @@ def toolbar(runs: list[Run]) -> None:
         st.header("Runs and imports", anchor=False, width="stretch")
         with st.popover("Open a colleague's file", icon=":material/file_open:"):
             file = st.file_uploader(f"A file ending in {bundle.SUFFIX}", key="run_file")
-        offered = {run.id: run for run in runs if run.kind in ("search", "table") and not run.active}
+        offered = {run.id: run for run in runs if run.holds_solutions and not run.active}
         with st.popover("Overlay runs", icon=":material/layers:", disabled=len(offered) < 2):
             chosen = st.multiselect(
                 "Runs with the same objectives",

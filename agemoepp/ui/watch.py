@@ -106,7 +106,12 @@ def _summary(run: Run) -> None:
     if status.can_continue(run):
         st.button("Run 100 more generations", on_click=shell.callback(status.continue_run), args=(run.id,))
     if parent := status.parent_of(run):
-        st.button("Back to the earlier run", icon=":material/undo:", on_click=shell.select_run, args=(parent.id,))
+        st.button(
+            "Back to the earlier run",
+            icon=":material/undo:",
+            on_click=shell.callback(shell.select_run),
+            args=(parent.id,),
+        )
     st.space("stretch")
 
 

@@ -67,6 +67,7 @@ def test_a_killed_server_leaves_no_worker_and_its_run_resumes_exactly(page, stor
         type_in(page, "Generations", 40)
         page.keyboard.press("Escape")
         press_run(page)
+        page.get_by_role("button", name="Stop").wait_for()
         page.wait_for_url("**run=*")
         address, identity = page.url, run_id(page)
         page.goto("about:blank")

@@ -46,7 +46,8 @@ class Board {
     const isNew = show.identity !== this.show?.identity;
     // At rest on the latest frame, the board moves on as more arrive.
     const wasAtEnd = !isNew && this.index === this.last;
-    this.expect((this.show = show));
+    this.show = show;
+    this.expect(show);
     this.node.classList.toggle("age-large", show.large);
     this.part("words").hidden = this.part("controls").hidden = !show.frames.length;
     this.part("slider").max = this.last;

@@ -81,7 +81,9 @@ class Plot {
   neverWait() {
     for (const { regl, pick } of this.layers) {
       regl._gl.readPixels = () => {};
-      if (pick) [regl._gl.drawArrays, regl._gl.clear, regl._gl.canvas.hidden] = [() => {}, () => {}, true];
+      if (!pick) continue;
+      regl._gl.drawArrays = regl._gl.clear = () => {};
+      regl._gl.canvas.hidden = true;
     }
   }
 

@@ -9,10 +9,10 @@ import numpy as np
 import streamlit as st
 
 from agemoepp.charts.selection import Scene
-from agemoepp.core.arrays import Bools, Ints
+from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Decision, Limit, Narrowing
-from agemoepp.decide.rank import Ranking, rank
+from agemoepp.decide.rank import Ranking, rank, robustness
 from agemoepp.decide.solutions import Solutions
 from agemoepp.runs.specs import TableSpec
 from agemoepp.runs.store import Run
@@ -77,8 +77,13 @@ class Desk:
         return rank(self.solutions, self.decision.preference, self.candidates)
 
     @cached_property
+    def comes_first(self) -> Floats:
+        """For each place in the ranking: the share of similar weightings in which it would be first."""
+        return robustness(self.solutions, self.decision.preference, self.ranking.order)
+
+    @property
     def selected_in_order(self) -> Ints:
-        return self.ranking.order[self.selected[self.ranking.order]]
+        return self.scene.selected_in_order
 
     @cached_property
     def scene(self) -> Scene:

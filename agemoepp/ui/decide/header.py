@@ -22,7 +22,7 @@ from agemoepp.ui.decide.desk import STEPS, Desk, change, decision_of, memory_of
 
 def open_desk() -> Desk | None:
     """None if there is nothing to decide on yet, in which case the page says what to do."""
-    offered = {run.id: run for run in visitor.runs() if run.kind in ("search", "table")}
+    offered = {run.id: run for run in visitor.runs() if run.holds_solutions}
     run = shell.current_run()
     if run is None or run.spec.kind == "study":
         run = next(iter(offered.values()), None)
@@ -145,7 +145,10 @@ def selection_bar(desk: Desk) -> None:
         st.space("stretch")
         if parent := status.parent_of(desk.run):
             st.button(
-                "Back to the earlier run", icon=":material/arrow_back:", on_click=shell.select_run, args=(parent.id,)
+                "Back to the earlier run",
+                icon=":material/arrow_back:",
+                on_click=shell.callback(shell.select_run),
+                args=(parent.id,),
             )
         exporting.download(
             desk,
@@ -197,5 +200,5 @@ def next_step(desk: Desk) -> None:
             icon=":material/arrow_forward:",
             icon_position="right",
             width="stretch",
-            on_click=lambda: setattr(memory, "step", following),
+            on_click=shell.callback(lambda: setattr(memory, "step", following)),
         )

@@ -6,7 +6,7 @@ import streamlit as st
 
 from agemoepp.decide import explain, shortlist
 from agemoepp.decide.decision import MAX_PINS, Method
-from agemoepp.decide.rank import METHODS, robustness
+from agemoepp.decide.rank import METHODS
 from agemoepp.text import counted, listing, number, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.decide import narrowing
@@ -138,7 +138,7 @@ def recommendation(desk: Desk) -> None:
                 f"{desk.ranking.note}"
             )
             if METHODS[preference.method].weighted and len(rows) > 1:
-                words += f" It stays first in {robustness(table, preference, rows)[0]:.0%} of similar weightings."
+                words += f" It stays first in {desk.comes_first[0]:.0%} of similar weightings."
             with shell.row(wrap=False):
                 st.markdown(words, width="stretch")
                 pin_button(desk, int(rows[0]), "first")

@@ -11,7 +11,7 @@ from agemoepp.core.dominance import non_dominated
 from agemoepp.core.fit import judge
 from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Limit
-from agemoepp.decide.rank import METHODS, robustness
+from agemoepp.decide.rank import METHODS
 from agemoepp.decide.solutions import Solutions, is_numeric, unused_name
 from agemoepp.files.pages import Show
 from agemoepp.text import decimals, shortened
@@ -144,7 +144,7 @@ def table(desk: Desk) -> None:
         {"shortlist": marks} if any(marks) else {}
     )
     if METHODS[preference.method].weighted:
-        extras["comes first"] = robustness(solutions, preference, order)[places]
+        extras["comes first"] = desk.comes_first[places]
     for place, (title, values) in enumerate(extras.items()):
         shown.insert(place, name := unused_name(title, shown.columns), values)
         if title == "comes first":
