@@ -4,7 +4,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 
-.PHONY: run test lint browser
+.PHONY: run test check lint browser
 
 run: .venv/compiled
 	$(BIN)/agemoepp
@@ -13,9 +13,13 @@ run: .venv/compiled
 test: browser .venv/compiled
 	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
+check: lint .venv/compiled
+	$(BIN)/pytest -q -n 2 --dist loadfile --ignore tests/browser
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/biome ci
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

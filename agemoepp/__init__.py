@@ -6,6 +6,8 @@ The names below are the whole public interface. Submodules are internal and may 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from agemoepp.version import __version__ as __version__
+
 __all__ = [
     "AGEMOEAPP",
     "Geometry",
@@ -17,15 +19,15 @@ __all__ = [
     "pick",
     "read_table",
 ]
-__version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from agemoepp.api import Result, optimize
+    from agemoepp.api.optimizing import optimize
+    from agemoepp.api.picking import pick
+    from agemoepp.api.result import Result
     from agemoepp.core.adapter import AGEMOEAPP
-    from agemoepp.core.fit import fit_geometry
+    from agemoepp.core.front.fit import fit_geometry
     from agemoepp.core.geometry import Geometry
     from agemoepp.errors import InputError
-    from agemoepp.files.picking import pick
     from agemoepp.files.tables import read_table
     from agemoepp.problems.loading import load_problem
 
@@ -34,11 +36,11 @@ _MODULES = {
     "AGEMOEAPP": "core.adapter",
     "Geometry": "core.geometry",
     "InputError": "errors",
-    "Result": "api",
-    "fit_geometry": "core.fit",
+    "Result": "api.result",
+    "fit_geometry": "core.front.fit",
     "load_problem": "problems.loading",
-    "optimize": "api",
-    "pick": "files.picking",
+    "optimize": "api.optimizing",
+    "pick": "api.picking",
     "read_table": "files.tables",
 }
 

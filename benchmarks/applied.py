@@ -11,7 +11,7 @@ from pymoo.optimize import minimize
 
 from agemoepp import fit_geometry, load_problem, optimize
 from agemoepp.core.arrays import Floats
-from agemoepp.core.indicators import Yardstick
+from agemoepp.core.front.indicators import Yardstick
 from agemoepp.problems.base import Problem
 from benchmarks.report import REFERENCE_DATA, table
 

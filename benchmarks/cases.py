@@ -24,8 +24,8 @@ from agemoepp.core.variation import vary
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
 from agemoepp.problems.loading import EXAMPLES, as_problem, load_problem
-from agemoepp.runs.peers import make_peer, reference_directions
-from agemoepp.runs.trial import unsuitable
+from agemoepp.studies.peers import make_peer, reference_directions
+from agemoepp.studies.trial import unsuitable
 from benchmarks import twins
 
 CACHE = Path(__file__).parent / ".cache"

@@ -67,7 +67,7 @@ def running(folder: Path) -> None:
         started = time.perf_counter()
         page.get_by_role("button", name="Compare", exact=True).click()
         page.get_by_text("The fronts side by side").wait_for()
-        rows.append(["The Compare page's default study", f"{time.perf_counter() - started:.0f} s"])
+        rows.append(["The Benchmark page's default study", f"{time.perf_counter() - started:.0f} s"])
     table(["One visitor", "Median"], rows)
 
 

@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import PRESETS
-from agemoepp.core.indicators import Yardstick
-from agemoepp.runs.peers import PEERS
-from agemoepp.runs.scoring import BETTER, SAME, WORSE, mark, yardstick_for
+from agemoepp.core.front.indicators import Yardstick
+from agemoepp.studies.peers import PEERS
+from agemoepp.studies.scoring import BETTER, SAME, WORSE, mark, yardstick_for
 from benchmarks.cases import HELD_OUT, Case, our_front, paper_cases, peer_front
 from benchmarks.report import REFERENCE_DATA, table
 

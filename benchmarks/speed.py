@@ -14,7 +14,7 @@ from agemoepp import load_problem, optimize
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import default_pop_size
 from agemoepp.problems.base import Problem
-from agemoepp.runs.peers import make_peer
+from agemoepp.studies.peers import make_peer
 from benchmarks.report import peak_memory, seconds, table
 
 

@@ -1,7 +1,8 @@
 """AGE-MOEA++ against other algorithms, as in the paper."""
 
-from agemoepp.ui import shell, status, studying
+from agemoepp.ui import shell, status
+from agemoepp.ui.pages import benchmark
 
 with shell.page():
-    studying.form()
-    status.following(studying.current_study(), studying.results, every=1)
+    benchmark.form()
+    status.following(benchmark.current_study(), benchmark.results, every=1)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from agemoepp.ui import shell
-from agemoepp.ui.decide import comparing, exporting, header, narrowing, ranking, views
+from agemoepp.ui.pages.decide import comparing, exporting, header, narrowing, ranking, views
 
 with shell.page():
     desk = header.open_desk()

@@ -1,8 +1,9 @@
 """The paper's two ideas, live: fitting the front's shape, and the stochastic diversity draw."""
 
-from agemoepp.ui import lecturing, shell
+from agemoepp.ui import shell
+from agemoepp.ui.pages import geometry
 
 with shell.page():
-    view, specimen = lecturing.controls()
+    view, specimen = geometry.controls()
     if specimen is not None:
-        lecturing.demonstration(view, specimen)
+        geometry.demonstration(view, specimen)

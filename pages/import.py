@@ -1,6 +1,7 @@
 """Bring a table of solutions from elsewhere."""
 
-from agemoepp.ui import importing, shell
+from agemoepp.ui import shell
+from agemoepp.ui.pages import importing
 
 with shell.page():
     upload = importing.source()

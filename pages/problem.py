@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from agemoepp.ui import editor, shell
+from agemoepp.ui import shell
+from agemoepp.ui.pages.problem import editor
 
 with shell.page():
     editor.toolbar()

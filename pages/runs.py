@@ -1,9 +1,10 @@
 """Everything that is stored."""
 
-from agemoepp.ui import library, shell, status, visitor
+from agemoepp.ui import shell, status, visitor
+from agemoepp.ui.pages.runs import listing, toolbar
 
 with shell.page():
     runs = visitor.runs()
-    library.toolbar(runs)
+    toolbar(runs)
     going = next((run for run in runs if run.active), None)
-    status.following(going, lambda _: library.listing(visitor.runs()), every=2)
+    status.following(going, lambda _: listing(visitor.runs()), every=2)

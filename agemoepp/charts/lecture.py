@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from agemoepp.charts import space, style
+from agemoepp.charts.offline import Figure, Frame
 from agemoepp.core.arrays import Floats
-from agemoepp.core.fit import fit_geometry, judge, shape_of
-from agemoepp.core.geometry import Geometry, estimate_geometry, lp_norms
-from agemoepp.files.pages import Figure, Frame
+from agemoepp.core.front.fit import fit_geometry, judge, shape_of
+from agemoepp.core.geometry import Geometry, lp_norms
+from agemoepp.core.paper.estimate import estimate_geometry
 
 EXPONENTS = np.unique(
     np.round(np.concatenate([np.arange(0.25, 1.5, 0.05), np.arange(1.5, 4, 0.1), np.arange(4, 8.1, 0.5)]), 2)
@@ -129,7 +130,7 @@ def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         space.surface(space.unit_surface(1, specimen.shown), space.surface_name(Z.shape[1], specimen.shown)),
         space.dots(shown, "Front", style.SOLUTION, 10, marker=shades, showlegend=False),
     ]
-    badly = judge(specimen.front, fitted).quality in ("poor", "partial")
+    badly = judge(specimen.front, fitted).bad
     verdict = " Any such surface describes this front badly, so the estimates can differ widely." * badly
     frames = [
         Frame(

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from agemoepp.charts import style
+from agemoepp.charts.offline import Figure
 from agemoepp.charts.space import Trace
 from agemoepp.core.arrays import Floats
-from agemoepp.files.pages import Figure
 from agemoepp.text import number
 
 

@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from agemoepp.charts import lines, space, style
+from agemoepp.charts.offline import Figure, Frame
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import Generation
-from agemoepp.core.fit import Verdict, judge
-from agemoepp.files.pages import Figure, Frame
+from agemoepp.core.front.fit import Verdict, judge
 from agemoepp.problems.schema import Schema
 from agemoepp.text import counted
 
@@ -112,9 +112,7 @@ def _frame(generation: Generation, signs: Floats, ranges: Floats, axes: list[int
     else:
         verdict = verdict_of(generation)
         caption = "Shape unknown." if verdict.quality == "unknown" else f"p = {geometry.p:.2f}: {verdict.shape}."
-        detail = verdict.sentence + " That is about the picture, not the solutions." * (
-            verdict.quality in ("poor", "partial")
-        )
+        detail = verdict.sentence + " That is about the picture, not the solutions." * (verdict.bad)
         solutions = np.column_stack([front, geometry.norms(front)])
         centre = np.append(geometry.ideal + geometry.scale * len(signs) ** (-1 / geometry.p), 1)[None]
         if len(front) < len(generation.front):

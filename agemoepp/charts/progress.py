@@ -3,9 +3,9 @@
 import numpy as np
 
 from agemoepp.charts import style
+from agemoepp.charts.offline import Figure
 from agemoepp.core.engine import Generation
-from agemoepp.core.indicators import Yardstick
-from agemoepp.files.pages import Figure
+from agemoepp.core.front.indicators import Yardstick
 
 
 def curves(generations: list[Generation], yardstick: Yardstick, true_front: bool) -> list[Figure]:

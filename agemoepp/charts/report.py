@@ -5,15 +5,15 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from agemoepp import __version__
 from agemoepp.charts import selection
+from agemoepp.charts.offline import Section, Show, report_page
 from agemoepp.decide import narrow, screening, shortlist
 from agemoepp.decide.rank import METHODS, robustness
-from agemoepp.files.pages import Section, Show, report_page
 from agemoepp.runs import reading
 from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
+from agemoepp.version import __version__
 
 _LISTED, _NAMED = 20, 50
 
@@ -86,7 +86,7 @@ def _ranking(scene: selection.Scene) -> Section:
     words, goals = [f"Method: {method.title.lower()}."], table.objectives
     columns = {"better is": ["more" if column.role == "maximize" else "less" for column in goals]}
     if method.weighted:
-        columns["weight"] = [f"{preference.weights.get(column.name, 1):g}" for column in goals]
+        columns["weight"] = [f"{preference.weight(column.name):g}" for column in goals]
         if len(scene.order):
             share = robustness(table, preference, scene.order)[0]
             words.append(f"{table.label(scene.order[0])} comes first in {share:.0%} of similar weightings.")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from agemoepp.charts import lines, space, style
+from agemoepp.charts.offline import Figure
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide import narrow
 from agemoepp.decide.decision import Decision, Limit
 from agemoepp.decide.solutions import Solutions
-from agemoepp.files.pages import Figure
 from agemoepp.text import number
 
 #: At most this many selected solutions are drawn, and as many others.

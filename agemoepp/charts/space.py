@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from agemoepp.charts import style
+from agemoepp.charts.offline import Figure
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.geometry import Geometry, lp_norms
-from agemoepp.files.pages import Figure
 
 _STEPS = 14
 Trace = dict[str, Any]

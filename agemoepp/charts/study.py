@@ -3,9 +3,9 @@
 import numpy as np
 
 from agemoepp.charts import lines, playback, space, style
-from agemoepp.files.pages import Figure
-from agemoepp.runs import scoring
-from agemoepp.runs.trial import ALGORITHMS
+from agemoepp.charts.offline import Figure
+from agemoepp.studies import scoring
+from agemoepp.studies.trial import ALGORITHMS
 
 _COLOURS = dict(zip(ALGORITHMS.values(), style.CATEGORIES, strict=False))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agemoepp.files.pages import Figure
+from agemoepp.charts.offline import Figure
 from agemoepp.text import shortened
 
 SOLUTION, SURFACE, REFERENCE, HIGHLIGHT = "#2b7bba", "#e69f00", "#009e73", "#d55e00"

@@ -4,12 +4,12 @@ import numpy as np
 
 from agemoepp.charts import space, style
 from agemoepp.charts.lecture import Specimen
-from agemoepp.core import diversity
+from agemoepp.charts.offline import Figure, Frame
 from agemoepp.core.arrays import Floats
-from agemoepp.core.fit import shape_of
-from agemoepp.core.geometry import estimate_geometry, intercepts
-from agemoepp.core.survival import select_survivors, survival_scores
-from agemoepp.files.pages import Figure, Frame
+from agemoepp.core.front.fit import shape_of
+from agemoepp.core.paper import diversity
+from agemoepp.core.paper.estimate import estimate_geometry, intercepts
+from agemoepp.core.paper.survival import select_survivors, survival_scores
 from agemoepp.text import counted, number
 
 _RULES = {

@@ -5,12 +5,12 @@ import sys
 
 import click
 
-from agemoepp import __version__
 from agemoepp.cli.compare import compare
 from agemoepp.cli.pick import pick
 from agemoepp.cli.run import run
 from agemoepp.cli.serve import serve
 from agemoepp.errors import InputError
+from agemoepp.version import __version__
 
 
 @click.group(commands=[serve, run, pick, compare], context_settings={"help_option_names": ["-h", "--help"]})

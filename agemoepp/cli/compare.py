@@ -52,11 +52,12 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
     from agemoepp.paths import data_folder
     from agemoepp.problems.catalogue import CATALOGUE
     from agemoepp.problems.loading import load_problem
-    from agemoepp.runs import scoring, study
-    from agemoepp.runs.executors import Execution
-    from agemoepp.runs.search import checked
+    from agemoepp.records import checked
+    from agemoepp.runs import study
     from agemoepp.runs.store import LOCAL, Store
-    from agemoepp.runs.trial import ALGORITHMS
+    from agemoepp.studies import scoring
+    from agemoepp.studies.trial import ALGORITHMS
+    from agemoepp.workers.executors import Execution
 
     if out is not None:
         check_destination(out, WRITERS)
@@ -86,7 +87,7 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
             )
         if stored.status != "done":
             stored = common.carry_out(store, stored, "Run", "The same command goes on where it was.")
-        scores = scoring.score(stored, spec)
+        scores = study.scores(stored, spec)
     summary = scoring.summary(scores)
     table = scoring.paper_table(summary, indicator)
     common.say(table.to_string(), scoring.legend(scores), *scores.caveats)

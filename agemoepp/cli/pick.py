@@ -32,7 +32,7 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
 
     FILES may be CSV, TSV, plain text, Excel, JSON or Parquet. Several are compared as one table.
     """
-    from agemoepp.files.picking import pick_from
+    from agemoepp.api.picking import pick_from
     from agemoepp.files.tables import ReadOptions, read_paths
     from agemoepp.files.writing import check_destination, with_numbers
 

@@ -12,8 +12,8 @@ from agemoepp.cli import common
 from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
-    from agemoepp.runs.executors import Execution
     from agemoepp.runs.store import Run, Store
+    from agemoepp.workers.executors import Execution
 
 _OF_A_NEW_RUN = ("objectives", "variables", "pop_size", "seed", "preset")
 
@@ -44,11 +44,11 @@ def run(**options: Any) -> None:
     """
     from agemoepp.files.writing import check_destination
     from agemoepp.paths import data_folder
+    from agemoepp.records import checked
     from agemoepp.runs import reading
-    from agemoepp.runs.executors import Execution
-    from agemoepp.runs.search import checked
     from agemoepp.runs.store import Store
     from agemoepp.text import counted
+    from agemoepp.workers.executors import Execution
 
     out: Path | None = options["out"]
     if out is not None:

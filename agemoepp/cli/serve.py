@@ -34,9 +34,9 @@ from agemoepp.cli import common
 def serve(port: int | None, host: str, no_browser: bool, problems: tuple[Path, ...], **options: Any) -> None:
     """Open the dashboard."""
     from agemoepp.problems.loading import load_problem
-    from agemoepp.runs.executors import Execution
-    from agemoepp.runs.search import checked
+    from agemoepp.records import checked
     from agemoepp.ui import server
+    from agemoepp.workers.executors import Execution
 
     settings = server.ServerSettings(
         problems=tuple(load_problem(path) for path in problems),

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agemoepp.core.archive import Archive, Points, even_subset
+from agemoepp.core.archive import Archive
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.dominance import non_dominated
-from agemoepp.core.fit import fit_geometry
 from agemoepp.core.focus import Focus
+from agemoepp.core.front.fit import fit_geometry
 from agemoepp.core.geometry import Geometry
+from agemoepp.core.paper.survival import Scorer, select_survivors, survival_scores
+from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation, Space
-from agemoepp.core.survival import Scorer, select_survivors, survival_scores
-from agemoepp.core.tuned import tuned_scores
+from agemoepp.core.tuned.final_front import even_subset
+from agemoepp.core.tuned.survival import tuned_scores
 from agemoepp.core.variation import Operators, append_new, offspring
 from agemoepp.errors import InputError
 
@@ -110,7 +112,7 @@ class Engine:
 
     def tell(self, X: Floats, evaluation: Evaluation) -> Ints:
         """Select the next population. Returns its rows within the old one followed by `X`."""
-        new = Points(X, np.ascontiguousarray(evaluation.F), evaluation.G, evaluation.violation())
+        new = Points.of(X, evaluation)
         self.generation += 1
         self.evaluations += len(new)
         for reason in evaluation.failures:

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from agemoepp.core.focus import Ranges
-from agemoepp.problems.schema import Record
+from agemoepp.records import Record
 
 Method = Literal["balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets"]
 MAX_PINS = 30
@@ -34,6 +34,9 @@ class Preference(Record):
     method: Method = "balanced"
     weights: dict[str, float] = Field(default_factory=dict)
     targets: dict[str, float] = Field(default_factory=dict)
+
+    def weight(self, name: str) -> float:
+        return self.weights.get(name, 1.0)
 
 
 class Pin(Record):

@@ -6,6 +6,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
+from agemoepp.decide.decision import Preference
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import listing, shortened
 
@@ -57,9 +58,9 @@ def _character(names: list[str], Z: Floats, row: int) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def sacrificed(solutions: Solutions, weights: dict[str, float], row: int) -> list[str]:
+def sacrificed(solutions: Solutions, preference: Preference, row: int) -> list[str]:
     """The objectives in which a solution is about the worst, though they weigh at least half as much as any."""
-    stated = np.array([weights.get(column.name, 1.0) for column in solutions.objectives])
+    stated = np.array([preference.weight(column.name) for column in solutions.objectives])
     given_up = (solutions.regrets[row] > 0.95) & (stated >= stated.max() / 2)
     return [solutions.objectives[i].parts[0] for i in np.flatnonzero(given_up)]
 

@@ -69,7 +69,7 @@ def rank(solutions: Solutions, preference: Preference, among: Bools | None = Non
 
 def weights_of(solutions: Solutions, preference: Preference) -> tuple[Floats, str]:
     """The weights of the objectives that vary, summing to 1, and a note if they had to be made equal."""
-    weights = np.array([preference.weights.get(column.name, 1.0) for column in solutions.objectives])
+    weights = np.array([preference.weight(column.name) for column in solutions.objectives])
     weights = np.maximum(weights[solutions.extent[1] > 0], 0)
     if not weights.any():
         return np.full(len(weights), 1 / len(weights)), "No goal that differs has any importance, so all count equally."

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.fit import fit_geometry
+from agemoepp.core.front.fit import fit_geometry
 from agemoepp.core.geometry import Geometry
 from agemoepp.errors import InputError
-from agemoepp.problems.schema import Record, Schema
+from agemoepp.records import Record
 from agemoepp.text import listing, number, suggestion
 
 Role = Literal["minimize", "maximize", "variable", "label", "group", "ignore"]
@@ -170,23 +170,3 @@ def unused_name(name: str, taken: Container[str]) -> str:
         count += 1
         candidate = f"{name}_{count}"
     return candidate
-
-
-def from_arrays(schema: Schema, X: Floats, F: Floats, origin: str = "", geometry: Geometry | None = None) -> Solutions:
-    """Solutions from the optimiser's arrays, with choices by name and objectives in the user's signs."""
-    data, columns = {}, []
-    for variable, values in zip(schema.variables, X.T, strict=True):
-        if variable.kind == "choice":
-            data[variable.name] = pd.Categorical.from_codes(values.astype(int), list(variable.choices))
-        else:
-            data[variable.name] = values if variable.kind == "real" else values.astype(np.int64)
-        columns.append(
-            Column(name=variable.name, role="variable", unit=variable.unit, description=variable.description)
-        )
-    for objective, values in zip(schema.objectives, (F * schema.signs + 0.0).T, strict=True):
-        name = unused_name(objective.name, list(data))
-        data[name] = values
-        role: Role = "maximize" if objective.maximize else "minimize"
-        columns.append(Column(name=name, role=role, unit=objective.unit, description=objective.description))
-    frame = pd.DataFrame(data, index=pd.RangeIndex(1, len(X) + 1, name="solution"))
-    return Solutions(frame, tuple(columns), origin, geometry)

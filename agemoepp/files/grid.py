@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from agemoepp.errors import InputError
 from agemoepp.files.numbers import is_missing, looks_numeric
-from agemoepp.runs.reading import MAX_CELLS
+from agemoepp.files.parquet import MAX_CELLS
 from agemoepp.text import counted
 
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 5000

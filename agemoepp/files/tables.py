@@ -17,10 +17,10 @@ from agemoepp.files.delimited import Delimited
 from agemoepp.files.grid import Grid, check_extent, find_table
 from agemoepp.files.layouts import Table, jmetal_part, recognise
 from agemoepp.files.numbers import convert_columns
+from agemoepp.files.parquet import read_parquet
 from agemoepp.files.records import looks_like_json, read_json
 from agemoepp.files.workbook import Workbook
 from agemoepp.files.writing import GUARDED
-from agemoepp.runs.reading import read_parquet
 from agemoepp.text import check_size, counted, decode, listing, read_bytes
 
 MAX_BYTES = 300_000_000

@@ -1,21 +1,12 @@
 """What a problem looks like from outside: enough to show and export a run without loading the problem."""
 
-from typing import Any, Literal, Self
+from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
 from agemoepp.core.arrays import Floats
+from agemoepp.records import Record
 from agemoepp.text import counted
-
-
-class Record(BaseModel):
-    """Immutable data that is validated when it is read back from JSON."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-    def changed(self, **fields: Any) -> Self:
-        return self.model_copy(update=fields)
 
 
 class Variable(Record):

@@ -8,7 +8,7 @@ import tomlkit
 
 from agemoepp.errors import InputError
 from agemoepp.problems.document import FORMAT, checked_keys, read_document
-from agemoepp.problems.schema import Record
+from agemoepp.records import Record
 
 COLUMNS = {
     "variables": ("name", "type", "min", "max", "choices", "size", "unit", "description"),

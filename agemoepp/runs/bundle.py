@@ -10,9 +10,9 @@ from pathlib import Path
 from agemoepp.decide.decision import Decision
 from agemoepp.errors import InputError
 from agemoepp.runs import reading, recording
-from agemoepp.runs.executors import Execution
 from agemoepp.runs.specs import FORMAT, SPEC, SearchSpec, StudySpec
 from agemoepp.runs.store import Run, Store, check_format
+from agemoepp.workers.executors import Execution
 
 SUFFIX = ".agemoepp"
 MAX_UNPACKED = 1_000_000_000

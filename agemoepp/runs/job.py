@@ -11,13 +11,14 @@ from agemoepp.core.focus import Focus
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
+from agemoepp.records import checked
 from agemoepp.runs import recording
 from agemoepp.runs.disk import Damaged
-from agemoepp.runs.executors import Execution
-from agemoepp.runs.search import Settings, checked, evaluator, notices
+from agemoepp.runs.search import Settings, evaluator, notices
 from agemoepp.runs.specs import SearchSpec, StudySpec
 from agemoepp.runs.store import Run, Store
 from agemoepp.runs.study import run_study
+from agemoepp.workers.executors import Execution
 
 #: A checkpoint is written this often, in seconds; and after every generation that takes longer than `SLOW`.
 INTERVAL, SLOW = 0.3, 0.1

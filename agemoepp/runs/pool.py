@@ -6,9 +6,9 @@ import threading
 from pathlib import Path
 
 from agemoepp.errors import InputError
-from agemoepp.runs.child import Child, Failure
 from agemoepp.runs.job import execute
 from agemoepp.runs.store import Run, Store
+from agemoepp.workers.child import Child, Failure
 
 #: How long a run may take to notice Stop before its worker is ended, in seconds.
 PATIENCE = 1.5
@@ -21,7 +21,7 @@ def default_size() -> int:
 def warm_up() -> None:
     """Compile, or load from the disk cache, everything that a search and its charts call."""
     from agemoepp.core.engine import PRESETS
-    from agemoepp.core.fit import judge
+    from agemoepp.core.front.fit import judge
     from agemoepp.problems.loading import load_problem
     from agemoepp.runs.search import settings_for
 

@@ -8,11 +8,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from agemoepp.core.archive import Points
 from agemoepp.core.engine import Generation, Outcome
+from agemoepp.core.points import Points
 from agemoepp.decide.screening import FLAWS, Screening
-from agemoepp.decide.solutions import Column, Solutions, from_arrays, unused_name
+from agemoepp.decide.searched import from_arrays
+from agemoepp.decide.solutions import Column, Solutions, unused_name
 from agemoepp.errors import InputError
+from agemoepp.files.parquet import read_parquet
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import recording
 from agemoepp.runs.disk import Damaged, decoding, read_arrays, write_arrays, write_atomically
@@ -20,7 +22,6 @@ from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run, Store
 
 TABLE, SCREENING = "table.parquet", "screening.npz"
-MAX_CELLS = 50_000_000
 
 
 def stamp(path: Path) -> int:
@@ -166,15 +167,3 @@ def _imported(folder: Path, written: int, spec: TableSpec) -> tuple[Solutions, S
             screening,
             everything,
         )
-
-
-def read_parquet(source: Path | io.BytesIO) -> pd.DataFrame:
-    """A Parquet file, unless it would unpack to more than any table that is accepted."""
-    from pyarrow import parquet
-
-    file = parquet.ParquetFile(source)
-    groups = [file.metadata.row_group(i) for i in range(file.num_row_groups)]
-    cells = sum(group.column(i).num_values for group in groups for i in range(group.num_columns))
-    if cells > MAX_CELLS or sum(group.total_byte_size for group in groups) > 20 * MAX_CELLS:
-        raise InputError(f"The table unpacks to more than the limit of {MAX_CELLS:,} cells or 1 GB.")
-    return file.read().to_pandas()

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from agemoepp.core.archive import Points
 from agemoepp.core.engine import Engine, Generation, Outcome
 from agemoepp.core.focus import Focus
 from agemoepp.core.geometry import MAX_P, MIN_P, Geometry
+from agemoepp.core.points import Points
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.disk import decoding, read_arrays, write_arrays
 

@@ -3,10 +3,10 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, Literal, TypeVar
+from typing import Literal
 
 import numpy as np
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import PRESETS, Engine, Outcome, default_pop_size
@@ -14,16 +14,15 @@ from agemoepp.core.focus import shortfall
 from agemoepp.core.space import Evaluation
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
-from agemoepp.problems.schema import Record, Schema
-from agemoepp.runs.child import Failure
-from agemoepp.runs.executors import Execution, executor_for
+from agemoepp.problems.schema import Schema
+from agemoepp.records import Record, checked
 from agemoepp.text import counted, listing, number
+from agemoepp.workers.child import Failure
+from agemoepp.workers.executors import Execution, executor_for
 
 MAX_POPULATION, MAX_GENERATIONS, MAX_EVALUATIONS = 5000, 100_000, 50_000_000
 #: A history keeps at most this many generations, and this many numbers.
 MAX_FRAMES, MAX_HISTORY = 500, 12_000_000
-
-AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
 class Settings(Record):
@@ -46,16 +45,6 @@ class Settings(Record):
         room = max(2, min(MAX_FRAMES, MAX_HISTORY // frame))
         stride = 1 if self.generations <= room else math.ceil(self.generations / max(room - 2, 1))
         return lambda step: step in (1, self.generations) or step % stride == 0
-
-
-def checked(kind: type[AnyRecord], **arguments: Any) -> AnyRecord:
-    """A record from a caller's arguments; a bad one is named in an `InputError`."""
-    try:
-        return kind(**arguments)
-    except ValidationError as error:
-        first = error.errors()[0]
-        demand = first["msg"].replace("Input should", "must").split(", unable")[0].split(", got")[0]
-        raise InputError(f"{first['loc'][0]} {demand}, not {first['input']!r}.") from None
 
 
 def settings_for(problem: Problem, pop_size: int | None, generations: int, seed: int, preset: str) -> Settings:

@@ -6,9 +6,10 @@ from pydantic import Field, TypeAdapter
 
 from agemoepp.core.focus import Focus
 from agemoepp.decide.solutions import Column
-from agemoepp.problems.schema import Record, Schema, Source
-from agemoepp.runs.executors import Execution
+from agemoepp.problems.schema import Schema, Source
+from agemoepp.records import Record
 from agemoepp.runs.search import Settings
+from agemoepp.workers.executors import Execution
 
 FORMAT = 1
 

@@ -1,4 +1,4 @@
-"""A study: several algorithms, each run many times on several problems. Finished trials are kept."""
+"""Carrying out a stored study. Each finished trial is kept in a file of its own."""
 
 import contextlib
 import time
@@ -11,17 +11,16 @@ from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE
 from agemoepp.problems.loading import from_source
-from agemoepp.runs.child import Failure
+from agemoepp.records import checked
 from agemoepp.runs.disk import decoding, read_arrays, write_arrays
-from agemoepp.runs.executors import Execution, executor_for
-from agemoepp.runs.search import Settings, checked, settings_for
+from agemoepp.runs.search import Settings, settings_for
 from agemoepp.runs.specs import StudySpec
 from agemoepp.runs.store import Run, Store
-from agemoepp.runs.trial import ALGORITHMS, Trial, TrialResult, run_trial
+from agemoepp.studies import scoring
+from agemoepp.studies.trial import ALGORITHMS, Key, Trial, TrialResult, run_trial
 from agemoepp.text import listing, suggestion
-
-#: (the problem's place in the study, the algorithm, the seed)
-Key = tuple[int, str, int]
+from agemoepp.workers.child import Failure
+from agemoepp.workers.executors import Execution, executor_for
 
 
 def study_spec(
@@ -82,7 +81,7 @@ def run_study(store: Store, run: Run, spec: StudySpec, progress: Callable[[int, 
     missing = [key for key in keys(spec) if not _path(run.folder, key).exists()]
     if run.stop:
         return "stopped" if missing else "done"
-    trials = [Trial(spec.sources[p], name, settings[p].changed(seed=seed)) for p, name, seed in missing]
+    trials = [Trial(spec.sources[p], name, settings[p].pop_size, spec.generations, seed) for p, name, seed in missing]
     with executor_for(run_trial, spec.execution) as executor:
         for done, (place, result) in enumerate(executor.map(trials), total - len(missing) + 1):
             if isinstance(result, Failure):
@@ -96,6 +95,10 @@ def run_study(store: Store, run: Run, spec: StudySpec, progress: Callable[[int, 
                 return "stopped"
     store.update(run.id, done=total)
     return "done"
+
+
+def scores(run: Run, spec: StudySpec) -> scoring.Scores:
+    return scoring.score(spec.sources, spec.algorithms, finished_trials(run, spec))
 
 
 def finished_trials(run: Run, spec: StudySpec) -> dict[Key, TrialResult]:

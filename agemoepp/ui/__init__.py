@@ -1,1 +1,1 @@
-"""Streamlit widgets and state. No other package imports Streamlit."""
+"""What the pages share. Each page's own code is in `pages`. No other package imports Streamlit."""

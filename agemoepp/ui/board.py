@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from agemoepp.files.pages import Show, board_script, playback_page, web_file
+from agemoepp.charts.offline import Show, board_script, playback_page, web_file
 from agemoepp.ui import shell
 
 Event = dict[str, Any]

@@ -13,9 +13,9 @@ from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
 from agemoepp.problems.schema import Source
-from agemoepp.runs.executors import Execution
 from agemoepp.text import check_size, decode
 from agemoepp.ui import server, shell, visitor
+from agemoepp.workers.executors import Execution
 
 
 @dataclass(frozen=True)

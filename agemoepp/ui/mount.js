@@ -23,7 +23,10 @@ export default function ({ data, parentElement, setTriggerValue }) {
   } else {
     // Drawing waits a moment, so that the count and the table beside the charts are painted first.
     clearTimeout(board.timer);
-    board.timer = setTimeout(() => plotlyReady(data.plotly).then(() => board.destroyed || board.update(data.show)), data.delay);
+    board.timer = setTimeout(
+      () => plotlyReady(data.plotly).then(() => board.destroyed || board.update(data.show)),
+      data.delay,
+    );
   }
   return () => {
     clearTimeout(board.timer);

@@ -24,9 +24,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from agemoepp.errors import InputError
 from agemoepp.paths import app_folder, data_folder
 from agemoepp.problems.base import Problem
-from agemoepp.runs.executors import Execution
 from agemoepp.runs.pool import Pool, default_size, warm_up
 from agemoepp.runs.store import Store
+from agemoepp.workers.executors import Execution
 
 COOKIE = "agemoepp_visitor"
 

@@ -21,7 +21,7 @@ _PAGES = {
     "problem": ("Problem", "edit_note", "Write a problem of your own, with formulas as in a spreadsheet."),
     "import": ("Import", "upload_file", "Bring a table of options or results from elsewhere."),
     "geometry": ("Geometry", "school", "The ideas behind AGE-MOEA++, for a lecture."),
-    "compare": ("Compare", "leaderboard", "Measure AGE-MOEA++ against other algorithms."),
+    "compare": ("Benchmark", "leaderboard", "Measure AGE-MOEA++ against other algorithms."),
     "runs": ("Runs", "history", "Reopen, share or delete what you have run and imported."),
 }
 # Streamlit's own Stop button ends the drawing of the page and not the run, so it is hidden.

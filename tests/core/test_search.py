@@ -14,7 +14,7 @@ from pymoo.problems.static import StaticProblem
 from agemoepp import AGEMOEAPP, InputError, load_problem, optimize
 from agemoepp.core.archive import MAX_ROWS
 from agemoepp.core.dominance import non_dominated
-from agemoepp.core.indicators import Yardstick
+from agemoepp.core.front.indicators import Yardstick
 
 both_presets = pytest.mark.parametrize("preset", ["tuned", "paper"])
 

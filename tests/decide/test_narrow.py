@@ -3,7 +3,7 @@ import pytest
 
 from agemoepp import InputError
 from agemoepp.decide import explain, narrow, screening, shortlist
-from agemoepp.decide.decision import Narrowing
+from agemoepp.decide.decision import Narrowing, Preference
 from tests.decide.tables import bikes, table
 
 
@@ -88,8 +88,8 @@ def test_the_shortlist_states_each_trade():
 
 def test_a_goal_that_matters_and_is_given_up_is_named():
     arc = table("--", a=[0, 0.8, 1], b=[1, 0.8, 0])
-    assert [explain.sacrificed(arc, {}, row) for row in range(3)] == [["b"], [], ["a"]]
-    assert explain.sacrificed(arc, {"a": 9, "b": 1}, 0) == []
+    assert [explain.sacrificed(arc, Preference(), row) for row in range(3)] == [["b"], [], ["a"]]
+    assert explain.sacrificed(arc, Preference(weights={"a": 9, "b": 1}), 0) == []
 
 
 def test_the_cost_of_an_improvement_comes_from_the_nearest_better_neighbours():

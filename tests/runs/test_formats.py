@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem
-from agemoepp.runs import bundle, job, reading, scoring
+from agemoepp.runs import bundle, job, reading, study
 from agemoepp.runs.search import settings_for
 from agemoepp.runs.store import LOCAL, Store
 
@@ -34,7 +34,7 @@ def check_the_stored_search(store, run):
 
 
 def test_a_format_1_data_folder_opens_whole(tmp_path):
-    from agemoepp.ui.draft import Draft
+    from agemoepp.ui.pages.problem.draft import Draft
 
     home = shutil.copytree(FIXTURES / "store-format-1", tmp_path / "old")
     sqlite3.connect(home / "store.sqlite").executescript((home / "store.sql").read_text("utf-8"))
@@ -46,7 +46,7 @@ def test_a_format_1_data_folder_opens_whole(tmp_path):
         1: {"n": "A", "a": 1, "b": 2.5},
         3: {"n": "C", "a": 2, "b": 9},
     }
-    assert scoring.score(runs["study"], runs["study"].spec).trials["IGD"].notna().sum() == 2
+    assert study.scores(runs["study"], runs["study"].spec).trials["IGD"].notna().sum() == 2
     assert list(store.texts(LOCAL, "problem")) == ["Tank"]
     assert Draft.model_validate_json(store.texts(LOCAL, "draft")["current"]).sheets.name == "Tank"
 

@@ -1,0 +1,1 @@
+"""The public functions and classes. `agemoepp/__init__.py` names them."""

@@ -1,0 +1,85 @@
+"""HTML files that open offline: a playback for slides, and a report."""
+
+from dataclasses import dataclass, field
+from importlib import resources
+from typing import Any
+
+import pandas as pd
+
+#: A Plotly figure as plain data. `graph_objects` would check it, at a cost that playback cannot afford.
+Figure = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`patches` holds, for each figure, what differs from it in this frame: {"data": [...], "layout": {...}}."""
+
+    label: str
+    caption: str
+    detail: str
+    patches: list[Figure]
+
+    def as_data(self) -> dict[str, Any]:
+        return vars(self)
+
+
+@dataclass(frozen=True)
+class Show:
+    """Figures side by side, with frames to play if there are any. `web/board.js` presents it."""
+
+    figures: list[Figure]
+    height: str
+    widths: list[float] = field(default_factory=list)
+    frames: list[Frame] = field(default_factory=list)
+    #: Playback starts afresh, at frame `start` (-1 is the last), whenever this changes.
+    identity: str = ""
+    start: int = -1
+    autoplay: bool = False
+    #: More frames are on their way, so playback waits at the last one.
+    live: bool = False
+    rate: float = 15.0
+    slider: str = "Generation"
+    large: bool = False
+
+    def as_data(self) -> dict[str, Any]:
+        return {**vars(self), "frames": [frame.as_data() for frame in self.frames]}
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    title: str
+    paragraphs: list[str] = field(default_factory=list)
+    table: pd.DataFrame | None = None
+    header: bool = True
+    show: Show | None = None
+
+
+def web_file(name: str) -> str:
+    return (resources.files("agemoepp.charts") / "web" / name).read_text(encoding="utf-8")
+
+
+def board_script() -> str:
+    return web_file("plot.js") + web_file("board.js")
+
+
+def playback_page(title: str, show: Show) -> bytes:
+    return _page(title, [], [show])
+
+
+def report_page(title: str, sections: list[Section]) -> bytes:
+    return _page(title, sections, [section.show for section in sections if section.show])
+
+
+def _page(title: str, sections: list[Section], shows: list[Show]) -> bytes:
+    import jinja2
+    from plotly.offline import get_plotlyjs
+
+    template = jinja2.Environment(autoescape=True).from_string(web_file("page.html"))
+    return template.render(
+        title=title,
+        sections=sections,
+        shows=[show.as_data() for show in shows],
+        style=web_file("board.css"),
+        script=board_script(),
+        plotly=get_plotlyjs(),
+    ).encode()

@@ -1,0 +1,1 @@
+"""Describing a finished front: its surface and its quality."""

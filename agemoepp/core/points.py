@@ -1,0 +1,38 @@
+"""Points of the search space, with what evaluating them gave."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.space import Evaluation
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Evaluated points, one per row of each array."""
+
+    X: Floats
+    F: Floats
+    G: Floats
+    violation: Floats
+
+    @staticmethod
+    def of(X: Floats, evaluation: Evaluation) -> "Points":
+        return Points(X, np.ascontiguousarray(evaluation.F), evaluation.G, evaluation.violation())
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+    def take(self, rows: Ints | Bools) -> "Points":
+        rows = rows.nonzero()[0] if rows.dtype == bool else rows
+        return Points(self.X.take(rows, 0), self.F.take(rows, 0), self.G.take(rows, 0), self.violation.take(rows))
+
+    @staticmethod
+    def join(*parts: "Points") -> "Points":
+        return Points(
+            np.concatenate([part.X for part in parts]),
+            np.concatenate([part.F for part in parts]),
+            np.concatenate([part.G for part in parts]),
+            np.concatenate([part.violation for part in parts]),
+        )

@@ -1,0 +1,1 @@
+"""Benchmark studies: the peers, one trial, and the statistics."""

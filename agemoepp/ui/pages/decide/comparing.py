@@ -1,0 +1,150 @@
+"""Step 3: the shortlist, side by side."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from agemoepp.charts import selection
+from agemoepp.charts.offline import Show
+from agemoepp.decide import explain, shortlist
+from agemoepp.decide.decision import Pin
+from agemoepp.ui import shell
+from agemoepp.ui.board import board
+from agemoepp.ui.pages.decide import ranking
+from agemoepp.ui.pages.decide.desk import Desk
+
+
+def _edit(desk: Desk, target: Pin, field: str, value: Any) -> None:
+    pins = []
+    for pin in desk.latest().shortlist:
+        if (pin.origin, pin.number) != (target.origin, target.number):
+            pins.append(pin.changed(chosen=False) if field == "chosen" else pin)
+        elif field != "removed":
+            pins.append(pin if field == "name" and not value.strip() else pin.changed(**{field: value}))
+    desk.change(shortlist=tuple(pins))
+
+
+def panel(desk: Desk) -> None:
+    pins = desk.decision.shortlist
+    st.markdown(
+        "**Which one will it be?**",
+        help="Name your favourites, note why, and mark one as chosen. The report repeats your notes.",
+    )
+    with st.container(height=470 if len(pins) > 3 else "content", border=False):
+        for pin in pins:
+            key = partial(desk.key, pin.origin, str(pin.number))
+            with st.container(border=True):
+                st.text_input(
+                    "Name",
+                    max_chars=80,
+                    label_visibility="collapsed",
+                    **shell.bound(key("name"), pin.name, partial(_edit, desk, pin, "name")),
+                )
+                st.text_input(
+                    "Note",
+                    max_chars=2000,
+                    placeholder="Why this one?",
+                    label_visibility="collapsed",
+                    **shell.bound(key("note"), pin.note, partial(_edit, desk, pin, "note")),
+                )
+                with shell.row(horizontal_alignment="distribute"):
+                    st.checkbox("Chosen", **shell.bound(key("chosen"), pin.chosen, partial(_edit, desk, pin, "chosen")))
+                    st.button(
+                        "Remove",
+                        type="tertiary",
+                        key=key("remove"),
+                        on_click=shell.callback(_edit),
+                        args=(desk, pin, "removed", True),
+                    )
+    if not pins:
+        st.caption("The shortlist is empty.")
+
+
+def results(desk: Desk) -> None:
+    table, pins = desk.solutions, desk.decision.shortlist
+    if len(pins) < 2 and desk.selected.any():
+        st.info(
+            "Put two or more options on the shortlist to see what each gains and gives up. "
+            "Pick them in steps 1 and 2, or start here:"
+        )
+        with shell.row():
+            st.button(
+                "Add the 3 ranked first", on_click=shell.callback(desk.pin), args=(desk.selected_in_order[:3].tolist(),)
+            )
+            st.button(
+                "Add 3 really different ones",
+                on_click=shell.callback(
+                    lambda: desk.pin(o.row for o in explain.representatives(table, desk.selected, 3))
+                ),
+            )
+    sides, cost, apart = st.tabs(["Side by side", "What would an improvement cost?", "What sets them apart?"])
+    with sides:
+        with st.container():
+            for sentence in shortlist.trades(pins, table) if pins else ():
+                st.markdown(shell.plain(sentence))
+            if pins:
+                frame = shortlist.side_by_side(pins, table)
+                st.dataframe(
+                    frame,
+                    column_config={
+                        "_index": st.column_config.Column(width=min(40 + 7 * max(map(len, frame.index)), 340))
+                    },
+                    height=min(38 + 28 * len(frame), 38 + 28 * max(7, len(table.objectives))),
+                    row_height=28,
+                )
+        board("shortlist-chart", Show([selection.plain_lines(desk.scene)], "max(260px, 34vh)"))
+    with cost:
+        _improvement(desk)
+    with apart:
+        _drivers(desk)
+
+
+def _improvement(desk: Desk) -> None:
+    table, pins = desk.solutions, desk.decision.shortlist
+    starts = (
+        dict(zip((pin.name for pin in pins), shortlist.as_solutions(pins, table).costs, strict=True)) if pins else {}
+    )
+    for row in desk.selected_in_order[:300]:
+        starts.setdefault(table.label(row), table.costs[row])
+    if not starts:
+        return
+    names = [column.name for column in table.objectives]
+    with shell.row():
+        start = st.selectbox("Starting from", list(starts), min(shortlist.chosen_place(pins) or 0, len(starts) - 1))
+        goal = st.selectbox("I would like to improve", names)
+    options = explain.ways_to_improve(table, starts[start], names.index(goal))
+    if not options:
+        st.markdown(f"Nothing here is better in {shell.plain(goal)}.")
+    for place, option in enumerate(options):
+        with shell.row():
+            outside = "" if desk.candidates[option.row] else " :gray[It is outside your limits.]"
+            st.markdown(
+                f"**{shell.plain(table.label(option.row))}:** {shell.plain(option.sentence)}{outside}", width="stretch"
+            )
+            ranking.pin_button(desk, option.row, f"improvement {place}")
+
+
+def _drivers(desk: Desk) -> None:
+    table = desk.solutions
+    listed = shortlist.on_shortlist(desk.decision.shortlist, table)
+    best = np.isin(np.arange(len(table)), desk.selected_in_order[: max(3, len(table) // 10)])
+    groups = {"The best-ranked tenth": best, "The selection": desk.selected, "The shortlist": listed}
+    groups = {name: rows for name, rows in groups.items() if rows.any() and not rows.all()}
+    if not groups or not table.having("variable"):
+        st.markdown("This needs variables, and some solutions that you prefer to the rest.")
+        return
+    group = st.radio("Which variables set these apart from the rest?", list(groups), horizontal=True)
+    rows = [(driver.name, driver.separation, driver.sentence) for driver in explain.drivers(table, groups[group])]
+    strength = st.column_config.ProgressColumn(
+        format="percent",
+        min_value=0,
+        max_value=1,
+        help="100 % means that their values do not overlap with the rest's at all.",
+    )
+    st.dataframe(
+        [dict(zip(("variable", "sets them apart", "how"), row, strict=True)) for row in rows],
+        column_config={"sets them apart": strength},
+        row_height=28,
+    )

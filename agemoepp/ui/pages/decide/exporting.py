@@ -1,0 +1,66 @@
+"""Step 4: taking the decision away."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from agemoepp.charts.report import report
+from agemoepp.decide import shortlist
+from agemoepp.files.writing import WRITERS, with_numbers
+from agemoepp.runs import reading
+from agemoepp.runs.specs import TableSpec
+from agemoepp.ui import shell, stored
+from agemoepp.ui.pages.decide.desk import Desk
+
+
+def _rows(desk: Desk, which: str) -> pd.DataFrame:
+    if which == "Shortlist":
+        return shortlist.as_table(desk.decision.shortlist, desk.solutions)
+    if which == "Selected":
+        return desk.solutions.frame.iloc[desk.selected_in_order]
+    return (reading.imported(desk.run)[2] if isinstance(desk.run.spec, TableSpec) else desk.solutions).frame
+
+
+def download(desk: Desk, which: str, suffix: str, label: str, **options: Any) -> None:
+    """The file is made when it is asked for, from the desk as it is now."""
+    empty = not desk.selected.any() if which == "Selected" else which == "Shortlist" and not desk.decision.shortlist
+    st.download_button(
+        label,
+        lambda: WRITERS[suffix](with_numbers(_rows(desk, which))),
+        shell.file_name(f"{desk.run.name[:45]} {which}", suffix),
+        on_click="ignore",
+        icon=":material/download:",
+        disabled=empty,
+        **options,
+    )
+
+
+def panel(desk: Desk) -> None:
+    run, scene, pins = desk.run, desk.scene, desk.decision.shortlist
+    st.markdown("**Take your decision with you**")
+    place = shortlist.chosen_place(pins)
+    st.caption(
+        "No option is marked as chosen yet. Do that in step 3, or export as it is."
+        if place is None
+        else f"Your choice: **{shell.plain(pins[place].name)}**"
+    )
+    st.download_button(
+        "Report",
+        lambda: report(run, scene),
+        shell.file_name(f"{run.name[:45]} report", ".html"),
+        "text/html",
+        type="primary",
+        width="stretch",
+        on_click="ignore",
+        icon=":material/description:",
+        help="One page that opens offline: the choice, the reasons and the charts.",
+    )
+    counts = {"Selected": int(desk.selected.sum()), "Shortlist": len(pins), "All": len(_rows(desk, "All"))}
+    which = st.radio(
+        "Rows for a table", list(counts), format_func=lambda name: f"{name} ({counts[name]:,})", key=desk.key("rows")
+    )
+    with shell.row(gap="xsmall"):
+        for label, suffix in (("CSV", ".csv"), ("Excel", ".xlsx"), ("JSON", ".json")):
+            download(desk, which, suffix, label)
+    stored.share_button(run, desk.decision, width="stretch")

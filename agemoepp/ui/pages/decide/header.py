@@ -1,0 +1,204 @@
+"""The top of the Decide page: which solutions, which step, and what the selection is."""
+
+import contextlib
+from collections.abc import Callable
+from functools import partial
+from typing import Literal
+
+import numpy as np
+import streamlit as st
+
+from agemoepp.decide import narrow, screening
+from agemoepp.decide.decision import Narrowing
+from agemoepp.errors import InputError
+from agemoepp.runs import reading
+from agemoepp.runs.specs import SearchSpec, TableSpec
+from agemoepp.runs.store import Run
+from agemoepp.text import counted, listing, shortened
+from agemoepp.ui import shell, status, stored, visitor
+from agemoepp.ui.pages.decide import exporting
+from agemoepp.ui.pages.decide.desk import STEPS, Desk, change, decision_of, memory_of
+
+
+def open_desk() -> Desk | None:
+    """None if there is nothing to decide on yet, in which case the page says what to do."""
+    offered = {run.id: run for run in visitor.runs() if run.holds_solutions}
+    run = shell.current_run()
+    if run is None or run.spec.kind == "study":
+        run = next(iter(offered.values()), None)
+    if run is None:
+        st.header("Nothing to decide on yet", anchor=False)
+        st.markdown("This page takes you from many options to one that you can defend. First, get some options:")
+        shell.link("import", "Import a spreadsheet of options")
+        shell.link("run", "Run a search on an example problem")
+        shell.link("problem", "Describe a problem of your own")
+        return None
+    shell.select_run(run.id)
+    offered, memory = {**offered, run.id: run}, memory_of(run)
+    with shell.row():
+        st.segmented_control(
+            "Step",
+            STEPS,
+            format_func=lambda step: f"{STEPS.index(step) + 1}. {step}",
+            required=True,
+            label_visibility="collapsed",
+            **shell.bound("step", memory.step, lambda step: setattr(memory, "step", step)),
+        )
+        st.space("stretch")
+        st.selectbox(
+            "Run",
+            list(offered),
+            format_func=stored.titles(offered.values()).__getitem__,
+            label_visibility="collapsed",
+            width=360,
+            **shell.bound("deciding_on", run.id, shell.select_run),
+        )
+        view = _view(run)
+    with st.container():
+        status.notices(run)
+        if run.status != "done":
+            status.following(run, _progress)
+    if run.active and not isinstance(view, int):
+        st.caption("The solutions appear here when the search ends. To look sooner, pick a generation above.")
+        return None
+    solutions = reading.solutions(run, view)
+    if not len(solutions):
+        st.info(
+            "There is no feasible solution here to decide on. Try a later generation, "
+            "or loosen the problem's constraints."
+        )
+        return None
+    earlier = None
+    with contextlib.suppress(InputError):
+        if (parent := status.parent_of(run)) and not parent.active:
+            earlier = reading.solutions(parent)
+    return Desk(run, solutions, earlier)
+
+
+def _progress(run: Run | None) -> None:
+    if run is not None:
+        with shell.row():
+            status.progress(run)
+
+
+def _view(run: Run) -> Literal["front", "archive"] | int:
+    if not isinstance(run.spec, SearchSpec):
+        return "front"
+    titles: dict[Literal["front", "archive"] | int, str] = {"front": "Final front"}
+    if (outcome := reading.outcome(run)) and len(outcome.archive) > len(outcome.front):
+        titles["archive"] = f"Denser front ({len(outcome.archive):,})"
+    titles |= {frame.number: f"Generation {frame.number}" for frame in reversed(reading.history(run))}
+    view = decision_of(run).view if decision_of(run).view in titles else "front"
+    st.selectbox(
+        "Which solutions",
+        list(titles),
+        format_func=titles.__getitem__,
+        label_visibility="collapsed",
+        width=200,
+        **shell.bound(f"view-{run.id}", view, lambda chosen: change(run, view=chosen)),
+    )
+    return view
+
+
+def selection_bar(desk: Desk) -> None:
+    narrowing, count = desk.decision.narrowing, int(desk.selected.sum())
+
+    def chip(text: str, key: str, remove: Callable[[], None]) -> None:
+        action = shell.callback(remove)
+        st.button(
+            shell.plain(shortened(text, 70)),
+            key=desk.key("chip", key),
+            icon=":material/close:",
+            icon_position="right",
+            on_click=action,
+        )
+
+    with shell.row(key="selection", gap="xsmall"):
+        st.markdown(
+            f"**{count:,} of {len(desk.solutions):,}** {desk.solutions.frame.index.name}s",
+            width="content",
+        )
+        for name, limit in narrowing.limits.items():
+            chip(narrow.describe(desk.solutions, name, limit), f"limit {name}", partial(desk.limit, name, None))
+        if narrowing.lasso is not None:
+            chip("inside the lasso", "lasso", lambda: desk.narrow(lasso=None))
+        if narrowing.picked:
+            chip(f"{len(narrowing.picked):,} picked", "picked", lambda: desk.narrow(picked=()))
+        blank = Narrowing(origin=desk.solutions.origin)
+        st.space("xsmall")
+        st.button(
+            "Undo",
+            type="tertiary",
+            icon=":material/undo:",
+            disabled=not memory_of(desk.run).undo,
+            on_click=shell.callback(desk.undo),
+        )
+        st.space("xsmall")
+        st.button(
+            "Reset",
+            type="tertiary",
+            icon=":material/restart_alt:",
+            disabled=narrowing == blank,
+            on_click=shell.callback(desk.narrow_to),
+            args=(blank,),
+        )
+        st.space("stretch")
+        if parent := status.parent_of(desk.run):
+            st.button(
+                "Back to the earlier run",
+                icon=":material/arrow_back:",
+                on_click=shell.callback(shell.select_run),
+                args=(parent.id,),
+            )
+        exporting.download(
+            desk,
+            "Selected",
+            ".csv",
+            "Download CSV",
+            help=f"Exactly the {counted(count, 'selected row')}, with every digit.",
+        )
+    with st.container():
+        _hints(desk)
+        for place, way in enumerate(narrow.relaxations(desk.solutions, narrowing)[:3] if not count else ()):
+            with shell.row():
+                st.warning(("Nothing is left. " if not place else "Or: ") + shell.plain(way.sentence))
+                st.button(
+                    "Do this",
+                    key=desk.key("relax", str(place)),
+                    on_click=shell.callback(desk.narrow_to),
+                    args=(way.narrowing,),
+                )
+
+
+def _hints(desk: Desk) -> None:
+    spec = desk.run.spec
+    if isinstance(spec, SearchSpec) and spec.focus_text:
+        rings = " Grey rings are the earlier run's solutions." * (desk.earlier is not None)
+        st.caption(
+            f":material/travel_explore: These come from a search focused on {shell.plain(spec.focus_text)}.{rings}"
+        )
+    if isinstance(spec, TableSpec) and "dominated" in spec.hidden and desk.decision.narrowing.limits:
+        _, found, everything = reading.imported(desk.run)
+        if len(rows := np.flatnonzero(screening.revived(everything, found, desk.decision.narrowing))):
+            names = shell.plain(listing(map(everything.label, rows[:50]), most=3))
+            with shell.row():
+                st.warning(f"Hidden as outclassed, but only by rows that your limits rule out: {names}.")
+                st.button(
+                    "Show outclassed rows",
+                    disabled=not visitor.owns(desk.run),
+                    on_click=shell.callback(desk.hide),
+                    args=("dominated", False),
+                )
+
+
+def next_step(desk: Desk) -> None:
+    if desk.step != STEPS[-1]:
+        following, memory = STEPS[STEPS.index(desk.step) + 1], memory_of(desk.run)
+        st.button(
+            f"Next: {following.lower()}",
+            type="primary",
+            icon=":material/arrow_forward:",
+            icon_position="right",
+            width="stretch",
+            on_click=shell.callback(lambda: setattr(memory, "step", following)),
+        )

@@ -1,0 +1,128 @@
+"""Step 1: typed limits, and searching on within them."""
+
+from functools import partial
+
+import streamlit as st
+
+from agemoepp.decide import narrow, steer
+from agemoepp.decide.decision import Limit
+from agemoepp.decide.screening import FLAWS, group_shares
+from agemoepp.decide.solutions import Column
+from agemoepp.runs import reading
+from agemoepp.runs.specs import TableSpec
+from agemoepp.text import number, shortened
+from agemoepp.ui import shell, status, visitor
+from agemoepp.ui.flaws import hide_checkbox
+from agemoepp.ui.pages.decide.desk import Desk
+
+
+def panel(desk: Desk) -> None:
+    table, limits = desk.solutions, desk.decision.narrowing.limits
+    st.markdown(
+        "**What are your limits?**",
+        help="Type limits, or drag along the chart's axes. Leave a box empty for no limit.",
+    )
+    with shell.scrolling(len(table.objectives) > 6):
+        for column in table.objectives:
+            _limit_inputs(desk, column)
+    others = [column.name for column in table.columns if not column.is_objective]
+    with st.expander("More limits"):
+        if others:
+            name = st.selectbox(
+                "Limit another column", others, index=None, key=desk.key("other"), placeholder="Choose a variable"
+            )
+            for shown in dict.fromkeys([*filter(None, [name]), *(other for other in others if other in limits)]):
+                _limit_inputs(desk, table.column(shown))
+        example = f"{table.objectives[0].name} < 1 or {table.objectives[0].name} > 2"
+        st.text_input(
+            "Or type a condition",
+            placeholder=example,
+            key=desk.key("condition"),
+            on_change=shell.callback(_condition),
+            args=(desk,),
+        )
+    if isinstance(desk.run.spec, TableSpec):
+        _imported(desk, desk.run.spec)
+    find_more(desk)
+
+
+def _limit_inputs(desk: Desk, column: Column) -> None:
+    name, limit = column.name, desk.decision.narrowing.limits.get(column.name)
+    title, categories = shell.plain(shortened(column.title, 70)), desk.solutions.categories(column.name)
+    if categories is not None:
+        chosen = [option for option in (limit.options if limit else ()) if option in categories]
+        on_change = shell.bound(
+            desk.key("options", name),
+            chosen,
+            lambda options: desk.limit(name, Limit(options=tuple(options)) if options else None),
+        )
+        st.multiselect(title, list(dict.fromkeys(categories[:1000] + chosen)), placeholder="Any", **on_change)
+        return
+    better = {"minimize": " :gray[· less is better]", "maximize": " :gray[· more is better]"}.get(column.role, "")
+    several = limit is not None and len(limit.ranges) != 1
+    ends = limit.ranges[0] if limit and not several else (None, None)
+    least, most = desk.solutions.span(name)
+    with st.container(gap=None, key=desk.key("limit", name)):
+        st.markdown(title + better, help=shell.plain(column.description) or None)
+        with shell.row(gap="xsmall", wrap=False):
+            for side, (word, edge) in enumerate((("at least", least), ("at most", most))):
+                st.number_input(
+                    f"{title} {word}",
+                    value=None,
+                    format="%.10g",
+                    placeholder="several ranges"
+                    if several
+                    else f"{word} {number(edge, min(most - least, max(abs(edge), (most - least) / 100)) or None)}",
+                    label_visibility="collapsed",
+                    **shell.bound(desk.key(word, name), ends[side], partial(_set_end, desk, name, side)),
+                )
+
+
+def _set_end(desk: Desk, name: str, side: int, value: float | None) -> None:
+    limit = desk.latest().narrowing.limits.get(name)
+    low, high = limit.ranges[0] if limit and len(limit.ranges) == 1 else (None, None)
+    ends = (low, value) if side else (value, high)
+    desk.limit(name, None if ends == (None, None) else Limit(ranges=(ends,)))
+
+
+def _condition(desk: Desk) -> None:
+    if text := st.session_state[desk.key("condition")].strip():
+        desk.narrow(limits={**desk.latest().narrowing.limits, **narrow.parse_limits(desk.solutions, text)})
+        st.session_state[desk.key("condition")] = ""
+
+
+def _imported(desk: Desk, spec: TableSpec) -> None:
+    _, screening, everything = reading.imported(desk.run)
+    if everything.having("group"):
+        shares = list(group_shares(everything, screening.on_front).items())
+        words = ", ".join(f"{shell.plain(shortened(name, 24))}: **{share:.0%}**" for name, share in shares[:12])
+        st.markdown(
+            f"Share of the joint front. {words}",
+            help="Of the rows that no row of any group beats, how many each group found.",
+        )
+
+    for flaw in FLAWS:
+        if count := int(getattr(screening, flaw).sum()):
+            hide_checkbox(
+                flaw,
+                count,
+                disabled=not visitor.owns(desk.run),
+                **shell.bound(desk.key("hide", flaw), flaw in spec.hidden, partial(desk.hide, flaw)),
+            )
+
+
+def find_more(desk: Desk) -> None:
+    if not status.can_continue(desk.run) or desk.solutions.fitted is None:
+        return
+    limits, preference = (steer.wanted_limits(desk.solutions, desk.decision.narrowing), desk.decision.preference)
+    targets = preference.targets if preference.method == "targets" else {}
+    st.button(
+        "Find more like these",
+        icon=":material/travel_explore:",
+        width="stretch",
+        disabled=not (limits or targets),
+        help="Searches on for 100 generations within your limits, or near your target values. This run is kept.",
+        on_click=shell.callback(
+            lambda: status.continue_run(desk.run.id, *steer.focus_on(desk.solutions, limits, targets))
+        ),
+    )

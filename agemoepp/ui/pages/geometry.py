@@ -1,0 +1,163 @@
+"""The Geometry page: which front, and which of the four demonstrations."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import streamlit as st
+
+from agemoepp.api.optimizing import optimize
+from agemoepp.charts import lecture, walkthrough
+from agemoepp.charts.offline import Show
+from agemoepp.core.arrays import Floats
+from agemoepp.core.engine import Generation
+from agemoepp.errors import InputError
+from agemoepp.problems import fronts
+from agemoepp.problems.catalogue import CatalogueProblem
+from agemoepp.problems.schema import Schema
+from agemoepp.runs import reading
+from agemoepp.runs.specs import SearchSpec
+from agemoepp.ui import server, shell, stored, visitor
+from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
+
+#: The five shapes of the paper's Figure 1.
+_SCENES = {
+    "concave": "dtlz2",
+    "linear": "dtlz1",
+    "convex": "convex_dtlz2",
+    "disconnected": "dtlz7",
+    "degenerate": "dtlz5",
+}
+_SOURCES = {"sampled": "Sampled", **{scene: scene.capitalize() for scene in _SCENES}, "run": "Your runs"}
+_VIEWS = {
+    "bend": "Bend the surface",
+    "steps": "Step through a selection",
+    "error": "Fit error",
+    "draw": "Diversity draw",
+}
+_MOST_POINTS = 1000
+_HELP = (
+    "The **front** holds the solutions that nothing beats in every objective. After **normalising**, its best "
+    "values (the **ideal point**) are at 0 and its ends at 1. The **Lₚ norm** of a point is (|f₁|ᵖ + |f₂|ᵖ + …)^(1/p), "
+    "and the surface holds the points of norm 1. **Proximity** is one over the norm; **diversity** is the distance "
+    "to the nearest solution already kept."
+)
+
+
+def _in_address(name: str, titles: dict[str, str]) -> str:
+    """A choice that lives in the page's address, so that each scene and view has its own."""
+    value = st.query_params.get(name, "")
+    value = value if value in titles else next(iter(titles))
+    on_change = shell.bound(f"geometry_{name}", value, lambda chosen: st.query_params.update({name: chosen}))
+    st.segmented_control(
+        name.capitalize(),
+        list(titles),
+        format_func=titles.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **on_change,
+    )
+    return value
+
+
+def controls() -> tuple[str, lecture.Specimen | None]:
+    with shell.row(horizontal_alignment="distribute"):
+        view, scene = _in_address("view", _VIEWS), _in_address("scene", _SOURCES)
+    with shell.row(gap="medium"):
+        if scene == "sampled":
+            p = st.slider("True p", 0.3, 6.0, 2.0, 0.05, help=_HELP)
+            noise = st.slider("Noise", 0.0, 10.0, 1.0, 0.5, format="%.1f%%")
+            size = st.slider("Points", 10, 500, 160, 10)
+            n_obj = st.segmented_control("Objectives", [2, 3], default=3, required=True)
+            F, names = fronts.sampled(p, n_obj, size, noise / 100), [f"f{i + 1}" for i in range(n_obj)]
+            return view, _specimen(f"sampled at p = {p:g}", F, F, names, np.ones(n_obj))
+        if scene == "run":
+            return view, _stored(view)
+        problem, history = _scene(scene)
+        st.markdown(f"**{problem.schema.name}.** {problem.schema.description}", help=_HELP, width="stretch")
+        return view, _from_history(problem.schema.name, history, problem.schema, view)
+
+
+@lru_cache
+def _scene(scene: str) -> tuple[CatalogueProblem, list[Generation]]:
+    problem = CatalogueProblem(_SCENES[scene])
+    with st.spinner("Running the search…"):
+        return problem, optimize(problem).history
+
+
+def _stored(view: str) -> lecture.Specimen | None:
+    runs = {run.id: run for run in visitor.runs() if run.holds_solutions and run.done}
+    wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
+    runs |= {wanted.id: wanted} if wanted and wanted.holds_solutions and wanted.done else {}
+    if not runs:
+        st.markdown("You have no runs or imports yet.", width="content")
+        shell.link("run", "Run a search")
+        shell.link("import", "Import a table")
+        return None
+    chosen = wanted.id if wanted and wanted.id in runs else next(iter(runs))
+    shell.select_run(chosen)
+    st.selectbox(
+        "Run",
+        list(runs),
+        format_func=stored.titles(runs.values()).__getitem__,
+        help=_HELP,
+        **shell.bound("geometry_run", chosen, shell.select_run),
+    )
+    run = runs[chosen]
+    if isinstance(run.spec, SearchSpec):
+        return _from_history(run.name, reading.shown_history(run), run.spec.problem, view)
+    _, found, table = reading.imported(run)
+    names = [column.name for column in table.objectives]
+    return _specimen(run.name, table.costs[found.on_front], table.costs[table.complete], names, table.signs)
+
+
+def _from_history(title: str, history: list[Generation], schema: Schema, view: str) -> lecture.Specimen:
+    """A selection is most telling early on, when there are several fronts and the intercepts are far out."""
+    numbers = [generation.number for generation in history]
+    default = numbers[min(7, len(numbers) - 1)] if view == "steps" else numbers[-1]
+    place = numbers.index(st.select_slider("Generation", numbers, default, width=420)) if len(numbers) > 1 else 0
+    # Together with the generation before, the selection has something to drop.
+    pair = history[max(place - 1, 0) : place + 1]
+    candidates = np.unique(np.vstack([generation.F[generation.violation == 0] for generation in pair]), axis=0)
+    names = [objective.name for objective in schema.objectives]
+    return _specimen(f"{title}, generation {numbers[place]}", history[place].front, candidates, names, schema.signs)
+
+
+def _specimen(title: str, front: Floats, F: Floats, names: list[str], signs: Floats) -> lecture.Specimen:
+    if F.shape[1] < 2 or len(front) <= F.shape[1]:
+        raise InputError("A shape needs two or more objectives, and a front with more solutions than objectives.")
+    front, F = (points[:: -(-len(points) // _MOST_POINTS)] for points in (front, F))
+    names = [name if sign > 0 else f"−{name}" for name, sign in zip(names, signs, strict=True)]
+    return lecture.Specimen(title, front, F, names, len(F) // 2, 3 if has_webgl() else 2)
+
+
+def demonstration(view: str, specimen: lecture.Specimen) -> None:
+    height = "max(330px, 100vh - 335px)"
+    if view == "bend":
+        figures, frames = lecture.bending(specimen)
+        show = Show(figures, height, frames=frames, start=lecture.nearest_exponent(1), slider="p", rate=8)
+    elif view == "error":
+        figures, frames = lecture.fit_error(specimen)
+        show = Show(
+            figures, height, frames=frames, start=lecture.nearest_exponent(specimen.fitted.p), slider="p", rate=8
+        )
+    elif view == "steps":
+        figures, frames = walkthrough.selection_steps(specimen)
+        show = Show(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
+    else:
+        figures, frames = walkthrough.diversity_draw(specimen, st.session_state.get("draw_seed", 0))
+        show = Show(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
+    show = replace(show, large=True, identity=f"{view} {show.start} {st.session_state.get('draw_seed')}")
+    board("lecture", show)
+    with shell.row():
+        if view == "draw":
+            st.button(
+                "Draw again",
+                icon=":material/casino:",
+                on_click=shell.callback(
+                    lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1)
+                ),
+            )
+        title, offline = f"{_VIEWS[view]}: {specimen.title}", replace(show, height="calc(100vh - 210px)")
+        download_for_slides("Download for slides", title, offline)
+        webgl_notice()

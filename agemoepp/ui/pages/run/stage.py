@@ -1,0 +1,187 @@
+"""The rest of the Run page: the playback, and the curves below it."""
+
+import contextlib
+import textwrap
+from dataclasses import replace
+from functools import lru_cache
+
+import streamlit as st
+
+from agemoepp.charts import playback, progress
+from agemoepp.charts.offline import Figure, Frame, Show
+from agemoepp.core.engine import Generation
+from agemoepp.core.front.indicators import Yardstick
+from agemoepp.errors import InputError
+from agemoepp.problems.base import Problem
+from agemoepp.problems.loading import from_source
+from agemoepp.problems.schema import Schema, Source
+from agemoepp.runs import reading
+from agemoepp.runs.store import Run
+from agemoepp.text import counted
+from agemoepp.ui import shell, status
+from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
+
+_HEIGHT = "max(340px, 100vh - 315px)"
+_P_HELP = (
+    "The **front** is the set of best trade-offs: no solution on it can be improved in one objective without "
+    "losing in another. AGE-MOEA++ fits the surface |f₁|ᵖ + |f₂|ᵖ + … = 1 to it. **p** below 1 is convex "
+    "(compromises are cheap), 1 is flat, and above 1 is concave (2 is a sphere). A solution's **Lₚ norm** is 1 "
+    "when it lies on that surface."
+)
+_CURVES_HELP = (
+    "**IGD** is the mean distance from the true front to the nearest solution: it sees both gaps and lag. "
+    "**GD** is the mean distance from a solution to the true front: it sees lag only. **Hypervolume** is the "
+    "share of the objective space that the solutions beat, which needs no true front."
+)
+
+
+def stage(run: Run | None, problem: Problem | None) -> None:
+    """The run; or before there is one, the problem's true front."""
+    if run is None and problem is None:
+        return
+    schema, source = (problem.schema, problem.source) if run is None and problem else _origin(run)
+    n_obj, truth = len(schema.objectives), _truth(source)
+    st.caption(
+        shell.plain(textwrap.shorten(schema.description or f"{schema.name}: {schema.size}.", 330, placeholder="…")),
+        help=_P_HELP,
+    )
+    with shell.row():
+        if run is None:
+            st.markdown("Press **Run** to search for the best trade-offs.", width="stretch")
+        elif run.status != "done":
+            status.progress(run)
+        else:
+            _summary(run)
+        parent = status.parent_of(run) if run else None
+        earlier = _earlier(parent)
+        backdrop = earlier or (
+            truth if run is None or (truth and st.toggle("True front", help="The best any search can reach.")) else None
+        )
+        axes = _axes(schema)
+    with st.container():
+        webgl_notice()
+        if run is not None:
+            status.notices(run)
+    generations = tuple(reading.shown_history(run)) if run else ()
+    if n_obj < 2:
+        st.info("With one objective there is no trade-off to draw. The best solution is on the Decide page.")
+    else:
+        last = reading.search_of(run).start + status.total(run) if run else 0
+        figures, frames = _playback(schema, generations, last, axes, backdrop)
+        fresh = run is not None and st.session_state.get("autoplay") == run.id
+        show = Show(
+            figures,
+            _HEIGHT,
+            [1.1, 1],
+            frames,
+            run.id if run else "",
+            0 if fresh else -1,
+            fresh,
+            bool(run and run.active),
+        )
+        board("playback", show)
+    if run is not None and any(generation.geometry for generation in generations):
+        _curves(run, generations, truth, source)
+        if n_obj > 1 and not run.active:
+            offline = replace(show, height="calc(100vh - 190px)", start=0, autoplay=True, large=True)
+            download_for_slides("Download this playback", run.name, offline)
+
+
+def _origin(run: Run | None) -> tuple[Schema, Source]:
+    assert run is not None
+    spec = reading.search_of(run)
+    return spec.problem, spec.source
+
+
+def _summary(run: Run) -> None:
+    outcome = reading.outcome(run)
+    if outcome and len(outcome.front) + len(outcome.misses):
+        label = (
+            f"Decide among {counted(len(outcome.front), 'solution')}"
+            if len(outcome.front)
+            else "See the nearest misses"
+        )
+        if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right"):
+            shell.open_run("decide", run.id)
+    if status.can_continue(run):
+        st.button("Run 100 more generations", on_click=shell.callback(status.continue_run), args=(run.id,))
+    if parent := status.parent_of(run):
+        st.button(
+            "Back to the earlier run",
+            icon=":material/undo:",
+            on_click=shell.callback(shell.select_run),
+            args=(parent.id,),
+        )
+    st.space("stretch")
+
+
+def _axes(schema: Schema) -> tuple[int, ...]:
+    names, count = [objective.name for objective in schema.objectives], 3 if has_webgl() else 2
+    if len(names) <= count:
+        return tuple(range(len(names)))
+    with st.popover("Axes", icon=":material/view_in_ar:"):
+        st.caption(
+            f"The left chart shows {count} of the {len(names)} objectives, so they lie under the surface's envelope."
+        )
+        picked = [
+            st.selectbox(letter, range(len(names)), place, names.__getitem__, key=f"axis-{letter}-{len(names)}")
+            for place, letter in enumerate("XYZ"[:count])
+        ]
+    return tuple(dict.fromkeys([*picked, *range(len(names))]))[:count]
+
+
+@lru_cache(maxsize=16)
+def _truth(source: Source) -> playback.Backdrop | None:
+    front = from_source(source).true_front() if source.kind == "catalogue" else None
+    return None if front is None else playback.Backdrop("True front", front)
+
+
+def _earlier(parent: Run | None) -> playback.Backdrop | None:
+    with contextlib.suppress(InputError):  # a damaged parent does not spoil its child
+        if parent is not None and (frames := reading.shown_history(parent)):
+            return _backdrop(frames[-1])
+    return None
+
+
+@lru_cache(maxsize=8)
+def _backdrop(generation: Generation) -> playback.Backdrop:
+    return playback.Backdrop("Earlier run", generation.front)
+
+
+@lru_cache(maxsize=12)
+def _playback(
+    schema: Schema,
+    generations: tuple[Generation, ...],
+    total: int,
+    axes: tuple[int, ...],
+    backdrop: playback.Backdrop | None,
+) -> tuple[list[Figure], list[Frame]]:
+    return playback.playback(schema, list(generations), total, list(axes), backdrop)
+
+
+def _curves(run: Run, generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source) -> None:
+    if run.active and run.seconds < 3:
+        return  # it is about to end, and the first frames should not wait for these
+    if truth is not None:
+        words = "How the search went."
+    elif source.kind == "catalogue":
+        words = (
+            "The true front is not known above three objectives, so there is no IGD or GD. "
+            "Hypervolume is scaled to the last front."
+        )
+    else:
+        words = (
+            "This problem's true front is not known, so the distances to it (IGD, GD) are left out. "
+            "Hypervolume is scaled to the last front."
+        )
+    st.caption(words, help=_CURVES_HELP)
+    board("curves", Show(_measured(generations, truth, source), "230px"))
+
+
+@lru_cache(maxsize=16)
+def _measured(generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source) -> list[Figure]:
+    if truth is not None:
+        yardstick = Yardstick(truth.F, rescale=not from_source(source).same_units)
+    else:
+        yardstick = Yardstick(next(g.front for g in reversed(generations) if g.geometry), rescale=True)
+    return progress.curves(list(generations), yardstick, truth is not None)

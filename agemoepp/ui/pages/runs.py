@@ -1,0 +1,153 @@
+"""The Runs page: everything stored, and what can be done with it."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from agemoepp.decide import screening
+from agemoepp.decide.solutions import Column, unused_name
+from agemoepp.errors import InputError
+from agemoepp.runs import bundle, job, reading, recording
+from agemoepp.runs.specs import SearchSpec, StudySpec
+from agemoepp.runs.store import MAX_NAME, Run
+from agemoepp.text import counted, shortened
+from agemoepp.ui import server, shell, status, visitor
+from agemoepp.ui.stored import share_button, titles, when
+
+_PER_PAGE = 8
+_BADGES: dict[str, Any] = {
+    "done": "green",
+    "running": "blue",
+    "queued": "blue",
+    "stopped": "gray",
+    "interrupted": "orange",
+    "failed": "red",
+}
+
+
+def toolbar(runs: list[Run]) -> None:
+    with shell.row():
+        st.header("Runs and imports", anchor=False, width="stretch")
+        with st.popover("Open a colleague's file", icon=":material/file_open:"):
+            file = st.file_uploader(f"A file ending in {bundle.SUFFIX}", key="run_file")
+        offered = {run.id: run for run in runs if run.holds_solutions and not run.active}
+        with st.popover("Overlay runs", icon=":material/layers:", disabled=len(offered) < 2):
+            chosen = st.multiselect(
+                "Runs with the same objectives",
+                list(offered),
+                format_func=titles(offered.values()).__getitem__,
+                width=420,
+            )
+            overlay = st.button("Overlay", type="primary", disabled=len(chosen) < 2)
+    with shell.messages():
+        if file is not None and st.session_state.get("opened_file") != file.file_id:
+            run = bundle.unpack(server.store(), visitor.owner(), file.getvalue(), visitor.room())
+            st.session_state.opened_file = file.file_id
+            shell.open_run("decide", run.id)
+        if overlay:
+            shell.open_run("decide", _overlay([offered[run_id] for run_id in chosen]).id)
+
+
+def _overlay(runs: list[Run]) -> Run:
+    visitor.room()
+    parts = [reading.solutions(run) for run in runs]
+    if len({tuple((column.name, column.role) for column in part.objectives) for part in parts}) > 1:
+        raise InputError("These runs have different objectives, so they cannot be overlaid.")
+    names: list[str] = []
+    for run in runs:
+        names.append(unused_name(run.name, names))
+    known = {column.name: column for part in parts for column in part.columns if column.role != "group"}
+    group = unused_name("run", [name for part in parts for name in part.frame])
+    frame = screening.stacked(dict(zip(names, (part.frame for part in parts), strict=True)), group)
+    columns = tuple(known.get(name) or Column(name=name, role="group" if name == group else "ignore") for name in frame)
+    table = screening.as_solutions(frame, columns)
+    return reading.save_table(
+        server.store(), visitor.owner(), f"Overlay of {len(runs)} runs", table, screening.screen(table), ()
+    )
+
+
+def listing(runs: list[Run]) -> None:
+    if not runs:
+        st.markdown("Nothing is stored yet. Whatever you run or import is kept here, with your decisions.")
+        shell.link("run", "Run a search")
+        shell.link("import", "Import a table")
+        return
+    holder, shown = shell.paged(runs, _PER_PAGE)
+    for run in shown:
+        with holder, shell.row(border=True, key=f"entry-{run.id}"):
+            _entry(run)
+    if server.settings().shared:
+        st.caption(
+            f"You use {server.store().bytes_used(visitor.owner()) / 1e6:.0f} of {visitor.MAX_BYTES / 1e6:.0f} MB. "
+            "Only you see this list. A run's address lets anyone look at it."
+        )
+
+
+def _entry(run: Run) -> None:
+    try:
+        spec = run.spec
+    except InputError as error:
+        st.markdown(f"**{shell.plain(run.name)}**  \n:red[{shell.plain(str(error))}]", width="stretch")
+        _delete_button(run)
+        return
+    if isinstance(spec, SearchSpec):
+        settings = spec.settings
+        about = (
+            f"{run.done:,} of {settings.generations:,} generations · population {settings.pop_size} · seed "
+            f"{settings.seed} · {settings.preset}"
+        )
+        about += f" · continues from generation {spec.start}" * bool(spec.start)
+    else:
+        about = (
+            f"{run.done} of {counted(status.total(run), 'run')}"
+            if isinstance(spec, StudySpec)
+            else f"imported, {counted(run.done, 'row')}"
+        )
+    st.markdown(f"**{shell.plain(shortened(run.name, 90))}**  \n:gray[{when(run)} · {about}]", width="stretch")
+    st.badge(run.status, color=_BADGES.get(run.status, "gray"))
+    if run.status != "done":
+        label, action = ("Stop", visitor.stop) if run.active else ("Resume", visitor.resume)
+        if st.button(label, key=f"toggle-{run.id}", on_click=shell.callback(action), args=(run.id,)):
+            st.rerun()
+    if isinstance(spec, SearchSpec):
+        shell.link("run", "Watch", run.id)
+    shell.link(*(("compare", "Open") if isinstance(spec, StudySpec) else ("decide", "Decide")), run.id)
+    with st.popover("More", key=f"more-{run.id}"):
+        st.text_input("Name", max_chars=MAX_NAME, **shell.bound(f"name-{run.id}", run.name, partial(_rename, run.id)))
+        if (
+            isinstance(spec, SearchSpec)
+            and spec.source.kind != "opaque"
+            and st.button(
+                "Run again with the same settings", icon=":material/replay:", key=f"again-{run.id}", width="stretch"
+            )
+        ):
+            with shell.messages():
+                again = visitor.start(
+                    run.name, spec, job.starting_from(run.folder / recording.START) if spec.start else None
+                )
+                st.session_state.autoplay = again.id
+                shell.open_run("run", again.id)
+        if not isinstance(spec, StudySpec):
+            with shell.messages():
+                share_button(run, run.decision, width="stretch")
+        _delete_button(run, width="stretch")
+
+
+def _rename(run_id: str, name: str) -> None:
+    if name.strip():
+        server.store().update(visitor.own(run_id).id, name=name.strip())
+
+
+def _delete_button(run: Run, **options: Any) -> None:
+    if st.button("Delete", icon=":material/delete:", key=f"delete-{run.id}", **options):
+        _confirm_deletion(run)
+
+
+@st.dialog("Delete for good?")
+def _confirm_deletion(run: Run) -> None:
+    st.markdown(f"**{shell.plain(run.name)}** will be gone, with its shortlist and notes.")
+    with shell.row():
+        deleted = st.button("Delete it", type="primary", on_click=shell.callback(visitor.delete), args=(run.id,))
+        if st.button("Keep it") or deleted:
+            st.rerun()

@@ -1,0 +1,1 @@
+"""Running a function in child processes or on a Dask cluster. It knows nothing of optimising."""

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+import agemoepp
+from agemoepp.core.front.fit import judge
+from agemoepp.core.front.indicators import Yardstick
+from tests.core.test_search import Formula
+
+
+def surface(p, n_obj, rng, size=300):
+    directions = np.vstack([np.abs(rng.normal(size=(size, n_obj))), np.eye(n_obj)])
+    return directions / np.linalg.norm(directions, p, axis=1, keepdims=True)
+
+
+@pytest.mark.parametrize("n_obj", [2, 3, 5, 10])
+@pytest.mark.parametrize("p", [0.5, 0.75, 1, 2, 3, 4])
+def test_p_is_recovered_at_any_offset_and_scale(p, n_obj):
+    rng = np.random.default_rng(n_obj)
+    Z, scale, offset = surface(p, n_obj, rng), 10 ** rng.uniform(-3, 6, n_obj), rng.normal(size=n_obj) * 100
+    fitted = agemoepp.fit_geometry(Z * scale + offset)
+    assert fitted.p == pytest.approx(p, rel=0.01)
+    np.testing.assert_allclose(fitted.scale, scale, rtol=0.01)
+    assert fitted.residual < 1e-3
+
+    noisy = [Z * (1 + 0.01 * rng.normal(size=shape)) for shape in (Z.shape, (len(Z), 1))]
+    noisy += [Z + 0.01 * rng.normal(size=Z.shape)] * (p >= 1)
+    for points in noisy:
+        assert agemoepp.fit_geometry(points * scale + offset).p == pytest.approx(p, rel=0.05)
+
+
+def test_a_stray_point_a_constant_and_a_missing_value_do_not_move_the_fit():
+    Z = np.vstack([surface(2, 3, np.random.default_rng(0)), [40, 0, 0], [np.nan, 1, 1]])
+    assert agemoepp.fit_geometry(np.column_stack([Z, np.full(len(Z), 3.0)])).p == pytest.approx(2, rel=0.01)
+
+
+@pytest.mark.parametrize("F", [[[1, 2, 3]], [[1, 2], [2, 1]], [[1], [2], [3]], [[1, 1]] * 5])
+def test_too_little_to_fit_is_marked_as_a_fallback(F):
+    fitted = agemoepp.fit_geometry(F)
+    assert (fitted.p, fitted.fallback) == (1, True)
+
+
+@pytest.mark.parametrize("F", [[], [1, 2], [["a", "b"]], [[np.nan, 1]]])
+def test_what_is_no_front_is_refused(F):
+    with pytest.raises(agemoepp.InputError, match="F must"):
+        agemoepp.fit_geometry(F)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "badly"),
+    [
+        ("dtlz1", "flat", False),
+        ("dtlz2", "concave", False),
+        ("convex_dtlz2", "convex", False),
+        ("dtlz5", "concave", True),
+        ("dtlz7", "concave", True),
+    ],
+)
+def test_the_verdict_names_the_shape_and_owns_up_to_a_bad_fit(name, shape, badly):
+    result = agemoepp.optimize(name)
+    verdict = judge(result.F, result.geometry)
+    assert (verdict.shape, "badly" in verdict.sentence) == (shape, badly)
+
+
+def test_indicators_agree_with_pymoo_and_with_geometry():
+    from pymoo.indicators import gd, igd, igd_plus
+
+    rng = np.random.default_rng(0)
+    reference, F = surface(2, 3, rng), surface(2, 3, rng, 30) * 1.05
+    yardstick = Yardstick(reference)
+    assert yardstick.distances(F) == pytest.approx((igd.IGD(reference)(F), gd.GD(reference)(F)))
+    assert yardstick.igd_plus(F) == pytest.approx(igd_plus.IGDPlus(reference)(F))
+    assert yardstick.hypervolume(np.array([[0.1, 0.6, 0.1], [2, 0, 0]])) == pytest.approx(0.5)
+    many = Yardstick(np.eye(8))
+    assert not many.exact
+    assert many.hypervolume(np.full((1, 8), 0.2)) == pytest.approx(0.9**8, rel=0.05)
+
+
+def test_a_front_that_no_surface_fits_does_not_get_an_absurd_p():
+    def objectives(x):
+        bowls = np.arange(1, 11) * (x - 0.3 * x.mean(axis=1, keepdims=True)) ** 2 + 0.3 * np.roll(x, -1, axis=1)
+        return {"F": bowls * np.where(np.arange(1, 11) % 3, 1, -1)}
+
+    result = agemoepp.optimize(Formula(objectives, n_var=10, n_obj=10), generations=60)
+    assert result.geometry.p < 12
+    assert "badly" in judge(result.F, result.geometry).sentence
