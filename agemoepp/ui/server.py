@@ -77,7 +77,7 @@ def _pool(home: Path) -> Pool:
     def warm_this_process() -> None:
         started.warm.wait()
         warm_up()
-        for module in ("scipy.spatial", "agemoepp.ui.watch", "agemoepp.ui.decide.desk"):
+        for module in ("scipy.spatial", "agemoepp.ui.pages.run.stage", "agemoepp.ui.pages.decide.desk"):
             __import__(module)
         # Streamlit collects garbage after every action. Leaving out what the libraries hold makes that quick.
         gc.collect()
