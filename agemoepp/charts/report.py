@@ -54,9 +54,8 @@ def _choice(scene: selection.Scene) -> Section:
     if place is None:
         return Section("The choice", ["No solution has been marked as chosen yet."])
     pin = pins[place]
-    words = [
-        f"{pin.name} is the choice ({table.frame.index.name} {pin.number}{' in the ' * bool(pin.origin)}{pin.origin})."
-    ]
+    where = f" in the {pin.origin}" if pin.origin else ""
+    words = [f"{pin.name} is the choice ({table.frame.index.name} {pin.number}{where})."]
     if pin.origin == table.origin:
         ranks = table.frame.index[scene.order].tolist()
         words.append(
@@ -64,16 +63,18 @@ def _choice(scene: selection.Scene) -> Section:
             if pin.number in ranks
             else "It lies outside the limits below."
         )
-    return Section(
-        "The choice", words + [pin.note] * bool(pin.note), shortlist.side_by_side((pin,), table), header=False
-    )
+    if pin.note:
+        words.append(pin.note)
+    return Section("The choice", words, shortlist.side_by_side((pin,), table), header=False)
 
 
 def _limits(scene: selection.Scene) -> list[str]:
     narrowing = narrow.applicable(scene.solutions, scene.decision.narrowing)
     words = [narrow.describe(scene.solutions, name, limit) for name, limit in narrowing.limits.items()]
-    words += ["Inside a region drawn on a chart"] * (narrowing.lasso is not None)
-    words += [f"{counted(len(narrowing.picked), 'solution')} picked by hand"] * bool(narrowing.picked)
+    if narrowing.lasso is not None:
+        words.append("Inside a region drawn on a chart")
+    if narrowing.picked:
+        words.append(f"{counted(len(narrowing.picked), 'solution')} picked by hand")
     return [
         *(words or ["No limits were set."]),
         f"{scene.selected.sum():,} of {counted(len(scene.solutions), 'solution')} remain.",
@@ -102,7 +103,7 @@ def _best(scene: selection.Scene) -> Section:
     table, rows = scene.solutions, scene.selected_in_order[:_LISTED]
     cells = {c.name: [table.amount(c.name, value) for value in table.values(c.name)[rows]] for c in table.objectives}
     return Section(
-        "The selection, best first" + f" (the first {_LISTED})" * bool(scene.selected.sum() > _LISTED),
+        "The selection, best first" + (f" (the first {_LISTED})" if scene.selected.sum() > _LISTED else ""),
         table=pd.DataFrame(cells, index=[f"{place}. {table.label(row)}" for place, row in enumerate(rows, 1)]),
     )
 
@@ -124,7 +125,8 @@ def _left_out(run: Run, scene: selection.Scene) -> Section:
         f"Of {counted(len(everything), 'row')}, "
         f"{len(hidden):,} were hidden and {len(excluded):,} fell outside the selection."
     )
-    words += f" The first {_NAMED} of each are named." * (max(len(hidden), len(excluded)) > _NAMED)
+    if max(len(hidden), len(excluded)) > _NAMED:
+        words += f" The first {_NAMED} of each are named."
     return Section("Left out", [words], pd.DataFrame({"why": reasons}, index=names), header=False)
 
 
@@ -142,7 +144,8 @@ def _origin(run: Run, scene: selection.Scene) -> Section:
             "Solutions": scene.solutions.origin,
         }
         facts |= {"Focused on": f"{spec.focus_text}, in a continued search"} if spec.focus_text else {}
-        words += [spec.source.text] * (spec.source.kind == "toml")
+        if spec.source.kind == "toml":
+            words.append(spec.source.text)
     else:
         facts |= {"Source": f"{run.name}, an imported table of {counted(run.done, 'row')}"}
     return Section("Where the solutions came from", words, pd.Series(facts).to_frame(), header=False)

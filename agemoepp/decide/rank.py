@@ -150,7 +150,11 @@ def stated_preference(
     solutions: Solutions, method: str | None, weights: dict[str, float] | None, targets: dict[str, float] | None
 ) -> Preference:
     """A preference from a caller's arguments. The method follows from them unless it is named."""
-    method = (method or ("targets" if targets else "weighted_sum" if weights else "balanced")).replace("-", "_")
+    if not method and targets:
+        method = "targets"
+    elif not method:
+        method = "weighted_sum" if weights else "balanced"
+    method = method.replace("-", "_")
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)} or different, not '{method}'.")
     if (weights and not METHODS[method].weighted) or (targets and method != "targets"):

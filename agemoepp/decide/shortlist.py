@@ -77,14 +77,17 @@ def side_by_side(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
                 continue
             cell = like.amount(column.name, value)
             span = float(np.ptp(like.span(column.name)))
-            visible = 0 if column.is_objective else max(5e-3 * span, 1e-5 * abs(value) * isinstance(value, float))
+            rounding = 1e-5 * abs(value) if isinstance(value, float) else 0
+            visible = 0 if column.is_objective else max(5e-3 * span, rounding)
             if isinstance(reference, int | float) and abs(value - reference) > visible:
                 better = (value > reference) == (column.role == "maximize")
-                verdict = (", better" if better else ", worse") if column.is_objective else ""
+                verdict = ""
+                if column.is_objective:
+                    verdict = ", better" if better else ", worse"
                 gap = like.digits(column.name, abs(value - reference))
                 cell += f"  ({'+' if value > reference else '−'}{gap}{verdict})"
             cells.append(cell)
-        table[unused_name(pin.name + " (chosen)" * pin.chosen, list(table))] = cells
+        table[unused_name(f"{pin.name} (chosen)" if pin.chosen else pin.name, list(table))] = cells
     return pd.DataFrame(table, index=[column.name for column in columns])
 
 

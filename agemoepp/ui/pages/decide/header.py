@@ -173,7 +173,7 @@ def selection_bar(desk: Desk) -> None:
 def _hints(desk: Desk) -> None:
     spec = desk.run.spec
     if isinstance(spec, SearchSpec) and spec.focus_text:
-        rings = " Grey rings are the earlier run's solutions." * (desk.earlier is not None)
+        rings = " Grey rings are the earlier run's solutions." if desk.earlier is not None else ""
         st.caption(
             f":material/travel_explore: These come from a search focused on {shell.plain(spec.focus_text)}.{rings}"
         )
