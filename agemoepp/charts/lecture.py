@@ -130,8 +130,9 @@ def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         space.surface(space.unit_surface(1, specimen.shown), space.surface_name(Z.shape[1], specimen.shown)),
         space.dots(shown, "Front", style.SOLUTION, 10, marker=shades, showlegend=False),
     ]
-    badly = judge(specimen.front, fitted).bad
-    verdict = " Any such surface describes this front badly, so the estimates can differ widely." * badly
+    verdict = ""
+    if judge(specimen.front, fitted).bad:
+        verdict = " Any such surface describes this front badly, so the estimates can differ widely."
     frames = [
         Frame(
             f"p = {p:.2f}",

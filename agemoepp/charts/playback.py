@@ -112,7 +112,9 @@ def _frame(generation: Generation, signs: Floats, ranges: Floats, axes: list[int
     else:
         verdict = verdict_of(generation)
         caption = "Shape unknown." if verdict.quality == "unknown" else f"p = {geometry.p:.2f}: {verdict.shape}."
-        detail = verdict.sentence + " That is about the picture, not the solutions." * (verdict.bad)
+        detail = verdict.sentence
+        if verdict.bad:
+            detail += " That is about the picture, not the solutions."
         solutions = np.column_stack([front, geometry.norms(front)])
         centre = np.append(geometry.ideal + geometry.scale * len(signs) ** (-1 / geometry.p), 1)[None]
         if len(front) < len(generation.front):

@@ -161,7 +161,9 @@ class Verdict:
 
 
 def shape_of(p: float) -> str:
-    return "convex" if p < 0.9 else "concave" if p > 1.1 else "flat"
+    if p < 0.9:
+        return "convex"
+    return "concave" if p > 1.1 else "flat"
 
 
 def judge(front: Floats, geometry: Geometry) -> Verdict:
