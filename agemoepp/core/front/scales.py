@@ -1,0 +1,100 @@
+"""Logarithmic scales for goals with a long tail, also where values are zero or negative."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from agemoepp.core.arrays import Floats
+
+_LN10 = float(np.log(10))
+
+
+@dataclass(frozen=True)
+class LogScale:
+    """A rising scale on which a factor of ten is one step.
+
+    `sign` is that of all the values. It is 0 if they reach or cross zero: the scale is then an inverse
+    hyperbolic sine, which is straight within about `knee` of zero and logarithmic beyond.
+
+    >>> LogScale(1).forward([1, 1000])
+    array([0., 3.])
+    """
+
+    sign: int
+    knee: float = 1.0
+
+    def forward(self, values: ArrayLike) -> Floats:
+        """Places on the scale. NaN for a value that has none."""
+        values = np.asarray(values, dtype=float)
+        if not self.sign:
+            return np.asarray(np.arcsinh(values / self.knee) / _LN10)
+        sizes = self.sign * values
+        return np.asarray(self.sign * np.log10(np.where(sizes > 0, sizes, np.nan)))
+
+    def inverse(self, places: ArrayLike) -> Floats:
+        places = np.clip(np.asarray(places, dtype=float), -308, 308)
+        if not self.sign:
+            return np.asarray(self.knee * np.sinh(places * _LN10))
+        return np.asarray(self.sign * 10 ** (self.sign * places))
+
+    def step(self, value: float) -> float:
+        """How fast the value grows with its place on the scale."""
+        return _LN10 * (abs(value) if self.sign else float(np.hypot(value, self.knee)))
+
+    def ticks(self, low: float, high: float, most: int = 6) -> Floats:
+        """At most `most` round values from `low` to `high`, about evenly spaced on the scale.
+
+        >>> LogScale(1).ticks(0.5, 2000).tolist(), LogScale(0, 0.5).ticks(0, 150).tolist()
+        ([1.0, 10.0, 100.0, 1000.0], [0.0, 1.0, 10.0, 100.0])
+        """
+        largest = max(abs(low), abs(high), 1e-300)
+        smallest = max(min(abs(low), abs(high)), 1e-300) if self.sign else self.knee
+        powers = np.arange(np.floor(np.log10(smallest)), np.floor(np.log10(largest)) + 1)
+        choices = [np.outer(10.0**powers, digits).ravel() for digits in (np.arange(1, 10), [1, 2, 5], [1, 3])]
+        choices += [10.0 ** powers[powers % stride == 0] for stride in (1, 2, 3, 4, 5, 6, 10, 20, 50, 1000)]
+        for sizes in choices:
+            sizes = sizes[sizes >= smallest]
+            values = np.concatenate([-sizes[::-1], [0.0], sizes])
+            values = values[(low <= values) & (values <= high)]
+            if len(values) <= most:
+                break
+        return values if len(values) > 1 else np.unique([low, high]).astype(float)
+
+
+def log_scale(values: ArrayLike) -> LogScale:
+    """The logarithmic scale for a column. Negating the column negates its places."""
+    finite = _finite(values)
+    if (finite > 0).all():
+        return LogScale(1)
+    if (finite < 0).all():
+        return LogScale(-1)
+    sizes = np.abs(finite[finite != 0])
+    return LogScale(0, float(np.quantile(sizes, 0.1)) if len(sizes) else 1.0)
+
+
+def long_tailed(values: ArrayLike) -> bool:
+    """Whether a few large values squeeze most others into one end of the range, and a logarithm would free them.
+
+    >>> long_tailed([3, 4, 5, 6, 7, 900]), long_tailed([3, 4, 5, 6, 7, 9])
+    (True, False)
+    """
+    finite = _finite(values)
+    if len(finite) < 5 or finite.min() == finite.max():
+        return False
+    if -finite.min() > finite.max():
+        finite = -finite
+    marks = np.quantile(finite, [0, 0.5, 0.75, 1], method="lower")
+    half, most = _shares(marks)
+    squeezed = most < 0.1 or (half < 0.05 and most < 0.2)
+    return bool(squeezed and _shares(log_scale(finite).forward(marks))[1] > 2 * most)
+
+
+def _shares(marks: Floats) -> Floats:
+    """How far along the inner marks lie from the first to the last."""
+    return np.asarray((marks[1:-1] - marks[0]) / max(marks[-1] - marks[0], 1e-300))
+
+
+def _finite(values: ArrayLike) -> Floats:
+    array = np.asarray(values, dtype=float)
+    return array[np.isfinite(array)]
