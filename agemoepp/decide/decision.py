@@ -1,14 +1,16 @@
 """Everything a user has decided about one set of solutions. This is what is stored."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from agemoepp.core.focus import Ranges
 from agemoepp.records import Record
 
 Method = Literal["balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets"]
-MAX_PINS = 30
+MAX_PINS, MAX_ANSWERS = 30, 200
+#: The `origin` of designs that the user edited or polished, and that no search found.
+EDITED = "edited"
 
 
 class Limit(Record):
@@ -28,12 +30,28 @@ class Narrowing(Record):
     origin: str = ""
 
 
+class Side(Record):
+    """One of the two options of a question. It carries its goals, so it outlives a change of generation."""
+
+    name: str
+    goals: dict[str, float]
+
+
+class Answer(Record):
+    """Which of two options the user prefers. With `undecided` they could not say, and the order means nothing."""
+
+    better: Side
+    worse: Side
+    undecided: bool = False
+
+
 class Preference(Record):
     """How to rank. A missing weight is 1; a missing target is the best value there is."""
 
     method: Method = "balanced"
     weights: dict[str, float] = Field(default_factory=dict)
     targets: dict[str, float] = Field(default_factory=dict)
+    answers: tuple[Answer, ...] = Field(default=(), max_length=MAX_ANSWERS)
 
     def weight(self, name: str) -> float:
         return self.weights.get(name, 1.0)
@@ -48,6 +66,12 @@ class Pin(Record):
     name: str
     note: str = ""
     chosen: bool = False
+    #: For an edited design: the name of the option that it started from.
+    based_on: str = ""
+
+    @property
+    def edited(self) -> bool:
+        return self.origin == EDITED
 
 
 class Decision(Record):
@@ -59,3 +83,18 @@ class Decision(Record):
     axes: tuple[str, ...] = ()
     colour: str = ""
     better_up: bool = False
+    #: The goals on a logarithmic scale. None until the user chooses: those with a long tail are then.
+    logs: tuple[str, ...] | None = None
+    #: How the solutions are drawn beside the lines, and on which columns. Empty for whatever suits them.
+    picture: str = ""
+    points: tuple[str, ...] = ()
+    #: The chart that has the room of both, if one has.
+    enlarged: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_linear(cls, stored: Any) -> Any:
+        """A decision of format 1 was made on linear scales, and must rank as it did."""
+        if isinstance(stored, dict) and {"view", "narrowing", "better_up"} <= stored.keys():
+            return {"logs": (), **stored}
+        return stored

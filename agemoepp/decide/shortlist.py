@@ -1,14 +1,14 @@
 """The shortlist: pinning solutions, choosing one, and setting them side by side."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sized
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools
-from agemoepp.decide.decision import MAX_PINS, Pin
+from agemoepp.decide.decision import EDITED, MAX_PINS, Pin
 from agemoepp.decide.explain import trade
 from agemoepp.decide.solutions import Solutions, is_numeric, unused_name
 from agemoepp.errors import InputError
@@ -23,12 +23,27 @@ def pinned(shortlist: Shortlist, solutions: Solutions, rows: Iterable[int]) -> S
         number = int(solutions.frame.index[row])
         if any((pin.origin, pin.number) == (solutions.origin, number) for pin in pins):
             continue
-        if len(pins) == MAX_PINS:
-            raise InputError(f"A shortlist holds at most {MAX_PINS} solutions. Narrow further, or remove some.")
+        _check_room(pins)
         values = {name: _plain(series.iloc[row]) for name, series in solutions.frame.items()}
         name = unused_name(solutions.label(row), [pin.name for pin in pins])
         pins.append(Pin(origin=solutions.origin, number=number, values=values, name=name))
     return tuple(pins)
+
+
+def with_edited(shortlist: Shortlist, values: Mapping[str, Any], name: str, based_on: str) -> Shortlist:
+    """`shortlist` with a design that is in no table, unless it is on it. `values` has one for each column."""
+    plain = {column: _plain(value) for column, value in values.items()}
+    if any(pin.edited and pin.values == plain for pin in shortlist):
+        return shortlist
+    _check_room(shortlist)
+    number = 1 + max((pin.number for pin in shortlist if pin.edited), default=0)
+    name = unused_name(name, [pin.name for pin in shortlist])
+    return (*shortlist, Pin(origin=EDITED, number=number, values=plain, name=name, based_on=based_on))
+
+
+def _check_room(pins: Sized) -> None:
+    if len(pins) >= MAX_PINS:
+        raise InputError(f"A shortlist holds at most {MAX_PINS} solutions. Narrow further, or remove some.")
 
 
 def _plain(value: Any) -> bool | int | float | str | None:
@@ -56,10 +71,15 @@ def as_solutions(shortlist: Shortlist, like: Solutions) -> Solutions:
 
 
 def as_table(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
-    """The shortlist for export: name, choice and note, then every column."""
+    """The shortlist for export: name, choice and note, then every column. Edited designs have no number."""
     frame = as_solutions(shortlist, like).frame
     for place, field in enumerate(("name", "chosen", "note")):
         frame.insert(place, unused_name(field, frame.columns), [getattr(pin, field) for pin in shortlist])
+    if any(pin.edited for pin in shortlist):
+        frame.insert(3, unused_name("edited from", frame.columns), [pin.based_on for pin in shortlist])
+        frame.index = pd.Index(
+            [None if pin.edited else pin.number for pin in shortlist], "Int64", name=frame.index.name
+        )
     return frame
 
 

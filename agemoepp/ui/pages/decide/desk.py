@@ -1,6 +1,6 @@
 """The state of the Decide page: a run's solutions, and the decision about them, saved with every change."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -123,6 +123,9 @@ class Desk:
     def pin(self, rows: Iterable[int]) -> None:
         self.change(shortlist=shortlist.pinned(self.latest().shortlist, self.solutions, rows))
         self.narrow(picked=())
+
+    def pin_edited(self, values: Mapping[str, Any], name: str, based_on: str) -> None:
+        self.change(shortlist=shortlist.with_edited(self.latest().shortlist, values, name, based_on))
 
     def hide(self, flaw: str, hidden: bool) -> None:
         """Hide or show one kind of an import's rows."""
