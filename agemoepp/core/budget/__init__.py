@@ -1,0 +1,1 @@
+"""Searching with few evaluations, guided by models of what has been evaluated."""

@@ -1,0 +1,130 @@
+"""Choosing the next designs to evaluate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.budget.filling import evenly, untried
+from agemoepp.core.budget.gain import Gains
+from agemoepp.core.budget.model import Model, inputs_of
+from agemoepp.core.dominance import non_dominated
+from agemoepp.core.engine import PRESETS, Engine
+from agemoepp.core.focus import Focus
+from agemoepp.core.geometry import spans
+from agemoepp.core.paper.survival import select_survivors
+from agemoepp.core.points import Points
+from agemoepp.core.space import Evaluation, Space
+from agemoepp.core.tuned.survival import outermost_points
+from agemoepp.core.variation import offspring
+
+#: The search of the model: its population and generations.
+POPULATION, GENERATIONS = 60, 20
+#: That search sees each goal this many standard deviations better than predicted, and each limit so many worse.
+HOPE, CAUTION = 0.5, 0.5
+DRAWS = 16
+#: Plain search breeds from this many of the best designs.
+PARENTS = 12
+_TUNED = PRESETS["tuned"]
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What a choice rests on: the evaluated `points`, the designs `under_way`, and the user's `focus`."""
+
+    space: Space
+    points: Points
+    under_way: Floats
+    focus: Focus | None = None
+
+    @property
+    def tried(self) -> Floats:
+        return np.vstack([self.points.X, self.under_way])
+
+    def penalised(self, X: Floats, F: Floats, violation: Floats) -> Floats:
+        return violation if self.focus is None else self.focus.penalised(X, F, violation)
+
+    def best(self, count: int, rng: np.random.Generator) -> Floats:
+        """The best designs, best first, moved into the space if they lie outside."""
+        X, F = self.points.X, self.points.F
+        violation = self.penalised(X, F, self.points.violation)
+        return self.space.settle(X[select_survivors(F, violation, count, _TUNED.scorer, None, rng).survivors])
+
+
+def bred(known: Known, count: int, rng: np.random.Generator) -> Floats:
+    """Up to `count` new children of the best designs, as in an ordinary run."""
+    children = offspring(
+        known.best(PARENTS, rng), 2 * count + 8, known.space, _TUNED.operators._replace(nudge=0.0), rng
+    )
+    return untried(known.space, children, known.tried)[:count]
+
+
+def topped_up(known: Known, X: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """`X`, and evenly spread designs to make `count`."""
+    return np.vstack([X, evenly(known.space, np.vstack([known.tried, X]), count - len(X), rng)])
+
+
+def guided(known: Known, model: Model, count: int, rng: np.random.Generator) -> Floats:
+    """Up to `count` new designs, each expected to add most to the front and to those chosen before it."""
+    space, waiting = known.space, len(known.under_way)
+    promising = _searched(known, model, max(POPULATION, 2 * count), rng)
+    others = np.vstack([bred(known, POPULATION // 2, rng), space.sample(POPULATION // 2, rng)])
+    X = np.vstack([known.under_way, untried(space, np.vstack([promising, others]), known.tried)])
+    if len(X) == waiting:
+        return X[:0]
+    log_chance = model.log_chance(X)
+    gains, wanted = _gains(known, model, X, log_chance > np.log(0.3), rng)
+    U = inputs_of(space, X).values
+    gap = cdist(U, inputs_of(space, known.tried).values).min(axis=1)
+    for row in range(waiting):
+        gains.take(row)
+    chosen, free = [], np.arange(len(X)) >= waiting
+    for _ in range(min(count, len(X) - waiting)):
+        # Where nothing is expected to add anything, the tiny term prefers the least explored.
+        merit = np.log(gains.expected() * wanted + 1e-9 * (0.001 + wanted) * gap**2 + 1e-300) + log_chance
+        row = int(np.where(free, merit, -np.inf).argmax())
+        chosen.append(row)
+        free[row] = False
+        gains.take(row)
+        gap = np.minimum(gap, np.linalg.norm(U - U[row], axis=1))
+    return X[chosen]
+
+
+def _searched(known: Known, model: Model, size: int, rng: np.random.Generator) -> Floats:
+    """The last two populations of an ordinary search of the model, which starts from the best designs."""
+
+    def predicted(X: Floats) -> Evaluation:
+        return Evaluation(model.predict(X, -HOPE), np.arcsinh(CAUTION - model.room(X)))
+
+    engine = Engine(known.space, size, _TUNED, rng)
+    engine.focus = known.focus
+    start = np.unique(np.vstack([known.best(size, rng), known.space.sample(size, rng)]), axis=0)
+    engine.tell(start, predicted(start))
+    late = []
+    for left in range(GENERATIONS, 0, -1):
+        generation = engine.step(predicted)
+        if left in (1, 6):
+            late.append(generation.X)
+    return np.vstack(late[::-1])
+
+
+def _gains(known: Known, model: Model, X: Floats, likely: Bools, rng: np.random.Generator) -> tuple[Gains, Bools]:
+    """The gains of the candidates `X`, on the scale of the front that is in sight; and which are in focus."""
+    seen = known.points.take(model.rows)
+    designs, F = np.vstack([seen.X, X]), np.vstack([model.smoothed(), model.predict(X)])
+    feasible = np.append(seen.violation == 0, likely)
+    if not feasible.any():
+        feasible[len(seen) :] = True
+    suits = known.penalised(designs, F, 1.0 - feasible) == 0
+    front = F[suits][non_dominated(F[suits])]
+    ideal = front.min(axis=0)
+    scale = spans(front - ideal)
+    outermost = front[outermost_points((front - ideal) / scale)].diagonal()
+    scale = np.where(outermost > ideal, outermost - ideal, spans(np.abs(F - ideal)))
+
+    deviations = rng.normal(size=(DRAWS // 2, F.shape[1]))
+    draws = model.draws(X, np.vstack([deviations, -deviations]))
+    reached = F[: len(seen)][suits[: len(seen)]]
+    wanted = suits[len(seen) :] | (known.focus is None)
+    return Gains((reached - ideal) / scale, (draws - ideal) / scale, rng), wanted

@@ -1,0 +1,177 @@
+"""A search within a budget of evaluations, which stands in for `Engine`."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from agemoepp.core.archive import Archive
+from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.budget.choosing import Known
+from agemoepp.core.budget.model import Fit
+from agemoepp.core.budget.plan import MOST_VARIABLES, next_batch, rows_to_start
+from agemoepp.core.budget.warps import KINDS
+from agemoepp.core.dominance import non_dominated, pareto_ranks
+from agemoepp.core.engine import NEAREST_MISSES, Generation, Outcome
+from agemoepp.core.focus import Focus
+from agemoepp.core.front.fit import fit_geometry
+from agemoepp.core.geometry import Geometry
+from agemoepp.core.paper.survival import UNRANKED
+from agemoepp.core.points import Points
+from agemoepp.core.space import Evaluation, Space
+from agemoepp.text import listing
+
+MAX_BUDGET = 2000
+SMALLEST_DEFAULT_BATCH = 4
+
+
+def default_batch(workers: int | None) -> int:
+    """The smallest batch, of at least 4, that gives every worker the same number of designs.
+
+    >>> [default_batch(workers) for workers in (None, 1, 2, 3, 4, 16)]
+    [4, 4, 4, 6, 4, 16]
+    """
+    workers = workers or 1
+    return workers * math.ceil(SMALLEST_DEFAULT_BATCH / workers)
+
+
+class BudgetEngine:
+    """Call `step`, or `ask` and `tell`, once per batch until `finished`.
+
+    `population` is every evaluated design, in order, so the `archive` stays empty. `budget` is the most that
+    `evaluations` may reach; raise it to go on.
+    """
+
+    def __init__(self, space: Space, budget: int, batch: int, rng: np.random.Generator) -> None:
+        self.space, self.budget, self.batch, self.rng = space, budget, batch, rng
+        self.focus: Focus | None = None
+        self.generation = self.evaluations = 0
+        self.failures: Counter[str] = Counter()
+        self.archive = Archive()
+        self.population: Points | None = None
+        self.rank: Ints = np.empty(0, dtype=np.int64)
+        self.geometry: Geometry | None = None
+        self._fits: tuple[Fit, ...] = ()
+        self._poor: tuple[int, ...] = ()
+        self._exhausted = False
+
+    @property
+    def steps_left(self) -> int:
+        return 0 if self._exhausted else max(0, math.ceil((self.budget - self.evaluations) / self.batch))
+
+    @property
+    def finished(self) -> bool:
+        return not self.steps_left
+
+    def step(self, evaluate: Callable[[Floats], Evaluation]) -> Generation:
+        X = self.ask()
+        if len(X):
+            self.tell(X, evaluate(X))
+        else:
+            self.generation += 1
+        return self.snapshot()
+
+    def ask(self, count: int | None = None) -> Floats:
+        """The next `count` or `batch` designs; fewer if the budget or a small discrete space has no more."""
+        count = min(count or self.batch, self.budget - self.evaluations)
+        nothing = np.empty((0, len(self.space.lower)))
+        if count <= 0:
+            return nothing
+        points = self.population or Points.of(nothing, Evaluation(nothing, nothing))
+        known = Known(self.space, points, nothing, self.focus)
+        start = min(rows_to_start(len(self.space.lower)), (len(points) + self.budget - self.evaluations) // 2)
+        batch = next_batch(known, count, start, self._fits, self.rng)
+        if batch.model is not None:
+            self._fits, self._poor = batch.model.fits, batch.poor
+        self._exhausted = len(batch.X) < count
+        return batch.X
+
+    def tell(self, X: Floats, evaluation: Evaluation) -> None:
+        self.generation += 1
+        self.evaluations += len(X)
+        for reason in evaluation.failures:
+            self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
+        self.admit(Points.of(X, evaluation))
+
+    def admit(self, new: Points) -> None:
+        """Learn from evaluated designs, at no cost to the budget."""
+        self.population = new if self.population is None else Points.join(self.population, new)
+        self._rank()
+
+    def steer(self, focus: Focus) -> None:
+        self.focus = focus.following(self.focus)
+        self._rank()
+
+    def members(self) -> Points:
+        if self.population is None:
+            raise RuntimeError("The search has not started.")
+        return self.population
+
+    def snapshot(self) -> Generation:
+        """Every evaluated design, best first."""
+        order = np.lexsort((self.rank, self._violation()))
+        best = self.members().take(order)
+        return Generation(self.generation, best.X, best.F, best.violation, self.rank[order], self.geometry)
+
+    def outcome(self) -> Outcome:
+        """The `archive` holds every feasible, non-dominated design, and the `front` those in focus."""
+        members = self.members()
+        front = members.take(self.rank == 0)
+        if not len(front):
+            nearest = np.argsort(members.violation, kind="stable")[:NEAREST_MISSES]
+            return Outcome(front, front, None, members.take(nearest[np.isfinite(members.violation[nearest])]))
+        feasible = members.violation == 0
+        archive = members.take(feasible).take(non_dominated(members.F[feasible]) | (self.rank[feasible] == 0))
+        front, archive = (points.take(np.lexsort(points.F.T[::-1])) for points in (front, archive))
+        return Outcome(front, archive, self.geometry, front.take(np.empty(0, dtype=np.int64)))
+
+    def notices(self, goals: Sequence[str]) -> tuple[str, ...]:
+        """When the search is not what the user may take it for. `goals` names the objectives."""
+        if self._exhausted:
+            return ("Every possible design has been evaluated, so the rest of the budget is not needed.",)
+        if len(self.space.lower) > MOST_VARIABLES:
+            return (
+                f"With more than {MOST_VARIABLES} variables no model is fitted, so the budget goes on plain search.",
+            )
+        if self._poor:
+            names = listing(f"'{goals[k]}'" for k in self._poor)
+            return (f"The model predicts {names} badly, so half of each batch comes from plain search.",)
+        return ()
+
+    def memory(self) -> dict[str, Any]:
+        """The state beyond the evaluated designs, the counts and the random numbers."""
+        return {
+            "fits": np.array([fit.packed() for fit in self._fits]),
+            "poor": np.array(self._poor, dtype=np.int64),
+            "exhausted": np.array(self._exhausted),
+        }
+
+    def recall(self, memory: Mapping[str, Any]) -> None:
+        """Take up a `memory`, once `population` is back. Raises ValueError if it is not one of this search."""
+        self._fits, self._poor, self._exhausted = (), (), False
+        if "fits" not in memory:
+            return
+        members = self.members()
+        packed = np.asarray(memory["fits"], dtype=float).reshape(-1, len(self.space.lower) + 4)
+        poor = tuple(int(k) for k in memory["poor"])
+        whole = len(packed) in (0, members.F.shape[1] + members.G.shape[1] + 1)
+        sound = np.isfinite(packed).all() and np.isin(packed[:, 1], KINDS).all() and (np.abs(packed[:, 2:]) < 20).all()
+        if not (whole and sound and set(poor) <= set(range(members.F.shape[1]))):
+            raise ValueError("not the memory of this search")
+        self._fits = tuple(Fit.unpacked(values) for values in packed)
+        self._poor, self._exhausted = poor, bool(memory["exhausted"])
+
+    def _violation(self) -> Floats:
+        members = self.members()
+        if self.focus is None:
+            return members.violation
+        return self.focus.penalised(members.X, members.F, members.violation)
+
+    def _rank(self) -> None:
+        F, suits = self.members().F, self._violation() == 0
+        self.rank, self.geometry = np.full(len(F), UNRANKED), None
+        if suits.any():
+            self.rank[suits] = pareto_ranks(F[suits])
+            self.geometry = fit_geometry(F[self.rank == 0])

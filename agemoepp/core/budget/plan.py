@@ -1,0 +1,44 @@
+"""Which way of choosing suits what is known: filling the space, a model, or plain search."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agemoepp.core.arrays import Floats
+from agemoepp.core.budget.choosing import Known, bred, guided, topped_up
+from agemoepp.core.budget.model import Fit, Model
+
+#: Beyond this many variables no model is fitted.
+MOST_VARIABLES = 50
+#: A goal is predicted badly if its model explains less than this share of the variance of rows left out.
+POOR_SKILL = 0.3
+#: No model is fitted to fewer successful evaluations.
+FEWEST_ROWS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Designs to evaluate next. `poor` marks the goals that the `model`, if there is one, predicts badly."""
+
+    X: Floats
+    model: Model | None = None
+    poor: tuple[int, ...] = ()
+
+
+def rows_to_start(n_var: int) -> int:
+    """How many evenly spread designs a model should see first."""
+    return max(8, min(2 * n_var + 2, n_var + 12, 40))
+
+
+def next_batch(known: Known, count: int, start: int, fits: tuple[Fit, ...], rng: np.random.Generator) -> Batch:
+    """`count` new designs, unless the space runs out. They fill it evenly until `start` have been evaluated."""
+    points, nothing = known.points, known.under_way[:0]
+    if len(points) < start or np.isfinite(points.violation).sum() < FEWEST_ROWS:
+        return Batch(topped_up(known, nothing, count, rng))
+    if len(known.space.lower) > MOST_VARIABLES:
+        return Batch(topped_up(known, bred(known, count, rng), count, rng))
+    model = Model(known.space, points, fits)
+    poor = tuple(k for k, goal in enumerate(model.goals) if goal.skill < POOR_SKILL)
+    plain = bred(known, int(count / 2 + rng.random()), rng) if poor else nothing
+    led = guided(replace(known, under_way=np.vstack([known.under_way, plain])), model, count - len(plain), rng)
+    return Batch(topped_up(known, np.vstack([led, plain]), count, rng), model, poor)

@@ -1,0 +1,60 @@
+"""Increasing maps that draw in an output's long tail before it is modelled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Floats
+
+PLAIN, LOGARITHM, UPPER_TAIL, LOWER_TAIL, BOTH_TAILS = KINDS = range(5)
+#: A tail's logarithm starts this share of the way from the extreme to the median beyond the other extreme.
+_OFFSET = 0.3
+
+
+@dataclass(frozen=True)
+class Warp:
+    """Maps `(y - origin) / unit` to itself, its logarithm or its asinh. A negative unit mirrors a logarithm."""
+
+    kind: int
+    origin: float
+    unit: float
+
+    @staticmethod
+    def suited(kind: int, y: Floats) -> "Warp | None":
+        """The warp of this kind for the values `y`, or None if they allow none."""
+        values = np.unique(y)
+        low, middle, high = float(values[0]), float(np.median(values)), float(values[-1])
+        if kind == PLAIN:
+            return Warp(kind, middle, high - low or 1.0)
+        if len(values) < 5:
+            return None
+        if kind == LOGARITHM:
+            return Warp(kind, 0.0, middle) if low > 0 or high < 0 else None
+        if kind == BOTH_TAILS:
+            return Warp(kind, middle, float(np.median(np.abs(values - middle))))
+        edge = low if kind == UPPER_TAIL else high
+        origin = edge - _OFFSET * (middle - edge)
+        return Warp(kind, origin, middle - origin) if origin != edge else None
+
+    def forward(self, y: Floats) -> Floats:
+        z = (y - self.origin) / self.unit
+        if self.kind == PLAIN:
+            return z
+        if self.kind == BOTH_TAILS:
+            return np.arcsinh(z)
+        return np.sign(self.unit) * np.log(np.maximum(z, 1e-300))
+
+    def back(self, w: Floats) -> Floats:
+        if self.kind == PLAIN:
+            return self.origin + self.unit * w
+        w = np.clip(w, -300, 300)
+        z = np.sinh(w) if self.kind == BOTH_TAILS else np.exp(np.sign(self.unit) * w)
+        return self.origin + self.unit * z
+
+    def log_slope(self, y: Floats) -> float:
+        """The summed logarithm of the derivative, which makes likelihoods under different warps comparable."""
+        if self.kind == PLAIN:
+            return float(-len(y) * np.log(self.unit))
+        if self.kind == BOTH_TAILS:
+            return float(-np.log(np.hypot(y - self.origin, self.unit)).sum())
+        return float(-np.log(np.abs(y - self.origin)).sum())
