@@ -55,10 +55,7 @@ class Encoding:
         decoded = np.empty(len(X), dtype=object)
         columns = list(zip(self.names, self.options, self.space.discrete, strict=True))
         decoded[:] = [
-            {
-                name: options[int(x)] if options else int(x) if whole else x
-                for (name, options, whole), x in zip(columns, row, strict=True)
-            }
+            {name: _value(x, options, whole) for (name, options, whole), x in zip(columns, row, strict=True)}
             for row in X.tolist()
         ]
         return decoded
@@ -69,6 +66,12 @@ class Encoding:
         columns = list(zip(self.names, self.options, strict=True))
         rows = [[opts.index(row[name]) if opts else row[name] for name, opts in columns] for row in decoded]
         return np.array(rows, dtype=float)
+
+
+def _value(x: float, options: list[Any] | None, whole: bool) -> Any:
+    if options:
+        return options[int(x)]
+    return int(x) if whole else x
 
 
 def _describe(column: Any) -> tuple[Any, Any, int, list[Any] | None]:

@@ -58,7 +58,7 @@ class WrappedProblem(CodeProblem):
         variables = tuple(
             Variable(
                 name=str(title),
-                kind="binary" if options == [False, True] else "choice" if options else "integer" if whole else "real",
+                kind=_kind(options, whole),
                 lower=low,
                 upper=high,
                 choices=tuple(map(str, options)) if options and options != [False, True] else (),
@@ -137,6 +137,12 @@ class FunctionProblem(CodeProblem):
         if len(outputs) != len(names):
             raise ValueError(f"the function returned {len(outputs)} values, not {len(names)} ({', '.join(names)})")
         return Evaluation(outputs[None, : self.n_obj] * self.schema.signs, outputs[None, self.n_obj :])
+
+
+def _kind(options: list[Any] | None, whole: bool) -> Any:
+    if options:
+        return "binary" if options == [False, True] else "choice"
+    return "integer" if whole else "real"
 
 
 def _accepts(signature: inspect.Signature, /, *arguments: Any, **named: Any) -> bool:

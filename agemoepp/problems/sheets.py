@@ -45,7 +45,7 @@ def _row(section: str, name: str, entry: Any) -> Row:
         entry |= {"direction": direction, "formula": entry.pop(direction)}
     if "labels" in entry:
         labels = _words(entry.pop("labels"), owner)
-        entry["size"] = ", ".join(labels) + "," * (len(labels) == 1)
+        entry["size"] = f"{labels[0]}," if len(labels) == 1 else ", ".join(labels)
     if section == "variables":
         entry.setdefault("type", "choice" if "choices" in entry else "real")
     if isinstance(choices := entry.get("choices"), dict):
@@ -78,7 +78,8 @@ def to_text(sheets: Sheets) -> str:
             {key: cell.strip() for key, cell in row.items() if cell.strip()} for row in sheets.rows.get(section, [])
         ]
         rows = [row for row in rows if set(row) - {"type", "direction"}]
-        lines += ["", f"[{section}]"] * bool(rows)
+        if rows:
+            lines += ["", f"[{section}]"]
         for place, row in enumerate(rows, 1):
             name = row.pop("name", f"constraint_{place}" if section == "constraints" else "")
             lines.append(f"{tomlkit.key(name).as_string()} = {_toml(_entry(section, row))}")

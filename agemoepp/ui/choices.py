@@ -35,7 +35,7 @@ def saved_key(name: str) -> str:
 def problems(shown: Source | None = None) -> dict[str, Choice]:
     """`shown` is a run's problem. If it is a file that is not on offer, as from the command line, it is added."""
     served = {
-        f"served:{place}": Choice(p.schema.name, p.source.text * (p.source.kind == "toml"), p)
+        f"served:{place}": Choice(p.schema.name, p.source.text if p.source.kind == "toml" else "", p)
         for place, p in enumerate(server.settings().problems)
     }
     saved = server.store().texts(visitor.owner(), "problem")

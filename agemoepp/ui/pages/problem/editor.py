@@ -170,7 +170,8 @@ def verdict() -> None:
             problem = choices.compiled(text, "Untitled")
         except InputError as error:
             if str(error).startswith("The problem has no "):
-                st.info(shell.plain(str(error)) + " Double-click a cell to type in it." * bool(draft.current().sheets))
+                hint = " Double-click a cell to type in it." if draft.current().sheets else ""
+        st.info(shell.plain(str(error)) + hint)
             else:
                 shell.show_error(str(error))
         else:
@@ -218,7 +219,7 @@ def _findings(problem: FormulaProblem) -> None:
             if ends is None
             else " to ".join(dict.fromkeys(number(end, min(ends[1] - ends[0], abs(end)) or None) for end in ends))
         )
-        never_changes = " :orange[(it never changes)]" * bool(ends and ends[0] == ends[1])
+        never_changes = " :orange[(it never changes)]" if ends and ends[0] == ends[1] else ""
         lines.append(f"**{shell.plain(objective.name)}**: {words} {shell.plain(objective.unit)}{never_changes}")
     with st.container(height=260 if len(lines) > 6 else "content"):
         st.markdown("  \n".join(lines))
