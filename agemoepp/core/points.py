@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.outputs import NO_OUTPUTS, Outputs
 from agemoepp.core.space import Evaluation
 
 
@@ -16,17 +17,19 @@ class Points:
     F: Floats
     G: Floats
     violation: Floats
+    outputs: Outputs = NO_OUTPUTS
 
     @staticmethod
     def of(X: Floats, evaluation: Evaluation) -> "Points":
-        return Points(X, np.ascontiguousarray(evaluation.F), evaluation.G, evaluation.violation())
+        return Points(X, np.ascontiguousarray(evaluation.F), evaluation.G, evaluation.violation(), evaluation.outputs)
 
     def __len__(self) -> int:
         return len(self.X)
 
     def take(self, rows: Ints | Bools) -> "Points":
         rows = rows.nonzero()[0] if rows.dtype == bool else rows
-        return Points(self.X.take(rows, 0), self.F.take(rows, 0), self.G.take(rows, 0), self.violation.take(rows))
+        X, F, G = self.X.take(rows, 0), self.F.take(rows, 0), self.G.take(rows, 0)
+        return Points(X, F, G, self.violation.take(rows), self.outputs.take(rows))
 
     @staticmethod
     def join(*parts: "Points") -> "Points":
@@ -35,4 +38,5 @@ class Points:
             np.concatenate([part.F for part in parts]),
             np.concatenate([part.G for part in parts]),
             np.concatenate([part.violation for part in parts]),
+            Outputs.join([part.outputs for part in parts], [len(part.X) for part in parts]),
         )

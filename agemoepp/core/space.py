@@ -2,54 +2,159 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.outputs import NO_OUTPUTS, Outputs
 
 REAL, INTEGER, CHOICE = 0, 1, 2
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """One column per variable. A choice is the index of its option; a binary is a choice of two."""
+    """One column per variable, in the user's units. A choice is the index of its option; a binary is a choice of two.
+
+    Whatever varies or models points need know nothing of steps and logarithms. It works either in `plain`, or in
+    the unit cube.
+    """
 
     lower: Floats
     upper: Floats
     kinds: Ints
     repair: Callable[[Floats], Floats] | None = None
+    #: Where above 0, a variable is `lower` plus a multiple of this, as `upper` must be.
+    steps: Floats | None = None
+    #: Which variables are searched evenly over their decades. Their `lower` must be above 0.
+    logs: Bools | None = None
 
     @cached_property
     def discrete(self) -> Bools:
+        """Which columns hold whole numbers."""
         return np.asarray(self.kinds != REAL)
 
+    @cached_property
+    def spacing(self) -> Floats:
+        """The distance between a variable's neighbouring values; 0 if it is continuous."""
+        whole = self.discrete.astype(float)
+        return whole if self.steps is None else np.where(self.steps > 0, self.steps, whole)
+
+    @cached_property
+    def plain(self) -> "Space":
+        """This space without steps, logarithms or repair: a step is an integer, and a logarithm a real."""
+        lower, upper, kinds = self.lower.astype(float), self.upper.astype(float), self.kinds.copy()
+        counted, logs, half = self._counted, self._logs, self.spacing / 2
+        upper[counted] = np.rint((upper - lower)[counted] / self.spacing[counted])
+        lower[counted], kinds[counted] = 0, INTEGER
+        # The end values of a grid get as wide a share as their neighbours.
+        lower[logs] = np.log(np.maximum(lower - half, lower / 2)[logs])
+        upper[logs], kinds[logs] = np.log((upper + half)[logs]), REAL
+        return Space(lower, upper, kinds)
+
+    def to_plain(self, X: Floats) -> Floats:
+        """Points in the coordinates of `plain`. Without steps and logarithms, that is `X` itself."""
+        if self._is_plain:
+            return X
+        Z, counted = np.array(X, dtype=float, order="C"), self._counted
+        Z[:, counted] = np.rint((Z[:, counted] - self.lower[counted]) / self.spacing[counted])
+        Z[:, self._logs] = np.log(np.maximum(Z[:, self._logs], self.lower[self._logs]))
+        return Z
+
+    def from_plain(self, Z: Floats) -> Floats:
+        """The reverse of `to_plain`, with steps and bounds kept exactly. It does not repair."""
+        if self._is_plain:
+            return Z
+        X, counted, logs = np.array(Z, dtype=float, order="C"), self._counted, self._logs
+        X[:, counted] = self.lower[counted] + X[:, counted] * self.spacing[counted]
+        # Dropping the last bits brings a value back from its logarithm unchanged, so repeats are recognised.
+        mantissa, exponent = np.frexp(np.exp(np.minimum(X[:, logs], self.plain.upper[logs])))
+        values = np.ldexp(np.rint(mantissa * 2.0**36), exponent - 36)
+        for bound in (self.lower[logs], self.upper[logs]):
+            values = np.where(np.abs(values - bound) < 1e-10 * bound, bound, values)
+        X[:, logs] = values
+        return np.clip(self.snap(X), self.lower, self.upper)
+
+    def to_unit(self, X: Floats) -> Floats:
+        """Points in the unit cube. Each value of a discrete or stepped variable is the middle of an equal share."""
+        start, width = self._cube
+        return np.where(width > 0, (self.to_plain(X) - start) / np.where(width > 0, width, 1), 0.5)
+
+    def from_unit(self, U: Floats) -> Floats:
+        """The valid points that rows of the unit cube stand for."""
+        start, width = self._cube
+        return self.settle(self.from_plain(start + U * width))
+
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        """Uniform points, in which every whole value of a discrete variable is equally likely."""
-        margin = 0.5 * self.discrete
-        width = self.upper - self.lower + 2 * margin
-        return self.settle(self.lower - margin + rng.random((count, len(width))) * width)
+        """Uniform points, in which every value of a discrete variable, or every decade, is equally likely."""
+        return self.from_unit(rng.random((count, len(self.lower))))
+
+    def snap(self, X: Floats) -> Floats:
+        """The nearest points that are whole, or on their steps, where they must be."""
+        if self.discrete.any():
+            whole = self.discrete & (self.spacing == 1)
+            X = np.where(whole, np.rint(X) + 0.0, X)  # adding zero turns -0.0 into 0.0
+        if self._decimals:
+            X = np.array(X, dtype=float)
+            for j, decimals in self._decimals.items():
+                values = self.lower[j] + np.rint((X[:, j] - self.lower[j]) / self.spacing[j]) * self.spacing[j]
+                X[:, j] = (np.round(values, decimals) if decimals <= 22 else values) + 0.0
+        return X
 
     def settle(self, X: Floats) -> Floats:
-        """The nearest valid points: whole where they must be, inside the bounds, and repaired."""
-        if self.discrete.any():
-            X = np.where(self.discrete, np.rint(X) + 0.0, X)  # adding zero turns -0.0 into 0.0
-        X = np.clip(X, self.lower, self.upper)
+        """The nearest valid points: snapped, inside the bounds, and repaired."""
+        X = np.clip(self.snap(X), self.lower, self.upper)
         return X if self.repair is None else self.repair(X)
+
+    @cached_property
+    def _logs(self) -> Bools:
+        return np.zeros(len(self.lower), dtype=bool) if self.logs is None else self.logs
+
+    @cached_property
+    def _counted(self) -> Bools:
+        """The columns that `plain` counts in steps."""
+        return np.zeros(len(self.lower), dtype=bool) if self.steps is None else (self.steps > 0) & ~self._logs
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        return not (self._logs.any() or self._counted.any())
+
+    @cached_property
+    def _decimals(self) -> dict[int, int]:
+        """For each column with a step, how many decimals its values have: 0.1 + 0.2 must give 0.3."""
+        columns = [] if self.steps is None else np.flatnonzero(self.steps > 0).tolist()
+        return {j: max(decimals_of(self.lower[j]), decimals_of(self.spacing[j])) for j in columns}
+
+    @cached_property
+    def _cube(self) -> tuple[Floats, Floats]:
+        plain = self.plain
+        margin = 0.5 * plain.discrete
+        return plain.lower - margin, plain.upper - plain.lower + 2 * margin
+
+
+def decimals_of(value: float) -> int:
+    """How many digits follow the point when a number is written as briefly as it can be."""
+    return max(0, -int(Decimal(repr(float(value))).normalize().as_tuple().exponent))
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Objectives `F`, constraints `G` (met where at most 0), and the reasons why any rows failed."""
+    """Objectives `F`, constraints `G` (met where at most 0), the reasons why any rows failed, and other outputs."""
 
     F: Floats
     G: Floats
     failures: tuple[str, ...] = ()
+    outputs: Outputs = NO_OUTPUTS
 
     @staticmethod
     def join(parts: "list[Evaluation]") -> "Evaluation":
-        failures = tuple(reason for part in parts for reason in part.failures)
-        return Evaluation(np.vstack([part.F for part in parts]), np.vstack([part.G for part in parts]), failures)
+        return Evaluation(
+            np.vstack([part.F for part in parts]),
+            np.vstack([part.G for part in parts]),
+            tuple(reason for part in parts for reason in part.failures),
+            Outputs.join([part.outputs for part in parts], [len(part.F) for part in parts]),
+        )
 
     def violation(self) -> Floats:
         """Summed constraint violation: 0 if feasible, infinite for a failed (not finite) row."""

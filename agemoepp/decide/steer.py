@@ -8,6 +8,7 @@ from agemoepp.core.focus import Focus, Ranges, Wish
 from agemoepp.decide.decision import Limit, Narrowing
 from agemoepp.decide.narrow import applicable, describe, parse_limits, selected
 from agemoepp.decide.rank import by_objective
+from agemoepp.decide.searched import Searched
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.text import listing
@@ -31,7 +32,7 @@ def wanted_limits(solutions: Solutions, narrowing: Narrowing) -> dict[str, Limit
 def focus_on(solutions: Solutions, limits: dict[str, Limit], targets: dict[str, float]) -> tuple[Focus, str]:
     """The focus, and a description of it. `solutions` come from a run, so variables precede objectives."""
     if not all(solutions.column(name).role != "ignore" for name in limits):
-        raise InputError("Only limits on variables and objectives can steer a search.")
+        raise InputError("Only limits on variables, objectives and outputs can steer a search.")
     reach = {
         name: Limit(ranges=((value, None) if solutions.column(name).role == "maximize" else (None, value),))
         for name, value in targets.items()
@@ -49,11 +50,26 @@ def stated_focus(solutions: Solutions, where: str | Iterable[str], targets: dict
 
 def _wish(solutions: Solutions, name: str, limit: Limit) -> Wish:
     column, (low, high) = solutions.column(name), solutions.span(name)
-    ranges: Ranges = limit.ranges
-    if (categories := solutions.categories(name)) is not None:
-        ranges = tuple((place, place) for place, option in enumerate(categories) if option in limit.options)
-        low, high = 0, 1
-    if column.role == "maximize":
-        ranges = tuple((None if end is None else -end, None if start is None else -start) for start, end in ranges)
-    place = (solutions.objectives if column.is_objective else solutions.columns).index(column)
-    return Wish(column.is_objective, place, ranges, high - low or max(abs(high), 1.0))
+    span = high - low or max(abs(high), 1.0)
+    if column.is_objective:
+        ranges = _negated(limit.ranges) if column.role == "maximize" else limit.ranges
+        return Wish(True, solutions.objectives.index(column), ranges, span)
+    if not isinstance(solutions, Searched):
+        raise InputError(f"A limit on '{name}' cannot steer a search from these solutions.")
+    if name in solutions.margins:
+        return Wish(False, 0, limit.ranges, span, constraints=solutions.margins[name])
+    if name in solutions.outputs:
+        options = None if solutions.categories(name) is None else limit.options
+        return Wish(False, 0, limit.ranges, span, output=solutions.outputs[name], options=options)
+    place = solutions.columns.index(column)
+    variable = solutions.schema.variables[place]
+    if variable.numbers and not limit.options:
+        return Wish(False, place, limit.ranges, span, numbers=tuple(map(float, variable.numbers)))
+    if variable.kind == "choice":
+        allowed = [index for index, option in enumerate(variable.choices) if option in limit.options]
+        return Wish(False, place, tuple((index, index) for index in allowed), 1.0)
+    return Wish(False, place, limit.ranges, span)
+
+
+def _negated(ranges: Ranges) -> Ranges:
+    return tuple((None if end is None else -end, None if start is None else -start) for start, end in ranges)

@@ -7,6 +7,7 @@ import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
 
 from agemoepp.core.arrays import Floats
+from agemoepp.core.points import Points
 from agemoepp.core.space import CHOICE, INTEGER, REAL, Evaluation, Space
 from agemoepp.problems.schema import Schema, Source
 
@@ -30,6 +31,8 @@ class Problem(PymooProblem):
             upper=np.array([variable.upper for variable in schema.variables]),
             kinds=np.array([_KINDS[variable.kind] for variable in schema.variables], dtype=np.int64),
             repair=repair,
+            steps=np.array([variable.step for variable in schema.variables]),
+            logs=np.array([variable.scale == "log" for variable in schema.variables]),
         )
         super().__init__(
             n_var=len(schema.variables),
@@ -47,6 +50,14 @@ class Problem(PymooProblem):
         """The evaluation of one solution that could not be evaluated."""
         return Evaluation(np.full((1, self.n_obj), np.nan), np.full((1, self.n_ieq_constr), np.nan), (reason,))
 
+    def notices(self, points: Points) -> tuple[str, ...]:
+        """What evaluated points show to be doubtful in the problem's definition, in words."""
+        return ()
+
+    def with_outputs(self, points: Points) -> Points:
+        """Points that were stored without outputs, with them if working them out costs nothing."""
+        return points
+
     def true_front(self) -> Floats | None:
         """A dense sample of the true front, where it is known."""
         return None
@@ -56,9 +67,8 @@ class Problem(PymooProblem):
         return X
 
     def _evaluate(self, x: Floats, out: dict[str, Floats], *args: Any, **kwargs: Any) -> None:
-        # Real-coded pymoo algorithms know nothing of whole numbers, so their points are rounded.
-        X = np.asarray(x, dtype=float)
-        evaluation = self.compute(np.where(self.space.discrete, np.rint(X), X))
+        # Real-coded pymoo algorithms know nothing of whole numbers or steps, so their points are rounded.
+        evaluation = self.compute(self.space.snap(np.asarray(x, dtype=float)))
         out["F"] = evaluation.F
         if self.n_ieq_constr:
             out["G"] = evaluation.G

@@ -17,8 +17,28 @@ class Variable(Record):
     lower: float = 0.0
     upper: float = 1.0
     choices: tuple[str, ...] = ()
+    #: If above 0, its values are `lower` plus a multiple of this.
+    step: float = 0.0
+    scale: Literal["linear", "log"] = "linear"
     unit: str = ""
     description: str = ""
+
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        """The options of a choice as numbers, if that is what they all are. Whole ones are of type int."""
+        try:
+            values = tuple(int(option) if option.lstrip("-").isdigit() else float(option) for option in self.choices)
+        except ValueError:
+            return ()
+        as_written = tuple(map(str, values)) == self.choices  # a part number such as 007 stays text
+        distinct = len(set(values)) == len(values)
+        return (
+            values
+            if as_written
+            and distinct
+            and all(abs(value) < (2**53 if isinstance(value, int) else np.inf) for value in values)
+            else ()
+        )
 
 
 class Objective(Record):
@@ -28,12 +48,29 @@ class Objective(Record):
     description: str = ""
 
 
+class Output(Record):
+    """What is known of an output before evaluating. A simulator may return others."""
+
+    name: str
+    unit: str = ""
+    description: str = ""
+
+
+def margin_name(constraint: str) -> str:
+    return f"{constraint}_margin"
+
+
 class Schema(Record):
     name: str
     description: str = ""
     variables: tuple[Variable, ...]
     objectives: tuple[Objective, ...]
     constraints: tuple[str, ...] = ()
+    outputs: tuple[Output, ...] = ()
+
+    def fits(self, stored: "Schema") -> bool:
+        """Whether results stored under another schema are results of this one. Their outputs need not agree."""
+        return self.changed(outputs=()) == stored.changed(outputs=())
 
     @property
     def size(self) -> str:
