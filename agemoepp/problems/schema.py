@@ -31,14 +31,8 @@ class Variable(Record):
         except ValueError:
             return ()
         as_written = tuple(map(str, values)) == self.choices  # a part number such as 007 stays text
-        distinct = len(set(values)) == len(values)
-        return (
-            values
-            if as_written
-            and distinct
-            and all(abs(value) < (2**53 if isinstance(value, int) else np.inf) for value in values)
-            else ()
-        )
+        usable = len(set(values)) == len(values) and all(abs(value) < 1e18 for value in values)
+        return values if as_written and usable else ()
 
 
 class Objective(Record):

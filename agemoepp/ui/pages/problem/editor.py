@@ -171,7 +171,7 @@ def verdict() -> None:
         except InputError as error:
             if str(error).startswith("The problem has no "):
                 hint = " Double-click a cell to type in it." if draft.current().sheets else ""
-        st.info(shell.plain(str(error)) + hint)
+                st.info(shell.plain(str(error)) + hint)
             else:
                 shell.show_error(str(error))
         else:
