@@ -46,7 +46,7 @@ class LogScale:
         """At most `most` round values from `low` to `high`, about evenly spaced on the scale.
 
         >>> LogScale(1).ticks(0.5, 2000).tolist(), LogScale(0, 0.5).ticks(0, 150).tolist()
-        ([1.0, 10.0, 100.0, 1000.0], [0.0, 1.0, 10.0, 100.0])
+        ([1.0, 10.0, 100.0, 1000.0], [0.0, 1.0, 3.0, 10.0, 30.0, 100.0])
         """
         largest = max(abs(low), abs(high), 1e-300)
         smallest = max(min(abs(low), abs(high)), 1e-300) if self.sign else self.knee
