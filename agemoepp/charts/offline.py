@@ -1,5 +1,6 @@
 """HTML files that open offline: a playback for slides, and a report."""
 
+import re
 from dataclasses import dataclass, field
 from importlib import resources
 from typing import Any
@@ -8,6 +9,9 @@ import pandas as pd
 
 #: A Plotly figure as plain data. `graph_objects` would check it, at a cost that playback cannot afford.
 Figure = dict[str, Any]
+#: The Content-Security-Policy of an offline page: it loads nothing from anywhere.
+POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_MODULES = ("plot.js", "board.js")
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Show:
     rate: float = 15.0
     slider: str = "Generation"
     large: bool = False
+    #: Still pictures take the charts' place in print, where a live chart would be cut off or blank.
+    printable: bool = False
 
     def as_data(self) -> dict[str, Any]:
         return {**vars(self), "frames": [frame.as_data() for frame in self.frames]}
@@ -58,8 +64,22 @@ def web_file(name: str) -> str:
     return (resources.files("agemoepp.charts") / "web" / name).read_text(encoding="utf-8")
 
 
-def board_script() -> str:
-    return web_file("plot.js") + web_file("board.js")
+def board_script(entry: str) -> str:
+    """The modules in `web/` and the module `entry` as one, which leaves their imports of each other needless."""
+    joined = "".join([*map(web_file, _MODULES), entry])
+    return re.sub(r"^import .*;$", "", joined, flags=re.MULTILINE)
+
+
+def embedded(shows: list[Show]) -> str:
+    """HTML for the end of a page's body. It draws each show into the next `<div class="show">`."""
+    from jinja2.utils import htmlsafe_json_dumps
+    from plotly.offline import get_plotlyjs
+
+    data = htmlsafe_json_dumps([show.as_data() for show in shows])
+    return (
+        f"<style>{web_file('board.css')}</style>\n<script>{get_plotlyjs()}</script>\n"
+        f'<script type="module">{board_script(web_file("offline.js"))}present({data});</script>'
+    )
 
 
 def playback_page(title: str, show: Show) -> bytes:
@@ -72,14 +92,6 @@ def report_page(title: str, sections: list[Section]) -> bytes:
 
 def _page(title: str, sections: list[Section], shows: list[Show]) -> bytes:
     import jinja2
-    from plotly.offline import get_plotlyjs
 
     template = jinja2.Environment(autoescape=True).from_string(web_file("page.html"))
-    return template.render(
-        title=title,
-        sections=sections,
-        shows=[show.as_data() for show in shows],
-        style=web_file("board.css"),
-        script=board_script(),
-        plotly=get_plotlyjs(),
-    ).encode()
+    return template.render(title=title, sections=sections, policy=POLICY, charts=embedded(shows)).encode()

@@ -18,7 +18,7 @@ def _registered() -> tuple[Any, str]:
     if "board" not in st.session_state:
         # Declaring a folder as a component is the one public way to have `streamlit run` serve its files.
         folder = declare_component("plotly", path=str(resources.files("plotly") / "package_data"))
-        script = board_script() + (resources.files("agemoepp.ui") / "mount.js").read_text(encoding="utf-8")
+        script = board_script((resources.files("agemoepp.ui") / "mount.js").read_text(encoding="utf-8"))
         mount = st.components.v2.component("agemoepp_board", js=script, css=web_file("board.css"), isolate_styles=False)
         st.session_state.board = (mount, f"component/{folder.name}/plotly.min.js")
     return st.session_state.board

@@ -1,5 +1,8 @@
 // Puts a Board into a Streamlit page. Plotly comes from this server, once per page.
 
+import { Board } from "../charts/web/board.js";
+import { hasWebGL } from "../charts/web/plot.js";
+
 const boards = new WeakMap();
 
 function plotlyReady(path) {

@@ -1,22 +1,24 @@
 // Charts side by side and, if the show has frames, the controls that play them.
 
+import { Plot } from "./plot.js";
+
+const SPEEDS = [0.25, 0.5, 1, 2, 4, 8].map((speed) => `<option value="${speed}">${speed}× speed</option>`);
 const CONTROLS = `
   <button class="age-play" type="button"></button>
   <button class="age-back" type="button" aria-label="Previous">‹</button>
   <button class="age-next" type="button" aria-label="Next">›</button>
   <input class="age-slider" type="range" min="0" step="1">
   <span class="age-label"></span>
-  <select class="age-speed" aria-label="Speed">
-    ${[0.25, 0.5, 1, 2, 4, 8].map((speed) => `<option value="${speed}"${speed === 1 ? " selected" : ""}>${speed}× speed</option>`).join("")}
-  </select>`;
+  <select class="age-speed" aria-label="Speed">${SPEEDS.join("")}</select>`;
 
-class Board {
+export class Board {
   constructor(parent, emit = () => {}) {
     this.node = parent.appendChild(document.createElement("div"));
     this.node.className = "age-board";
     this.node.innerHTML = `<div class="age-words"><b class="age-caption"></b> <span class="age-detail"></span></div>
       <div class="age-plots"></div><div class="age-controls">${CONTROLS}</div>`;
     Object.assign(this, { emit, plots: [], position: 0, playing: false });
+    this.part("speed").value = 1;
     this.part("play").onclick = () => this.toggle();
     this.part("back").onclick = () => this.seek(this.index - 1);
     this.part("next").onclick = () => this.seek(this.index + 1);
@@ -49,7 +51,7 @@ class Board {
     this.show = show;
     this.expect(show);
     this.node.classList.toggle("age-large", show.large);
-    this.part("words").hidden = this.part("controls").hidden = !show.frames.length;
+    for (const name of ["words", "controls"]) this.part(name).hidden = !show.frames.length;
     this.part("slider").max = this.last;
     this.part("slider").setAttribute("aria-label", show.slider);
     if (isNew) {
@@ -66,13 +68,16 @@ class Board {
   play(playing) {
     this.playing = playing;
     this.part("play").textContent = playing ? "Pause" : "Play";
-    const turn = (this.turn = {});
+    const turn = {};
+    this.turn = turn;
     if (playing) this.advance(() => this.turn === turn && !this.destroyed);
   }
 
   async advance(wanted) {
     const painted = () => new Promise(requestAnimationFrame);
-    for (let before = performance.now(); await painted(), wanted(); ) {
+    let before = performance.now();
+    await painted();
+    while (wanted()) {
       const [now, shown] = [performance.now(), this.index];
       // Frames are skipped when drawing is slow, but a stall does not count as time spent watching.
       const seconds = Math.min(now - before, 600) / 1000;
@@ -87,6 +92,7 @@ class Board {
         if (took > 80) await new Promise((resume) => setTimeout(resume, took));
       }
       if (wanted() && this.index === this.last && !this.show.live) this.play(false);
+      await painted();
     }
   }
 
@@ -116,7 +122,7 @@ class Board {
         const [index, frame] = [this.index, frames[this.index]];
         while (this.plots.length > figures.length) this.plots.pop().destroy();
         while (this.plots.length < figures.length) this.plots.push(new Plot(this.part("plots"), this.emit));
-        this.plots.forEach((plot, i) => (plot.node.style.flexGrow = widths[i] ?? 1));
+        for (const [i, plot] of this.plots.entries()) plot.node.style.flexGrow = widths[i] ?? 1;
         for (const name of ["label", "caption", "detail"]) this.part(name).textContent = frame?.[name] ?? "";
         this.part("slider").value = index;
         this.part("slider").setAttribute("aria-valuetext", frame?.label ?? "");
@@ -134,7 +140,7 @@ class Board {
 
   destroy() {
     this.destroyed = true;
-    if (!this.drawing) this.plots.splice(0).forEach((plot) => plot.destroy());
+    while (!this.drawing && this.plots.length) this.plots.pop().destroy();
     this.node.remove();
   }
 }

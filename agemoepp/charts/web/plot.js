@@ -1,7 +1,7 @@
 // One Plotly chart: drawn in the page's colours, with a camera that stays where the user put it.
 
 // Null without WebGL.
-function hasWebGL() {
+export function hasWebGL() {
   if (window.agemoeppWebGL === undefined) {
     const context = document.createElement("canvas").getContext("webgl");
     const about = context?.getExtension("WEBGL_debug_renderer_info");
@@ -20,7 +20,17 @@ function merged(base, patch) {
   return Object.fromEntries([...keys].map((key) => [key, merged(base[key], patch[key])]));
 }
 
-class Plot {
+function kindOf(data, layout) {
+  if (data.some((trace) => trace.type === "parcoords")) return "parcoords";
+  return layout.scene ? "3d" : "2d";
+}
+
+function toolsFor(layout) {
+  if (layout.scene) return ["resetCameraDefault3d", "toImage"];
+  return layout.dragmode === "lasso" ? ["lasso2d", "select2d", "zoom2d", "autoScale2d"] : ["autoScale2d", "toImage"];
+}
+
+export class Plot {
   constructor(parent, emit) {
     this.node = parent.appendChild(document.createElement("div"));
     this.node.className = "age-plot";
@@ -29,7 +39,7 @@ class Plot {
     this.emit = emit;
     this.node.addEventListener("keydown", (event) => this.turn(event));
     // A 3D chart reports a click as soon as a button is down, even to rotate. So a click is told here.
-    this.node.addEventListener("pointerdown", (event) => (this.pressed = [event.clientX, event.clientY]), true);
+    this.node.addEventListener("pointerdown", (event) => this.press(event), true);
     this.node.addEventListener("pointerup", (event) => this.released(event), true);
     this.observer = new ResizeObserver(() => this.resize());
     this.observer.observe(this.node);
@@ -48,7 +58,7 @@ class Plot {
     this.signature = signature;
     const data = figure.data.map((trace, i) => merged(trace, patch?.data?.[i] ?? {}));
     const layout = merged(figure.layout, patch?.layout ?? {});
-    const kind = data.some((trace) => trace.type === "parcoords") ? "parcoords" : layout.scene ? "3d" : "2d";
+    const kind = kindOf(data, layout);
     if (kind !== this.kind) this.release();
     this.kind = kind;
     this.names = layout.meta?.columns;
@@ -68,13 +78,7 @@ class Plot {
     await Plotly.react(this.node, data, layout, {
       displaylogo: false,
       displayModeBar: kind === "parcoords" || layout.dragmode === false ? false : "hover",
-      modeBarButtons: [
-        kind === "3d"
-          ? ["resetCameraDefault3d", "toImage"]
-          : layout.dragmode === "lasso"
-            ? ["lasso2d", "select2d", "zoom2d", "autoScale2d"]
-            : ["autoScale2d", "toImage"],
-      ],
+      modeBarButtons: [toolsFor(layout)],
       showTips: false,
       plotGlPixelRatio: hasWebGL()?.pixelRatio ?? 2,
     });
@@ -111,8 +115,12 @@ class Plot {
 
   listen() {
     this.listening = true;
-    this.node.on("plotly_hover", (event) => (this.hovered = event.points?.[0]?.customdata));
-    this.node.on("plotly_unhover", () => (this.hovered = undefined));
+    this.node.on("plotly_hover", (event) => {
+      this.hovered = event.points?.[0]?.customdata;
+    });
+    this.node.on("plotly_unhover", () => {
+      this.hovered = undefined;
+    });
     this.node.on("plotly_selected", (event) => {
       const box = event?.range;
       const corners =
@@ -138,6 +146,10 @@ class Plot {
         }
       }
     });
+  }
+
+  press(event) {
+    this.pressed = [event.clientX, event.clientY];
   }
 
   released(event) {
