@@ -1,5 +1,11 @@
-"""The dashboard's entry point: page configuration and navigation."""
+"""The dashboard's entry point. `streamlit run` imports it once for the server, then runs it for each page."""
 
-from agemoepp.ui import shell
+import streamlit as st
 
-shell.navigation().run()
+from agemoepp.ui import serving, shell
+
+if __name__ == "__main__":
+    shell.navigation().run()
+else:
+    lifespan = serving.announcing(open_browser=not st.get_option("server.headless"))
+    app = st.App(__file__, lifespan=lifespan, middleware=serving.MIDDLEWARE)

@@ -35,7 +35,7 @@ def serve(port: int | None, host: str, no_browser: bool, problems: tuple[Path, .
     """Open the dashboard."""
     from agemoepp.problems.loading import load_problem
     from agemoepp.records import checked
-    from agemoepp.ui import server
+    from agemoepp.ui import server, serving
     from agemoepp.workers.executors import Execution
 
     settings = server.ServerSettings(
@@ -45,4 +45,4 @@ def serve(port: int | None, host: str, no_browser: bool, problems: tuple[Path, .
         user_header=options["user_header"],
         pool_size=options["pool"],
     )
-    server.launch(settings, host, port, open_browser=not no_browser)
+    serving.launch(settings, host, port, open_browser=not no_browser)
