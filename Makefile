@@ -1,43 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Python compiles and keeps what it imports, which is a small part of what pip would compile.
+LOWEST := .venv/lowest
+# Keeping the files' order puts the slow browser tests early, so that both workers finish together.
+PYTEST := -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 unexport PYTHONDONTWRITEBYTECODE
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 
-.PHONY: run test check lint browser
+.PHONY: run test check lint test-lowest browser
 
-run: .venv/compiled
-	$(BIN)/agemoepp
+run:
+	@$(PYTHON) start.py
 
-# The slow browser tests come first by name. Keeping that order lets both workers finish together.
 test: browser .venv/compiled
-	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python $(PYTEST)
 
 check: lint .venv/compiled
-	$(BIN)/pytest -q -n 2 --dist loadfile --ignore tests/browser
+	$(BIN)/python $(PYTEST) --ignore tests/browser
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/biome ci
+	$(BIN)/biome ci --error-on-warnings
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The tests that need no browser, on the lowest version of each dependency that pyproject.toml allows.
+test-lowest: .venv/installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --resolution lowest-direct --no-deps --extra dask pyproject.toml -o $(LOWEST)/pins
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraints $(LOWEST)/pins --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba $(LOWEST)/bin/python $(PYTEST) --ignore tests/browser
 
 browser: .venv/installed-dev
 	./scripts/ensure-browser $(BIN)/python
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+.venv/installed-dev: pyproject.toml
+	@$(PYTHON) -c "import start; start.install(dev=True)"
 
-.venv/installed: pyproject.toml | $(BIN)/python
-	$(INSTALL) .
-	touch $@
-
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(INSTALL) ".[dev]"
-	touch .venv/installed $@
-
-# Compiling the kernels now spares the first run the wait.
-.venv/compiled: .venv/installed
+# Once, and not in each of the tests' processes at the same time.
+.venv/compiled: .venv/installed-dev
 	$(BIN)/python -c "from agemoepp.runs.pool import warm_up; print('Compiling, once...'); warm_up()"
 	touch $@
