@@ -7,6 +7,7 @@ import contextlib
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -138,14 +139,16 @@ def peer_front(key: str, case: Case, seed: int, *, tuned_operators: bool = False
                 return moocore.filter_dominated(_run_peer(key, case, seed, tuned_operators), keep_weakly=True)
         return np.empty((0, case.n_obj))
 
-    return _cached(key + "+ops" * tuned_operators, case, seed, compute)
+    return _cached(f"{key}+ops" if tuned_operators else key, case, seed, compute)
 
 
 def _run_peer(key: str, case: Case, seed: int, tuned_operators: bool) -> Floats:
     problem, size = case.problem(), default_pop_size(case.n_obj)
     if key == "moead":
-        breed = [lambda a, b, rng: _varied(problem, np.array([a, b]), rng)[0]] * tuned_operators
-        return twins.moead(problem, reference_directions(case.n_obj, size), GENERATIONS, seed, *breed)
+        run = partial(twins.moead, problem, reference_directions(case.n_obj, size), GENERATIONS, seed)
+        if tuned_operators:
+            return run(lambda a, b, rng: _varied(problem, np.array([a, b]), rng)[0])
+        return run()
     operators = {"crossover": TunedVariation(), "mutation": Mutation()} if tuned_operators else {}
     algorithm = make_peer(key, case.n_obj, size, **operators)
     if key in twins.SURVIVALS:

@@ -75,14 +75,15 @@ def versus(cases: list[Case], runs: int, peer_runs: int, *, tuned_operators: boo
         row = [case, np.median(own)]
         for key, igd in theirs.items():
             marks[key][mark(igd, own) if len(igd) else ""] += 1
-            row.append(f"{np.median(igd):.4g} {mark(igd, own)}{'*' * (len(igd) < peer_runs)}" if len(igd) else "none")
+            crashed = "*" if len(igd) < peer_runs else ""
+            row.append(f"{np.median(igd):.4g} {mark(igd, own)}{crashed}" if len(igd) else "none")
         row.append(f"{np.median(own) / min(np.median(igd) for igd in theirs.values() if len(igd)):.3f}")
         if paper_runs:
             literal = ours("paper", case, paper_runs)
             volumes = [np.median([yardstick.hypervolume(F) for F in each]) for each in (fronts, literal)]
             row += [np.median(distances(yardstick, literal)[:, 0]), "{:.3f} / {:.3f}".format(*volumes)]
         rows.append(row)
-    extra = ["`paper`", "Hypervolume, `tuned` / `paper`"] * bool(paper_runs)
+    extra = ["`paper`", "Hypervolume, `tuned` / `paper`"] if paper_runs else []
     rows.append(["wins / ties / losses", "", *map(record, marks.values()), "", *[""] * len(extra)])
     table(["Case", "`tuned`", *PEERS.values(), "Ratio to best peer", *extra], rows)
 

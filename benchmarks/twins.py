@@ -9,17 +9,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit
 from pymoo.algorithms.moo import age, age2
 from scipy.spatial.distance import cdist
 
 from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.compiled import kernel
 from agemoepp.problems.base import Problem
 
 Breed = Callable[[Floats, Floats, np.random.Generator], Floats]
 
 
-@njit(cache=True)
+@kernel
 def _length(vector: Floats, p: float) -> float:
     total = 0.0
     for value in vector:
@@ -27,7 +27,7 @@ def _length(vector: Floats, p: float) -> float:
     return total ** (1 / p)
 
 
-@njit(cache=True)
+@kernel
 def _pair_distances(points: Floats, p: float, geodesic: bool) -> Floats:
     size, width = points.shape
     if geodesic:
@@ -53,7 +53,7 @@ def _pair_distances(points: Floats, p: float, geodesic: bool) -> Floats:
     return table
 
 
-@njit(cache=True)
+@kernel
 def _greedy_scores(table: Floats, corners: Ints) -> Floats:
     """Repeatedly take the point whose two nearest taken points are farthest, keeping both up to date."""
     size = len(table)
@@ -96,13 +96,13 @@ class _QuickGeodesicScore(_QuickScore, age2.AGEMOEA2Survival):
 SURVIVALS = {"agemoea": _QuickScore, "agemoea2": _QuickGeodesicScore}
 
 
-@njit(cache=True)
+@kernel
 def _spread(room: float, gap: float, u: float) -> float:
     mass = u * (2 - (1 + 2 * room / gap) ** -31.0)
     return (mass if mass <= 1 else 1 / (2 - mass)) ** (1 / 31)
 
 
-@njit(cache=True)
+@kernel
 def _table_one_child(a: Floats, b: Floats, rng: np.random.Generator) -> Floats:
     """One child by Table 1's operators on the unit cube, drawing numbers as pymoo's mating does."""
     size = len(a)
@@ -126,7 +126,7 @@ def _table_one_child(a: Floats, b: Floats, rng: np.random.Generator) -> Floats:
     return np.clip(flat[:size], 0.0, 1.0)
 
 
-@njit(cache=True)
+@kernel
 def _penalised(f: Floats, ideal: Floats, direction: Floats) -> float:
     if len(f) == 2:  # pymoo switches to Tchebycheff's function, here on the direction summed to 1
         return (np.abs(f - ideal) * direction).max() / direction.sum()
@@ -138,7 +138,7 @@ def _penalised(f: Floats, ideal: Floats, direction: Floats) -> float:
     return along + 5 * np.sqrt(across)
 
 
-@njit(cache=True)
+@kernel
 def _replace(X: Floats, F: Floats, x: Floats, f: Floats, ideal: Floats, units: Floats, near: Ints) -> None:
     ideal[:] = np.minimum(ideal, f)
     for i in near:

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.compiled import kernel
 from agemoepp.core.space import CHOICE, INTEGER, REAL, Space
 
 CROSSOVER_INDEX = 30.0
@@ -46,7 +46,7 @@ def offspring(parents: Floats, count: int, space: Space, operators: Operators, r
     return known[len(parents) :]
 
 
-@njit(cache=True)
+@kernel
 def append_new(known: Floats, rows: Floats, most: int) -> Floats:
     """`known`, followed by the first `most` of `rows` that repeat nothing before them."""
     merged = np.concatenate((known, rows)) + 0.0
@@ -66,7 +66,7 @@ def append_new(known: Floats, rows: Floats, most: int) -> Floats:
     return merged[:size]
 
 
-@njit(cache=True)
+@kernel
 def _breed(
     parents: Floats,
     pairs: int,
@@ -88,7 +88,7 @@ def _breed(
     return children
 
 
-@njit(cache=True)
+@kernel
 def vary(
     X: Floats,
     lower: Floats,
@@ -132,7 +132,7 @@ def vary(
                 X[i, j] = _mutate(X[i, j], lower[j], upper[j], kinds[j], rng.random() < leap, rng.random())
 
 
-@njit(cache=True)
+@kernel
 def _simulated_binary(small: float, large: float, low: float, high: float, clip: bool, u: float) -> tuple[float, float]:
     """Deb and Agrawal's crossover. Its bounded form cuts the distribution off at each bound."""
     gap, middle = large - small, 0.5 * (small + large)
@@ -144,12 +144,12 @@ def _simulated_binary(small: float, large: float, low: float, high: float, clip:
     return middle - 0.5 * down * gap, middle + 0.5 * up * gap
 
 
-@njit(cache=True)
+@kernel
 def _spread(mass: float) -> float:
     return float((mass if mass <= 1 else 1 / (2 - mass)) ** (1 / (CROSSOVER_INDEX + 1)))
 
 
-@njit(cache=True)
+@kernel
 def _mutate(x: float, low: float, high: float, kind: int, leap: bool, u: float) -> float:
     """Another option for a choice; else polynomial mutation, which moves an integer by at least one."""
     width = high - low

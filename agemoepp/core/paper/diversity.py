@@ -1,15 +1,15 @@
 """The paper's stochastic diversity mechanism (Algorithm 4), in O(M N²) time and O(M N) memory."""
 
 import numpy as np
-from numba import njit
 
 from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.compiled import kernel
 
 #: How the next point is chosen. The paper's rule is the first; the others are there to compare with.
 PROPORTIONAL, UNIFORM, FARTHEST = 0, 1, 2
 
 
-@njit(cache=True)
+@kernel
 def stochastic_diversity(Z: Floats, extremes: Ints, p: float, uniforms: Floats, rule: int) -> tuple[Ints, Floats]:
     """Algorithm 4, repeated until every row of `Z` is scored.
 
@@ -37,7 +37,7 @@ def stochastic_diversity(Z: Floats, extremes: Ints, p: float, uniforms: Floats, 
     return order, diversity
 
 
-@njit(cache=True)
+@kernel
 def draw_weights(nearest: Floats, step: int, rule: int) -> Floats:
     """Unnormalised chances of being drawn: even for the first draw, and when only duplicates are left."""
     if rule == FARTHEST:
@@ -47,7 +47,7 @@ def draw_weights(nearest: Floats, step: int, rule: int) -> Floats:
     return nearest
 
 
-@njit(cache=True)
+@kernel
 def _draw(weights: Floats, uniform: float) -> int:
     remaining = uniform * weights.sum()
     for i in range(len(weights)):
@@ -57,7 +57,7 @@ def _draw(weights: Floats, uniform: float) -> int:
     return int(weights.argmax())
 
 
-@njit(cache=True)
+@kernel
 def tighten(nearest: Floats, columns: Floats, point: Floats, p: float) -> None:
     """Lower `nearest[i]` to the L_p distance between `point` and `columns[:, i]` where that is less.
 

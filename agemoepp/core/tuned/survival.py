@@ -1,9 +1,9 @@
 """The survival score of the `tuned` preset. It is still diversity times proximity on a fitted surface."""
 
 import numpy as np
-from numba import njit
 
 from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.compiled import kernel
 from agemoepp.core.geometry import Geometry, central_point, lp_norms
 from agemoepp.core.paper.survival import TOP_SCORE
 from agemoepp.core.spread import farthest_first
@@ -27,7 +27,7 @@ def tuned_scores(
     return score, Geometry(p, ideal, scale, residual, front[corners], front[central], fallback)
 
 
-@njit(cache=True)
+@kernel
 def _score(front: Floats, count: int, last_scale: Floats) -> tuple[Floats, float, Floats, Floats, float, Ints, int]:
     size, width = front.shape
     ideal, scale = np.empty(width), last_scale.copy()
@@ -61,7 +61,7 @@ def _score(front: Floats, count: int, last_scale: Floats) -> tuple[Floats, float
     return score, p, ideal, scale, np.sqrt(np.mean((norms[order] - 1) ** 2)), corners, central
 
 
-@njit(cache=True)
+@kernel
 def _normalised(front: Floats, ideal: Floats, scale: Floats) -> Floats:
     Z = np.empty(front.shape)
     for i in range(len(front)):
@@ -70,7 +70,7 @@ def _normalised(front: Floats, ideal: Floats, scale: Floats) -> Floats:
     return Z
 
 
-@njit(cache=True)
+@kernel
 def _distinct(rows: Ints, size: int) -> Ints:
     seen, first = np.zeros(size, np.bool_), np.zeros(len(rows), np.bool_)
     for place, row in enumerate(rows):
@@ -78,7 +78,7 @@ def _distinct(rows: Ints, size: int) -> Ints:
     return rows[first]
 
 
-@njit(cache=True)
+@kernel
 def outermost_points(Z: Floats) -> Ints:
     """Equation 8, the largest value of each objective, passing over points that are all but dominated."""
     outermost = np.zeros(Z.shape[1], np.int64)
@@ -92,7 +92,7 @@ def outermost_points(Z: Floats) -> Ints:
     return outermost
 
 
-@njit(cache=True)
+@kernel
 def _nearly_dominated(Z: Floats, row: int, axis: int) -> bool:
     rate = NEGLIGIBLE_TRADE / max(Z[row, axis], 1.0)
     for other in range(len(Z)):
@@ -106,7 +106,7 @@ def _nearly_dominated(Z: Floats, row: int, axis: int) -> bool:
     return False
 
 
-@njit(cache=True)
+@kernel
 def axis_points(Z: Floats) -> Ints:
     """The row nearest to each axis. Once in place, these dominate any stray point beyond them."""
     rows, lowest = np.zeros(Z.shape[1], np.int64), np.full(Z.shape[1], np.inf)
@@ -121,7 +121,7 @@ def axis_points(Z: Floats) -> Ints:
     return rows
 
 
-@njit(cache=True)
+@kernel
 def best_points(Z: Floats, tie_break: float) -> Ints:
     """The best row in each objective, with the others as a tie-break."""
     rows, lowest = np.zeros(Z.shape[1], np.int64), np.full(Z.shape[1], np.inf)
@@ -136,7 +136,7 @@ def best_points(Z: Floats, tie_break: float) -> Ints:
     return rows
 
 
-@njit(cache=True)
+@kernel
 def whole_front_exponent(Z: Floats, sample: int) -> float:
     """The p that puts two fifths of the front inside the surface; new points err on its outer side."""
     logs = np.log(np.maximum(Z[:: max(1, len(Z) // sample)], 1e-300))
