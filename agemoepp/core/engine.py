@@ -1,7 +1,7 @@
 """Algorithm 1 of the paper, as a loop on arrays that can be stepped."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from agemoepp.core.geometry import Geometry
 from agemoepp.core.paper.survival import Scorer, select_survivors, survival_scores
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation, Space
+from agemoepp.core.trust import Trend, in_one_spot
 from agemoepp.core.tuned.final_front import even_subset
 from agemoepp.core.tuned.survival import tuned_scores
 from agemoepp.core.variation import Operators, append_new, offspring
@@ -34,6 +35,8 @@ PRESETS = {
 }
 DEFAULT_PRESET = "tuned"
 NEAREST_MISSES = 20
+#: Feasible solutions are rare if at least this share of random ones breaks a constraint.
+MOSTLY = 0.9
 
 
 def preset_named(name: str) -> Preset:
@@ -72,12 +75,20 @@ class Outcome:
     """What a search has found: its `front`, the denser `archive`, and the front's surface.
 
     If nothing feasible was found, those are empty and `misses` holds the solutions that came nearest.
+
+    Attributes:
+        improving: Whether the last third of the search advanced the front, or while there is none brought
+            the misses nearer. None if the search was too short to tell.
+        tiny_spot: Whether feasible solutions are rare, and those of the front and the last population all
+            lie within 5 % of each variable's range.
     """
 
     front: Points
     archive: Points
     geometry: Geometry | None
     misses: Points
+    improving: bool | None = None
+    tiny_spot: bool = False
 
 
 class Engine:
@@ -92,6 +103,9 @@ class Engine:
         self.population: Points | None = None
         self.rank: Ints = np.empty(0, dtype=np.int64)
         self.geometry: Geometry | None = None
+        self.trend = Trend()
+        #: The share of the random first generation that broke a constraint.
+        self.rejected = 0.0
 
     def step(self, evaluate: Callable[[Floats], Evaluation]) -> Generation:
         """One turn of Algorithm 1: make offspring, evaluate them, and select among parents and offspring."""
@@ -99,7 +113,7 @@ class Engine:
         if len(X):
             self.tell(X, evaluate(X))
         else:  # a small discrete space, all of it already in the population
-            self.generation += 1
+            self._end_generation()
         return self.snapshot()
 
     def ask(self, count: int | None = None) -> Floats:
@@ -113,11 +127,19 @@ class Engine:
     def tell(self, X: Floats, evaluation: Evaluation) -> Ints:
         """Select the next population. Returns its rows within the old one followed by `X`."""
         new = Points.of(X, evaluation)
-        self.generation += 1
+        if self.population is None:
+            self.rejected = float((new.G > 0).any(axis=1).mean())
         self.evaluations += len(new)
         for reason in evaluation.failures:
             self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
-        return self.admit(new)
+        survivors = self.admit(new)
+        self._end_generation()
+        return survivors
+
+    def _end_generation(self) -> None:
+        self.generation += 1
+        if self.trend.tick():
+            self.trend.mark(self.members().F[self.rank == 0], float(self.members().violation[0]))
 
     def admit(self, new: Points) -> Ints:
         """Let evaluated points compete with the population."""
@@ -133,8 +155,25 @@ class Engine:
     def steer(self, focus: Focus) -> None:
         """Focus the search from here on, starting from the archived solutions that already suit."""
         known, self.focus, self.archive = self.outcome().archive, focus.following(self.focus), Archive()
+        self.trend = Trend()
         suiting = np.flatnonzero(self._violation(known) == 0)
         self.admit(known.take(suiting[:: len(suiting) // (4 * self.pop_size) + 1]))
+
+    def settled(self) -> bool:
+        """Whether the front has stood still for long enough to stop. Cheap enough to ask every generation."""
+        return self.trend.settled()
+
+    def memory(self) -> dict[str, Floats]:
+        """What the search has learnt, beyond its counts, random numbers, focus, population, archive and fit."""
+        return {"rejected": np.array(self.rejected), **self.trend.memory()}
+
+    def recall(self, memory: Mapping[str, Floats]) -> None:
+        """Take back `memory`, once the population is in place. What it lacks is learnt afresh.
+
+        Raises a ValueError, TypeError or KeyError if it is damaged.
+        """
+        self.rejected = float(memory.get("rejected", 0.0))
+        self.trend = Trend.recalled(memory, self.members().F.shape[1])
 
     def snapshot(self) -> Generation:
         members = self.members()
@@ -147,6 +186,12 @@ class Engine:
 
     def outcome(self) -> Outcome:
         """The result so far. Asking for it leaves the search untouched."""
+        found = self._found()
+        feasible = Points.join(found.front, self.members().take(self.members().violation == 0))
+        cramped = self.rejected >= MOSTLY and self.focus is None and in_one_spot(feasible, self.space)
+        return replace(found, improving=self.trend.improving(), tiny_spot=cramped)
+
+    def _found(self) -> Outcome:
         front = self.members().take(self.rank == 0)
         if self.geometry is None:
             evaluated = np.flatnonzero(np.isfinite(self.members().violation))
