@@ -1,0 +1,1 @@
+"""Constrained, linked, equality and combinatorial problems: `python -m benchmarks.hard`."""
