@@ -40,7 +40,7 @@ class Result:
     _engine: Engine = field(kw_only=True)
     _outcome: Outcome = field(kw_only=True)
 
-    def to_frame(self, *, archive: bool = False) -> pd.DataFrame:
+    def to_frame(self, *, archive: bool = False, outputs: bool = False) -> pd.DataFrame:
         """One named column per variable and objective. With `archive`, every non-dominated solution kept."""
         return self._solutions(archive).frame.iloc[: None if len(self.F) else 0].reset_index(drop=True)
 
@@ -54,3 +54,8 @@ class Result:
     def __repr__(self) -> str:
         shape = "" if self.geometry is None else f", p = {self.geometry.p:.2f}"
         return f"<Result of {self._problem.schema.name}: {len(self.F)} solutions{shape}>"
+
+
+def solutions_of(result: Result) -> Solutions:
+    """A result as Decide sees it, numbered from 1: its front, or with nothing feasible its nearest misses."""
+    return result._solutions()

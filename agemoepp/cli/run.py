@@ -91,7 +91,8 @@ def _prepare(store: "Store", execution: "Execution", options: dict[str, Any]) ->
             LOCAL, options["name"] or problem.schema.name, job.search_spec(problem, settings, execution)
         )
 
-    for key in _OF_A_NEW_RUN + ("generations",) * (options["resume"] is not None):
+    fixed = _OF_A_NEW_RUN if options["resume"] is None else (*_OF_A_NEW_RUN, "generations")
+    for key in fixed:
         if click.get_current_context().get_parameter_source(key) != ParameterSource.DEFAULT:
             raise InputError(f"--{key.replace('_', '-')} cannot be changed for a run that has started.")
     earlier = _find(store, options["parent"] or options["resume"])

@@ -64,7 +64,8 @@ class Run:
     seconds: float
     stop: bool
     folder: Path
-    _row: dict[str, Any]
+    #: The entry as the database has it.
+    row: dict[str, Any]
 
     @property
     def active(self) -> bool:
@@ -72,9 +73,9 @@ class Run:
 
     @cached_property
     def spec(self) -> Spec:
-        check_format(self._row["format"], "This run")
+        check_format(self.row["format"], "This run")
         with decoding("description"):
-            return SPEC.validate_json(self._row["spec"])
+            return SPEC.validate_json(self.row["spec"])
 
     @property
     def kind(self) -> str | None:
@@ -91,12 +92,12 @@ class Run:
     @cached_property
     def decision(self) -> Decision:
         with decoding("decision"):
-            return Decision.model_validate_json(self._row["decision"])
+            return Decision.model_validate_json(self.row["decision"])
 
     @cached_property
     def notices(self) -> tuple[str, ...]:
         with decoding("messages"):
-            return tuple(map(str, json.loads(self._row["notices"])))
+            return tuple(map(str, json.loads(self.row["notices"])))
 
 
 class Store:
@@ -181,7 +182,7 @@ class Store:
         with self._database() as database:
             changed = database.execute(
                 f"UPDATE runs SET {', '.join(f'{key} = ?' for key in row)} WHERE id = ? AND status = ? AND holder = ?",
-                [*row.values(), run.id, run._row["status"], run._row["holder"]],
+                [*row.values(), run.id, run.row["status"], run.row["holder"]],
             )
             return changed.rowcount == 1
 

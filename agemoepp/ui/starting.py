@@ -27,8 +27,10 @@ class Form:
 
 def start(problem: Problem, form: Form) -> Run:
     settings = settings_for(problem, form.pop_size, form.generations, form.seed, form.preset)
-    sized = f", {problem.n_obj} objectives" * (problem.source.kind == "catalogue")
-    run = visitor.start(problem.schema.name + sized, job.search_spec(problem, settings, choices.execution_for(problem)))
+    name = problem.schema.name
+    if problem.source.kind == "catalogue":
+        name += f", {problem.n_obj} objectives"
+    run = visitor.start(name, job.search_spec(problem, settings, choices.execution_for(problem)))
     st.session_state.autoplay = run.id
     shell.select_run(run.id)
     deadline = time.monotonic() + 0.15  # usually enough for the first frame to come with this very page

@@ -97,7 +97,8 @@ def _entry(run: Run) -> None:
             f"{run.done:,} of {settings.generations:,} generations · population {settings.pop_size} · seed "
             f"{settings.seed} · {settings.preset}"
         )
-        about += f" · continues from generation {spec.start}" * bool(spec.start)
+        if spec.start:
+            about += f" · continues from generation {spec.start}"
     else:
         about = (
             f"{run.done} of {counted(status.total(run), 'run')}"
