@@ -4,5 +4,6 @@ from agemoepp.ui import shell, status
 from agemoepp.ui.pages import benchmark
 
 with shell.page():
-    benchmark.form()
-    status.following(benchmark.current_study(), benchmark.results, every=1)
+    study = benchmark.current_study()
+    benchmark.controls(study)
+    status.following(study, benchmark.results, every=1)

@@ -90,5 +90,5 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
         scores = study.scores(stored, spec)
     summary = scoring.summary(scores)
     table = scoring.paper_table(summary, indicator)
-    common.say(table.to_string(), scoring.legend(scores), *scores.caveats)
+    common.say(table.to_string(), scoring.legend(scores), *scores.caveats, *scores.collapses)
     common.emit(table.reset_index() if out is not None and out.suffix.lower() in (".md", ".tex") else summary, out)

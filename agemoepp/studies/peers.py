@@ -8,6 +8,8 @@ from agemoepp.core.arrays import Floats
 from agemoepp.problems.fronts import lattice, lattice_size
 
 PEERS = {"nsga2": "NSGA-II", "nsga3": "NSGA-III", "moead": "MOEA/D", "agemoea": "AGE-MOEA", "agemoea2": "AGE-MOEA-II"}
+#: The peers that do not normalise the objectives.
+UNSCALED = (PEERS["moead"],)
 
 
 def reference_directions(n_obj: int, most: int) -> Floats:

@@ -14,10 +14,14 @@ from agemoepp.decide.solutions import unused_name
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
+from agemoepp.studies.peers import UNSCALED
 from agemoepp.studies.trial import ALGORITHMS, Key, TrialResult
+from agemoepp.text import listing
 
 INDICATORS = ("IGD", "GD", "IGD+", "Hypervolume", "Seconds")
 SIGNIFICANCE = 0.05
+#: A peer has collapsed at this many times the best IGD, on objectives whose ranges are this many times apart.
+_FAR_BEHIND, _BADLY_SCALED = 2, 10
 BETTER, SAME, WORSE = "↑", "≈", "↓"
 
 
@@ -50,6 +54,26 @@ class Scores:
                 )
             if case.yardstick is not None and not case.yardstick.exact:
                 told.append(f"Hypervolume on {case.title} is estimated.")
+        return told
+
+    @property
+    def collapses(self) -> list[str]:
+        """Where a peer falls far behind because it adds up objectives of very different sizes."""
+        told = []
+        for case in self.cases:
+            igd = self.trials[self.trials["problem"] == case.title].groupby("algorithm")["IGD"].median()
+            behind = [name for name in UNSCALED if igd.get(name, 0) > _FAR_BEHIND * igd.min()]
+            if not behind:
+                continue
+            fronts = [trial.fronts[-1] for trials in case.results.values() for trial in trials if trial.fronts]
+            ranges = pd.Series(np.ptp(np.vstack(fronts), axis=0), [goal.name for goal in case.schema.objectives])
+            ranges = ranges[ranges > 0]
+            if ranges.max() > _BADLY_SCALED * ranges.min():
+                told.append(
+                    f"{listing(behind)} falls far behind on {case.title}. It weighs the objectives in their own units, "
+                    f"and the range of {ranges.idxmax()} is {ranges.max() / ranges.min():,.0f} times that of "
+                    f"{ranges.idxmin()}, which then hardly counts. The other algorithms rescale as they go."
+                )
         return told
 
 

@@ -1,5 +1,6 @@
 """The Benchmark page: setting up a study, and its results."""
 
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -9,7 +10,7 @@ import streamlit as st
 from agemoepp.charts import study as charts
 from agemoepp.charts.offline import Show
 from agemoepp.files.writing import WRITERS
-from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES
+from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES, CatalogueProblem
 from agemoepp.runs import study
 from agemoepp.runs.pool import default_size
 from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
@@ -37,82 +38,103 @@ def current_study() -> Run | None:
     return run
 
 
-def form() -> None:
+@dataclass(frozen=True)
+class Form:
+    problems: list[str] = field(default_factory=lambda: ["dtlz2"])
+    algorithms: list[str] = field(default_factory=lambda: list(ALGORITHMS))
+    sizes: list[int] = field(default_factory=lambda: [3])
+    runs: int = 5
+    generations: int = 50
+    n_var: int | None = None
+    pop_size: int | None = None
+    #: The study whose settings the form was last filled from.
+    shows: str | None = None
+
+
+def _filled_from(run_id: str, spec: StudySpec, offered: dict[str, choices.Choice]) -> Form:
+    keys = (choices.key_of(source, offered) for source in spec.sources)
+    sized = [source for source in spec.sources if source.kind == "catalogue" and source.n_obj]
+    unusual = (s.n_var for s in sized if s.n_var != CatalogueProblem(s.name, s.n_obj or 0).n_var)
+    return Form(
+        problems=list(dict.fromkeys(filter(None, keys))),
+        algorithms=list(spec.algorithms),
+        sizes=list(dict.fromkeys(source.n_obj or 0 for source in sized)) or [3],
+        runs=spec.runs,
+        generations=spec.generations,
+        n_var=next(unusual, None),
+        pop_size=spec.pop_size,
+        shows=run_id,
+    )
+
+
+def _change(name: str, value: Any) -> None:
+    st.session_state.study_form = replace(st.session_state.study_form, **{name: value})
+
+
+def controls(run: Run | None) -> None:
     offered = choices.problems()
-    kept: dict[str, Any] = {"persist_state": "session"}
+    form: Form = st.session_state.get("study_form") or Form()
+    if run is not None and run.id != form.shows and isinstance(run.spec, StudySpec):
+        form = _filled_from(run.id, run.spec, offered)
+    form = st.session_state.study_form = replace(form, problems=[key for key in form.problems if key in offered])
+
+    def bound(name: str) -> dict[str, Any]:
+        return shell.bound(f"study_{name}", getattr(form, name), partial(_change, name))
+
     with shell.row(vertical_alignment="bottom"):
-        keys = st.multiselect(
+        st.multiselect(
             "Problems",
             list(offered),
-            ["dtlz2"],
-            lambda key: offered[key].title,
-            key="study_problems",
-            max_selections=12,
+            format_func=lambda key: offered[key].title,
+            max_selections=max(12, len(form.problems)),
             width=560,
-            **kept,
+            **bound("problems"),
         )
-        runs = st.number_input(
+        st.number_input(
             "Runs of each",
             1,
-            100,
-            5,
-            key="study_runs",
+            max(100, form.runs),
             width=130,
             help="With fewer than 4, hardly any difference is significant. The paper uses 30.",
-            **kept,
+            **bound("runs"),
         )
-        generations = st.number_input(
+        st.number_input(
             "Generations",
-            2,
+            1,
             MAX_GENERATIONS,
-            50,
-            50,
-            key="study_generations",
+            step=50,
             width=130,
             help="50 keeps this short. The paper uses 300.",
-            **kept,
+            **bound("generations"),
         )
-        pressed = st.button("Compare", type="primary", width=110)
+        st.button("Compare", type="primary", width=110, on_click=shell.callback(_start))
         with st.popover("Settings", icon=":material/tune:"):
-            algorithms = st.multiselect(
+            st.multiselect(
                 "Algorithms",
                 list(ALGORITHMS),
-                list(ALGORITHMS),
-                ALGORITHMS.__getitem__,
-                key="study_algorithms",
+                format_func=ALGORITHMS.__getitem__,
                 width=420,
                 help="The others are tested against the first.",
-                **kept,
+                **bound("algorithms"),
             )
-            sizes = st.multiselect(
-                "Objectives of DTLZ problems", range(2, MAX_OBJECTIVES + 1), [3], key="study_sizes", **kept
+            st.multiselect("Objectives of DTLZ problems", range(2, MAX_OBJECTIVES + 1), **bound("sizes"))
+            st.number_input(
+                "Variables of DTLZ problems", 2, MAX_VARIABLES, None, placeholder="The usual number", **bound("n_var")
             )
-            n_var = st.number_input(
-                "Variables of DTLZ problems",
-                2,
-                MAX_VARIABLES,
-                None,
-                placeholder="The usual number",
-                key="study_variables",
-                **kept,
-            )
-            pop_size = st.number_input(
-                "Population", 4, MAX_POPULATION, None, placeholder="As in the paper", key="study_population", **kept
-            )
-    with shell.messages():
-        if pressed:
-            problems = [
-                choices.build(key, offered[key], size, n_var)
-                for key in keys
-                for size in ((sizes or [3]) if key in CATALOGUE else [0])
-            ]
-            settings = server.settings()
-            execution = settings.execution.changed(
-                workers=settings.execution.workers or (1 if settings.shared else default_size()), timeout=None
-            )
-            st.query_params["run"] = visitor.start_study(
-                study.study_spec(problems, algorithms, runs, generations, pop_size, execution)
-            ).id
+            st.number_input("Population", 2, MAX_POPULATION, None, placeholder="As in the paper", **bound("pop_size"))
+
+
+def _start() -> None:
+    form, offered, settings = st.session_state.study_form, choices.problems(), server.settings()
+    problems = [
+        choices.build(key, offered[key], size, form.n_var)
+        for key in form.problems
+        for size in ((form.sizes or [3]) if key in CATALOGUE else [0])
+    ]
+    workers = settings.execution.workers or (1 if settings.shared else default_size())
+    execution = settings.execution.changed(workers=workers, timeout=None)
+    spec = study.study_spec(problems, form.algorithms, form.runs, form.generations, form.pop_size, execution)
+    st.query_params["run"] = visitor.start_study(spec).id
 
 
 def results(run: Run | None) -> None:
@@ -151,6 +173,8 @@ def results(run: Run | None) -> None:
             )
     st.dataframe(table, row_height=28, height="content")
     st.caption(shell.plain(" ".join([scoring.legend(scores), *scores.caveats])))
+    for explanation in scores.collapses:
+        st.info(shell.plain(explanation), icon=":material/straighten:")
     place = (
         st.selectbox("Charts for", range(len(scores.cases)), format_func=lambda i: scores.cases[i].title, width=380)
         if len(scores.cases) > 1
