@@ -25,7 +25,8 @@ class Archive:
             return
         self.batches.append(points)
         self._size += len(points)
-        most = min(MAX_ROWS, MAX_NUMBERS // (points.X.shape[1] + points.F.shape[1] + points.G.shape[1]))
+        width = points.X.shape[1] + points.F.shape[1] + points.G.shape[1] + points.outputs.width
+        most = min(MAX_ROWS, MAX_NUMBERS // width)
         while self._size > most:
             excess, oldest = self._size - most, self.batches.popleft()
             self._size -= min(excess, len(oldest))

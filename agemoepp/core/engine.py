@@ -121,7 +121,7 @@ class Engine:
         if self.population is not None:
             parents = self.population.X
             return offspring(parents, count or self.pop_size, self.space, self.preset.operators, self.rng)
-        X = self.space.sample(self.pop_size * (4 if self.space.discrete.all() else 1), self.rng)
+        X = self.space.sample(self.pop_size * (4 if self.space.plain.discrete.all() else 1), self.rng)
         return append_new(X[:0], X, self.pop_size)
 
     def tell(self, X: Floats, evaluation: Evaluation) -> Ints:
@@ -208,7 +208,7 @@ class Engine:
     def _violation(self, points: Points) -> Floats:
         if self.focus is None:
             return points.violation
-        return self.focus.penalised(points.X, points.F, points.violation)
+        return self.focus.violation(points)
 
 
 def _by_objectives(points: Points) -> Points:

@@ -1,10 +1,10 @@
 """Farthest-first seeding and k-means on single-precision columns, laid out so that the loops vectorise."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from agemoepp.core.arrays import Floats, Ints, Singles
+from agemoepp.core.compiled import fast_kernel, kernel
 
 
 def as_columns(Z: Floats) -> Singles:
@@ -12,7 +12,7 @@ def as_columns(Z: Floats) -> Singles:
     return np.ascontiguousarray(np.clip(Z, -1e9, 1e9).T, dtype=np.float32)
 
 
-@njit(cache=True, fastmath=True)
+@fast_kernel
 def _squared_distances(columns: Singles, centres: Singles, index: int, out: Singles) -> None:
     """Two objectives per pass, which halves the traffic to memory."""
     odd = len(columns) % 2
@@ -25,7 +25,7 @@ def _squared_distances(columns: Singles, centres: Singles, index: int, out: Sing
             out[i] += (first[i] - a) * (first[i] - a) + (second[i] - b) * (second[i] - b)
 
 
-@njit(cache=True)
+@kernel
 def _first_largest(bits: NDArray[np.int32]) -> int:
     top, place = np.int32(-1), np.int32(len(bits))
     for i in range(len(bits)):
@@ -35,7 +35,7 @@ def _first_largest(bits: NDArray[np.int32]) -> int:
     return int(place)
 
 
-@njit(cache=True, fastmath=True)
+@fast_kernel
 def farthest_first(columns: Singles, weights: Singles, seeds: Ints, count: int) -> tuple[Ints, Floats]:
     """`seeds`, then again and again the point with the largest weight times distance to those taken.
 
@@ -59,7 +59,7 @@ def farthest_first(columns: Singles, weights: Singles, seeds: Ints, count: int) 
     return order, merit
 
 
-@njit(cache=True, fastmath=True)
+@fast_kernel
 def nearest_centres(columns: Singles, centres: Singles) -> Ints:
     """For each point, the index of the nearest centre."""
     size = columns.shape[1]

@@ -130,4 +130,4 @@ def _depths(boxes: Floats, directions: Floats) -> Floats:
 
 def in_one_spot(points: Points, space: Space) -> bool:
     """Whether there are points, and they differ by less than `TINY` of each variable's range."""
-    return len(points) > 0 and bool((np.ptp(points.X, axis=0) <= TINY * (space.upper - space.lower)).all())
+    return len(points) > 0 and bool(np.ptp(space.to_unit(points.X), axis=0).max() < TINY)

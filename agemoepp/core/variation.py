@@ -10,7 +10,7 @@ from agemoepp.core.space import CHOICE, INTEGER, REAL, Space
 
 CROSSOVER_INDEX = 30.0
 MUTATION_INDEX = 20.0
-_ATTEMPTS = 10
+ATTEMPTS = 10
 
 
 class Operators(NamedTuple):
@@ -33,37 +33,51 @@ def offspring(parents: Floats, count: int, space: Space, operators: Operators, r
 
     There are fewer only when a small discrete space has little left to offer.
     """
-    known = parents
-    for _ in range(_ATTEMPTS):
+    known, genes, plain = parents, space.to_plain(parents), space.plain
+    for _ in range(ATTEMPTS):
         missing = len(parents) + count - len(known)
         if missing <= 0:
             break
-        pairs = missing // 2 + missing // 16 + 1  # a few spare, for the duplicates
-        children = _breed(parents, pairs, space.lower, space.upper, space.kinds, *operators, rng)
-        if space.repair is not None:
-            children = space.repair(children)
-        known = append_new(known, children, missing)
+        children = _breed(genes, pairs_for(missing), plain.lower, plain.upper, plain.kinds, *operators, rng)
+        known = append_new(known, repaired(children, space), missing)
     return known[len(parents) :]
 
 
-@kernel
+def pairs_for(children: int) -> int:
+    """How many pairs to breed, with a few spare for the duplicates."""
+    return children // 2 + children // 16 + 1
+
+
+def repaired(genes: Floats, space: Space) -> Floats:
+    """The valid points that rows of `space.plain` stand for."""
+    X = space.from_plain(genes)
+    return X if space.repair is None else space.repair(X)
+
+
 def append_new(known: Floats, rows: Floats, most: int) -> Floats:
     """`known`, followed by the first `most` of `rows` that repeat nothing before them."""
-    merged = np.concatenate((known, rows)) + 0.0
-    words = merged.view(np.uint64)
-    seen = {np.uint64(0)}
-    size = 0
-    for i in range(len(merged)):
+    return np.concatenate((known, rows.take(new_rows(known, rows, most), 0))) + 0.0
+
+
+@kernel
+def new_rows(known: Floats, rows: Floats, most: int) -> Ints:
+    """The first `most` of `rows` that repeat neither a row of `known` nor each other."""
+    words = (np.concatenate((known, rows)) + 0.0).view(np.uint64)
+    seen = np.zeros(2 * len(words) + 1, np.uint64)
+    new, size = np.empty(len(rows), np.int64), 0
+    for i in range(len(words)):
         digest = np.uint64(1)
-        for word in words[i]:
-            digest = (digest ^ word) * np.uint64(0x9E3779B97F4A7C15)
+        for j in range(words.shape[1]):
+            digest = (digest ^ words[i, j]) * np.uint64(0x9E3779B97F4A7C15)
             digest ^= digest >> np.uint64(29)
-        if i < len(known) or (digest not in seen and size < len(known) + most):
-            seen.add(digest)
-            for j in range(merged.shape[1]):
-                merged[size, j] = merged[i, j]
+        slot = np.int64(digest % np.uint64(len(seen)))
+        while seen[slot] != 0 and seen[slot] != digest:
+            slot = (slot + 1) % len(seen)
+        if seen[slot] == 0 and i >= len(known) and size < most:
+            new[size] = i - len(known)
             size += 1
-    return merged[:size]
+        seen[slot] = digest
+    return new[:size]
 
 
 @kernel
@@ -80,12 +94,17 @@ def _breed(
 ) -> Floats:
     children = np.empty((2 * pairs, parents.shape[1]))
     for i in range(2 * pairs):
-        # Parents are ordered best first, so the lower of two random rows wins the tournament.
-        winner = int(min(rng.random(), rng.random()) * len(parents))
+        winner = tournament(len(parents), rng)
         for j in range(parents.shape[1]):
             children[i, j] = parents[winner, j]
     vary(children, lower, upper, kinds, clip, leap, nudge, rng)
     return children
+
+
+@kernel
+def tournament(size: int, rng: np.random.Generator) -> int:
+    """Parents are ordered best first, so the lower of two random rows wins."""
+    return int(min(rng.random(), rng.random()) * size)
 
 
 @kernel
@@ -100,6 +119,12 @@ def vary(
     rng: np.random.Generator,
 ) -> None:
     """Turn each pair of rows into its two children, in place."""
+    cross(X, lower, upper, kinds, clip, rng)
+    mutate(X, lower, upper, kinds, leap, nudge, rng)
+
+
+@kernel
+def cross(X: Floats, lower: Floats, upper: Floats, kinds: Ints, clip: bool, rng: np.random.Generator) -> None:
     for i in range(0, len(X) - 1, 2):
         for j in range(X.shape[1]):
             if rng.random() >= 0.5:
@@ -117,6 +142,11 @@ def vary(
                     a, b = b, a
             X[i, j], X[i + 1, j] = min(max(a, lower[j]), upper[j]), min(max(b, lower[j]), upper[j])
 
+
+@kernel
+def mutate(
+    X: Floats, lower: Floats, upper: Floats, kinds: Ints, leap: float, nudge: float, rng: np.random.Generator
+) -> None:
     rate = min(0.5, 1 / X.shape[1])
     for i in range(len(X)):
         chosen = int(rng.random() * X.shape[1]) if nudge else -1
@@ -129,7 +159,7 @@ def vary(
                 step = np.copysign((upper[j] - lower[j]) * 10 ** (-2 - 3.5 * abs(u)), u)
                 X[i, j] = min(max(X[i, j] + step, lower[j]), upper[j])
             else:
-                X[i, j] = _mutate(X[i, j], lower[j], upper[j], kinds[j], rng.random() < leap, rng.random())
+                X[i, j] = _mutated(X[i, j], lower[j], upper[j], kinds[j], rng.random() < leap, rng.random())
 
 
 @kernel
@@ -150,7 +180,7 @@ def _spread(mass: float) -> float:
 
 
 @kernel
-def _mutate(x: float, low: float, high: float, kind: int, leap: bool, u: float) -> float:
+def _mutated(x: float, low: float, high: float, kind: int, leap: bool, u: float) -> float:
     """Another option for a choice; else polynomial mutation, which moves an integer by at least one."""
     width = high - low
     if kind == CHOICE:
