@@ -111,7 +111,7 @@ def _frame(generation: Generation, signs: Floats, ranges: Floats, axes: list[int
         solutions = centre = np.empty((0, len(scales)))
     else:
         verdict = verdict_of(generation)
-        caption = "Shape unknown." if verdict.quality == "unknown" else f"p = {geometry.p:.2f}: {verdict.shape}."
+        caption = f"p = {geometry.p:.2f}: {verdict.shape}."
         detail = verdict.sentence
         if verdict.bad:
             detail += " That is about the picture, not the solutions."

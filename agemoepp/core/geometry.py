@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
-from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.arrays import Floats
+from agemoepp.core.norms import central_point as central_point
+from agemoepp.core.norms import lp_norms as lp_norms
 
 MIN_P, MAX_P = 0.1, 20.0
 
@@ -18,7 +19,8 @@ class Geometry:
         p: Below 1 the front is convex, at 1 flat, above 1 concave.
         ideal: The corner that the surface curves around.
         scale: How far from `ideal` the surface meets each axis; negative for a maximised objective.
-        residual: Root mean square of the front's L_p norms minus 1. A perfect fit gives 0.
+        residual: The misfit, which is 0 for a perfect fit. From `fit_geometry` it is the root mean square gap, as
+            a share of the front's ranges; in a search's own estimate, that of the front's L_p norms minus 1.
         extremes: The front's extreme point for each objective, one per row.
         central: The front's point nearest to the diagonal.
         fallback: Whether the front was too small or odd to give p, so that 1 or a bound stands in.
@@ -39,6 +41,11 @@ class Geometry:
         """Each row's L_p norm: 1 on the surface, less on its better side."""
         return lp_norms(np.ascontiguousarray(self.normalise(F)), self.p)
 
+    def gaps(self, F: Floats, ranges: Floats) -> Floats:
+        """How far each row must move along the diagonal of `ranges` to reach the surface, as a share of them."""
+        varies = ranges != 0
+        return diagonal_gaps(self.normalise(F)[:, varies], np.abs(ranges / self.scale)[varies], self.p)
+
     def signed(self, signs: Floats) -> "Geometry":
         """The same surface for objectives multiplied by `signs`."""
         return Geometry(
@@ -52,40 +59,22 @@ class Geometry:
         )
 
 
-@njit(cache=True)
-def lp_norms(Z: Floats, p: float) -> Floats:
-    """Equation 4 for each row, safe from overflow.
-
-    >>> lp_norms(np.array([[3.0, 4.0]]), 2.0)
-    array([5.])
-    """
-    norms = np.zeros(len(Z))
-    for i in range(len(Z)):
-        largest = total = 0.0
-        for value in Z[i]:
-            largest = max(largest, abs(value))
-        if largest > 0:
-            for value in Z[i]:
-                total += (abs(value) / largest) ** p
-            norms[i] = largest * total ** (1 / p)
-    return norms
-
-
 def spans(shifted: Floats) -> Floats:
     """The largest value of each column, or 1 where that is 0."""
     largest = shifted.max(axis=0)
     return np.where(largest > 1e-300, largest, 1.0)
 
 
-@njit(cache=True)
-def central_point(Z: Floats, extremes: Ints) -> int:
-    """The row nearest to the diagonal, extreme points aside; -1 if there is no other row."""
-    off_diagonal = np.zeros(len(Z))
-    for i in range(len(Z)):
-        mean = Z[i].mean()
-        for value in Z[i]:
-            off_diagonal[i] += (value - mean) ** 2
-    for i in extremes:
-        off_diagonal[i] = np.inf
-    nearest = int(off_diagonal.argmin())
-    return nearest if off_diagonal[nearest] < np.inf else -1
+def diagonal_gaps(Z: Floats, diagonal: Floats, p: float | Floats, halvings: int = 30) -> Floats:
+    """The multiple of `diagonal`, from -1 to 1, by which each row lies behind the surface of norm 1.
+
+    Past the axes the surface goes on, since a negative value's power keeps its sign. Arguments broadcast.
+
+    >>> diagonal_gaps(np.array([[0.7, 0.9]]), np.ones(2), 2.0).round(6)
+    array([0.1])
+    """
+    gaps = np.zeros(Z.shape[:-1], Z.dtype)
+    for halving in range(1, halvings + 1):
+        moved = Z - gaps[..., None] * diagonal
+        gaps += np.sign(np.copysign(np.abs(moved) ** p, moved) @ np.ones(Z.shape[-1], Z.dtype) - 1) * 0.5**halving
+    return gaps

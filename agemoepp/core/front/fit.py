@@ -1,22 +1,20 @@
-"""Fitting an L_p surface to a whole front, and judging how well it describes that front."""
+"""Fitting an L_p surface to a whole front. Plain NumPy, so that `pick` starts quickly."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.geometry import MAX_P, MIN_P, Geometry, central_point, lp_norms, spans
-from agemoepp.core.spread import as_columns, farthest_first, nearest_centres
-from agemoepp.core.tuned.survival import axis_points, outermost_points, whole_front_exponent
+from agemoepp.core.geometry import MAX_P, MIN_P, Geometry, diagonal_gaps, spans
 from agemoepp.errors import InputError
 
 #: Larger fronts are fitted on an evenly strided sample of this many points.
 SAMPLE = 2000
 #: How far the fit may move the scale and the ideal from what the extreme values suggest: room for noise.
 _SCALE_ROOM, _IDEAL_ROOM = 0.15, 0.05
+#: A front is taken for an L_p surface with noise if four in five of its norms are this near to 1.
+_NOISE = 0.03
 
 
 def fit_geometry(F: ArrayLike) -> Geometry:
@@ -29,7 +27,7 @@ def fit_geometry(F: ArrayLike) -> Geometry:
     >>> round(fit_geometry(np.column_stack([5 + 3 * np.cos(angle), np.sin(angle)])).p, 3)
     2.0
     """
-    front = _checked(F)
+    front = finite_rows(F)
     ideal = front.min(axis=0)
     scale = spans(front - ideal)
     varies = front.max(axis=0) > ideal
@@ -40,14 +38,28 @@ def fit_geometry(F: ArrayLike) -> Geometry:
         p, shift, stretch = _fit(sample)
         ideal[varies] += shift * scale[varies]
         scale[varies] *= stretch
-        Z = np.maximum((front - ideal) / scale, 0)
-    corners = axis_points(Z)
-    residual = float(np.sqrt(np.mean(np.square(lp_norms(Z, p) - 1))))
+        Z = (front - ideal) / scale
+    squares = np.square(Z).sum(axis=1, keepdims=True)
+    corners = (np.sqrt(np.maximum(squares - Z**2, 0)) + 0.01 * Z).argmin(axis=0)
+    off_diagonal = Z.var(axis=1)
+    off_diagonal[corners] = np.inf
     fallback = not (fitted and MIN_P * 1.01 < p < MAX_P / 1.01)
-    return Geometry(p, ideal, scale, residual, front[corners], front[central_point(Z, corners)], fallback)
+    geometry = Geometry(p, ideal, scale, 0.0, front[corners], front[off_diagonal.argmin()], fallback)
+    gaps = geometry.gaps(front[:: -(-len(front) // SAMPLE)], np.ptp(front, axis=0))
+    return replace(geometry, residual=root_mean_square(gaps))
 
 
-def _checked(F: ArrayLike) -> Floats:
+def root_mean_square(values: Floats) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def shape_of(p: float) -> str:
+    if p < 0.9:
+        return "convex"
+    return "concave" if p > 1.1 else "flat"
+
+
+def finite_rows(F: ArrayLike) -> Floats:
     try:
         front = np.asarray(F, dtype=float)
     except (TypeError, ValueError):
@@ -59,29 +71,77 @@ def _checked(F: ArrayLike) -> Floats:
 
 def _fit(Z: Floats) -> tuple[float, Floats, Floats]:
     """p, the ideal point and the scale, for a front that spans the unit cube."""
-    width = Z.shape[1]
-    starts = [np.ones(width)]
+    starts = [np.ones(Z.shape[1])]
     # One stray point can stretch an axis, so a start that passes over such points is tried too.
-    trimmed = np.ones(width)
-    for _ in range(2):  # the first look is distorted by the very stretch
-        trimmed = np.maximum(Z[outermost_points(Z / trimmed), np.arange(width)], 1e-6)
-    if trimmed.min() < 1 - _SCALE_ROOM:
+    if (trimmed := _without_strays(Z)).min() < 1 - _SCALE_ROOM:
         starts.append(trimmed)
-    cost, p, ideal, scale = min((_fit_from(Z, scale, MIN_P, MAX_P) for scale in starts), key=lambda fit: fit[0])
-    # Where no surface fits, least squares drifts to a huge p, at which all norms are much alike.
-    anchor = whole_front_exponent(Z / starts[-1], SAMPLE)
-    if cost > 0.05 and not anchor / 1.5 < p < anchor * 1.5:
-        return _fit_from(Z, starts[-1], anchor / 1.5, anchor * 1.5)[1:]
-    return p, ideal, scale
+    cost, p, ideal, scale = min((_fit_from(Z, scale) for scale in starts), key=lambda fit: fit[0])
+    # Where no surface fits, these norms drift to a huge p, at which they are all much alike. Gaps do not.
+    if cost < _NOISE / max(1, p / 4) and (p < 1.1 or _gap(Z, p, ideal, scale) < _NOISE):
+        return p, ideal, scale
+    few = Z[np.unique(np.concatenate([np.arange(0, len(Z), len(Z) // 150 + 1), Z.argmax(axis=0)]))]
+    rival_p, rival_scale = _fit_gaps(few)
+    rival = (rival_p, np.zeros_like(ideal), rival_scale)
+    if cost < 3 * _NOISE and _gap(Z, p, ideal, scale) < 1.2 * _gap(Z, *rival):
+        return p, ideal, scale
+    return rival
 
 
-def _fit_from(Z: Floats, scale: Floats, least_p: float, most_p: float) -> tuple[float, float, Floats, Floats]:
+def _gap(Z: Floats, p: float, ideal: Floats, scale: Floats) -> float:
+    """The gap that four in five rows stay within."""
+    return float(np.quantile(np.abs(diagonal_gaps((Z[:: len(Z) // 300 + 1] - ideal) / scale, 1 / scale, p, 16)), 0.8))
+
+
+def _without_strays(Z: Floats) -> Floats:
+    """Each objective's largest value, passing over the few that lie far beyond all the rest."""
+    largest = -np.sort(-Z, axis=0)[: 3 + len(Z) // 50]
+    leaps = largest[1:] < (1 - _SCALE_ROOM) * largest[:-1]
+    past_last_leap = (leaps * np.arange(1, len(largest))[:, None]).max(axis=0)
+    return np.maximum(largest[past_last_leap, np.arange(Z.shape[1])], 1e-6)
+
+
+def _fit_gaps(Z: Floats) -> tuple[float, Floats]:
+    """The p and scale with the least gaps, for a front that is no L_p surface.
+
+    The scale is the ranges, unless another is clearly closer: a front whose ends lie off the axes would
+    otherwise pass for concave, whichever way it bulges.
+    """
+
+    def best(exponents: Floats, free: bool) -> tuple[float, float, Floats]:
+        scales = np.array([_scale_for(Z, p) if free else np.ones(Z.shape[1]) for p in exponents])[:, None]
+        gaps = diagonal_gaps(Z / scales, 1 / scales, exponents[:, None, None], 13)
+        errors = np.sqrt(np.square(gaps).mean(axis=1))
+        return float(errors.min()), float(exponents[errors.argmin()]), scales[errors.argmin(), 0]
+
+    fits = []
+    for free in (False, True):
+        fit = best(np.geomspace(MIN_P * 1.2, MAX_P / 2.5, 12), free)
+        for reach in (1.35, 1.04):
+            fit = best(np.clip(fit[1] * np.geomspace(1 / reach, reach, 9), MIN_P * 1.02, MAX_P), free)
+        fits.append(fit)
+    (ranged_error, ranged_p, _), (free_error, free_p, _) = fits
+    needed = 0.5 if shape_of(ranged_p) == shape_of(free_p) else 0.8
+    return fits[1][1:] if free_error < needed * ranged_error else fits[0][1:]
+
+
+def _scale_for(Z: Floats, p: float) -> Floats:
+    """Given p, the surface is linear in each axis's weight. The scales are kept alike, and near the ranges."""
+    powers = Z**p
+    even = powers.sum() / np.square(powers.sum(axis=1)).sum()
+    squares = powers.T @ powers
+    pull = 0.003 * squares.trace() / len(squares)
+    weights = np.linalg.solve(squares + pull * np.eye(len(squares)), powers.sum(axis=0) + pull * even)
+    return np.asarray(np.minimum(np.maximum(weights, 0.05 * even) ** (-1 / p), 3 * len(weights)))
+
+
+def _fit_from(Z: Floats, scale: Floats) -> tuple[float, float, Floats, Floats]:
     width = Z.shape[1]
-    p = min(np.geomspace(least_p, most_p, 17)[1:-1], key=lambda p: np.median(np.abs(lp_norms(Z / scale, p) - 1)))
+    few = Z[:: len(Z) // 200 + 1] / scale
+    p = min(np.geomspace(MIN_P, MAX_P, 17)[1:-1], key=lambda p: np.median(np.abs(np.linalg.norm(few, p, axis=1) - 1)))
     start = np.concatenate([[np.log(p)], np.zeros(2 * width)])
     room = np.full(width, _SCALE_ROOM)
-    lower = np.concatenate([[np.log(least_p)], -room, np.zeros(width)])
-    upper = np.concatenate([[np.log(most_p)], room, np.full(width, _IDEAL_ROOM)])
+    lower = np.concatenate([[np.log(MIN_P)], -room, np.zeros(width)])
+    upper = np.concatenate([[np.log(MAX_P)], room, np.full(width, _IDEAL_ROOM)])
     anchored, cost = _least_squares(Z / scale, start, lower, np.append(upper[: width + 1], np.zeros(width)))
     # Noise that is added to every value pushes each minimum past the true ideal point.
     start = np.append(anchored[: width + 1], np.full(width, _IDEAL_ROOM / 3))
@@ -113,87 +173,31 @@ def _least_squares(Z: Floats, theta: Floats, lower: Floats, upper: Floats) -> tu
     return theta, float(np.quantile(np.abs(residuals), 0.8))
 
 
-@njit(cache=True)
 def _residuals(Z: Floats, theta: Floats) -> tuple[Floats, Floats]:
     """Each row's log norm and its derivatives by `theta` = (log p, log scale, ideal)."""
-    size, width = Z.shape
-    p = np.exp(theta[0])
-    residuals, jacobian = np.empty(size), np.zeros((size, len(theta)))
-    gaps, logs, powers = np.empty(width), np.empty(width), np.empty(width)
-    for i in range(size):
-        for k in range(width):
-            gaps[k] = max(Z[i, k] - theta[1 + width + k], 1e-30)
-            logs[k] = np.log(gaps[k]) - theta[1 + k]
-            powers[k] = np.exp(min(max(p * logs[k], -200.0), 200.0))
-        total = powers.sum()
-        residuals[i] = np.log(total) / p
-        jacobian[i, 0] = -residuals[i]
-        for k in range(width):
-            share = powers[k] / total
-            jacobian[i, 0] += share * logs[k]
-            jacobian[i, 1 + k] = -share
-            jacobian[i, 1 + width + k] = -share / max(gaps[k], 1e-3)
-    return residuals, jacobian
+    p, (log_scale, ideal) = np.exp(theta[0]), theta[1:].reshape(2, -1)
+    distances = np.maximum(Z - ideal, 1e-30)
+    logs = np.log(distances) - log_scale
+    powers = np.exp(np.clip(p * logs, -200, 200))
+    totals = powers.sum(axis=1)
+    residuals, shares = np.log(totals) / p, powers / totals[:, None]
+    by_p = (shares * logs).sum(axis=1) - residuals
+    return residuals, np.column_stack([by_p, -shares, -shares / np.maximum(distances, 1e-3)])
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """A fit in plain words. `error` is how far the typical solution is off the surface, in scale units."""
-
     shape: str
-    quality: Literal["good", "rough", "poor", "partial", "unknown"]
     error: float
 
     @property
     def bad(self) -> bool:
-        return self.quality in ("poor", "partial")
+        return self.error > 0.05
 
     @property
     def sentence(self) -> str:
-        off = f"solutions lie {self.error:.1%} off it"
-        return {
-            "good": f"The surface fits well: {off}.",
-            "rough": f"The surface fits roughly: {off}.",
-            "poor": f"The surface describes this front badly: {off}.",
-            "partial": "The surface describes this front badly: the solutions cover only a curve or patches of it.",
-            "unknown": "There are too few different solutions to tell the front's shape.",
-        }[self.quality]
-
-
-def shape_of(p: float) -> str:
-    if p < 0.9:
-        return "convex"
-    return "concave" if p > 1.1 else "flat"
+        return f"The solutions lie {self.error:.1%} of their ranges off it."
 
 
 def judge(front: Floats, geometry: Geometry) -> Verdict:
-    """How well the surface describes `front`: the points must be near it, and also spread over it."""
-    p = geometry.p
-    shape = shape_of(p)
-    varies = np.ptp(front, axis=0) > 0
-    Z = np.clip(geometry.normalise(front[:: -(-len(front) // 400)])[:, varies], 0, 1e9)
-    if varies.sum() < 2 or len(Z) <= Z.shape[1]:
-        return Verdict(shape, "unknown", 0.0)
-    norms = np.maximum(lp_norms(np.ascontiguousarray(Z), p), 1e-9)
-    error = float(np.sqrt(np.mean(np.square(Z - Z / norms[:, None]).sum(axis=1))))
-    if error > 0.1:
-        return Verdict(shape, "poor", error)
-    if _bareness(Z / norms[:, None], p) > 1.6:
-        return Verdict(shape, "partial", error)
-    return Verdict(shape, "good" if error < 0.03 else "rough", error)
-
-
-def _bareness(points: Floats, p: float) -> float:
-    """How much farther the surface is from `points` than from as many spread evenly, or at random, on it."""
-    size = len(points)
-    scatter = np.random.default_rng(0).exponential(size=(300 + 6 * size, points.shape[1]))
-    scatter[300 + size :] **= 3  # reaches the edges too
-    scatter /= lp_norms(scatter, p)[:, None]
-    probes, pool = scatter[:300], scatter[300:]
-    even, _ = farthest_first(as_columns(pool), np.ones(len(pool), np.float32), np.zeros(1, np.int64), size)
-
-    def distance(rivals: Floats) -> float:
-        nearest = nearest_centres(as_columns(probes), as_columns(rivals))
-        return float(np.linalg.norm(probes - rivals[nearest], axis=1).mean())
-
-    return distance(points) / max(distance(pool[:size]), distance(pool[even]), 1e-12)
+    return Verdict(shape_of(geometry.p), root_mean_square(geometry.gaps(front, np.ptp(front, axis=0))))

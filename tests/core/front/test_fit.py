@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import agemoepp
-from agemoepp.core.front.fit import judge
+from agemoepp.core.front.fit import shape_of
 from agemoepp.core.front.indicators import Yardstick
 from tests.core.test_search import Formula
 
@@ -23,7 +23,8 @@ def test_p_is_recovered_at_any_offset_and_scale(p, n_obj):
     assert fitted.residual < 1e-3
 
     noisy = [Z * (1 + 0.01 * rng.normal(size=shape)) for shape in (Z.shape, (len(Z), 1))]
-    noisy += [Z + 0.01 * rng.normal(size=Z.shape)] * (p >= 1)
+    if p >= 1:
+        noisy.append(Z + 0.01 * rng.normal(size=Z.shape))
     for points in noisy:
         assert agemoepp.fit_geometry(points * scale + offset).p == pytest.approx(p, rel=0.05)
 
@@ -45,20 +46,18 @@ def test_what_is_no_front_is_refused(F):
         agemoepp.fit_geometry(F)
 
 
-@pytest.mark.parametrize(
-    ("name", "shape", "badly"),
-    [
-        ("dtlz1", "flat", False),
-        ("dtlz2", "concave", False),
-        ("convex_dtlz2", "convex", False),
-        ("dtlz5", "concave", True),
-        ("dtlz7", "concave", True),
-    ],
-)
-def test_the_verdict_names_the_shape_and_owns_up_to_a_bad_fit(name, shape, badly):
-    result = agemoepp.optimize(name)
-    verdict = judge(result.F, result.geometry)
-    assert (verdict.shape, "badly" in verdict.sentence) == (shape, badly)
+@pytest.mark.parametrize("n_obj", [2, 3, 5])
+@pytest.mark.parametrize(("p", "shape"), [(0.5, "concave"), (1, "flat"), (2, "convex"), (4, "convex")])
+def test_a_front_turned_inside_out_bulges_the_other_way(p, shape, n_obj):
+    assert shape_of(agemoepp.fit_geometry(1 - surface(p, n_obj, np.random.default_rng(0))).p) == shape
+
+
+@pytest.mark.parametrize("n_obj", [2, 3, 4])
+def test_long_tails_are_convex_and_their_error_is_bounded(n_obj):
+    logs = np.random.default_rng(0).normal(0, 3, (400, n_obj))
+    fitted = agemoepp.fit_geometry(np.exp(logs - logs.mean(axis=1, keepdims=True)))  # each row's product is 1
+    assert fitted.p < 0.5
+    assert fitted.residual < 0.02
 
 
 def test_indicators_agree_with_pymoo_and_with_geometry():
@@ -82,4 +81,4 @@ def test_a_front_that_no_surface_fits_does_not_get_an_absurd_p():
 
     result = agemoepp.optimize(Formula(objectives, n_var=10, n_obj=10), generations=60)
     assert result.geometry.p < 12
-    assert "badly" in judge(result.F, result.geometry).sentence
+    assert 0.02 < result.geometry.residual < 1

@@ -1,0 +1,212 @@
+"""The surface that hugs a front: up to six generalised L_p pieces, or the single-p surface where that will do."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.front.clusters import across, find_families, spread_out
+from agemoepp.core.front.fit import finite_rows, fit_geometry, root_mean_square
+from agemoepp.core.front.piece import Piece
+from agemoepp.core.front.splitting import divide, expected_error, has_pattern
+from agemoepp.core.geometry import Geometry
+from agemoepp.errors import InputError
+
+#: How many rows measure the error, show where the front lies, and shape the pieces, at most.
+_MEASURED, _KEPT, _FITTED = 5000, 1000, 300
+#: Root mean square gaps up to which one p is as good as exact, and a fit is good or rough.
+_EXACT, GOOD, ROUGH = 0.002, 0.02, 0.05
+Quality = Literal["good", "rough", "poor", "unknown"]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Takes objective values to the unit cube, with 0 the best. Constant objectives are left out."""
+
+    best: Floats
+    #: From the best to the worst value: negative for a maximised objective, and 0 for a constant one.
+    ranges: Floats
+
+    @property
+    def varies(self) -> Bools:
+        return np.asarray(self.ranges != 0)
+
+    def to_unit(self, F: Floats) -> Floats:
+        return np.asarray((F - self.best)[:, self.varies] / self.ranges[self.varies])
+
+    def from_unit(self, Z: Floats) -> Floats:
+        F = np.tile(self.best, (len(Z), 1))
+        F[:, self.varies] += Z * self.ranges[self.varies]
+        return F
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """Points in the unit cube with a number each. Any other point takes that of the nearest across the diagonal."""
+
+    points: Floats
+    labels: Ints
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(across(self.points))
+
+    def of(self, Z: Floats) -> Ints:
+        if not self.labels.any():
+            return np.zeros(len(Z), dtype=np.int64)
+        return np.asarray(self.labels[self._tree.query(across(Z))[1]])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Surface:
+    """A surface through a front. A row's gap is how far it must move along the diagonal of the front's ranges to
+    reach it, as a share of those ranges.
+
+    Attributes:
+        pieces: At most six. There is none if fewer than two objectives vary.
+        error: The root mean square gap of the fitted rows.
+        p: The exponent if one L_p surface describes the front, and otherwise None.
+        quality: "good", "rough", "poor" for a cloud, or "unknown" for a handful of rows.
+        single: The nearest surface with one p, as `fit_geometry` gives it.
+    """
+
+    pieces: tuple[Piece, ...]
+    error: float
+    p: float | None
+    quality: Quality
+    single: Geometry
+    frame: Frame
+    #: Which piece lies where, and a sample of the front with the family of each point.
+    regions: Labelled
+    families: Labelled
+
+    def __repr__(self) -> str:
+        return f"Surface(pieces={len(self.pieces)}, error={self.error:.2%}, quality={self.quality!r})"
+
+    @property
+    def fits(self) -> bool:
+        return self.quality in ("good", "rough")
+
+    @property
+    def family_count(self) -> int:
+        return int(self.families.labels.max()) + 1
+
+    def gaps(self, F: ArrayLike) -> Floats:
+        """Each row's gap: positive on the worse side of the surface, and NaN for a row that is not finite."""
+        Z = self.frame.to_unit(self._rows(F))
+        known = np.isfinite(Z).all(axis=1)
+        gaps = np.full(len(Z), np.nan)
+        gaps[known] = self.unit_gaps(Z[known])
+        return gaps
+
+    def project(self, F: ArrayLike) -> Floats:
+        """Each row of `F`, moved along the diagonal of the fitted ranges onto the surface."""
+        moved = self._rows(F) - self.gaps(F)[:, None] * self.frame.ranges
+        return moved.reshape(np.shape(F))
+
+    def unit_gaps(self, Z: Floats) -> Floats:
+        """The gaps of rows that are already in the unit cube."""
+        gaps, region = np.zeros(len(Z)), self.regions.of(Z)
+        for number, piece in enumerate(self.pieces):
+            gaps[region == number] = piece.gaps(Z[region == number])
+        return gaps
+
+    def signed(self, signs: Floats) -> "Surface":
+        """The same surface for objectives multiplied by `signs`."""
+        frame = Frame(self.frame.best * signs, self.frame.ranges * signs)
+        return replace(self, frame=frame, single=self.single.signed(signs))
+
+    def _rows(self, F: ArrayLike) -> Floats:
+        width = len(self.frame.best)
+        try:
+            rows = np.atleast_2d(np.asarray(F, dtype=float))
+        except (TypeError, ValueError):
+            raise InputError("F must hold numbers only, one column per objective.") from None
+        if rows.ndim != 2 or rows.shape[1] != width:
+            raise InputError(f"F must have one column per objective, and this surface has {width}.")
+        return rows
+
+
+def fit_surface(F: ArrayLike) -> Surface:
+    """Fit a generalised L_p surface, in as few pieces as it takes, to the rows of `F`.
+
+    `F` holds one non-dominated solution per row and one minimised objective per column. Rows that are not
+    finite are left out, and constant objectives take no part.
+
+    >>> x = np.linspace(0, 1, 50)
+    >>> surface = fit_surface(np.column_stack([x, 1 - x**3]))
+    >>> len(surface.pieces), surface.p, surface.project([0.6, 0.975]).round(2)
+    (1, None, array([0.5 , 0.88]))
+    """
+    front = finite_rows(F)
+    single, ranges = fit_geometry(front), np.ptp(front, axis=0)
+    frame = Frame(front.min(axis=0), np.where(ranges > 1e-14 * np.abs(front).max(axis=0), ranges, 0.0))
+    measured = frame.to_unit(_sample(front, _MEASURED))
+    if measured.shape[1] < 2:
+        nowhere = Labelled(measured[:1], np.zeros(1, dtype=np.int64))
+        return Surface((), 0.0, None, "unknown", single, frame, nowhere, nowhere)
+    Z = _sample(np.unique(measured, axis=0), _KEPT)
+    families = Labelled(Z, find_families(Z))
+    whole = Labelled(Z[:1], np.zeros(1, dtype=np.int64))
+    surface = Surface((_as_piece(single, frame),), 0.0, single.p, "unknown", single, frame, whole, families)
+    expected = root_mean_square(surface.unit_gaps(Z))
+    if len(Z) >= 2 * Z.shape[1] + 3:
+        if expected > _EXACT or not _has_usual_p(single):
+            surface, expected = _closer(surface, expected)
+        surface = replace(surface, quality=_quality(Z, surface.unit_gaps(Z), expected))
+    error = root_mean_square(surface.unit_gaps(measured))
+    if not surface.fits:
+        return replace(surface, error=error, p=None, families=whole)
+    return replace(surface, error=error)
+
+
+def _sample(Z: Floats, most: int) -> Floats:
+    """At most about `most` rows: the extremes, a third that reach into every corner, and the rest at random."""
+    if len(Z) <= most:
+        return Z
+    drawn = np.random.default_rng(0).permutation(len(Z))[:most]
+    if most < _MEASURED:
+        drawn = np.append(drawn[most // 3 :], spread_out(Z, most // 3))
+    return Z[np.unique(np.concatenate([drawn, Z.argmin(axis=0), Z.argmax(axis=0)]))]
+
+
+def _has_usual_p(geometry: Geometry) -> bool:
+    """A tiny p hugs the axes, where long tails put every row within a small gap of it whatever their shape."""
+    return not geometry.fallback and geometry.p > 0.2
+
+
+def _as_piece(geometry: Geometry, frame: Frame) -> Piece:
+    widths = geometry.scale[frame.varies] / frame.ranges[frame.varies]
+    ones = np.ones(len(widths))
+    return Piece(geometry.p * ones, ones, frame.to_unit(geometry.ideal[None])[0], widths, 1.0)
+
+
+def _closer(simple: Surface, error: float) -> tuple[Surface, float]:
+    """The generalised surface and its expected error, unless the `simple` one misses by noise alone."""
+    Z = _sample(simple.families.points, _FITTED)
+    parts = divide(Z, simple.families.of(Z))
+    expected = expected_error(parts)
+    patterned = has_pattern(Z, simple.unit_gaps(Z))
+    if error < (1.25 if patterned else 1.6) * expected and (error < GOOD or not patterned or error < expected):
+        return simple, error
+    labels = np.zeros(len(Z), dtype=np.int64)
+    for number, part in enumerate(parts):
+        labels[part.rows] = number
+    pieces = tuple(part.fitting.piece for part in parts)
+    return replace(simple, pieces=pieces, p=None, regions=Labelled(Z, labels)), expected
+
+
+def _quality(Z: Floats, gaps: Floats, expected: float) -> Quality:
+    """A cloud is about as thick along the diagonal as it is wide, however small a long tail makes both."""
+    thickness = np.median(np.abs(gaps)) * np.sqrt(Z.shape[1])
+    widths = np.median(np.abs(Z - np.median(Z, axis=0)), axis=0)
+    few = Z[:: len(Z) // 200 + 1]
+    beaten = (few[:, None] > few).all(axis=2).any(axis=1).mean()
+    is_cloud = thickness > 0.55 * widths.mean() or (beaten > 0.3 and thickness > 0.4 * widths.min())
+    if expected > ROUGH or (is_cloud and (expected > GOOD or beaten > 0.3)):
+        return "poor"
+    return "good" if expected <= GOOD else "rough"
