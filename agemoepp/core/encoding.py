@@ -91,4 +91,5 @@ def as_evaluation(F: Any, G: Any, H: Any) -> Evaluation:
     """pymoo's values, with each equality constraint turned into two inequalities."""
     F = np.array(F, dtype=float)
     G, H = (np.asarray(part, dtype=float).reshape(len(F), -1) for part in (G, H))
-    return Evaluation(F, np.hstack([G, H - EQUALITY_TOLERANCE, -H - EQUALITY_TOLERANCE]))
+    gaps = H / EQUALITY_TOLERANCE if H.shape[1] else None
+    return Evaluation(F, np.hstack([G, H - EQUALITY_TOLERANCE, -H - EQUALITY_TOLERANCE]), H=gaps)

@@ -14,6 +14,8 @@ from agemoepp.core.arrays import Floats, Ints
 
 #: Kept at most: columns of numbers, columns of text, and characters of a name or a text.
 MAX_NUMBERS, MAX_TEXTS, MAX_LENGTH = 200, 20, 300
+#: A vector with more elements is a curve or a mesh, not a few outputs, and is not kept.
+MAX_ELEMENTS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,8 @@ class Outputs:
     @staticmethod
     def of_one(values: Mapping[str, float | str]) -> "Outputs":
         """The outputs of a single solution."""
+        if not values:
+            return NO_OUTPUTS
         numbers = {name[:MAX_LENGTH]: value for name, value in values.items() if not isinstance(value, str)}
         texts = {name[:MAX_LENGTH]: value[:MAX_LENGTH] for name, value in values.items() if isinstance(value, str)}
         return Outputs(

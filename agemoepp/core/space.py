@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Space:
     steps: Floats | None = None
     #: Which variables are searched evenly over their decades. Their `lower` must be above 0.
     logs: Bools | None = None
+    #: If formulas state a nonlinear equality: a cheap way to `Evaluation.H`, for any points within the bounds.
+    gaps: Callable[[Floats], Floats] | None = None
 
     @cached_property
     def discrete(self) -> Bools:
@@ -95,11 +97,10 @@ class Space:
         if self.discrete.any():
             whole = self.discrete & (self.spacing == 1)
             X = np.where(whole, np.rint(X) + 0.0, X)  # adding zero turns -0.0 into 0.0
-        if self._decimals:
+        if self.steps is not None and self.steps.any():
             X = np.array(X, dtype=float)
-            for j, decimals in self._decimals.items():
-                values = self.lower[j] + np.rint((X[:, j] - self.lower[j]) / self.spacing[j]) * self.spacing[j]
-                X[:, j] = (np.round(values, decimals) if decimals <= 22 else values) + 0.0
+            for j in np.flatnonzero(self.steps):
+                X[:, j] = on_steps(X[:, j], self.lower[j], self.steps[j])
         return X
 
     def settle(self, X: Floats) -> Floats:
@@ -121,18 +122,20 @@ class Space:
         return not (self._logs.any() or self._counted.any())
 
     @cached_property
-    def _decimals(self) -> dict[int, int]:
-        """For each column with a step, how many decimals its values have: 0.1 + 0.2 must give 0.3."""
-        columns = [] if self.steps is None else np.flatnonzero(self.steps > 0).tolist()
-        return {j: max(decimals_of(self.lower[j]), decimals_of(self.spacing[j])) for j in columns}
-
-    @cached_property
     def _cube(self) -> tuple[Floats, Floats]:
         plain = self.plain
         margin = 0.5 * plain.discrete
         return plain.lower - margin, plain.upper - plain.lower + 2 * margin
 
 
+def on_steps(values: Floats, start: float, step: float) -> Floats:
+    """The nearest of `start` plus whole steps, as one would write them: 0.1 and a step of 0.2 give exactly 0.3."""
+    values = start + np.rint((values - start) / step) * step
+    decimals = max(decimals_of(start), decimals_of(step))
+    return (np.round(values, decimals) if decimals <= 22 else values) + 0.0
+
+
+@lru_cache(maxsize=4096)
 def decimals_of(value: float) -> int:
     """How many digits follow the point when a number is written as briefly as it can be."""
     return max(0, -int(Decimal(repr(float(value))).normalize().as_tuple().exponent))
@@ -146,14 +149,20 @@ class Evaluation:
     G: Floats
     failures: tuple[str, ...] = ()
     outputs: Outputs = NO_OUTPUTS
+    #: The signed gap of each equality among the constraints, in tolerances: met from -1 to 1. `G` covers them too.
+    H: Floats | None = None
 
     @staticmethod
     def join(parts: "list[Evaluation]") -> "Evaluation":
+        H = None
+        if width := max(0 if part.H is None else part.H.shape[1] for part in parts):
+            H = np.vstack([np.full((len(part.F), width), np.nan) if part.H is None else part.H for part in parts])
         return Evaluation(
             np.vstack([part.F for part in parts]),
             np.vstack([part.G for part in parts]),
             tuple(reason for part in parts for reason in part.failures),
             Outputs.join([part.outputs for part in parts], [len(part.F) for part in parts]),
+            H,
         )
 
     def violation(self) -> Floats:

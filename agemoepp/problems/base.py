@@ -1,6 +1,6 @@
 """The class that every problem of this package derives from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,10 @@ class Problem(PymooProblem):
     def with_outputs(self, points: Points) -> Points:
         """Points that were stored without outputs, with them if working them out costs nothing."""
         return points
+
+    def constraint_values(self, columns: Mapping[str, Any]) -> dict[int, Floats]:
+        """Those columns of `G` that follow from a table of what the problem's code returned, by their place."""
+        return {}
 
     def true_front(self) -> Floats | None:
         """A dense sample of the true front, where it is known."""

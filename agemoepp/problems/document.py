@@ -9,7 +9,8 @@ from agemoepp.errors import InputError
 from agemoepp.problems.formula.tokens import canonical
 from agemoepp.text import check_size, listing, suggestion, unfenced
 
-FORMAT = 1
+#: Format 2 added `step` and `scale`.
+FORMAT = 2
 MAX_BYTES = 1_000_000
 SECTIONS = ("constants", "variables", "definitions", "objectives", "constraints")
 
@@ -28,8 +29,10 @@ def read_document(text: str) -> dict[str, Any]:
     except (RecursionError, ValueError):
         raise InputError("The file nests too deeply, or holds a number that is too long.") from None
     version = document.get("format", FORMAT)
-    if str(version) != str(FORMAT):
-        raise InputError(f"The file has format {version!r}, and this version reads format {FORMAT}. Upgrade agemoepp.")
+    if str(version) not in map(str, range(1, FORMAT + 1)):
+        raise InputError(
+            f"The file has format {version!r}, and this version reads formats up to {FORMAT}. Upgrade agemoepp."
+        )
     document = checked_keys(document, ("format", "name", "description", *SECTIONS), "The file")
     for section in SECTIONS:
         if not isinstance(document.setdefault(section, {}), dict):

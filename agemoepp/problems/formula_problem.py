@@ -1,54 +1,61 @@
 """A problem defined by a problem file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from agemoepp.core.arrays import Floats
+from agemoepp.core.outputs import Outputs
+from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
-from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
-from agemoepp.problems.catalogue import MAX_VARIABLES
-from agemoepp.problems.document import SECTIONS, checked_keys, read_document
-from agemoepp.problems.formula.compiler import MAX_VECTOR, Compiler, Value
-from agemoepp.problems.formula.constraints import Linear, compile_constraint
-from agemoepp.problems.formula.syntax import Node, parse
-from agemoepp.problems.formula.tokens import FormulaError, canonical, is_name
+from agemoepp.problems.document import read_document
+from agemoepp.problems.formula.compiler import Value
+from agemoepp.problems.formula.constraints import Linear
+from agemoepp.problems.formula_builder import Builder
 from agemoepp.problems.repair import LinearRepair
-from agemoepp.problems.schema import Objective, Schema, Source, Variable
-from agemoepp.problems.variables import declare, plain_numbers
+from agemoepp.problems.schema import Schema, Source
 
-MAX_OBJECTIVES, MAX_CONSTRAINTS, MAX_ENTRIES = 30, 500, 5000
 _NUMBERS_AT_ONCE = 20_000_000
+#: The search is guided onto equalities up to this many elements. Any others are met by selection alone.
+_MAX_GAPS = 200
 
 
 class FormulaProblem(Problem):
     def __init__(self, text: str, name: str = "Untitled") -> None:
         document = read_document(text)
-        built = _Builder(document)
+        built = Builder(document)
         self._program = built.compiler.program
-        self._outputs = [value.slot for value in (*built.goals, *built.violations)]
+        kept = [column for _, columns in built.definitions for column in columns]
         schema = Schema(
             name=str(document.get("name", "")).strip() or name,
             description=str(document.get("description", "")).strip(),
             variables=tuple(built.variables),
             objectives=tuple(built.objectives),
             constraints=tuple(document["constraints"]),
+            outputs=(*kept, *built.margins),
         )
+        self._kept = tuple(column.name for column in kept)
+        self._differences: list[Value] = []
+        tolerances: list[float] = []
+        for difference, tolerance in built.required.equalities:
+            if len(tolerances) + (difference.size or 1) <= _MAX_GAPS:
+                self._differences.append(difference)
+                tolerances += [tolerance or 1e-12] * (difference.size or 1)
+        self._tolerances = np.array(tolerances)
+        self._wanted = [*built.goals, *built.violations, *(value for value, _ in built.definitions), *self._differences]
         self._maximised = [i for i, objective in enumerate(schema.objectives) if objective.maximize]
         super().__init__(schema, Source(kind="toml", name=schema.name, text=text))
-        self.space = replace(self.space, repair=self._linear_repair(built.linear))
+        gaps = None if all(difference.linear for difference in self._differences) else self._gaps
+        self.space = replace(self.space, repair=self._linear_repair(built.required.linear), gaps=gaps)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FormulaProblem, (self.source.text, self.source.name)
 
     def compute(self, X: Floats) -> Evaluation:
-        values = self._slots(X, self._outputs)
+        rows, judged = self._rows(X, self._wanted), self.n_obj + self.n_ieq_constr
+        values, differences = rows[:judged], rows[judged + len(self._kept) :]
         for row in self._maximised:
             values[row] *= -1
         failures: list[str] = []
@@ -56,188 +63,46 @@ class FormulaProblem(Problem):
             names = [objective.name for objective in self.schema.objectives] + list(self.schema.constraints)
             broken = ~np.isfinite(values)
             failures = [f"'{names[i]}' gave NaN or infinity" for i in broken.argmax(axis=0)[broken.any(axis=0)]]
-        return Evaluation(values[: self.n_obj].T, values[self.n_obj :].T, tuple(failures))
+        outputs = Outputs.of_numbers(self._kept, rows[judged : judged + len(self._kept)].T)
+        H = self._in_tolerances(differences) if len(differences) else None
+        return Evaluation(values[: self.n_obj].T, values[self.n_obj :].T, tuple(failures), outputs, H)
 
-    def _slots(self, X: Floats, wanted: list[int]) -> Floats:
-        values = np.empty((len(wanted), len(X)))
+    def with_outputs(self, points: Points) -> Points:
+        return replace(points, outputs=self.compute(points.X).outputs)
+
+    def _gaps(self, X: Floats) -> Floats:
+        return self._in_tolerances(self._rows(X, self._differences))
+
+    def _in_tolerances(self, differences: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            gaps = differences.T / self._tolerances
+        return np.where(np.isfinite(gaps), gaps, np.nan)
+
+    def _rows(self, X: Floats, wanted: list[Value]) -> Floats:
+        """One row for each wanted number or element of a vector, and one column for each point."""
+        values = np.empty((sum(value.size or 1 for value in wanted), len(X)))
         batch = max(1, _NUMBERS_AT_ONCE // (self._program.work + 1))
         with np.errstate(all="ignore"):
             for start in range(0, len(X), batch):
-                slots = self._program.run(X[start : start + batch])
-                for row, slot in enumerate(wanted):
-                    values[row, start : start + batch] = slots[slot]
+                slots, row = self._program.run(X[start : start + batch]), 0
+                for value in wanted:
+                    values[row : row + (value.size or 1), start : start + batch] = slots[value.slot]
+                    row += value.size or 1
         return values
 
     def _linear_repair(self, parts: list[Linear]) -> LinearRepair | None:
         if not parts:
             return None
         probes = np.vstack([np.zeros(self.n_var), np.eye(self.n_var)])
-        values = self._slots(probes, [part.difference.slot for part in parts])
+        values = self._rows(probes, [part.difference for part in parts])
         # A second, longer step keeps a small weight from drowning in a large constant.
         stride = 2.0 ** np.ceil(np.log2(1 + np.abs(np.nan_to_num(values[:, 0])).max()))
         with np.errstate(all="ignore"):
-            far = self._slots(probes[1:] * stride, [part.difference.slot for part in parts])
+            far = self._rows(probes[1:] * stride, [part.difference for part in parts])
             weights, highest = (far - values[:, :1]) / stride, -values[:, 0]
         lowest = np.where([part.tolerance is None for part in parts], -np.inf, highest)
         shared = (np.count_nonzero(weights, axis=1) > 1) | (lowest == highest)
         shared &= np.isfinite(weights).all(axis=1)
         if not shared.any():
             return None
-        space = self.space
-        return LinearRepair(weights[shared], lowest[shared], highest[shared], space.lower, space.upper, space.discrete)
-
-
-@contextmanager
-def _pointing_at(owner: str, formula: str) -> Iterator[None]:
-    """Turn a mistake in a formula into a message that shows the place."""
-    try:
-        yield
-    except FormulaError as error:
-        start = max(0, error.position - 50)
-        excerpt = "".join(" " if c.isspace() else c for c in formula[start : error.position + 30])
-        caret = " " * (error.position - start) + "^"
-        raise InputError(f"{owner}, character {error.position + 1}: {error}\n{excerpt}\n{caret}") from None
-
-
-class _Builder:
-    """Compiles the sections of a document, each formula after those it uses."""
-
-    def __init__(self, document: dict[str, Any]) -> None:
-        self.compiler = Compiler()
-        self.variables: list[Variable] = []
-        self.objectives: list[Objective] = []
-        self.violations: list[Value] = []
-        self.linear: list[Linear] = []
-        self._check_names(document)
-
-        formulas = {}
-        for name, entry in document["constants"].items():
-            owner = f"Constant '{name}'"
-            value = _entry(entry, "value", ("unit",), owner)["value"]
-            if isinstance(value, str):
-                formulas[name] = (owner, value)
-            else:
-                self.compiler.scope[name] = self._constant(value, owner)
-        self._define(formulas)
-        for name, entry in document["variables"].items():
-            self._add_variable(name, entry)
-
-        formulas = {name: self._objective(name, entry) for name, entry in document["objectives"].items()}
-        for name, entry in document["definitions"].items():
-            owner = f"Definition '{name}'"
-            formulas[name] = (owner, _entry(entry, "formula", ("unit",), owner)["formula"])
-        self._define(formulas)
-        self.goals = [self.compiler.scope[objective.name] for objective in self.objectives]
-        for objective, goal in zip(self.objectives, self.goals, strict=True):
-            if goal.size:
-                raise InputError(f"Objective '{objective.name}' is a vector. Make it one number, as with sum().")
-        for name, entry in document["constraints"].items():
-            self._add_constraint(name, entry)
-
-    def _check_names(self, document: dict[str, Any]) -> None:
-        for section, fewest, most in (
-            ("variables", 1, MAX_VARIABLES), ("objectives", 1, MAX_OBJECTIVES), ("constraints", 0, MAX_CONSTRAINTS),
-            ("constants", 0, MAX_ENTRIES), ("definitions", 0, MAX_ENTRIES),
-        ):  # fmt: skip
-            if len(document[section]) < fewest:
-                raise InputError(f"The problem has no {section}: add at least one.")
-            if len(document[section]) > most:
-                raise InputError(f"A problem may have at most {most:,} {section}.")
-        for section in SECTIONS[:-1]:
-            for name, entry in document[section].items():
-                # An objective may take the name of the definition it stands for: cost = { minimize = "cost" }.
-                repeats = section == "objectives" and isinstance(entry, dict) and name in entry.values()
-                if repeats and name in document["definitions"]:
-                    continue
-                if name in self.compiler.known:
-                    raise InputError(f"The name '{name}' is used twice. Rename it under {section}.")
-                if not name.strip() or len(name) > 100 or not (is_name(name) or section == "objectives"):
-                    raise InputError(
-                        f"'{name[:100]}' cannot be used in formulas. Names are up to 100 letters, digits "
-                        "and _, and start with a letter."
-                    )
-                self.compiler.known.add(name)
-
-    def _constant(self, value: Any, owner: str) -> Value:
-        numbers = self._numbers(value, owner)
-        if len(numbers) > MAX_VECTOR:
-            raise InputError(f"{owner} may have at most {MAX_VECTOR:,} elements.")
-        return self.compiler.program.constant(numbers if isinstance(value, list) else numbers[0])
-
-    def _numbers(self, written: Any, owner: str) -> list[float]:
-        if isinstance(written, list) and any(isinstance(item, str) for item in written):
-            written = "[" + ", ".join(map(str, written)) + "]"
-        if not isinstance(written, str):
-            return plain_numbers(written, owner)
-        with _pointing_at(owner, canonical(written)):
-            value = self.compiler.number(parse(canonical(written)))
-        if not value.constant:
-            raise InputError(f"{owner} must not depend on a variable.")
-        return np.ravel(self.compiler.program.slots[value.slot]).tolist()
-
-    def _add_variable(self, name: str, entry: Any) -> None:
-        declared = declare(name, entry, self._numbers)
-        start = len(self.variables)
-        self.variables += declared.columns
-        if len(self.variables) > MAX_VARIABLES:
-            raise InputError(f"A problem may have at most {MAX_VARIABLES:,} variables, counting each element.")
-        rows = slice(start, len(self.variables)) if declared.size else start
-        with _pointing_at(f"Variable '{name}'", name):
-            value = self.compiler.program.add(itemgetter(rows), [self.compiler.program.columns], declared.size, 0)
-        options = declared.columns[0].choices
-        self.compiler.scope[name] = replace(
-            value, linear=not options, options=options, properties=declared.properties, labels=declared.labels
-        )
-
-    def _objective(self, name: str, entry: Any) -> tuple[str, Any]:
-        owner = f"Objective '{name}'"
-        entry = (
-            checked_keys(entry, ("minimize", "maximize", "unit", "description"), owner)
-            if isinstance(entry, dict)
-            else {}
-        )
-        if ("minimize" in entry) == ("maximize" in entry):
-            raise InputError(f'{owner} needs one direction, as in {name} = {{ minimize = "..." }} or maximize.')
-        texts = {key: str(entry.get(key, "")) for key in ("unit", "description")}
-        self.objectives.append(Objective(name=name, maximize="maximize" in entry, **texts))
-        return owner, entry.get("minimize", entry.get("maximize"))
-
-    def _define(self, formulas: dict[str, tuple[str, Any]]) -> None:
-        parsed = {name: _parsed(owner, formula) for name, (owner, formula) in formulas.items()}
-        needs = {name: [used for used in node.names() if used in parsed] for name, (_, node) in parsed.items()}
-        try:
-            order = list(TopologicalSorter(needs).static_order())
-        except CycleError as error:
-            circle = " → ".join(reversed(error.args[1]))
-            raise InputError(f"These definitions are circular, each needing the next: {circle}.") from None
-        for name in order:
-            with _pointing_at(formulas[name][0], parsed[name][0]):
-                self.compiler.scope[name] = self.compiler.number(parsed[name][1])
-
-    def _add_constraint(self, name: str, entry: Any) -> None:
-        owner = f"Constraint '{name}'"
-        entry = _entry(entry, "formula", ("tolerance", "unit"), owner)
-        tolerance = self._numbers(entry["tolerance"], f"{owner}: its tolerance")[0] if "tolerance" in entry else None
-        if tolerance is not None and tolerance < 0:
-            raise InputError(f"{owner}: its tolerance must be 0 or more.")
-        formula, node = _parsed(owner, entry["formula"])
-        with _pointing_at(owner, formula):
-            violation, linear = compile_constraint(self.compiler, node, tolerance)
-        self.violations.append(violation)
-        self.linear += linear
-
-
-def _entry(entry: Any, main: str, extras: tuple[str, ...], owner: str) -> dict[str, Any]:
-    """An entry in its long form, whether it was written as a table or as just its `main` part."""
-    if not isinstance(entry, dict):
-        return {main: entry}
-    entry = checked_keys(entry, (main, *extras, "description"), owner)
-    if main not in entry:
-        raise InputError(f"{owner} needs a {main}.")
-    return entry
-
-
-def _parsed(owner: str, formula: Any) -> tuple[str, Node]:
-    text = canonical(str(formula))
-    with _pointing_at(owner, text):
-        return text, parse(text)
+        return LinearRepair(weights[shared], lowest[shared], highest[shared], self.space)

@@ -6,6 +6,8 @@ import sys
 import traceback
 import types
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +16,17 @@ from pymoo.core.problem import Problem as PymooProblem
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.encoding import Encoding, as_evaluation
+from agemoepp.core.outputs import Outputs
+from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.errors import InputError, describe_error
 from agemoepp.problems.base import Problem
+from agemoepp.problems.neighbours import surroundings_of
+from agemoepp.problems.returned import AtMostZero, Rule, flattened, from_cell, gaps, is_truth, named, one_number, rule_for
 from agemoepp.problems.schema import Objective, Schema, Source, Variable
 from agemoepp.problems.variables import declare
+
+_PYMOO_KEYS = ("F", "G", "H", "dF", "dG", "dH", "ddF", "ddG", "ddH")
 
 
 class CodeProblem(Problem):
@@ -26,21 +34,35 @@ class CodeProblem(Problem):
 
     #: Whether `_compute` may be given many solutions at once.
     vectorised = False
+    #: What the last constraints require of the values of the same names.
+    _rules: Mapping[str, Rule]
 
     def _compute(self, X: Floats) -> Evaluation:
         raise NotImplementedError
 
     def compute(self, X: Floats) -> Evaluation:
+        with surroundings_of(self.source.name) if self.source.kind == "python" else nullcontext():
+            return self._guarded(X)
+
+    def _guarded(self, X: Floats) -> Evaluation:
         if len(X) > 1 and not self.vectorised:
-            return Evaluation.join([self.compute(x[None]) for x in X])
+            return Evaluation.join([self._guarded(x[None]) for x in X])
         try:
             evaluation = self._compute(X.copy())
         except (Exception, SystemExit) as error:
             if len(X) > 1:
-                return Evaluation.join([self.compute(x[None]) for x in X])
+                return Evaluation.join([self._guarded(x[None]) for x in X])
             return self.failure(describe_error(error))
         failed = int(np.isinf(evaluation.violation()).sum())
-        return Evaluation(evaluation.F, evaluation.G, ("the result was NaN or infinity",) * failed)
+        return replace(evaluation, failures=("the result was NaN or infinity",) * failed) if failed else evaluation
+
+    def constraint_values(self, columns: Mapping[str, Any]) -> dict[int, Floats]:
+        first = self.n_ieq_constr - len(self._rules)
+        return {
+            place: np.array([from_cell(rule, name, cell) for cell in columns[name]], dtype=float)
+            for place, (name, rule) in enumerate(self._rules.items(), first)
+            if name in columns
+        }
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         if self.source.kind == "python":
@@ -67,6 +89,7 @@ class WrappedProblem(CodeProblem):
                 titles, self._encoding.options, space.discrete, space.lower, space.upper, strict=True
             )
         )
+        self._rules = _stated_rules(names.get("constraints"))
         equalities = [f"h{i + 1} {side}" for side in ("<= 0", ">= 0") for i in range(inner.n_eq_constr)]
         schema = Schema(
             name=type(inner).__name__,
@@ -74,7 +97,7 @@ class WrappedProblem(CodeProblem):
             objectives=tuple(
                 Objective(name=n) for n in _names(names.get("objectives"), "f", inner.n_obj, "objectives")
             ),
-            constraints=(*(f"g{i + 1}" for i in range(inner.n_ieq_constr)), *equalities),
+            constraints=(*(f"g{i + 1}" for i in range(inner.n_ieq_constr)), *equalities, *self._rules),
         )
         super().__init__(schema, source or Source(kind="opaque", name=schema.name))
         # A file's problem always sees one solution at a time, so that workers cannot change its rounding.
@@ -84,7 +107,23 @@ class WrappedProblem(CodeProblem):
         return self._encoding.decode(X)
 
     def _compute(self, X: Floats) -> Evaluation:
-        return as_evaluation(*self._inner.evaluate(self.native(X), return_values_of=["F", "G", "H"]))
+        out = self._inner.evaluate(self.native(X), return_values_of=["F", "G", "H"], return_as_dictionary=True)
+        evaluation = as_evaluation(out["F"], out["G"], out["H"])
+        extras = {
+            key: values for key, values in out.items() if key not in _PYMOO_KEYS and np.shape(values)[:1] == (len(X),)
+        }
+        if not extras and not self._rules:
+            return evaluation
+        rows = [{key: values[row] for key, values in extras.items()} for row in range(len(X))]
+        outputs = Outputs.join([Outputs.of_one(flattened(row)) for row in rows], [1] * len(X))
+        if not self._rules:
+            return replace(evaluation, outputs=outputs)
+        # Only a file states rules, and its problem sees one solution at a time.
+        goals = dict(zip((goal.name for goal in self.schema.objectives), evaluation.F[0], strict=True))
+        values = named(goals | rows[0], list(self._rules))
+        G = [*evaluation.G[0], *(rule.violation(name, values[name]) for name, rule in self._rules.items())]
+        H = [*(() if evaluation.H is None else evaluation.H[0]), *gaps(self._rules, values)]
+        return Evaluation(evaluation.F, np.array([G]), (), outputs, np.array([H]) if H else None)
 
 
 class FunctionProblem(CodeProblem):
@@ -102,6 +141,14 @@ class FunctionProblem(CodeProblem):
         entries = {str(name): _as_entry(bound) for name, bound in bounds.items()}
         self._declared = {name: declare(name, entry) for name, entry in entries.items()}
         self._options = {name: list(entry.get("choices", ())) for name, entry in entries.items()}
+        constraints = names.get("constraints", ())
+        if isinstance(constraints, str):
+            constraints = [constraints]
+        self._listed = not isinstance(constraints, Mapping)
+        if self._listed:
+            self._rules = dict.fromkeys(map(str, constraints), AtMostZero())
+        else:
+            self._rules = {str(name): rule_for(str(name), stated) for name, stated in constraints.items()}
         schema = Schema(
             name=str(names.get("name", Path(source.name).stem)),
             variables=tuple(column for declared in self._declared.values() for column in declared.columns),
@@ -109,7 +156,7 @@ class FunctionProblem(CodeProblem):
                 Objective(name=str(name), maximize=direction[:3].lower() == "max")
                 for name, direction in objectives.items()
             ),
-            constraints=tuple(map(str, names.get("constraints", ()))),
+            constraints=tuple(self._rules),
         )
         super().__init__(schema, source)
         self._function = function
@@ -130,13 +177,41 @@ class FunctionProblem(CodeProblem):
             result = self._function(**arguments)
         else:
             result = self._function(list(arguments.values()) if any(self._options.values()) else X[0])
-        names = [objective.name for objective in self.schema.objectives] + list(self.schema.constraints)
-        if isinstance(result, Mapping):
-            result = [result[name] for name in names]
-        outputs = np.hstack(list(result) if np.iterable(result) else [result]).astype(float)
-        if len(outputs) != len(names):
-            raise ValueError(f"the function returned {len(outputs)} values, not {len(names)} ({', '.join(names)})")
-        return Evaluation(outputs[None, : self.n_obj] * self.schema.signs, outputs[None, self.n_obj :])
+        return self._judged(result)
+
+    def _judged(self, result: Any) -> Evaluation:
+        goals, constraints = [objective.name for objective in self.schema.objectives], self.schema.constraints
+        values = named(result, list(dict.fromkeys([*goals, *constraints])))
+        F = [one_number(name, values[name]) for name in goals]
+        others = {name: value for name, value in values.items() if name not in goals}
+        G = [rule.violation(name, values[name]) for name, rule in self._rules.items()]
+        if self._listed:
+            # A number is all in its margin. True or False is kept, and is what `notices` looks for.
+            others = {name: value for name, value in others.items() if name not in constraints or is_truth(value)}
+        H = gaps(self._rules, values)
+        outputs = Outputs.of_one(flattened(others))
+        return Evaluation(np.array([F]) * self.schema.signs, np.array([G]), (), outputs, np.array([H]) if H else None)
+
+    def notices(self, points: Points) -> tuple[str, ...]:
+        if not self._listed:
+            return ()
+        truths = [name for name in self.schema.constraints if name in points.outputs.numbers.names]
+        form = ", ".join(f'"{name}": ' + ("True" if name in truths else '"<= 0"') for name in self.schema.constraints)
+        return tuple(
+            f"Constraint '{name}' is True or False, and in a list of constraints True counts as broken: "
+            f"only solutions where it is False were accepted. If it must be True, write constraints = {{{form}}}. "
+            "If it must be False, say so in the same way."
+            for name in truths
+        )
+
+
+def _stated_rules(stated: Any) -> dict[str, Rule]:
+    """The rules beside a pymoo problem, whose file may use the name `constraints` for something else."""
+    if not isinstance(stated, Mapping):
+        return {}
+    if not any(isinstance(entry, bool) or str(entry).strip().startswith(tuple("<>=!≤≥")) for entry in stated.values()):
+        return {}
+    return {str(name): rule_for(str(name), entry) for name, entry in stated.items()}
 
 
 def _kind(options: list[Any] | None, whole: bool) -> Any:
@@ -156,7 +231,7 @@ def _accepts(signature: inspect.Signature, /, *arguments: Any, **named: Any) -> 
 def _as_entry(bound: Any) -> dict[str, Any]:
     """`bounds` takes (low, high), range(...), bool, a list of options, or an entry as in a problem file."""
     if isinstance(bound, Mapping):
-        return dict(bound)
+        return {key: list(value) if isinstance(value, tuple | range) else value for key, value in bound.items()}
     if bound is bool:
         return {"type": "binary"}
     if isinstance(bound, range) and bound.step == 1:
@@ -177,14 +252,15 @@ def _names(given: Any, letter: str, count: int, what: str) -> list[str]:
 def load_python(source: Source) -> Problem:
     """Run a Python problem's text as a module. Only files named on the command line or in code get here."""
     path = Path(source.name)
-    module = types.ModuleType("agemoepp_problem_" + hashlib.sha256(source.text.encode()).hexdigest()[:12])
+    module = types.ModuleType(
+        "agemoepp_problem_" + hashlib.sha256(f"{path}\n{source.text}".encode(errors="replace")).hexdigest()[:12]
+    )
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # so that it can import its neighbours
     try:
-        exec(compile(source.text, str(path), "exec"), module.__dict__)
-        return _find_problem(module, source)
+        with surroundings_of(source.name):
+            exec(compile(source.text, str(path), "exec"), module.__dict__)
+            return _find_problem(module, source)
     except InputError:
         raise
     except (Exception, SystemExit) as error:

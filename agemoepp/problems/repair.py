@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.space import Space
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,14 +16,23 @@ class LinearRepair:
     weights: Floats
     lowest: Floats
     highest: Floats
-    lower: Floats
-    upper: Floats
-    whole: Bools
+    space: Space
 
     def __call__(self, X: Floats) -> Floats:
-        repaired = np.array(X, dtype=float, order="C")
-        _repair(repaired, self.weights, self.lowest, self.highest, self.lower, self.upper, self.whole)
-        return repaired
+        space = self.space
+        if space.steps is None or not space.steps.any():
+            repaired = np.array(X, dtype=float, order="C")
+            _repair(repaired, self.weights, self.lowest, self.highest, space.lower, space.upper, space.discrete)
+            return repaired
+        # Counted in its steps, a variable is a whole number like any other.
+        stepped = space.steps > 0
+        start, unit = np.where(stepped, space.lower, 0), np.where(stepped, space.steps, 1)
+        counts, lower, upper = (
+            np.where(stepped, np.rint((values - start) / unit), values) for values in (X, space.lower, space.upper)
+        )
+        counts, shift = np.ascontiguousarray(counts), self.weights @ start
+        _repair(counts, self.weights * unit, self.lowest - shift, self.highest - shift, lower, upper, space.spacing > 0)
+        return np.clip(space.snap(start + counts * unit), space.lower, space.upper)
 
 
 @njit(cache=True)

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
+
+from agemoepp.core.space import on_steps
 from agemoepp.errors import InputError
 from agemoepp.problems.catalogue import MAX_VARIABLES
 from agemoepp.problems.document import checked_keys
@@ -12,7 +15,7 @@ from agemoepp.problems.schema import Variable
 from agemoepp.text import suggestion
 
 MAX_OPTIONS = 1000
-_KEYS = ("min", "max", "type", "size", "labels", "choices", "unit", "description")
+_KEYS = ("min", "max", "type", "step", "scale", "size", "labels", "choices", "unit", "description")
 _TYPES: dict[str, Any] = {
     "real": "real", "float": "real", "continuous": "real", "integer": "integer", "int": "integer",
     "binary": "binary", "bool": "binary", "boolean": "binary", "choice": "choice",
@@ -35,7 +38,9 @@ class Declaration:
 
 def plain_numbers(value: Any, owner: str) -> list[float]:
     items = value if isinstance(value, list) else [value]
-    if not items or not all(isinstance(item, int | float) and abs(item) < 1e300 for item in items):
+    if not items or not all(
+        isinstance(item, int | float | np.integer | np.floating) and abs(item) < 1e300 for item in items
+    ):
         raise InputError(f"{owner} must be a finite number, or a list of them.")
     return [float(item) for item in items]
 
@@ -66,6 +71,9 @@ def declare(name: str, entry: Any, numbers: Numbers = plain_numbers) -> Declarat
     labels = _distinct(entry["labels"], f"The labels of '{name}'") if "labels" in entry else ()
     size = _size(entry, [len(labels), *(len(side) for side in (lower, upper) if len(side) > 1)], owner, numbers)
     names = [f"{name}[{label}]" for label in labels or range(1, size + 1)] if size else [name]
+    steps, scale = _steps(entry, kind, owner, numbers), _scale(entry, kind, owner)
+    if len(steps) not in (1, len(names)):
+        raise InputError(f"{owner} must have one step, or one for each element.")
     columns = []
     for i, column in enumerate(names):
         low, high = lower[i % len(lower)], upper[i % len(upper)]
@@ -73,9 +81,49 @@ def declare(name: str, entry: Any, numbers: Numbers = plain_numbers) -> Declarat
             low, high = math.ceil(low), math.floor(high)
         if low > high:
             raise InputError(f"Variable '{column}' has no {kind} value between its min and its max.")
+        if scale == "log" and low <= 0:
+            raise InputError(f"Variable '{column}' has a logarithmic scale, so its min must be above 0.")
+        if step := steps[i % len(steps)]:
+            high = _last_step(low, high, step, column)
         texts = {key: str(entry.get(key, "")) for key in ("unit", "description")}
-        columns.append(Variable(name=column, kind=kind, lower=low, upper=high, choices=options, **texts))
+        columns.append(
+            Variable(name=column, kind=kind, lower=low, upper=high, choices=options, step=step, scale=scale, **texts)
+        )
     return Declaration(tuple(columns), size, labels, properties)
+
+
+def _steps(entry: dict[str, Any], kind: str, owner: str, numbers: Numbers) -> list[float]:
+    if entry.get("step") is None:
+        return [0.0]
+    if kind in ("choice", "binary"):
+        raise InputError(f"{owner} is of type {kind}, which has no step.")
+    steps = numbers(entry["step"], f"{owner}: its step")
+    if min(steps) <= 0:
+        raise InputError(f"{owner}: its step must be above 0.")
+    if kind == "integer" and not all(step.is_integer() for step in steps):
+        raise InputError(f"{owner} is an integer, so its step must be a whole number.")
+    return steps
+
+
+def _scale(entry: dict[str, Any], kind: str, owner: str) -> Literal["linear", "log"]:
+    written = str(entry.get("scale", "linear")).strip().lower()
+    if written == "linear":
+        return "linear"
+    if written not in ("log", "log10", "log2", "logarithmic"):
+        raise InputError(f"{owner} has the unknown scale '{written}'. It can be linear or log.")
+    if kind in ("choice", "binary"):
+        raise InputError(f"{owner} is of type {kind}, which has no scale.")
+    return "log"
+
+
+def _last_step(low: float, high: float, step: float, name: str) -> float:
+    """The largest value up to `high` that whole steps from `low` reach."""
+    if step < 1e-12 * max(abs(low), abs(high)):
+        raise InputError(f"Variable '{name}' has a step too fine for numbers of its size. Leave the step out.")
+    count = math.floor((high - low) / step * (1 + 1e-13) + 1e-9)
+    if not count and low < high:
+        raise InputError(f"Variable '{name}' has a step larger than the distance from its min to its max.")
+    return float(on_steps(np.array(low + count * step), low, step))
 
 
 def _size(entry: dict[str, Any], implied: list[int], owner: str, numbers: Numbers) -> int | None:

@@ -40,7 +40,7 @@ def test_a_file_saved_on_windows_reads_the_same(encoding, ending, tmp_path):
     ("text", "message"),
     [
         ("", "no variables"),
-        ("format = 2\n" + SMALL, "Upgrade"),
+        ("format = 3\n" + SMALL, "Upgrade"),
         (SMALL.replace("[objectives]", "[objective]"), "Did you mean 'objectives'"),
         (SMALL.replace("max = 1", "max = 1,5"), "Line 2: This looks like a decimal comma"),
         (SMALL.replace('"x"', "x * 2"), "Line 4: Formulas and text need quotes"),

@@ -96,6 +96,8 @@ class Compiler:
         self.scope: dict[str, Value] = {}
         #: Names to suggest for a misspelt one; may include some that are not compiled yet.
         self.known: set[str] = set()
+        #: Whether any variable has a step.
+        self.has_steps = False
 
     def number(self, node: Node) -> Value:
         """A number or a vector of numbers."""

@@ -1,0 +1,138 @@
+"""Keeping one Python problem's helper modules and working folder from another's, and from the caller's.
+
+Python has one table of modules and one working folder. So each problem has its own put in place while its code runs,
+which also serves imports inside functions, and pickles that name a helper's classes.
+"""
+
+import os
+import sys
+import sysconfig
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+_STANDARD = Path(sysconfig.get_path("stdlib"))
+_INSTALLED = {"site-packages", "dist-packages"}
+_switching = threading.Lock()
+#: The problems whose code is running, in any thread. The last one's surroundings are in place.
+_running: list["Surroundings"] = []
+
+
+class Surroundings:
+    """What one problem file has imported from beside it, added to the import path, and made its working folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._modules: dict[str, ModuleType] = {}
+        self._entries = [str(folder)]
+        self._working: str | None = None
+        self._names: set[str] = set()
+        with suppress(OSError):
+            self._names = {entry.name.partition(".")[0] for entry in folder.iterdir() if _importable(entry)}
+        # What was in place before, while this problem's code runs.
+        self._displaced: dict[str, ModuleType] = {}
+        self._outer_modules: dict[str, ModuleType] = {}
+        self._outer_path: list[str] = []
+        self._outer_working = ""
+
+    def put_in_place(self) -> None:
+        names = self._names | self._modules.keys()
+        foreign = {name for name in names & sys.modules.keys() if self._is_namesake(name)}
+        if foreign:
+            self._displaced = {
+                name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] in foreign
+            }
+        sys.modules.update(self._modules)
+        self._outer_modules, self._outer_path, self._outer_working = sys.modules.copy(), sys.path[:], _working_folder()
+        standard = [entry for entry in sys.path if _is_standard(entry)]
+        sys.path[:] = dict.fromkeys([*standard, *self._entries, *sys.path])
+        if self._working is not None:
+            with suppress(OSError):
+                os.chdir(self._working)
+
+    def put_away(self) -> None:
+        self._entries = [entry for entry in sys.path if entry in self._entries or entry not in self._outer_path]
+        if sys.modules != self._outer_modules:
+            new = sys.modules.keys() - self._outer_modules.keys()
+            own = {name for name in new | self._modules.keys() if self._is_own(name)}
+            self._modules |= {name: sys.modules[name] for name in new if name.partition(".")[0] in own}
+        for name in self._modules:
+            sys.modules.pop(name, None)
+        sys.modules.update(self._displaced)
+        sys.path[:], self._displaced, self._outer_modules = self._outer_path, {}, {}
+        if (working := _working_folder()) != self._outer_working:
+            self._working = working
+            with suppress(OSError):
+                os.chdir(self._outer_working)
+
+    def _is_own(self, name: str) -> bool:
+        """Whether a top-level module was found through one of this problem's entries of the import path."""
+        home = _home(name)
+        if home is None or "." in name or name == "agemoepp" or _INSTALLED & set(home.parts):
+            return False
+        return any(home == Path(entry).resolve() for entry in self._entries)
+
+    def _is_namesake(self, name: str) -> bool:
+        """Whether a loaded module would be taken for a helper, and is neither that, nor a library."""
+        home = _home(name)
+        if home is None or name in ("agemoepp", "__main__") or name in sys.stdlib_module_names:
+            return False
+        return name in self._modules or not (home == self._folder or _INSTALLED & set(home.parts))
+
+
+def _importable(entry: Path) -> bool:
+    if entry.suffix in (".py", ".so", ".pyd"):
+        return True
+    with suppress(OSError):
+        return entry.name.isidentifier() and entry.is_dir() and any(entry.glob("*.py"))
+    return False
+
+
+def _home(name: str) -> Path | None:
+    """The folder in which a loaded module or package was found."""
+    known = getattr(sys.modules.get(name), "__dict__", {})
+    place = next(iter(known.get("__path__", ())), None) or known.get("__file__")
+    return Path(place).parent.resolve() if isinstance(place, str) else None
+
+
+@cache
+def _is_standard(entry: str) -> bool:
+    return Path(entry).is_relative_to(_STANDARD) and not _INSTALLED & set(Path(entry).parts)
+
+
+def _working_folder() -> str:
+    try:
+        return os.getcwd()
+    except OSError:  # it has been deleted
+        return ""
+
+
+@cache
+def _surroundings(file: str) -> Surroundings:
+    return Surroundings(Path(file).parent.resolve())
+
+
+@contextmanager
+def surroundings_of(file: str) -> Iterator[None]:
+    """Run code as that of the problem in `file`."""
+    own = _surroundings(file)
+    with _switching:
+        _switch([*_running, own])
+    try:
+        yield
+    finally:
+        with _switching:
+            last = len(_running) - 1 - _running[::-1].index(own)
+            _switch(_running[:last] + _running[last + 1 :])
+
+
+def _switch(running: list[Surroundings]) -> None:
+    if running[-1:] != _running[-1:]:
+        if _running:
+            _running[-1].put_away()
+        if running:
+            running[-1].put_in_place()
+    _running[:] = running
