@@ -69,8 +69,11 @@ def describe(solutions: Solutions, name: str, limit: Limit) -> str:
         if start and end and not (above or below):
             parts.append((start if low == high else f"{start} to {end}") + unit)
         else:
-            sides = [f"{'above' if above else 'at least'} {start}"] * bool(start)
-            sides += [f"{'below' if below else 'at most'} {end}"] * bool(end)
+            sides = []
+            if start:
+                sides.append(f"{'above' if above else 'at least'} {start}")
+            if end:
+                sides.append(f"{'below' if below else 'at most'} {end}")
             parts.append(" and ".join(sides) + unit if sides else "anything")
     return f"{name} {' or '.join(parts) or 'in no range'}"
 

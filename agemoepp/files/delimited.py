@@ -91,7 +91,7 @@ def _is_comment(line: str) -> bool:
 def _leaves_quote_open(line: str, separator: str, inside: bool) -> bool:
     """Only a quote that starts a cell opens one: 12" pipe is plain text."""
     start = r"(?:^|\s)" if separator == " " else rf"(?:^|{re.escape(separator)}) *"
-    cells = re.finditer(rf'{start}"(?:[^"]|"")*+("?)', '"' * inside + line)
+    cells = re.finditer(rf'{start}"(?:[^"]|"")*+("?)', f'"{line}' if inside else line)
     return any(not cell.group(1) for cell in cells)
 
 

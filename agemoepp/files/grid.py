@@ -88,13 +88,16 @@ def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None
     rest = [cells for _, cells in rows[start:]]
     if fullest is None and rest and (header or (header is None and _numbers_as_names(rest))):
         fullest, start = start, start + 1
-        notes += ["Took the first row for column names, although they are numbers."] * (header is None)
+        if header is None:
+            notes.append("Took the first row for column names, although they are numbers.")
     if fullest is None:
-        start = start if start < len(rows) else 0
-        return None, start, [f"Passed over {counted(start, 'line')} above the table."] * bool(start)
+        if start in (0, len(rows)):
+            return None, 0, []
+        return None, start, [f"Passed over {counted(start, 'line')} above the table."]
 
     names = [cell.strip() for cell in rows[fullest][1]]
-    notes += [f"Passed over {counted(fullest, 'line')} above the column names."] * bool(fullest)
+    if fullest:
+        notes.append(f"Passed over {counted(fullest, 'line')} above the column names.")
     body = fullest + 1
     while numeric and body < start and not any(map(looks_numeric, under := rows[body][1])):
         if all(is_missing(under[j]) for j in numeric if j < len(under)) and not set("".join(under)) <= set("-=: "):
@@ -169,7 +172,8 @@ def _collect(rows: Iterable[Row], names: list[str] | None, width: int) -> Grid:
 
     for line, cells in rows:
         if not cells:
-            sets += [len(lines)] * (sets[-1] != len(lines))
+            if sets[-1] != len(lines):
+                sets.append(len(lines))
             continue
         if len(cells) > width and _filled(cells[width:]):
             raise _too_wide((line, cells), width)

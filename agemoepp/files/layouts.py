@@ -99,7 +99,9 @@ def _optuna(table: Table) -> None:
         counted(count, f"{words[state]} trial") for state, count in states.value_counts().items() if state in words
     ]
     table.frame = table.frame[states == "COMPLETE"]
-    table.notes.append("Read as Optuna trials." + f" Left out {listing(left_out)}." * bool(left_out))
+    table.notes.append("Read as Optuna trials.")
+    if left_out:
+        table.notes.append(f"Left out {listing(left_out)}.")
     for lower, name in names.items():
         if re.match(r"params?[_ .]", lower):
             table.declared[name] = "variable"
@@ -151,7 +153,10 @@ def proposed_roles(table: Table) -> dict[str, Role]:
         elif not is_numeric(series):
             short = series.iloc[:200].astype("str").str.len().max() <= 60
             is_name = distinct > 0.8 * min(len(series), 5000) and "label" not in roles.values()
-            roles[name] = "ignore" if not short else "label" if is_name else "variable"
+            if not short:
+                roles[name] = "ignore"
+            else:
+                roles[name] = "label" if is_name else "variable"
         elif _VARIABLE.fullmatch(words) or table.undirected:
             roles[name] = "variable"
         else:

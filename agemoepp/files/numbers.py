@@ -88,7 +88,8 @@ def convert_columns(
                     "separator. Set the decimal mark to '.' or ',' to say which."
                 )
             marks = written
-            notes += [f"Read '{cells[row]}' in column '{name}' as a decimal number."] * (separator != ",")
+            if separator != ",":
+                notes.append(f"Read '{cells[row]}' in column '{name}' as a decimal number.")
         series.append(_as_series(column, marks == {","}))
     units = {name: column.unit for name, column in zip(names, parsed, strict=True) if column and column.unit}
     return series, units, notes

@@ -68,6 +68,9 @@ def _flat(record: Any, prefix: str = "") -> dict[str, Any]:
     """Nested values as columns of their own: params.x, values[1]."""
     flat: dict[str, Any] = {}
     for key, value in record.items() if isinstance(record, dict) else enumerate(record, 1):
-        name = f"{prefix}[{key}]" if isinstance(key, int) else f"{prefix}.{key}".removeprefix(".") if prefix else key
+        if isinstance(key, int):
+            name = f"{prefix}[{key}]"
+        else:
+            name = f"{prefix}.{key}" if prefix else key
         flat.update(_flat(value, name) if isinstance(value, dict | list) else {name: value})
     return flat

@@ -125,7 +125,8 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
         book = Workbook(data, options.sheet)
         table = _from_grid(find_table(book, options.header), [], name, options.decimal, None)
         table.sheets = book.sheets
-        table.notes += [f"Read sheet '{book.sheet}' of {listing(book.sheets)}."] * (len(book.sheets) > 1)
+        if len(book.sheets) > 1:
+            table.notes.append(f"Read sheet '{book.sheet}' of {listing(book.sheets)}.")
         return table
 
     text, code_page = decode(data, options.encoding)
@@ -143,9 +144,10 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
         table = _from_grid(grid, rows.comments, name, options.decimal, rows.separator)
         if rows.commented_rows:
             table.notes.append(f"Left out {counted(rows.commented_rows, 'row')} marked as a comment.")
-    table.notes += [
-        f"The text is not valid UTF-8, so it was read as {code_page}. If letters look wrong, set the encoding."
-    ] * bool(code_page)
+    if code_page:
+        table.notes.append(
+            f"The text is not valid UTF-8, so it was read as {code_page}. If letters look wrong, set the encoding."
+        )
     return table
 
 

@@ -49,7 +49,7 @@ def _as_text(cell: Any) -> str:
     """A true number is written so that nothing can take its point for a thousands separator."""
     if isinstance(cell, float):
         text = repr(cell)
-        return text[:-2] if text.endswith(".0") else text + "e0" if text[-4:-3] == "." else text
+        return f"{text}e0" if text[-4:-3] == "." else text.removesuffix(".0")
     return str(cell)
 
 
