@@ -30,7 +30,8 @@ def free_port():
 class Server:
     def __init__(self, home, *options, streamlit=False, port=None):
         self.home, self.port = Path(home), port or free_port()
-        self.url = f"http://127.0.0.1:{self.port}"
+        base = os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "")
+        self.url = f"http://127.0.0.1:{self.port}/{base}".rstrip("/")
         command = ["agemoepp", "serve", "--no-browser", "--port", str(self.port), *map(str, options)]
         if streamlit:
             command = ["streamlit", "run", "app.py", "--server.headless=true", f"--server.port={self.port}"]
@@ -123,7 +124,8 @@ _IDLE = """() => Boolean(
     && document.querySelector('[data-testid="stElementContainer"]')
     && !document.querySelector('[data-testid="stSkeleton"]')
     && [...document.querySelectorAll('[data-testid^="stBidiComponent"]')].every(
-        (holder) => holder.querySelector('.age-board[aria-busy="false"]')
+        (holder) => holder.closest('.st-key-shared-rows')
+            || holder.querySelector('.age-board[aria-busy="false"]:not([data-previewing])')
     )
 )"""
 
