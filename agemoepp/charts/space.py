@@ -4,13 +4,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
 from agemoepp.core.arrays import Floats, Ints
-from agemoepp.core.geometry import Geometry, lp_norms
+from agemoepp.core.geometry import Geometry
 
-_STEPS = 14
+#: A side of the L_p surface's mesh has this many steps: few where it is sent for every frame.
+_STEPS, _FINE_STEPS = 14, 40
 Trace = dict[str, Any]
 
 
@@ -45,34 +47,42 @@ def path(points: Floats, name: str, colour: str, **line: Any) -> Trace:
 
 
 @lru_cache
-def _triangle() -> tuple[Floats, Ints]:
-    """A fine mesh on the unit simplex: its points, and its triangles."""
-    places = [(i, j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]
+def _triangle(steps: int) -> tuple[Floats, Ints]:
+    """A mesh on the unit simplex: its points, and its triangles."""
+    places = [(i, j) for i in range(steps + 1) for j in range(steps + 1 - i)]
     index = {place: number for number, place in enumerate(places)}
-    faces = [(index[i, j], index[i + 1, j], index[i, j + 1]) for i, j in places if i + j < _STEPS]
-    faces += [(index[i + 1, j], index[i + 1, j + 1], index[i, j + 1]) for i, j in places if i + j < _STEPS - 1]
-    return np.array([(i, j, _STEPS - i - j) for i, j in places]) / _STEPS, np.array(faces)
+    faces = [(index[i, j], index[i + 1, j], index[i, j + 1]) for i, j in places if i + j < steps]
+    faces += [(index[i + 1, j], index[i + 1, j + 1], index[i, j + 1]) for i, j in places if i + j < steps - 1]
+    return np.array([(i, j, steps - i - j) for i, j in places]) / steps, np.array(faces)
 
 
-def unit_surface(p: float, dimensions: int) -> Floats:
+def unit_surface(p: float, dimensions: int, fine: bool = False) -> Floats:
     """Points with L_p norm 1, spaced so that the bend is smooth."""
-    share = np.linspace(0, 1, 61)
-    weights = _triangle()[0] if dimensions == 3 else np.column_stack([share, 1 - share])
-    return weights ** (1 / p) if p < 1 else weights / lp_norms(weights, float(p))[:, None]
+    if dimensions == 3:
+        weights = _triangle(_FINE_STEPS if fine else _STEPS)[0]
+    else:
+        share = np.linspace(0, 1, 241 if fine else 61)
+        weights = np.column_stack([share, 1 - share])
+    return weights ** (1 / p) if p < 1 else weights / np.linalg.norm(weights, p, axis=1, keepdims=True)
 
 
-def surface_points(geometry: Geometry | None, axes: list[int]) -> Floats:
-    """The fitted surface seen along `axes`. With more objectives than those, it is the projection's envelope."""
+def surface_points(geometry: Geometry | None, axes: list[int], fine: bool = False) -> Floats:
+    """The L_p surface seen along `axes`. With more objectives than those, it is the projection's envelope."""
     if geometry is None:
         return unit_surface(1.0, len(axes)) * np.nan
-    return geometry.ideal[axes] + geometry.scale[axes] * unit_surface(geometry.p, len(axes))
+    return geometry.ideal[axes] + geometry.scale[axes] * unit_surface(geometry.p, len(axes), fine)
 
 
 def surface(points: Floats, name: str, colour: str = style.SURFACE) -> Trace:
+    """The trace for `unit_surface` or `surface_points`."""
     if points.shape[1] == 2:
         return path(points, name, colour)
-    corners = dict(zip("ijk", _triangle()[1].T.tolist(), strict=True))
-    light = {"ambient": 0.75, "diffuse": 0.5, "specular": 0.05}
+    faces = _triangle(_STEPS if len(points) == len(_triangle(_STEPS)[0]) else _FINE_STEPS)[1]
+    return mesh(points, dict(zip("ijk", faces.T.tolist(), strict=True)), name, colour)
+
+
+def mesh(points: Floats, corners: dict[str, Any], name: str, colour: str) -> Trace:
+    light = {"ambient": 0.88, "diffuse": 0.25, "specular": 0.05, "facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
     return {
         "type": "mesh3d", "name": name, **coordinates(points), **corners,
         "color": colour, "opacity": 0.4, "lighting": light, "hoverinfo": "skip", "showlegend": True,
@@ -82,7 +92,7 @@ def surface(points: Floats, name: str, colour: str = style.SURFACE) -> Trace:
 def surface_name(n_obj: int, shown: int) -> str:
     if n_obj > shown:
         return "Envelope of the projected L<sub>p</sub> surface"
-    return f"Fitted L<sub>p</sub> {'surface' if shown == 3 else 'curve'}"
+    return f"L<sub>p</sub> {'surface' if shown == 3 else 'curve'}"
 
 
 def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
@@ -91,13 +101,27 @@ def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
         f"{name}axis": {"range": style.padded(*ends)} for name, ends in zip("xyz", ranges, strict=False)
     }
     for settings, title in zip(axes.values(), titles or [], strict=False):
-        settings["title"] = {"text": style.label(title, 22 if len(ranges) == 3 else 32)}
+        settings["title"] = {"text": style.label(title, 24 if len(ranges) == 3 else 44, 3)}
         if max(map(len, titles or [])) > 18:
             settings["title"]["font"] = {"size": 13}
     return {"scene": axes} if len(ranges) == 3 else axes
 
 
-def space_figure(description: str, traces: list[Trace], titles: list[str], ranges: Floats, **layout: Any) -> Figure:
+def camera(signs: ArrayLike = (1, 1, 1), back: float = 1.0) -> dict[str, Any]:
+    """A view of the front's face, from above. `signs` is -1 for each axis that is maximised."""
+    x, y, z = np.asarray(signs, dtype=float)
+    eye = {"x": float(1.6 * back * x * z), "y": float(1.3 * back * y * z), "z": 0.8}
+    return {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.16}}
+
+
+def space_figure(
+    description: str,
+    traces: list[Trace],
+    titles: list[str],
+    ranges: Floats,
+    signs: ArrayLike = (1, 1, 1),
+    **layout: Any,
+) -> Figure:
     fixed = ranged(ranges, titles)
     if len(titles) == 2:
         axes = {name: {**style.axis(), **settings} for name, settings in fixed.items()}
@@ -112,8 +136,7 @@ def space_figure(description: str, traces: list[Trace], titles: list[str], range
     }
     scene: dict[str, Any] = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
     back = 1.0 if max(map(len, titles)) < 6 else 1.13  # to leave room for the axes' names
-    camera = {"eye": {"x": 1.6 * back, "y": 1.3 * back, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.16}}
-    scene |= {"aspectmode": "cube", "camera": camera, "dragmode": "turntable"}
+    scene |= {"aspectmode": "cube", "camera": camera(signs, back), "dragmode": "turntable"}
     margin = {"l": 0, "r": 0, "t": 24, "b": 0}
     return style.figure(
         description, traces, **{"scene": scene, "margin": margin, "uirevision": "keep", "showlegend": True, **layout}
