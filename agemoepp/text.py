@@ -17,6 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: What people and programs write for a value that is not there.
+MISSING = (
+    "", "-", "–", "—", "--", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "<na>", "\\n",
+    "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!",
+)  # fmt: skip
 _CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
 
 
@@ -96,6 +101,10 @@ def _likely_code_page(data: bytes) -> str:
         if best is not None:
             return best.encoding
     return "cp1252"
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

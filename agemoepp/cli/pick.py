@@ -1,10 +1,13 @@
 """`agemoepp pick`."""
 
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
+from agemoepp import system
 from agemoepp.cli import common
 from agemoepp.errors import InputError
 
@@ -21,6 +24,8 @@ from agemoepp.errors import InputError
 @common.target_option
 @click.option("--top", type=click.IntRange(0), default=5, show_default=True, help="How many rows; 0 for all.")
 @click.option("--keep-dominated", is_flag=True, help="Also rank rows that repeat another or are beaten by one.")
+@click.option("--log", "logs", multiple=True, metavar="COLUMNS", help="Objectives to judge on a logarithmic scale.")
+@click.option("--order", multiple=True, metavar="NAME=WORD,WORD,...", help="A column's words, from least to most.")
 @click.option("--sheet", help="The sheet of a workbook.")
 @click.option("--separator", help="Such as ';' or tab, if it is not found by itself.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, for values such as 1,234.")
@@ -32,17 +37,31 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
 
     FILES may be CSV, TSV, plain text, Excel, JSON or Parquet. Several are compared as one table.
     """
-    from agemoepp.api.picking import pick_from
+    from agemoepp.api.candidates import Goals, candidates
+    from agemoepp.api.picking import Wishes, pick_from
     from agemoepp.files.tables import ReadOptions, read_paths
     from agemoepp.files.writing import check_destination, with_numbers
 
     if out is not None:
         check_destination(out)
     how = ReadOptions(**{key: options.pop(key) for key in ("sheet", "separator", "decimal", "encoding", "header")})
-    for key in ("weights", "targets"):
-        options[key] = common.named_numbers(options[key], f"--{key}")
-    best = pick_from(read_paths(list(files), how), top=top or None, **options)
+    weights = common.named_numbers(options.pop("weights"), "--weights")
+    targets = _pairs(common.split(options.pop("targets")), "--targets takes pairs such as cost=900,mass=1.2")
+    wishes = Wishes(method=options.pop("method"), weights=weights, targets=targets, top=top or None)
+    orders = _pairs(options.pop("order"), "--order takes a column and its words, as in finish=rough,smooth,polished")
+    goals = Goals(order={name: re.split("[,<]", words) for name, words in orders.items()}, **options)
+    best = pick_from(candidates(read_paths(system.expanded(files), how), goals), wishes)
     if best.empty:
         raise InputError(next(note for note in best.attrs["notes"] if note.startswith("No row")))
     common.say(*best.attrs["notes"])
     common.emit(with_numbers(best), out)
+
+
+def _pairs(parts: Iterable[str], form: str) -> dict[str, str]:
+    pairs = {}
+    for part in parts:
+        name, _, value = part.rpartition("=")
+        if not name.strip():
+            raise InputError(f"{form}, not '{part}'.")
+        pairs[name.strip()] = value.strip()
+    return pairs

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
+from itertools import compress
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.focus import distance_outside
 from agemoepp.decide.decision import Limit, Narrowing
 from agemoepp.decide.solutions import Solutions
+from agemoepp.decide.spelling import Quantity, Spelling, spelling_of
+from agemoepp.decide.spelling.units import meanings
 from agemoepp.errors import InputError
 from agemoepp.text import listing, suggestion
 
@@ -33,6 +36,10 @@ def misses(solutions: Solutions, name: str, limit: Limit) -> Floats:
 def applicable(solutions: Solutions, narrowing: Narrowing) -> Narrowing:
     """`narrowing` without the parts that refer to other columns or another numbering."""
     limits = {name: limit for name, limit in narrowing.limits.items() if name in solutions.frame}
+    for name, limit in limits.items():
+        if limit.options and solutions.categories(name) is None:  # stored when the column still counted as text
+            values = [value for option in limit.options if (value := _value(solutions, name, option)) is not None]
+            limits[name] = Limit(ranges=tuple((value, value) for value in values))
     if narrowing.origin == solutions.origin:
         return narrowing.changed(limits=limits)
     return Narrowing(limits=limits, origin=solutions.origin)
@@ -62,12 +69,13 @@ def describe(solutions: Solutions, name: str, limit: Limit) -> str:
     """A limit in words: "mass at most 1,680 kg"."""
     if solutions.categories(name) is not None:
         return f"{name} is {listing(limit.options, 'or', 4) or 'nothing'}"
-    name, unit = solutions.column(name).parts
-    parts, unit = [], f" {unit}".rstrip()
+    title, unit = solutions.column(name).parts
+    parts, unit = [], "" if solutions.spelling(name) else f" {unit}".rstrip()
     for low, high in limit.ranges:
-        (start, above), (end, below) = _bound(low, -math.inf), _bound(high, math.inf)
+        start, above = _bound(solutions, name, low, -math.inf)
+        end, below = _bound(solutions, name, high, math.inf)
         if start and end and not (above or below):
-            parts.append((start if low == high else f"{start} to {end}") + unit)
+            parts.append((start if start == end else f"{start} to {end}") + unit)
         else:
             sides = []
             if start:
@@ -75,16 +83,21 @@ def describe(solutions: Solutions, name: str, limit: Limit) -> str:
             if end:
                 sides.append(f"{'below' if below else 'at most'} {end}")
             parts.append(" and ".join(sides) + unit if sides else "anything")
-    return f"{name} {' or '.join(parts) or 'in no range'}"
+    return f"{title} {' or '.join(parts) or 'in no range'}"
 
 
-def _bound(value: float | None, outwards: float) -> tuple[str, bool]:
+def _bound(solutions: Solutions, name: str, value: float | None, outwards: float) -> tuple[str, bool]:
     """A range's end as it was typed, and whether it was strict: then it lies one float inside a round number."""
     if value is None:
         return "", False
     beyond = math.nextafter(value, outwards)
     strict = len(repr(beyond)) + 2 < len(repr(value))
-    return f"{(beyond if strict else value) + 0.0:,.10g}", strict
+    typed, spelling = (beyond if strict else value) + 0.0, solutions.spelling(name)
+    if spelling is None:
+        return f"{typed:,.10g}", strict
+    if spelling.kind == "words":  # the last word within the range
+        return spelling.text(math.floor(value) if outwards > 0 else math.ceil(value)), False
+    return solutions.amount(name, typed), strict
 
 
 @dataclass(frozen=True)
@@ -125,7 +138,9 @@ def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Float
             low, high = ranges[place]
             ranges[place] = (low if low is None else min(low, value), high if high is None else max(high, value))
             limits[name] = Limit(ranges=tuple(ranges))
-            steps.append(f"relax {name} by {solutions.amount(name, gap)}, to {solutions.amount(name, value)}")
+            spelling = solutions.spelling(name)
+            by = "" if spelling and spelling.kind == "words" else f" by {solutions.difference(name, 0, gap)},"
+            steps.append(f"relax {name}{by} to {solutions.amount(name, value)}")
     sentence = listing(steps)
     return Relaxation(narrowing.changed(limits=limits), f"{sentence[0].upper()}{sentence[1:]}.")
 
@@ -163,11 +178,14 @@ def _split(text: str, word: str) -> list[str]:
 def _comparisons(solutions: Solutions, condition: str) -> list[tuple[str, str, str]]:
     spelling = {"≤": "<=", "≥": ">=", "≠": "!=", "=": "=="}
     parts = [spelling.get(part, part.strip().strip("'\"`")) for part in _COMPARISON.split(condition)]
-    if len(parts) == 3 and parts[0] not in solutions.frame and _number(parts[0]) is not None:
+    names = {name.strip().lower() for name in solutions.frame}
+    value_first = parts[0].lower() not in names and len(parts) > 2
+    value_first = value_first and (_number(parts[0]) is not None or parts[2].lower() in names)
+    if len(parts) == 3 and value_first:
         parts = [parts[2], _MIRRORED.get(parts[1], parts[1]), parts[0]]
     if len(parts) == 3:
         return [(solutions.column(parts[0]).name, parts[1], parts[2])]
-    if len(parts) == 5 and _number(parts[0]) is not None:
+    if len(parts) == 5 and value_first:
         name = solutions.column(parts[2]).name
         return [(name, _MIRRORED.get(parts[1], parts[1]), parts[0]), (name, parts[3], parts[4])]
     raise InputError(f'Cannot read the condition \'{condition}\'. Write it as in "cost <= 900" or "2 <= ribs <= 6".')
@@ -181,17 +199,58 @@ def _number(text: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def typed_value(solutions: Solutions, name: str, text: str) -> float:
+    """The number that a limit or a target means in a column of numbers, however that is spelt."""
+    name = solutions.column(name).name
+    value = _value(solutions, name, text.strip())
+    if value is not None:
+        return value
+    if solutions.spelling(name):
+        example = solutions.amount(name, solutions.span(name)[1])
+        raise InputError(f"'{name}' must be compared with a value such as {example}, not '{text}'.")
+    raise InputError(f"'{name}' must be compared with a plain number such as 1200.5, not '{text}'.")
+
+
+def _value(solutions: Solutions, name: str, text: str) -> float | None:
+    """Plain numbers too may be compared with a unit: 980 g, where the header says kg."""
+    if spelling := solutions.spelling(name):
+        return spelling.typed(text)
+    unit = solutions.column(name).parts[1]
+    if _number(text) is not None or not unit or "," in text:
+        return _number(text)
+    quantities = (Quantity(unit=unit, measures=measures) for measures in meanings(unit))
+    return next((value for quantity in quantities if (value := quantity.number(text)) is not None), None)
+
+
 def _limit(solutions: Solutions, name: str, sign: str, text: str) -> Limit:
     categories = solutions.categories(name)
     if categories is not None:
-        if sign not in ("==", "!="):
-            raise InputError(f"'{name}' holds text, so it can only be compared with == or !=.")
-        if text not in categories:
-            raise InputError(f"No solution has '{text}' as its {name}.{suggestion(text, categories)}")
-        return Limit(options=tuple(option for option in categories if (option == text) == (sign == "==")))
-    value = _number(text)
-    if value is None:
-        raise InputError(f"'{name}' must be compared with a plain number such as 1200.5, not '{text}'.")
+        return _limit_on_text(solutions, name, sign, text, categories)
+    return _compared(sign, typed_value(solutions, name, text))
+
+
+def _limit_on_text(solutions: Solutions, name: str, sign: str, text: str, categories: list[str]) -> Limit:
+    """Text that reads as numbers is compared as numbers, and the limit lists the texts that pass."""
+    equality, column = sign in ("==", "!="), solutions.column(name)
+    spelling: Spelling | None = None
+    try:
+        if not (equality and column.role in ("label", "group")):
+            spelling = spelling_of(solutions.frame[name], column.parts[1])
+    except InputError as error:
+        if not equality:
+            raise InputError(f"'{name}' holds text that only == and != can compare: {error}.") from None
+    if spelling and (value := spelling.typed(text)) is not None:
+        values = np.array([spelling.number(option) for option in categories], dtype=float)
+        passing = distance_outside(values, _compared(sign, value).ranges) <= 0
+        return Limit(options=tuple(compress(categories, passing)))
+    if not equality:
+        raise InputError(f"'{name}' must be compared with a value such as {categories[0]}, not '{text}'.")
+    if text not in categories:
+        raise InputError(f"No solution has '{text}' as its {name}.{suggestion(text, categories)}")
+    return Limit(options=tuple(option for option in categories if (option == text) == (sign == "==")))
+
+
+def _compared(sign: str, value: float) -> Limit:
     below, above = (None, math.nextafter(value, -math.inf)), (math.nextafter(value, math.inf), None)
     ranges = {"<": [below], ">": [above], "!=": [below, above], "<=": [(None, value)], ">=": [(value, None)]}
     return Limit.model_validate({"ranges": ranges.get(sign, [(value, value)])})

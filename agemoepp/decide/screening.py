@@ -10,6 +10,7 @@ from agemoepp.core.dominance import non_dominated
 from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.narrow import selected
 from agemoepp.decide.solutions import Column, Solutions, is_numeric, unused_name
+from agemoepp.decide.spelling import spelling_of
 from agemoepp.errors import InputError
 from agemoepp.text import listing
 
@@ -18,20 +19,23 @@ FLAWS = ("incomplete", "repeated", "dominated")
 
 def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...]) -> Solutions:
     """A table with its columns' roles, checked to be something that can be decided on."""
-    solutions = Solutions(frame, columns)
+    solutions = Solutions(frame, tuple(_spelled(column, frame[column.name]) for column in columns))
     if not solutions.objectives:
         raise InputError("Mark at least one column as a goal to minimise or maximise.")
     if len(solutions.having("group")) > 1:
         raise InputError("Only one column can be the group.")
-    for column in solutions.objectives:
-        series = frame[column.name]
-        if not is_numeric(series):
-            odd = series[pd.to_numeric(series.astype("str"), errors="coerce").isna() & series.notna()]
-            example = f": row {odd.index[0]} has '{str(odd.iloc[0])[:40]}'" if len(odd) else ""
-            raise InputError(f"'{column.name}' cannot be a goal, since it holds more than numbers{example}.")
     if not solutions.complete.any():
         raise InputError("No row has a number in every goal.")
     return solutions
+
+
+def _spelled(column: Column, series: pd.Series) -> Column:
+    if not column.is_objective or column.spelling or is_numeric(series):
+        return column
+    try:
+        return column.changed(spelling=spelling_of(series, column.parts[1]))
+    except InputError as error:
+        raise InputError(f"'{column.name}' cannot be a goal, since {error}.") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +61,10 @@ class Screening:
 def screen(solutions: Solutions) -> Screening:
     """With a group column, a row counts as dominated only by rows of its own group."""
     complete = solutions.complete
-    names = [column.name for column in solutions.having("minimize", "maximize", "variable", "group")]
-    repeated = solutions.frame.duplicated(names).to_numpy() & complete
+    compared = solutions.frame[[column.name for column in solutions.having("variable", "group")]]
+    for column in solutions.objectives:  # as numbers, since 1 kg repeats 1000 g
+        compared[column.name] = solutions.values(column.name)
+    repeated = compared.duplicated().to_numpy() & complete
     on_front = np.zeros(len(solutions), dtype=bool)
     on_front[complete] = non_dominated(solutions.costs[complete])
     unbeaten = on_front.copy()

@@ -1,22 +1,31 @@
 """A table of solutions, with what each column means."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from pydantic import Field
 
 from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.dominance import non_dominated
 from agemoepp.core.front.fit import fit_geometry
+from agemoepp.core.front.scales import LogScale, log_scale
 from agemoepp.core.geometry import Geometry
+from agemoepp.decide.spelling import Spelling, numbers
 from agemoepp.errors import InputError
 from agemoepp.records import Record
 from agemoepp.text import listing, number, suggestion
 
-Role = Literal["minimize", "maximize", "variable", "label", "group", "ignore"]
+if TYPE_CHECKING:
+    from agemoepp.core.front.surface import Surface
+
+#: An output is worked out from the variables, like a goal, but has no better or worse.
+Role = Literal["minimize", "maximize", "variable", "output", "label", "group", "ignore"]
 
 
 class Column(Record):
@@ -24,6 +33,12 @@ class Column(Record):
     role: Role
     unit: str = ""
     description: str = ""
+    #: For a column of text such as "1.4 kg" or "good": how it reads as numbers.
+    spelling: Spelling | None = None
+    #: For a goal: the importance that its file gives it.
+    weight: float | None = Field(default=None, ge=0)
+    #: For a goal: whether its direction was guessed from its name, and left so by the user.
+    guessed: bool = False
 
     @property
     def is_objective(self) -> bool:
@@ -53,12 +68,26 @@ class Solutions:
     origin: str = ""
     #: The fit that came with the solutions, for minimised objectives.
     fitted: Geometry | None = None
+    #: The goals on a logarithmic scale. They change `regrets`, `geometry` and `surface`, but not `costs`.
+    logs: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.frame)
 
     def take(self, rows: Ints | Bools) -> "Solutions":
         return replace(self, frame=self.frame.iloc[rows])
+
+    def with_logs(self, names: Iterable[str]) -> "Solutions":
+        """The same object each time for the same goals, so that what it has worked out lasts."""
+        wanted = set(names)
+        logs = tuple(column.name for column in self.objectives if column.name in wanted)
+        if logs == self.logs:
+            return self
+        if logs not in self._twins:
+            if len(self._twins) >= 4:
+                self._twins.clear()
+            self._twins[logs] = replace(self, logs=logs)
+        return self._twins[logs]
 
     def column(self, name: str) -> Column:
         return self._by_name.get(name) or self._by_name[find_name(name, list(self._by_name))]
@@ -92,26 +121,68 @@ class Solutions:
         return best, np.where(spread > 1e-14 * np.abs(best), spread, 0.0)
 
     @cached_property
+    def scales(self) -> dict[str, LogScale]:
+        return {name: log_scale(self.values(name)) for name in self.logs}
+
+    def scaled(self, name: str, values: ArrayLike) -> Floats:
+        """The places of a column's values on its scale: the values themselves, unless it is in `logs`."""
+        return self.scales[name].forward(values) if name in self.logs else np.asarray(values, dtype=float)
+
+    def unscaled(self, name: str, places: ArrayLike) -> Floats:
+        return self.scales[name].inverse(places) if name in self.logs else np.asarray(places, dtype=float)
+
+    @cached_property
+    def scaled_costs(self) -> Floats:
+        return self._on_scales(self.costs)
+
+    @cached_property
     def regrets(self) -> Floats:
         """Each cost from 0 (the best in the table) to 1 (the worst), which makes units drop out."""
+        return self.regrets_of(self.costs * self.signs)
+
+    def regrets_of(self, values: ArrayLike) -> Floats:
+        """`regrets` for rows of goal values, in the user's signs, that need not be in the table."""
         best, spread = self.extent
-        return np.round((self.costs - best) / np.where(spread > 0, spread, np.inf), 12)
+        costs = np.asarray(values, dtype=float) * self.signs
+        if self.logs:
+            costs, (best, worst) = self._on_scales(costs), self._on_scales(self._ends)
+            spread = np.where(spread > 0, worst - best, 0.0)
+        return np.round((costs - best) / np.where(spread > 0, spread, np.inf), 12)
 
     @cached_property
     def geometry(self) -> Geometry | None:
-        if self.fitted is not None or not self.complete.any():
+        """The one-p fit to `scaled_costs`."""
+        if not self.complete.any() or (self.fitted is not None and not self.logs):
             return self.fitted
-        return fit_geometry(self.costs)
+        return fit_geometry(self._front if self.logs else self.costs)
+
+    @cached_property
+    def surface(self) -> "Surface | None":
+        """The surface through the rows of `scaled_costs` that no other beats."""
+        from agemoepp.core.front.surface import fit_surface  # slow to import, and `pick` has no use for it
+
+        return fit_surface(self._front) if self.complete.any() else None
+
+    def spelling(self, name: str) -> Spelling | None:
+        column = self._by_name.get(name)
+        return None if column is None or is_numeric(self.frame[name]) else column.spelling
 
     def categories(self, name: str) -> list[str] | None:
-        """The distinct values of a column that holds no numbers; None for one that does."""
+        """The distinct values of a column that holds no numbers; None for one that does, however it spells them."""
         return None if is_numeric(self.frame[name]) else self._coded(name)[1]
 
     def values(self, name: str) -> Floats:
-        """A column as numbers: for text, each value's place among `categories`. NaN where missing."""
+        """A column as numbers: for text with no spelling, each value's place among `categories`. NaN where missing."""
         if is_numeric(self.frame[name]):
             return np.asarray(self.frame[name].to_numpy(dtype=float, na_value=np.nan))
         return self._coded(name)[0]
+
+    def ticks(self, name: str) -> list[tuple[float, str]] | None:
+        """Values and texts for the axis of a column with a spelling. None for any other."""
+        spelling = self.spelling(name)
+        if spelling is None:
+            return None
+        return [(value, self.amount(name, value)) for value in spelling.ticks(*self.span(name))]
 
     def span(self, name: str) -> tuple[float, float]:
         values = self.values(name)
@@ -120,13 +191,25 @@ class Solutions:
 
     def digits(self, name: str, value: float) -> str:
         """A value of a numeric column, with the digits that matter."""
+        if not np.isfinite(value):
+            return number(value)
         if abs(value) < 1e9 and abs(round(value, 2) - value) < 1e-9 * abs(value):  # as typed into a spreadsheet
             return number(value, 1)
         low, high = self.span(name)
         return number(value, min(high - low, abs(value)) or None)
 
     def amount(self, name: str, value: float) -> str:
-        return f"{self.digits(name, value)} {self.column(name).parts[1]}".strip()
+        """A value with its unit. Where a cell spells that value, it is as the cell has it."""
+        spelling = self.spelling(name)
+        if spelling is None or not np.isfinite(value):
+            return f"{self.digits(name, value)} {self.column(name).parts[1]}".strip()
+        rows = np.flatnonzero(self.values(name) == value)
+        return str(self.frame[name].iloc[rows[0]]).removesuffix(" 00:00:00") if len(rows) else spelling.text(value)
+
+    def difference(self, name: str, start: float, end: float) -> str:
+        """The size of a change, without its sign: "40 kg", "2 steps", "3 days"."""
+        spelling, size = self.spelling(name), abs(end - start)
+        return spelling.difference(size) if spelling and np.isfinite(size) else self.amount(name, size)
 
     def label(self, row: int) -> str:
         """What to call the solution at position `row`."""
@@ -139,14 +222,40 @@ class Solutions:
         return {column.name: column for column in self.columns}
 
     @cached_property
-    def _codes(self) -> dict[str, tuple[Floats, list[str]]]:
+    def _twins(self) -> dict[tuple[str, ...], "Solutions"]:
         return {}
 
-    def _coded(self, name: str) -> tuple[Floats, list[str]]:
+    @cached_property
+    def _front(self) -> Floats:
+        costs = self.scaled_costs[self.complete]
+        return np.asarray(costs[non_dominated(costs)])
+
+    @cached_property
+    def _ends(self) -> Floats:
+        """The best costs, and the worst."""
+        costs = self.costs[self.complete] if self.complete.any() else np.ones((1, len(self.objectives)))
+        return np.array([costs.min(axis=0), costs.max(axis=0)])
+
+    def _on_scales(self, costs: Floats) -> Floats:
+        if not self.logs:
+            return costs
+        places = costs * self.signs
+        for place, column in enumerate(self.objectives):
+            places[..., place] = self.scaled(column.name, places[..., place])
+        return np.asarray(places * self.signs)
+
+    @cached_property
+    def _codes(self) -> dict[str, tuple[Floats, list[str] | None]]:
+        return {}
+
+    def _coded(self, name: str) -> tuple[Floats, list[str] | None]:
         if name not in self._codes:
             series = self.frame[name]
-            coded = series.array if series.dtype == "category" else pd.Categorical(series.astype("str"))
-            self._codes[name] = (np.where(coded.codes < 0, np.nan, coded.codes), list(map(str, coded.categories)))
+            if spelling := self.spelling(name):
+                self._codes[name] = (numbers(series, spelling), None)
+            else:
+                coded = series.array if series.dtype == "category" else pd.Categorical(series.astype("str"))
+                self._codes[name] = (np.where(coded.codes < 0, np.nan, coded.codes), list(map(str, coded.categories)))
         return self._codes[name]
 
 

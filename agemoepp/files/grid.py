@@ -9,9 +9,9 @@ from itertools import chain, islice
 import pyarrow as pa
 
 from agemoepp.errors import InputError
-from agemoepp.files.numbers import is_missing, looks_numeric
+from agemoepp.files.numbers import looks_numeric
 from agemoepp.files.parquet import MAX_CELLS
-from agemoepp.text import counted
+from agemoepp.text import counted, is_missing
 
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 5000
 _SAMPLE = 300

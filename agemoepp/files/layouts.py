@@ -36,7 +36,11 @@ class Table:
     declared: dict[str, Role] = field(default_factory=dict)
     #: Columns that the file marks as objectives, without saying which way is better.
     undirected: list[str] = field(default_factory=list)
+    #: The importance that the file gives its goals.
+    weights: dict[str, float] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)
+    #: Columns that limits may name, but that are not returned.
+    extras: list[str] = field(default_factory=list)
 
 
 def recognise(table: Table, comments: list[str], file_name: str, named: bool) -> None:

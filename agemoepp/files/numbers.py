@@ -11,11 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from agemoepp.errors import InputError
+from agemoepp.text import MISSING
 
-_MISSING = (
-    "", "-", "–", "—", "--", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "<na>", "\\n",
-    "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!",
-)  # fmt: skip
 _UNIT = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽%‰]|USD|EUR|GBP|CHF|JPY|kr\.?|zł)"
 _GAPS = " \u00a0\u202f\u2009"
 _DIGITS = (
@@ -28,10 +25,6 @@ _NUMBER_PATTERN = re.compile(_NUMBER, re.ASCII)
 #: One separator with three digits after it could be either kind.
 _EITHER = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
 _SHOWS_COMMA = r"^[^,]*,[^.,]*$|\..*\."
-
-
-def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in _MISSING
 
 
 def looks_numeric(cell: str) -> bool:
@@ -108,7 +101,7 @@ def numbers_among(series: pd.Series) -> tuple[pd.Series, str] | None:
 
 
 def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _Numbers | None:
-    present = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(_MISSING)), None, cells)
+    present = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING)), None, cells)
     count, unit = len(present) - present.null_count, ""
     if not count or pc.any(pc.match_substring_regex(present, r"^(0\d+|\d{19,})$")).as_py():
         return None  # codes such as 007, and identifiers too long for a number

@@ -68,9 +68,6 @@ def _flat(record: Any, prefix: str = "") -> dict[str, Any]:
     """Nested values as columns of their own: params.x, values[1]."""
     flat: dict[str, Any] = {}
     for key, value in record.items() if isinstance(record, dict) else enumerate(record, 1):
-        if isinstance(key, int):
-            name = f"{prefix}[{key}]"
-        else:
-            name = f"{prefix}.{key}" if prefix else key
+        name = f"{prefix}[{key}]" if isinstance(key, int) else ".".join(filter(None, [prefix, key]))
         flat.update(_flat(value, name) if isinstance(value, dict | list) else {name: value})
     return flat

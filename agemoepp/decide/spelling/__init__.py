@@ -1,0 +1,55 @@
+"""Goals as people type them: "1.4 kg", "9:30", "good", "2025-03-01". The cells stay text; a spelling reads them."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from agemoepp.core.arrays import Floats
+from agemoepp.decide.spelling.dates import Dates, as_dates
+from agemoepp.decide.spelling.quantities import Quantity, as_quantity
+from agemoepp.decide.spelling.words import Words, as_words, in_order
+from agemoepp.errors import InputError
+from agemoepp.text import is_missing, listing, shortened
+
+__all__ = ["Dates", "Quantity", "Spelling", "Words", "in_order", "numbers", "spelling_of", "unread"]
+
+Spelling = Annotated[Quantity | Words | Dates, Field(discriminator="kind")]
+
+
+def spelling_of(series: pd.Series, unit: str = "", *, strays: bool = False) -> Spelling:
+    """How a column of text reads as numbers. If it does not, an `InputError` ends the sentence "..., since".
+
+    `unit` is the one that its header names. With `strays`, a minority of cells may be unreadable.
+    """
+    if series.dtype == "category" and series.cat.ordered:
+        return in_order(list(map(str, series.cat.categories)))
+    counts = series.astype("str").value_counts(sort=False)
+    cells = {str(cell): int(count) for cell, count in counts.items() if str(cell).strip()}
+    present = {cell: count for cell, count in cells.items() if not is_missing(cell)}
+    spelling = as_words(list(cells)) or as_dates(present) or as_quantity(present, str(series.name), unit)
+    if spelling is None:
+        examples = listing((f"'{shortened(cell, 30)}'" for cell in list(present)[:4]), most=4)
+        raise InputError(f"it holds words in no known order, such as {examples}" if present else "it is empty")
+    odd = unread(series, spelling)
+    if len(odd) and not (strays and 2 * len(odd) < sum(present.values())):
+        raise InputError(f"it holds more than {spelling.noun}: row {odd.index[0]} has '{odd.iloc[0][:40]}'")
+    return spelling
+
+
+def numbers(series: pd.Series, spelling: Spelling) -> Floats:
+    """NaN where a cell is missing or unreadable."""
+    codes, cells = pd.factorize(series.astype("str"))
+    return np.append(_numbers(list(cells), spelling), np.nan)[codes]
+
+
+def unread(series: pd.Series, spelling: Spelling) -> pd.Series:
+    """The cells that say something, but nothing that `spelling` reads."""
+    rest = series.astype("str")[np.isnan(numbers(series, spelling))].dropna()
+    return rest[~rest.isin([cell for cell in rest.unique() if is_missing(cell)])]
+
+
+def _numbers(cells: Sequence[str], spelling: Spelling) -> Floats:
+    return np.array([spelling.number(cell) for cell in cells], dtype=float)
