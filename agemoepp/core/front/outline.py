@@ -46,6 +46,13 @@ def outline(surface: Surface, axes: tuple[int, ...]) -> tuple[Patch, ...]:
     return tuple(patches)
 
 
+@lru_cache(maxsize=32)
+def is_curve(surface: Surface) -> bool:
+    """Whether every family of the front is a curve, as with two objectives it must be."""
+    Z, labels = surface.families.points, surface.families.labels
+    return Z.shape[1] == 2 or all(curve_through(Z[labels == family]) is not None for family in np.unique(labels))
+
+
 def _patch(surface: Surface, Z: Floats, axes: tuple[int, ...]) -> Patch:
     def shown(points: Floats) -> Floats:
         """Points moved onto the surface, in the objectives shown. A constant one is 0."""

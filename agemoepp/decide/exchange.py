@@ -1,0 +1,84 @@
+"""Exchange rates: what a little more of one goal costs in another, at one solution."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.front.slopes import Slopes, slopes_at
+from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.text import listing
+
+_MOST_SENTENCES, _MOST_PRICES = 2, 4
+_OBSTACLES = {
+    "fit": "No smooth surface fits these solutions closely enough to give exchange rates.",
+    "behind": "This solution is not on the surface of best trade-offs, so it has no exchange rates.",
+    "edge": "This solution is at an edge of the best trade-offs, so it has no exchange rates.",
+    "uneven": "The solutions around this one are too uneven to give exchange rates.",
+}
+
+
+@dataclass(frozen=True)
+class Rate:
+    """Improving the goal `gain` by `step` changes each other goal by its price, in that goal's own sign and unit.
+
+    On a surface, one of the prices is paid and the other goals stay as they are. `together` means that all are.
+    """
+
+    gain: str
+    step: float
+    prices: dict[str, float]
+    together: bool
+
+
+def exchange_rates(solutions: Solutions, row: int) -> list[Rate]:
+    """The rates at the solution in position `row`, starting with the goal in which it is weakest."""
+    slopes = _slopes(solutions, row)
+    if isinstance(slopes, str):
+        return []
+    names, signs = [column.name for column in solutions.objectives], solutions.signs
+    values = solutions.costs[row] * signs
+    stretch = np.array(
+        [solutions.scales[n].step(v) if n in solutions.logs else 1.0 for n, v in zip(names, values, strict=True)]
+    )
+    steps, rates = slopes.steps * stretch, []
+    ranges = np.ptp(solutions.scaled_costs[solutions.complete], axis=0)
+    known = [int(goal) for goal in np.argsort(-solutions.regrets[row], kind="stable") if np.isfinite(steps[goal])]
+    for goal in known:
+        # A round step that is small beside the range, since a rate holds only nearby.
+        step = 10.0 ** math.floor(math.log10(0.08 * ranges[goal] * stretch[goal]))
+        changes = steps / steps[goal] * step * signs * (-1 if slopes.along_curve else 1)
+        prices = {names[other]: float(changes[other]) for other in sorted(known) if other != goal}
+        rates.append(Rate(names[goal], step, prices, slopes.along_curve))
+    return rates
+
+
+def exchange_sentences(solutions: Solutions, row: int) -> list[str]:
+    """The rates in words. Empty where there are none, which `why_no_rates` explains."""
+    rates = exchange_rates(solutions, row)
+    says_it_all = len(rates) < 3 or rates[0].together
+    return [_sentence(solutions, rate) for rate in rates[: 1 if says_it_all else _MOST_SENTENCES]]
+
+
+def why_no_rates(solutions: Solutions, row: int) -> str:
+    slopes = _slopes(solutions, row)
+    return _OBSTACLES[slopes] if isinstance(slopes, str) else ""
+
+
+def _slopes(solutions: Solutions, row: int) -> Slopes | str:
+    return "fit" if solutions.surface is None else slopes_at(solutions.surface, solutions.scaled_costs[row])
+
+
+def _sentence(solutions: Solutions, rate: Rate) -> str:
+    gained = solutions.column(rate.gain)
+    gain = _change(solutions, gained, rate.step if gained.role == "maximize" else -rate.step)
+    prices = [_change(solutions, solutions.column(name), price) for name, price in rate.prices.items()]
+    if rate.together:
+        return f"Here, {gain} comes with about {listing(prices, most=_MOST_PRICES + 1, rest='other changes')}."
+    rest = ", with the other goals unchanged" if len(solutions.objectives) > 2 else ""
+    return f"Here, {gain} costs about {listing(prices[:_MOST_PRICES], 'or')}{rest}."
+
+
+def _change(solutions: Solutions, column: Column, change: float) -> str:
+    size = solutions.difference(column.name, 0, float(f"{change:.2g}"))
+    return f"{size} {'more' if change > 0 else 'less'} {column.parts[0]}"

@@ -1,0 +1,116 @@
+"""Families: the separate groups that a front falls into, each named by what sets it apart."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.decide.solutions import Column, Solutions
+
+#: A trait must hold for this share of a family, and for a share of the others that is this much smaller.
+_NEARLY_ALL, _TELLING = 0.85, 0.4
+_MOST_TRAITS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Families:
+    """`codes` has each row's family, or -1 if it lacks a goal. A description is the name, then telling variables."""
+
+    codes: Ints
+    names: list[str]
+    descriptions: list[str]
+    counts: list[int]
+
+
+_known: WeakKeyDictionary[Solutions, Families | None] = WeakKeyDictionary()
+
+
+def families(solutions: Solutions) -> Families | None:
+    """None unless there are several. They are numbered like the patches of the surface."""
+    if solutions not in _known:
+        _known[solutions] = _find(solutions)
+    return _known[solutions]
+
+
+def _find(solutions: Solutions) -> Families | None:
+    surface = solutions.surface
+    if surface is None or surface.family_count < 2:
+        return None
+    codes = np.full(len(solutions), -1)
+    codes[solutions.complete] = surface.families.of(surface.frame.to_unit(solutions.scaled_costs[solutions.complete]))
+    members = [codes == family for family in range(surface.family_count)]
+    if not all(rows.any() for rows in members):
+        return None
+    names, descriptions = _names(solutions, members), []
+    for name, rows in zip(names, members, strict=True):
+        traits = _traits(solutions, rows, solutions.complete & ~rows)
+        descriptions.append(f"{name}; {', '.join(traits)}" if traits else name)
+    return Families(codes, names, descriptions, [int(rows.sum()) for rows in members])
+
+
+def _names(solutions: Solutions, members: list[Bools]) -> list[str]:
+    """By where each lies in its most telling goals; or by ranges, where those words do not tell them all apart."""
+    goals = solutions.objectives
+    heights = np.where(solutions.signs > 0, solutions.regrets, 1 - solutions.regrets)
+    lows, middles, highs = np.stack([np.quantile(heights[rows], [0.1, 0.5, 0.9], axis=0) for rows in members], axis=1)
+    telling = np.ptp(middles, axis=0) > 0.2
+    names = []
+    for low, middle, high in zip(lows, middles, highs, strict=True):
+        words = np.select(
+            [(high < 0.5) & (middle < 0.33), (low > 0.5) & (middle > 0.67), (low > 0.15) & (high < 0.85)],
+            ["low", "high", "medium"],
+            "",
+        )
+        order = np.argsort(-np.abs(middle - middles.mean(axis=0)) + (words == "medium"), kind="stable")
+        named = sorted([goal for goal in order if words[goal] and telling[goal]][:_MOST_TRAITS])
+        names.append(", ".join(f"{words[goal]} {goals[goal].parts[0]}" for goal in named))
+    if all(names) and len(set(names)) == len(names):
+        return names
+    clearest = np.argsort((highs - lows).mean(axis=0) - np.ptp(middles, axis=0), kind="stable")
+    for count in (1, 2):
+        names = [", ".join(_between(solutions, goals[goal], rows) for goal in clearest[:count]) for rows in members]
+        if len(set(names)) == len(names):
+            return names
+    return [f"{name} (family {number})" for number, name in enumerate(names, 1)]
+
+
+def _between(solutions: Solutions, column: Column, rows: Bools) -> str:
+    values = solutions.values(column.name)[rows]
+    low, high = (solutions.amount(column.name, float(end)) for end in (np.nanmin(values), np.nanmax(values)))
+    if low == high:
+        return f"{column.parts[0]} {low}"
+    return f"{column.parts[0]} {low.removesuffix(' ' + column.parts[1])} to {high}"
+
+
+def _traits(solutions: Solutions, own: Bools, others: Bools) -> list[str]:
+    """The variables that best tell the rows `own` from the `others`."""
+    found = []
+    for column in solutions.having("variable", "group"):
+        values = solutions.values(column.name)
+        if not np.isfinite(values[own]).any():
+            continue
+        for words, holds in _claims(solutions, column, values, own):
+            share = holds[own].mean()
+            if share >= _NEARLY_ALL and (contrast := share - holds[others].mean()) >= _TELLING:
+                found.append((contrast, f"{column.parts[0]} {'mostly ' if share < 1 else ''}{words}"))
+                break
+    return [trait for _, trait in sorted(found, key=lambda pair: -pair[0])[:_MOST_TRAITS]]
+
+
+def _claims(solutions: Solutions, column: Column, values: Floats, own: Bools) -> list[tuple[str, Bools]]:
+    """What might be said of a family's variable, the simplest first, and the rows of which it is true."""
+    known = values[own & np.isfinite(values)]
+    if (categories := solutions.categories(column.name)) is not None:
+        commonest = int(np.bincount(known.astype(int)).argmax())
+        return [(categories[commonest], values == commonest)]
+    low, high = solutions.span(column.name)
+    near = 0.02 * (high - low)
+    return [
+        (f"at its maximum ({solutions.amount(column.name, high)})", values >= high - near),
+        (f"at its minimum ({solutions.amount(column.name, low)})", values <= low + near),
+        (
+            _between(solutions, column, own).removeprefix(column.parts[0] + " "),
+            (known.min() <= values) & (values <= known.max()),
+        ),
+    ]
