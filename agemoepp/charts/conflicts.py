@@ -4,7 +4,11 @@ from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
 from agemoepp.decide.conflicts import Conflicts
 
-_KINDS = (("Conflict", style.HIGHLIGHT, "x"), ("Go together", style.SOLUTION, "circle"), ("Neither", style.FAINT, "square"))
+_KINDS = (
+    ("Conflict", style.HIGHLIGHT, "x"),
+    ("Go together", style.SOLUTION, "circle"),
+    ("Neither", style.FAINT, "square"),
+)
 
 
 def conflict_figure(conflicts: Conflicts) -> Figure:

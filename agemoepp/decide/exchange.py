@@ -76,7 +76,9 @@ def _sentence(solutions: Solutions, rate: Rate) -> str:
     if rate.together:
         return f"Here, {gain} comes with about {listing(prices, most=_MOST_PRICES + 1, rest='other changes')}."
     rest = ", with the other goals unchanged" if len(solutions.objectives) > 2 else ""
-    return f"Here, {gain} costs about {listing(prices[:_MOST_PRICES], 'or')}{rest}."
+    price = listing(prices[:_MOST_PRICES], "or")
+    verb = "means" if "cost" in (gain + price).lower() else "costs"
+    return f"Here, {gain} {verb} about {price}{rest}."
 
 
 def _change(solutions: Solutions, column: Column, change: float) -> str:

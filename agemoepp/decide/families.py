@@ -9,7 +9,7 @@ from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.solutions import Column, Solutions
 
 #: A trait must hold for this share of a family, and for a share of the others that is this much smaller.
-_NEARLY_ALL, _TELLING = 0.85, 0.4
+_NEARLY_ALL, _TELLING = 0.85, 0.5
 _MOST_TRAITS = 2
 
 
@@ -80,7 +80,7 @@ def _between(solutions: Solutions, column: Column, rows: Bools) -> str:
     low, high = (solutions.amount(column.name, float(end)) for end in (np.nanmin(values), np.nanmax(values)))
     if low == high:
         return f"{column.parts[0]} {low}"
-    return f"{column.parts[0]} {low.removesuffix(' ' + column.parts[1])} to {high}"
+    return f"{column.parts[0]} from {low.removesuffix(' ' + column.parts[1])} to {high}"
 
 
 def _traits(solutions: Solutions, own: Bools, others: Bools) -> list[str]:
