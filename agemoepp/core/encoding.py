@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core import variable
+from pymoo.core.individual import Individual
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.space import CHOICE, INTEGER, REAL, Evaluation, Space
@@ -59,6 +60,35 @@ class Encoding:
             for row in X.tolist()
         ]
         return decoded
+
+    @property
+    def types(self) -> list[type]:
+        """Each column's class of pymoo variable."""
+        by_kind = {REAL: variable.Real, INTEGER: variable.Integer, CHOICE: variable.Choice}
+        return [
+            variable.Binary if options == [False, True] else by_kind[kind]
+            for kind, options in zip(self.space.kinds.tolist(), self.options, strict=True)
+        ]
+
+    def rows_of(self, individuals: Any) -> Floats:
+        return self.encode([individual.X for individual in individuals])
+
+    def conformed(self, individuals: Any) -> Any:
+        """The individuals, with whole numbers and steps kept, in the problem's own types.
+
+        One that has to move is replaced, since any values that it has belong to where it was.
+        """
+        spaced = self.space.spacing > 0
+        if not len(individuals) or not spaced.any():
+            return individuals
+        X = self.rows_of(individuals)
+        valid = np.where(spaced, np.clip(self.space.snap(X), self.space.lower, self.space.upper), X)
+        individuals = individuals.copy()
+        for row, (native, moved) in enumerate(zip(self.decode(valid), (valid != X).any(axis=1), strict=True)):
+            if moved and individuals[row].evaluated:
+                individuals[row] = Individual()
+            individuals[row].X = native
+        return individuals
 
     def encode(self, decoded: Any) -> Floats:
         if not self.names:

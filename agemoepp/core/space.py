@@ -57,7 +57,7 @@ class Space:
 
     def to_plain(self, X: Floats) -> Floats:
         """Points in the coordinates of `plain`. Without steps and logarithms, that is `X` itself."""
-        if self._is_plain:
+        if not self.reshaped:
             return X
         Z, counted = np.array(X, dtype=float, order="C"), self._counted
         Z[:, counted] = np.rint((Z[:, counted] - self.lower[counted]) / self.spacing[counted])
@@ -66,7 +66,7 @@ class Space:
 
     def from_plain(self, Z: Floats) -> Floats:
         """The reverse of `to_plain`, with steps and bounds kept exactly. It does not repair."""
-        if self._is_plain:
+        if not self.reshaped:
             return Z
         X, counted, logs = np.array(Z, dtype=float, order="C"), self._counted, self._logs
         X[:, counted] = self.lower[counted] + X[:, counted] * self.spacing[counted]
@@ -118,8 +118,9 @@ class Space:
         return np.zeros(len(self.lower), dtype=bool) if self.steps is None else (self.steps > 0) & ~self._logs
 
     @cached_property
-    def _is_plain(self) -> bool:
-        return not (self._logs.any() or self._counted.any())
+    def reshaped(self) -> bool:
+        """Whether any variable has a step or a logarithmic scale."""
+        return bool(self._logs.any() or self._counted.any())
 
     @cached_property
     def _cube(self) -> tuple[Floats, Floats]:
