@@ -14,20 +14,26 @@ FORMAT = 2
 MAX_BYTES = 1_000_000
 SECTIONS = ("constants", "variables", "definitions", "objectives", "constraints")
 
+#: A pattern for each of TOML's four kinds of string.
+QUOTED = "|".join([r'"""[\s\S]*?"""', r"'{3}[\s\S]*?'{3}", r'"(?:[^"\\\n]|\\.)*"?', r"'[^'\n]*'?"])
 _PIECES = re.compile(
-    r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|\#.*|(?P<curly>[“”„][^“”"\n]*[“”"]?)|(?P<word>[\w-]+)|(?P<space>[\u00a0\u202f])|(?P<minus>−)'''
+    QUOTED + r'|\#.*|(?P<curly>[“”„][^“”"\n]*[“”"]?)|(?P<word>[\w-]+)|(?P<space>[\u00a0\u202f])|(?P<minus>−)'
 )
 
 
-def read_document(text: str) -> dict[str, Any]:
-    check_size("The problem file", len(text), MAX_BYTES)
-    text = "\n".join(canonical("." + unfenced(text))[1:].lstrip("\ufeff").splitlines())
+def read_toml(text: str) -> dict[str, Any]:
+    text = "\n".join(canonical("." + text)[1:].lstrip("\ufeff").splitlines())
     try:
-        document = tomli.loads(_PIECES.sub(_as_toml, text))
+        return tomli.loads(_PIECES.sub(_as_toml, text))
     except tomli.TOMLDecodeError as error:
         raise InputError(_explain(error, text)) from None
     except (RecursionError, ValueError):
         raise InputError("The file nests too deeply, or holds a number that is too long.") from None
+
+
+def read_document(text: str) -> dict[str, Any]:
+    check_size("The problem file", len(text), MAX_BYTES)
+    document = read_toml(unfenced(text))
     version = document.get("format", FORMAT)
     if str(version) not in map(str, range(1, FORMAT + 1)):
         raise InputError(

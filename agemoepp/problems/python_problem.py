@@ -22,7 +22,17 @@ from agemoepp.core.space import Evaluation
 from agemoepp.errors import InputError, describe_error
 from agemoepp.problems.base import Problem
 from agemoepp.problems.neighbours import surroundings_of
-from agemoepp.problems.returned import AtMostZero, Rule, flattened, from_cell, gaps, is_truth, named, one_number, rule_for
+from agemoepp.problems.returned import (
+    AtMostZero,
+    Rule,
+    flattened,
+    from_cell,
+    gaps,
+    is_truth,
+    named,
+    one_number,
+    rule_for,
+)
 from agemoepp.problems.schema import Objective, Schema, Source, Variable
 from agemoepp.problems.variables import declare
 

@@ -4,14 +4,13 @@ import math
 import re
 from typing import Any
 
-import tomlkit
-
 from agemoepp.errors import InputError
-from agemoepp.problems.document import FORMAT, checked_keys, read_document
+from agemoepp.problems.document import FORMAT, SECTIONS, checked_keys, read_document
+from agemoepp.problems.rewriting import Entry, rewritten
 from agemoepp.records import Record
 
 COLUMNS = {
-    "variables": ("name", "type", "min", "max", "choices", "size", "unit", "description"),
+    "variables": ("name", "type", "min", "max", "step", "scale", "choices", "size", "unit", "description"),
     "objectives": ("name", "direction", "formula", "unit", "description"),
     "constraints": ("name", "formula", "tolerance", "unit", "description"),
     "constants": ("name", "value", "unit", "description"),
@@ -48,6 +47,8 @@ def _row(section: str, name: str, entry: Any) -> Row:
         entry["size"] = f"{labels[0]}," if len(labels) == 1 else ", ".join(labels)
     if section == "variables":
         entry.setdefault("type", "choice" if "choices" in entry else "real")
+    if entry.get("scale") == "linear":
+        del entry["scale"]
     if isinstance(choices := entry.get("choices"), dict):
         listed = (
             ", ".join(f"{key} = {value}" for key, value in table.items()) if isinstance(table, dict) else str(table)
@@ -70,25 +71,35 @@ def _words(items: Any, owner: str) -> list[str]:
     return words
 
 
-def to_text(sheets: Sheets) -> str:
-    lines = [f"format = {FORMAT}"]
-    lines += [f"{key} = {_toml(value)}" for key in ("name", "description") if (value := getattr(sheets, key).strip())]
-    for section in ("constants", "variables", "definitions", "objectives", "constraints"):
-        rows = [
-            {key: cell.strip() for key, cell in row.items() if cell.strip()} for row in sheets.rows.get(section, [])
-        ]
-        rows = [row for row in rows if set(row) - {"type", "direction"}]
-        if rows:
-            lines += ["", f"[{section}]"]
-        for place, row in enumerate(rows, 1):
-            name = row.pop("name", f"constraint_{place}" if section == "constraints" else "")
-            lines.append(f"{tomlkit.key(name).as_string()} = {_toml(_entry(section, row))}")
-    return "\n".join(lines) + "\n"
+def to_text(sheets: Sheets, earlier: str = "") -> str:
+    """The text of what the tables hold. From an `earlier` text it keeps the comments, and all that is unchanged."""
+    sections: dict[str, list[Entry]] = {section: [] for section in SECTIONS}
+    for section, entries in sections.items():
+        for row in map(_filled, sheets.rows.get(section, [])):
+            if set(row) - {"type", "direction", "scale"}:
+                name = row.pop("name", f"constraint_{len(entries) + 1}" if section == "constraints" else "")
+                entries.append((name, _entry(section, row)))
+    # The oldest format that can hold it, so that a colleague's older version reads what it can.
+    newer = any({"step", "scale"} & set(entry) for _, entry in sections["variables"])
+    texts = {"name": sheets.name.strip() or None, "description": sheets.description.strip() or None}
+    return rewritten(earlier, {"format": FORMAT if newer else 1, **texts}, sections, _same)
+
+
+def _filled(row: Row) -> Row:
+    return {key: cell.strip() for key, cell in row.items() if cell.strip()}
+
+
+def _same(section: str, old: Entry, new: Entry) -> bool:
+    try:
+        return _row(section, *old) == _row(section, *new)
+    except InputError:
+        return False
 
 
 def _entry(section: str, row: Row) -> Any:
     entry: dict[str, Any] = {
-        key: _number(cell) if key in ("min", "max", "value", "tolerance", "size") else cell for key, cell in row.items()
+        key: _number(cell) if key in ("min", "max", "step", "value", "tolerance", "size") else cell
+        for key, cell in row.items()
     }
     if section == "objectives" and "direction" in entry:
         entry = {entry.pop("direction"): entry.pop("formula", ""), **entry}
@@ -98,6 +109,8 @@ def _entry(section: str, row: Row) -> Any:
         "choices" in row and row.get("type") == "real"
     ):
         del entry["type"]
+    if row.get("scale") == "linear":
+        del entry["scale"]
     if "," in row.get("size", ""):
         del entry["size"]
         entry["labels"] = _parts(row["size"], ",")
@@ -137,9 +150,3 @@ def _number(text: str) -> Any:
         "[0-9]", text.split("e")[0]
     )
     return float(text) if is_float and not re.match("-?0[0-9]", text) and math.isfinite(float(text)) else text
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{tomlkit.key(key).as_string()} = {_toml(item)}" for key, item in value.items()) + " }"
-    return str(tomlkit.item(value).as_string())

@@ -20,7 +20,7 @@ _SECTIONS = {
     "objectives": ("Objectives", "What you want, as formulas of the variables."),
     "constraints": ("Constraints", "What must hold, as in `mass <= 100`. Optional."),
     "constants": ("Constants", "Fixed numbers or lists, as in `9.81` or `[1, 2, 3]`. Optional."),
-    "definitions": ("Definitions", "Named steps to use in other formulas. Optional."),
+    "definitions": ("Definitions", "Named parts for other formulas, kept with each solution. Optional."),
 }
 _FORMULAS = """
 Write formulas as in a spreadsheet, with names in place of cells.
@@ -106,16 +106,13 @@ def edit() -> None:
         if text != current.text:
             draft.keep(current.changed(text=text, edited=True))
         return
-    with st.container():
-        if re.search(r"(^|\s)#", current.text):
-            st.warning("The text has comments, which a change to these tables drops. To keep them, edit it as text.")
     with shell.row():
         name = st.text_input("Name", base.sheets.name, max_chars=100, key=marker, width=340) or ""
         description = st.text_input("Description", base.sheets.description, key=f"{marker}-description") or ""
     rows = {section: _table(section, base.sheets.rows[section], f"{marker}-{section}") for section in _SECTIONS}
     sheets = Sheets(name=name, description=description, rows=rows)
-    if sheets != current.sheets:  # until then the text keeps its comments
-        draft.keep(current.changed(text=to_text(sheets), sheets=sheets, edited=True))
+    if sheets != current.sheets:
+        draft.keep(current.changed(text=to_text(sheets, base.text), sheets=sheets, edited=True))
 
 
 def _table(section: str, rows: list[Row], key: str) -> list[Row]:
@@ -128,12 +125,12 @@ def _table(section: str, rows: list[Row], key: str) -> list[Row]:
 
     widths: dict[str, Any] = {
         "name": fitting("name", 120, 290),
-        "min": 65,
-        "max": 65,
-        "size": 60,
+        "min": fitting("min", 55, 120),
+        "max": fitting("max", 55, 120),
+        "size": 55,
         "unit": fitting("unit", 65, 120),
         "tolerance": 80,
-        "choices": 190,
+        "choices": 170,
         "formula": 420,
         "value": 300,
         "description": 140,
@@ -144,6 +141,10 @@ def _table(section: str, rows: list[Row], key: str) -> list[Row]:
         default="real",
         width=80,
         help="Any number, a whole number, yes or no (1 or 0), or one of the choices.",
+    )
+    columns["step"] = text(width=55, help="Only the min plus whole steps: 0.25 gives 0.5, 0.75, 1 and so on. Optional.")
+    columns["scale"] = config.SelectboxColumn(
+        options=["linear", "log"], width=60, help="Choose log if the range spans decades, to search each one equally."
     )
     columns["direction"] = config.SelectboxColumn(options=["minimize", "maximize"], default="minimize", width=90)
     spare = {**dict.fromkeys(COLUMNS[section], ""), "type": "real", "direction": "minimize"}
