@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from agemoepp.core.focus import Ranges
 from agemoepp.records import Record
 
-Method = Literal["balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets"]
+Method = Literal["answers", "balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets"]
 MAX_PINS, MAX_ANSWERS = 30, 200
 #: The `origin` of designs that the user edited or polished, and that no search found.
 EDITED = "edited"
@@ -25,6 +25,8 @@ class Narrowing(Record):
 
     limits: dict[str, Limit] = Field(default_factory=dict)
     lasso: tuple[int, ...] | None = None
+    #: What the `lasso` holds, if it was chosen by name and not drawn.
+    region: str = ""
     picked: tuple[int, ...] = ()
     #: The numbering that `lasso` and `picked` refer to. They do not apply to solutions of another.
     origin: str = ""
@@ -53,6 +55,13 @@ class Preference(Record):
     targets: dict[str, float] = Field(default_factory=dict)
     answers: tuple[Answer, ...] = Field(default=(), max_length=MAX_ANSWERS)
 
+    @property
+    def in_effect(self) -> Method:
+        """Until a question has been answered, the ranking is the balanced one."""
+        if self.method == "answers" and all(answer.undecided for answer in self.answers):
+            return "balanced"
+        return self.method
+
     def weight(self, name: str) -> float:
         return self.weights.get(name, 1.0)
 
@@ -78,7 +87,7 @@ class Decision(Record):
     #: The final front, the denser archive, or a recorded generation.
     view: Literal["front", "archive"] | int = "front"
     narrowing: Narrowing = Narrowing()
-    preference: Preference = Preference()
+    preference: Preference = Preference(method="answers")
     shortlist: tuple[Pin, ...] = Field(default=(), max_length=MAX_PINS)
     axes: tuple[str, ...] = ()
     colour: str = ""
@@ -88,8 +97,6 @@ class Decision(Record):
     #: How the solutions are drawn beside the lines, and on which columns. Empty for whatever suits them.
     picture: str = ""
     points: tuple[str, ...] = ()
-    #: The chart that has the room of both, if one has.
-    enlarged: str = ""
 
     @model_validator(mode="before")
     @classmethod

@@ -4,11 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
 from agemoepp.decide.decision import Preference
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import listing, shortened
+
+#: Among this few options, even near twins are worth naming.
+_FEW = 30
+_DIRECTIONS = {"quantity": ("more", "less"), "words": ("higher", "lower"), "dates": ("later", "earlier")}
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,16 @@ def _character(names: list[str], Z: Floats, row: int) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def runners_up(solutions: Solutions, order: Ints, count: int) -> list[int]:
+    """The first `count` of a ranking, passing over any that is within 5 % of an earlier one in every goal."""
+    rest, found = order[solutions.complete[order]], []
+    while len(rest) and len(found) < count:
+        found.append(int(rest[0]))
+        apart = np.abs(solutions.regrets[rest] - solutions.regrets[rest[0]]).max(axis=1) > 0.05
+        rest = rest[apart] if len(order) > _FEW else rest[1:]
+    return found
+
+
 def sacrificed(solutions: Solutions, preference: Preference, row: int) -> list[str]:
     """The objectives in which a solution is about the worst, though they weigh at least half as much as any."""
     stated = np.array([preference.weight(column.name) for column in solutions.objectives])
@@ -65,18 +79,34 @@ def sacrificed(solutions: Solutions, preference: Preference, row: int) -> list[s
     return [solutions.objectives[i].parts[0] for i in np.flatnonzero(given_up)]
 
 
-def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
-    """What going from the costs `start` to `end` gains and gives up: "12 kg less mass, for 0.03 m more ..."."""
+def change(solutions: Solutions, name: str, start: float, end: float) -> str:
+    """From one value of a column to another: "12 kg less", "3 days later", "2 steps higher"."""
+    spelling = solutions.spelling(name)
+    up, down = _DIRECTIONS[spelling.kind if spelling else "quantity"]
+    return f"{solutions.difference(name, start, end)} {up if end > start else down}"
+
+
+def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[list[str], list[str]]:
+    """What going from the costs `start` to `end` gains, and what it gives up; the largest of each first."""
     gains: list[str] = []
     losses: list[str] = []
-    change, spread = end - start, solutions.extent[1]
-    for i in np.argsort(-np.abs(change) / np.where(spread > 0, spread, 1), kind="stable"):
-        if abs(change[i]) > 1e-9 * spread[i]:
-            column = solutions.objectives[i]
-            more = "more" if change[i] * solutions.signs[i] > 0 else "less"
-            (gains if change[i] < 0 else losses).append(
-                f"{solutions.amount(column.name, abs(change[i]))} {more} {column.parts[0]}"
-            )
+    before, after, spread = start * solutions.signs, end * solutions.signs, solutions.extent[1]
+    sizes = np.abs(solutions.regrets_of(after) - solutions.regrets_of(before))
+    for i in np.argsort(-sizes, kind="stable"):
+        if sizes[i] > 1e-9 or abs(end[i] - start[i]) > 1e-9 * spread[i]:
+            name, short = solutions.objectives[i].name, solutions.objectives[i].parts[0]
+            spelling = solutions.spelling(name)
+            if spelling and spelling.kind == "words":
+                words = f"{short} {solutions.amount(name, after[i])} instead of {solutions.amount(name, before[i])}"
+            else:
+                words = f"{change(solutions, name, before[i], after[i])} {short}"
+            (gains if end[i] < start[i] else losses).append(words)
+    return gains, losses
+
+
+def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
+    """`gains_and_losses` in a sentence: "12 kg less mass, for 0.03 m more intrusion."."""
+    gains, losses = gains_and_losses(solutions, start, end)
     gained, lost = listing(gains, most=4, rest="other gains"), listing(losses, most=4, rest="other losses")
     if gains and losses:
         return f"{gained}, for {lost}."
@@ -87,11 +117,10 @@ def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
 
 def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: int = 3) -> list[Option]:
     """The nearest solutions that are a little, then clearly, then much better than `costs` in one objective."""
-    best, spread = solutions.extent
-    change = solutions.regrets - (costs - best) / np.where(spread > 0, spread, np.inf)
-    gain = -change[:, objective]
+    moves = solutions.regrets - solutions.regrets_of(costs * solutions.signs)
+    gain = -moves[:, objective]
     options: list[Option] = []
-    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(change, 0), axis=1) + 0.5 * gain, np.inf)
+    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(moves, 0), axis=1) + 0.5 * gain, np.inf)
     least = min(0.01, np.nanmax(gain, initial=0.0))
     while len(options) < count and (better := (gain >= max(least, 1e-9)) & np.isfinite(distance)).any():
         row = int(np.where(better, distance, np.inf).argmin())
@@ -138,4 +167,6 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
 
 def _middle(solutions: Solutions, name: str, values: Floats) -> str:
     low, high = (solutions.amount(name, value) for value in np.quantile(values, [0.1, 0.9], method="nearest"))
-    return high if low == high else f"{low.split(' ')[0]} to {high}"
+    if low == high:
+        return high
+    return f"{low if solutions.spelling(name) else low.split(' ')[0]} to {high}"

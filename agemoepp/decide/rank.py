@@ -4,13 +4,14 @@ Every method sees `Solutions.regrets`, scaled over the whole table. Units and si
 matter, and narrowing the table never reorders what is left.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.geometry import lp_norms
-from agemoepp.decide.decision import Method, Preference
+from agemoepp.decide.belief import Belief, learn
+from agemoepp.decide.decision import Answer, Method, Preference
 from agemoepp.decide.solutions import Solutions, find_name
 from agemoepp.errors import InputError
 
@@ -23,6 +24,7 @@ class MethodInfo:
 
 
 METHODS: dict[Method, MethodInfo] = {
+    "answers": MethodInfo("Your answers", "Use it when you know what you like on seeing it."),
     "balanced": MethodInfo("Balanced compromise", "Use it when no goal matters more than another."),
     "weighted_sum": MethodInfo(
         "Importance: weighted sum", "Use it when a gain in one goal can fully make up for a loss in another.", True
@@ -46,25 +48,47 @@ class Ranking:
 
     order: Ints
     note: str = ""
+    #: What was learnt from the answers, if the order rests on them.
+    belief: Belief | None = None
 
 
 def rank(solutions: Solutions, preference: Preference, among: Bools | None = None) -> Ranking:
     among = np.ones(len(solutions), dtype=bool) if among is None else among
     rows, varies = np.flatnonzero(among & solutions.complete), solutions.extent[1] > 0
-    Z, penalty, note = solutions.regrets[rows][:, varies], np.zeros(len(rows)), ""
+    Z, penalty, note, belief = solutions.regrets[rows][:, varies], np.zeros(len(rows)), "", None
     if len(rows) > 1 and not np.ptp(Z, axis=0).any():
         note = "These solutions are equally good in every goal."
-    elif len(rows) > 1 and METHODS[preference.method].weighted:
-        weights, note = weights_of(solutions, preference)
-        penalty = weighted_penalty(preference.method, Z, weights[None])[:, 0]
-    elif len(rows) > 1 and preference.method == "targets":
-        penalty = achievement(Z, _target_regrets(solutions, preference)[varies])
+    elif len(rows) > 1 and preference.in_effect == "answers":
+        belief = learn(solutions, preference.answers)
+        penalty = belief.scores[rows]
     elif len(rows) > 1 and preference.method == "knee":
         penalty, note = _knees(Z)
-    elif len(rows) > 1 and solutions.geometry is not None:
-        penalty = _imbalance(Z, solutions.geometry.p)
+    elif len(rows) > 1:
+        penalty = scorer(solutions, preference)(solutions.regrets[rows])
+        note = weights_of(solutions, preference)[1] if METHODS[preference.method].weighted else ""
     order = rows[np.lexsort((Z.sum(axis=1), np.round(penalty, 9)))]
-    return Ranking(np.concatenate([order, np.flatnonzero(among & ~solutions.complete)]), note)
+    return Ranking(np.concatenate([order, np.flatnonzero(among & ~solutions.complete)]), note, belief)
+
+
+def scorer(solutions: Solutions, preference: Preference) -> Callable[[Floats], Floats]:
+    """What the preference ranks by, for rows of regrets that need not be in the table. Less is better."""
+    varies, method = solutions.extent[1] > 0, preference.in_effect
+    if method == "knee" or not varies.any():
+        return lambda Z: Z.sum(axis=1)
+    if method == "answers":
+        belief = learn(solutions, preference.answers)
+        return lambda Z: belief.expected(Z[:, varies])
+    if method == "targets":
+        targets = _target_regrets(solutions, preference)[varies]
+        return lambda Z: achievement(Z[:, varies], targets)
+    if METHODS[method].weighted:
+        weights = weights_of(solutions, preference)[0]
+        return lambda Z: weighted_penalty(method, Z[:, varies], weights[None])[:, 0]
+    return lambda Z: _imbalance(solutions, Z[:, varies])
+
+
+def order_words(preference: Preference) -> str:
+    return METHODS[preference.in_effect].title.lower().replace("topsis", "TOPSIS")
 
 
 def weights_of(solutions: Solutions, preference: Preference) -> tuple[Floats, str]:
@@ -100,19 +124,23 @@ def achievement(Z: Floats, targets: Floats) -> Floats:
 
 
 def _target_regrets(solutions: Solutions, preference: Preference) -> Floats:
-    best, spread = solutions.extent
+    """A target that has no place on a logarithmic scale, such as 0, counts as the nearest value there is."""
     wanted = np.array([preference.targets.get(column.name, np.nan) for column in solutions.objectives])
-    return np.nan_to_num((wanted * solutions.signs - best) / np.where(spread > 0, spread, np.inf))
+    regrets = solutions.regrets_of(wanted)
+    return np.where(np.isnan(regrets), wanted * solutions.signs > solutions.extent[0], regrets)
 
 
-def _imbalance(Z: Floats, p: float) -> Floats:
+def _imbalance(solutions: Solutions, Z: Floats) -> Floats:
     """How far each solution falls short of the fitted surface's centre, in the fitted norm.
 
     The norm alone cannot rank, since it is 1 all over the surface. Below p = 1 it would reward putting the
     whole shortfall in one objective, so distances use at least 1.
     """
-    centre = Z.shape[1] ** (-1 / p)
-    return lp_norms(np.maximum(Z - centre, 0), max(p, 1.0)) + 1e-3 * Z.max(axis=1)
+    geometry, costs = solutions.geometry, solutions.scaled_costs[solutions.complete]
+    assert geometry is not None  # since some goal varies
+    spread = np.where(solutions.extent[1] > 0, np.ptp(costs, axis=0), 0.0)
+    centre = -geometry.gaps(costs.min(axis=0)[None], spread)[0]
+    return np.asarray(np.linalg.norm(np.maximum(Z - centre, 0), max(geometry.p, 1.0), axis=1) + 1e-3 * Z.max(axis=1))
 
 
 def _knees(Z: Floats) -> tuple[Floats, str]:
@@ -147,10 +175,18 @@ def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Flo
 
 
 def stated_preference(
-    solutions: Solutions, method: str | None, weights: dict[str, float] | None, targets: dict[str, float] | None
+    solutions: Solutions,
+    method: str | None,
+    weights: dict[str, float] | None,
+    targets: dict[str, float] | None,
+    answers: tuple[Answer, ...] = (),
 ) -> Preference:
     """A preference from a caller's arguments. The method follows from them unless it is named."""
-    if not method and targets:
+    if answers and (weights or targets or method not in (None, "answers")):
+        raise InputError("With preferred pairs, the ranking is learnt from them: give no method, weights or targets.")
+    if answers:
+        method = "answers"
+    elif not method and targets:
         method = "targets"
     elif not method:
         method = "weighted_sum" if weights else "balanced"
@@ -162,7 +198,7 @@ def stated_preference(
     stated = {"weights": by_objective(solutions, weights or {}), "targets": by_objective(solutions, targets or {})}
     if min(stated["weights"].values(), default=0) < 0:
         raise InputError("Weights must be 0 or more.")
-    return Preference.model_validate({"method": method, **stated})
+    return Preference.model_validate({"method": method, "answers": answers, **stated})
 
 
 def by_objective(solutions: Solutions, values: dict[str, float]) -> dict[str, float]:

@@ -10,8 +10,9 @@ import streamlit as st
 
 from agemoepp.charts.selection import Scene
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.decide import narrow, shortlist
-from agemoepp.decide.decision import Decision, Limit, Narrowing
+from agemoepp.decide import explain, narrow, shortlist, showing
+from agemoepp.decide.decision import MAX_ANSWERS, Decision, Limit, Narrowing
+from agemoepp.decide.questions import Interview, interview
 from agemoepp.decide.rank import Ranking, rank, robustness
 from agemoepp.decide.solutions import Solutions
 from agemoepp.runs.specs import TableSpec
@@ -30,6 +31,8 @@ class Memory:
     #: A decision that is not in the store: a guest's, or one that could not be written.
     unsaved: Decision | None = None
     step: str = STEPS[0]
+    #: The user wants more questions, although they are unlikely to change the result.
+    ask_on: bool = False
 
 
 def memory_of(run: Run) -> Memory:
@@ -81,9 +84,33 @@ class Desk:
         """For each place in the ranking: the share of similar weightings in which it would be first."""
         return robustness(self.solutions, self.decision.preference, self.ranking.order)
 
-    @property
+    @cached_property
     def selected_in_order(self) -> Ints:
-        return self.scene.selected_in_order
+        return self.ranking.order[self.selected[self.ranking.order]]
+
+    @cached_property
+    def interview(self) -> Interview | None:
+        """None unless Help me choose is the way to rank, and has something to choose from."""
+        preference = self.decision.preference
+        if preference.method != "answers":
+            return None
+        return interview(self.solutions, preference.answers, self.selected_in_order, self.ranking.belief)
+
+    @cached_property
+    def question(self) -> tuple[int, int] | None:
+        """The positions of the two options that the page asks about now."""
+        if self.step != "Rank" or self.interview is None or len(self.decision.preference.answers) == MAX_ANSWERS:
+            return None
+        return self.interview.question if memory_of(self.run).ask_on or not self.interview.settled else None
+
+    @cached_property
+    def finalists(self) -> list[int]:
+        """What to compare, for a user who has shortlisted nothing."""
+        if self.interview is not None and self.decision.preference.in_effect == "answers":
+            running = [contender.row for contender in self.interview.running]
+            if len(running) > 1:
+                return running
+        return explain.runners_up(self.solutions, self.selected_in_order, 3)
 
     @cached_property
     def scene(self) -> Scene:
@@ -95,7 +122,10 @@ class Desk:
     def latest(self) -> Decision:
         """For callbacks, which may follow one another before the page is drawn again."""
         decision = decision_of(server.store().get(self.run.id))
-        return decision.changed(narrowing=narrow.applicable(self.solutions, decision.narrowing))
+        return decision.changed(
+            narrowing=narrow.applicable(self.solutions, decision.narrowing),
+            preference=showing.preference_of(decision, self.solutions),
+        )
 
     def change(self, **fields: Any) -> None:
         change(self.run, **fields)
@@ -107,6 +137,8 @@ class Desk:
             self.change(narrowing=narrowing)
 
     def narrow(self, **fields: Any) -> None:
+        if "lasso" in fields:
+            fields.setdefault("region", "")
         self.narrow_to(self.latest().narrowing.changed(**fields))
 
     def limit(self, name: str, limit: Limit | None) -> None:
@@ -116,6 +148,9 @@ class Desk:
     def undo(self) -> None:
         if undo := memory_of(self.run).undo:
             self.change(narrowing=undo.pop())
+
+    def go_to(self, step: str) -> None:
+        memory_of(self.run).step = step
 
     def prefer(self, **fields: Any) -> None:
         self.change(preference=self.latest().preference.changed(**fields))

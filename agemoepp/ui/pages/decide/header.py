@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import streamlit as st
 
-from agemoepp.decide import narrow, screening
+from agemoepp.decide import narrow, showing
 from agemoepp.decide.decision import Narrowing
 from agemoepp.errors import InputError
 from agemoepp.runs import reading
@@ -16,7 +16,7 @@ from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import shell, status, stored, visitor
-from agemoepp.ui.pages.decide import exporting
+from agemoepp.ui.pages.decide import steps
 from agemoepp.ui.pages.decide.desk import STEPS, Desk, change, decision_of, memory_of
 
 
@@ -68,11 +68,14 @@ def open_desk() -> Desk | None:
             "or loosen the problem's constraints."
         )
         return None
-    earlier = None
+    decision, earlier = decision_of(run), None
+    logs = showing.logs_of(decision, solutions)
+    if isinstance(run.spec, TableSpec) and "dominated" in run.spec.hidden:
+        solutions = showing.with_revived(*reading.imported(run), decision.narrowing)
     with contextlib.suppress(InputError):
         if (parent := status.parent_of(run)) and not parent.active:
-            earlier = reading.solutions(parent)
-    return Desk(run, solutions, earlier)
+            earlier = reading.solutions(parent).with_logs(logs)
+    return Desk(run, solutions.with_logs(logs), earlier)
 
 
 def _progress(run: Run | None) -> None:
@@ -121,42 +124,26 @@ def selection_bar(desk: Desk) -> None:
         for name, limit in narrowing.limits.items():
             chip(narrow.describe(desk.solutions, name, limit), f"limit {name}", partial(desk.limit, name, None))
         if narrowing.lasso is not None:
-            chip("inside the lasso", "lasso", lambda: desk.narrow(lasso=None))
+            chip(narrowing.region or "inside the lasso", "lasso", lambda: desk.narrow(lasso=None))
         if narrowing.picked:
             chip(f"{len(narrowing.picked):,} picked", "picked", lambda: desk.narrow(picked=()))
         blank = Narrowing(origin=desk.solutions.origin)
         st.space("xsmall")
-        st.button(
-            "Undo",
-            type="tertiary",
-            icon=":material/undo:",
-            disabled=not memory_of(desk.run).undo,
-            on_click=shell.callback(desk.undo),
-        )
-        st.space("xsmall")
-        st.button(
-            "Reset",
-            type="tertiary",
-            icon=":material/restart_alt:",
-            disabled=narrowing == blank,
-            on_click=shell.callback(desk.narrow_to),
-            args=(blank,),
-        )
-        st.space("stretch")
+        if memory_of(desk.run).undo:
+            st.button("Undo", type="tertiary", icon=":material/undo:", on_click=shell.callback(desk.undo))
+            st.space("xsmall")
+        if narrowing != blank:
+            reset = shell.callback(partial(desk.narrow_to, blank))
+            st.button("Reset", type="tertiary", icon=":material/restart_alt:", on_click=reset)
+            st.space("xsmall")
         if parent := status.parent_of(desk.run):
             st.button(
                 "Back to the earlier run",
+                type="tertiary",
                 icon=":material/arrow_back:",
                 on_click=shell.callback(shell.select_run),
                 args=(parent.id,),
             )
-        exporting.download(
-            desk,
-            "Selected",
-            ".csv",
-            "Download CSV",
-            help=f"Exactly the {counted(count, 'selected row')}, with every digit.",
-        )
     with st.container():
         _hints(desk)
         for place, way in enumerate(narrow.relaxations(desk.solutions, narrowing)[:3] if not count else ()):
@@ -177,28 +164,12 @@ def _hints(desk: Desk) -> None:
         st.caption(
             f":material/travel_explore: These come from a search focused on {shell.plain(spec.focus_text)}.{rings}"
         )
-    if isinstance(spec, TableSpec) and "dominated" in spec.hidden and desk.decision.narrowing.limits:
-        _, found, everything = reading.imported(desk.run)
-        if len(rows := np.flatnonzero(screening.revived(everything, found, desk.decision.narrowing))):
-            names = shell.plain(listing(map(everything.label, rows[:50]), most=3))
-            with shell.row():
-                st.warning(f"Hidden as outclassed, but only by rows that your limits rule out: {names}.")
-                st.button(
-                    "Show outclassed rows",
-                    disabled=not visitor.owns(desk.run),
-                    on_click=shell.callback(desk.hide),
-                    args=("dominated", False),
-                )
+    if isinstance(table := desk.solutions, showing.WithRevived):
+        names = shell.plain(listing(map(table.label, np.flatnonzero(table.back)[:4]), most=4))
+        if table.back.sum() > 4:
+            names = counted(int(table.back.sum()), "row")
+        st.caption(f":material/history: Back in the choice, since your limits rule out what beat them: {names}.")
 
 
 def next_step(desk: Desk) -> None:
-    if desk.step != STEPS[-1]:
-        following, memory = STEPS[STEPS.index(desk.step) + 1], memory_of(desk.run)
-        st.button(
-            f"Next: {following.lower()}",
-            type="primary",
-            icon=":material/arrow_forward:",
-            icon_position="right",
-            width="stretch",
-            on_click=shell.callback(lambda: setattr(memory, "step", following)),
-        )
+    steps.way_on(desk)

@@ -1,17 +1,17 @@
-"""Step 1: typed limits, and searching on within them."""
+"""Step 1: typed limits."""
 
 from functools import partial
 
 import streamlit as st
 
-from agemoepp.decide import narrow, steer
+from agemoepp.decide import narrow
 from agemoepp.decide.decision import Limit
 from agemoepp.decide.screening import FLAWS, group_shares
 from agemoepp.decide.solutions import Column
 from agemoepp.runs import reading
 from agemoepp.runs.specs import TableSpec
 from agemoepp.text import number, shortened
-from agemoepp.ui import shell, status, visitor
+from agemoepp.ui import shell, visitor
 from agemoepp.ui.flaws import hide_checkbox
 from agemoepp.ui.pages.decide.desk import Desk
 
@@ -43,7 +43,6 @@ def panel(desk: Desk) -> None:
         )
     if isinstance(desk.run.spec, TableSpec):
         _imported(desk, desk.run.spec)
-    find_more(desk)
 
 
 def _limit_inputs(desk: Desk, column: Column) -> None:
@@ -109,20 +108,3 @@ def _imported(desk: Desk, spec: TableSpec) -> None:
                 disabled=not visitor.owns(desk.run),
                 **shell.bound(desk.key("hide", flaw), flaw in spec.hidden, partial(desk.hide, flaw)),
             )
-
-
-def find_more(desk: Desk) -> None:
-    if not status.can_continue(desk.run) or desk.solutions.fitted is None:
-        return
-    limits, preference = (steer.wanted_limits(desk.solutions, desk.decision.narrowing), desk.decision.preference)
-    targets = preference.targets if preference.method == "targets" else {}
-    st.button(
-        "Find more like these",
-        icon=":material/travel_explore:",
-        width="stretch",
-        disabled=not (limits or targets),
-        help="Searches on for 100 generations within your limits, or near your target values. This run is kept.",
-        on_click=shell.callback(
-            lambda: status.continue_run(desk.run.id, *steer.focus_on(desk.solutions, limits, targets))
-        ),
-    )

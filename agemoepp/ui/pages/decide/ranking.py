@@ -9,10 +9,11 @@ from agemoepp.decide.decision import MAX_PINS, Method
 from agemoepp.decide.rank import METHODS
 from agemoepp.text import counted, listing, number, shortened
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide import narrowing
+from agemoepp.ui.pages.decide import asking
 from agemoepp.ui.pages.decide.desk import Desk
 
 _WAYS: dict[Method, str] = {
+    "answers": "Help me choose",
     "balanced": "A balanced compromise",
     "weighted_sum": "By what matters most to me",
     "targets": "Nearest to my target values",
@@ -30,6 +31,9 @@ def panel(desk: Desk) -> None:
         format_func=_WAYS.__getitem__,
         **shell.bound(desk.key("way"), way, partial(_choose_way, desk)),
     )
+    if way == "answers":
+        asking.panel(desk)
+        return
     st.caption(method.when)
     crowded = len(desk.solutions.objectives) > 7 and (method.weighted or way == "targets")
     with shell.scrolling(crowded):
@@ -66,8 +70,6 @@ def panel(desk: Desk) -> None:
                 **shell.bound(desk.key("method"), preference.method, lambda chosen: desk.prefer(method=chosen)),
             )
     st.toggle("Show me 5 really different options", key=desk.key("different"))
-    if way == "targets":
-        narrowing.find_more(desk)
 
 
 def _choose_way(desk: Desk, method: Method) -> None:

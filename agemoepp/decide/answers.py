@@ -1,0 +1,61 @@
+"""Answers to "which of these two?", as they are stored and as callers state them."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from agemoepp.decide.decision import MAX_ANSWERS, Answer, Side
+from agemoepp.decide.solutions import Solutions
+from agemoepp.errors import InputError
+
+
+def answer(solutions: Solutions, better: int, worse: int, undecided: bool = False) -> Answer:
+    """From two positions in the table."""
+    return Answer(better=_side(solutions, better), worse=_side(solutions, worse), undecided=undecided)
+
+
+def _side(solutions: Solutions, row: int) -> Side:
+    values = solutions.costs[row] * solutions.signs
+    goals = {column.name: float(value) for column, value in zip(solutions.objectives, values, strict=True)}
+    return Side(name=solutions.label(row), goals=goals)
+
+
+def stated_answers(
+    everything: Solutions, preferred: Iterable[Any] | None, undecided: Iterable[Any] | None = None
+) -> tuple[Answer, ...]:
+    """From pairs of index labels. `everything` holds the rows that limits or screening leave out, too."""
+    answers = [answer(everything, *rows) for rows in _positions(everything, preferred, "preferred")]
+    answers += [answer(everything, *rows, True) for rows in _positions(everything, undecided, "undecided")]
+    if len(answers) > MAX_ANSWERS:
+        raise InputError(f"At most {MAX_ANSWERS} answers can be used, not {len(answers):,}.")
+    return tuple(answers)
+
+
+def _positions(table: Solutions, pairs: Iterable[Any] | None, argument: str) -> list[tuple[int, int]]:
+    demand = f"{argument} must be a list of pairs of index labels, such as [(3, 7), (3, 1)]"
+    if pairs is None:
+        return []
+    if isinstance(pairs, str) or not isinstance(pairs, Iterable):
+        raise InputError(f"{demand}, not {pairs!r}.")
+    found = []
+    for pair in pairs:
+        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+            raise InputError(f"{demand}. It holds {pair!r}.")
+        first, second = (_position(table, label, argument) for label in pair)
+        if first == second:
+            raise InputError(f"{argument} compares the row {pair[0]!r} with itself.")
+        found.append((first, second))
+    return found
+
+
+def _position(table: Solutions, label: Any, argument: str) -> int:
+    index = table.frame.index
+    if not isinstance(label, Hashable) or label not in index:
+        raise InputError(f"{argument} names the row {label!r}, which is not in the table's index.")
+    rows = np.arange(len(index))[index.get_loc(label)].ravel()
+    if len(rows) != 1:
+        raise InputError(f"{argument} names the row {label!r}, but {len(rows):,} rows have that label.")
+    if not table.complete[rows[0]]:
+        raise InputError(f"{argument} names the row {label!r}, which lacks a value in some goal.")
+    return int(rows[0])

@@ -1,0 +1,115 @@
+"""Help me choose: two options side by side, and what the answers so far have shown."""
+
+from functools import partial
+from html import escape
+
+import streamlit as st
+
+from agemoepp.charts import style
+from agemoepp.decide import explain, questions
+from agemoepp.decide.answers import answer
+from agemoepp.decide.decision import Answer
+from agemoepp.decide.questions import Interview
+from agemoepp.decide.solutions import Solutions
+from agemoepp.text import counted, shortened
+from agemoepp.ui import shell
+from agemoepp.ui.pages.decide.desk import Desk, memory_of
+
+_STYLE = f"""<style>
+.pair {{ width: 100%; table-layout: fixed; border-collapse: collapse; font-variant-numeric: tabular-nums; }}
+.pair th, .pair td {{ padding: 0.2rem 0.4rem; line-height: 1.25; text-align: center; overflow-wrap: anywhere; }}
+.pair tbody tr {{ border-top: 1px solid {style.GRID}; }}
+.pair tbody th {{ padding-left: 0; text-align: left; font-weight: normal; }}
+.pair th.a {{ border-bottom: 3px solid {style.HIGHLIGHT}; }}
+.pair th.b {{ border-bottom: 3px solid {style.REFERENCE}; }}
+.pair .better {{ background: rgba(43, 123, 186, 0.14); font-weight: 600; }}
+.pair small {{ display: block; font-weight: normal; }}
+</style>"""
+
+
+def panel(desk: Desk) -> None:
+    answers = desk.decision.preference.answers
+    if desk.interview is None:
+        st.caption("There is nothing to ask: that takes two selected options that differ.")
+    elif desk.question is not None:
+        _ask(desk, *desk.question)
+    elif desk.interview.question is None:
+        st.markdown("**There is nothing left to ask** about these options.")
+    else:
+        st.markdown("**That is enough.** More questions are unlikely to change the result much.")
+    if desk.interview is not None and desk.decision.preference.in_effect == "answers":
+        _findings(desk.solutions, desk.interview)
+    if answers:
+        with shell.row(gap="small"):
+            undo, restart = (shell.callback(partial(_keep, desk, count)) for count in (len(answers) - 1, 0))
+            st.button("Undo last answer", type="tertiary", icon=":material/undo:", on_click=undo)
+            st.button("Start again", type="tertiary", icon=":material/restart_alt:", on_click=restart)
+            if desk.question is None and desk.interview and desk.interview.question and not memory_of(desk.run).ask_on:
+                ask_on = shell.callback(lambda: setattr(memory_of(desk.run), "ask_on", True))
+                st.button("Ask me more", type="tertiary", icon=":material/help:", on_click=ask_on)
+
+
+def _ask(desk: Desk, a: int, b: int) -> None:
+    table, number = desk.solutions, len(desk.decision.preference.answers) + 1
+    st.markdown(
+        f"**Which would you rather have?** :gray[Question {number}]",
+        help="Each is shaded where it is better. About ten answers are usually enough, and a slip does little harm.",
+    )
+    with shell.scrolling(len(table.objectives) > 6):
+        st.html(_STYLE + _side_by_side(table, a, b))
+    choices = (
+        ("Can't say", answer(table, a, b, undecided=True)),
+        ("I prefer A", answer(table, a, b)),
+        ("I prefer B", answer(table, b, a)),
+    )
+    with shell.row(gap="xsmall", wrap=False):
+        for label, given in choices:
+            st.button(
+                label,
+                key=desk.key("answer", label),
+                type="secondary" if given.undecided else "primary",
+                width="stretch",
+                on_click=shell.callback(partial(_record, desk, given)),
+            )
+
+
+def _side_by_side(table: Solutions, a: int, b: int) -> str:
+    names = [escape(shortened(table.label(row), 40)) for row in (a, b)]
+    lines = []
+    for goal, column in enumerate(table.objectives):
+        cells = []
+        for row, other in ((a, b), (b, a)):
+            value, rival = table.values(column.name)[[row, other]]
+            amount = escape(table.amount(column.name, value))
+            if table.regrets[row, goal] < table.regrets[other, goal]:
+                gain = escape(explain.change(table, column.name, rival, value))
+                cells.append(f'<td class="better">{amount}<small>{gain}</small></td>')
+            else:
+                cells.append(f"<td>{amount}</td>")
+        lines.append(f'<tr><th scope="row">{escape(shortened(column.parts[0], 50))}</th>{"".join(cells)}</tr>')
+    head = f'<td></td><th scope="col" class="a">A: {names[0]}</th><th scope="col" class="b">B: {names[1]}</th>'
+    return f'<table class="pair"><thead><tr>{head}</tr></thead><tbody>{"".join(lines)}</tbody></table>'
+
+
+def _findings(table: Solutions, interview: Interview) -> None:
+    belief = interview.belief
+    st.markdown(shell.plain(f"{questions.lesson(belief)} {questions.doubts(belief)}"))
+    if len(interview.running) > 1:
+        names = [f"{shortened(table.label(one.row), 30)} ({one.chance:.0%})" for one in interview.running]
+        st.caption(
+            f"Still in the running: {shell.plain(', '.join(names))}.",
+            help=f"The chance that each is your favourite of these, after {counted(len(belief.decided), 'answer')}.",
+        )
+
+
+def _record(desk: Desk, given: Answer) -> None:
+    """Unless the question has been answered already, in another tab."""
+    answers = desk.latest().preference.answers
+    if answers == desk.decision.preference.answers:
+        desk.prefer(answers=(*answers, given))
+
+
+def _keep(desk: Desk, count: int) -> None:
+    desk.prefer(answers=desk.latest().preference.answers[:count])
+    if not count:
+        memory_of(desk.run).ask_on = False

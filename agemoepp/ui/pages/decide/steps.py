@@ -1,0 +1,69 @@
+"""The side panel: the current step's controls, the ways to look closer, and the way on."""
+
+from functools import partial
+
+import streamlit as st
+
+from agemoepp.decide import steer
+from agemoepp.ui import shell, status
+from agemoepp.ui.pages.decide import comparing, exporting, narrowing, ranking
+from agemoepp.ui.pages.decide.desk import STEPS, Desk
+
+_PANELS = {"Narrow": narrowing.panel, "Rank": ranking.panel, "Compare": comparing.panel, "Export": exporting.panel}
+
+
+def panel(desk: Desk) -> None:
+    with st.container():
+        _PANELS[desk.step](desk)
+    way_on(desk)
+
+
+def way_on(desk: Desk) -> None:
+    if desk.step != STEPS[-1]:
+        _next(desk)
+    if desk.step in ("Narrow", "Rank"):
+        with shell.row(horizontal_alignment="center"):
+            _find_more(desk)
+
+
+def _next(desk: Desk) -> None:
+    following = STEPS[STEPS.index(desk.step) + 1]
+    label, rows = f"Next: {following.lower()}", []
+    if following == "Compare" and not desk.decision.shortlist and len(desk.finalists) > 1:
+        label, rows = f"Next: compare the best {len(desk.finalists)}", desk.finalists
+    st.button(
+        label,
+        type="secondary" if desk.question else "primary",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        width="stretch",
+        on_click=shell.callback(partial(_go_on, desk, following, rows)),
+    )
+
+
+def _go_on(desk: Desk, step: str, rows: list[int]) -> None:
+    if rows:
+        desk.pin(rows)
+    desk.go_to(step)
+
+
+def _find_more(desk: Desk) -> None:
+    """Offered once there is something to search for: limits, target values, or the leader after some answers."""
+    table, preference = desk.solutions, desk.decision.preference
+    if not status.can_continue(desk.run) or table.fitted is None:
+        return
+    limits, targets, near = steer.wanted_limits(table, desk.decision.narrowing), {}, ""
+    if preference.method == "targets" and preference.targets:
+        targets, near = preference.targets, ", near your target values"
+    elif preference.in_effect == "answers" and len(desk.selected_in_order):
+        leader = desk.selected_in_order[0]
+        targets = {column.name: float(table.values(column.name)[leader]) for column in table.objectives}
+        near = ", near the option that leads"
+    if limits or targets:
+        st.button(
+            "Find more like these",
+            type="tertiary",
+            icon=":material/travel_explore:",
+            help=f"Searches on within your limits{near}. This run is kept.",
+            on_click=shell.callback(lambda: status.continue_run(desk.run.id, *steer.focus_on(table, limits, targets))),
+        )

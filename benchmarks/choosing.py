@@ -1,0 +1,85 @@
+"""Help me choose, on simulated people who slip once in ten answers. `python -m benchmarks.choosing [PEOPLE]`."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+
+from agemoepp import optimize
+from agemoepp.core.arrays import Floats
+from agemoepp.core.dominance import non_dominated
+from agemoepp.decide.answers import answer
+from agemoepp.decide.decision import Preference
+from agemoepp.decide.questions import interview
+from agemoepp.decide.rank import rank
+from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.paths import app_folder
+from benchmarks import people
+from benchmarks.report import seconds, table
+
+QUESTIONS = 10
+
+
+def as_table(F: Floats) -> Solutions:
+    frame = pd.DataFrame(F).rename(columns=str).rename_axis("solution")
+    return Solutions(frame, tuple(Column(name=name, role="minimize") for name in frame))
+
+
+def sphere(goals: int, size: int = 200) -> Floats:
+    return np.sqrt(np.random.default_rng(goals).dirichlet(np.ones(goals), size))
+
+
+def fronts() -> dict[str, Floats]:
+    vans = pd.read_csv(app_folder() / "assets" / "examples" / "vans.csv", comment="#").iloc[:, 2:] * [1, -1, -1, 1]
+    found = {
+        "crashworthiness": optimize("crashworthiness", seed=0).F,
+        "vans": vans.to_numpy()[non_dominated(vans.to_numpy())],
+        "storm_water": optimize("storm_water", seed=0).F,
+    }
+    return found | {f"Sphere, {goals} goals": sphere(goals) for goals in (3, 4, 5, 6, 8, 10)}
+
+
+def regrets(solutions: Solutions, seed: int) -> list[float]:
+    """One person's regret with the leader, before each question and after the last."""
+    rng, preference, found = np.random.default_rng(seed), Preference(method="answers"), []
+    loss = people.KINDS[seed % len(people.KINDS)](solutions.regrets, rng)
+    while True:
+        ranking = rank(solutions, preference)
+        found.append(people.regret(loss, ranking.order[0]))
+        if len(found) > QUESTIONS:
+            return found
+        pair = interview(solutions, preference.answers, ranking.order, ranking.belief).question
+        given = answer(solutions, *people.answer(loss, *pair, rng))
+        preference = preference.changed(answers=(*preference.answers, given))
+
+
+def quality(count: int) -> None:
+    rows = []
+    for name, F in fronts().items():
+        solutions = as_table(F)
+        found = np.array([regrets(solutions, seed) for seed in range(count)])
+        last = found[:, -1]
+        means = [f"{found[:, asked].mean():.3f}" for asked in (0, 5)]
+        error = last.std() / np.sqrt(count)
+        rows.append([name, F.shape[1], len(F), *means, f"{last.mean():.3f} ± {error:.3f}", f"{np.median(last):.3f}"])
+    table(["Front", "Goals", "Options", "`balanced`", "5 answers", "10 answers", "Median, 10 answers"], rows)
+
+
+def speed() -> None:
+    def ask(solutions: Solutions, preference: Preference) -> None:
+        ranking = rank(solutions, preference)
+        assert interview(solutions, preference.answers, ranking.order, ranking.belief).question
+
+    rows = []
+    for size, goals in ((100, 3), (50_000, 5), (50_000, 10)):
+        solutions = as_table(sphere(goals, size))
+        answers = tuple(answer(solutions, row, row + 1) for row in range(QUESTIONS))
+        rows.append(
+            [f"{size:,}", goals, seconds(ask, solutions, Preference(method="answers", answers=answers), repeats=3)]
+        )
+    table(["Options", "Goals", "Seconds to rank them and find the next question"], rows)
+
+
+if __name__ == "__main__":
+    quality(int(sys.argv[1]) if len(sys.argv) > 1 else 25)
+    speed()
