@@ -14,7 +14,9 @@ __all__ = [
     "InputError",
     "Result",
     "fit_geometry",
+    "fit_surface",
     "load_problem",
+    "next_question",
     "optimize",
     "pick",
     "read_table",
@@ -23,9 +25,11 @@ __all__ = [
 if TYPE_CHECKING:
     from agemoepp.api.optimizing import optimize
     from agemoepp.api.picking import pick
+    from agemoepp.api.questions import next_question
     from agemoepp.api.result import Result
     from agemoepp.core.adapter import AGEMOEAPP
     from agemoepp.core.front.fit import fit_geometry
+    from agemoepp.core.front.surface import fit_surface
     from agemoepp.core.geometry import Geometry
     from agemoepp.errors import InputError
     from agemoepp.files.tables import read_table
@@ -38,7 +42,9 @@ _MODULES = {
     "InputError": "errors",
     "Result": "api.result",
     "fit_geometry": "core.front.fit",
+    "fit_surface": "core.front.surface",
     "load_problem": "problems.loading",
+    "next_question": "api.questions",
     "optimize": "api.optimizing",
     "pick": "api.picking",
     "read_table": "files.tables",
