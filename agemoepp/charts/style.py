@@ -6,13 +6,15 @@ import textwrap
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from agemoepp.charts.offline import Figure
 from agemoepp.text import shortened
 
 SOLUTION, SURFACE, REFERENCE, HIGHLIGHT = "#2b7bba", "#e69f00", "#009e73", "#d55e00"
 FAINT, GRID, CLEAR = "#9aa0a6", "rgba(128,128,128,0.28)", "rgba(0,0,0,0)"
+#: Shortlisted and chosen options.
+PINNED = "#e0409a"
 #: Okabe and Ito's palette, with grey in place of black.
 CATEGORIES = (SOLUTION, SURFACE, REFERENCE, HIGHLIGHT, "#cc79a7", "#56b4e9", "#c9bb1e", "#7a7a7a")
 #: Viridis without its two ends, which vanish on dark and on white.
@@ -27,7 +29,10 @@ def numbers(values: ArrayLike) -> dict[str, str]:
     finite = array[np.isfinite(array)]
     size = np.abs(finite).max(initial=0.0)
     coarse = not size or (1e-25 < size < 1e7 and np.ptp(finite) > 1e-3 * size)
-    kind = "f4" if coarse else "f8"
+    return packed(array, "f4" if coarse else "f8")
+
+
+def packed(array: NDArray[Any], kind: str) -> dict[str, str]:
     return {"dtype": kind, "bdata": base64.b64encode(array.astype("<" + kind).tobytes()).decode()}
 
 
@@ -37,7 +42,15 @@ def label(text: str, width: int = 40, lines: int = 1) -> str:
     wrapped = textwrap.wrap(spaced, width) if lines > 1 else [text]
     shown = [*wrapped[: lines - 1], " ".join(wrapped[lines - 1 :])] if len(wrapped) > lines else wrapped
     cut = [shortened(line.replace("_ ", "_"), width) for line in shown]
-    return "<br>".join(html.escape(line, quote=False).replace("%{", "&#37;{") for line in cut)
+    return "<br>".join(map(escaped, cut))
+
+
+def escaped(text: str) -> str:
+    return html.escape(text, quote=False).replace("%{", "&#37;{")
+
+
+def category(code: int) -> str:
+    return CATEGORIES[code % len(CATEGORIES)]
 
 
 def ramp(colours: tuple[str, ...] = RAMP, start: float = 0.0) -> list[list[Any]]:
