@@ -17,16 +17,18 @@ from agemoepp.core.paper.survival import select_survivors
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation, Space
 from agemoepp.core.tuned.survival import outermost_points
-from agemoepp.core.variation import offspring
+from agemoepp.core.variation import Operators, offspring
 
 #: The search of the model: its population and generations.
 POPULATION, GENERATIONS = 60, 20
 #: That search sees each goal this many standard deviations better than predicted, and each limit so many worse.
-HOPE, CAUTION = 0.5, 0.5
+HOPE, CAUTION = 0.2, 0.5
 DRAWS = 16
 #: Plain search breeds from this many of the best designs.
 PARENTS = 12
 _TUNED = PRESETS["tuned"]
+#: No tiny steps: an evaluation is too dear to spend on one.
+_BOLD = Operators(clip=True, leap=0.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +44,19 @@ class Known:
     def tried(self) -> Floats:
         return np.vstack([self.points.X, self.under_way])
 
-    def penalised(self, X: Floats, F: Floats, violation: Floats) -> Floats:
-        return violation if self.focus is None else self.focus.penalised(X, F, violation)
+    def violation(self, points: Points) -> Floats:
+        return points.violation if self.focus is None else self.focus.violation(points)
 
     def best(self, count: int, rng: np.random.Generator) -> Floats:
         """The best designs, best first, moved into the space if they lie outside."""
         X, F = self.points.X, self.points.F
-        violation = self.penalised(X, F, self.points.violation)
+        violation = self.violation(self.points)
         return self.space.settle(X[select_survivors(F, violation, count, _TUNED.scorer, None, rng).survivors])
 
 
 def bred(known: Known, count: int, rng: np.random.Generator) -> Floats:
     """Up to `count` new children of the best designs, as in an ordinary run."""
-    children = offspring(
-        known.best(PARENTS, rng), 2 * count + 8, known.space, _TUNED.operators._replace(nudge=0.0), rng
-    )
+    children = offspring(known.best(PARENTS, rng), 2 * count + 8, known.space, _BOLD, rng)
     return untried(known.space, children, known.tried)[:count]
 
 
@@ -116,7 +116,7 @@ def _gains(known: Known, model: Model, X: Floats, likely: Bools, rng: np.random.
     feasible = np.append(seen.violation == 0, likely)
     if not feasible.any():
         feasible[len(seen) :] = True
-    suits = known.penalised(designs, F, 1.0 - feasible) == 0
+    suits = known.violation(Points.of(designs, Evaluation(F, 1.0 - feasible[:, None]))) == 0
     front = F[suits][non_dominated(F[suits])]
     ideal = front.min(axis=0)
     scale = spans(front - ideal)

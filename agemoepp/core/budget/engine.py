@@ -12,6 +12,7 @@ from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.budget.choosing import Known
 from agemoepp.core.budget.model import Fit
 from agemoepp.core.budget.plan import MOST_VARIABLES, next_batch, rows_to_start
+from agemoepp.core.budget.process import VARIANCES
 from agemoepp.core.budget.warps import KINDS
 from agemoepp.core.dominance import non_dominated, pareto_ranks
 from agemoepp.core.engine import NEAREST_MISSES, Generation, Outcome
@@ -154,7 +155,7 @@ class BudgetEngine:
         if "fits" not in memory:
             return
         members = self.members()
-        packed = np.asarray(memory["fits"], dtype=float).reshape(-1, len(self.space.lower) + 4)
+        packed = np.asarray(memory["fits"], dtype=float).reshape(-1, len(self.space.lower) + VARIANCES + 2)
         poor = tuple(int(k) for k in memory["poor"])
         whole = len(packed) in (0, members.F.shape[1] + members.G.shape[1] + 1)
         sound = np.isfinite(packed).all() and np.isin(packed[:, 1], KINDS).all() and (np.abs(packed[:, 2:]) < 20).all()
@@ -167,7 +168,7 @@ class BudgetEngine:
         members = self.members()
         if self.focus is None:
             return members.violation
-        return self.focus.penalised(members.X, members.F, members.violation)
+        return self.focus.violation(members)
 
     def _rank(self) -> None:
         F, suits = self.members().F, self._violation() == 0

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.budget.model import inputs_of
-from agemoepp.core.space import Space
+from agemoepp.core.space import CHOICE, Space
 
 #: Designs nearer than this, in shares of the ranges, are the same design.
 SAME = 1e-6
@@ -20,7 +20,7 @@ def untried(space: Space, X: Floats, tried: Floats) -> Floats:
 
 
 def evenly(space: Space, tried: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Up to `count` designs, each the farthest from all before it among some random ones.
+    """Up to `count` designs, each the least crowded by those before it among some random ones.
 
     There are fewer only when a small discrete space has run out.
     """
@@ -31,6 +31,13 @@ def evenly(space: Space, tried: Floats, count: int, rng: np.random.Generator) ->
             X = untried(space, space.sample(1000 + 10 * len(known), rng), known)
         if not len(X):
             break
-        gaps = cdist(inputs_of(space, X).values, inputs_of(space, known).values, "cityblock")
-        known = np.vstack([known, X[gaps.min(axis=1, initial=np.inf).argmax()]])
+        known = np.vstack([known, X[_crowding(space, X, known).argmin()]])
     return known[len(tried) :]
+
+
+def _crowding(space: Space, X: Floats, known: Floats) -> Floats:
+    """The criterion of maximum projection designs, which keeps designs apart in every
+    variable and not only overall. Ranges wrap around here, or the edges would get more than their share."""
+    gaps = np.abs(space.to_unit(X)[:, None] - space.to_unit(known[-200:]))
+    gaps = np.where(space.kinds == CHOICE, (gaps > 0) / 2, np.minimum(gaps, 1 - gaps))
+    return np.asarray(np.logaddexp.reduce(-2 * np.log(gaps + 0.05).sum(axis=2), axis=1))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from agemoepp.core.arrays import Floats, Ints
-from agemoepp.core.budget.process import Inputs, Process, fit_settings, misfit, usual_settings
+from agemoepp.core.budget.process import VARIANCES, Inputs, Process, fit_settings, misfit, usual_settings
 from agemoepp.core.budget.warps import KINDS, PLAIN, Warp
 from agemoepp.core.dominance import pareto_ranks
 from agemoepp.core.points import Points
@@ -20,7 +20,7 @@ GROWTH = 1.2
 
 def inputs_of(space: Space, X: Floats) -> Inputs:
     """Numbers by their place in their range, and a choice of three or more as one column per option."""
-    U = (X - space.lower) / np.where(space.upper > space.lower, space.upper - space.lower, 1) - 0.5
+    U = space.to_unit(X) - 0.5
     many = (space.kinds == CHOICE) & (space.upper - space.lower > 1)
     columns, variable = [U[:, ~many]], [np.flatnonzero(~many)]
     for j in np.flatnonzero(many):
@@ -132,7 +132,7 @@ def _warp(kind: int, y: Floats) -> Warp:
 
 def _refitted(inputs: Inputs, y: Floats, fit: Fit) -> tuple[int, Floats]:
     """The most probable warp and settings. Only the warp in use and its best rival have their settings fitted."""
-    usual, current = usual_settings(len(fit.settings) - 2), _warp(fit.warp, y)
+    usual, current = usual_settings(len(fit.settings) - VARIANCES), _warp(fit.warp, y)
     trials = [(current, fit.settings)]
     rivals = [warp for kind in KINDS if kind != current.kind and (warp := Warp.suited(kind, y))]
     if rivals:

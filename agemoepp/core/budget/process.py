@@ -1,7 +1,8 @@
-"""A Gaussian process for one output: a Matérn 5/2 kernel with a length per variable, a linear trend and noise.
+"""A Gaussian process for one output: a Matérn 5/2 kernel with a length per variable, a trend and noise.
 
-Its settings are one vector: the logarithms of the lengths, of the trend's variance and of the noise's variance.
-Both variances are relative to the kernel's, which has a closed form.
+The trend is a slope and a parabola in each variable. The settings are one vector: the logarithms of the lengths,
+and of the variances of the slopes, the parabolas and the noise. Those variances are relative to the kernel's,
+which has a closed form.
 """
 
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from scipy.optimize import minimize
 from agemoepp.core.arrays import Floats, Ints
 
 _LENGTHS, _TREND, _NOISE = (-3.5, 5.0), (-7.0, 5.0), (-18.0, 4.0)
+#: How many settings follow the lengths.
+VARIANCES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +31,12 @@ class Inputs:
 
 def usual_settings(n_var: int) -> Floats:
     """Where fitting starts, and the centre of the prior. Distances grow with the root of the dimension."""
-    return np.append(np.full(n_var, np.log(0.6 * np.sqrt(n_var))), [-1.0, -7.0])
+    return np.append(np.full(n_var, np.log(0.6 * np.sqrt(n_var))), [-1.0, -1.0, -7.0])
 
 
 def fit_settings(inputs: Inputs, y: Floats, start: Floats, steps: int) -> tuple[Floats, float]:
     """The most probable settings near `start`, and their `misfit`."""
-    bounds = [_LENGTHS] * (len(start) - 2) + [_TREND, _NOISE]
+    bounds = [_LENGTHS] * (len(start) - VARIANCES) + [_TREND, _TREND, _NOISE]
     options = {"maxfun": steps, "maxiter": steps, "ftol": 1e-4}
     found = minimize(misfit, start, (inputs, y), "L-BFGS-B", jac=True, bounds=bounds, options=options)
     return found.x, float(found.fun)
@@ -41,12 +44,13 @@ def fit_settings(inputs: Inputs, y: Floats, start: Floats, steps: int) -> tuple[
 
 def misfit(settings: Floats, inputs: Inputs, y: Floats) -> tuple[float, Floats]:
     """The negative log posterior of `settings`, and its gradient."""
-    U, (trend, noise) = inputs.values, np.exp(settings[-2:])
+    U, (slopes, parabolas, noise) = inputs.values, np.exp(settings[-VARIANCES:])
+    n_var, B = len(settings) - VARIANCES, _bowls(U)
     Z = U * np.exp(-settings[inputs.variable])
     distance = _distances(Z, Z)
     decay = np.exp(-distance)
-    slope, linear = (1 + distance) * decay, trend * (U @ U.T)
-    root = _cholesky(slope + distance * distance * decay / 3 + linear + 1, noise)
+    slope, linear, curved = (1 + distance) * decay, (slopes * U) @ U.T, (parabolas * B) @ B.T
+    root = _cholesky(slope + distance * distance * decay / 3 + linear + curved + 1, noise)
     inverse = lapack.dpotri(root, lower=True)[0]
     inverse = inverse + inverse.T - np.diag(inverse.diagonal())
     y = y - y.mean()
@@ -55,11 +59,11 @@ def misfit(settings: Floats, inputs: Inputs, y: Floats) -> tuple[float, Floats]:
     pull = inverse - np.outer(weights, weights / variance)
     M = pull * slope
     by_column = 5 / 3 * (M.sum(axis=1) @ (Z * Z) - (Z * (M @ Z)).sum(axis=0))
-    by_length = np.bincount(inputs.variable, by_column, len(settings) - 2)
-    gradient = np.append(by_length, [np.vdot(pull, linear) / 2, noise * pull.trace() / 2])
+    by_length = np.bincount(inputs.variable, by_column, n_var)
+    gradient = np.append(by_length, [np.vdot(pull, linear) / 2, np.vdot(pull, curved) / 2, noise * pull.trace() / 2])
 
-    spread = np.append(np.full(len(settings) - 2, 1.5), [3.0, 6.0])
-    off = (settings - usual_settings(len(settings) - 2)) / spread
+    spread = np.append(np.full(n_var, 1.2), [3.0, 3.0, 6.0])
+    off = (settings - usual_settings(n_var)) / spread
     value = len(y) * np.log(variance) / 2 + np.log(root.diagonal()).sum() + off @ off / 2
     return float(value), gradient + off / spread
 
@@ -68,10 +72,10 @@ class Process:
     """The posterior, given the values `y` at `inputs`."""
 
     def __init__(self, inputs: Inputs, y: Floats, settings: Floats) -> None:
-        self._U, self._stretch = inputs.values, np.exp(-settings[inputs.variable])
-        self._trend, noise = np.exp(settings[-2:])
-        self._Z, self._centre = self._U * self._stretch, y.mean()
-        self._whiten = lapack.dtrtri(_cholesky(self._covariance(self._U), noise), lower=True)[0]
+        U, self._stretch = inputs.values, np.exp(-settings[inputs.variable])
+        self._slopes, self._parabolas, noise = np.exp(settings[-VARIANCES:])
+        self._Z, self._terms, self._centre = U * self._stretch, self._trend(U), y.mean()
+        self._whiten = lapack.dtrtri(_cholesky(self._covariance(U, self._terms), noise), lower=True)[0]
         white = self._whiten @ (y - self._centre)
         self._weights, self._variance = self._whiten.T @ white, white @ white / len(y)
         #: Each value as the process sees it, without its noise; and as predicted from the other rows.
@@ -80,14 +84,22 @@ class Process:
 
     def predict(self, U: Floats) -> tuple[Floats, Floats]:
         """The mean and the standard deviation at each row, noise aside."""
-        covariance = self._covariance(U)
+        terms = self._trend(U)
+        covariance = self._covariance(U, terms)
         known = covariance @ self._whiten.T
-        left = 2 + self._trend * np.einsum("ij,ij->i", U, U) - np.einsum("ij,ij->i", known, known)
+        left = 2 + np.einsum("ij,ij->i", terms, terms) - np.einsum("ij,ij->i", known, known)
         return self._centre + covariance @ self._weights, np.sqrt(self._variance * np.maximum(left, 1e-12))
 
-    def _covariance(self, U: Floats) -> Floats:
+    def _trend(self, U: Floats) -> Floats:
+        return np.hstack([np.sqrt(self._slopes) * U, np.sqrt(self._parabolas) * _bowls(U)])
+
+    def _covariance(self, U: Floats, terms: Floats) -> Floats:
         distance = _distances(U * self._stretch, self._Z)
-        return (1 + distance * (1 + distance / 3)) * np.exp(-distance) + (self._trend * U) @ self._U.T + 1
+        return (1 + distance * (1 + distance / 3)) * np.exp(-distance) + terms @ self._terms.T + 1
+
+
+def _bowls(U: Floats) -> Floats:
+    return 4 * U * U - 1 / 3
 
 
 def _distances(A: Floats, B: Floats) -> Floats:

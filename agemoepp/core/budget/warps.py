@@ -9,6 +9,8 @@ from agemoepp.core.arrays import Floats
 PLAIN, LOGARITHM, UPPER_TAIL, LOWER_TAIL, BOTH_TAILS = KINDS = range(5)
 #: A tail's logarithm starts this share of the way from the extreme to the median beyond the other extreme.
 _OFFSET = 0.3
+#: A value below this share of the median is taken for a zero, which a plain logarithm would chase for ever.
+_LEAST = 1e-5
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Warp:
         if len(values) < 5:
             return None
         if kind == LOGARITHM:
-            return Warp(kind, 0.0, middle) if low > 0 or high < 0 else None
+            return Warp(kind, 0.0, middle) if max(low, -high) > _LEAST * abs(middle) else None
         if kind == BOTH_TAILS:
             return Warp(kind, middle, float(np.median(np.abs(values - middle))))
         edge = low if kind == UPPER_TAIL else high
