@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from agemoepp import system
 from agemoepp.errors import InputError
 
 MAX_ARRAY_FILE = 500_000_000
@@ -56,15 +57,19 @@ def write_atomically(path: Path, data: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            system.replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
 
 
-def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
+def packed_arrays(arrays: dict[str, Any]) -> bytes:
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
-    write_atomically(path, buffer.getvalue())
+    return buffer.getvalue()
+
+
+def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
+    write_atomically(path, packed_arrays(arrays))
 
 
 def read_arrays(path: Path) -> dict[str, Any]:

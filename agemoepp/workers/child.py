@@ -8,7 +8,6 @@ import contextlib
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -18,10 +17,11 @@ from typing import IO, Any
 
 import cloudpickle
 
+from agemoepp import system
 from agemoepp.errors import describe_error
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from agemoepp.workers.child import _serve; _serve()"
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,15 @@ class Failure:
 
 
 class Child:
-    def __init__(self) -> None:
+    def __init__(self, folder: str = "") -> None:
+        """It works in `folder`, if this machine has that."""
         self._process = subprocess.Popen(
             [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**_ONE_THREAD, **os.environ},
-            start_new_session=True,
+            cwd=folder if os.path.isdir(folder) else None,
+            env=_environment(),
+            **system.own_group(),
         )
         self._replies: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._killed = False
@@ -69,19 +71,18 @@ class Child:
         """End the process and whatever it started, such as a simulator."""
         if not self._killed:
             self._killed = True
-            _kill_group(self._process.pid)
+            system.end_tree(self._process.pid)
         self._process.wait()
         with contextlib.suppress(OSError):
             assert self._process.stdin is not None
             self._process.stdin.close()
 
 
-def _kill_group(pid: int) -> None:
-    with contextlib.suppress(OSError):
-        if sys.platform == "win32":
-            os.kill(pid, signal.SIGTERM)
-        else:
-            os.killpg(pid, signal.SIGKILL)
+def _environment() -> dict[str, str]:
+    """Workers share the cores, so each gets one thread, unless the user has set any number of threads."""
+    if any(name in os.environ for name in _THREAD_SETTINGS):
+        return dict(os.environ)
+    return {**os.environ, **dict.fromkeys(_THREAD_SETTINGS, "1")}
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:
@@ -106,7 +107,7 @@ def _serve() -> None:
 
     def listen() -> None:
         _relay(requests, messages)
-        _kill_group(os.getpid())
+        system.end_tree(os.getpid())
 
     threading.Thread(target=listen, daemon=True).start()
     while (message := messages.get()) is not None:

@@ -1,0 +1,60 @@
+"""Child processes that each have one function loaded, and apply it to item after item."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import cloudpickle
+
+from agemoepp.workers.child import Child, Failure
+
+
+@dataclass(frozen=True)
+class Task:
+    """A pickled function, the seconds that one call of it may take, and the folder to call it in."""
+
+    packed: bytes
+    timeout: float | None
+    folder: str
+
+
+class Slots:
+    """One child process per calling thread, with the function loaded, replaced when it dies."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._children: dict[int, Child] = {}
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def call(self, item: Any) -> Any:
+        with self._lock:
+            if self._closed:
+                return Failure("it was stopped")
+            child = self._children.get(threading.get_ident())
+            fresh = child is None or not child.alive
+            if child is None or fresh:
+                child = self._children[threading.get_ident()] = Child(self._task.folder)
+        # Loading has its own call, so that it does not count against the time limit.
+        if fresh and isinstance(loaded := child.call(_load, self._task.packed), Failure):
+            child.kill()
+            return Failure(f"a worker could not load the problem: {loaded.reason}")
+        return child.call(_apply, item, timeout=self._task.timeout)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for child in self._children.values():
+            child.kill()
+
+
+_loaded: list[Callable[[Any], Any]] = []
+
+
+def _load(packed: bytes) -> None:
+    _loaded[:] = [cloudpickle.loads(packed)]
+
+
+def _apply(item: Any) -> Any:
+    return _loaded[0](item)
