@@ -1,17 +1,31 @@
 """What `optimize` returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.engine import Engine, Generation, Outcome
+from agemoepp.core.engine import Generation, Outcome
 from agemoepp.core.geometry import Geometry
 from agemoepp.decide.solutions import Solutions
-from agemoepp.problems.base import Problem
-from agemoepp.runs.reading import outcome_solutions
-from agemoepp.runs.search import Settings
+from agemoepp.errors import InputError
+from agemoepp.runs.evaluations import Batch, table_of
+from agemoepp.runs.reading import as_frame, outcome_solutions
+from agemoepp.runs.search import Search
+
+if TYPE_CHECKING:
+    from agemoepp.core.front.surface import Surface
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    """A search as it ended. `evaluated` is None if that was too much to keep."""
+
+    search: Search
+    outcome: Outcome
+    evaluated: list[Batch] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,11 +33,12 @@ class Result:
     """What `optimize` found. Objective values are in the user's own signs and units throughout.
 
     Attributes:
-        F: The feasible, non-dominated solutions' objectives, one row each; at most `pop_size` rows.
+        F: The feasible, non-dominated solutions' objectives, one row each. At most `pop_size` rows; with a
+            budget, all there are.
         X: Their variables, in the form that the problem's `evaluate` takes.
         geometry: The L_p surface fitted to them; None if nothing feasible was found.
         history: The recorded generations, each with `number`, `X`, `F`, `violation`, `rank` and `geometry`.
-        evaluations: How many solutions were evaluated, those of `start` included.
+        evaluations: How many solutions were evaluated, those of an earlier result included.
         failed: How many of those failed.
         notices: What went wrong, in words: failures, blocking constraints, unreachable limits.
     """
@@ -35,27 +50,46 @@ class Result:
     evaluations: int
     failed: int
     notices: tuple[str, ...]
-    _problem: Problem = field(kw_only=True)
-    _settings: Settings = field(kw_only=True)
-    _engine: Engine = field(kw_only=True)
-    _outcome: Outcome = field(kw_only=True)
+    _ending: Ending = field(kw_only=True)
 
-    def to_frame(self, *, archive: bool = False, outputs: bool = False) -> pd.DataFrame:
-        """One named column per variable and objective. With `archive`, every non-dominated solution kept."""
-        return self._solutions(archive).frame.iloc[: None if len(self.F) else 0].reset_index(drop=True)
+    @cached_property
+    def surface(self) -> "Surface | None":
+        """The closest surface through the front, as `fit_surface` gives it; None if nothing feasible was found."""
+        from agemoepp.core.front.surface import fit_surface
 
-    def nearest_misses(self) -> pd.DataFrame:
+        if not len(self.F):
+            return None
+        return fit_surface(self._ending.outcome.front.F).signed(self._ending.search.problem.schema.signs)
+
+    def to_frame(self, *, archive: bool = False, outputs: bool = False, evaluations: bool = False) -> pd.DataFrame:
+        """The front, with one named column per variable and objective.
+
+        Args:
+            archive: Every non-dominated solution kept, not only the front.
+            outputs: Add what else the problem returned or defined, and each constraint's margin.
+            evaluations: Every evaluation instead, with its generation, outputs, status and cause of failure.
+        """
+        if not evaluations:
+            frame = as_frame(solutions_of(self, archive), outputs)
+            return frame.iloc[: None if len(self.F) else 0].reset_index(drop=True)
+        if self._ending.evaluated is None:
+            raise InputError("This search had too many evaluations to keep them all.")
+        return table_of(self._ending.search.problem.schema, self._ending.evaluated)
+
+    def nearest_misses(self, *, outputs: bool = False) -> pd.DataFrame:
         """If nothing feasible was found: the nearest solutions, with the constraints each one breaks."""
-        return self._solutions().frame.iloc[: len(self._outcome.misses)].reset_index(drop=True)
-
-    def _solutions(self, archive: bool = False) -> Solutions:
-        return outcome_solutions(self._problem.schema, self._outcome, dense=archive)
+        return as_frame(solutions_of(self), outputs).iloc[: len(self._ending.outcome.misses)].reset_index(drop=True)
 
     def __repr__(self) -> str:
         shape = "" if self.geometry is None else f", p = {self.geometry.p:.2f}"
-        return f"<Result of {self._problem.schema.name}: {len(self.F)} solutions{shape}>"
+        return f"<Result of {self._ending.search.problem.schema.name}: {len(self.F)} solutions{shape}>"
 
 
-def solutions_of(result: Result) -> Solutions:
+def ending_of(result: Result) -> Ending:
+    return result._ending
+
+
+def solutions_of(result: Result, archive: bool = False) -> Solutions:
     """A result as Decide sees it, numbered from 1: its front, or with nothing feasible its nearest misses."""
-    return result._solutions()
+    ending = ending_of(result)
+    return outcome_solutions(ending.search.problem.schema, ending.outcome, dense=archive)

@@ -1,8 +1,11 @@
 """Options and output that the subcommands share."""
 
+import atexit
+import contextlib
+import os
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -75,21 +78,80 @@ def write(out: Path, data: bytes) -> None:
     say(f"Wrote {out}.")
 
 
-def carry_out(store: "Store", run: "Run", unit: str, how_to_resume: str) -> "Run":
+@contextlib.contextmanager
+def shielded() -> Iterator[None]:
+    """For running a user's problem. What it prints, or a program that it starts, goes to standard error and not
+    into the CSV."""
+    sys.stdout.flush()
+    own_output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(own_output, 1)
+        os.close(own_output)
+        # What compiled code has printed may wait in a buffer until the process ends.
+        atexit.unregister(_divert_output)
+        atexit.register(_divert_output)
+
+
+def _divert_output() -> None:
+    with contextlib.suppress(OSError, ValueError):
+        sys.stdout.flush()
+        os.dup2(2, 1)
+
+
+def carry_out(store: "Store", run: "Run", *words: str) -> "Run":
     """Work on a stored run in this process, with progress on standard error."""
     from agemoepp.runs.job import execute
 
-    shown, interactive = time.monotonic(), sys.stderr.isatty()
-
-    def progress(done: int, total: int) -> None:
-        nonlocal shown
-        if interactive or time.monotonic() > shown + 10:
-            shown = time.monotonic()
-            click.echo(f"\r{unit} {done:,} of {total:,}", err=True, nl=not interactive or done == total)
-
+    how_to_resume = words[-1]
+    news = _News(store, run.id)
     try:
-        execute(store, run, progress)
+        execute(store, run, lambda done, total: news.tell())
     except KeyboardInterrupt:
         say(f"\nInterrupted. {how_to_resume}")
         raise
+    except Exception:
+        news.end_line()
+        raise
+    news.end_line()
     return store.get(run.id)
+
+
+class _News:
+    """One line that is kept up to date on a terminal, and elsewhere repeated every ten seconds."""
+
+    def __init__(self, store: "Store", run_id: str) -> None:
+        self._store, self._run_id = store, run_id
+        self._shown, self._width = time.monotonic(), 0
+        self._waiting = self._advised = False
+
+    def tell(self) -> None:
+        from agemoepp.runs import wording
+
+        run = self._store.get(self._run_id)
+        if run.activity.waiting != self._waiting:
+            self._waiting = run.activity.waiting
+            self._say(wording.WAITING if self._waiting else "The cluster has a worker again.")
+        if not self._advised and (estimate := wording.takes_long(run)):
+            self._advised = True
+            self._say(f"{estimate} With --budget 150, a model chooses just that many evaluations.")
+        if sys.stderr.isatty():
+            line = wording.under_way(run)
+            click.echo(f"\r{line:{self._width}}", err=True, nl=False)
+            self._width = len(line)
+        elif time.monotonic() > self._shown + 10:
+            self._shown = time.monotonic()
+            say(wording.under_way(run))
+
+    def end_line(self) -> None:
+        if self._width:
+            say("")
+        self._width = 0
+
+    def _say(self, line: str) -> None:
+        self.end_line()
+        say(line)

@@ -1,7 +1,7 @@
 """`agemoepp run`."""
 
-import contextlib
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,20 +12,28 @@ from agemoepp.cli import common
 from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
+    from agemoepp.runs.plans import Plan
+    from agemoepp.runs.search import Effort
     from agemoepp.runs.store import Run, Store
     from agemoepp.workers.executors import Execution
 
-_OF_A_NEW_RUN = ("objectives", "variables", "pop_size", "seed", "preset")
+_OF_A_NEW_RUN = ("objectives", "variables", "pop_size", "seed", "preset", "start")
+_OF_THE_EFFORT = ("generations", "until_settled", "budget", "batch")
+_FILE = click.Path(path_type=Path)
 
 
 @click.command()
 @click.argument("problem", required=False)
 @click.option("--objectives", type=int, help="The number of objectives of a DTLZ problem.  [default: 3]")
 @common.variables_option
-@click.option("--generations", type=int, default=300, show_default=True)
+@click.option("--generations", type=int, help="[default: 300; with --until-settled, 3000]")
+@click.option("--until-settled", is_flag=True, help="Stop as soon as the front stands still.")
+@click.option("--budget", type=int, help="For slow problems: evaluate at most this many designs, chosen with a model.")
+@click.option("--batch", type=int, help="With --budget: designs chosen at a time. By default enough for all workers.")
 @common.population_option
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--preset", type=click.Choice(["tuned", "paper"]), default="tuned", show_default=True)
+@click.option("--start", type=_FILE, metavar="TABLE", help="Start from these designs, which are already evaluated.")
 @click.option("--from", "parent", metavar="RUN", help="Go on from this run, focused by --where or --targets if given.")
 @common.where_option
 @common.target_option
@@ -35,6 +43,8 @@ _OF_A_NEW_RUN = ("objectives", "variables", "pop_size", "seed", "preset")
 @common.timeout_option
 @click.option("--name", help="The run's name in the dashboard.")
 @click.option("--archive", is_flag=True, help="Write every non-dominated solution kept, not only the front.")
+@click.option("--outputs", is_flag=True, help="Add the problem's other outputs, and each constraint's margin.")
+@click.option("--evaluations", type=_FILE, help="Also write every evaluation to this file, failures included.")
 @common.out_option
 def run(**options: Any) -> None:
     """Optimise PROBLEM and write its front.
@@ -44,72 +54,131 @@ def run(**options: Any) -> None:
     """
     from agemoepp.files.writing import check_destination
     from agemoepp.paths import data_folder
-    from agemoepp.records import checked
     from agemoepp.runs import reading
     from agemoepp.runs.store import Store
-    from agemoepp.text import counted
-    from agemoepp.workers.executors import Execution
 
-    out: Path | None = options["out"]
-    if out is not None:
-        check_destination(out)
-    execution = checked(Execution, **{key: options[key] for key in ("workers", "scheduler", "timeout")})
+    for path in filter(None, (options["out"], options["evaluations"])):
+        check_destination(path)
     store = Store(data_folder())
-    with contextlib.redirect_stdout(sys.stderr):  # what a Python problem prints must not end up in the CSV
-        stored = _prepare(store, execution, options)
+    with common.shielded():
+        stored = _prepare(store, options)
+    if options["evaluations"] is not None and stored.status == "done" and not reading.has_evaluations(stored):
+        raise InputError("This run did not keep its evaluations. Run it again with --evaluations.")
+    try:
         if stored.status != "done":
-            stored = common.carry_out(store, stored, "Generation", f"Go on with: agemoepp run --resume {stored.id[:8]}")
-    outcome = reading.outcome(stored)
+            with common.shielded():
+                _carry_out(store, stored)
+    finally:  # what has been paid for is written also after Ctrl+C or a failure
+        stored = store.get(stored.id)
+        if options["evaluations"] is not None and reading.has_evaluations(stored):
+            common.emit(reading.evaluations(stored), options["evaluations"])
+    _report(stored, options)
+
+
+def _carry_out(store: "Store", stored: "Run") -> None:
+    from agemoepp.runs.outage import Outage
+
+    resume = f"agemoepp run --resume {stored.id[:8]}"
+    try:
+        common.carry_out(store, stored, f"Go on with: {resume}")
+    except Outage as outage:
+        raise InputError(f"{outage} Once that is mended, go on with: {resume}") from None
+
+
+def _report(stored: "Run", options: dict[str, Any]) -> None:
+    from agemoepp.runs import plans, reading, wording
+    from agemoepp.text import counted
+
+    spec, outcome = reading.search_of(stored), reading.outcome(stored)
     if outcome is None or not len(outcome.front) + len(outcome.misses):
         raise InputError(" ".join(stored.notices) or "The run was stopped before it had a result.")
     common.say(*stored.notices)
     solutions = reading.solutions(stored, "archive" if options["archive"] else "front")
     if outcome.geometry is not None:
-        found = f"{counted(len(solutions), 'solution')} after {counted(stored.done, 'generation')}"
+        found = f"{counted(len(solutions), 'solution')} after {wording.spent(stored)}"
         common.say(f"Run {stored.id[:8]}: {found}, p = {outcome.geometry.p:.2f}.")
-    common.emit(solutions.frame, out)
+    if trend := wording.trend(spec, outcome):
+        if outcome.improving:
+            more = plans.usual_effort(stored)
+            effort = "--until-settled" if more.budget is None else f"--budget {more.budget}"
+            trend += f" Go on with: agemoepp run --from {stored.id[:8]} {effort}"
+        common.say(trend)
+    common.emit(reading.as_frame(solutions, options["outputs"]), options["out"])
     if outcome.geometry is None:
         sys.exit(3)
 
 
-def _prepare(store: "Store", execution: "Execution", options: dict[str, Any]) -> "Run":
-    from agemoepp.decide.steer import stated_focus
-    from agemoepp.problems.loading import load_problem
-    from agemoepp.runs import job, reading, recording
-    from agemoepp.runs.search import settings_for
+def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
+    from agemoepp.records import checked
     from agemoepp.runs.store import LOCAL
+    from agemoepp.workers.executors import Execution
 
     if sum(options[key] is not None for key in ("problem", "parent", "resume")) != 1:
         raise InputError("Give one of: a PROBLEM, such as dtlz2 or a file; --from RUN; or --resume RUN.")
-    targets = common.named_numbers(options["targets"], "--targets")
-    if (options["where"] or targets) and options["parent"] is None:
+    if (options["where"] or options["targets"]) and options["parent"] is None:
         raise InputError("--where and --targets steer an earlier run: give it with --from, as in --from last.")
-    if options["problem"] is not None:
-        problem = load_problem(options["problem"], options["objectives"], options["variables"])
-        settings = settings_for(problem, *(options[key] for key in ("pop_size", "generations", "seed", "preset")))
-        return store.create(
-            LOCAL, options["name"] or problem.schema.name, job.search_spec(problem, settings, execution)
-        )
-
-    fixed = _OF_A_NEW_RUN if options["resume"] is None else (*_OF_A_NEW_RUN, "generations")
-    for key in fixed:
-        if click.get_current_context().get_parameter_source(key) != ParameterSource.DEFAULT:
-            raise InputError(f"--{key.replace('_', '-')} cannot be changed for a run that has started.")
-    earlier = _find(store, options["parent"] or options["resume"])
-    spec = reading.search_of(earlier)
-    execution = spec.execution.changed(**execution.model_dump(exclude_none=True))
+    execution = checked(Execution, **{key: options[key] for key in ("workers", "scheduler", "timeout")})
     if options["resume"] is not None:
-        if earlier.active:
-            raise InputError("This run is still going.")
-        store.update(earlier.id, stop=False, spec=spec.changed(execution=execution))
-        return store.get(earlier.id)
-    steering = (
-        stated_focus(reading.solutions(earlier), options["where"], targets) if options["where"] or targets else ()
-    )
-    spec = job.continuation(earlier, options["generations"], *steering).changed(execution=execution)
-    return store.create(
-        LOCAL, options["name"] or job.name_for(spec), spec, job.starting_from(earlier.folder / recording.CHECKPOINT)
-    )
+        return _resumed(store, execution, options)
+    plan = _anew(execution, options) if options["parent"] is None else _going_on(store, execution, options)
+    if options["evaluations"] is not None and plan.known is None:
+        plan = replace(plan, known=[])
+    return replace(plan, name=options["name"] or plan.name).create(store, LOCAL)
+
+
+def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
+    from agemoepp.problems.loading import load_problem
+    from agemoepp.runs import plans
+    from agemoepp.runs.designs import designs_from
+    from agemoepp.runs.search import settings_for
+
+    problem = load_problem(options["problem"], options["objectives"], options["variables"])
+    effort = _effort(options)
+    settings = settings_for(problem, options["pop_size"], effort, options["seed"], options["preset"], execution)
+    if options["start"] is None:
+        return plans.anew(problem, settings, execution)
+    from agemoepp.files.tables import ReadOptions, read_paths
+
+    designs = designs_from(problem, read_paths([options["start"]], ReadOptions()).frame)
+    common.say(f"Starting from the evaluated designs of {options['start'].name}: {len(designs.batch):,}.")
+    return plans.anew(problem, settings, execution, designs)
+
+
+def _going_on(store: "Store", execution: "Execution", options: dict[str, Any]) -> "Plan":
+    from agemoepp.decide.steer import stated_focus
+    from agemoepp.runs import plans, reading
+
+    _refuse(_OF_A_NEW_RUN)
+    parent, focus, text = _find(store, options["parent"]), None, ""
+    targets = common.named_numbers(options["targets"], "--targets")
+    if options["where"] or targets:
+        focus, text = stated_focus(reading.solutions(parent), options["where"], targets)
+    return plans.going_on(parent, _effort(options), focus, text, execution)
+
+
+def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) -> "Run":
+    from agemoepp.runs import reading
+
+    _refuse(_OF_A_NEW_RUN)
+    _refuse(_OF_THE_EFFORT, " To add to a run that has ended, use --from.")
+    earlier = _find(store, options["resume"])
+    spec = reading.search_of(earlier)
+    if earlier.active:
+        raise InputError("This run is still going.")
+    store.update(earlier.id, stop=False, spec=spec.changed(execution=spec.execution.overridden(execution)))
+    return store.get(earlier.id)
+
+
+def _effort(options: dict[str, Any]) -> "Effort":
+    from agemoepp.runs.search import Effort
+
+    return Effort(**{key: options[key] for key in _OF_THE_EFFORT})
+
+
+def _refuse(keys: tuple[str, ...], advice: str = "") -> None:
+    for key in keys:
+        if click.get_current_context().get_parameter_source(key) != ParameterSource.DEFAULT:
+            raise InputError(f"--{key.replace('_', '-')} cannot be changed for a run that has started.{advice}")
 
 
 def _find(store: "Store", reference: str) -> "Run":

@@ -7,10 +7,15 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import numpy as np
+
 from agemoepp.decide.decision import Decision
 from agemoepp.errors import InputError
 from agemoepp.runs import reading, recording
-from agemoepp.runs.specs import FORMAT, SPEC, SearchSpec, StudySpec
+from agemoepp.runs.disk import decoding, packed_arrays, read_arrays
+from agemoepp.runs.journal import JOURNAL
+from agemoepp.runs.privacy import Scrubber
+from agemoepp.runs.specs import FORMAT, SPEC, Activity, SearchSpec, StudySpec
 from agemoepp.runs.store import Run, Store, check_format
 from agemoepp.workers.executors import Execution
 
@@ -18,23 +23,47 @@ SUFFIX = ".agemoepp"
 MAX_UNPACKED = 1_000_000_000
 _MANIFEST = "run.json"
 #: Members are written under these names only, never under a path from the file.
-_MEMBER = re.compile(r"(checkpoint|start|result|screening|frames-[0-9]{9})\.npz|table\.parquet")
+_MEMBER = re.compile(r"(checkpoint|start|result|screening|frames-[0-9]{9})\.npz|table\.parquet|journal\.jsonl")
 
 
 def pack(run: Run, decision: Decision) -> bytes:
-    spec = run.spec
-    if isinstance(spec, SearchSpec):  # without the sender's addresses, paths and links
-        source = spec.source.changed(name=Path(spec.source.name).name) if spec.source.kind == "python" else spec.source
-        spec = spec.changed(source=source, execution=Execution(), parent=None)
+    """Without the sender's addresses, paths and links."""
+    spec, scrubber = run.spec, None
+    if isinstance(spec, SearchSpec):
+        if spec.source.kind == "python":
+            path = Path(spec.source.name)
+            scrubber = Scrubber([spec.folder, str(path.parent), str(Path.home())])
+            spec = spec.changed(source=spec.source.changed(name=path.name))
+        spec = spec.changed(execution=Execution(), parent=None, folder="")
     manifest = {"format": FORMAT, "name": run.name, "status": run.status, "done": run.done, "notices": run.notices}
     manifest |= {"spec": spec.model_dump(mode="json"), "decision": decision.model_dump(mode="json")}
+    manifest["evaluated"] = run.activity.evaluated
+    if scrubber is not None:
+        manifest = scrubber.data(manifest)
+    else:  # the rest is the user's own data
+        manifest |= Scrubber([str(Path.home())]).data({"name": run.name, "notices": run.notices})
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
         packed.writestr(_MANIFEST, json.dumps(manifest, indent=1))
         for path in sorted(run.folder.iterdir()):
             if _MEMBER.fullmatch(path.name):
-                packed.write(path, path.name)
+                packed.writestr(path.name, path.read_bytes() if scrubber is None else _scrubbed(path, scrubber))
     return buffer.getvalue()
+
+
+def _scrubbed(path: Path, scrubber: Scrubber) -> bytes:
+    """A Python problem's messages and outputs are in the journal, the checkpoints and the result."""
+    with decoding("files"):
+        if path.name == JOURNAL:
+            lines = path.read_bytes().split(b"\n")[:-1]
+            return "".join(json.dumps(scrubber.data(json.loads(line))) + "\n" for line in lines).encode()
+        arrays = read_arrays(path)
+        for key, values in arrays.items():
+            if key == "state":
+                arrays[key] = np.array(json.dumps(scrubber.data(json.loads(str(values)))))
+            elif values.dtype.kind == "U":
+                arrays[key] = np.array(scrubber.data(values.tolist()), dtype=str).reshape(values.shape)
+        return packed_arrays(arrays)
 
 
 def unpack(store: Store, owner: str, data: bytes, room: int = MAX_UNPACKED) -> Run:
@@ -52,7 +81,7 @@ def unpack(store: Store, owner: str, data: bytes, room: int = MAX_UNPACKED) -> R
             raise ValueError("a study")
         if isinstance(spec, SearchSpec):
             source = spec.source.changed(kind="opaque") if spec.source.kind == "python" else spec.source
-            spec = spec.changed(source=source, execution=Execution(), parent=None)
+            spec = spec.changed(source=source, execution=Execution(), parent=None, folder="")
 
         def fill(folder: Path) -> None:
             for name in filter(_MEMBER.fullmatch, packed.namelist()):
@@ -66,12 +95,15 @@ def unpack(store: Store, owner: str, data: bytes, room: int = MAX_UNPACKED) -> R
             fill,
             status=manifest["status"] if manifest["status"] in ("done", "stopped") else "interrupted",
             done=int(manifest["done"]),
+            activity=Activity(evaluated=manifest.get("evaluated", 0)),
             notices=list(map(str, manifest["notices"])),
             decision=Decision.model_validate(manifest["decision"]),
         )
         reading.solutions(run)
         if isinstance(spec, SearchSpec) and recording.frame_files(run.folder):
             reading.history(run)
+        if isinstance(spec, SearchSpec):
+            reading.journal_of(run)
         return run
     except Exception as error:
         if run is not None:

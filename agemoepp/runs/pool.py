@@ -19,9 +19,8 @@ def default_size() -> int:
 
 
 def warm_up() -> None:
-    """Compile, or load from the disk cache, everything that a search and its charts call."""
+    """Compile, or load from the disk cache, everything that a search calls."""
     from agemoepp.core.engine import PRESETS
-    from agemoepp.core.front.fit import judge
     from agemoepp.problems.loading import load_problem
     from agemoepp.runs.search import settings_for
 
@@ -30,9 +29,7 @@ def warm_up() -> None:
         engine = settings_for(problem, 12, 10, 0, preset).engine(problem)
         for _ in range(10):
             engine.step(problem.compute)
-        outcome = engine.outcome()
-        if outcome.geometry is not None:
-            judge(outcome.front.F, outcome.geometry)
+        engine.outcome()
 
 
 def _work(home: Path, run_id: str) -> None:

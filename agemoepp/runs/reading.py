@@ -1,6 +1,8 @@
 """Opening stored runs and imports as histories and tables of solutions."""
 
+import contextlib
 import io
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Literal
@@ -10,14 +12,19 @@ import pandas as pd
 
 from agemoepp.core.engine import Generation, Outcome
 from agemoepp.core.points import Points
+from agemoepp.core.space import Evaluation
 from agemoepp.decide.screening import FLAWS, Screening
-from agemoepp.decide.searched import from_arrays
+from agemoepp.decide.searched import from_arrays, from_points
 from agemoepp.decide.solutions import Column, Solutions, unused_name
 from agemoepp.errors import InputError
 from agemoepp.files.parquet import read_parquet
+from agemoepp.problems.base import Problem
+from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import recording
 from agemoepp.runs.disk import Damaged, decoding, read_arrays, write_arrays, write_atomically
+from agemoepp.runs.evaluations import table_of
+from agemoepp.runs.journal import JOURNAL, Journal
 from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run, Store
 
@@ -77,12 +84,44 @@ def outcome(run: Run) -> Outcome | None:
     written = stamp(run.folder / recording.RESULT)
     if run.active or not (written or run.status == "done"):
         return None
-    return _outcome(run.folder, written, search_of(run).problem)
+    return _outcome(run.folder, written, search_of(run))
 
 
 @lru_cache(maxsize=16)
-def _outcome(folder: Path, written: int, schema: Schema) -> Outcome:
-    return recording.read_outcome(folder, schema)
+def _outcome(folder: Path, written: int, spec: SearchSpec) -> Outcome:
+    found, problem = recording.read_outcome(folder, spec.problem), _formulas(spec)
+    if problem is None:
+        return found
+    front, archive, misses = map(problem.with_outputs, (found.front, found.archive, found.misses))
+    return replace(found, front=front, archive=archive, misses=misses)
+
+
+@lru_cache(maxsize=12)
+def _formulas(spec: SearchSpec) -> Problem | None:
+    """The run's problem if it is a problem file, whose outputs cost nothing to work out again."""
+    with contextlib.suppress(InputError):
+        if spec.source.kind == "toml" and (problem := from_source(spec.source)).schema.fits(spec.problem):
+            return problem
+    return None
+
+
+def journal_of(run: Run) -> Journal | None:
+    path = run.folder / JOURNAL
+    return Journal(path, search_of(run).problem) if path.exists() else None
+
+
+def has_evaluations(run: Run) -> bool:
+    return (run.folder / JOURNAL).exists() and bool(run.done or run.activity.evaluated or run.activity.outage)
+
+
+def evaluations(run: Run) -> pd.DataFrame:
+    """Every evaluation so far, with those of the runs that this one goes on from."""
+    kept = journal_of(run)
+    if kept is None:
+        raise InputError("This run did not keep its evaluations. Run it again with --evaluations.")
+    if not len(kept):
+        raise InputError("This run has not finished any evaluation yet.")
+    return table_of(search_of(run).problem, kept.batches())
 
 
 def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> Solutions:
@@ -92,13 +131,28 @@ def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> So
     spec = search_of(run)
     result = None if isinstance(view, int) else outcome(run)
     if result is not None:
-        return _kept_solutions(spec.problem, result, f"result of generation {spec.start + run.done}", view == "archive")
+        origin = f"result of {spec.settings.step_name} {spec.start + run.done}"
+        return _kept_solutions(spec.problem, result, origin, view == "archive")
     frames = history(run)
     if not frames:
         raise InputError("This run has no solutions yet.")
-    frame = next((frame for frame in frames if frame.number == view), frames[-1])
-    rows = frame.rank == 0
-    return from_arrays(spec.problem, frame.X[rows], frame.F[rows], f"generation {frame.number}", frame.geometry)
+    return _generation_solutions(run.folder, spec, next((f for f in frames if f.number == view), frames[-1]))
+
+
+@lru_cache(maxsize=12)
+def _generation_solutions(folder: Path, spec: SearchSpec, frame: Generation) -> Solutions:
+    """A frame holds no outputs. They come from the journal, or from the formulas."""
+    rows, origin = frame.rank == 0, f"{spec.settings.step_name} {frame.number}"
+    X, F, full = frame.X[rows], frame.F[rows], None
+    if len(X) and (problem := _formulas(spec)) is not None:
+        full = problem.compute(X)
+    elif len(X) and (folder / JOURNAL).exists():
+        kept = Journal(folder / JOURNAL, spec.problem)
+        known = [found for x in X if (found := kept.recalled(x, frame.number)) is not None]
+        full = Evaluation.join(known) if len(known) == len(X) else None
+    if full is None:
+        return from_arrays(spec.problem, X, F, origin, frame.geometry)
+    return from_points(spec.problem, Points.of(X, replace(full, F=F)), origin, frame.geometry)
 
 
 @lru_cache(maxsize=12)
@@ -109,20 +163,25 @@ def _kept_solutions(schema: Schema, result: Outcome, origin: str, dense: bool) -
 def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: bool = False) -> Solutions:
     """The front; with `dense`, followed by the rest of the archive; with nothing feasible, the misses."""
     if len(result.misses):
-        table = from_arrays(schema, result.misses.X, result.misses.F, origin)
+        table = from_points(schema, result.misses, origin)
         name = unused_name("infeasible", table.frame.columns)
         table.frame[name] = [
             "breaks " + ", ".join(c for c, g in zip(schema.constraints, row, strict=True) if g > 0)
             for row in result.misses.G
         ]
-        return Solutions(table.frame, (*table.columns, Column(name=name, role="ignore")), origin)
+        return replace(table, columns=(*table.columns, Column(name=name, role="ignore")))
     if not dense:
-        return from_arrays(schema, result.front.X, result.front.F, origin, result.geometry)
+        return from_points(schema, result.front, origin, result.geometry)
     # The front's members keep their numbers. Any that the archive has since beaten drop out.
     front, kept = ([row.tobytes() for row in part.F] for part in (result.front, result.archive))
     points = Points.join(result.front, result.archive.take(np.flatnonzero(~pd.Index(kept).isin(front))))
     shown = np.append(pd.Index(front).isin(kept), np.ones(len(points) - len(front), dtype=bool))
-    return from_arrays(schema, points.X, points.F, origin, result.geometry).take(shown)
+    return from_points(schema, points, origin, result.geometry).take(shown)
+
+
+def as_frame(solutions: Solutions, outputs: bool) -> pd.DataFrame:
+    """The solutions' table, which has the outputs only for those who ask."""
+    return solutions.frame[[column.name for column in solutions.columns if outputs or column.role != "output"]]
 
 
 def save_table(

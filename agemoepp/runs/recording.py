@@ -4,21 +4,23 @@ Shapes are checked on reading, since compiled code trusts them and a file may co
 """
 
 import json
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
 
-from agemoepp.core.engine import Engine, Generation, Outcome
+from agemoepp.core.engine import Generation, Outcome
 from agemoepp.core.focus import Focus
 from agemoepp.core.geometry import MAX_P, MIN_P, Geometry
+from agemoepp.core.outputs import Outputs
 from agemoepp.core.points import Points
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.disk import decoding, read_arrays, write_arrays
+from agemoepp.runs.state import State
 
 CHECKPOINT, START, RESULT = "checkpoint.npz", "start.npz", "result.npz"
+_MEMORY = "memory_"
 _FOCUS: TypeAdapter[Focus | None] = TypeAdapter(Focus | None)
 
 
@@ -49,40 +51,46 @@ def read_frames(path: Path, schema: Schema) -> list[Generation]:
         ]
 
 
-def write_checkpoint(path: Path, engine: Engine) -> None:
-    members = engine.members()
-    state = {
-        "generation": engine.generation,
-        "evaluations": engine.evaluations,
-        "failures": engine.failures,
-        "random": engine.rng.bit_generator.state,
-        "focus": _FOCUS.dump_python(engine.focus, mode="json"),
+def write_checkpoint(path: Path, state: State) -> None:
+    facts = {
+        "budgeted": state.budgeted,
+        "generation": state.generation,
+        "evaluations": state.evaluations,
+        "failures": state.failures,
+        "random": state.random,
+        "focus": _FOCUS.dump_python(state.focus, mode="json"),
     }
-    archive = Points.join(members.take(np.empty(0, dtype=np.int64)), *engine.archive.batches)
-    arrays = {**_pack_points(members, "population_"), **_pack_points(archive, "archive_"), "rank": engine.rank}
-    geometry = _pack_geometry(engine.geometry, members.F.shape[1])
-    write_arrays(path, {**arrays, "geometry": geometry, "state": np.array(json.dumps(state))})
+    arrays = {**_pack_points(state.population, "population_"), **_pack_points(state.archive, "archive_")}
+    arrays |= {_MEMORY + key: values for key, values in state.memory.items()}
+    geometry = _pack_geometry(state.geometry, state.population.F.shape[1])
+    write_arrays(path, {**arrays, "rank": state.rank, "geometry": geometry, "state": np.array(json.dumps(facts))})
 
 
-def restore(engine: Engine, path: Path, schema: Schema) -> None:
-    """Put a new engine in exactly the state of a checkpoint."""
+def read_checkpoint(path: Path, schema: Schema) -> State:
     with decoding("checkpoint"):
         arrays = read_arrays(path)
-        state = json.loads(str(arrays["state"]))
-        engine.generation, engine.evaluations = int(state["generation"]), int(state["evaluations"])
-        engine.failures = Counter({str(reason): int(count) for reason, count in state["failures"].items()})
-        engine.rng.bit_generator.state = state["random"]
-        engine.focus = _FOCUS.validate_python(state["focus"])
-        engine.population = _unpack_points(arrays, "population_", schema)
-        engine.archive.add(_unpack_points(arrays, "archive_", schema))
-        engine.rank = arrays["rank"].astype(np.int64).reshape(len(engine.population))
-        engine.geometry = _unpack_geometry(arrays["geometry"], schema)
-        if not len(engine.population):
+        facts, population = json.loads(str(arrays["state"])), _unpack_points(arrays, "population_", schema)
+        if not len(population):
             raise ValueError("no population")
+        return State(
+            budgeted=bool(facts.get("budgeted")),
+            generation=int(facts["generation"]),
+            evaluations=int(facts["evaluations"]),
+            failures={str(reason): int(count) for reason, count in facts["failures"].items()},
+            random=facts["random"],
+            focus=_FOCUS.validate_python(facts["focus"]),
+            population=population,
+            archive=_unpack_points(arrays, "archive_", schema),
+            rank=arrays["rank"].astype(np.int64).reshape(len(population)),
+            geometry=_unpack_geometry(arrays["geometry"], schema),
+            memory={key.removeprefix(_MEMORY): values for key, values in arrays.items() if key.startswith(_MEMORY)},
+        )
 
 
 def write_outcome(folder: Path, outcome: Outcome) -> None:
-    arrays = {"geometry": _pack_geometry(outcome.geometry, outcome.front.F.shape[1])}
+    arrays = {"geometry": _pack_geometry(outcome.geometry, outcome.front.F.shape[1]), "tiny_spot": outcome.tiny_spot}
+    if outcome.improving is not None:
+        arrays["improving"] = outcome.improving
     for part in ("front", "archive", "misses"):
         arrays |= _pack_points(getattr(outcome, part), f"{part}_")
     write_arrays(folder / RESULT, arrays)
@@ -92,11 +100,13 @@ def read_outcome(folder: Path, schema: Schema) -> Outcome:
     with decoding("result"):
         arrays = read_arrays(folder / RESULT)
         front, archive, misses = (_unpack_points(arrays, f"{part}_", schema) for part in ("front", "archive", "misses"))
-        return Outcome(front, archive, _unpack_geometry(arrays["geometry"], schema), misses)
+        geometry = _unpack_geometry(arrays["geometry"], schema)
+        improving = bool(arrays["improving"]) if "improving" in arrays else None
+        return Outcome(front, archive, geometry, misses, improving, bool(arrays.get("tiny_spot")))
 
 
 def _pack_points(points: Points, prefix: str) -> dict[str, Any]:
-    return {prefix + key: getattr(points, key) for key in ("X", "F", "G", "violation")}
+    return {prefix + key: getattr(points, key) for key in ("X", "F", "G", "violation")} | points.outputs.packed(prefix)
 
 
 def _unpack_points(arrays: dict[str, Any], prefix: str, schema: Schema) -> Points:
@@ -107,9 +117,10 @@ def _unpack_points(arrays: dict[str, Any], prefix: str, schema: Schema) -> Point
         "G": [len(schema.constraints)],
         "violation": [],
     }
-    points = Points(
-        *(np.ascontiguousarray(arrays[prefix + key], float).reshape(size, *rest) for key, rest in shapes.items())
+    X, F, G, violation = (
+        np.ascontiguousarray(arrays[prefix + key], float).reshape(size, *rest) for key, rest in shapes.items()
     )
+    points = Points(X, F, G, violation, Outputs.unpacked(arrays, prefix, size))
     lower, upper = np.array([(variable.lower, variable.upper) for variable in schema.variables]).T
     if not (((lower <= points.X) & (upper >= points.X)).all() and np.isfinite(points.F[points.violation == 0]).all()):
         raise ValueError("values out of range")

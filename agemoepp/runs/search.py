@@ -1,55 +1,138 @@
-"""One search: its settings, how it evaluates, which generations it records, and what it has to report."""
+"""One search, stored or not: its settings, its steps, and what it has to report."""
 
-import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.engine import PRESETS, Engine, Outcome, default_pop_size
-from agemoepp.core.focus import shortfall
+from agemoepp.core.budget.engine import MAX_BUDGET, BudgetEngine, default_batch
+from agemoepp.core.engine import DEFAULT_PRESET, PRESETS, Engine, Generation, Outcome, default_pop_size
+from agemoepp.core.focus import Focus
+from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.schema import Schema
 from agemoepp.records import Record, checked
+from agemoepp.runs.evaluations import Batch, points_of
+from agemoepp.runs.outage import Outage, Streak
+from agemoepp.runs.state import AnyEngine, State, unseen
 from agemoepp.text import counted, listing, number
-from agemoepp.workers.child import Failure
-from agemoepp.workers.executors import Execution, executor_for
+from agemoepp.workers.executors import Execution
 
 MAX_POPULATION, MAX_GENERATIONS, MAX_EVALUATIONS = 5000, 100_000, 50_000_000
 #: A history keeps at most this many generations, and this many numbers.
 MAX_FRAMES, MAX_HISTORY = 500, 12_000_000
+#: The generations of a search that states none, and the most for one that goes on until it has settled.
+GENERATIONS, GENERATIONS_TO_SETTLE = 300, 3000
+#: A search takes in at most this many designs that were evaluated before it.
+MAX_KNOWN = 5000
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How long the user wants to search. What is None is left to us."""
+
+    generations: int | None = None
+    until_settled: bool = False
+    budget: int | None = None
+    batch: int | None = None
 
 
 class Settings(Record):
+    """With a `budget`, a generation is one `batch` of designs, and `pop_size` and `preset` play no part."""
+
     pop_size: int = Field(ge=2, le=MAX_POPULATION)
     generations: int = Field(ge=1, le=MAX_GENERATIONS)
     seed: int = Field(ge=0, lt=2**53)
     preset: Literal["tuned", "paper"]
+    #: Whether to stop before `generations`, once the front stands still.
+    until_settled: bool = False
+    budget: int | None = Field(default=None, ge=1, le=MAX_BUDGET)
+    batch: int = Field(default=default_batch(1), ge=1, le=MAX_BUDGET)
+
+    @property
+    def step_name(self) -> str:
+        return "generation" if self.budget is None else "batch"
+
+    @property
+    def step_size(self) -> int:
+        return self.pop_size if self.budget is None else self.batch
 
     @property
     def evaluations(self) -> int:
-        return self.pop_size * self.generations
+        return self.budget or self.pop_size * self.generations
 
-    def engine(self, problem: Problem) -> Engine:
-        return Engine(problem.space, self.pop_size, PRESETS[self.preset], np.random.default_rng(self.seed))
+    def evaluations_in(self, steps: int) -> int:
+        return min(self.evaluations, steps * self.step_size)
+
+    def engine(self, problem: Problem) -> AnyEngine:
+        rng = np.random.default_rng(self.seed)
+        if self.budget is None:
+            return Engine(problem.space, self.pop_size, PRESETS[self.preset], rng)
+        return BudgetEngine(problem.space, self.budget, self.batch, rng)
 
     def records(self, schema: Schema) -> Callable[[int], bool]:
-        """Which of the search's generations, counted from 1, its history keeps: the first, the last, and
-        evenly spaced ones between."""
-        frame = self.pop_size * (len(schema.variables) + len(schema.objectives) + 2)
+        """Which of the search's generations, counted from 1, its history keeps: the first, the last, and evenly
+        spaced ones between. Where the end is open, the spacing doubles whenever the count does."""
+        frame = (self.budget or self.pop_size) * (len(schema.variables) + len(schema.objectives) + 2)
         room = max(2, min(MAX_FRAMES, MAX_HISTORY // frame))
-        stride = 1 if self.generations <= room else math.ceil(self.generations / max(room - 2, 1))
+        if self.generations <= room:
+            return lambda step: True
+        if self.until_settled:
+            each = max(1, int(room / math.log2(4 * self.generations / room + 8)) // 2)
+            return lambda step: step == 1 or step % 2 ** max(0, (step // each).bit_length() - 1) == 0
+        stride = math.ceil(self.generations / max(room - 2, 1))
         return lambda step: step in (1, self.generations) or step % stride == 0
 
+    def going_on(self, effort: Effort, execution: Execution | None = None) -> "Settings":
+        """The settings of a search that follows this one. Its batch stays, unless it has another `execution`."""
+        if self.budget is not None and effort.budget is None and effort.generations is None:
+            raise InputError("The earlier search had a budget. Give one for this too: how many more evaluations.")
+        if execution is None and self.budget is not None and effort.budget is not None and effort.batch is None:
+            effort = Effort(effort.generations, effort.until_settled, effort.budget, self.batch)
+        return _with_effort(self, effort, execution or Execution())
 
-def settings_for(problem: Problem, pop_size: int | None, generations: int, seed: int, preset: str) -> Settings:
+
+def settings_for(
+    problem: Problem,
+    pop_size: int | None,
+    effort: Effort | int,
+    seed: int,
+    preset: str | None,
+    execution: Execution | None = None,
+) -> Settings:
+    """`effort` may be just a number of generations."""
+    effort = effort if isinstance(effort, Effort) else Effort(effort)
+    if effort.budget is not None and (pop_size is not None or preset not in (None, DEFAULT_PRESET)):
+        raise InputError("A search within a budget has no population size and no preset to choose.")
     size = default_pop_size(problem.n_obj) if pop_size is None else pop_size
-    settings = checked(Settings, pop_size=size, generations=generations, seed=seed, preset=preset)
+    first = checked(
+        Settings, pop_size=size, generations=1, seed=seed, preset=DEFAULT_PRESET if preset is None else preset
+    )
+    return _with_effort(first, effort, execution or Execution())
+
+
+def _with_effort(settings: Settings, effort: Effort, execution: Execution) -> Settings:
+    kept = settings.model_dump(include={"pop_size", "seed", "preset"})
+    if effort.budget is not None:
+        if effort.generations is not None or effort.until_settled:
+            raise InputError(
+                "A budget says when to stop, so it cannot go with generations or with stopping when settled."
+            )
+        batch = default_batch(execution.at_once()) if effort.batch is None else effort.batch
+        within = checked(Settings, **kept, generations=1, budget=effort.budget, batch=batch)
+        return within.changed(generations=math.ceil(within.evaluations / within.batch))
+    if effort.batch is not None:
+        raise InputError("A batch size needs a budget.")
+    generations = effort.generations
+    if generations is None:
+        generations = GENERATIONS_TO_SETTLE if effort.until_settled else GENERATIONS
+    settings = checked(Settings, **kept, generations=generations, until_settled=effort.until_settled)
     if settings.evaluations > MAX_EVALUATIONS:
         raise InputError(
             f"A run may take at most {MAX_EVALUATIONS:,} evaluations (population times generations), "
@@ -58,37 +141,102 @@ def settings_for(problem: Problem, pop_size: int | None, generations: int, seed:
     return settings
 
 
-@contextlib.contextmanager
-def evaluator(problem: Problem, execution: Execution) -> Iterator[Callable[[Floats], Evaluation]]:
-    """`problem.compute`, spread over workers one solution at a time if `execution` asks for any."""
-    if execution == Execution():
-        yield problem.compute
-        return
-    with executor_for(problem.compute, execution) as executor:
+class Search:
+    """Call `step` until it is `finished`. `start` is the generation that an earlier search had reached."""
 
-        def evaluate(X: Floats) -> Evaluation:
-            results = dict(executor.map([x[None] for x in X]))
-            ordered = (results[place] for place in range(len(X)))
-            return Evaluation.join([problem.failure(r.reason) if isinstance(r, Failure) else r for r in ordered])
+    def __init__(self, problem: Problem, settings: Settings, start: int = 0) -> None:
+        self.problem, self.settings, self.start = problem, settings, start
+        self.engine = settings.engine(problem)
+        self.streak = Streak()
+        self._latecomers: Points | None = None
+        self._free = problem.source.kind in ("toml", "catalogue")
 
-        yield evaluate
+    def restore(self, state: State) -> None:
+        state.with_outputs(self.problem).restore(self.engine)
+        if isinstance(self.engine, BudgetEngine):
+            left = self.settings.evaluations - self.settings.evaluations_in(self.done)
+            self.engine.budget = self.engine.evaluations + left
+
+    def begin(self, known: Sequence[Batch], focus: Focus | None) -> None:
+        """Before the first step: take in designs that were evaluated before, and turn to `focus`."""
+        within_budget = self.settings.budget is not None
+        # An earlier search's state has all that an ordinary one needs, and formulas cost nothing to try again.
+        wanted = not self.start or (within_budget and not self._free)
+        if wanted and 0 < sum(map(len, known)) <= MAX_KNOWN:
+            points = points_of(known)
+            points = points.take(np.lexsort(points.X.T))  # the order in which workers finished must not matter
+            if within_budget or np.isfinite(points.violation).sum() >= self.settings.pop_size:
+                self.admit(points)
+            else:  # too few to breed from, so they join the random first generation
+                self._latecomers = points
+        if focus is not None:
+            self.engine.steer(focus)
+
+    def admit(self, points: Points) -> None:
+        if len(new := unseen(points, self.engine.population)):
+            self.engine.admit(new)
+
+    @property
+    def done(self) -> int:
+        return self.engine.generation - self.start
+
+    @property
+    def finished(self) -> bool:
+        if not self.done:
+            return False
+        if isinstance(self.engine, BudgetEngine):
+            return self.engine.finished
+        return self.done >= self.settings.generations or (self.settings.until_settled and self.engine.settled())
+
+    def step(self, evaluate: Callable[[int, Floats], Evaluation]) -> Generation:
+        """`evaluate` is given the number of the generation and its designs."""
+
+        def watched(X: Floats) -> Evaluation:
+            evaluation = evaluate(generation, X)
+            if not self._free:  # a formula's failure is the design's own, and there is nothing to mend
+                self.streak.note(generation, evaluation)
+            return evaluation
+
+        generation = self.engine.generation + 1
+        frame = self.engine.step(watched)
+        if self._latecomers is None:
+            return frame
+        self.admit(self._latecomers)
+        self._latecomers = None
+        return self.engine.snapshot()
+
+    def outage(self) -> Outage | None:
+        """Ask after each step, and stop if there is one."""
+        if not self.streak.causes:
+            return None
+        return self.streak.outage(self.engine.evaluations, self.engine.failures.total(), self.finished)
+
+    def notices(self, outcome: Outcome) -> tuple[str, ...]:
+        """What the user must be told about a search, beyond its front."""
+        engine, schema, told = self.engine, self.problem.schema, []
+        if failed := engine.failures.total():
+            causes = listing((f"{reason} ({count:,})" for reason, count in engine.failures.most_common()), most=4)
+            told.append(
+                f"{failed:,} of {counted(engine.evaluations, 'evaluation')} failed and were left out: {causes}."
+            )
+        if len(outcome.misses):
+            told.append(_blocked(schema, outcome.misses.G))
+        if engine.focus is not None and engine.focus.unmet(outcome.front):
+            told.append("No solution was found within the limits. These are the nearest attainable ones.")
+        if outcome.tiny_spot:
+            told.append(
+                "The feasible solutions found all lie in one tiny spot, so other trade-offs may have been missed. "
+                "Try a wider tolerance, a looser constraint or more generations."
+            )
+        if isinstance(engine, BudgetEngine):
+            told += engine.notices([objective.name for objective in schema.objectives])
+        return (*told, *self.problem.notices(engine.members()))
 
 
-def notices(schema: Schema, engine: Engine, outcome: Outcome) -> tuple[str, ...]:
-    """What the user must be told about a search, beyond its front."""
-    told = []
-    if failed := engine.failures.total():
-        causes = listing((f"{reason} ({count:,})" for reason, count in engine.failures.most_common()), most=4)
-        told.append(f"{failed:,} of {counted(engine.evaluations, 'evaluation')} failed and were left out: {causes}.")
-    if len(outcome.misses):
-        G = outcome.misses.G
-        blocking = [
-            f"'{schema.constraints[i]}' (missed by {number(G[:, i][G[:, i] > 0].min())} or more)"
-            for i in np.argsort(-(G > 0).sum(axis=0), kind="stable")
-            if (G[:, i] > 0).any()
-        ]
-        told.append(f"No solution meets all constraints. The nearest misses are blocked by {listing(blocking)}.")
-    front, focus = outcome.front, engine.focus
-    if focus and focus.limits and len(front) and shortfall(focus.limits, front.X, front.F).min() > 0:
-        told.append("No solution was found within the limits. These are the nearest attainable ones.")
-    return tuple(told)
+def _blocked(schema: Schema, G: Floats) -> str:
+    blocking = [
+        f"'{schema.constraints[i]}' (missed by {number(G[:, i][G[:, i] > 0].min())} or more)"
+        for i in np.argsort(-(G > 0).sum(axis=0), kind="stable")
+        if (G[:, i] > 0).any()
+    ]
+    return f"No solution meets all constraints. The nearest misses are blocked by {listing(blocking)}."

@@ -11,7 +11,7 @@ from agemoepp.records import Record
 from agemoepp.runs.search import Settings
 from agemoepp.workers.executors import Execution
 
-FORMAT = 1
+FORMAT = 2
 
 
 class SearchSpec(Record):
@@ -20,11 +20,34 @@ class SearchSpec(Record):
     problem: Schema
     settings: Settings
     execution: Execution = Execution()
-    #: For a search that continues another: that run, and the generation it had reached.
+    #: For a search that continues another: that run, the generation it had reached, and its evaluations.
     parent: str | None = None
     start: int = Field(default=0, ge=0)
+    spent: int = Field(default=0, ge=0)
     focus: Focus | None = None
     focus_text: str = ""
+    #: The folder that a Python problem is loaded and evaluated in; empty for whichever is current.
+    folder: str = ""
+    #: What there was to say about the designs that it started from.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def costly(self) -> bool:
+        """Whether evaluations may be slow, and so go in a journal."""
+        return self.settings.budget is not None or not self.execution.in_process
+
+
+class Activity(Record):
+    """The latest news of a search."""
+
+    evaluated: int = Field(default=0, ge=0)
+    #: The seconds that an evaluation usually takes, and the time at which the search is expected to end.
+    each: float | None = None
+    ends: float | None = None
+    #: Whether its cluster is without a worker.
+    waiting: bool = False
+    #: Whether it stopped because nothing could be evaluated.
+    outage: bool = False
 
 
 class TableSpec(Record):

@@ -19,27 +19,27 @@ import filelock
 from agemoepp.decide.decision import Decision
 from agemoepp.errors import InputError
 from agemoepp.runs.disk import decoding, storage_errors
-from agemoepp.runs.specs import FORMAT, SPEC, Spec
+from agemoepp.runs.specs import FORMAT, SPEC, Activity, Spec
 
 #: The owner of everything made on the command line or on a private dashboard.
 LOCAL = "local"
 ACTIVE = ("queued", "running")
 MAX_NAME = 200
 
-_TABLES = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS runs (
-    id TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, created REAL NOT NULL,
-    format INTEGER NOT NULL, spec TEXT NOT NULL, status TEXT NOT NULL, holder TEXT NOT NULL,
-    stop INTEGER NOT NULL DEFAULT 0, done INTEGER NOT NULL DEFAULT 0, seconds REAL NOT NULL DEFAULT 0,
-    notices TEXT NOT NULL DEFAULT '[]', decision TEXT NOT NULL DEFAULT '{{}}'
-);
-CREATE TABLE IF NOT EXISTS texts (
-    owner TEXT, kind TEXT, name TEXT, text TEXT NOT NULL, PRIMARY KEY (owner, kind, name)
-);
-PRAGMA user_version = {FORMAT};
-COMMIT;
-"""
+#: For each format, the statements that make it from the one before. An entry of an earlier format is not
+#: rewritten: every field that has been added since has a default that reads it rightly.
+_MIGRATIONS = (
+    (
+        """CREATE TABLE runs (
+            id TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, created REAL NOT NULL,
+            format INTEGER NOT NULL, spec TEXT NOT NULL, status TEXT NOT NULL, holder TEXT NOT NULL,
+            stop INTEGER NOT NULL DEFAULT 0, done INTEGER NOT NULL DEFAULT 0, seconds REAL NOT NULL DEFAULT 0,
+            notices TEXT NOT NULL DEFAULT '[]', decision TEXT NOT NULL DEFAULT '{}'
+        )""",
+        "CREATE TABLE texts (owner TEXT, kind TEXT, name TEXT, text TEXT NOT NULL, PRIMARY KEY (owner, kind, name))",
+    ),
+    ("ALTER TABLE runs ADD COLUMN activity TEXT NOT NULL DEFAULT '{}'",),
+)
 
 
 def check_format(version: Any, what: str) -> None:
@@ -95,6 +95,11 @@ class Run:
             return Decision.model_validate_json(self.row["decision"])
 
     @cached_property
+    def activity(self) -> Activity:
+        with decoding("progress"):
+            return Activity.model_validate_json(self.row["activity"])
+
+    @cached_property
     def notices(self) -> tuple[str, ...]:
         with decoding("messages"):
             return tuple(map(str, json.loads(self.row["notices"])))
@@ -108,10 +113,12 @@ class Store:
                 (home / folder).mkdir(parents=True, exist_ok=True, mode=0o700)
             (home / _PROBING).touch()
         with self._database() as database:
-            version = database.execute("PRAGMA user_version").fetchone()[0]
-            check_format(version, "The data folder")
-            if not version:
-                database.executescript(_TABLES)
+            if _version(database) < FORMAT:
+                database.execute("BEGIN IMMEDIATE")  # whole or not at all, and by one process only
+                for statements in _MIGRATIONS[_version(database) :]:
+                    for statement in statements:
+                        database.execute(statement)
+                database.execute(f"PRAGMA user_version = {FORMAT}")
 
     @contextlib.contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:
@@ -239,9 +246,15 @@ _HOLDING = threading.Lock()
 _PROBING = "probing.lock"
 
 
+def _version(database: sqlite3.Connection) -> int:
+    version = database.execute("PRAGMA user_version").fetchone()[0]
+    check_format(version, "The data folder")
+    return int(version)
+
+
 def _encoded(fields: dict[str, Any]) -> dict[str, Any]:
     encoded = dict(fields)
-    for key in {"decision", "spec"} & set(fields):
+    for key in {"activity", "decision", "spec"} & set(fields):
         encoded[key] = fields[key].model_dump_json()
     if "notices" in fields:
         encoded["notices"] = json.dumps(fields["notices"])

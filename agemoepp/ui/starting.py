@@ -1,39 +1,62 @@
 """The settings of a run as the visitor has set them, and starting it. The Run and Problem pages share this."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
-import streamlit as st
+import pandas as pd
 
+from agemoepp.core.engine import default_pop_size
 from agemoepp.problems.base import Problem
-from agemoepp.runs import job
-from agemoepp.runs.search import settings_for
+from agemoepp.runs import plans
+from agemoepp.runs.designs import designs_from
+from agemoepp.runs.search import GENERATIONS, GENERATIONS_TO_SETTLE, Effort, settings_for
 from agemoepp.runs.store import Run
-from agemoepp.ui import choices, server, shell, visitor
+from agemoepp.ui import choices, server, status, visitor
+
+Stop = Literal["generations", "settled", "budget"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     key: str | None
     n_obj: int = 3
     n_var: int | None = None
     pop_size: int | None = None
-    generations: int = 300
+    stop: Stop = "generations"
+    generations: int = GENERATIONS
+    budget: int = 150
     seed: int = 0
     preset: str = "tuned"
+    #: Designs of this problem that the visitor has evaluated already.
+    designs: pd.DataFrame | None = None
     #: The run whose settings the form was last filled from.
     shows: str | None = None
 
 
 def start(problem: Problem, form: Form) -> Run:
-    settings = settings_for(problem, form.pop_size, form.generations, form.seed, form.preset)
-    name = problem.schema.name
+    execution = choices.execution_for(problem)
+    if form.stop == "budget":
+        settings = settings_for(problem, None, Effort(budget=form.budget), form.seed, None, execution)
+    else:
+        effort = Effort(form.generations) if form.stop == "generations" else _until_settled(problem, form)
+        settings = settings_for(problem, form.pop_size, effort, form.seed, form.preset)
+    plan = plans.anew(
+        problem, settings, execution, None if form.designs is None else designs_from(problem, form.designs)
+    )
     if problem.source.kind == "catalogue":
-        name += f", {problem.n_obj} objectives"
-    run = visitor.start(name, job.search_spec(problem, settings, choices.execution_for(problem)))
-    st.session_state.autoplay = run.id
-    shell.select_run(run.id)
+        plan = replace(plan, name=f"{plan.name}, {problem.n_obj} objectives")
+    run = visitor.start(plan)
+    status.watch(run)
     deadline = time.monotonic() + 0.15  # usually enough for the first frame to come with this very page
     while time.monotonic() < deadline and not server.store().get(run.id).done:
         time.sleep(0.01)
     return run
+
+
+def _until_settled(problem: Problem, form: Form) -> Effort:
+    """On a shared server it ends within the visitor's allowance, settled or not."""
+    most = GENERATIONS_TO_SETTLE
+    if server.settings().shared:
+        most = min(most, visitor.MAX_EVALUATIONS // (form.pop_size or default_pop_size(problem.n_obj)))
+    return Effort(most, until_settled=True)

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import streamlit as st
 
 from agemoepp.core.focus import Focus
-from agemoepp.decide.decision import Narrowing
-from agemoepp.runs import job, recording, study
-from agemoepp.runs.specs import SearchSpec, StudySpec
+from agemoepp.runs import plans, reading, wording
+from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
+from agemoepp.text import counted
 from agemoepp.ui import server, shell, visitor
 
 POLL = 0.4
@@ -31,35 +31,13 @@ def following(run: Run | None, draw: Callable[[Run | None], None], every: float 
 
 
 def total(run: Run) -> int:
-    spec = run.spec
-    if isinstance(spec, StudySpec):
-        return len(study.keys(spec))
-    return spec.settings.generations if isinstance(spec, SearchSpec) else run.done
-
-
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    if seconds < 5400:
-        return f"{seconds / 60:.0f} min"
-    return f"{seconds / 3600:.1f} h"
+    return wording.total(run)
 
 
 def progress(run: Run) -> None:
     """For a run that is going or was cut short: how far it is, and the button that fits. Goes in a row."""
-    unit, mine = "runs" if isinstance(run.spec, StudySpec) else "generations", visitor.owns(run)
-    words = f"{run.done:,} of {total(run):,} {unit}"
-    if not run.active:
-        words = f"{run.status.capitalize()} after {words}."
-    elif run.stop:
-        words = "Stopping…"
-    elif run.status == "queued" and not server.pool().warm.is_set():
-        words = "Getting ready. The first start after installing takes about half a minute."
-    elif run.status == "queued" and (place := server.pool().place(run.id)):
-        words = f"Waiting: number {place} in the queue."
-    elif run.done and run.seconds > 1:
-        words += f", about {duration(run.seconds / run.done * (total(run) - run.done))} left"
-    st.progress(min(1.0, max(0, run.done) / total(run)), words)
+    mine = visitor.owns(run)
+    st.progress(wording.share_done(run), _doing(run))
     if mine and run.active:
         st.button(
             "Stop", icon=":material/stop:", key=f"stop-{run.id}", on_click=shell.callback(visitor.stop), args=(run.id,)
@@ -74,30 +52,74 @@ def progress(run: Run) -> None:
         )
 
 
+def _doing(run: Run) -> str:
+    if not run.active:
+        return f"{run.status.capitalize()} after {wording.how_far(run)}."
+    if run.stop:
+        return "Stopping…"
+    if run.status == "queued" and not server.pool().warm.is_set():
+        return "Getting ready. The first start after installing takes about half a minute."
+    if run.status == "queued" and (place := server.pool().place(run.id)):
+        return f"Waiting: number {place} in the queue."
+    return wording.under_way(run)
+
+
 def notices(run: Run) -> None:
     if not visitor.owns(run):
         st.caption(
             ":material/visibility: Someone shared this with you. You can explore it, but your changes are not saved."
         )
-    if not run.active and not (run.status == "done" and run.spec.kind == "table"):
-        for notice in run.notices:
-            (st.error if run.status == "failed" else st.warning)(shell.plain(notice), icon=":material/warning:")
+    if run.status == "running" and run.activity.waiting:
+        st.warning(wording.WAITING, icon=":material/hourglass_empty:")
+    if estimate := wording.takes_long(run):
+        advice = "For a good front from a few hundred, stop it and choose **On a budget** under Settings."
+        st.info(f"{estimate} {advice}", icon=":material/schedule:")
+    if run.active or (run.status == "done" and run.spec.kind == "table"):
+        return
+    for notice in run.notices:
+        if run.status != "failed":
+            st.warning(shell.plain(notice), icon=":material/warning:")
+        elif run.activity.outage:
+            st.error(f"{shell.plain(notice)} Once that is mended, press **Resume**.", icon=":material/warning:")
+        else:
+            st.error(shell.plain(notice), icon=":material/warning:")
 
 
 def can_continue(run: Run) -> bool:
-    spec = run.spec
-    searchable = isinstance(spec, SearchSpec) and spec.source.kind != "opaque" and visitor.owns(run)
-    return searchable and not run.active and (run.folder / recording.RESULT).exists()
+    return plans.can_go_on(run) and reading.search_of(run).source.kind != "opaque" and visitor.owns(run)
+
+
+def more(run: Run) -> str:
+    """What going on from a run takes, such as "100 more generations"."""
+    effort = plans.usual_effort(run)
+    return (
+        f"{effort.generations} more generations" if effort.budget is None else counted(effort.budget, "more evaluation")
+    )
+
+
+def go_on(run: Run) -> None:
+    """For a finished search: the button that goes on, and whether that is worth it. Goes in a row."""
+    if can_continue(run):
+        st.button(f"Run {more(run)}", on_click=shell.callback(continue_run), args=(run.id,))
+    outcome = reading.outcome(run)
+    if outcome is not None and (trend := wording.trend(reading.search_of(run), outcome)):
+        if outcome.improving:
+            st.markdown(f":orange[:material/trending_up:] {trend}", width="content")
+        else:
+            st.caption(
+                trend,
+                width="content",
+                help="It stood still over the last third of the run: a good sign, but no proof that nothing is better.",
+            )
 
 
 def continue_run(run_id: str, focus: Focus | None = None, text: str = "") -> None:
-    """A linked run of 100 more generations, which inherits the ranking and the shortlist."""
     parent = visitor.own(run_id)
-    spec = job.continuation(parent, 100, focus, text)
-    decision = parent.decision.changed(view="front", narrowing=Narrowing())
-    run = visitor.start(
-        job.name_for(spec), spec, job.starting_from(parent.folder / recording.CHECKPOINT), decision=decision
-    )
+    watch(visitor.start(plans.going_on(parent, plans.usual_effort(parent), focus, text)))
+
+
+def watch(run: Run) -> None:
+    """Show a run that has just been started, from its first generation."""
     st.session_state.autoplay = run.id
     shell.select_run(run.id)
 

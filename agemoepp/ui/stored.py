@@ -8,7 +8,8 @@ import streamlit as st
 
 from agemoepp.decide.decision import Decision
 from agemoepp.decide.solutions import unused_name
-from agemoepp.runs import bundle
+from agemoepp.files.writing import to_csv
+from agemoepp.runs import bundle, reading
 from agemoepp.runs.store import Run
 from agemoepp.text import shortened
 from agemoepp.ui import shell
@@ -25,6 +26,22 @@ def titles(runs: Iterable[Run]) -> dict[str, str]:
     for run in runs:
         named[run.id] = unused_name(f"{shortened(run.name, 70)} · {when(run)}", named.values())
     return named
+
+
+def evaluations_button(run: Run, **options: Any) -> None:
+    """For a run that keeps a journal."""
+    if reading.has_evaluations(run):
+        st.download_button(
+            "Download every evaluation",
+            lambda: to_csv(reading.evaluations(run)),
+            shell.file_name(f"{run.name} evaluations", ".csv"),
+            "text/csv",
+            key=f"evaluations-{run.id}",
+            on_click="ignore",
+            icon=":material/download:",
+            help="All designs tried so far, also those that failed and why.",
+            **options,
+        )
 
 
 def share_button(run: Run, decision: Decision, **options: Any) -> None:

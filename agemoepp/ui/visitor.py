@@ -2,13 +2,12 @@
 
 import hashlib
 import secrets
-from collections.abc import Callable
-from pathlib import Path
 
 import streamlit as st
 
 from agemoepp.errors import InputError
 from agemoepp.runs import study
+from agemoepp.runs.plans import Plan
 from agemoepp.runs.specs import SearchSpec, StudySpec
 from agemoepp.runs.store import LOCAL, Run
 from agemoepp.ui import server
@@ -58,9 +57,9 @@ def room(needed: int = 0) -> int:
     return left
 
 
-def start(name: str, spec: SearchSpec, fill: Callable[[Path], None] | None = None, **fields: object) -> Run:
-    _admit(spec)
-    run = server.store().create(owner(), name, spec, fill, **fields)
+def start(plan: Plan) -> Run:
+    _admit(plan.spec)
+    run = plan.create(server.store(), owner())
     server.pool().submit(run)
     return run
 

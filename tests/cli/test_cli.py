@@ -119,7 +119,7 @@ def test_compare_keeps_finished_runs_and_marks_what_cannot_run(cli, store, tmp_p
         ("run --resume abc", "No stored run"),
         ("pick CARS", "Say which columns"),
         ("pick CARS --min price", "no column 'price'"),
-        ("pick CARS --min name", "row 1 has 'A'"),
+        ("pick CARS --min name", "such as 'A'"),
         ("pick CARS --min cost --max cost", "both"),
         ("pick CARS --min cost --where cost<=600", "Relax cost by 100"),
         ("pick CARS --min cost --weights cost", "takes pairs"),

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem
-from agemoepp.runs import bundle, job, reading, study
-from agemoepp.runs.search import settings_for
+from agemoepp.runs import bundle, job, plans, reading, study
+from agemoepp.runs.search import Effort, settings_for
 from agemoepp.runs.store import LOCAL, Store
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -28,7 +28,7 @@ def check_the_stored_search(store, run):
     assert decision.preference.weights == {"cost": 8}
     (pin,) = decision.shortlist
     assert (pin.name, pin.note, pin.chosen, pin.values["volume"]) == ("=1+1", "<b>why</b>", True, volume[pin.number])
-    child = store.create(LOCAL, "more", job.continuation(run, 2), job.starting_from(run.folder / "checkpoint.npz"))
+    child = plans.going_on(run, Effort(2)).create(store, LOCAL)
     job.execute(store, child)
     assert [generation.number for generation in reading.history(store.get(child.id))] == [4, 5]
 
@@ -98,7 +98,7 @@ def with_result(**arrays):
     [
         (b"hello", "not a run file"),
         (PACKED[:-200], "not a run file"),
-        (repacked(lambda manifest, members: manifest.update(format=2)), "newer agemoepp"),
+        (repacked(lambda manifest, members: manifest.update(format=3)), "newer agemoepp"),
         (repacked(lambda manifest, members: members.update({"start.npz": bytes(6_000_000)})), "unpacks to more than"),
         (repacked(with_result(front_X=np.array([print], dtype=object))), "damaged"),
         (repacked(with_result(front_F=np.zeros((1, 50)))), "damaged"),

@@ -8,12 +8,12 @@ import streamlit as st
 from agemoepp.decide import screening
 from agemoepp.decide.solutions import Column, unused_name
 from agemoepp.errors import InputError
-from agemoepp.runs import bundle, job, reading, recording
+from agemoepp.runs import bundle, plans, reading, wording
 from agemoepp.runs.specs import SearchSpec, StudySpec
 from agemoepp.runs.store import MAX_NAME, Run
 from agemoepp.text import counted, shortened
 from agemoepp.ui import server, shell, status, visitor
-from agemoepp.ui.stored import share_button, titles, when
+from agemoepp.ui.stored import evaluations_button, share_button, titles, when
 
 _PER_PAGE = 8
 _BADGES: dict[str, Any] = {
@@ -91,21 +91,7 @@ def _entry(run: Run) -> None:
         st.markdown(f"**{shell.plain(run.name)}**  \n:red[{shell.plain(str(error))}]", width="stretch")
         _delete_button(run)
         return
-    if isinstance(spec, SearchSpec):
-        settings = spec.settings
-        about = (
-            f"{run.done:,} of {settings.generations:,} generations · population {settings.pop_size} · seed "
-            f"{settings.seed} · {settings.preset}"
-        )
-        if spec.start:
-            about += f" · continues from generation {spec.start}"
-    else:
-        about = (
-            f"{run.done} of {counted(status.total(run), 'run')}"
-            if isinstance(spec, StudySpec)
-            else f"imported, {counted(run.done, 'row')}"
-        )
-    st.markdown(f"**{shell.plain(shortened(run.name, 90))}**  \n:gray[{when(run)} · {about}]", width="stretch")
+    st.markdown(f"**{shell.plain(shortened(run.name, 90))}**  \n:gray[{when(run)} · {_about(run)}]", width="stretch")
     st.badge(run.status, color=_BADGES.get(run.status, "gray"))
     if run.status != "done":
         label, action = ("Stop", visitor.stop) if run.active else ("Resume", visitor.resume)
@@ -124,15 +110,32 @@ def _entry(run: Run) -> None:
             )
         ):
             with shell.messages():
-                again = visitor.start(
-                    run.name, spec, job.starting_from(run.folder / recording.START) if spec.start else None
-                )
-                st.session_state.autoplay = again.id
+                again = visitor.start(plans.again(run))
+                status.watch(again)
                 shell.open_run("run", again.id)
+        evaluations_button(run, width="stretch")
         if not isinstance(spec, StudySpec):
             with shell.messages():
                 share_button(run, run.decision, width="stretch")
         _delete_button(run, width="stretch")
+
+
+def _about(run: Run) -> str:
+    spec = run.spec
+    if isinstance(spec, StudySpec):
+        return wording.how_far(run)
+    if not isinstance(spec, SearchSpec):
+        return f"imported, {counted(run.done, 'row')}"
+    settings, facts = spec.settings, [wording.how_far(run)]
+    if settings.budget is None:
+        facts += [f"population {settings.pop_size}", f"seed {settings.seed}", settings.preset]
+    else:
+        facts += [f"batches of {settings.batch}", f"seed {settings.seed}"]
+    if spec.start and settings.budget is None:
+        facts.append(f"continues from generation {spec.start}")
+    elif spec.start:
+        facts.append(f"continues from {counted(spec.spent, 'evaluation')}")
+    return " · ".join(facts)
 
 
 def _rename(run_id: str, name: str) -> None:

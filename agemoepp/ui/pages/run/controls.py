@@ -5,53 +5,68 @@ from typing import Any
 
 import streamlit as st
 
+from agemoepp.core.budget.engine import MAX_BUDGET
 from agemoepp.core.engine import default_pop_size
+from agemoepp.files.tables import ReadOptions, read_files
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES
+from agemoepp.runs.designs import designs_from
 from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
+from agemoepp.text import counted
 from agemoepp.ui import choices, shell
 from agemoepp.ui.starting import Form, start
 
+STOPS = {"generations": "Fixed length", "settled": "Until settled", "budget": "On a budget"}
 PRESETS = {"tuned": "Tuned (recommended)", "paper": "Exactly as in the paper"}
 
 
 def _form(run: Run | None, offered: dict[str, choices.Choice]) -> Form:
     form: Form = st.session_state.get("form") or Form(choices.default_key())
     if run is not None and form.shows != run.id and isinstance(spec := run.spec, SearchSpec):
-        form = replace(form, key=choices.key_of(spec.source, offered), shows=run.id)
+        key = choices.key_of(spec.source, offered)
+        form = replace(form, key=key, shows=run.id, designs=form.designs if key == form.key else None)
         if spec.source.kind == "catalogue" and form.key and spec.source.n_obj:
             usual = spec.source.n_obj - 1 + CATALOGUE[form.key].distance_variables
             form = replace(
                 form, n_obj=spec.source.n_obj, n_var=None if spec.source.n_var == usual else spec.source.n_var
             )
         if not spec.start:
-            form = replace(form, **spec.settings.model_dump())
-            form = (
-                replace(form, pop_size=None)
-                if form.pop_size == default_pop_size(len(spec.problem.objectives))
-                else form
-            )
+            form = _with_settings(form, spec)
     if form.key not in offered:
         form = replace(form, key=None if run else choices.default_key())
     st.session_state.form = form
     return form
 
 
+def _with_settings(form: Form, spec: SearchSpec) -> Form:
+    settings = spec.settings
+    form = replace(form, seed=settings.seed)
+    if settings.budget is not None:
+        return replace(form, stop="budget", budget=settings.budget)
+    usual = settings.pop_size == default_pop_size(len(spec.problem.objectives))
+    form = replace(form, pop_size=None if usual else settings.pop_size, preset=settings.preset)
+    if settings.until_settled:
+        return replace(form, stop="settled")
+    return replace(form, stop="generations", generations=settings.generations)
+
+
 def _change(**fields: Any) -> None:
-    st.session_state.form = replace(st.session_state.form, **fields)
     if {"key", "n_obj"} & set(fields):
+        fields["designs"] = None
         shell.select_run(None)
+    st.session_state.form = replace(st.session_state.form, **fields)
+
+
+def _field(name: str) -> dict[str, Any]:
+    return shell.bound(f"form_{name}", getattr(st.session_state.form, name), lambda value: _change(**{name: value}))
 
 
 def controls(run: Run | None) -> Problem | None:
     """Returns the problem that Run would solve; None while a run of a problem not on offer is shown."""
     offered = choices.problems(run.spec.source if run and isinstance(run.spec, SearchSpec) else None)
     form = _form(run, offered)
-
-    def field(name: str) -> dict[str, Any]:
-        return shell.bound(f"form_{name}", getattr(form, name), lambda value: _change(**{name: value}))
 
     with shell.row(vertical_alignment="bottom"):
         st.selectbox(
@@ -60,7 +75,7 @@ def controls(run: Run | None) -> Problem | None:
             format_func=lambda key: offered[key].title,
             width=min(480, max(300, 70 + 7 * max(len(choice.title) for choice in offered.values()))),
             placeholder="Choose a problem",
-            **field("key"),
+            **_field("key"),
         )
         if form.key in CATALOGUE:
             st.number_input(
@@ -69,46 +84,11 @@ def controls(run: Run | None) -> Problem | None:
                 MAX_OBJECTIVES,
                 width=130,
                 help="How many goals pull against each other.",
-                **field("n_obj"),
+                **_field("n_obj"),
             )
         st.button("Run", type="primary", width=110, disabled=form.key is None, on_click=shell.callback(_run))
         with st.popover("Settings", icon=":material/tune:"):
-            st.number_input(
-                "Generations",
-                1,
-                MAX_GENERATIONS,
-                step=50,
-                help="Rounds of breeding and selection.",
-                **field("generations"),
-            )
-            st.number_input(
-                "Population",
-                2,
-                MAX_POPULATION,
-                value=None,
-                step=10,
-                placeholder="Automatic",
-                help="How many solutions are kept.",
-                **field("pop_size"),
-            )
-            if form.key in CATALOGUE:
-                st.number_input(
-                    "Variables",
-                    2,
-                    MAX_VARIABLES,
-                    value=None,
-                    placeholder="The usual number",
-                    help="More make it harder. The paper's results fit 100.",
-                    **field("n_var"),
-                )
-            st.number_input("Seed", 0, 2**53 - 1, help="The same seed always gives the same result.", **field("seed"))
-            st.radio(
-                "Algorithm",
-                list(PRESETS),
-                format_func=PRESETS.__getitem__,
-                help="Both are AGE-MOEA++. The tuned one spreads and converges better.",
-                **field("preset"),
-            )
+            _settings(form)
         with st.popover("Your own problem", icon=":material/add:"):
             shell.link("problem", "Write one with formulas")
             shell.link("import", "Import a table of options instead")
@@ -116,11 +96,76 @@ def controls(run: Run | None) -> Problem | None:
     return choices.build(form.key, offered[form.key], form.n_obj) if form.key else None
 
 
+def _settings(form: Form) -> None:
+    st.radio("How long to search", list(STOPS), format_func=STOPS.__getitem__, horizontal=True, **_field("stop"))
+    if form.stop == "generations":
+        about = "Rounds of breeding and selection."
+        st.number_input("Generations", 1, MAX_GENERATIONS, step=50, help=about, **_field("generations"))
+    elif form.stop == "settled":
+        st.caption("It stops as soon as the front stands still.")
+    else:
+        with shell.row(gap="small"):
+            st.markdown("I can afford", width="content")
+            st.number_input(
+                "Evaluations I can afford", 1, MAX_BUDGET, step=10, width=140, label_visibility="collapsed",
+                **_field("budget"),
+            )  # fmt: skip
+            st.markdown("evaluations", width="content")
+        st.caption("For slow simulators: a model chooses each design to evaluate.")
+    with shell.row():
+        if form.stop != "budget":
+            st.number_input(
+                "Population", 2, MAX_POPULATION, value=None, step=10, placeholder="Automatic", width=190,
+                help="How many solutions are kept.", **_field("pop_size"),
+            )  # fmt: skip
+        about = "The same seed always gives the same result."
+        st.number_input("Seed", 0, 2**53 - 1, width=190, help=about, **_field("seed"))
+    if form.key in CATALOGUE:
+        st.number_input(
+            "Variables", 2, MAX_VARIABLES, value=None, placeholder="The usual number",
+            help="More make it harder. The paper's results fit 100.", **_field("n_var"),
+        )  # fmt: skip
+    if form.stop != "budget":
+        about = "Both are AGE-MOEA++. The tuned one spreads and converges better."
+        st.radio(
+            "Algorithm", list(PRESETS), format_func=PRESETS.__getitem__, horizontal=True, help=about, **_field("preset")
+        )
+    if form.key is not None and form.key not in CATALOGUE:
+        _evaluated_designs(form)
+
+
+def _evaluated_designs(form: Form) -> None:
+    if form.designs is not None:
+        with shell.row():
+            st.markdown(f"Starts from your table of {counted(len(form.designs), 'design')}.", width="stretch")
+            st.button("Remove", on_click=shell.callback(lambda: _change(designs=None)))
+        return
+    with st.expander("Start from designs I have evaluated"):
+        st.file_uploader(
+            "A table with a column for each variable and objective",
+            key="designs_file",
+            max_upload_size=20,
+            on_change=shell.callback(_take_designs),
+        )
+
+
+def _take_designs() -> None:
+    if (file := st.session_state.designs_file) is not None:
+        frame = read_files([(file.name, file.getvalue())], ReadOptions()).frame
+        for note in designs_from(_problem(), frame).notes:
+            st.toast(shell.plain(note))
+        _change(designs=frame)
+
+
 def _upload(text: str, name: str) -> None:
     _change(key=choices.saved_key(choices.save(text, name)))
     st.toast("Saved with your problems. Press Run.")
 
 
-def _run() -> None:
+def _problem() -> Problem:
     form = st.session_state.form
-    start(choices.build(form.key, choices.problems()[form.key], form.n_obj, form.n_var), form)
+    return choices.build(form.key, choices.problems()[form.key], form.n_obj, form.n_var)
+
+
+def _run() -> None:
+    start(_problem(), st.session_state.form)

@@ -1,0 +1,104 @@
+"""The three ways in which a stored search comes about: anew, going on from another, or again."""
+
+import shutil
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from agemoepp.core.focus import Focus
+from agemoepp.decide.decision import Decision, Narrowing
+from agemoepp.errors import InputError
+from agemoepp.problems.base import Problem
+from agemoepp.runs import reading, recording
+from agemoepp.runs.designs import Designs
+from agemoepp.runs.evaluations import Batch
+from agemoepp.runs.job import search_spec
+from agemoepp.runs.journal import JOURNAL, write_journal
+from agemoepp.runs.search import Effort, Settings
+from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs.store import Run, Store
+from agemoepp.workers.executors import Execution
+
+#: The generations with which the dashboard goes on.
+MORE_GENERATIONS = 100
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A search that is yet to be stored."""
+
+    name: str
+    spec: SearchSpec
+    #: The checkpoint that it starts from.
+    start: Path | None = None
+    #: What has been evaluated before it. With None, only a costly search keeps a journal.
+    known: list[Batch] | None = None
+    decision: Decision = field(default_factory=Decision)
+
+    def create(self, store: Store, owner: str) -> Run:
+        return store.create(owner, self.name, self.spec, self._fill, decision=self.decision)
+
+    def _fill(self, folder: Path) -> None:
+        """A run has its own copy of all that it starts from, so it outlives the run before it."""
+        if self.start is not None:
+            shutil.copyfile(self.start, folder / recording.START)
+        if self.known is not None:
+            write_journal(folder / JOURNAL, self.spec.problem, self.known)
+
+
+def anew(problem: Problem, settings: Settings, execution: Execution, designs: Designs | None = None) -> Plan:
+    spec = search_spec(problem, settings, execution)
+    if designs is None:
+        return Plan(problem.schema.name, spec)
+    return Plan(problem.schema.name, spec.changed(notes=designs.notes), known=[designs.batch])
+
+
+def can_go_on(run: Run) -> bool:
+    return isinstance(run.spec, SearchSpec) and not run.active and (run.folder / recording.RESULT).exists()
+
+
+def usual_effort(run: Run) -> Effort:
+    """What to offer for going on: a number of generations, or a third of the budget in whole batches."""
+    settings = reading.search_of(run).settings
+    if settings.budget is None:
+        return Effort(MORE_GENERATIONS)
+    return Effort(budget=settings.batch * max(1, round(settings.budget / 3 / settings.batch)))
+
+
+def going_on(
+    parent: Run, effort: Effort, focus: Focus | None = None, text: str = "", changes: Execution | None = None
+) -> Plan:
+    """From where `parent` ended: with a new focus that `text` describes, or with the one it had. The ranking and
+    the shortlist are inherited, and but for any `changes` so are the workers."""
+    if not can_go_on(parent):
+        raise InputError("Only a search that has finished or been stopped can be continued.")
+    earlier = reading.search_of(parent)
+    moves = bool(changes and (changes.workers or changes.scheduler))
+    execution = earlier.execution.overridden(changes or Execution())
+    spec = earlier.changed(
+        settings=earlier.settings.going_on(effort, execution if moves else None),
+        execution=execution,
+        parent=parent.id,
+        start=earlier.start + parent.done,
+        spent=recording.read_checkpoint(parent.folder / recording.CHECKPOINT, earlier.problem).evaluations,
+        focus=focus,
+        focus_text=", after ".join(filter(None, [text, earlier.focus_text])),
+        notes=(),
+    )
+    known = _known(parent)
+    if known is not None:  # what it had done of a generation that was cut short counts as before the start
+        known = [replace(batch, generation=min(batch.generation, spec.start)) for batch in known]
+    name = f"{spec.problem.name}, continued" if focus is None else f"{spec.problem.name}, focused on {spec.focus_text}"
+    decision = parent.decision.changed(view="front", narrowing=Narrowing())
+    return Plan(name, spec, parent.folder / recording.CHECKPOINT, known, decision)
+
+
+def again(run: Run) -> Plan:
+    spec, known = reading.search_of(run), _known(run)
+    if known is not None:
+        known = [batch for batch in known if batch.generation <= spec.start]
+    return Plan(run.name, spec, run.folder / recording.START if spec.start else None, known)
+
+
+def _known(run: Run) -> list[Batch] | None:
+    kept = reading.journal_of(run)
+    return None if kept is None else kept.standing()
