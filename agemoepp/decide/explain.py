@@ -7,7 +7,8 @@ import numpy as np
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
 from agemoepp.decide.decision import Preference
-from agemoepp.decide.solutions import Solutions
+from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.spelling import Words
 from agemoepp.text import listing, shortened
 
 #: Among this few options, even near twins are worth naming.
@@ -84,6 +85,14 @@ def change(solutions: Solutions, name: str, start: float, end: float) -> str:
     spelling = solutions.spelling(name)
     up, down = _DIRECTIONS[spelling.kind if spelling else "quantity"]
     return f"{solutions.difference(name, start, end)} {up if end > start else down}"
+
+
+def better_way(goal: Column) -> str:
+    """The word that goes before "is better"."""
+    up, down = _DIRECTIONS[goal.spelling.kind if goal.spelling else "quantity"]
+    if isinstance(goal.spelling, Words) and len(goal.spelling.steps) == 2:
+        down, up = (step[0] for step in goal.spelling.steps)
+    return up if goal.role == "maximize" else down
 
 
 def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[list[str], list[str]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sized
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from agemoepp.core.arrays import Bools
 from agemoepp.decide.decision import EDITED, MAX_PINS, Pin
 from agemoepp.decide.explain import trade
-from agemoepp.decide.solutions import Solutions, is_numeric, unused_name
+from agemoepp.decide.solutions import Column, Solutions, is_numeric, unused_name
 from agemoepp.errors import InputError
 
 Shortlist = tuple[Pin, ...]
@@ -83,32 +84,74 @@ def as_table(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
     return frame
 
 
-def side_by_side(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
-    """One column of text per pin, goals first, with its differences from the chosen (or first) one."""
-    base = shortlist[chosen_place(shortlist) or 0]
-    columns = [*like.objectives, *like.having("variable")]
-    table: dict[str, list[str]] = {}
+@dataclass(frozen=True)
+class Cell:
+    """A value in words, how far it is from the base option's, and for a goal whether that is better or worse."""
+
+    text: str
+    gap: str = ""
+    verdict: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text}  ({', '.join(filter(None, [self.gap, self.verdict]))})" if self.gap else self.text
+
+
+def titles(shortlist: Shortlist) -> list[str]:
+    found: list[str] = []
     for pin in shortlist:
-        cells = []
-        for column in columns:
-            value, reference = pin.values.get(column.name), base.values.get(column.name)
-            if not isinstance(value, int | float) or not is_numeric(like.frame[column.name]):
-                cells.append("–" if value is None else str(value))
-                continue
-            cell = like.amount(column.name, value)
-            span = float(np.ptp(like.span(column.name)))
-            rounding = 1e-5 * abs(value) if isinstance(value, float) else 0
-            visible = 0 if column.is_objective else max(5e-3 * span, rounding)
-            if isinstance(reference, int | float) and abs(value - reference) > visible:
-                better = (value > reference) == (column.role == "maximize")
-                verdict = ""
-                if column.is_objective:
-                    verdict = ", better" if better else ", worse"
-                gap = like.digits(column.name, abs(value - reference))
-                cell += f"  ({'+' if value > reference else '−'}{gap}{verdict})"
-            cells.append(cell)
-        table[unused_name(f"{pin.name} (chosen)" if pin.chosen else pin.name, list(table))] = cells
-    return pd.DataFrame(table, index=[column.name for column in columns])
+        marks = [word for word, applies in (("chosen", pin.chosen), ("edited", pin.edited)) if applies]
+        marks = [word for word in marks if word not in pin.name.lower()]
+        found.append(unused_name(f"{pin.name} ({', '.join(marks)})" if marks else pin.name, found))
+    return found
+
+
+def cells(shortlist: Shortlist, like: Solutions, columns: list[Column]) -> list[list[Cell]]:
+    """For each column, each pin's value against that of the chosen (or first) one."""
+    pins, base = as_solutions(shortlist, like), chosen_place(shortlist) or 0
+    rows = []
+    for column in columns:
+        own = [pin.values.get(column.name) for pin in shortlist]
+        if like.categories(column.name) is not None:
+            rows.append([Cell("–" if value is None else str(value)) for value in own])
+        else:
+            values = pins.values(column.name)
+            rows.append([_cell(like, column, value, values[base]) for value in values])
+    return rows
+
+
+def _cell(like: Solutions, column: Column, value: float, reference: float) -> Cell:
+    if not math.isfinite(value):
+        return Cell("–")
+    text, gap = like.amount(column.name, value), value - reference
+    if not math.isfinite(gap) or not gap or (not column.is_objective and text == like.amount(column.name, reference)):
+        return Cell(text)
+    spelt = like.spelling(column.name)
+    size = like.difference(column.name, reference, value) if spelt else like.digits(column.name, abs(gap))
+    verdict = ""
+    if column.is_objective:
+        verdict = "better" if (gap > 0) == (column.role == "maximize") else "worse"
+    elif abs(gap) < 5e-3 * float(np.ptp(like.span(column.name))):
+        return Cell(text)
+    return Cell(text, f"{'+' if gap > 0 else '−'}{size}", verdict)
+
+
+def details(like: Solutions) -> list[Column]:
+    """What describes an option, besides its goals."""
+    return like.having("group", "variable") + like.having("output")
+
+
+def side_by_side(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
+    """`cells` as text: one column per pin, and a row for every goal, variable and output."""
+    columns = like.objectives + details(like)
+    rows = [[str(cell) for cell in row] for row in cells(shortlist, like, columns)]
+    return pd.DataFrame(rows, index=[column.name for column in columns], columns=titles(shortlist))
+
+
+def row_of(pin: Pin, solutions: Solutions) -> int | None:
+    """Where a pin is in the table, if it is."""
+    if pin.origin != solutions.origin or pin.number not in solutions.frame.index:
+        return None
+    return int(solutions.frame.index.get_loc(pin.number))
 
 
 def trades(shortlist: Shortlist, like: Solutions) -> list[str]:

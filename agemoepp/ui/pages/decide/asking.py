@@ -93,7 +93,7 @@ def _side_by_side(table: Solutions, a: int, b: int) -> str:
 
 def _findings(table: Solutions, interview: Interview) -> None:
     belief = interview.belief
-    st.markdown(shell.plain(f"{questions.lesson(belief)} {questions.doubts(belief)}"))
+    st.markdown(shell.plain(questions.lesson(belief)))
     if len(interview.running) > 1:
         names = [f"{shortened(table.label(one.row), 30)} ({one.chance:.0%})" for one in interview.running]
         st.caption(

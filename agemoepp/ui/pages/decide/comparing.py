@@ -6,14 +6,19 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from agemoepp.charts import selection
+from agemoepp.charts import comparison, selection
+from agemoepp.charts.conflicts import conflict_figure
 from agemoepp.charts.offline import Show
-from agemoepp.decide import explain, shortlist
+from agemoepp.decide import exchange, explain, shortlist
+from agemoepp.decide.conflicts import conflicts
 from agemoepp.decide.decision import Pin
 from agemoepp.ui import shell
 from agemoepp.ui.board import board
 from agemoepp.ui.pages.decide import ranking
 from agemoepp.ui.pages.decide.desk import Desk
+
+_DETAILS = 10
+_RATES = "The slopes of the fitted surface at this option. They hold for small steps."
 
 
 def _edit(desk: Desk, target: Pin, field: str, value: Any) -> None:
@@ -32,7 +37,7 @@ def panel(desk: Desk) -> None:
         "**Which one will it be?**",
         help="Name your favourites, note why, and mark one as chosen. The report repeats your notes.",
     )
-    with st.container(height=470 if len(pins) > 3 else "content", border=False):
+    with shell.scrolling(len(pins) > 3):
         for pin in pins:
             key = partial(desk.key, pin.origin, str(pin.number))
             with st.container(border=True):
@@ -64,66 +69,84 @@ def panel(desk: Desk) -> None:
 
 def results(desk: Desk) -> None:
     table, pins = desk.solutions, desk.decision.shortlist
-    if len(pins) < 2 and desk.selected.any():
+    if len(pins) < 2 and desk.selected.sum() > 1:
         st.info(
             "Put two or more options on the shortlist to see what each gains and gives up. "
             "Pick them in steps 1 and 2, or start here:"
         )
         with shell.row():
-            st.button(
-                "Add the 3 ranked first", on_click=shell.callback(desk.pin), args=(desk.selected_in_order[:3].tolist(),)
-            )
+            st.button(f"Add the best {len(desk.finalists)}", on_click=shell.callback(desk.pin), args=(desk.finalists,))
             st.button(
                 "Add 3 really different ones",
                 on_click=shell.callback(
                     lambda: desk.pin(o.row for o in explain.representatives(table, desk.selected, 3))
                 ),
             )
-    sides, cost, apart = st.tabs(["Side by side", "What would an improvement cost?", "What sets them apart?"])
+    sides, cost, apart, clash = st.tabs(
+        ["Side by side", "What would an improvement cost?", "What sets them apart?", "Which goals conflict?"]
+    )
     with sides:
-        with st.container():
-            for sentence in shortlist.trades(pins, table) if pins else ():
-                st.markdown(shell.plain(sentence))
-            if pins:
-                frame = shortlist.side_by_side(pins, table)
-                st.dataframe(
-                    frame,
-                    column_config={
-                        "_index": st.column_config.Column(width=min(40 + 7 * max(map(len, frame.index)), 340))
-                    },
-                    height=min(38 + 28 * len(frame), 38 + 28 * max(7, len(table.objectives))),
-                    row_height=28,
-                )
-        board("shortlist-chart", Show([selection.plain_lines(desk.scene)], "max(260px, 34vh)"))
+        _side_by_side(desk)
     with cost:
         _improvement(desk)
     with apart:
         _drivers(desk)
+    with clash:
+        _conflicts(desk)
+
+
+def _side_by_side(desk: Desk) -> None:
+    table, pins = desk.solutions, desk.decision.shortlist
+    with st.container():
+        if pins:
+            st.markdown("  \n".join(map(shell.plain, shortlist.trades(pins, table))))
+            st.html(f"<style>{comparison.STYLE}</style>{comparison.html(pins, table, _DETAILS)}")
+        if pins and (count := len(shortlist.details(table))) > _DETAILS:
+            with st.expander(f"All {count:,} variables and outputs"):
+                st.dataframe(shortlist.side_by_side(pins, table).iloc[len(table.objectives) :], row_height=28)
+    board("shortlist-chart", Show([selection.plain_lines(desk.scene)], "max(280px, 36vh)"))
 
 
 def _improvement(desk: Desk) -> None:
     table, pins = desk.solutions, desk.decision.shortlist
-    starts = (
-        dict(zip((pin.name for pin in pins), shortlist.as_solutions(pins, table).costs, strict=True)) if pins else {}
-    )
+    costs = shortlist.as_solutions(pins, table).costs if pins else ()
+    starts = {pin.name: (own, shortlist.row_of(pin, table)) for pin, own in zip(pins, costs, strict=True)}
     for row in desk.selected_in_order[:300]:
-        starts.setdefault(table.label(row), table.costs[row])
+        starts.setdefault(table.label(row), (table.costs[row], int(row)))
     if not starts:
         return
     names = [column.name for column in table.objectives]
     with shell.row():
         start = st.selectbox("Starting from", list(starts), min(shortlist.chosen_place(pins) or 0, len(starts) - 1))
         goal = st.selectbox("I would like to improve", names)
-    options = explain.ways_to_improve(table, starts[start], names.index(goal))
+    own, place = starts[start]
+    options = explain.ways_to_improve(table, own, names.index(goal))
     if not options:
         st.markdown(f"Nothing here is better in {shell.plain(goal)}.")
-    for place, option in enumerate(options):
+    for count, option in enumerate(options):
         with shell.row():
             outside = "" if desk.candidates[option.row] else " :gray[It is outside your limits.]"
             st.markdown(
                 f"**{shell.plain(table.label(option.row))}:** {shell.plain(option.sentence)}{outside}", width="stretch"
             )
-            ranking.pin_button(desk, option.row, f"improvement {place}")
+            ranking.pin_button(desk, option.row, f"improvement {count}")
+    if place is not None and table.complete[place] and len(names) > 1:
+        if rates := exchange.exchange_sentences(table, place):
+            st.markdown(f"**Exchange rates.** {shell.plain(' '.join(rates))}", help=_RATES)
+        else:
+            st.caption(exchange.why_no_rates(table, place))
+
+
+def _conflicts(desk: Desk) -> None:
+    found = conflicts(desk.solutions)
+    if found is None and len(desk.solutions.objectives) == 2:
+        st.markdown("Among the best trade-offs of two goals, a gain in one is always a loss in the other.")
+    elif found is None:
+        st.markdown("This needs three goals that differ, and five options that no other outclasses.")
+    else:
+        st.markdown(shell.plain(found.sentence))
+        with st.container(width=240 + 70 * len(found.names)):
+            board("conflict-chart", Show([conflict_figure(found)], f"{160 + 30 * len(found.names)}px"))
 
 
 def _drivers(desk: Desk) -> None:

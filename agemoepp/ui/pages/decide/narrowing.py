@@ -4,15 +4,16 @@ from functools import partial
 
 import streamlit as st
 
-from agemoepp.decide import narrow
+from agemoepp.decide import explain, narrow
 from agemoepp.decide.decision import Limit
 from agemoepp.decide.screening import FLAWS, group_shares
 from agemoepp.decide.solutions import Column
 from agemoepp.runs import reading
 from agemoepp.runs.specs import TableSpec
-from agemoepp.text import number, shortened
+from agemoepp.text import shortened
 from agemoepp.ui import shell, visitor
 from agemoepp.ui.flaws import hide_checkbox
+from agemoepp.ui.pages.decide import boxes
 from agemoepp.ui.pages.decide.desk import Desk
 
 
@@ -25,15 +26,16 @@ def panel(desk: Desk) -> None:
     with shell.scrolling(len(table.objectives) > 6):
         for column in table.objectives:
             _limit_inputs(desk, column)
-    others = [column.name for column in table.columns if not column.is_objective]
+    others = [column.name for column in table.having("variable", "group") + table.having("output", "label", "ignore")]
     with st.expander("More limits"):
         if others:
             name = st.selectbox(
-                "Limit another column", others, index=None, key=desk.key("other"), placeholder="Choose a variable"
+                "Limit another column", others, index=None, key=desk.key("other"), placeholder="Choose one"
             )
             for shown in dict.fromkeys([*filter(None, [name]), *(other for other in others if other in limits)]):
                 _limit_inputs(desk, table.column(shown))
-        example = f"{table.objectives[0].name} < 1 or {table.objectives[0].name} > 2"
+        first = table.objectives[0].name
+        example = f"{first} < {boxes.example(table, first, table.span(first)[1]).replace(',', '')}"
         st.text_input(
             "Or type a condition",
             placeholder=example,
@@ -42,7 +44,8 @@ def panel(desk: Desk) -> None:
             args=(desk,),
         )
     if isinstance(desk.run.spec, TableSpec):
-        _imported(desk, desk.run.spec)
+        _group_shares(desk)
+        _hidden_rows(desk, desk.run.spec)
 
 
 def _limit_inputs(desk: Desk, column: Column) -> None:
@@ -57,7 +60,7 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
         )
         st.multiselect(title, list(dict.fromkeys(categories[:1000] + chosen)), placeholder="Any", **on_change)
         return
-    better = {"minimize": " :gray[· less is better]", "maximize": " :gray[· more is better]"}.get(column.role, "")
+    better = f" :gray[· {explain.better_way(column)} is better]" if column.is_objective else ""
     several = limit is not None and len(limit.ranges) != 1
     ends = limit.ranges[0] if limit and not several else (None, None)
     least, most = desk.solutions.span(name)
@@ -65,16 +68,9 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
         st.markdown(title + better, help=shell.plain(column.description) or None)
         with shell.row(gap="xsmall", wrap=False):
             for side, (word, edge) in enumerate((("at least", least), ("at most", most))):
-                st.number_input(
-                    f"{title} {word}",
-                    value=None,
-                    format="%.10g",
-                    placeholder="several ranges"
-                    if several
-                    else f"{word} {number(edge, min(most - least, max(abs(edge), (most - least) / 100)) or None)}",
-                    label_visibility="collapsed",
-                    **shell.bound(desk.key(word, name), ends[side], partial(_set_end, desk, name, side)),
-                )
+                hint = "several ranges" if several else f"{word} {boxes.example(desk.solutions, name, edge)}"
+                box = boxes.Box(f"{title} {word}", desk.key(word, name), hint, labelled=False)
+                box.draw(desk.solutions, name, ends[side], partial(_set_end, desk, name, side))
 
 
 def _set_end(desk: Desk, name: str, side: int, value: float | None) -> None:
@@ -90,7 +86,7 @@ def _condition(desk: Desk) -> None:
         st.session_state[desk.key("condition")] = ""
 
 
-def _imported(desk: Desk, spec: TableSpec) -> None:
+def _group_shares(desk: Desk) -> None:
     _, screening, everything = reading.imported(desk.run)
     if everything.having("group"):
         shares = list(group_shares(everything, screening.on_front).items())
@@ -100,6 +96,9 @@ def _imported(desk: Desk, spec: TableSpec) -> None:
             help="Of the rows that no row of any group beats, how many each group found.",
         )
 
+
+def _hidden_rows(desk: Desk, spec: TableSpec) -> None:
+    screening = reading.imported(desk.run)[1]
     for flaw in FLAWS:
         if count := int(getattr(screening, flaw).sum()):
             hide_checkbox(

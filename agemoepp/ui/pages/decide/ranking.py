@@ -1,15 +1,17 @@
 """Step 2: saying what matters, and seeing what comes first."""
 
+import math
 from functools import partial
 
 import streamlit as st
 
-from agemoepp.decide import explain, shortlist
+from agemoepp.decide import explain, remarks, shortlist
 from agemoepp.decide.decision import MAX_PINS, Method
 from agemoepp.decide.rank import METHODS
-from agemoepp.text import counted, listing, number, shortened
+from agemoepp.decide.showing import own_weights
+from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide import asking
+from agemoepp.ui.pages.decide import asking, boxes
 from agemoepp.ui.pages.decide.desk import Desk
 
 _WAYS: dict[Method, str] = {
@@ -35,30 +37,12 @@ def panel(desk: Desk) -> None:
         asking.panel(desk)
         return
     st.caption(method.when)
-    crowded = len(desk.solutions.objectives) > 7 and (method.weighted or way == "targets")
+    crowded = len(desk.solutions.objectives) > 6 and (method.weighted or way == "targets")
     with shell.scrolling(crowded):
-        for column in desk.solutions.objectives:
-            name, title = column.name, shell.plain(shortened(column.title, 70))
-            if method.weighted:
-                weight = min(10, max(0, round(preference.weight(name))))
-                st.slider(
-                    f"Importance of {title}",
-                    0,
-                    10,
-                    **shell.bound(desk.key("weight", name), weight, partial(_state, desk, "weights", name)),
-                )
-            elif way == "targets":
-                least, most = desk.solutions.span(name)
-                best = number(most if column.role == "maximize" else least, most - least or None)
-                st.number_input(
-                    f"Target for {title}",
-                    value=None,
-                    format="%.10g",
-                    placeholder=f"the best is {best}",
-                    **shell.bound(
-                        desk.key("target", name), preference.targets.get(name), partial(_state, desk, "targets", name)
-                    ),
-                )
+        if method.weighted:
+            _importances(desk)
+        elif way == "targets":
+            _targets(desk)
     if method.weighted:
         with st.expander("Method"):
             weighted = [key for key, info in METHODS.items() if info.weighted]
@@ -72,9 +56,41 @@ def panel(desk: Desk) -> None:
     st.toggle("Show me 5 really different options", key=desk.key("different"))
 
 
+def _importances(desk: Desk) -> None:
+    """From 0 to 10, or on the scale of the weights that came with the table."""
+    preference, own = desk.decision.preference, own_weights(desk.solutions)
+    if own and own == preference.weights:
+        st.caption("These importances come from your table.")
+    top = 10.0 ** math.ceil(math.log10(max(own.values()))) if any(own.values()) else 10.0
+    whole = top >= 10 and all(weight.is_integer() for weight in own.values())
+    for column in desk.solutions.objectives:
+        st.slider(
+            f"Importance of {shell.plain(shortened(column.title, 70))}",
+            0.0,
+            top,
+            step=1.0 if whole else top / 100,
+            format="%g",
+            **shell.bound(
+                desk.key("weight", column.name),
+                min(top, max(0.0, preference.weight(column.name))),
+                partial(_state, desk, "weights", column.name),
+            ),
+        )
+
+
+def _targets(desk: Desk) -> None:
+    table, targets = desk.solutions, desk.decision.preference.targets
+    for column in table.objectives:
+        name, (least, most) = column.name, table.span(column.name)
+        best = boxes.example(table, name, most if column.role == "maximize" else least)
+        label = f"Target for {shell.plain(shortened(column.title, 70))}"
+        box = boxes.Box(label, desk.key("target", name), f"the best is {best}")
+        box.draw(table, name, targets.get(name), partial(_state, desk, "targets", name))
+
+
 def _choose_way(desk: Desk, method: Method) -> None:
-    """Importances start in the middle of their sliders."""
-    middling = {column.name: 5.0 for column in desk.solutions.objectives}
+    """Importances start as the table states them, or else in the middle of their sliders."""
+    middling = own_weights(desk.solutions) or {column.name: 5.0 for column in desk.solutions.objectives}
     desk.prefer(method=method, weights={**middling, **desk.latest().preference.weights})
 
 
@@ -106,51 +122,52 @@ def pin_button(desk: Desk, row: int, key: str) -> None:
 
 def recommendation(desk: Desk) -> None:
     """What to shortlist: the picked solutions, five different ones, or the one that ranks first."""
-    table, rows, preference = desk.solutions, desk.selected_in_order, desk.decision.preference
     with st.container(key="recommendation"):
-        if not len(rows) or desk.step == "Export":
+        if not len(desk.selected_in_order) or desk.step == "Export":
             return
-        if desk.decision.narrowing.picked:
-            with shell.row(wrap=False):
-                names = listing((table.label(row) for row in rows[:MAX_PINS]), most=5)
-                st.markdown(
-                    f"**Picked:** {shell.plain(names)}"
-                    + (f", with {values_of(desk, rows[0])}." if len(rows) == 1 else "."),
-                    width="stretch",
-                )
-                st.button(
-                    f"Add {counted(len(rows), table.frame.index.name)} to shortlist",
-                    icon=":material/push_pin:",
-                    on_click=shell.callback(desk.pin),
-                    args=(rows.tolist(),),
-                )
+        if desk.decision.narrowing.picked and desk.question is None:
+            _picked(desk)
         elif desk.step == "Rank" and st.session_state.get(desk.key("different")):
-            for place, (option, column) in enumerate(
-                zip(explain.representatives(table, desk.selected, 5), st.columns(5), strict=False)
-            ):
-                with column.container(border=True, height="stretch", vertical_alignment="distribute"):
-                    st.markdown(
-                        f"**{shell.plain(table.label(option.row))}**  \n{shell.plain(option.sentence)}",
-                        help=values_of(desk, option.row),
-                    )
-                    pin_button(desk, option.row, f"option {place}")
+            _different(desk)
         else:
-            words = (
-                f"**Ranked first: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}. "
-                f"{desk.ranking.note}"
-            )
-            if METHODS[preference.method].weighted and len(rows) > 1:
-                words += f" It stays first in {desk.comes_first[0]:.0%} of similar weightings."
-            with shell.row(wrap=False):
-                st.markdown(words, width="stretch")
-                pin_button(desk, int(rows[0]), "first")
-            if preference.method == "weighted_sum" and len(rows) > 2:
-                _offer_compromise(desk, int(rows[0]))
+            _first(desk)
 
 
-def _offer_compromise(desk: Desk, first: int) -> None:
-    """On a concave front a weighted sum picks an extreme, whatever the weights."""
-    if names := explain.sacrificed(desk.solutions, desk.decision.preference, first):
+def _picked(desk: Desk) -> None:
+    table, rows = desk.solutions, desk.selected_in_order
+    names = shell.plain(listing((table.label(row) for row in rows[:MAX_PINS]), most=5))
+    with shell.row(wrap=False):
+        ending = f", with {values_of(desk, rows[0])}." if len(rows) == 1 else "."
+        st.markdown(f"**Picked:** {names}{ending}", width="stretch")
+        st.button(
+            f"Add {counted(len(rows), table.frame.index.name)} to shortlist",
+            icon=":material/push_pin:",
+            on_click=shell.callback(desk.pin),
+            args=(rows.tolist(),),
+        )
+
+
+def _different(desk: Desk) -> None:
+    options = explain.representatives(desk.solutions, desk.selected, 5)
+    for place, (option, column) in enumerate(zip(options, st.columns(5), strict=False)):
+        with column.container(border=True, height="stretch", vertical_alignment="distribute"):
+            name = shell.plain(desk.solutions.label(option.row))
+            st.markdown(f"**{name}**  \n{shell.plain(option.sentence)}", help=values_of(desk, option.row))
+            pin_button(desk, option.row, f"option {place}")
+
+
+def _first(desk: Desk) -> None:
+    table, rows, preference = desk.solutions, desk.selected_in_order, desk.decision.preference
+    title = "Best all-rounder" if preference.method != preference.in_effect else "Ranked first"
+    words = f"**{title}: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}."
+    if METHODS[preference.method].weighted and len(rows) > 1:
+        words += f" It stays first in {desk.comes_first[0]:.0%} of similar weightings."
+    with shell.row(wrap=False):
+        st.markdown(words, width="stretch")
+        pin_button(desk, int(rows[0]), "first")
+    if notes := remarks.warnings(table, desk.ranking):
+        st.caption(f":material/info: {shell.plain(' '.join(notes))}")
+    if names := remarks.given_up(table, preference, desk.ranking):
         with shell.row(wrap=False):
             st.caption(f"It is about the worst in {shell.plain(listing(names, most=3))}.", width="content")
             st.button(
