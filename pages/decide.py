@@ -1,28 +1,29 @@
 """From many solutions to one: narrow, rank, compare, export."""
 
-import streamlit as st
-
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide import comparing, exporting, header, narrowing, ranking, views
+from agemoepp.ui.pages.decide import comparing, families, header, layout, options, ranking, steps, table, views
 
 with shell.page():
-    desk = header.open_desk()
+    page, top = layout.page()
+    with top:
+        desk = header.open_desk()
     if desk is not None:
-        header.selection_bar(desk)
-        panel, main = st.columns([1, 3.1], gap="medium")
+        places = layout.places(page, wide_panel=desk.question is not None)
+        with places.selection:
+            header.selection_bar(desk)
+        with places.panel:
+            steps.panel(desk)
+            if desk.step == "Narrow":
+                families.families(desk)
         if desk.step == "Compare":
-            with panel:
-                comparing.panel(desk)
-            with main:
+            with places.main:
                 comparing.results(desk)
         else:
-            above = main.container()
-            with main:  # the table is sent first, since it is what answers a new limit
+            with places.advice:
                 ranking.recommendation(desk)
-                views.table(desk)
-            with panel:
-                {"Narrow": narrowing.panel, "Rank": ranking.panel, "Export": exporting.panel}[desk.step](desk)
-            with above:
+            with places.table:
+                table.table(desk)
+            with places.tools:
+                options.options(desk)
+            with places.main:
                 views.charts(desk)
-        with panel:
-            header.next_step(desk)

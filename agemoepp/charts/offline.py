@@ -11,7 +11,7 @@ import pandas as pd
 Figure = dict[str, Any]
 #: The Content-Security-Policy of an offline page: it loads nothing from anywhere.
 POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
-_MODULES = ("plot.js", "board.js")
+_MODULES = ("data", "camera", "names", "parallel", "pictures", "preview", "plot", "pane", "board")
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,8 @@ class Frame:
     caption: str
     detail: str
     patches: list[Figure]
+    #: How long playback stays on it, in frames at the show's rate.
+    dwell: float = 1.0
 
     def as_data(self) -> dict[str, Any]:
         return vars(self)
@@ -46,6 +48,8 @@ class Show:
     large: bool = False
     #: Still pictures take the charts' place in print, where a live chart would be cut off or blank.
     printable: bool = False
+    #: What the browser needs to answer a brush by itself: see `preview.limits`.
+    limits: dict[str, Any] | None = None
 
     def as_data(self) -> dict[str, Any]:
         return {**vars(self), "frames": [frame.as_data() for frame in self.frames]}
@@ -66,7 +70,7 @@ def web_file(name: str) -> str:
 
 def board_script(entry: str) -> str:
     """The modules in `web/` and the module `entry` as one, which leaves their imports of each other needless."""
-    joined = "".join([*map(web_file, _MODULES), entry])
+    joined = "".join([*(web_file(f"{name}.js") for name in _MODULES), entry])
     return re.sub(r"^import .*;$", "", joined, flags=re.MULTILINE)
 
 

@@ -49,6 +49,14 @@ def board(key: str, show: Show, on_event: Callable[[Event], None] | None = None)
     mount(key=key, data=data, on_event_change=shell.callback(handle))
 
 
+def share_rows(rows: dict[str, Any]) -> None:
+    """Hands the browser `preview.rows`. In an element of its own, Streamlit sends it again only when it changes."""
+    if "row_keeper" not in st.session_state:
+        script = "export default ({ data }) => { window.agemoeppRows = data; };"
+        st.session_state.row_keeper = st.components.v2.component("agemoepp_rows", js=script, isolate_styles=False)
+    st.session_state.row_keeper(key="shared-rows", data=rows)
+
+
 def download_for_slides(label: str, title: str, show: Show) -> None:
     st.download_button(
         label,

@@ -1,6 +1,7 @@
 // Charts side by side and, if the show has frames, the controls that play them.
 
-import { Plot } from "./plot.js";
+import { Pane } from "./pane.js";
+import { Preview } from "./preview.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 8].map((speed) => `<option value="${speed}">${speed}× speed</option>`);
 const CONTROLS = `
@@ -17,7 +18,7 @@ export class Board {
     this.node.className = "age-board";
     this.node.innerHTML = `<div class="age-words"><b class="age-caption"></b> <span class="age-detail"></span></div>
       <div class="age-plots"></div><div class="age-controls">${CONTROLS}</div>`;
-    Object.assign(this, { emit, plots: [], position: 0, playing: false });
+    Object.assign(this, { emit, panes: [], position: 0, playing: false });
     this.part("speed").value = 1;
     this.part("play").onclick = () => this.toggle();
     this.part("back").onclick = () => this.seek(this.index - 1);
@@ -41,7 +42,30 @@ export class Board {
   expect(show) {
     this.expected = show;
     this.node.ariaBusy = "true";
-    this.part("plots").style.height = show.height;
+    this.node.style.setProperty("--age-height", show.height);
+  }
+
+  // A brush shows in the other charts and in the count at once. The server hears of it when that is painted.
+  async report(event) {
+    const kept = event.kind === "brush" && this.preview?.after(window.agemoeppRows, event.column, event.ranges);
+    if (kept) {
+      this.node.dataset.previewing = "";
+      this.isAhead = true;
+      this.showCount(kept.reduce((sum, flag) => sum + flag, 0));
+      for (const pane of this.panes) await pane.plot.highlight(kept);
+      await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
+      delete this.node.dataset.previewing;
+    }
+    this.emit(event);
+  }
+
+  // The page's own count begins with a number, which is rewritten while the browser is ahead of the server, and
+  // once more when the server has answered. A chart that covers the page repeats the count.
+  showCount(count) {
+    const text = document.querySelector(this.show.limits.counter)?.firstChild;
+    if (!text) return;
+    if (this.isAhead) text.nodeValue = text.nodeValue.replace(/^[\d,]+/, count.toLocaleString("en-US"));
+    for (const pane of this.panes) pane.part("count").textContent = text.nodeValue;
   }
 
   update(show) {
@@ -49,6 +73,9 @@ export class Board {
     // At rest on the latest frame, the board moves on as more arrive.
     const wasAtEnd = !isNew && this.index === this.last;
     this.show = show;
+    this.preview = show.limits && new Preview(show.limits);
+    if (show.limits) this.showCount(show.limits.count);
+    this.isAhead = false;
     this.expect(show);
     this.node.classList.toggle("age-large", show.large);
     for (const name of ["words", "controls"]) this.part(name).hidden = !show.frames.length;
@@ -81,7 +108,7 @@ export class Board {
       const [now, shown] = [performance.now(), this.index];
       // Frames are skipped when drawing is slow, but a stall does not count as time spent watching.
       const seconds = Math.min(now - before, 600) / 1000;
-      this.position = Math.min(this.last, this.position + seconds * this.show.rate * this.part("speed").value);
+      this.spend(seconds * this.show.rate * this.part("speed").value);
       before = now;
       if (this.index !== shown) {
         await this.render();
@@ -93,6 +120,17 @@ export class Board {
       }
       if (wanted() && this.index === this.last && !this.show.live) this.play(false);
       await painted();
+    }
+  }
+
+  // Moves on by that much time, of which each frame takes its `dwell`.
+  spend(time) {
+    let left = time;
+    while (left > 0 && this.position < this.last) {
+      const { dwell } = this.show.frames[this.index];
+      const rest = (this.index + 1 - this.position) * dwell;
+      this.position = left < rest ? this.position + left / dwell : this.index + 1;
+      left -= rest;
     }
   }
 
@@ -120,15 +158,17 @@ export class Board {
         const show = this.show;
         const { figures, frames, widths } = show;
         const [index, frame] = [this.index, frames[this.index]];
-        while (this.plots.length > figures.length) this.plots.pop().destroy();
-        while (this.plots.length < figures.length) this.plots.push(new Plot(this.part("plots"), this.emit));
-        for (const [i, plot] of this.plots.entries()) plot.node.style.flexGrow = widths[i] ?? 1;
+        while (this.panes.length > figures.length) this.panes.pop().destroy();
+        while (this.panes.length < figures.length)
+          this.panes.push(new Pane(this.part("plots"), (event) => this.report(event)));
+        for (const [i, pane] of this.panes.entries()) pane.node.style.flexGrow = widths[i] ?? 1;
         for (const name of ["label", "caption", "detail"]) this.part(name).textContent = frame?.[name] ?? "";
         this.part("slider").value = index;
         this.part("slider").setAttribute("aria-valuetext", frame?.label ?? "");
-        for (const [i, plot] of [...this.plots.entries()]) {
-          if (!this.destroyed) await plot.draw(figures[i], frame?.patches[i]);
+        for (const [i, pane] of [...this.panes.entries()]) {
+          if (!this.destroyed) await pane.draw(figures[i], frame?.patches[i]);
         }
+        if (show.printable) await this.preparePrint();
         this.node.dataset.frame = index;
         if (show === this.expected) this.node.ariaBusy = "false";
       }
@@ -138,9 +178,15 @@ export class Board {
     }
   }
 
+  async preparePrint() {
+    const widths = this.panes.map((_, place) => this.show.widths[place] ?? 1);
+    const total = widths.reduce((sum, width) => sum + width, 0);
+    for (const [place, pane] of this.panes.entries()) await pane.preparePrint(widths[place] / total);
+  }
+
   destroy() {
     this.destroyed = true;
-    while (!this.drawing && this.plots.length) this.plots.pop().destroy();
+    while (!this.drawing && this.panes.length) this.panes.pop().destroy();
     this.node.remove();
   }
 }

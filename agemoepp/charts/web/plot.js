@@ -1,5 +1,10 @@
 // One Plotly chart: drawn in the page's colours, with a camera that stays where the user put it.
 
+import { eyeAfter, reframed } from "./camera.js";
+import { decoded, kindOf, merged, rangesOf } from "./data.js";
+import { fitNames } from "./names.js";
+import { drawTicks, withoutOwnTicks } from "./parallel.js";
+
 // Null without WebGL.
 export function hasWebGL() {
   if (window.agemoeppWebGL === undefined) {
@@ -13,21 +18,10 @@ export function hasWebGL() {
   return window.agemoeppWebGL;
 }
 
-function merged(base, patch) {
-  const isRecord = (value) => value?.constructor === Object && !("bdata" in value);
-  if (!isRecord(base) || !isRecord(patch)) return patch === undefined ? structuredClone(base) : structuredClone(patch);
-  const keys = new Set([...Object.keys(base), ...Object.keys(patch)]);
-  return Object.fromEntries([...keys].map((key) => [key, merged(base[key], patch[key])]));
-}
-
-function kindOf(data, layout) {
-  if (data.some((trace) => trace.type === "parcoords")) return "parcoords";
-  return layout.scene ? "3d" : "2d";
-}
-
-function toolsFor(layout) {
-  if (layout.scene) return ["resetCameraDefault3d", "toImage"];
-  return layout.dragmode === "lasso" ? ["lasso2d", "select2d", "zoom2d", "autoScale2d"] : ["autoScale2d", "toImage"];
+function toolsFor(figure) {
+  if (kindOf(figure) === "parcoords" || figure.layout.dragmode === false) return [];
+  if (figure.layout.scene) return ["resetCameraDefault3d"];
+  return figure.layout.dragmode === "lasso" ? ["lasso2d", "select2d", "zoom2d", "autoScale2d"] : ["autoScale2d"];
 }
 
 export class Plot {
@@ -38,9 +32,7 @@ export class Plot {
     this.node.setAttribute("role", "img");
     this.emit = emit;
     this.node.addEventListener("keydown", (event) => this.turn(event));
-    // A 3D chart reports a click as soon as a button is down, even to rotate. So a click is told here.
     this.node.addEventListener("pointerdown", (event) => this.press(event), true);
-    this.node.addEventListener("pointerup", (event) => this.released(event), true);
     this.observer = new ResizeObserver(() => this.resize());
     this.observer.observe(this.node);
   }
@@ -49,43 +41,85 @@ export class Plot {
     return this.node._fullLayout?.scene?._scene;
   }
 
+  get room() {
+    return { width: this.node.clientWidth || 600, height: this.node.clientHeight || 400 };
+  }
+
   async draw(figure, patch) {
-    const colour = getComputedStyle(this.node).color;
-    const signature = patch
-      ? null
-      : JSON.stringify([figure, colour], (key, value) => (key === "constraintrange" ? undefined : value));
-    if (signature && signature === this.signature && this.showsBrushesOf(figure)) return;
+    // Drawing would take the brush out of the user's hand.
+    this.postponed = this.pressed && this.kind === "parcoords" ? figure : null;
+    if (this.postponed) return;
+    const signature = patch ? null : JSON.stringify([figure, getComputedStyle(this.node).color]);
+    if (signature && signature === this.signature) return;
     this.signature = signature;
+    this.source = { figure, patch };
+    await this.paint();
+  }
+
+  // A copy of what is being shown.
+  get figure() {
+    const { figure, patch } = this.source;
     const data = figure.data.map((trace, i) => merged(trace, patch?.data?.[i] ?? {}));
-    const layout = merged(figure.layout, patch?.layout ?? {});
-    const kind = kindOf(data, layout);
-    if (kind !== this.kind) this.release();
-    this.kind = kind;
-    this.names = layout.meta?.columns;
-    this.node.setAttribute(
-      "aria-label",
-      `${layout.meta?.label ?? "Chart"}${layout.scene ? ". Arrow keys turn it, plus and minus zoom." : ""}`,
-    );
-    layout.font = { ...layout.font, color: colour, family: getComputedStyle(this.node).fontFamily };
-    [layout.width, layout.height] = this.size = [this.node.clientWidth || 600, this.node.clientHeight || 400];
-    // Plotly only notes the camera when a drag ends, so redrawing in mid-drag would throw it back.
-    if (layout.scene && this.scene?.glplot) layout.scene.camera = this.scene.getCamera();
-    else if (layout.scene?.camera) {
-      // Plotly fits a scene to the height alone, which cuts the axes' names off a narrow chart.
-      const { eye } = layout.scene.camera;
-      for (const axis in eye) eye[axis] *= Math.min(1.6, Math.max(1, (1.35 * layout.height) / layout.width));
+    return { data, layout: merged(figure.layout, patch?.layout ?? {}) };
+  }
+
+  // The figure for a picture of that size, as the user has turned it or zoomed in.
+  asSeen(size) {
+    const { data, layout } = this.figure;
+    if (this.scene?.glplot) layout.scene.camera = reframed(this.scene.getCamera(), size, this.size);
+    for (const name of Object.keys(layout).filter((key) => /^[xy]axis/.test(key))) {
+      if (layout[name].range) layout[name].range = [...this.node.layout[name].range];
     }
+    return { data, layout };
+  }
+
+  async paint() {
+    const { figure, room } = this;
+    const { data, layout } = figure;
+    if (kindOf(figure) !== this.kind) this.release();
+    this.kind = kindOf(figure);
+    const keys = layout.scene ? ". Arrow keys turn it, plus and minus zoom." : "";
+    this.node.setAttribute("aria-label", `${layout.meta?.label ?? "Chart"}${keys}`);
+    const { color, fontFamily } = getComputedStyle(this.node);
+    Object.assign(layout, room, { font: { ...layout.font, color, family: fontFamily } });
+    // Plotly only notes the camera when a drag ends, so redrawing in mid-drag would throw it back.
+    const view = JSON.stringify(layout.scene?.camera);
+    if (this.scene?.glplot && view === this.view)
+      layout.scene.camera = reframed(this.scene.getCamera(), room, this.size);
+    else if (layout.scene?.camera) layout.scene.camera = reframed(layout.scene.camera, room);
+    Object.assign(this, { view, size: room });
+    fitNames(figure);
+    if (this.kind === "parcoords") withoutOwnTicks(figure);
+    const tools = toolsFor(figure);
     await Plotly.react(this.node, data, layout, {
       displaylogo: false,
-      displayModeBar: kind === "parcoords" || layout.dragmode === false ? false : "hover",
-      modeBarButtons: [toolsFor(layout)],
+      displayModeBar: tools.length ? "hover" : false,
+      modeBarButtons: [tools],
       showTips: false,
       plotGlPixelRatio: hasWebGL()?.pixelRatio ?? 2,
     });
     // Each redraw would set the drag mode again, which freezes the camera for half a second.
     if (this.scene) this.scene.updateFx = () => {};
-    if (kind === "parcoords") this.neverWait();
+    if (this.kind === "parcoords") {
+      this.neverWait();
+      drawTicks(this.node, figure);
+    }
     if (!this.listening) this.listen();
+  }
+
+  // Greys the points whose rows are not `kept`. `charts/points.py` puts what that takes in a trace's `meta`.
+  async highlight(kept) {
+    const places = [...(this.node.data ?? []).keys()].filter((place) => this.node.data[place].meta?.rows);
+    if (!places.length) return;
+    const { rows, shades, sizes, grey } = this.node.data[places[0]].meta;
+    const flags = decoded(rows).map((row) => kept[row]);
+    const color = decoded(shades).map((shade, point) => (flags[point] ? shade : grey));
+    this.signature = null;
+    await Plotly.restyle(
+      this.node,
+      { "marker.color": [color], "marker.size": [flags.map((flag) => sizes[flag])] },
+      places,
+    );
   }
 
   get layers() {
@@ -103,16 +137,6 @@ export class Plot {
     }
   }
 
-  // A brush comes back from the server rounded. That is not worth redrawing every line for.
-  showsBrushesOf(figure) {
-    const ends = (dimension) => [dimension.constraintrange ?? []].flat(2).sort((a, b) => a - b);
-    return (figure.data[0]?.dimensions ?? []).every((wanted, i) => {
-      const [mine, theirs] = [ends(this.node.data[0].dimensions[i]), ends(wanted)];
-      const slack = 0.005 * Math.abs(wanted.range[1] - wanted.range[0]);
-      return mine.length === theirs.length && mine.every((end, k) => Math.abs(end - theirs[k]) <= slack);
-    });
-  }
-
   listen() {
     this.listening = true;
     this.node.on("plotly_hover", (event) => {
@@ -121,72 +145,68 @@ export class Plot {
     this.node.on("plotly_unhover", () => {
       this.hovered = undefined;
     });
-    this.node.on("plotly_selected", (event) => {
-      const box = event?.range;
-      const corners =
-        event?.lassoPoints ?? (box && { x: [0, 1, 1, 0].map((i) => box.x[i]), y: [0, 0, 1, 1].map((i) => box.y[i]) });
-      if (!corners) return;
-      this.signature = null;
-      this.emit({ kind: "lasso", columns: this.names, x: corners.x, y: corners.y });
+    this.node.on("plotly_legendclick", ({ data, curveNumber }) => {
+      const code = data[curveNumber]?.meta?.kind;
+      if (code !== undefined) this.emit({ kind: "legend", code });
+      return code === undefined; // whether Plotly may hide the trace
     });
-    this.node.on("plotly_restyle", ([change]) => {
-      const dimensions = this.node.data[0].dimensions;
-      for (const key of Object.keys(change)) {
-        const brushed = key.match(/^dimensions\[(\d+)\]\.constraintrange$/);
-        if (brushed) {
-          const { name, constraintrange: ranges = [] } = dimensions[brushed[1]];
-          this.emit({
-            kind: "brush",
-            column: name,
-            ranges: typeof ranges?.[0] === "number" ? [ranges] : (ranges ?? []),
-          });
-        } else if (key === "dimensions") {
-          this.signature = null;
-          this.emit({ kind: "order", columns: dimensions.map((dimension) => dimension.name) });
-        }
-      }
-    });
+    this.node.on("plotly_selected", (event) => this.lassoed(event));
+    this.node.on("plotly_restyle", ([change]) => this.restyled(change));
   }
 
-  press(event) {
-    this.pressed = [event.clientX, event.clientY];
+  report(event) {
+    this.signature = null;
+    this.postponed = null;
+    this.emit(event);
   }
 
-  released(event) {
-    const [x, y] = this.pressed ?? [NaN, NaN];
-    const still = Math.hypot(event.clientX - x, event.clientY - y) < 4;
-    if (still && event.button === 0 && this.hovered !== undefined) this.emit({ kind: "click", number: this.hovered });
+  lassoed(event) {
+    const outline = event?.lassoPoints ?? event?.range;
+    if (!outline) return;
+    const axes = Object.keys(outline).sort();
+    const [x, y] = axes.map((axis) => outline[axis]);
+    const corners = event.lassoPoints ? { x, y } : { x: [x[0], x[1], x[1], x[0]], y: [y[0], y[0], y[1], y[1]] };
+    this.report({ kind: "lasso", columns: axes.map((axis) => this.node.layout.meta.columns[axis]), ...corners });
+  }
+
+  restyled(change) {
+    const { dimensions } = this.node.data[0];
+    for (const key of Object.keys(change)) {
+      const brushed = dimensions?.[key.match(/^dimensions\[(\d+)\]\.constraintrange$/)?.[1]];
+      if (brushed) this.report({ kind: "brush", column: brushed.name, ranges: rangesOf(brushed) });
+      if (key === "dimensions") this.report({ kind: "order", columns: dimensions.map(({ name }) => name) });
+    }
+  }
+
+  // A 3D chart reports a click as soon as a button is down, even to rotate. So a click is told here.
+  press(down) {
+    const waiting = new AbortController();
+    const lift = (up) => {
+      waiting.abort();
+      this.pressed = false;
+      const isClick = up.type === "pointerup" && Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 4;
+      if (isClick && up.button === 0 && this.hovered !== undefined) this.emit({ kind: "click", number: this.hovered });
+      // A new brush, which Plotly reports by then, outdates what was postponed.
+      setTimeout(() => this.postponed && this.node.isConnected && this.draw(this.postponed), 50);
+    };
+    this.pressed = true;
+    for (const type of ["pointerup", "pointercancel"]) {
+      addEventListener(type, lift, { capture: true, signal: waiting.signal });
+    }
   }
 
   turn(event) {
-    const move = {
-      ArrowLeft: [-1, 0, 1],
-      ArrowRight: [1, 0, 1],
-      ArrowUp: [0, 1, 1],
-      ArrowDown: [0, -1, 1],
-      "+": [0, 0, 0.9],
-      "=": [0, 0, 0.9],
-      "-": [0, 0, 1.1],
-    }[event.key];
-    if (!move || !this.scene) return;
+    const eye = this.scene && eyeAfter(event.key, this.scene.getCamera().eye);
+    if (!eye) return;
     event.preventDefault();
-    const { x, y, z } = this.scene.getCamera().eye;
-    const around = Math.atan2(y, x) + 0.15 * move[0];
-    const up = Math.max(-1.5, Math.min(1.5, Math.atan2(z, Math.hypot(x, y)) + 0.15 * move[1]));
-    const far = Math.hypot(x, y, z) * move[2];
-    const eye = {
-      x: far * Math.cos(up) * Math.cos(around),
-      y: far * Math.cos(up) * Math.sin(around),
-      z: far * Math.sin(up),
-    };
     Plotly.relayout(this.node, { "scene.camera.eye": eye });
   }
 
   resize() {
-    const [width, height] = [this.node.clientWidth, this.node.clientHeight];
-    if (!this.listening || !width || (width === this.size[0] && height === this.size[1])) return;
-    this.size = [width, height];
-    Plotly.relayout(this.node, { width, height });
+    const { width, height } = this.room;
+    if (this.listening && this.node.clientWidth && (width !== this.size.width || height !== this.size.height)) {
+      this.paint();
+    }
   }
 
   // Browsers allow few WebGL contexts, and Plotly leaves freeing them to the garbage collector.

@@ -1,0 +1,82 @@
+"""The table of the Decide page: the selection, best first. Ticking rows picks them."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from agemoepp.decide import shortlist
+from agemoepp.decide.rank import METHODS, order_words
+from agemoepp.decide.solutions import unused_name
+from agemoepp.text import counted, decimals, shortened
+from agemoepp.ui import shell
+from agemoepp.ui.pages.decide import exporting
+from agemoepp.ui.pages.decide.desk import Desk
+
+_LISTED = 500
+
+
+def table(desk: Desk) -> None:
+    solutions, order, preference = desk.solutions, desk.ranking.order, desk.decision.preference
+    picked = desk.selected if desk.decision.narrowing.picked else np.zeros(len(solutions), dtype=bool)
+    places = np.flatnonzero((np.arange(len(order)) < _LISTED) | picked[order])
+    rows = order[places]
+    columns = solutions.having("label", "group") + solutions.objectives + solutions.having("variable", "ignore")
+    columns += solutions.having("output")
+    shown = solutions.frame.iloc[rows][[column.name for column in columns]].reset_index(drop=True)
+    config: dict[str, Any] = {}
+    for column in columns:
+        if shown[column.name].dtype.kind == "f":
+            digits = decimals(float(np.diff(solutions.span(column.name))[0])) + 1
+            values = shown[column.name].dropna()
+            digits = next((few for few in range(3) if (values == values.round(few)).all()), digits)
+            config[column.name] = st.column_config.NumberColumn(
+                shortened(column.title, 32),
+                help=shell.plain(column.title),
+                format=f"%,.{digits}f" if digits < 8 else "%.3e",
+            )
+        else:
+            config[column.name] = st.column_config.Column(shortened(column.title, 32), help=shell.plain(column.title))
+    marks = np.where(shortlist.on_shortlist(desk.decision.shortlist, solutions)[rows], "◆", "")
+    extras = {"rank": places + 1, str(solutions.frame.index.name): solutions.frame.index[rows]}
+    if any(marks):
+        extras["shortlist"] = marks
+    if METHODS[preference.method].weighted:
+        extras["comes first"] = desk.comes_first[places]
+    for place, (title, values) in enumerate(extras.items()):
+        shown.insert(place, name := unused_name(title, shown.columns), values)
+        if title == "comes first":
+            config[name] = st.column_config.ProgressColumn(
+                format="percent",
+                min_value=0,
+                max_value=1,
+                help="How often it ranks first when each importance is off by about a quarter.",
+            )
+
+    ticks = shell.bound(
+        desk.key("table"),
+        {"selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}},
+        lambda state: desk.narrow(picked=tuple(sorted(desk.numbers(rows[state["selection"]["rows"]])))),
+    )
+    _heading(desk, len(rows))
+    st.dataframe(
+        shown,
+        height=min(38 + 28 * max(len(shown), 1), 430),
+        row_height=28,
+        hide_index=True,
+        column_config=config,
+        key=ticks["key"],
+        on_select=ticks["on_change"],
+        selection_mode="multi-row",
+        placeholder="",
+    )
+
+
+def _heading(desk: Desk, listed: int) -> None:
+    words = f"Order: {order_words(desk.decision.preference)}. Tick rows to pick them."
+    if listed < len(desk.ranking.order):
+        words += f" The table lists the first {listed:,} of {len(desk.ranking.order):,}; downloads have them all."
+    selected = counted(int(desk.selected.sum()), "selected row")
+    with shell.row():
+        st.caption(words, width="stretch")
+        exporting.download(desk, "Selected", ".csv", "Download CSV", help=f"Exactly the {selected}, with every digit.")
