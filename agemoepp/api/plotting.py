@@ -1,0 +1,109 @@
+"""The dashboard's charts, for a notebook."""
+
+import base64
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from agemoepp.api.candidates import Goals, Names, Source, candidates
+from agemoepp.charts import parallel, points
+from agemoepp.charts.conflicts import conflict_figure
+from agemoepp.charts.offline import Figure
+from agemoepp.charts.scene import MOST_AXES, Scene
+from agemoepp.decide.conflicts import conflicts
+from agemoepp.decide.decision import Decision, Preference
+from agemoepp.decide.rank import rank
+from agemoepp.decide.screening import screen
+from agemoepp.decide.showing import long_tails
+from agemoepp.decide.solutions import find_name
+from agemoepp.errors import InputError
+from agemoepp.text import listing
+
+if TYPE_CHECKING:
+    from plotly import graph_objects
+
+_KINDS = ("points", "lines", "pairs", "conflicts")
+
+
+def plot(
+    table: Source,
+    *,
+    minimize: Names = (),
+    maximize: Names = (),
+    kind: str = "points",
+    axes: Names = (),
+    color: str | None = None,
+    log: Names | None = None,
+    single_p: bool = False,
+    order: Mapping[str, Sequence[str]] | None = None,
+) -> "graph_objects.Figure":
+    """A chart of the Decide page, as a Plotly figure. Rows that another beats in every objective are grey.
+
+    Args:
+        table: A result of `optimize`, a DataFrame, or a file that `read_table` reads.
+        minimize, maximize: The objectives' columns. A result knows its own.
+        kind: "points" in 2D or 3D with the fitted surface, "lines" for parallel coordinates, "pairs" for a
+            scatter matrix of up to 8 objectives, or "conflicts" for which objectives pull against each other.
+        axes: The columns to draw: two or three for points, two or more for lines. By default, objectives.
+        color: The column to colour by. By default the families, where the front falls into several.
+        log: The objectives on a logarithmic scale. By default those with a long tail; `[]` for none.
+        single_p: Draw the L_p surface with one exponent in place of the closer surface.
+        order: For a column of words on a scale of its own, its words from least to most.
+    """
+    from plotly import graph_objects
+
+    if kind not in _KINDS:
+        raise InputError(f"kind must be {listing(map(repr, _KINDS), 'or')}, not {kind!r}.")
+    goals = Goals(minimize=minimize, maximize=maximize, keep_dominated=True, logs=log or (), order=order)
+    solutions = candidates(table, goals).everything
+    if not solutions.complete.any():
+        raise InputError("There is nothing to draw: no row has a value for every objective.")
+    if log is None:
+        solutions = solutions.with_logs(long_tails(solutions))
+    on_front = screen(solutions).on_front
+    scene = Scene(solutions, Decision(), on_front, rank(solutions, Preference(), on_front).order)
+    names = tuple(solutions.column(name).name for name in _listed(axes))
+    colour = "" if color is None else find_name(str(color), scene.colours)
+    figure = _figure(replace(scene, decision=Decision(axes=names, colour=colour)), kind, single_p)
+    data = [{name: part for name, part in trace.items() if name != "meta"} for trace in figure["data"]]
+    layout = {**figure["layout"], "template": "none", "paper_bgcolor": "white", "height": 600}
+    return graph_objects.Figure(_with_arrays(data), layout)
+
+
+def _listed(names: Names) -> list[str]:
+    return list(map(str, names)) if isinstance(names, Iterable) and not isinstance(names, str) else [str(names)]
+
+
+def _figure(scene: Scene, kind: str, single_p: bool) -> Figure:
+    names, goals = list(scene.decision.axes), len(scene.goals)
+    if kind == "points":
+        names = names or scene.point_axes(3 if goals > 2 else 2)
+        if len(names) not in (2, 3):
+            raise InputError(f"Points need two or three axes, not {len(names)}.")
+        return points.scatter(scene, names, single=single_p)
+    if kind == "lines":
+        if not 2 <= len(names or scene.axes) <= MOST_AXES:
+            raise InputError(f"Lines need 2 to {MOST_AXES} axes, not {len(names or scene.axes)}.")
+        return parallel.brushable(scene)
+    if names:
+        raise InputError(f"A chart of {kind} shows every objective, and takes no axes.")
+    if kind == "pairs":
+        if not 2 <= goals <= points.MATRIX_GOALS[-1]:
+            raise InputError(f"A chart of pairs needs 2 to {points.MATRIX_GOALS[-1]} objectives, not {goals}.")
+        return points.matrix(scene)
+    if (found := conflicts(scene.solutions)) is None:
+        raise InputError("There are too few objectives or rows to tell which objectives conflict.")
+    return conflict_figure(found)
+
+
+def _with_arrays(part: Any) -> Any:
+    """With NumPy arrays in place of Plotly's binary form, so that the figure's data can be read and changed."""
+    if isinstance(part, list):
+        return [_with_arrays(item) for item in part]
+    if not isinstance(part, dict):
+        return part
+    if "bdata" in part:
+        return np.frombuffer(base64.b64decode(part["bdata"]), "<" + part["dtype"]).astype(float)
+    return {name: _with_arrays(item) for name, item in part.items()}
