@@ -1,15 +1,20 @@
 """Python problems, on real worker processes and a real Dask cluster on loopback."""
 
+import contextlib
 import os
 import subprocess
 import sys
-import time
 
 import numpy as np
+import psutil
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
+from agemoepp.runs.store import LOCAL
+from agemoepp.workers.child import Child
 from tests.browser.driver import free_port
+from tests.runs.helpers import wait_for
+from tests.runs.simulators import calls, simulator
 
 TROUBLED = """
 import os, time
@@ -76,43 +81,92 @@ def test_mistakes_in_a_python_problem(text, message, tmp_path):
         load_problem(written(tmp_path, text))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path):
-    path, address = (
-        written(tmp_path, "import time\n" + PLAIN.replace("    return", "    time.sleep(0.02)\n    return")),
-        f"127.0.0.1:{free_port()}",
-    )
-    dask = [sys.executable, "-m", "dask"]
-    quiet = {
-        "stderr": subprocess.DEVNULL,
-        "cwd": tmp_path,
-        "env": {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
-    }
-    host, port = address.split(":")
-    local = ["--host", host, "--no-dashboard", "--dashboard-address", f"{host}:0"]
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", port, *local], **quiet)]
-    processes += [
-        subprocess.Popen([*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local], **quiet) for _ in range(2)
-    ]
+@contextlib.contextmanager
+def cluster(folder):
+    """A scheduler's address, a client of it, and a function that adds a worker."""
+    from distributed import Client
+
+    host, port, processes = "127.0.0.1", free_port(), []
+    address = f"{host}:{port}"
+
+    def start(*arguments):
+        local = ["--host", host, "--no-dashboard", "--dashboard-address", f"{host}:0"]
+        environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(folder)}
+        command = [sys.executable, "-m", "dask", *arguments, *local]
+        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=folder, env=environment))
+        return psutil.Process(processes[-1].pid)
+
     try:
-        from distributed import Client
-
+        start("scheduler", "--port", str(port))
         with Client(address, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-
-            def kill_one(generation):
-                if generation.number == 2:
-                    subprocess.Popen(
-                        [sys.executable, "-c", f"import os, time; time.sleep(0.1); os.kill({processes[1].pid}, 9)"]
-                    )
-
-            result = optimize(path, 16, 8, scheduler=address, callback=kill_one)
-            time.sleep(0.3)
-            assert (processes[1].poll(), len(client.nthreads())) == (-9, 1)
+            yield address, client, lambda: start("worker", address, "--nthreads", "1", "--no-nanny")
     finally:
         for process in processes:
             process.kill()
-    assert result.failed == 0
-    assert np.array_equal(result.F, optimize(written(tmp_path, PLAIN), 16, 8).F)
+            process.wait()
+
+
+def gone(processes):
+    return all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in processes)
+
+
+def test_a_run_outlasts_its_clusters_last_worker_and_leaves_no_helper_behind(tmp_path, store, cli):
+    bench = simulator(tmp_path / "bench").parent
+    (bench / "hang").write_text("5")
+    with cluster(tmp_path) as (address, client, add_worker), (tmp_path / "said").open("w") as said:
+        worker = add_worker()
+        client.wait_for_workers(1, timeout=120)
+        command = [sys.executable, "-m", "agemoepp", "run", "beam.py", "--scheduler", address]
+        process = subprocess.Popen([*command, "--pop-size", "4", "--generations", "3"], cwd=bench, stderr=said)
+        try:
+            wait_for(lambda: len(calls(bench)) == 6)
+            helpers = worker.children(recursive=True)
+            worker.kill()
+            wait_for(lambda: "Waiting for a Dask worker" in (tmp_path / "said").read_text() and gone(helpers))
+            assert (len(helpers), store.runs(LOCAL)[0].activity.waiting) == (1, True)
+
+            (bench / "hang").write_text("9")
+            worker = add_worker()
+            wait_for(lambda: len(calls(bench)) == 10 and not store.runs(LOCAL)[0].activity.waiting)
+            (helper,) = worker.children(recursive=True)
+        finally:
+            process.kill()
+            process.wait()
+        wait_for(lambda: gone([helper]))
+
+        (bench / "hang").unlink()
+        code, out, err = cli("run", "--resume", "last")
+        wait_for(lambda: gone(worker.children()))
+    with contextlib.chdir(bench):
+        assert (code, out, "failed" in err) == (0, optimize("beam.py", 4, 3).to_frame().to_csv(index=False), False)
+
+
+def test_nothing_that_a_problem_prints_reaches_the_csv_and_paths_stay_as_typed(tmp_path):
+    noise = """
+import atexit, ctypes, os, subprocess
+os.chdir(os.path.dirname(__file__))
+subprocess.run(["echo", "a subprocess"])
+ctypes.CDLL(None).puts(b"compiled code")
+atexit.register(print, "at exit")
+"""
+    (tmp_path / "model").mkdir()
+    written(tmp_path / "model", noise + PLAIN.replace("    return", "    os.system('echo evaluating')\n    return"))
+    command = [sys.executable, "-m", "agemoepp", "run", "model/problem.py", "--pop-size", "4", "--generations", "1"]
+    done = subprocess.run([*command, "--evaluations", "all.csv"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == optimize(written(tmp_path, PLAIN), 4, 1).to_frame().to_csv(index=False)
+    assert all(words in done.stderr for words in ("a subprocess", "compiled code", "at exit", "evaluating"))
+    assert len((tmp_path / "all.csv").read_text().splitlines()) == 5
+
+
+@pytest.mark.parametrize(("own", "seen"), [({}, ["1", "1"]), ({"OMP_NUM_THREADS": "8"}, ["8", None])])
+def test_workers_have_one_thread_unless_the_user_says_otherwise(own, seen, monkeypatch):
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+    for name, value in own.items():
+        monkeypatch.setenv(name, value)
+    child = Child()
+    assert [child.call(os.getenv, name) for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")] == seen
+    child.kill()
 
 
 def test_discrete_bounds_of_two_values_stay_discrete(tmp_path):
