@@ -1,6 +1,7 @@
 """What a search found, as a table of solutions."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +10,9 @@ import pandas as pd
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.geometry import Geometry
+from agemoepp.core.outputs import Block, Outputs
 from agemoepp.core.points import Points
+from agemoepp.core.space import Evaluation
 from agemoepp.decide.solutions import Column, Role, Solutions, unused_name
 from agemoepp.problems.schema import Output, Schema, Variable, margin_name
 
@@ -68,6 +71,37 @@ def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geom
         margins[add(margin_name(name), 0.0 - points.G[:, list(places)].max(axis=1), about.unit, description)] = places
     frame = pd.concat([table.frame, pd.DataFrame(data, index=table.frame.index)], axis=1)
     return replace(table, frame=frame, columns=tuple(columns), outputs=outputs, margins=margins)
+
+
+def to_points(table: Searched, frame: pd.DataFrame) -> Points:
+    """The reverse of `from_points`, for rows with the columns of `table`. A margin that they lack counts as 0."""
+    frame, schema = frame.reindex(columns=table.frame.columns), table.schema
+
+    def numbers(names: Iterable[str]) -> Floats:
+        return np.asarray(frame[list(names)].to_numpy(dtype=float, na_value=np.nan))
+
+    X = np.column_stack([_coded(variable, frame[variable.name]) for variable in schema.variables])
+    F, G = (
+        numbers(column.name for column in table.objectives) * schema.signs,
+        np.zeros((len(X), len(schema.constraints))),
+    )
+    for name, places in table.margins.items():
+        G[:, list(places)] = -np.nan_to_num(numbers([name]))
+    texts = [name for name in table.outputs if table.categories(name) is not None]
+    others = [name for name in table.outputs if name not in texts]
+    outputs = Outputs(
+        Block(tuple(table.outputs[name] for name in others), numbers(others)),
+        Block(tuple(table.outputs[name] for name in texts), frame[texts].astype(object).fillna("").to_numpy()),
+    )
+    return Points.of(X, Evaluation(F, G, outputs=outputs))
+
+
+def _coded(variable: Variable, shown: pd.Series) -> Floats:
+    if variable.kind != "choice":
+        return np.asarray(shown.to_numpy(dtype=float))
+    if variable.numbers:
+        return np.array([variable.numbers.index(float(value)) for value in shown], dtype=float)
+    return np.array([variable.choices.index(value) for value in shown], dtype=float)
 
 
 def _constraints(schema: Schema) -> dict[str, tuple[int, ...]]:

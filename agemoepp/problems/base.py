@@ -1,6 +1,6 @@
 """The class that every problem of this package derives from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,16 @@ from agemoepp.problems.schema import Schema, Source
 _KINDS = {"real": REAL, "integer": INTEGER, "binary": CHOICE, "choice": CHOICE}
 
 
+def space_of(schema: Schema) -> Space:
+    return Space(
+        lower=np.array([variable.lower for variable in schema.variables]),
+        upper=np.array([variable.upper for variable in schema.variables]),
+        kinds=np.array([_KINDS[variable.kind] for variable in schema.variables], dtype=np.int64),
+        steps=np.array([variable.step for variable in schema.variables]),
+        logs=np.array([variable.scale == "log" for variable in schema.variables]),
+    )
+
+
 class Problem(PymooProblem):
     """A pymoo problem that also knows its names, units and directions.
 
@@ -23,17 +33,10 @@ class Problem(PymooProblem):
     #: Whether distances between objective vectors mean something without rescaling.
     same_units = False
 
-    def __init__(self, schema: Schema, source: Source, repair: Callable[[Floats], Floats] | None = None) -> None:
+    def __init__(self, schema: Schema, source: Source) -> None:
         self.schema = schema
         self.source = source
-        self.space = Space(
-            lower=np.array([variable.lower for variable in schema.variables]),
-            upper=np.array([variable.upper for variable in schema.variables]),
-            kinds=np.array([_KINDS[variable.kind] for variable in schema.variables], dtype=np.int64),
-            repair=repair,
-            steps=np.array([variable.step for variable in schema.variables]),
-            logs=np.array([variable.scale == "log" for variable in schema.variables]),
-        )
+        self.space = space_of(schema)
         super().__init__(
             n_var=len(schema.variables),
             n_obj=len(schema.objectives),

@@ -1,0 +1,83 @@
+"""Polish: one button that searches around the current preference, and offers the better design."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from agemoepp.core.points import Points
+from agemoepp.decide import polish, trial
+from agemoepp.decide.explain import trade
+from agemoepp.decide.rank import order_words
+from agemoepp.decide.trial import Bench
+from agemoepp.ui import shell
+from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.trying import comparison, shortlist_button
+from agemoepp.ui.pages.decide.workshop import Errand, Workshop, close_dialog, is_open, open_dialog
+
+
+@dataclass(kw_only=True)
+class _Search(Errand):
+    #: All that the result depends on.
+    asked: object
+    ended: bool = False
+    found: Points | None = None
+
+
+def polish_button(desk: Desk) -> None:
+    """Draws nothing if there is no leader, or its problem cannot be evaluated."""
+    shop, key = Workshop.of(desk), desk.key("polish")
+    if shop is None or not len(desk.ranking.order):
+        return
+    st.button(
+        "Polish",
+        key=key,
+        type="tertiary",
+        icon=":material/auto_awesome:",
+        help="Search between the known solutions for a design that suits you better than the leader.",
+        on_click=shell.callback(open_dialog),
+        args=(key,),
+    )
+    if is_open(key):
+        _dialog(shop, int(desk.ranking.order[0]))
+
+
+@st.dialog("Polish the leader", width="medium", on_dismiss=close_dialog)
+def _dialog(shop: Workshop, leader: int) -> None:
+    with shell.messages():
+        table, decision = shop.table, shop.desk.decision
+        asked = (shop.desk.run.id, table.origin, len(table), table.logs, leader, decision.preference, decision.narrowing)
+        if "polishing" not in st.session_state or st.session_state.polishing.asked != asked:
+            st.session_state.polishing = _Search(asked=asked)
+        search: _Search = st.session_state.polishing
+        most = polish.FORMULAS
+        if shop.on_workers:
+            most = polish.SLOW if shop.slow else polish.QUICK
+
+        def work(bench: Bench) -> None:
+            search.found, search.ended = polish.polished(bench, decision.preference, leader, most), True
+
+        start = partial(shop.do, search, most, work)
+        if not search.ended and not shop.on_workers:
+            with st.spinner("Searching"):
+                start()
+        shop.show_state(search)
+        if search.ended:
+            _offer(shop, leader, search.found)
+        elif shop.on_workers and not shop.busy:
+            name = shell.plain(table.label(leader))
+            st.markdown(f"This searches around {name} for a better design. It takes at most {shop.price(most)}.")
+            st.button("Start", type="primary", on_click=shell.callback(start))
+
+
+def _offer(shop: Workshop, leader: int, found: Points | None) -> None:
+    table = shop.table
+    name, way = table.label(leader), order_words(shop.desk.decision.preference)
+    if found is None:
+        st.markdown(shell.plain(f"No design was found that ranks noticeably better than {name} by {way}."))
+        return
+    gains = trade(table, table.costs[leader], found.F[0])
+    st.markdown(f"**This design ranks before {shell.plain(name)}** by {way}: {shell.plain(gains)}")
+    before = {str(column): series.iloc[leader] for column, series in table.frame.items()}
+    comparison(trial.side_by_side(table, before, found, (name, "polished"), variables=True))
+    shortlist_button(shop, found, f"{name}, polished", name)

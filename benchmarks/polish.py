@@ -1,0 +1,68 @@
+"""Polish: how near the balanced pick on DTLZ2 comes to the best worst goal, 1/√M, and what it gains elsewhere."""
+
+import argparse
+import time
+
+import numpy as np
+
+from agemoepp import load_problem
+from agemoepp.decide import polish
+from agemoepp.decide.decision import Preference
+from agemoepp.decide.rank import rank, scorer
+from agemoepp.decide.searched import from_points
+from agemoepp.decide.trial import Bench
+from agemoepp.runs.search import settings_for
+from benchmarks.report import table
+
+
+def searched(name: str, n_obj: int | None, seed: int) -> tuple[Bench, float]:
+    """The front of a default run, and the processor seconds that the run took."""
+    problem = load_problem(name, n_obj)
+    engine, began = settings_for(problem, None, 300, seed, "tuned").engine(problem), time.process_time()
+    for _ in range(300):
+        engine.step(problem.compute)
+    outcome = engine.outcome()
+    solutions = from_points(problem.schema, outcome.front, geometry=outcome.geometry)
+    return Bench(solutions, problem.space, problem.compute), time.process_time() - began
+
+
+def sphere(seeds: int) -> None:
+    rows = []
+    for n_obj in (3, 5, 10):
+        measured = []
+        for seed in range(seeds):
+            bench, run_seconds = searched("dtlz2", n_obj, seed)
+            leader = int(rank(bench.table, Preference()).order[0])
+            before, began = bench.table.costs[leader].max(), time.process_time()
+            quick = polish.polished(bench, Preference(), leader)
+            seconds = time.process_time() - began
+            slow = polish.polished(bench, Preference(), leader, polish.SLOW)
+            after = [before if design is None else design.F.max() for design in (quick, slow)]
+            measured.append([before, *after, seconds, seconds / run_seconds])
+        before, after, by_model, seconds, share = np.max(measured, axis=0)
+        excess = f"{after * n_obj**0.5 - 1:.1%}"
+        rows.append([n_obj, n_obj**-0.5, before, after, excess, by_model, seconds, share])
+    print(f"The worst goal on DTLZ2, in the worst of {seeds} seeds:\n")
+    header = ["Goals", "Optimum", "Balanced pick", "Polished", "Above optimum", f"With {polish.SLOW} evaluations"]
+    table([*header, "Seconds", "Time / the run's"], rows)
+
+
+def examples() -> None:
+    rows = []
+    for name in ("crashworthiness", "storm_water", "tank", "advertising"):
+        bench, _ = searched(name, None, 0)
+        preference = Preference(method="targets")  # no target is the best of each goal, so the worst regret counts
+        leader, score = int(rank(bench.table, preference).order[0]), scorer(bench.table, preference)
+        before = float(score(bench.table.regrets[[leader]])[0])
+        designs = (polish.polished(bench, preference, leader, most) for most in (polish.FORMULAS, polish.SLOW))
+        rows.append([name, before, *(before if d is None else float(score(bench.regrets(d))[0]) for d in designs)])
+    print("The worst goal as a share of its range:\n")
+    table(["Problem", "Leader", "Polished", f"With {polish.SLOW} evaluations"], rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3)
+    seeds = parser.parse_args().seeds
+    examples()  # first, so that compiling and importing are not timed
+    sphere(seeds)
