@@ -43,7 +43,7 @@ def test_a_mixed_constrained_problem_from_blank_with_a_typo_on_the_way(page, ser
         (0, 0, 2, "1"),
         (0, 0, 3, "4"),
         (0, 1, 0, "wood"),
-        (0, 1, 4, "pine: price = 1; oak: price = 3"),
+        (0, 1, 6, "pine: price = 1; oak: price = 3"),
         (1, 0, 0, "cost"),
         (1, 0, 2, "= wood.price × widht^2"),
         (1, 1, 0, "stiffness"),

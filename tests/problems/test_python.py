@@ -176,3 +176,15 @@ def test_the_callers_own_module_is_neither_used_nor_replaced(tmp_path, monkeypat
         assert sys.modules["model"] is mine
     finally:
         del sys.modules["model"]
+
+
+def test_the_example_simulator_works_through_files_and_leaves_none(tmp_path, monkeypatch):
+    problem = load_problem(Path(__file__).parents[2] / "assets" / "examples" / "heat_sink" / "simulator.py")
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    row = frame_of(problem, [11, 1, 30, 4, 0]).iloc[0]
+    assert (row["gap"], row["gap_margin"]) == pytest.approx((4.9, 3.4))
+    assert row["mass"] == pytest.approx(2.7e-3 * 60 * (60 * 4 + 11 * 30))
+    assert row["flow"] == "laminar"
+    assert "the fins touch" in problem.compute(np.array([[30, 2.5, 30, 4, 0]])).failures[0]
+    assert not list(tmp_path.iterdir())

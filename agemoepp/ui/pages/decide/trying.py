@@ -26,6 +26,7 @@ class _Sitting(Errand):
     """One solution being tried. `tried` is the design that was evaluated last, and `x` the one in the boxes."""
 
     original: Points
+    before: Values
     tried: Points
     x: Floats
     shaken: tuple[bytes, sensitivity.Sensitivity] | None = None
@@ -62,11 +63,11 @@ def _dialog(shop: Workshop, values: Values, name: str) -> None:
     with shell.messages():
         original = trial.design_of(shop.table, values)
         sittings = st.session_state.setdefault("sittings", {})
-        fresh = _Sitting(original=original, tried=original, x=original.X[0].copy())
+        fresh = _Sitting(original=original, before=values, tried=original, x=original.X[0].copy())
         sitting: _Sitting = sittings.setdefault((shop.desk.run.id, original.X.tobytes()), fresh)
         if sitting is fresh and not shop.on_workers:
-            _evaluate(shop, sitting)  # a recorded generation may lack the outputs
-            sitting.original = sitting.tried
+            _evaluate(shop, sitting)  # what an older version shortlisted lacks the outputs
+            sitting.original, sitting.before = sitting.tried, trial.values_of(shop.table, sitting.tried)
         left, right = st.columns([2, 3], gap="large")
         with left:
             _variables(shop, sitting)
@@ -183,12 +184,11 @@ def _actions(shop: Workshop, sitting: _Sitting) -> None:
 
 
 def _effects(shop: Workshop, sitting: _Sitting, name: str) -> None:
-    before = trial.values_of(shop.table, sitting.original)
     if not sitting.evaluated:
         if not (shop.busy or sitting.error):
             st.info("Press Evaluate to see what your change does.")
         return
-    frame = trial.side_by_side(shop.table, before, sitting.tried, ("original", "changed"))
+    frame = trial.side_by_side(shop.table, sitting.before, sitting.tried, ("original", "changed"))
     if not sitting.edited:
         st.markdown("Change a value, or round the numbers.")
         comparison(frame[["original"]])
@@ -220,7 +220,7 @@ def shortlist_button(shop: Workshop, design: Points, name: str, based_on: str, d
         close_dialog()
 
     if st.button(
-        "Add to shortlist", type="primary", icon=":material/bookmark_add:", disabled=disabled, on_click=shell.callback(add)
+        "Add to shortlist", type="primary", icon=":material/push_pin:", disabled=disabled, on_click=shell.callback(add)
     ):
         st.rerun()
 

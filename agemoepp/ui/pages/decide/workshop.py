@@ -22,8 +22,9 @@ from agemoepp.problems.base import space_of
 from agemoepp.problems.loading import from_source
 from agemoepp.runs.job import evaluating
 from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs.wording import duration
 from agemoepp.text import counted
-from agemoepp.ui import shell, status, visitor
+from agemoepp.ui import shell, visitor
 from agemoepp.ui.pages.decide.desk import Desk
 
 #: Code that takes more seconds than this for a design is evaluated sparingly.
@@ -90,7 +91,7 @@ class Workshop:
     def price(self, count: int) -> str:
         """ "12 evaluations, about 2 h"."""
         seconds = math.ceil(count / (self.spec.execution.workers or 1)) * self._seconds_each
-        wait = f", about {status.duration(seconds)}" if seconds >= 2 else ""
+        wait = f", about {duration(seconds)}" if seconds >= 2 else ""
         return counted(count, "evaluation") + wait
 
     def do(self, errand: Errand, most: int, work: Callable[[Bench], None]) -> None:
@@ -101,7 +102,9 @@ class Workshop:
             _guarded(errand, lambda: work(Bench(self.table, problem.space, problem.compute, self._limits())))
         elif _jobs.setdefault(self.desk.run.id, job := _Job(most)) is job:
             try:
-                threading.Thread(target=self._in_background, args=(job, errand, work, self._limits()), daemon=True).start()
+                threading.Thread(
+                    target=self._in_background, args=(job, errand, work, self._limits()), daemon=True
+                ).start()
             except Exception:
                 del _jobs[self.desk.run.id]
                 raise
@@ -125,7 +128,9 @@ class Workshop:
         usable = {name: limit for name, limit in limits.items() if self.table.column(name).role != "ignore"}
         return steer.focus_on(self.table, usable, {})[0].following(self.spec.focus).limits
 
-    def _in_background(self, job: _Job, errand: Errand, work: Callable[[Bench], None], limits: tuple[Wish, ...]) -> None:
+    def _in_background(
+        self, job: _Job, errand: Errand, work: Callable[[Bench], None], limits: tuple[Wish, ...]
+    ) -> None:
         paid = _paid_for(self.desk.run.id) if self.slow else {}
 
         def arrived(done: int, total: int) -> None:
