@@ -58,8 +58,8 @@ def plot(
         raise InputError(f"kind must be {listing(map(repr, _KINDS), 'or')}, not {kind!r}.")
     goals = Goals(minimize=minimize, maximize=maximize, keep_dominated=True, logs=log or (), order=order)
     solutions = candidates(table, goals).everything
-    if not solutions.complete.any():
-        raise InputError("There is nothing to draw: no row has a value for every objective.")
+    labels = solutions.frame.index.to_flat_index().astype("str").rename("row")
+    solutions = replace(solutions, frame=solutions.frame.set_axis(labels))
     if log is None:
         solutions = solutions.with_logs(long_tails(solutions))
     on_front = screen(solutions).on_front

@@ -74,10 +74,10 @@ class Axis:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """The lowest and highest place, moved apart if they are the same."""
+        """The lowest and highest place, moved apart if only rounding tells them apart."""
         ends = (self.levels[0][0], self.levels[-1][0]) if self.levels else self.table.span(self.name)
         low, high = self.place(ends).tolist()
-        if low < high:
+        if high - low > 1e-12 * abs(high):
             return low, high
         room = max(0.5, abs(low) / 100)
         return low - room, high + room
@@ -122,7 +122,7 @@ class Axis:
         """The values at which a brush can end, rising: round numbers, or else half-way between words."""
         if self.levels:
             values = np.array([value for value, _ in self.levels])
-            return np.concatenate([[values[0] - 0.5], (values[1:] + values[:-1]) / 2, [values[-1] + 0.5]])
+            return np.concatenate([[values[0] - 0.25], (values[1:] + values[:-1]) / 2, [values[-1] + 0.25]])
         values = self.value(np.linspace(*self.span, 1001))
         digits = -np.ceil(np.log10(np.maximum(np.gradient(values), 1e-300)) - 1e-9).astype(int)
         rounded = np.unique(list(map(round, values.tolist(), digits.tolist()))) + 0.0

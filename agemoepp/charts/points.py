@@ -143,7 +143,7 @@ def _labels(scene: Scene, rows: Ints) -> list[str]:
     table = scene.solutions
     if table.having("label"):
         return [style.label(table.label(row), 60) for row in rows]
-    return [f"{table.frame.index.name.capitalize()} {number}" for number in table.frame.index[rows]]
+    return [style.escaped(f"{table.frame.index.name.capitalize()} {number}") for number in table.frame.index[rows]]
 
 
 def _hover(scene: Scene, names: list[str]) -> list[str]:
