@@ -33,12 +33,21 @@ _BOLD = Operators(clip=True, leap=0.1)
 
 @dataclass(frozen=True, eq=False)
 class Known:
-    """What a choice rests on: the evaluated `points`, the designs `under_way`, and the user's `focus`."""
+    """What a choice rests on: the evaluated `points`, the designs `under_way`, and the user's `focus`.
+
+    New designs come from `space`. If those tried do not all lie in it, `wider` is a space in which they do.
+    """
 
     space: Space
     points: Points
     under_way: Floats
     focus: Focus | None = None
+    wider: Space | None = None
+
+    @property
+    def whole(self) -> Space:
+        """The space in which designs are modelled and compared."""
+        return self.wider or self.space
 
     @property
     def tried(self) -> Floats:
@@ -57,12 +66,12 @@ class Known:
 def bred(known: Known, count: int, rng: np.random.Generator) -> Floats:
     """Up to `count` new children of the best designs, as in an ordinary run."""
     children = offspring(known.best(PARENTS, rng), 2 * count + 8, known.space, _BOLD, rng)
-    return untried(known.space, children, known.tried)[:count]
+    return untried(known.whole, children, known.tried)[:count]
 
 
 def topped_up(known: Known, X: Floats, count: int, rng: np.random.Generator) -> Floats:
     """`X`, and evenly spread designs to make `count`."""
-    return np.vstack([X, evenly(known.space, np.vstack([known.tried, X]), count - len(X), rng)])
+    return np.vstack([X, evenly(known.space, known.whole, np.vstack([known.tried, X]), count - len(X), rng)])
 
 
 def guided(known: Known, model: Model, count: int, rng: np.random.Generator) -> Floats:
@@ -70,13 +79,13 @@ def guided(known: Known, model: Model, count: int, rng: np.random.Generator) -> 
     space, waiting = known.space, len(known.under_way)
     promising = _searched(known, model, max(POPULATION, 2 * count), rng)
     others = np.vstack([bred(known, POPULATION // 2, rng), space.sample(POPULATION // 2, rng)])
-    X = np.vstack([known.under_way, untried(space, np.vstack([promising, others]), known.tried)])
+    X = np.vstack([known.under_way, untried(known.whole, np.vstack([promising, others]), known.tried)])
     if len(X) == waiting:
         return X[:0]
     log_chance = model.log_chance(X)
     gains, wanted = _gains(known, model, X, log_chance > np.log(0.3), rng)
-    U = inputs_of(space, X).values
-    gap = cdist(U, inputs_of(space, known.tried).values).min(axis=1)
+    U = inputs_of(known.whole, X).values
+    gap = cdist(U, inputs_of(known.whole, known.tried).values).min(axis=1)
     for row in range(waiting):
         gains.take(row)
     chosen, free = [], np.arange(len(X)) >= waiting

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,13 @@ from agemoepp.core.geometry import Geometry
 from agemoepp.core.paper.survival import UNRANKED
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation, Space
+from agemoepp.core.trust import LATELY, advance
 from agemoepp.text import listing
 
 MAX_BUDGET = 2000
 SMALLEST_DEFAULT_BATCH = 4
+#: A front that advanced by less than this share of its ranges stood still. Filling its gaps advances it a little.
+STANDSTILL = 0.01
 
 
 def default_batch(workers: int | None) -> int:
@@ -81,9 +85,10 @@ class BudgetEngine:
         if count <= 0:
             return nothing
         points = self.population or Points.of(nothing, Evaluation(nothing, nothing))
-        known = Known(self.space, points, nothing, self.focus)
+        points, focus = _as_constraints(points, self.focus)
+        known = Known(self.space, points, nothing, focus)
         start = min(rows_to_start(len(self.space.lower)), (len(points) + self.budget - self.evaluations) // 2)
-        batch = next_batch(known, count, start, self._fits, self.rng)
+        batch = next_batch(known, count, self.rng, start=start, fits=self._fits)
         if batch.model is not None:
             self._fits, self._poor = batch.model.fits, batch.poor
         self._exhausted = len(batch.X) < count
@@ -102,7 +107,7 @@ class BudgetEngine:
         self._rank()
 
     def steer(self, focus: Focus) -> None:
-        self.focus = focus.following(self.focus)
+        self.focus, self._fits = focus.following(self.focus), ()
         self._rank()
 
     def members(self) -> Points:
@@ -126,7 +131,7 @@ class BudgetEngine:
         feasible = members.violation == 0
         archive = members.take(feasible).take(non_dominated(members.F[feasible]) | (self.rank[feasible] == 0))
         front, archive = (points.take(np.lexsort(points.F.T[::-1])) for points in (front, archive))
-        return Outcome(front, archive, self.geometry, front.take(np.empty(0, dtype=np.int64)))
+        return Outcome(front, archive, self.geometry, front.take(np.empty(0, dtype=np.int64)), self._improving())
 
     def notices(self, goals: Sequence[str]) -> tuple[str, ...]:
         """When the search is not what the user may take it for. `goals` names the objectives."""
@@ -154,12 +159,10 @@ class BudgetEngine:
         self._fits, self._poor, self._exhausted = (), (), False
         if "fits" not in memory:
             return
-        members = self.members()
         packed = np.asarray(memory["fits"], dtype=float).reshape(-1, len(self.space.lower) + VARIANCES + 2)
         poor = tuple(int(k) for k in memory["poor"])
-        whole = len(packed) in (0, members.F.shape[1] + members.G.shape[1] + 1)
         sound = np.isfinite(packed).all() and np.isin(packed[:, 1], KINDS).all() and (np.abs(packed[:, 2:]) < 20).all()
-        if not (whole and sound and set(poor) <= set(range(members.F.shape[1]))):
+        if not (sound and set(poor) <= set(range(self.members().F.shape[1]))):
             raise ValueError("not the memory of this search")
         self._fits = tuple(Fit.unpacked(values) for values in packed)
         self._poor, self._exhausted = poor, bool(memory["exhausted"])
@@ -170,9 +173,32 @@ class BudgetEngine:
             return members.violation
         return self.focus.violation(members)
 
+    def _improving(self) -> bool | None:
+        """Whether the last third of the evaluations moved the front on; None if there are too few to tell."""
+        F, suits = self.members().F, self._violation() == 0
+        lately = int(LATELY * self.evaluations)
+        if self._exhausted or lately < 5:
+            return None
+        before = F[:-lately][suits[:-lately]]
+        return not len(before) or advance(before[non_dominated(before)], F[self.rank == 0]) > STANDSTILL
+
     def _rank(self) -> None:
         F, suits = self.members().F, self._violation() == 0
         self.rank, self.geometry = np.full(len(F), UNRANKED), None
         if suits.any():
             self.rank[suits] = pareto_ranks(F[suits])
             self.geometry = fit_geometry(F[self.rank == 0])
+
+
+def _as_constraints(points: Points, focus: Focus | None) -> tuple[Points, Focus | None]:
+    """Limits on outputs and margins as further constraints, which get models; and the rest of the focus."""
+    unseen = [wish for wish in (focus.limits if focus else ()) if wish.output or wish.constraints]
+    if focus is None or not unseen:
+        return points, focus
+    G, worked = [points.G], np.isfinite(points.violation)
+    for wish in unseen:
+        miss = wish.miss(points) if wish.options is None else wish.miss(points) - 0.5
+        finite = miss[worked & np.isfinite(miss)]
+        G.append(np.nan_to_num(miss, posinf=finite.max(initial=1), neginf=finite.min(initial=-1))[:, None])
+    rest = replace(focus, limits=tuple(wish for wish in focus.limits if wish not in unseen))
+    return Points.of(points.X, Evaluation(points.F, np.hstack(G))), rest

@@ -19,19 +19,19 @@ def untried(space: Space, X: Floats, tried: Floats) -> Floats:
     return X[cdist(inputs_of(space, X).values, inputs_of(space, tried).values).min(axis=1) > SAME]
 
 
-def evenly(space: Space, tried: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Up to `count` designs, each the least crowded by those before it among some random ones.
+def evenly(space: Space, whole: Space, tried: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Up to `count` designs of `space`, each the least crowded by those before it among some random ones.
 
-    There are fewer only when a small discrete space has run out.
+    They are compared in `whole`. There are fewer only when a small discrete space has run out.
     """
     known = tried
     for _ in range(count):
-        X = untried(space, space.sample(20, rng), known)
+        X = untried(whole, space.sample(20, rng), known)
         if not len(X):
-            X = untried(space, space.sample(1000 + 10 * len(known), rng), known)
+            X = untried(whole, space.sample(1000 + 10 * len(known), rng), known)
         if not len(X):
             break
-        known = np.vstack([known, X[_crowding(space, X, known).argmin()]])
+        known = np.vstack([known, X[_crowding(whole, X, known).argmin()]])
     return known[len(tried) :]
 
 

@@ -89,6 +89,7 @@ class Model:
         columns = [(self.rows, y) for y in np.hstack([points.F, points.G]).T]
         columns.append((_thinned(np.arange(len(points)), MODELLED_ROWS), 0.5 - worked))
         fits, outputs = [], []
+        earlier = earlier if len(earlier) == len(columns) else ()
         for place, (rows, y) in enumerate(columns):
             fit = earlier[place] if earlier else Fit(0, PLAIN, usual_settings(len(space.lower)))
             known = np.clip(y[rows], -1e100, 1e100)

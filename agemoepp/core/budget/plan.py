@@ -7,6 +7,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.budget.choosing import Known, bred, guided, topped_up
 from agemoepp.core.budget.model import Fit, Model
+from agemoepp.core.points import Points
 
 #: Beyond this many variables no model is fitted.
 MOST_VARIABLES = 50
@@ -30,15 +31,31 @@ def rows_to_start(n_var: int) -> int:
     return max(8, min(2 * n_var + 2, n_var + 12, 40))
 
 
-def next_batch(known: Known, count: int, start: int, fits: tuple[Fit, ...], rng: np.random.Generator) -> Batch:
-    """`count` new designs, unless the space runs out. They fill it evenly until `start` have been evaluated."""
-    points, nothing = known.points, known.under_way[:0]
-    if len(points) < start or np.isfinite(points.violation).sum() < FEWEST_ROWS:
+def next_batch(
+    known: Known,
+    count: int,
+    rng: np.random.Generator,
+    *,
+    start: int,
+    fits: tuple[Fit, ...] = (),
+    poor: tuple[int, ...] | None = None,
+) -> Batch:
+    """`count` new designs, unless the space runs out. They fill it evenly until `start` have been evaluated.
+
+    `fits` are those of the last batch's model. `poor` stands in for the model's own view of its skill.
+    """
+    nothing = known.under_way[:0]
+    if too_few(known.points, start):
         return Batch(topped_up(known, nothing, count, rng))
     if len(known.space.lower) > MOST_VARIABLES:
         return Batch(topped_up(known, bred(known, count, rng), count, rng))
-    model = Model(known.space, points, fits)
-    poor = tuple(k for k, goal in enumerate(model.goals) if goal.skill < POOR_SKILL)
+    model = Model(known.whole, known.points, fits)
+    if poor is None:
+        poor = tuple(k for k, goal in enumerate(model.goals) if goal.skill < POOR_SKILL)
     plain = bred(known, int(count / 2 + rng.random()), rng) if poor else nothing
     led = guided(replace(known, under_way=np.vstack([known.under_way, plain])), model, count - len(plain), rng)
     return Batch(topped_up(known, np.vstack([led, plain]), count, rng), model, poor)
+
+
+def too_few(points: Points, start: int) -> bool:
+    return len(points) < start or int(np.isfinite(points.violation).sum()) < FEWEST_ROWS
