@@ -19,12 +19,14 @@ __all__ = [
     "next_question",
     "optimize",
     "pick",
+    "plot",
     "read_table",
 ]
 
 if TYPE_CHECKING:
     from agemoepp.api.optimizing import optimize
     from agemoepp.api.picking import pick
+    from agemoepp.api.plotting import plot
     from agemoepp.api.questions import next_question
     from agemoepp.api.result import Result
     from agemoepp.core.adapter import AGEMOEAPP
@@ -47,6 +49,7 @@ _MODULES = {
     "next_question": "api.questions",
     "optimize": "api.optimizing",
     "pick": "api.picking",
+    "plot": "api.plotting",
     "read_table": "files.tables",
 }
 

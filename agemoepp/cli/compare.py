@@ -1,8 +1,6 @@
 """`agemoepp compare`."""
 
-import contextlib
 import os
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +63,7 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
     if not all(size.isdecimal() for size in sizes):
         raise InputError("--objectives takes whole numbers, such as 3,5,10.")
     workers = min(os.cpu_count() or 1, 16) if options["workers"] is None else options["workers"]
-    with contextlib.redirect_stdout(sys.stderr):
+    with common.shielded():
         problems = [
             load_problem(name, int(size), options["variables"]) if name.lower() in CATALOGUE else load_problem(name)
             for size in sizes
@@ -86,7 +84,7 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
                 f"Using {stored.done} finished runs from before. Delete the study on the Runs page to start over."
             )
         if stored.status != "done":
-            stored = common.carry_out(store, stored, "Run", "The same command goes on where it was.")
+            stored = common.carry_out(store, stored, "The same command goes on where it was.")
         scores = study.scores(stored, spec)
     summary = scoring.summary(scores)
     table = scoring.paper_table(summary, indicator)
