@@ -76,9 +76,6 @@ class Focus:
         """Whether there are points, and all of them lie outside the limits."""
         return bool(self.limits and len(points) and worst_miss(self.limits, points).min() > 0)
 
-    def penalised(self, X: Floats, F: Floats, violation: Floats) -> Floats:
-        return self.violation(Points(X, F, np.empty((len(X), 0)), violation))
-
     def violation(self, points: Points) -> Floats:
         """The points' violation, changed so that rows out of focus rank after those in it and before infeasible ones.
 
@@ -97,11 +94,8 @@ class Focus:
         return penalty
 
 
-def shortfall(wishes: tuple[Wish, ...], X: Floats, F: Floats) -> Floats:
-    return worst_miss(wishes, Points(X, F, np.empty((len(X), 0)), np.zeros(len(X))))
-
-
 def worst_miss(wishes: tuple[Wish, ...], points: Points) -> Floats:
+    """By what share of its span each point misses its worst wish; negative if it meets all with room."""
     worst = np.full(len(points), -np.inf)
     for wish in wishes:
         worst = np.maximum(worst, wish.miss(points))

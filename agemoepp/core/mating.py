@@ -114,6 +114,7 @@ class SuitedMating(Mating):
         types = self._encoding.types
         if given is None:
             return []
+        wanted: list[tuple[Any, tuple[type, ...]]]
         if isinstance(given, Mapping):
             if not all(kind in (variable.Real, variable.Integer, variable.Binary, variable.Choice) for kind in given):
                 raise InputError("A dictionary of operators must have Real, Integer, Binary or Choice as its keys.")
@@ -129,7 +130,7 @@ class SuitedMating(Mating):
         for operator, kinds in wanted:
             columns = np.flatnonzero([kind in kinds for kind in types])
             if isinstance(operator, ChoiceRandomMutation) or (isinstance(given, Mapping) and variable.Choice in kinds):
-                parts += [self._choice_part(operator, column) for column in columns]
+                parts += [self._choice_part(operator, column) for column in columns.tolist()]
             elif len(columns):
                 parts.append(self._part(operator, columns, bool if kinds == (variable.Binary,) else float))
         return parts

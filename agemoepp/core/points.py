@@ -27,9 +27,9 @@ class Points:
         return len(self.X)
 
     def take(self, rows: Ints | Bools) -> "Points":
-        rows = rows.nonzero()[0] if rows.dtype == bool else rows
-        X, F, G = self.X.take(rows, 0), self.F.take(rows, 0), self.G.take(rows, 0)
-        return Points(X, F, G, self.violation.take(rows), self.outputs.take(rows))
+        places = rows.nonzero()[0] if rows.dtype == bool else rows.astype(np.int64, copy=False)
+        X, F, G = self.X.take(places, 0), self.F.take(places, 0), self.G.take(places, 0)
+        return Points(X, F, G, self.violation.take(places), self.outputs.take(places))
 
     @staticmethod
     def join(*parts: "Points") -> "Points":

@@ -28,7 +28,7 @@ def rounded(bench: Bench, start: Points, slow: bool = False) -> Points:
                 tried.append(bench.attempt(X))
                 harm = _harm(bench, tried[-1], start)
                 if harm.min() <= HARM:
-                    best = tried[-1].take(harm.argmin(keepdims=True))
+                    best = tried[-1].take(np.array([harm.argmin()]))
                     return best if slow else _coarsened(bench, start, best, level)
     everything = Points.join(*tried)
     harm = _harm(bench, everything, start)
@@ -36,7 +36,7 @@ def rounded(bench: Bench, start: Points, slow: bool = False) -> Points:
         raise InputError(
             "No rounding that was tried meets the constraints and your limits. Try changing values by hand."
         )
-    return everything.take(harm.argmin(keepdims=True))
+    return everything.take(np.array([harm.argmin()]))
 
 
 def _places(space: Space, x: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Finding a problem by name, path or stored definition."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ EXAMPLES = {
     "tank": "Storage tank",
     "advertising": "Advertising budget",
 }
+#: How a Python file declares an encoding other than UTF-8, in one of its first two lines.
+_CODING = re.compile(rb"(?:.*\n)??[ \t]*#.*?coding[:=][ \t]*(?!utf)([-\w.]+)", re.IGNORECASE)
 
 
 def example_text(key: str) -> str:
@@ -51,15 +54,30 @@ def load_problem(source: str | os.PathLike[str], n_obj: int | None = None, n_var
         near = suggestion(key, names) or f" Give a .toml or .py file, or one of {listing(names, 'or', 20)}."
         raise InputError(f"There is no problem called '{source}'.{near}")
     else:
-        text, _ = decode(read_bytes(path, MAX_BYTES))
-        if path.suffix.lower() == ".py":
-            problem = load_python(Source(kind="python", name=str(path.resolve()), text=text))
-        else:
-            problem = FormulaProblem(text, path.stem)
+        problem = _from_file(path)
     for wanted, actual, what in ((n_obj, problem.n_obj, "objectives"), (n_var, problem.n_var, "variables")):
         if wanted not in (None, actual):
             raise InputError(f"{problem.schema.name} has {actual} {what}; only DTLZ problems can be resized.")
     return problem
+
+
+def _from_file(path: Path) -> Problem:
+    data, is_python = read_bytes(path, MAX_BYTES), path.suffix.lower() == ".py"
+    declared = _CODING.match(data) if is_python else None
+    text, guess = decode(data, declared[1].decode() if declared else None)
+    try:
+        if is_python:
+            return load_python(Source(kind="python", name=str(path.resolve()), text=text))
+        return FormulaProblem(text, path.stem)
+    except InputError as error:
+        if guess is None:
+            raise
+        sentence, newline, excerpt = str(error).partition("\n")
+        raise InputError(f"{sentence} {about_guess(guess)}{newline}{excerpt}") from None
+
+
+def about_guess(code_page: str) -> str:
+    return f"The file is not in UTF-8, and was read as {code_page}. If its letters look wrong, save it as UTF-8."
 
 
 def from_source(source: Source) -> Problem:

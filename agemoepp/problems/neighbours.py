@@ -28,7 +28,7 @@ class Surroundings:
         self._folder = folder
         self._modules: dict[str, ModuleType] = {}
         self._entries = [str(folder)]
-        self._working: str | None = None
+        self.working: str | None = None
         self._names: set[str] = set()
         with suppress(OSError):
             self._names = {entry.name.partition(".")[0] for entry in folder.iterdir() if _importable(entry)}
@@ -49,9 +49,9 @@ class Surroundings:
         self._outer_modules, self._outer_path, self._outer_working = sys.modules.copy(), sys.path[:], _working_folder()
         standard = [entry for entry in sys.path if _is_standard(entry)]
         sys.path[:] = dict.fromkeys([*standard, *self._entries, *sys.path])
-        if self._working is not None:
+        if self.working is not None:
             with suppress(OSError):
-                os.chdir(self._working)
+                os.chdir(self.working)
 
     def put_away(self) -> None:
         self._entries = [entry for entry in sys.path if entry in self._entries or entry not in self._outer_path]
@@ -64,7 +64,7 @@ class Surroundings:
         sys.modules.update(self._displaced)
         sys.path[:], self._displaced, self._outer_modules = self._outer_path, {}, {}
         if (working := _working_folder()) != self._outer_working:
-            self._working = working
+            self.working = working
             with suppress(OSError):
                 os.chdir(self._outer_working)
 
@@ -116,10 +116,12 @@ def _surroundings(file: str) -> Surroundings:
 
 
 @contextmanager
-def surroundings_of(file: str) -> Iterator[None]:
-    """Run code as that of the problem in `file`."""
+def surroundings_of(file: str, *, loading: bool = False) -> Iterator[None]:
+    """Run code as that of the problem in `file`. Each `loading` starts in the caller's working folder."""
     own = _surroundings(file)
     with _switching:
+        if loading:
+            own.working = None
         _switch([*_running, own])
     try:
         yield

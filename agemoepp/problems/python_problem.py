@@ -268,7 +268,7 @@ def load_python(source: Source) -> Problem:
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     try:
-        with surroundings_of(source.name):
+        with surroundings_of(source.name, loading=True):
             exec(compile(source.text, str(path), "exec"), module.__dict__)
             return _find_problem(module, source)
     except InputError:

@@ -29,7 +29,7 @@ def named(result: Any, names: Sequence[str]) -> Mapping[str, Any]:
     if dataclasses.is_dataclass(result):
         fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     elif hasattr(result, "_asdict") or hasattr(result, "to_dict"):  # a named tuple or a pandas Series
-        as_dict = result._asdict() if isinstance(result, tuple) else result.to_dict()
+        as_dict = result._asdict() if hasattr(result, "_asdict") else result.to_dict()
         fields = as_dict if set(names) <= set(as_dict) else result
     if isinstance(fields, Mapping):
         fields = {str(name): value for name, value in fields.items()}

@@ -39,7 +39,7 @@ class Declaration:
 def plain_numbers(value: Any, owner: str) -> list[float]:
     items = value if isinstance(value, list) else [value]
     if not items or not all(
-        isinstance(item, int | float | np.integer | np.floating) and abs(item) < 1e300 for item in items
+        isinstance(item, int | float | np.integer | np.floating) and -1e300 < item < 1e300 for item in items
     ):
         raise InputError(f"{owner} must be a finite number, or a list of them.")
     return [float(item) for item in items]

@@ -11,7 +11,7 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
 from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
-from agemoepp.problems.loading import EXAMPLES, example_text
+from agemoepp.problems.loading import EXAMPLES, about_guess, example_text
 from agemoepp.problems.schema import Source
 from agemoepp.text import check_size, decode
 from agemoepp.ui import server, shell, visitor
@@ -96,6 +96,9 @@ def uploader(label: str, key: str, on_upload: Callable[[str, str], None]) -> Non
     def read() -> None:
         if (file := st.session_state[key]) is not None:
             check_size(file.name, file.size, MAX_BYTES)
-            on_upload(decode(file.getvalue())[0], file.name.rpartition(".")[0])
+            text, guess = decode(file.getvalue())
+            if guess is not None:
+                st.toast(about_guess(guess), duration="long")
+            on_upload(text, file.name.rpartition(".")[0])
 
     st.file_uploader(label, type=["toml", "txt"], key=key, max_upload_size=1, on_change=shell.callback(read))

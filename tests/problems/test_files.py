@@ -156,3 +156,17 @@ def test_slips_in_a_choices_cell_are_reported(cell, message):
     rows = {**to_sheets(SMALL).rows, "variables": [{"name": "x", "choices": cell}]}
     with pytest.raises(InputError, match=message):
         FormulaProblem(to_text(Sheets(rows=rows)))
+
+
+def test_a_mistake_in_a_file_whose_encoding_was_guessed_names_the_guess(tmp_path):
+    (tmp_path / "p.toml").write_bytes(SMALL.replace('"x"', '"épais"').encode("cp1252"))
+    with pytest.raises(InputError, match=r"Nothing is called 'épais'.* was read as cp1252"):
+        load_problem(tmp_path / "p.toml")
+
+
+def test_a_python_file_is_read_in_the_encoding_that_it_declares(tmp_path):
+    text = (
+        '# -*- coding: cp1250 -*-\nbounds = {"měr": (0, 1)}\nobjectives = ["a"]\ndef evaluate(měr):\n    return měr\n'
+    )
+    (tmp_path / "p.py").write_bytes(text.encode("cp1250"))
+    assert load_problem(tmp_path / "p.py").schema.variables[0].name == "měr"

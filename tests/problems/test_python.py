@@ -151,7 +151,7 @@ def test_twins_keep_their_own_helpers():
         ("model.py", "", "importlib.import_module('model').FACTOR"),
         ("parts/model.py", "", "importlib.import_module('parts.model').FACTOR"),
         ("lib/model.py", "sys.path.append(os.path.dirname(__file__) + '/lib')", "__import__('model').FACTOR"),
-        ("model.txt", "os.chdir(os.path.dirname(__file__))", "int(open('model.txt').read().split()[-1])"),
+        ("model.txt", "os.chdir(os.path.dirname(__file__))", "int(pathlib.Path('model.txt').read_text().split()[-1])"),
     ],
 )
 def test_helpers_that_are_first_used_while_evaluating_stay_apart(helper, setup, reading, tmp_path):
@@ -159,7 +159,7 @@ def test_helpers_that_are_first_used_while_evaluating_stay_apart(helper, setup, 
     for factor in (1, 100):
         folder = tmp_path / str(factor)
         written((folder / helper).parent, f"FACTOR = {factor}\n", Path(helper).name)
-        text = f"import importlib, os, sys\n{setup}\n{HEAD}def evaluate(x):\n    return x * {reading}, x\n"
+        text = f"import importlib, os, pathlib, sys\n{setup}\n{HEAD}def evaluate(x):\n    return x * {reading}, x\n"
         problems.append(load_problem(written(folder, text)))
     assert [problem.compute(np.ones((1, 1))).F[0, 0] for problem in problems * 2] == [1, 100, 1, 100]
     assert (sys.path, os.getcwd()) == before
@@ -188,3 +188,10 @@ def test_the_example_simulator_works_through_files_and_leaves_none(tmp_path, mon
     assert row["flow"] == "laminar"
     assert "the fins touch" in problem.compute(np.array([[30, 2.5, 30, 4, 0]])).failures[0]
     assert not list(tmp_path.iterdir())
+
+
+def test_a_problem_that_moves_into_a_subfolder_can_be_loaded_twice(tmp_path, monkeypatch):
+    written(tmp_path / "data", "3", "factor.txt")
+    text = f"import os, numpy\nos.chdir('data')\n{HEAD}def evaluate(x):\n    return numpy.loadtxt('factor.txt'), x\n"
+    monkeypatch.chdir(written(tmp_path, text).parent)
+    assert [load_problem("problem.py").compute(np.ones((1, 1))).F[0, 0] for _ in range(2)] == [3, 3]
