@@ -4,6 +4,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.budget.model import Model
+from agemoepp.core.budget.threads import one_thread
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation, Space
 
@@ -22,5 +23,7 @@ def held_out_errors(space: Space, points: Points) -> tuple[Floats, Floats]:
     for fold in range(FOLDS):
         unseen = np.arange(len(rows)) % FOLDS == fold
         seen = Points.of(X[~unseen], Evaluation(F[~unseen], F[~unseen, :0]))
-        predicted[unseen], guessed[unseen] = Model(space, seen).predict(X[unseen]), np.median(seen.F, axis=0)
+        guessed[unseen] = np.median(seen.F, axis=0)
+        with one_thread():
+            predicted[unseen] = Model(space, seen).predict(X[unseen])
     return np.abs(predicted - F).mean(axis=0), np.abs(guessed - F).mean(axis=0)

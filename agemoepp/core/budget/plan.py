@@ -7,6 +7,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.budget.choosing import Known, bred, guided, topped_up
 from agemoepp.core.budget.model import Fit, Model
+from agemoepp.core.budget.threads import one_thread
 from agemoepp.core.points import Points
 
 #: Beyond this many variables no model is fitted.
@@ -49,11 +50,12 @@ def next_batch(
         return Batch(topped_up(known, nothing, count, rng))
     if len(known.space.lower) > MOST_VARIABLES:
         return Batch(topped_up(known, bred(known, count, rng), count, rng))
-    model = Model(known.whole, known.points, fits)
-    if poor is None:
-        poor = tuple(k for k, goal in enumerate(model.goals) if goal.skill < POOR_SKILL)
-    plain = bred(known, int(count / 2 + rng.random()), rng) if poor else nothing
-    led = guided(replace(known, under_way=np.vstack([known.under_way, plain])), model, count - len(plain), rng)
+    with one_thread():
+        model = Model(known.whole, known.points, fits)
+        if poor is None:
+            poor = tuple(k for k, goal in enumerate(model.goals) if goal.skill < POOR_SKILL)
+        plain = bred(known, int(count / 2 + rng.random()), rng) if poor else nothing
+        led = guided(replace(known, under_way=np.vstack([known.under_way, plain])), model, count - len(plain), rng)
     return Batch(topped_up(known, np.vstack([led, plain]), count, rng), model, poor)
 
 
