@@ -41,10 +41,10 @@ class Geometry:
         """Each row's L_p norm: 1 on the surface, less on its better side."""
         return lp_norms(np.ascontiguousarray(self.normalise(F)), self.p)
 
-    def gaps(self, F: Floats, ranges: Floats) -> Floats:
+    def gaps(self, F: Floats, ranges: Floats, halvings: int = 30) -> Floats:
         """How far each row must move along the diagonal of `ranges` to reach the surface, as a share of them."""
         varies = ranges != 0
-        return diagonal_gaps(self.normalise(F)[:, varies], np.abs(ranges / self.scale)[varies], self.p)
+        return diagonal_gaps(self.normalise(F)[:, varies], np.abs(ranges / self.scale)[varies], self.p, halvings)
 
     def signed(self, signs: Floats) -> "Geometry":
         """The same surface for objectives multiplied by `signs`."""
@@ -65,12 +65,12 @@ def spans(shifted: Floats) -> Floats:
     return np.where(largest > 1e-300, largest, 1.0)
 
 
-def diagonal_gaps(Z: Floats, diagonal: Floats, p: float | Floats, halvings: int = 30) -> Floats:
+def diagonal_gaps(Z: Floats, diagonal: Floats, p: float | Floats, halvings: int) -> Floats:
     """The multiple of `diagonal`, from -1 to 1, by which each row lies behind the surface of norm 1.
 
     Past the axes the surface goes on, since a negative value's power keeps its sign. Arguments broadcast.
 
-    >>> diagonal_gaps(np.array([[0.7, 0.9]]), np.ones(2), 2.0).round(6)
+    >>> diagonal_gaps(np.array([[0.7, 0.9]]), np.ones(2), 2.0, 30).round(6)
     array([0.1])
     """
     gaps = np.zeros(Z.shape[:-1], Z.dtype)

@@ -61,7 +61,7 @@ def find_families(Z: Floats) -> Ints:
     the other edges explains. Stray rows join the nearest family. Many like gaps are a lattice, not families.
     """
     labels = np.arange(len(Z))
-    if len(Z) < 12:
+    if len(Z) < 10 * (Z.shape[1] - 1):  # so few leave gaps by chance
         return np.zeros_like(labels)
     edges, lengths = spanning_tree(Z)
     contrast = lengths / np.maximum(spacing(Z)[edges].max(axis=1), 1e-12)

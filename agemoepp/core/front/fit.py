@@ -1,6 +1,6 @@
 """Fitting an L_p surface to a whole front. Plain NumPy, so that `pick` starts quickly."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,7 +82,7 @@ def _fit(Z: Floats) -> tuple[float, Floats, Floats]:
     few = Z[np.unique(np.concatenate([np.arange(0, len(Z), len(Z) // 150 + 1), Z.argmax(axis=0)]))]
     rival_p, rival_scale = _fit_gaps(few)
     rival = (rival_p, np.zeros_like(ideal), rival_scale)
-    if cost < 3 * _NOISE and _gap(Z, p, ideal, scale) < 1.2 * _gap(Z, *rival):
+    if cost < 3 * _NOISE and p < MAX_P / 2 and _gap(Z, p, ideal, scale) < 1.2 * _gap(Z, *rival):
         return p, ideal, scale
     return rival
 
@@ -130,8 +130,17 @@ def _scale_for(Z: Floats, p: float) -> Floats:
     even = powers.sum() / np.square(powers.sum(axis=1)).sum()
     squares = powers.T @ powers
     pull = 0.003 * squares.trace() / len(squares)
-    weights = np.linalg.solve(squares + pull * np.eye(len(squares)), powers.sum(axis=0) + pull * even)
-    return np.asarray(np.minimum(np.maximum(weights, 0.05 * even) ** (-1 / p), 3 * len(weights)))
+    squares, wanted = squares + pull * np.eye(len(squares)), powers.sum(axis=0) + pull * even
+    weights, free = np.full(len(squares), (3.0 * len(squares)) ** -p), np.ones(len(squares), dtype=bool)
+    while free.any():  # weights that would fall below their start stay there, and the rest are found again
+        found = np.linalg.solve(
+            squares[np.ix_(free, free)], wanted[free] - squares[np.ix_(free, ~free)] @ weights[~free]
+        )
+        if (found >= weights[free]).all():
+            weights[free] = found
+            break
+        free[free] = found >= weights[free]
+    return np.asarray(weights ** (-1 / p))
 
 
 def _fit_from(Z: Floats, scale: Floats) -> tuple[float, float, Floats, Floats]:
@@ -183,21 +192,3 @@ def _residuals(Z: Floats, theta: Floats) -> tuple[Floats, Floats]:
     residuals, shares = np.log(totals) / p, powers / totals[:, None]
     by_p = (shares * logs).sum(axis=1) - residuals
     return residuals, np.column_stack([by_p, -shares, -shares / np.maximum(distances, 1e-3)])
-
-
-@dataclass(frozen=True)
-class Verdict:
-    shape: str
-    error: float
-
-    @property
-    def bad(self) -> bool:
-        return self.error > 0.05
-
-    @property
-    def sentence(self) -> str:
-        return f"The solutions lie {self.error:.1%} of their ranges off it."
-
-
-def judge(front: Floats, geometry: Geometry) -> Verdict:
-    return Verdict(shape_of(geometry.p), root_mean_square(geometry.gaps(front, np.ptp(front, axis=0))))

@@ -149,7 +149,7 @@ def _cover(places: Floats) -> tuple[Floats, Ints]:
     xs, ys = (np.arange(start, end, step) for start, end in zip(low, high, strict=True))
     vertices = np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)
     cells = np.arange(len(vertices)).reshape(len(xs), len(ys))[:-1, :-1].reshape(-1, 1)
-    faces = np.vstack([cells + [0, len(ys), 1], cells + [1, len(ys), len(ys) + 1]])
+    faces = np.vstack([cells + np.array([0, len(ys), 1]), cells + np.array([1, len(ys), len(ys) + 1])])
 
     filled, skeleton = _filled(places, vertices)
     distances, nearest = KDTree(skeleton).query(vertices)

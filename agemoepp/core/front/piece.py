@@ -8,7 +8,7 @@ from agemoepp.core.arrays import Floats
 from agemoepp.core.compiled import kernel
 
 #: The exponent and origin that each search starts from: both bends, around the ideal point and around the nadir.
-_STARTS = ((0.6, 0.0), (2.0, 0.0), (0.6, 1.0), (2.0, 1.0), (2.0, 0.5))
+_STARTS = ((0.2, 0.0), (0.6, 0.0), (2.0, 0.0), (0.6, 1.0), (2.0, 1.0), (2.0, 0.5))
 #: Bounds on the log exponent, the log weight and the origin.
 _LOWER, _UPPER = np.array([[np.log(0.08)], [-9.0], [-2.0]]), np.array([[np.log(25.0)], [9.0], [3.0]])
 _THINNEST, _TINY = 1e-4, 1e-12
@@ -109,6 +109,8 @@ class Fitting:
         self.piece = self._piece(self.theta)
         self.gaps = self.piece.gaps(Z, tolerance=1e-6)
         self._damping = 0.03
+        # Long tails lie in the cusps of a sharp bend, where the origin cannot be steered by slopes.
+        self._origin_moves = exponent > 0.3
 
     @property
     def cost(self) -> float:
@@ -133,7 +135,8 @@ class Fitting:
             return np.asarray(piece.weights * (change[2:] - change[0] - share * (change[1] - change[0])))
 
         slope = by_base[2:] @ (piece.weights / self.widths) + _TINY
-        return np.hstack([rescaled(by_exponent), np.exp(self.theta[1]) * share, -rescaled(by_base)]) / slope[:, None]
+        by_origin = -rescaled(by_base) if self._origin_moves else np.zeros_like(share)
+        return np.hstack([rescaled(by_exponent), np.exp(self.theta[1]) * share, by_origin]) / slope[:, None]
 
     def improve(self, steps: int) -> "Fitting":
         jacobian = None
@@ -143,7 +146,7 @@ class Fitting:
             curvature = jacobian.T @ jacobian
             # Damping in step with the misfit keeps what the rows say nothing about where it started.
             floor = 10 * self.cost + _TINY
-            curvature[np.diag_indices_from(curvature)] += self._damping * (0.1 * curvature.diagonal() + floor)
+            curvature += np.diag(self._damping * (0.1 * curvature.diagonal() + floor))
             step = np.linalg.solve(curvature, -jacobian.T @ self.gaps).reshape(self.theta.shape)
             theta = np.clip(self.theta + np.clip(step, -1, 1), _LOWER, _UPPER)
             piece, before = self._piece(theta), self.cost
@@ -153,12 +156,12 @@ class Fitting:
                 continue
             self.theta, self.piece, self.gaps, jacobian = theta, piece, gaps, None
             self._damping /= 4
-            if self.cost > 0.997 * before or self.cost < 1e-9 * len(gaps):
+            if self.cost > 0.998 * before or self.cost < 1e-9 * len(gaps):
                 break
         return self
 
 
-def fit_piece(Z: Floats) -> Fitting:
+def fit_piece(Z: Floats, effort: int = 1) -> Fitting:
     """The piece nearest to the rows `Z`: a few steps from every start, and many from the most promising."""
-    tried = sorted((Fitting(Z, *start).improve(4) for start in _STARTS), key=lambda fitting: fitting.cost)
-    return min((fitting.improve(5) for fitting in tried[:2]), key=lambda fitting: fitting.cost).improve(16)
+    tried = sorted((Fitting(Z, *start).improve(3 * effort) for start in _STARTS), key=lambda fitting: fitting.cost)
+    return min((fitting.improve(4 * effort) for fitting in tried[:2]), key=lambda fitting: fitting.cost).improve(16)

@@ -12,7 +12,7 @@ from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.front.clusters import across, find_families, spread_out
 from agemoepp.core.front.fit import finite_rows, fit_geometry, root_mean_square
 from agemoepp.core.front.piece import Piece
-from agemoepp.core.front.splitting import divide, expected_error, has_pattern
+from agemoepp.core.front.splitting import Part, divide, expected_error, has_pattern
 from agemoepp.core.geometry import Geometry
 from agemoepp.errors import InputError
 
@@ -50,15 +50,22 @@ class Labelled:
 
     points: Floats
     labels: Ints
+    #: Directions in which distance counts for more. With many objectives, the nearest point would otherwise often
+    #: lie on the wrong side of a cut.
+    cuts: tuple[Floats, ...] = ()
+
+    def _places(self, Z: Floats) -> Floats:
+        places = across(Z)
+        return np.column_stack([places, *(Z.shape[1] * places @ cut for cut in self.cuts)])
 
     @cached_property
     def _tree(self) -> KDTree:
-        return KDTree(across(self.points))
+        return KDTree(self._places(self.points))
 
     def of(self, Z: Floats) -> Ints:
         if not self.labels.any():
             return np.zeros(len(Z), dtype=np.int64)
-        return np.asarray(self.labels[self._tree.query(across(Z))[1]])
+        return np.asarray(self.labels[self._tree.query(self._places(Z))[1]])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -147,11 +154,11 @@ def fit_surface(F: ArrayLike) -> Surface:
     frame = Frame(front.min(axis=0), np.where(ranges > 1e-14 * np.abs(front).max(axis=0), ranges, 0.0))
     measured = frame.to_unit(_sample(front, _MEASURED))
     if measured.shape[1] < 2:
-        nowhere = Labelled(measured[:1], np.zeros(1, dtype=np.int64))
+        nowhere = _all_alike(measured)
         return Surface((), 0.0, None, "unknown", single, frame, nowhere, nowhere)
     Z = _sample(np.unique(measured, axis=0), _KEPT)
     families = Labelled(Z, find_families(Z))
-    whole = Labelled(Z[:1], np.zeros(1, dtype=np.int64))
+    whole = _all_alike(Z)
     surface = Surface((_as_piece(single, frame),), 0.0, single.p, "unknown", single, frame, whole, families)
     expected = root_mean_square(surface.unit_gaps(Z))
     if len(Z) >= 2 * Z.shape[1] + 3:
@@ -162,6 +169,19 @@ def fit_surface(F: ArrayLike) -> Surface:
     if not surface.fits:
         return replace(surface, error=error, p=None, families=whole)
     return replace(surface, error=error)
+
+
+def refinements(surface: Surface) -> list[Surface]:
+    """The steps that lead to a surface: one p, then an exponent per objective, then one piece more each time."""
+    Z = _sample(surface.families.points, _FITTED)
+    single = replace(surface, pieces=(_as_piece(surface.single, surface.frame),), regions=_all_alike(Z))
+    stages = divide(Z, surface.families.of(Z))[: len(surface.pieces)]
+    steps = [single, *(_in_parts(surface, Z, parts) for parts in stages)]
+    return [replace(step, error=root_mean_square(step.unit_gaps(surface.families.points))) for step in steps]
+
+
+def _all_alike(Z: Floats) -> Labelled:
+    return Labelled(Z[:1], np.zeros(1, dtype=np.int64))
 
 
 def _sample(Z: Floats, most: int) -> Floats:
@@ -188,16 +208,21 @@ def _as_piece(geometry: Geometry, frame: Frame) -> Piece:
 def _closer(simple: Surface, error: float) -> tuple[Surface, float]:
     """The generalised surface and its expected error, unless the `simple` one misses by noise alone."""
     Z = _sample(simple.families.points, _FITTED)
-    parts = divide(Z, simple.families.of(Z))
+    parts = divide(Z, simple.families.of(Z))[-1]
     expected = expected_error(parts)
     patterned = has_pattern(Z, simple.unit_gaps(Z))
     if error < (1.25 if patterned else 1.6) * expected and (error < GOOD or not patterned or error < expected):
         return simple, error
+    return _in_parts(simple, Z, parts), expected
+
+
+def _in_parts(surface: Surface, Z: Floats, parts: list[Part]) -> Surface:
     labels = np.zeros(len(Z), dtype=np.int64)
     for number, part in enumerate(parts):
         labels[part.rows] = number
     pieces = tuple(part.fitting.piece for part in parts)
-    return replace(simple, pieces=pieces, p=None, regions=Labelled(Z, labels)), expected
+    cuts = {cut.tobytes(): cut for part in parts for cut in part.cuts}
+    return replace(surface, pieces=pieces, p=None, regions=Labelled(Z, labels, tuple(cuts.values())))
 
 
 def _quality(Z: Floats, gaps: Floats, expected: float) -> Quality:
