@@ -1,6 +1,6 @@
 """The paper's first idea, to be seen: the L_p surface, and how well each p fits a front."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +9,11 @@ import numpy as np
 from agemoepp.charts import space, style
 from agemoepp.charts.offline import Figure, Frame
 from agemoepp.core.arrays import Floats
-from agemoepp.core.front.fit import fit_geometry, judge, shape_of
-from agemoepp.core.geometry import Geometry, lp_norms
+from agemoepp.core.front.fit import fit_geometry, root_mean_square, shape_of
+from agemoepp.core.front.surface import GOOD
+from agemoepp.core.geometry import Geometry
 from agemoepp.core.paper.estimate import estimate_geometry
+from agemoepp.decide.shape import off_by
 
 EXPONENTS = np.unique(
     np.round(np.concatenate([np.arange(0.25, 1.5, 0.05), np.arange(1.5, 4, 0.1), np.arange(4, 8.1, 0.5)]), 2)
@@ -39,6 +41,19 @@ class Specimen:
     def shown(self) -> int:
         return min(self.dimensions, self.F.shape[1])
 
+    @cached_property
+    def _gaps(self) -> dict[float, Floats]:
+        return {}
+
+    def gaps(self, p: float) -> Floats:
+        """The front's gaps to the fitted surface, if its exponent were `p`."""
+        if p not in self._gaps:
+            self._gaps[p] = replace(self.fitted, p=p).gaps(self.front, np.ptp(self.front, axis=0), halvings=14)
+        return self._gaps[p]
+
+    def error(self, p: float) -> float:
+        return root_mean_square(self.gaps(p))
+
     def figure(self, description: str, traces: list[space.Trace], ranges: Floats, **layout: Any) -> Figure:
         figure = space.space_figure(description, traces, self.names[: len(ranges)], ranges, font={"size": 16}, **layout)
         if len(ranges) == 2:
@@ -50,11 +65,20 @@ class Specimen:
 
 
 def _unit_ranges(Z: Floats) -> Floats:
-    return np.tile([0.0, float(np.clip(Z.max(), 1.0, 2.0))], (Z.shape[1], 1))
+    """Up to 1, where the surface meets the axes, unless the front is only a small part of it."""
+    largest = float(Z.max())
+    return np.tile([0.0, 1.3 * largest if 0 < largest < 0.6 else np.clip(largest, 1.0, 2.0)], (Z.shape[1], 1))
 
 
-def _error(Z: Floats, p: float) -> float:
-    return float(np.abs(lp_norms(Z, float(p)) - 1).mean())
+def gap_shades(reach: float) -> dict[str, Any]:
+    """Marker settings that colour gaps from -`reach` to `reach`."""
+    bar = {"title": {"text": "Gap", "side": "right"}, "thickness": 12, "len": 0.7, "outlinewidth": 0}
+    return {
+        "colorscale": style.ramp(_DIVERGING),
+        "cmin": -reach,
+        "cmax": reach,
+        "colorbar": bar | {"tickformat": ".1~%"},
+    }
 
 
 def nearest_exponent(p: float) -> int:
@@ -90,7 +114,7 @@ def bending(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
             f"p = {p:.2f}",
             f"The orange surface, at p = {p:.2f}, is {shape_of(p)}.",
             f"{meanings[shape_of(p)]} Drag the slider below until it meets the blue front, "
-            f"whose norms are now {_error(Z, p):.0%} off 1 on average.",
+            f"which it now misses by {off_by(specimen.error(p))}.",
             [{"data": [space.coordinates(space.unit_surface(p, cloud.shape[1]))]} for cloud in clouds],
         )
         for p in EXPONENTS
@@ -104,46 +128,47 @@ def fit_error(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
     Z = np.maximum(fitted.normalise(specimen.front), 0)
 
     def at(*exponents: float) -> Floats:
-        return np.array([(p, _error(Z, p)) for p in exponents])
+        return np.array([(p, specimen.error(p)) for p in exponents])
 
-    def marked(p: float, name: str, colour: str, symbol: str) -> space.Trace:
-        return space.dots(at(p), f"{name}: p = {p:.2f}", colour, 17, marker={"symbol": symbol, "line": {"width": 3}})
+    def marked(geometry: Geometry, name: str, colour: str, symbol: str) -> space.Trace:
+        """Each estimate is judged with its own ideal point and scale, so it may lie off the curve."""
+        error = root_mean_square(geometry.gaps(specimen.front, np.ptp(specimen.front, axis=0)))
+        marker = {"symbol": symbol, "line": {"width": 3}}
+        return space.dots(np.array([[geometry.p, error]]), f"{name}: p = {geometry.p:.2f}", colour, 17, marker=marker)
 
     curve = style.figure(
         "Fit error against p",
         [
             space.dots(at(1), "Surface shown", style.SURFACE, 13),
             {**space.path(at(*np.union1d(EXPONENTS, [fitted.p])), "", style.SOLUTION), "showlegend": False},
-            marked(one_point.p, "The paper's one-point estimate", style.HIGHLIGHT, "diamond-open"),
-            marked(fitted.p, "Whole-front fit", style.REFERENCE, "circle-open"),
+            marked(one_point, "The paper's one-point estimate", style.HIGHLIGHT, "diamond-open"),
+            marked(fitted, "Whole-front fit", style.REFERENCE, "circle-open"),
         ],
         xaxis=style.axis("p", type="log", tickvals=[0.25, 0.5, 1, 2, 4, 8]),
-        yaxis=style.axis("Mean distance of the norms from 1", tickformat=".0%", range=[-0.03, 0.6]),
+        yaxis=style.axis("Root mean square gap", tickformat=".0%", range=[-0.02, 0.4]),
         font={"size": 16},
         margin={"l": 10, "r": 10, "t": 84, "b": 10},
     )
-    reach = max(0.05, 2 * fitted.residual)
-    bar = {"title": {"text": "Norm − 1", "side": "right"}, "thickness": 12, "len": 0.7, "outlinewidth": 0}
-    shades = {"colorscale": style.ramp(_DIVERGING), "cmin": -reach, "cmax": reach, "colorbar": bar}
+    shades = gap_shades(max(0.03, 2 * fitted.residual))
     shown = Z[:, : specimen.shown]
     traces = [
         space.surface(space.unit_surface(1, specimen.shown), space.surface_name(Z.shape[1], specimen.shown)),
         space.dots(shown, "Front", style.SOLUTION, 10, marker=shades, showlegend=False),
     ]
     verdict = ""
-    if judge(specimen.front, fitted).bad:
-        verdict = " Any such surface describes this front badly, so the estimates can differ widely."
+    if fitted.residual > GOOD:
+        verdict = " A single p describes this front badly, so the estimates can differ widely."
     frames = [
         Frame(
             f"p = {p:.2f}",
-            f"At p = {p:.2f} the norms are {_error(Z, p):.1%} off 1 on average.",
+            f"At p = {p:.2f} the surface misses the front by {off_by(specimen.error(p))}.",
             f"Blue points lie inside the surface, red ones outside.{verdict}",
             [
                 {"data": [space.coordinates(at(p))]},
                 {
                     "data": [
                         space.coordinates(space.unit_surface(p, specimen.shown)),
-                        {"marker": {"color": style.numbers(lp_norms(Z, float(p)) - 1)}},
+                        {"marker": {"color": style.numbers(specimen.gaps(p))}},
                     ]
                 },
             ],

@@ -1,5 +1,7 @@
 """Parallel coordinates drawn as plain lines: quick to animate, open to marks, and free of WebGL."""
 
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -27,8 +29,36 @@ def polylines(values: Floats, ranges: Floats, name: str, colour: str, room: int 
     }  # fmt: skip
 
 
-def end_labels(ranges: Floats) -> list[str]:
-    return [number(end, abs(ends[1] - ends[0]) or None) for ends in ranges for end in ends]
+def end_labels(ranges: Floats, logarithmic: Sequence[bool] = ()) -> list[str]:
+    """The ends of a logarithmic axis have digits of their own, and others those that their range needs."""
+    spans = [0 if is_log else abs(high - low) for (low, high), is_log in zip_longest(ranges, logarithmic)]
+    return [number(end, span or None) for ends, span in zip(ranges, spans, strict=True) for end in ends]
+
+
+def tick_places(ticks: list[list[tuple[float, str]]]) -> Trace:
+    """For each axis, heights from 0 to 1 and what to write there. Those that would crowd an end are left out."""
+    marks = [(x, y, words) for x, axis in enumerate(ticks) for y, words in axis if 0.04 < y < 0.96]
+    return {
+        "x": [x for x, _, _ in marks],
+        "y": [round(y, 3) for _, y, _ in marks],
+        "text": [style.label(words) for _, _, words in marks],
+    }
+
+
+def tick_labels(ticks: list[list[tuple[float, str]]]) -> Trace:
+    """The trace for `tick_places`. It goes last, so that it lies over the lines."""
+    return {
+        "type": "scatter", "mode": "markers+text", **tick_places(ticks), "textposition": "middle left",
+        "textfont": {"size": 11 if len(ticks) < 9 else 10, "shadow": "auto"}, "cliponaxis": False,
+        "marker": {"symbol": "line-ew", "size": 6, "line": {"color": style.FAINT, "width": 1.5}},
+        "hoverinfo": "skip", "showlegend": False,
+    }  # fmt: skip
+
+
+def named(titles: list[str]) -> dict[str, Any]:
+    """The part of a layout that names the axes. The browser wraps `meta.names` afresh, to the chart's real width."""
+    wrapped = [style.label(title, max(8, 80 // len(titles)), 5) for title in titles]
+    return {"xaxis": {"ticktext": wrapped}, "meta": {"names": titles}}
 
 
 def lines_figure(description: str, traces: list[Trace], titles: list[str], ends: list[str]) -> Figure:
@@ -39,23 +69,22 @@ def lines_figure(description: str, traces: list[Trace], titles: list[str], ends:
         "text": ends, "textfont": {"size": 12 if count < 10 else 10}, "hoverinfo": "skip", "showlegend": False,
         "cliponaxis": False,
     }  # fmt: skip
-    crowded = count > 7 and max(map(len, titles)) > 8
-    names = [style.label(title, 24) if crowded else style.label(title, 64 // count + 1, 3) for title in titles]
+    names = named(titles)
     bars = [
         {"type": "line", "x0": i, "x1": i, "y0": 0, "y1": 1, "line": {"color": style.FAINT, "width": 1.5}}
         for i in range(count)
     ]
     across = style.axis(
         tickvals=list(range(count)),
-        ticktext=names,
-        tickangle=-35 if crowded else 0,
+        tickangle=0,
         showgrid=False,
         ticklabeloverflow="allow",
     )
     return style.figure(
         description,
         [values, *traces],
-        xaxis={**across, "range": [-0.1 - count / 20, count - 0.9 + count / 20], "fixedrange": True},
+        meta={"label": description, **names["meta"]},
+        xaxis={**across, **names["xaxis"], "range": [-0.1 - count / 20, count - 0.9 + count / 20], "fixedrange": True},
         yaxis={"visible": False, "range": [-0.09, 1.1], "fixedrange": True},
         shapes=bars,
         dragmode=False,

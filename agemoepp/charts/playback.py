@@ -1,22 +1,28 @@
-"""A search, generation by generation: its front under the fitted surface, beside parallel coordinates."""
+"""A search, generation by generation: its front under the surface it used, beside parallel coordinates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from agemoepp.charts import lines, space, style
+from agemoepp.charts import lines, pacing, space, style, surfaces
+from agemoepp.charts.axes import Axis
 from agemoepp.charts.offline import Figure, Frame
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import Generation
-from agemoepp.core.front.fit import Verdict, judge
+from agemoepp.core.front.fit import root_mean_square, shape_of
+from agemoepp.core.geometry import Geometry
+from agemoepp.decide.searched import from_arrays
+from agemoepp.decide.shape import off_by, shape_sentence
+from agemoepp.decide.solutions import Solutions
 from agemoepp.problems.schema import Schema
 from agemoepp.text import counted
 
 #: At most this many solutions are drawn per frame, and this many numbers sent in all.
 MOST_DRAWN, MOST_NUMBERS = 600, 1_500_000
-_NORM_RANGE = [0.5, 1.5]
-_verdicts: WeakKeyDictionary[Generation, Verdict] = WeakKeyDictionary()
+_errors: WeakKeyDictionary[Generation, float] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,141 +33,242 @@ class Backdrop:
     F: Floats
 
 
+@dataclass(frozen=True)
+class View:
+    """How a search is shown. `axes` are the objectives of the left chart."""
+
+    axes: tuple[int, ...]
+    backdrop: Backdrop | None = None
+    logs: tuple[str, ...] = ()
+    #: Whether the result has the one-p surface in place of the closer one.
+    single: bool = False
+
+
+@dataclass(frozen=True)
+class Search:
+    """The generations so far, of `total`. Once it has ended, the last of them holds the solutions of `result`."""
+
+    schema: Schema
+    generations: tuple[Generation, ...] = ()
+    total: int = 0
+    result: Solutions | None = None
+    #: Within a budget the search goes by batches, and works with no surface.
+    in_batches: bool = False
+
+    def latest(self) -> Solutions:
+        if self.result is not None:
+            return self.result
+        if not self.generations:
+            return from_arrays(
+                self.schema, np.empty((0, len(self.schema.variables))), np.empty((0, len(self.schema.objectives)))
+            )
+        last = self.generations[-1]
+        return from_arrays(self.schema, last.X[last.rank == 0], last.front)
+
+
+@dataclass(frozen=True)
+class _Gauge:
+    """The last parallel axis, on which the surface is the middle."""
+
+    name: str
+    ends: tuple[float, float]
+    labels: tuple[str, str, str]
+
+
+_NORM = _Gauge("Lₚ norm", (0.5, 1.5), ("≤ 0.5", "1", "≥ 1.5"))
+_GAP = _Gauge("Gap to surface", (-0.1, 0.1), ("≤ −10%", "0", "≥ 10%"))
+
+
 def titles(schema: Schema) -> list[str]:
     return [f"{goal.name} ({goal.unit})" if goal.unit else goal.name for goal in schema.objectives]
 
 
-def playback(
-    schema: Schema, generations: list[Generation], total: int, axes: list[int], backdrop: Backdrop | None = None
-) -> tuple[list[Figure], list[Frame]]:
+def playback(search: Search, view: View) -> tuple[list[Figure], list[Frame]]:
     """Two figures and their frames. With no generations, the empty figures with only the backdrop."""
-    n_obj, signs = len(schema.objectives), schema.signs
-    room = min(MOST_DRAWN, max((len(generation.F) for generation in generations), default=0))
-    stride = 1 + len(generations) * room * (n_obj + 5) // MOST_NUMBERS
-    generations = generations[:-1:stride] + generations[-1:]
-    behind = np.empty((0, n_obj)) if backdrop is None else _some(backdrop.F, 1000)
-    ranges = [np.sort(r * signs[:, None]) for r in steady_ranges(generations, behind)]
-    first = ranges[0] if ranges else space.extent(behind * signs)
+    film = _Film(search, view)
+    return [film.scatter(), film.parallel()], film.frames()
 
-    nothing, names = np.empty((0, len(axes))), titles(schema)
-    unused = {"showlegend": bool(generations)}
-    hover = space.hover([names[i] for i in axes])
-    traces = [
-        {**space.surface(space.surface_points(None, axes), space.surface_name(n_obj, len(axes))), **unused},
-        space.dots(nothing, "Solutions", style.SOLUTION, hovertemplate=hover + "<extra></extra>", **unused),
-        space.dots(nothing, "Beaten or infeasible", style.FAINT, 5, hoverinfo="skip", showlegend=False),
-        space.dots(
-            (behind * signs)[:, axes],
-            backdrop.name if backdrop else "",
-            style.REFERENCE,
-            3 if len(behind) > 300 else 5,
+
+class _Film:
+    """Everything here is drawn at its *place*: in the user's signs, and on a logarithmic scale where asked."""
+
+    def __init__(self, search: Search, view: View) -> None:
+        self.search, self.view, self.shown = search, view, list(view.axes)
+        self.table, self.signs = search.latest().with_logs(view.logs), search.schema.signs
+        self.axes = [Axis(self.table, column.name) for column in self.table.objectives]
+        every, n_obj = list(search.generations), len(self.axes)
+        self.room = min(MOST_DRAWN, max((len(generation.F) for generation in every), default=0))
+        stride = 1 + len(every) * self.room * (n_obj + 5) // MOST_NUMBERS
+        self.generations = every[:-1:stride] + every[-1:]
+        self.behind = self.placed(np.empty((0, n_obj)) if view.backdrop is None else _some(view.backdrop.F, 1000))
+        clouds = [g.front if g.geometry else g.F[np.isfinite(g.violation)] for g in self.generations]
+        self.ranges = pacing.steady_ranges([self.placed(cloud) for cloud in clouds], self.behind)
+        self.first = self.ranges[0] if self.ranges else space.extent(self.behind)
+        self._ticks = lru_cache(maxsize=None)(lambda goal, low, high: self.axes[goal].ticks(7, (low, high)))
+
+    def placed(self, F: Floats) -> Floats:
+        return np.column_stack([axis.place(values) for axis, values in zip(self.axes, (F * self.signs).T, strict=True)])
+
+    @cached_property
+    def fitted(self) -> list[space.Trace]:
+        """The result's surface, as Decide draws it."""
+        if self.search.result is None:
+            return []
+        return surfaces.surface_traces(self.table.surface, self.shown, self.signs, self.view.single)
+
+    def scatter(self) -> Figure:
+        nothing, backdrop = np.empty((0, len(self.shown))), self.view.backdrop
+        names = [self.axes[goal].title for goal in self.shown]
+        hover = {"hoverinfo": "skip"} if self.view.logs else {"hovertemplate": space.hover(names) + "<extra></extra>"}
+        name = space.surface_name(len(self.axes), len(self.shown))
+        if not self.search.in_batches:
+            name += " used by the search"
+        size = 3 if len(self.behind) > 300 else 5
+        traces = [
+            *({"type": trace["type"], "visible": False} for trace in self.fitted),
+            {**space.surface(space.surface_points(None, self.shown), name), "visible": False},
+            space.dots(nothing, "Solutions", style.SOLUTION, showlegend=bool(self.generations), **hover),
+            space.dots(nothing, "Beaten or infeasible", style.FAINT, 5, hoverinfo="skip", showlegend=False),
+        ]
+        if backdrop:
+            traces.append(
+                space.dots(self.behind[:, self.shown], backdrop.name, style.REFERENCE, size, hoverinfo="skip")
+            )
+        ranges, signs = self.first[self.shown], self.signs[self.shown]
+        return space.space_figure("The front and its fitted surface", traces, names, ranges, signs)
+
+    def parallel(self) -> Figure:
+        n_obj, backdrop = len(self.axes), self.view.backdrop
+        scales, no_lines = np.vstack([self.first, _NORM.ends]), np.empty((0, n_obj + 1))
+        preview, colour, name = no_lines, style.SOLUTION, "Solutions"
+        if backdrop and not self.generations:
+            few = _some(self.behind, 120)
+            preview, colour, name = np.column_stack([few, np.full(len(few), np.nan)]), style.REFERENCE, backdrop.name
+        mark = space.dots(
+            np.array([[n_obj, 0.5]]),
+            "",
+            style.SURFACE,
+            11,
             hoverinfo="skip",
-            showlegend=bool(backdrop),
-        ),
-    ]
-    scatter = space.space_figure("The front and its fitted surface", traces, [names[i] for i in axes], first[axes])
-
-    scales, no_lines = np.vstack([first, _NORM_RANGE]), np.empty((0, n_obj + 1))
-    few = _some(behind, 120) * signs
-    preview = no_lines if generations else np.column_stack([few, np.full(len(few), np.nan)])
-    mark = space.dots(
-        np.array([[n_obj, 0.5]]),
-        "",
-        style.SURFACE,
-        11,
-        mode="markers+text",
-        text=[" 1"],
-        textposition="middle right",
-        hoverinfo="skip",
-        showlegend=False,
-        cliponaxis=False,
-        marker={"symbol": "diamond"},
-    )
-    colour, name = (style.SOLUTION, "Solutions") if generations or not backdrop else (style.REFERENCE, backdrop.name)
-    parallel = lines.lines_figure(
-        "Parallel coordinates: one line per solution",
-        [
-            lines.polylines(preview, scales, name, colour, room, opacity=0.65 if room < 150 else 0.5),
+            showlegend=False,
+            marker={"symbol": "diamond"},
+        )
+        traces = [
+            lines.polylines(preview, scales, name, colour, self.room, opacity=0.65 if self.room < 150 else 0.5),
             lines.polylines(no_lines, scales, "Centre line of the surface", style.SURFACE, 1, width=3.5, dash="dash"),
             mark,
-        ],
-        [*names, "Lₚ norm"],
-        _ends(first),
-    )
-    frames = [_frame(g, signs, r, axes, total) for g, r in zip(generations, ranges, strict=True)]
-    return [scatter, parallel], frames
+            lines.tick_labels(self.ticks(self.first, _NORM)),
+        ]
+        description = "Parallel coordinates: one line per solution"
+        return lines.lines_figure(description, traces, self.titles(_NORM), self.ends(self.first, _NORM))
+
+    def titles(self, gauge: _Gauge) -> list[str]:
+        return [*(axis.title for axis in self.axes), gauge.name]
+
+    def ends(self, ranges: Floats, gauge: _Gauge) -> list[str]:
+        values = np.array([axis.value(ends) for axis, ends in zip(self.axes, ranges, strict=True)])
+        return [*lines.end_labels(values, [bool(axis.scale) for axis in self.axes]), gauge.labels[0], gauge.labels[2]]
+
+    def ticks(self, ranges: Floats, gauge: _Gauge) -> list[list[tuple[float, str]]]:
+        """Each parallel axis's ticks, at heights from 0 to 1."""
+        goals = [
+            [((place - low) / (high - low), words) for place, words in self._ticks(goal, low, high)]
+            if high - low > 1e-12 * abs(high)
+            else []
+            for goal, (low, high) in enumerate(ranges.tolist())
+        ]
+        return [*goals, [(0.5, gauge.labels[1])]]
+
+    def frames(self) -> list[Frame]:
+        times = pacing.dwell_times(self.generations).round(4).tolist()
+        return [
+            replace(self.frame(generation, ranges), dwell=dwell)
+            for generation, ranges, dwell in zip(self.generations, self.ranges, times, strict=True)
+        ]
+
+    def frame(self, generation: Generation, ranges: Floats) -> Frame:
+        F, others = (_some(generation.F[rows], MOST_DRAWN) for rows in (generation.rank == 0, generation.rank > 0))
+        is_result = self.search.result is not None and generation is self.generations[-1]
+        fit = self.result_fit(F) if is_result else self.search_fit(generation, F, ranges)
+        front, scales, detail = self.placed(F), np.vstack([ranges, fit.gauge.ends]), fit.detail
+        if len(front) < len(generation.front):
+            detail += f" {len(front)} of {len(generation.front):,} solutions are drawn."
+        low, high = np.array([style.padded(*ends) for ends in ranges[self.shown]]).T
+        if outside := int((~((low <= front[:, self.shown]) & (front[:, self.shown] <= high)).all(axis=1)).sum()):
+            detail += f" {counted(outside, 'solution')} off the chart."
+
+        clouds = [space.coordinates(cloud[:, self.shown]) for cloud in (front, self.placed(others))]
+        ticks = [self.axes[goal].own_ticks(span=tuple(ranges[goal])) for goal in self.shown]
+        scatter = {"data": [*fit.traces, *clouds], "layout": space.ranged(ranges[self.shown], ticks=ticks)}
+        rows = (np.column_stack([front, fit.readings]), np.append(fit.centre, np.mean(fit.gauge.ends))[None])
+        parallel: Figure = {
+            "data": [
+                {"text": self.ends(ranges, fit.gauge)},
+                *({"y": lines.heights(values, scales)} for values in rows),
+                {},
+                lines.tick_places(self.ticks(ranges, fit.gauge)),
+            ]
+        }
+        if fit.gauge is not _NORM:
+            parallel["layout"] = lines.named(self.titles(fit.gauge))
+        label = f"{'Batch' if self.search.in_batches else 'Generation'} {generation.number:,} of {self.search.total:,}"
+        return Frame(label, fit.caption, detail, [scatter, parallel])
+
+    def no_fit(self, caption: str, detail: str, count: int) -> "_Fit":
+        hidden: list[dict[str, Any]] = [{} for _ in range(len(self.fitted) + 1)]
+        return _Fit(caption, detail, hidden, _NORM, np.full(count, np.nan), np.full(len(self.axes), np.nan))
+
+    def search_fit(self, generation: Generation, F: Floats, ranges: Floats) -> "_Fit":
+        geometry = generation.geometry
+        if geometry is None:
+            return self.no_fit("Nothing feasible yet.", "The grey points break a constraint.", len(F))
+        if self.search.in_batches and (geometry.fallback or len(F) <= len(self.axes) + 1):
+            return self.no_fit(f"{counted(len(F), 'best trade-off')} so far.", "That is too few for a surface.", len(F))
+        p = f"p = {geometry.p:.2f} ({shape_of(geometry.p)})"
+        caption = f"The nearest single-p surface has {p}." if self.search.in_batches else f"The search used {p}."
+        detail = f"It misses the solutions by {off_by(_error(generation, geometry))}."
+        if geometry.fallback:
+            detail = "That is a stand-in, since these solutions give no usable p."
+        points = np.tile(geometry.ideal, (len(space.surface_points(None, self.shown)), 1))
+        points[:, self.shown] = space.surface_points(geometry, self.shown)
+        # What a logarithmic axis has no place for lies beyond its better end.
+        places = self.placed(points)
+        places = np.where(np.isnan(places), np.where(self.signs > 0, ranges[:, 0] - 1, ranges[:, 1] + 1), places)
+        traces = [*({} for _ in self.fitted), {**space.coordinates(places[:, self.shown]), "visible": True}]
+        centre = geometry.ideal + geometry.scale * len(self.axes) ** (-1 / geometry.p)
+        return _Fit(caption, detail, traces, _NORM, geometry.norms(F), self.placed(centre[None])[0])
+
+    def result_fit(self, F: Floats) -> "_Fit":
+        surface, names = self.table.surface, [self.axes[goal].name for goal in self.shown]
+        caption, detail = "The result.", shape_sentence(self.table, names, self.view.single)
+        if surface is None or not surface.fits:
+            return self.no_fit(caption, detail, len(F))
+        traces = [*({**trace, "visible": True} for trace in self.fitted), {}]
+        costs, single, frame = self.placed(F) * self.signs, surface.single, surface.frame
+        if self.view.single or surface.p is not None:
+            centre = frame.best - single.gaps(frame.best[None], frame.ranges) * frame.ranges
+            return _Fit(caption, detail, traces, _NORM, single.norms(costs), centre * self.signs)
+        return _Fit(caption, detail, traces, _GAP, surface.gaps(costs), surface.project(frame.best) * self.signs)
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """A frame's surface: in words, as patches to its traces, and as each solution's reading on the `gauge`."""
+
+    caption: str
+    detail: str
+    traces: list[space.Trace]
+    gauge: _Gauge
+    readings: Floats
+    centre: Floats
 
 
 def _some(F: Floats, most: int) -> Floats:
     return F if len(F) <= most else F[np.sort(np.random.default_rng(0).permutation(len(F))[:most])]
 
 
-def _ends(ranges: Floats) -> list[str]:
-    return [*lines.end_labels(ranges), f"≤ {_NORM_RANGE[0]}", f"≥ {_NORM_RANGE[1]}"]
-
-
-def _frame(generation: Generation, signs: Floats, ranges: Floats, axes: list[int], total: int) -> Frame:
-    front, others = (
-        _some(generation.F[rows] * signs, MOST_DRAWN) for rows in (generation.rank == 0, generation.rank > 0)
-    )
-    geometry = generation.geometry and generation.geometry.signed(signs)
-    scales = np.vstack([ranges, _NORM_RANGE])
-    if geometry is None:
-        caption, detail = "Nothing feasible yet.", "The grey points break a constraint."
-        solutions = centre = np.empty((0, len(scales)))
-    else:
-        verdict = verdict_of(generation)
-        caption = f"p = {geometry.p:.2f}: {verdict.shape}."
-        detail = verdict.sentence
-        if verdict.bad:
-            detail += " That is about the picture, not the solutions."
-        solutions = np.column_stack([front, geometry.norms(front)])
-        centre = np.append(geometry.ideal + geometry.scale * len(signs) ** (-1 / geometry.p), 1)[None]
-        if len(front) < len(generation.front):
-            detail += f" {len(front)} of {len(generation.front):,} solutions are drawn."
-        low, high = np.array([style.padded(*ends) for ends in ranges[axes]]).T
-        if outside := int(((front[:, axes] < low) | (front[:, axes] > high)).any(axis=1).sum()):
-            detail += f" {counted(outside, 'solution')} off the chart."
-    clouds = (space.surface_points(geometry, axes), front[:, axes], others[:, axes])
-    patches: list[Figure] = [
-        {"data": [space.coordinates(cloud) for cloud in clouds], "layout": space.ranged(ranges[axes])},
-        {"data": [{"text": _ends(ranges)}, *({"y": lines.heights(rows, scales)} for rows in (solutions, centre))]},
-    ]
-    return Frame(f"Generation {generation.number:,} of {total:,}", caption, detail, patches)
-
-
-def verdict_of(generation: Generation) -> Verdict:
-    if generation not in _verdicts:
-        assert generation.geometry is not None
-        _verdicts[generation] = judge(generation.front, generation.geometry)
-    return _verdicts[generation]
-
-
-def steady_ranges(generations: list[Generation], always: Floats) -> list[Floats]:
-    """Axis ranges that hold still, and glide inwards only once the search has left most of them empty.
-
-    They never widen: each covers what all later generations need, a stray point here and there aside.
-    """
-    if not generations:
-        return []
-    needs = []
-    for generation in generations:
-        F = generation.front if generation.geometry else generation.F[np.isfinite(generation.violation)]
-        needs.append(space.extent(F, always) if len(F) else np.full((F.shape[1], 2), np.nan))
-    known = [need for need in needs if not np.isnan(need).any()] or [space.extent(always)]
-    wanted = np.array([known[0] if np.isnan(need).any() else need for need in needs])
-    edged = np.pad(wanted, ((4, 4), (0, 0), (0, 0)), mode="edge")
-    calm = np.median(np.lib.stride_tricks.sliding_window_view(edged, 9, axis=0), axis=-1)
-    lows = np.minimum.accumulate(calm[::-1, :, 0])[::-1]
-    highs = np.maximum.accumulate(calm[::-1, :, 1])[::-1]
-
-    goal = shown = np.column_stack([lows[0], highs[0]])
-    ranges = []
-    for place, (low, high) in enumerate(zip(lows, highs, strict=True)):
-        settled = (high - low) < 1.1 * (highs[-1] - lows[-1])
-        if ((high - low) < np.where(settled, 0.87, 0.55) * (goal[:, 1] - goal[:, 0])).any():
-            goal = np.column_stack([low, high])
-        near = np.abs(shown - goal).max(axis=1) <= 0.01 * (goal[:, 1] - goal[:, 0])
-        shown = goal if near.all() or place == len(lows) - 1 else goal + 0.6 * (shown - goal)
-        ranges.append(shown)
-    return ranges
+def _error(generation: Generation, geometry: Geometry) -> float:
+    if generation not in _errors:
+        front = generation.front
+        _errors[generation] = root_mean_square(geometry.gaps(_some(front, 100), np.ptp(front, axis=0), halvings=13))
+    return _errors[generation]

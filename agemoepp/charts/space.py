@@ -1,5 +1,6 @@
 """Points and surfaces in objective space, in two or three dimensions alike."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -91,19 +92,21 @@ def mesh(points: Floats, corners: dict[str, Any], name: str, colour: str) -> Tra
 
 def surface_name(n_obj: int, shown: int) -> str:
     if n_obj > shown:
-        return "Envelope of the projected L<sub>p</sub> surface"
+        return "Envelope of the L<sub>p</sub> surface"
     return f"L<sub>p</sub> {'surface' if shown == 3 else 'curve'}"
 
 
-def ranged(ranges: Floats, titles: list[str] | None = None) -> dict[str, Any]:
-    """The part of a layout that fixes each axis's range, and title if given."""
+def ranged(ranges: Floats, titles: Sequence[str] = (), ticks: Sequence[dict[str, Any]] = ()) -> dict[str, Any]:
+    """The part of a layout that fixes each axis's range, and its title and tick settings if given."""
     axes: dict[str, Any] = {
         f"{name}axis": {"range": style.padded(*ends)} for name, ends in zip("xyz", ranges, strict=False)
     }
-    for settings, title in zip(axes.values(), titles or [], strict=False):
+    for settings, title in zip(axes.values(), titles, strict=False):
         settings["title"] = {"text": style.label(title, 24 if len(ranges) == 3 else 44, 3)}
-        if max(map(len, titles or [])) > 18:
+        if max(map(len, titles)) > 18:
             settings["title"]["font"] = {"size": 13}
+    for settings, own in zip(axes.values(), ticks, strict=False):
+        settings |= own
     return {"scene": axes} if len(ranges) == 3 else axes
 
 

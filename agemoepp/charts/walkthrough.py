@@ -6,10 +6,11 @@ from agemoepp.charts import space, style
 from agemoepp.charts.lecture import Specimen
 from agemoepp.charts.offline import Figure, Frame
 from agemoepp.core.arrays import Floats
-from agemoepp.core.front.fit import shape_of
+from agemoepp.core.front.fit import root_mean_square, shape_of
 from agemoepp.core.paper import diversity
 from agemoepp.core.paper.estimate import estimate_geometry, intercepts
 from agemoepp.core.paper.survival import select_survivors, survival_scores
+from agemoepp.decide.shape import off_by
 from agemoepp.text import counted, number
 
 _RULES = {
@@ -31,6 +32,7 @@ def selection_steps(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
     Z, none = geometry.normalise(F), np.empty((0, n_obj))
     plane, curved = space.unit_surface(1, shown), space.unit_surface(geometry.p, shown)
     ideal, scale, central = geometry.ideal, geometry.scale, geometry.normalise(geometry.central)
+    gaps = geometry.gaps(F[first], np.ptp(F[first], axis=0))
     raw_plane = ideal[:shown] + scale[:shown] * plane
     raw_ranges, unit_ranges = space.extent(F[:, :shown], raw_plane), space.extent(Z[:, :shown], plane)
 
@@ -124,7 +126,7 @@ def selection_steps(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         step(
             "Fit the surface.",
             f"The points of norm 1 for p = {geometry.p:.2f} form a {shape_of(geometry.p)} surface. "
-            f"The front's norms are about {geometry.residual:.0%} off 1.",
+            f"It misses the first front by {off_by(root_mean_square(gaps))}.",
             unit=True,
             mesh=curved,
             marks=central[None],

@@ -53,12 +53,12 @@ def _names(solutions: Solutions, members: list[Bools]) -> list[str]:
     """By where each lies in its most telling goals; or by ranges, where those words do not tell them all apart."""
     goals = solutions.objectives
     heights = np.where(solutions.signs > 0, solutions.regrets, 1 - solutions.regrets)
-    lows, middles, highs = np.stack([np.quantile(heights[rows], [0.1, 0.5, 0.9], axis=0) for rows in members], axis=1)
+    lows, middles, highs = np.stack([np.quantile(heights[rows], [0.05, 0.5, 0.95], axis=0) for rows in members], axis=1)
     telling = np.ptp(middles, axis=0) > 0.2
     names = []
     for low, middle, high in zip(lows, middles, highs, strict=True):
         words = np.select(
-            [(high < 0.5) & (middle < 0.33), (low > 0.5) & (middle > 0.67), (low > 0.15) & (high < 0.85)],
+            [(high < 0.5) & (middle < 0.33), (low > 0.5) & (middle > 0.67), (low > 0.22) & (high < 0.78)],
             ["low", "high", "medium"],
             "",
         )

@@ -42,6 +42,9 @@ def test_the_lecture(page, server):
     assert "view=draw" in page.url
     slider.fill("3")
     expect(caption).to_contain_text("3 picks so far")
+    step(page, "Beyond one p")
+    slider.fill("2")
+    expect(caption).to_contain_text("2 pieces.")
 
 
 @pytest.mark.no_webgl

@@ -1,4 +1,4 @@
-"""The Geometry page: which front, and which of the four demonstrations."""
+"""The Geometry page: which front, and which of the five demonstrations."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -7,32 +7,40 @@ import numpy as np
 import streamlit as st
 
 from agemoepp.api.optimizing import optimize
-from agemoepp.charts import lecture, walkthrough
+from agemoepp.charts import lecture, refining, walkthrough
 from agemoepp.charts.offline import Show
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import Generation
 from agemoepp.errors import InputError
 from agemoepp.problems import fronts
-from agemoepp.problems.catalogue import CatalogueProblem
+from agemoepp.problems.base import Problem
+from agemoepp.problems.loading import load_problem
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import reading
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.ui import server, shell, stored, visitor
 from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
 
-#: The five shapes of the paper's Figure 1.
+#: The five shapes of the paper's Figure 1, and a front from engineering.
 _SCENES = {
     "concave": "dtlz2",
     "linear": "dtlz1",
     "convex": "convex_dtlz2",
     "disconnected": "dtlz7",
     "degenerate": "dtlz5",
+    "crash": "crashworthiness",
 }
-_SOURCES = {"sampled": "Sampled", **{scene: scene.capitalize() for scene in _SCENES}, "run": "Your runs"}
+_SOURCES = {
+    "sampled": "Sampled",
+    **{scene: scene.capitalize() for scene in _SCENES},
+    "crash": "Car crash",
+    "run": "Your runs",
+}
 _VIEWS = {
     "bend": "Bend the surface",
     "steps": "Step through a selection",
     "error": "Fit error",
+    "refine": "Beyond one p",
     "draw": "Diversity draw",
 }
 _MOST_POINTS = 1000
@@ -40,14 +48,15 @@ _HELP = (
     "The **front** holds the solutions that nothing beats in every objective. After **normalising**, its best "
     "values (the **ideal point**) are at 0 and its ends at 1. The **Lₚ norm** of a point is (|f₁|ᵖ + |f₂|ᵖ + …)^(1/p), "
     "and the surface holds the points of norm 1. **Proximity** is one over the norm; **diversity** is the distance "
-    "to the nearest solution already kept."
+    "to the nearest solution already kept. A solution's **gap** is how far it must move along the diagonal to reach "
+    "the surface, as a share of the front's ranges."
 )
 
 
-def _in_address(name: str, titles: dict[str, str]) -> str:
+def _in_address(name: str, titles: dict[str, str], default: str) -> str:
     """A choice that lives in the page's address, so that each scene and view has its own."""
     value = st.query_params.get(name, "")
-    value = value if value in titles else next(iter(titles))
+    value = value if value in titles else default
     on_change = shell.bound(f"geometry_{name}", value, lambda chosen: st.query_params.update({name: chosen}))
     st.segmented_control(
         name.capitalize(),
@@ -62,7 +71,8 @@ def _in_address(name: str, titles: dict[str, str]) -> str:
 
 def controls() -> tuple[str, lecture.Specimen | None]:
     with shell.row(horizontal_alignment="distribute"):
-        view, scene = _in_address("view", _VIEWS), _in_address("scene", _SOURCES)
+        view = _in_address("view", _VIEWS, "bend")
+        scene = _in_address("scene", _SOURCES, "crash" if view == "refine" else "sampled")
     with shell.row(gap="medium"):
         if scene == "sampled":
             p = st.slider("True p", 0.3, 6.0, 2.0, 0.05, help=_HELP)
@@ -74,15 +84,19 @@ def controls() -> tuple[str, lecture.Specimen | None]:
         if scene == "run":
             return view, _stored(view)
         problem, history = _scene(scene)
-        st.markdown(f"**{problem.schema.name}.** {problem.schema.description}", help=_HELP, width="stretch")
+        st.markdown(f"**{problem.schema.name}.** {problem.schema.description}", help=_HELP, width=800)
         return view, _from_history(problem.schema.name, history, problem.schema, view)
 
 
 @lru_cache
-def _scene(scene: str) -> tuple[CatalogueProblem, list[Generation]]:
-    problem = CatalogueProblem(_SCENES[scene])
+def _scene(scene: str) -> tuple[Problem, list[Generation]]:
+    problem = load_problem(_SCENES[scene])
     with st.spinner("Running the search…"):
-        return problem, optimize(problem).history
+        result = optimize(problem)
+    # As in a stored run, the last generation is the result.
+    none = np.zeros(len(result.F), dtype=np.int64)
+    last = replace(result.history[-1], X=np.asarray(result.X), F=result.F, violation=none.astype(float), rank=none)
+    return problem, [*result.history[:-1], last]
 
 
 def _stored(view: str) -> lecture.Specimen | None:
@@ -141,6 +155,9 @@ def demonstration(view: str, specimen: lecture.Specimen) -> None:
         show = Show(
             figures, height, frames=frames, start=lecture.nearest_exponent(specimen.fitted.p), slider="p", rate=8
         )
+    elif view == "refine":
+        figures, frames = refining.refining(specimen)
+        show = Show(figures, height, [1.7, 1], frames, start=0, slider="Step", rate=0.3)
     elif view == "steps":
         figures, frames = walkthrough.selection_steps(specimen)
         show = Show(figures, height, frames=frames, start=0, slider="Step", rate=0.25)

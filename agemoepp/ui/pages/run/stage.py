@@ -8,17 +8,18 @@ from functools import lru_cache
 import streamlit as st
 
 from agemoepp.charts import playback, progress
-from agemoepp.charts.offline import Figure, Frame, Show
+from agemoepp.charts.offline import Figure, Show
 from agemoepp.core.engine import Generation
 from agemoepp.core.front.indicators import Yardstick
+from agemoepp.core.front.scales import long_tailed
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.runs import reading
 from agemoepp.runs.store import Run
-from agemoepp.text import counted
-from agemoepp.ui import shell, status
+from agemoepp.text import counted, listing
+from agemoepp.ui import shell, status, stored
 from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
 
 _HEIGHT = "max(340px, 100vh - 315px)"
@@ -26,7 +27,7 @@ _P_HELP = (
     "The **front** is the set of best trade-offs: no solution on it can be improved in one objective without "
     "losing in another. AGE-MOEA++ fits the surface |f₁|ᵖ + |f₂|ᵖ + … = 1 to it. **p** below 1 is convex "
     "(compromises are cheap), 1 is flat, and above 1 is concave (2 is a sphere). A solution's **Lₚ norm** is 1 "
-    "when it lies on that surface."
+    "when it lies on that surface. The result gets a closer surface where one p does not describe it."
 )
 _CURVES_HELP = (
     "**IGD** is the mean distance from the true front to the nearest solution: it sees both gaps and lag. "
@@ -40,11 +41,12 @@ def stage(run: Run | None, problem: Problem | None) -> None:
     if run is None and problem is None:
         return
     schema, source = (problem.schema, problem.source) if run is None and problem else _origin(run)
-    n_obj, truth = len(schema.objectives), _truth(source)
+    truth = _truth(source)
     st.caption(
         shell.plain(textwrap.shorten(schema.description or f"{schema.name}: {schema.size}.", 330, placeholder="…")),
         help=_P_HELP,
     )
+    search = _search(run) if run else playback.Search(schema)
     with shell.row():
         if run is None:
             st.markdown("Press **Run** to search for the best trade-offs.", width="stretch")
@@ -52,39 +54,64 @@ def stage(run: Run | None, problem: Problem | None) -> None:
             status.progress(run)
         else:
             _summary(run)
-        parent = status.parent_of(run) if run else None
-        earlier = _earlier(parent)
-        backdrop = earlier or (
-            truth if run is None or (truth and st.toggle("True front", help="The best any search can reach.")) else None
-        )
-        axes = _axes(schema)
+        backdrop = _earlier(status.parent_of(run)) if run else truth
+        if backdrop is None and truth and st.toggle("True front", help="The best any search can reach."):
+            backdrop = truth
+        view = _view(search, backdrop) if len(schema.objectives) > 1 else None
     with st.container():
         webgl_notice()
         if run is not None:
             status.notices(run)
-    generations = tuple(reading.shown_history(run)) if run else ()
-    if n_obj < 2:
+    show = None
+    if view is None:
         st.info("With one objective there is no trade-off to draw. The best solution is on the Decide page.")
     else:
-        last = reading.search_of(run).start + status.total(run) if run else 0
-        figures, frames = _playback(schema, generations, last, axes, backdrop)
-        fresh = run is not None and st.session_state.get("autoplay") == run.id
-        show = Show(
-            figures,
-            _HEIGHT,
-            [1.1, 1],
-            frames,
-            run.id if run else "",
-            0 if fresh else -1,
-            fresh,
-            bool(run and run.active),
-        )
+        show = _show(run, search, view)
         board("playback", show)
-    if run is not None and any(generation.geometry for generation in generations):
-        _curves(run, generations, truth, source)
-        if n_obj > 1 and not run.active:
+    if run is not None:
+        _below(run, search, show, truth)
+
+
+def _search(run: Run) -> playback.Search:
+    spec, generations = reading.search_of(run), tuple(reading.shown_history(run))
+    has_result = not run.active and bool(generations) and generations[-1].geometry is not None
+    result = reading.solutions(run) if has_result else None
+    total, in_batches = spec.start + status.total(run), spec.settings.budget is not None
+    return playback.Search(spec.problem, generations, total, result, in_batches)
+
+
+def _view(search: playback.Search, backdrop: playback.Backdrop | None) -> playback.View:
+    """Each switch appears only where it would change something."""
+    table, logs, single = search.latest(), (), False
+    tails = tuple(column.name for column in table.objectives if long_tailed(table.values(column.name)))
+    about = f"A few values of {shell.plain(listing(tails))} dwarf the rest. This shows equal ratios as equal steps."
+    if tails and st.toggle("Log axes", key="run-logs", help=about):
+        logs = tails
+    surface = table.with_logs(logs).surface if search.result is not None else None
+    if surface is not None and surface.fits and surface.p is None:
+        about = "Shows the result under the nearest surface with a single exponent p, in place of the closer one."
+        single = st.toggle("One p", key="run-single", help=about)
+    return playback.View(_axes(search.schema), backdrop, logs, single)
+
+
+def _show(run: Run | None, search: playback.Search, view: playback.View) -> Show:
+    figures, frames = _playback(search, view)
+    show = Show(figures, _HEIGHT, [1.1, 1], frames, slider="Batch" if search.in_batches else "Generation")
+    if run is None:
+        return show
+    fresh = st.session_state.get("autoplay") == run.id
+    return replace(show, identity=run.id, start=0 if fresh else -1, autoplay=fresh, live=run.active)
+
+
+def _below(run: Run, search: playback.Search, show: Show | None, truth: playback.Backdrop | None) -> None:
+    has_front = any(generation.geometry for generation in search.generations)
+    if has_front:
+        _curves(run, search, truth, reading.search_of(run).source)
+    with shell.row():
+        if has_front and show is not None and not run.active:
             offline = replace(show, height="calc(100vh - 190px)", start=0, autoplay=True, large=True)
             download_for_slides("Download this playback", run.name, offline)
+        stored.evaluations_button(run)
 
 
 def _origin(run: Run | None) -> tuple[Schema, Source]:
@@ -103,8 +130,7 @@ def _summary(run: Run) -> None:
         )
         if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right"):
             shell.open_run("decide", run.id)
-    if status.can_continue(run):
-        st.button("Run 100 more generations", on_click=shell.callback(status.continue_run), args=(run.id,))
+    status.go_on(run)
     if parent := status.parent_of(run):
         st.button(
             "Back to the earlier run",
@@ -120,9 +146,7 @@ def _axes(schema: Schema) -> tuple[int, ...]:
     if len(names) <= count:
         return tuple(range(len(names)))
     with st.popover("Axes", icon=":material/view_in_ar:"):
-        st.caption(
-            f"The left chart shows {count} of the {len(names)} objectives, so they lie under the surface's envelope."
-        )
+        st.caption(f"The left chart shows {count} of the {len(names)} objectives.")
         picked = [
             st.selectbox(letter, range(len(names)), place, names.__getitem__, key=f"axis-{letter}-{len(names)}")
             for place, letter in enumerate("XYZ"[:count])
@@ -148,18 +172,10 @@ def _backdrop(generation: Generation) -> playback.Backdrop:
     return playback.Backdrop("Earlier run", generation.front)
 
 
-@lru_cache(maxsize=12)
-def _playback(
-    schema: Schema,
-    generations: tuple[Generation, ...],
-    total: int,
-    axes: tuple[int, ...],
-    backdrop: playback.Backdrop | None,
-) -> tuple[list[Figure], list[Frame]]:
-    return playback.playback(schema, list(generations), total, list(axes), backdrop)
+_playback = lru_cache(maxsize=12)(playback.playback)
 
 
-def _curves(run: Run, generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source) -> None:
+def _curves(run: Run, search: playback.Search, truth: playback.Backdrop | None, source: Source) -> None:
     if run.active and run.seconds < 3:
         return  # it is about to end, and the first frames should not wait for these
     if truth is not None:
@@ -175,13 +191,13 @@ def _curves(run: Run, generations: tuple[Generation, ...], truth: playback.Backd
             "Hypervolume is scaled to the last front."
         )
     st.caption(words, help=_CURVES_HELP)
-    board("curves", Show(_measured(generations, truth, source), "230px"))
+    board("curves", Show(_measured(search, truth, source), "230px"))
 
 
 @lru_cache(maxsize=16)
-def _measured(generations: tuple[Generation, ...], truth: playback.Backdrop | None, source: Source) -> list[Figure]:
+def _measured(search: playback.Search, truth: playback.Backdrop | None, source: Source) -> list[Figure]:
     if truth is not None:
         yardstick = Yardstick(truth.F, rescale=not from_source(source).same_units)
     else:
-        yardstick = Yardstick(next(g.front for g in reversed(generations) if g.geometry), rescale=True)
-    return progress.curves(list(generations), yardstick, truth is not None)
+        yardstick = Yardstick(next(g.front for g in reversed(search.generations) if g.geometry), rescale=True)
+    return progress.curves(search, yardstick, truth is not None)
