@@ -14,7 +14,7 @@ from agemoepp.decide.tastes import CROWD, Tastes, crowd
 #: How often a person names the option that they like less, however clear the case.
 _SLIPS = 0.08
 #: Differences in loss of about this size are hard to tell. A loss of 1 lies between a person's best and median.
-_BLUR = 0.08
+_BLUR = 0.05
 #: Up to this many answers, none is overruled: there are too few others to show that it was a slip.
 _TRUSTED = 5
 _SAMPLE, _BLOCK = 96, 4096

@@ -63,13 +63,19 @@ def _character(names: list[str], Z: Floats, row: int) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def twin_distance(options: int) -> float:
+    """Among this many options, two are near twins if no goal differs by more than this share of its range."""
+    return 0.05 if options > _FEW else 0.0
+
+
 def runners_up(solutions: Solutions, order: Ints, count: int) -> list[int]:
-    """The first `count` of a ranking, passing over any that is within 5 % of an earlier one in every goal."""
+    """The first `count` of a ranking, passing over near twins of earlier ones."""
     rest, found = order[solutions.complete[order]], []
     while len(rest) and len(found) < count:
         found.append(int(rest[0]))
-        apart = np.abs(solutions.regrets[rest] - solutions.regrets[rest[0]]).max(axis=1) > 0.05
-        rest = rest[apart] if len(order) > _FEW else rest[1:]
+        rest = rest[
+            np.abs(solutions.regrets[rest] - solutions.regrets[rest[0]]).max(axis=1) > twin_distance(len(order))
+        ]
     return found
 
 

@@ -104,6 +104,10 @@ class Interview:
 
 
 def lesson(belief: Belief) -> str:
+    return f"In your answers, {priorities(belief)}."
+
+
+def priorities(belief: Belief) -> str:
     """What the answers say about the goals, each taken over its whole range in the table."""
     table = belief.solutions
     names = np.array([shortened(column.parts[0], 40) for column in table.objectives])[table.extent[1] > 0]
@@ -111,11 +115,11 @@ def lesson(belief: Belief) -> str:
     order = np.argsort(-shares, kind="stable")
     most = [str(names[goal]) for goal in order[:3] if shares[goal] > max(1.2, 0.8 * shares.max())]
     least = [str(names[goal]) for goal in order[::-1][:3] if shares[goal] < min(0.75, 1.3 * shares.min())]
-    if most and least:
-        return f"You seem to care most about {listing(most)}, and least about {listing(least)}."
-    if most or least:
-        return f"You seem to care {'most' if most else 'least'} about {listing(most or least)}."
-    return "No goal stands out: you seem to care about them all."
+    if not most and not least:
+        return "no goal stands out"
+    named = most or least
+    words = f"{listing(named)} {'counts' if len(named) == 1 else 'count'} {'most' if most else 'least'}"
+    return f"{words}, and {listing(least)} least" if most and least else words
 
 
 def doubts(belief: Belief) -> str:

@@ -20,23 +20,50 @@ from agemoepp.errors import InputError
 class MethodInfo:
     title: str
     when: str
+    how: str
     weighted: bool = False
 
 
 METHODS: dict[Method, MethodInfo] = {
-    "answers": MethodInfo("Your answers", "Use it when you know what you like on seeing it."),
-    "balanced": MethodInfo("Balanced compromise", "Use it when no goal matters more than another."),
+    "answers": MethodInfo(
+        "Your answers",
+        "Use it when you know what you like on seeing it.",
+        "Thousands of simulated people, each with their own priorities, count by how well they explain the answers. "
+        "Options rank by their mean loss to those people.",
+    ),
+    "balanced": MethodInfo(
+        "Balanced compromise",
+        "Use it when no goal matters more than another.",
+        "Options rank by how far they fall short of the centre of the best trade-offs.",
+    ),
     "weighted_sum": MethodInfo(
-        "Importance: weighted sum", "Use it when a gain in one goal can fully make up for a loss in another.", True
+        "Importance: weighted sum",
+        "Use it when a gain in one goal can fully make up for a loss in another.",
+        "Options rank by the weighted sum of their shortfalls from the best.",
+        weighted=True,
     ),
     "topsis": MethodInfo(
-        "Importance: TOPSIS", "Use it to be near the best and far from the worst in the goals that matter.", True
+        "Importance: TOPSIS",
+        "Use it to be near the best and far from the worst in the goals that matter.",
+        "Options rank by their weighted distance from the best, relative to that from the worst.",
+        weighted=True,
     ),
     "pseudo_weights": MethodInfo(
-        "Importance: pseudo-weights", "Use it to do well in each goal in proportion to its importance.", True
+        "Importance: pseudo-weights",
+        "Use it to do well in each goal in proportion to its importance.",
+        "Options rank by how closely each goal's share of their merit matches its weight.",
+        weighted=True,
     ),
-    "targets": MethodInfo("Target values", "Use it when you know the numbers you would like to reach."),
-    "knee": MethodInfo("Knee points", "Use it to find bargains, where any further gain costs much more elsewhere."),
+    "targets": MethodInfo(
+        "Target values",
+        "Use it when you know the numbers you would like to reach.",
+        "Options rank by their worst shortfall from the targets.",
+    ),
+    "knee": MethodInfo(
+        "Knee points",
+        "Use it to find bargains, where any further gain costs much more elsewhere.",
+        "Options rank by the sum of their shortfalls from the best; those that beat all their neighbours come first.",
+    ),
 }
 #: Robustness draws this many sets of weights, and looks at this many of the best-ranked solutions.
 DRAWS, CONTENDERS = 1000, 2000
@@ -79,7 +106,7 @@ def scorer(solutions: Solutions, preference: Preference) -> Callable[[Floats], F
         belief = learn(solutions, preference.answers)
         return lambda Z: belief.expected(Z[:, varies])
     if method == "targets":
-        targets = _target_regrets(solutions, preference)[varies]
+        targets = target_regrets(solutions, preference)[varies]
         return lambda Z: achievement(Z[:, varies], targets)
     if METHODS[method].weighted:
         weights = weights_of(solutions, preference)[0]
@@ -123,7 +150,7 @@ def achievement(Z: Floats, targets: Floats) -> Floats:
     return (Z - targets).max(axis=1) + 1e-6 * (Z - targets).sum(axis=1)
 
 
-def _target_regrets(solutions: Solutions, preference: Preference) -> Floats:
+def target_regrets(solutions: Solutions, preference: Preference) -> Floats:
     """A target that has no place on a logarithmic scale, such as 0, counts as the nearest value there is."""
     wanted = np.array([preference.targets.get(column.name, np.nan) for column in solutions.objectives])
     regrets = solutions.regrets_of(wanted)
@@ -160,15 +187,20 @@ def _knees(Z: Floats) -> tuple[Floats, str]:
     return penalty, "The first solution is the knee." if len(knees) == 1 else f"The first {len(knees)} are knees."
 
 
+def wobbles(count: int, goals: int) -> Floats:
+    """Factors that put each weight off by about 25 %. The draws are seeded."""
+    return np.random.default_rng(0).lognormal(0, 0.25, (count, goals))
+
+
 def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Floats:
-    """How often each of `order` comes first when each weight is off by about 25 %. The draws are seeded."""
+    """How often each of `order` comes first when the weights are a little off."""
     shares = np.zeros(len(order))
     rows = order[:CONTENDERS][solutions.complete[order[:CONTENDERS]]]
     Z = solutions.regrets[rows][:, solutions.extent[1] > 0]
     if not Z.size:
         shares[:1] = 1
         return shares
-    weights = weights_of(solutions, preference)[0] * np.random.default_rng(0).lognormal(0, 0.25, (DRAWS, Z.shape[1]))
+    weights = weights_of(solutions, preference)[0] * wobbles(DRAWS, Z.shape[1])
     penalty = weighted_penalty(preference.method, Z, weights / weights.sum(axis=1, keepdims=True))
     shares[: len(rows)] = np.bincount(np.round(penalty, 9).argmin(axis=0), minlength=len(rows)) / DRAWS
     return shares

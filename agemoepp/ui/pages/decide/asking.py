@@ -8,7 +8,7 @@ import streamlit as st
 from agemoepp.charts import style
 from agemoepp.decide import explain, questions
 from agemoepp.decide.answers import answer
-from agemoepp.decide.decision import Answer
+from agemoepp.decide.decision import MAX_ANSWERS, Answer
 from agemoepp.decide.questions import Interview
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import counted, shortened
@@ -39,14 +39,14 @@ def panel(desk: Desk) -> None:
         st.markdown("**That is enough.** More questions are unlikely to change the result much.")
     if desk.interview is not None and desk.decision.preference.in_effect == "answers":
         _findings(desk.solutions, desk.interview)
+    if desk.question is None and desk.interview and desk.interview.question and len(answers) < MAX_ANSWERS:
+        ask_on = shell.callback(lambda: setattr(memory_of(desk.run), "ask_on", True))
+        st.button("Ask me more", width="stretch", on_click=ask_on)
     if answers:
-        with shell.row(gap="small"):
+        with shell.row(gap="xsmall", horizontal_alignment="distribute"):
             undo, restart = (shell.callback(partial(_keep, desk, count)) for count in (len(answers) - 1, 0))
             st.button("Undo last answer", type="tertiary", icon=":material/undo:", on_click=undo)
             st.button("Start again", type="tertiary", icon=":material/restart_alt:", on_click=restart)
-            if desk.question is None and desk.interview and desk.interview.question and not memory_of(desk.run).ask_on:
-                ask_on = shell.callback(lambda: setattr(memory_of(desk.run), "ask_on", True))
-                st.button("Ask me more", type="tertiary", icon=":material/help:", on_click=ask_on)
 
 
 def _ask(desk: Desk, a: int, b: int) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from agemoepp.charts import comparison, selection
+from agemoepp.charts import comparison, parallel
 from agemoepp.charts.conflicts import conflict_figure
 from agemoepp.charts.offline import Show
 from agemoepp.decide import exchange, explain, shortlist
@@ -14,7 +14,7 @@ from agemoepp.decide.conflicts import conflicts
 from agemoepp.decide.decision import Pin
 from agemoepp.ui import shell
 from agemoepp.ui.board import board
-from agemoepp.ui.pages.decide import ranking
+from agemoepp.ui.pages.decide import ranking, trying
 from agemoepp.ui.pages.decide.desk import Desk
 
 _DETAILS = 10
@@ -37,34 +37,30 @@ def panel(desk: Desk) -> None:
         "**Which one will it be?**",
         help="Name your favourites, note why, and mark one as chosen. The report repeats your notes.",
     )
-    with shell.scrolling(len(pins) > 3):
+    with shell.scrolling(len(pins) > 4):
         for pin in pins:
-            key = partial(desk.key, pin.origin, str(pin.number))
-            with st.container(border=True):
-                st.text_input(
-                    "Name",
-                    max_chars=80,
-                    label_visibility="collapsed",
-                    **shell.bound(key("name"), pin.name, partial(_edit, desk, pin, "name")),
-                )
-                st.text_input(
-                    "Note",
-                    max_chars=2000,
-                    placeholder="Why this one?",
-                    label_visibility="collapsed",
-                    **shell.bound(key("note"), pin.note, partial(_edit, desk, pin, "note")),
-                )
-                with shell.row(horizontal_alignment="distribute"):
-                    st.checkbox("Chosen", **shell.bound(key("chosen"), pin.chosen, partial(_edit, desk, pin, "chosen")))
-                    st.button(
-                        "Remove",
-                        type="tertiary",
-                        key=key("remove"),
-                        on_click=shell.callback(_edit),
-                        args=(desk, pin, "removed", True),
-                    )
+            _card(desk, pin)
     if not pins:
         st.caption("The shortlist is empty.")
+
+
+def _card(desk: Desk, pin: Pin) -> None:
+    key = partial(desk.key, pin.origin, str(pin.number))
+
+    def bound(field: str) -> dict[str, Any]:
+        return shell.bound(key(field), getattr(pin, field), partial(_edit, desk, pin, field))
+
+    with st.container(border=True, gap="xsmall"):
+        with shell.row(wrap=False, gap="xsmall"):
+            st.text_input("Name", max_chars=80, label_visibility="collapsed", **bound("name"))
+            st.checkbox("Chosen", **bound("chosen"))
+        with shell.row(wrap=False, gap="xsmall"):
+            st.text_input(
+                "Note", max_chars=2000, placeholder="Why, or why not?", label_visibility="collapsed", **bound("note")
+            )
+            remove = shell.callback(partial(_edit, desk, pin, "removed", True))
+            st.button("Remove", type="tertiary", key=key("remove"), on_click=remove)
+        trying.try_button(desk, pin.values, pin.name, key())
 
 
 def results(desk: Desk) -> None:
@@ -75,7 +71,11 @@ def results(desk: Desk) -> None:
             "Pick them in steps 1 and 2, or start here:"
         )
         with shell.row():
-            st.button(f"Add the best {len(desk.finalists)}", on_click=shell.callback(desk.pin), args=(desk.finalists,))
+            st.button(
+                "Add the 3 ranked first",
+                on_click=shell.callback(desk.pin),
+                args=(explain.runners_up(table, desk.selected_in_order, 3),),
+            )
             st.button(
                 "Add 3 really different ones",
                 on_click=shell.callback(
@@ -104,7 +104,7 @@ def _side_by_side(desk: Desk) -> None:
         if pins and (count := len(shortlist.details(table))) > _DETAILS:
             with st.expander(f"All {count:,} variables and outputs"):
                 st.dataframe(shortlist.side_by_side(pins, table).iloc[len(table.objectives) :], row_height=28)
-    board("shortlist-chart", Show([selection.plain_lines(desk.scene)], "max(280px, 36vh)"))
+    board("shortlist-chart", Show([parallel.plain_lines(desk.scene)], "max(280px, 36vh)"))
 
 
 def _improvement(desk: Desk) -> None:

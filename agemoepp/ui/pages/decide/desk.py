@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from agemoepp.charts.selection import Scene
+from agemoepp.charts.scene import Scene
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide import explain, narrow, shortlist, showing
 from agemoepp.decide.decision import MAX_ANSWERS, Decision, Limit, Narrowing
@@ -62,6 +62,10 @@ class Desk:
     def step(self) -> str:
         return memory_of(self.run).step
 
+    @property
+    def noun(self) -> str:
+        return "option" if isinstance(self.run.spec, TableSpec) else "solution"
+
     @cached_property
     def decision(self) -> Decision:
         return self.latest()
@@ -114,7 +118,7 @@ class Desk:
 
     @cached_property
     def scene(self) -> Scene:
-        return Scene(self.solutions, self.decision, self.selected, self.ranking.order, self.earlier)
+        return Scene(self.solutions, self.decision, self.selected, self.ranking.order, self.earlier, self.question)
 
     def key(self, *parts: str) -> str:
         return "/".join([self.run.id[:8], *parts])

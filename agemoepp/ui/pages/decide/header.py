@@ -16,7 +16,6 @@ from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import shell, status, stored, visitor
-from agemoepp.ui.pages.decide import steps
 from agemoepp.ui.pages.decide.desk import STEPS, Desk, change, decision_of, memory_of
 
 
@@ -90,7 +89,8 @@ def _view(run: Run) -> Literal["front", "archive"] | int:
     titles: dict[Literal["front", "archive"] | int, str] = {"front": "Final front"}
     if (outcome := reading.outcome(run)) and len(outcome.archive) > len(outcome.front):
         titles["archive"] = f"Denser front ({len(outcome.archive):,})"
-    titles |= {frame.number: f"Generation {frame.number}" for frame in reversed(reading.history(run))}
+    step = run.spec.settings.step_name.capitalize()
+    titles |= {frame.number: f"{step} {frame.number}" for frame in reversed(reading.history(run))}
     view = decision_of(run).view if decision_of(run).view in titles else "front"
     st.selectbox(
         "Which solutions",
@@ -117,10 +117,7 @@ def selection_bar(desk: Desk) -> None:
         )
 
     with shell.row(key="selection", gap="xsmall"):
-        st.markdown(
-            f"**{count:,} of {len(desk.solutions):,}** {desk.solutions.frame.index.name}s",
-            width="content",
-        )
+        st.markdown(f"**{count:,} of {len(desk.solutions):,}** {desk.noun}s", width="content")
         for name, limit in narrowing.limits.items():
             chip(narrow.describe(desk.solutions, name, limit), f"limit {name}", partial(desk.limit, name, None))
         if narrowing.lasso is not None:
@@ -169,7 +166,3 @@ def _hints(desk: Desk) -> None:
         if table.back.sum() > 4:
             names = counted(int(table.back.sum()), "row")
         st.caption(f":material/history: Back in the choice, since your limits rule out what beat them: {names}.")
-
-
-def next_step(desk: Desk) -> None:
-    steps.way_on(desk)

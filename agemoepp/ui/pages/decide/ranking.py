@@ -11,7 +11,7 @@ from agemoepp.decide.rank import METHODS
 from agemoepp.decide.showing import own_weights
 from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide import asking, boxes
+from agemoepp.ui.pages.decide import asking, boxes, trying
 from agemoepp.ui.pages.decide.desk import Desk
 
 _WAYS: dict[Method, str] = {
@@ -140,7 +140,7 @@ def _picked(desk: Desk) -> None:
         ending = f", with {values_of(desk, rows[0])}." if len(rows) == 1 else "."
         st.markdown(f"**Picked:** {names}{ending}", width="stretch")
         st.button(
-            f"Add {counted(len(rows), table.frame.index.name)} to shortlist",
+            f"Add {counted(len(rows), desk.noun)} to shortlist",
             icon=":material/push_pin:",
             on_click=shell.callback(desk.pin),
             args=(rows.tolist(),),
@@ -158,12 +158,13 @@ def _different(desk: Desk) -> None:
 
 def _first(desk: Desk) -> None:
     table, rows, preference = desk.solutions, desk.selected_in_order, desk.decision.preference
-    title = "Best all-rounder" if preference.method != preference.in_effect else "Ranked first"
-    words = f"**{title}: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}."
+    words = f"**Ranked first: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}."
     if METHODS[preference.method].weighted and len(rows) > 1:
         words += f" It stays first in {desk.comes_first[0]:.0%} of similar weightings."
     with shell.row(wrap=False):
         st.markdown(words, width="stretch")
+        if desk.step == "Rank":
+            trying.try_button(desk, table.frame.iloc[rows[0]].to_dict(), table.label(rows[0]), "first")
         pin_button(desk, int(rows[0]), "first")
     if notes := remarks.warnings(table, desk.ranking):
         st.caption(f":material/info: {shell.plain(' '.join(notes))}")

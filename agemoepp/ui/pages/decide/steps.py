@@ -6,7 +6,7 @@ import streamlit as st
 
 from agemoepp.decide import steer
 from agemoepp.ui import shell, status
-from agemoepp.ui.pages.decide import comparing, exporting, narrowing, ranking
+from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking
 from agemoepp.ui.pages.decide.desk import STEPS, Desk
 
 _PANELS = {"Narrow": narrowing.panel, "Rank": ranking.panel, "Compare": comparing.panel, "Export": exporting.panel}
@@ -15,15 +15,13 @@ _PANELS = {"Narrow": narrowing.panel, "Rank": ranking.panel, "Compare": comparin
 def panel(desk: Desk) -> None:
     with st.container():
         _PANELS[desk.step](desk)
-    way_on(desk)
-
-
-def way_on(desk: Desk) -> None:
     if desk.step != STEPS[-1]:
         _next(desk)
     if desk.step in ("Narrow", "Rank"):
         with shell.row(horizontal_alignment="center"):
             _find_more(desk)
+            if desk.step == "Rank":
+                polishing.polish_button(desk)
 
 
 def _next(desk: Desk) -> None:
@@ -64,6 +62,6 @@ def _find_more(desk: Desk) -> None:
             "Find more like these",
             type="tertiary",
             icon=":material/travel_explore:",
-            help=f"Searches on within your limits{near}. This run is kept.",
+            help=f"Searches on for {status.more(desk.run)} within your limits{near}. This run is kept.",
             on_click=shell.callback(lambda: status.continue_run(desk.run.id, *steer.focus_on(table, limits, targets))),
         )

@@ -1,0 +1,28 @@
+"""The report of a decision: one page that argues for the choice, then all that is needed to repeat it."""
+
+from datetime import date
+from importlib import resources
+
+from agemoepp.charts import comparison, offline
+from agemoepp.charts.report import opening, record
+from agemoepp.charts.scene import Scene
+from agemoepp.decide.argument import argument
+from agemoepp.runs.store import Run
+
+
+def report(run: Run, scene: Scene) -> bytes:
+    import jinja2
+
+    files, case = resources.files(__package__), argument(scene.solutions, scene.decision)
+    sections = record.sections(run, scene, case)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    page = environment.from_string((files / "report.html").read_text(encoding="utf-8")).render(
+        name=run.name,
+        today=f"{date.today().day} {date.today():%B %Y}",
+        opening=opening.of(case, scene) if case else None,
+        sections=sections,
+        policy=offline.POLICY,
+        style=(files / "report.css").read_text(encoding="utf-8") + comparison.STYLE,
+        charts=offline.embedded([section.show for section in sections if section.show]),
+    )
+    return page.encode()

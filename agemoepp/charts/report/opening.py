@@ -1,0 +1,136 @@
+"""The report's first page. Its picture has a strip for each goal, and needs no script."""
+
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+import numpy as np
+
+from agemoepp.charts.scene import Scene
+from agemoepp.core.arrays import Floats
+from agemoepp.decide import exchange, remarks, shortlist
+from agemoepp.decide.argument import Argument
+from agemoepp.decide.families import families
+from agemoepp.text import counted, listing, shortened
+
+_STRIPS, _DETAILS, _CHANGES = 12, 8, 3
+
+
+@dataclass(frozen=True)
+class Letters:
+    """The runners-up at one place on a strip."""
+
+    place: float
+    letters: str
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One goal, from its worst value on the left to its best on the right. Places are in per cent."""
+
+    name: str
+    value: str
+    worst: str
+    best: str
+    selected: list[float]
+    excluded: list[float]
+    runners_up: list[Letters]
+    choice: float
+
+
+@dataclass(frozen=True)
+class Opening:
+    name: str
+    chosen: bool
+    about: str
+    note: str
+    why: list[str]
+    strips: list[Strip]
+    #: What the picture leaves out, if anything.
+    unshown: str
+    #: Each runner-up's name, gains and losses.
+    runners_up: list[tuple[str, str, str]]
+    rate: str
+    firmness: list[str]
+
+
+def of(case: Argument, scene: Scene) -> Opening:
+    table, goals = case.solutions, len(case.solutions.objectives)
+    rates = exchange.exchange_sentences(table, case.row) if case.row is not None and table.complete[case.row] else []
+    return Opening(
+        name=case.choice.name,
+        chosen=case.choice.chosen,
+        about=_about(case),
+        note=shortened(case.choice.note, 300),
+        why=case.why(),
+        strips=[_strip(case, scene, goal) for goal in range(min(goals, _STRIPS))],
+        unshown=f"The other {counted(goals - _STRIPS, 'goal')} follow overleaf." if goals > _STRIPS else "",
+        runners_up=[
+            (f"{letter}: {shortened(one.name, 40)}", _changes(one.gains), _changes(one.losses))
+            for letter, one in zip(ascii_uppercase, case.runners_up, strict=False)
+        ],
+        rate=rates[0].replace("Here,", "Close to the choice,", 1) if rates else "",
+        firmness=case.how_firm() + remarks.warnings(table, case.ranking),
+    )
+
+
+def _about(case: Argument) -> str:
+    """Which option it is, its variables, and its family."""
+    table, pin, words = case.solutions, case.choice, []
+    if pin.edited:
+        words.append(f"Edited from {pin.based_on}.")
+    elif case.row is None or pin.name != table.label(case.row):
+        where = f" in the {pin.origin}" if pin.origin != table.origin else ""
+        words.append(f"{str(table.frame.index.name).capitalize()} {pin.number}{where}.")
+    columns = table.having("group", "variable")
+    cells = shortlist.cells((pin,), table, columns[:_DETAILS])
+    values = [
+        f"{shortened(c.parts[0], 30)} {shortened(row[0].text, 30)}" for c, row in zip(columns, cells, strict=False)
+    ]
+    if len(columns) > _DETAILS:
+        values.append(f"{len(columns) - _DETAILS:,} more variables")
+    if values:
+        words.append(f"It has {listing(values, most=_DETAILS + 1)}.")
+    if case.row is not None and (found := families(table)) and found.codes[case.row] >= 0:
+        description = found.descriptions[found.codes[case.row]]
+        words.append(f"Of the {len(found.names)} families of options, it is in “{description}”.")
+    return " ".join(words)
+
+
+def _changes(words: list[str]) -> str:
+    return listing((shortened(one, 60) for one in words), most=_CHANGES, rest="smaller ones") or "nothing"
+
+
+def _strip(case: Argument, scene: Scene, goal: int) -> Strip:
+    table = case.solutions
+    column, sign, costs = table.objectives[goal], table.signs[goal], table.costs[table.complete, goal]
+    places = _places(table.regrets[:, goal])
+    selected, excluded = (
+        np.unique(places[rows & table.complete]).tolist() for rows in (scene.selected, ~scene.selected)
+    )
+    return Strip(
+        name=shortened(column.parts[0], 40),
+        value=table.amount(column.name, case.costs[goal] * sign),
+        worst=table.amount(column.name, costs.max() * sign),
+        best=table.amount(column.name, costs.min() * sign),
+        selected=selected,
+        excluded=excluded,
+        runners_up=_lettered([float(_places(one.regrets[goal])) for one in case.runners_up]),
+        choice=float(_places(case.regrets[goal])),
+    )
+
+
+def _lettered(places: list[float]) -> list[Letters]:
+    """Letters that would overlap are written as one word."""
+    marks: list[Letters] = []
+    for place, letter in sorted(zip(places, ascii_uppercase, strict=False)):
+        if marks and place - marks[-1].place < 3:
+            before = marks.pop()
+            marks.append(Letters((before.place + place) / 2, before.letters + letter))
+        else:
+            marks.append(Letters(place, letter))
+    return marks
+
+
+def _places(regrets: Floats) -> Floats:
+    """In steps of a half, so that a strip never holds more than about 200 marks."""
+    return np.asarray(np.round(200 * (1 - np.clip(np.nan_to_num(regrets, nan=1), -0.02, 1.02))) / 2)
