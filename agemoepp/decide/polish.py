@@ -22,7 +22,9 @@ FORMULAS, QUICK, SLOW = 30_000, 3000, 30
 SECONDS = 1.2
 #: A design must be better by this share of some goal's range to be worth offering.
 NOTICEABLE = 1e-3
-_BATCH, _MODELLED = 3, 80
+#: Slow code is given this many designs at once.
+BATCH = 3
+_MODELLED = 80
 
 
 def polished(bench: Bench, preference: Preference, leader: int, evaluations: int = FORMULAS) -> Points | None:
@@ -47,7 +49,7 @@ def polished(bench: Bench, preference: Preference, leader: int, evaluations: int
     if violation[0] > 0 or beaten_by(bench.table, best) is not None:
         return None
     Z, leading = bench.regrets(best), bench.regrets(start)
-    improved = loss[0] < before[0] and (leading - Z).max() > NOTICEABLE
+    improved = loss[0] < before[0] and ranks_by(Z)[0] <= ranks_by(leading)[0] and (leading - Z).max() > NOTICEABLE
     return best if improved or before_violation[0] > 0 else None
 
 
@@ -100,7 +102,7 @@ def _by_model(bench: Bench, known: Points, judged: Judged, evaluations: int) -> 
         # Beside the model's best, a shorter step and one to the side, which teaches it what the front cannot.
         aside = hope + reach / 4 * rng.standard_normal(hope.shape)
         X = space.from_unit(np.clip(np.vstack([hope, (hope + U[:1]) / 2, aside]), 0, 1))[: evaluations - spent]
-        spent += _BATCH
+        spent += BATCH
         X = np.unique(X[~(X[:, None] == known.X).all(axis=2).any(axis=1)], axis=0)
         if len(X):
             known = Points.join(known, bench.attempt(X))

@@ -11,7 +11,7 @@ from agemoepp.decide.trial import Bench
 from agemoepp.errors import InputError
 
 #: A rounding may cost this share of a goal's range over the solutions. One that costs more gets another digit.
-HARM = 0.02
+HARM = 0.01
 #: The numbers of digits tried, and the ways of rounding up and down for each: with quick evaluations, and with slow.
 QUICK, SLOW = (6, 512), (3, 4)
 _MOST_SINGLY = 60

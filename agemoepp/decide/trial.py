@@ -108,25 +108,37 @@ def outside(table: Searched, design: Points, limits: Mapping[str, Limit]) -> str
     return f"It is outside what you asked for: {listing(missed, most=3)}." if missed else ""
 
 
-def side_by_side(table: Searched, before: Values, after: Points, titles: tuple[str, str], *, variables: bool = False) -> pd.DataFrame:
+def side_by_side(
+    table: Searched, before: Values, after: Points, titles: tuple[str, str], *, variables: bool = False
+) -> pd.DataFrame:
     """The goals, margins, outputs and perhaps `variables` of two designs as text, with what changed."""
     shown, values = from_points(table.schema, after), values_of(table, after)
     rows = {}
     inputs = shown.having("variable") if variables else []
     for column in [*shown.objectives, *inputs, *map(shown.column, [*shown.margins, *shown.outputs])]:
         old, new = before.get(column.name), values[column.name]
-        known = table if column.name in table.frame else shown
-        cells = ["–" if pd.isna(v) else _cell(known, column.name, v) for v in (old, new)]
-        change = ""
-        if not (pd.isna(old) or pd.isna(new) or isinstance(old, str) or isinstance(new, str)) and cells[0] != cells[1]:
-            change = f"{'+' if new > old else '−'}{number(abs(new - old))}"
-            if column.is_objective:
-                change += ", better" if (new > old) == (column.role == "maximize") else ", worse"
+        *cells, change = _compared(old, new)
+        if change and column.is_objective:
+            change += ", better" if (new > old) == (column.role == "maximize") else ", worse"
         if column.name in shown.margins and new < 0:
             change = "broken"
         rows[column.title] = [*cells, change]
     return pd.DataFrame.from_dict(rows, orient="index", columns=[*titles, "change"])
 
 
-def _cell(table: Searched, name: str, value: Any) -> str:
-    return value if isinstance(value, str) else table.digits(name, float(value))
+def _compared(old: Any, new: Any) -> tuple[str, str, str]:
+    """Two values and their difference, all with the same decimals: enough to show it, up to five digits."""
+    if any(isinstance(value, str) or pd.isna(value) for value in (old, new)):
+        return _text(old), _text(new), ""
+    size, gap = float(max(abs(old), abs(new))), float(abs(new - old))
+    span = min(max(10 * gap, size / 100), size) if gap else size
+    before, after = number(float(old), span), number(float(new), span)
+    if before == after or number(gap, span) == "0":
+        return before, after, ""
+    return before, after, f"{'+' if new > old else '−'}{number(gap, span)}"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return "–" if pd.isna(value) else number(float(value))

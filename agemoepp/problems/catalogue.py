@@ -45,7 +45,7 @@ CATALOGUE = {
         dtlz.dtlz4, fronts.sphere,
     ),
     "dtlz5": Entry(
-        "DTLZ5", "The front is only a curve, so no surface describes it well.",
+        "DTLZ5", "The front is only a curve.",
         dtlz.dtlz5, fronts.curve,
     ),
     "dtlz6": Entry(
@@ -53,7 +53,7 @@ CATALOGUE = {
         dtlz.dtlz6, fronts.curve,
     ),
     "dtlz7": Entry(
-        "DTLZ7", "The front falls into separate patches, which one surface cannot follow.",
+        "DTLZ7", "The front falls into separate patches, which no single p describes.",
         dtlz.dtlz7, fronts.patches, 20,
     ),
     "convex_dtlz2": Entry(

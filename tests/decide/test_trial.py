@@ -97,7 +97,7 @@ def test_rounding_goes_up_where_down_breaks_a_constraint_and_spends_digits_only_
 
 def test_rounding_keeps_to_the_users_limits():
     bench, _ = bench_of(PLATE, PLATES, {"span": Limit(ranges=((50.2, None),))})
-    assert rounding.rounded(bench, design(bench, *PLATES[1])).X[0, 1] == 51
+    assert rounding.rounded(bench, design(bench, *PLATES[1])).X[0, 1] == 50.4
 
 
 def test_rounding_a_slow_design_takes_no_more_evaluations_than_were_announced():
@@ -114,7 +114,8 @@ def test_a_rounded_budget_still_adds_up():
     )
     bench, _ = bench_of(problem, [[100] + [0] * 11, [0] + [100 / 11] * 11, [100 / 12] * 12])
     x = rounding.rounded(bench, design(bench, *[100 / 12] * 12)).X[0]
-    assert (set(x), x.sum()) == ({8, 9}, 100)
+    assert set(x) <= {8, 8.3, 8.4, 9}
+    assert x.sum() == pytest.approx(100)
 
 
 def test_a_logarithmic_variable_keeps_two_digits():

@@ -46,7 +46,15 @@ def polish_button(desk: Desk) -> None:
 def _dialog(shop: Workshop, leader: int) -> None:
     with shell.messages():
         table, decision = shop.table, shop.desk.decision
-        asked = (shop.desk.run.id, table.origin, len(table), table.logs, leader, decision.preference, decision.narrowing)
+        asked = (
+            shop.desk.run.id,
+            table.origin,
+            len(table),
+            table.logs,
+            leader,
+            decision.preference,
+            decision.narrowing,
+        )
         if "polishing" not in st.session_state or st.session_state.polishing.asked != asked:
             st.session_state.polishing = _Search(asked=asked)
         search: _Search = st.session_state.polishing
@@ -66,7 +74,9 @@ def _dialog(shop: Workshop, leader: int) -> None:
             _offer(shop, leader, search.found)
         elif shop.on_workers and not shop.busy:
             name = shell.plain(table.label(leader))
-            st.markdown(f"This searches around {name} for a better design. It takes at most {shop.price(most)}.")
+            st.markdown(
+                f"This searches around {name} for a better design. It takes at most {shop.price(most, polish.BATCH)}."
+            )
             st.button("Start", type="primary", on_click=shell.callback(start))
 
 
@@ -77,7 +87,10 @@ def _offer(shop: Workshop, leader: int, found: Points | None) -> None:
         st.markdown(shell.plain(f"No design was found that ranks noticeably better than {name} by {way}."))
         return
     gains = trade(table, table.costs[leader], found.F[0])
-    st.markdown(f"**This design ranks before {shell.plain(name)}** by {way}: {shell.plain(gains)}")
     before = {str(column): series.iloc[leader] for column, series in table.frame.items()}
+    if trial.broken(table, trial.design_of(table, before)):
+        st.markdown(f"**This design meets every constraint**, which {shell.plain(name)} does not.")
+    else:
+        st.markdown(f"**This design ranks before {shell.plain(name)}** by {way}: {shell.plain(gains)}")
     comparison(trial.side_by_side(table, before, found, (name, "polished"), variables=True))
     shortlist_button(shop, found, f"{name}, polished", name)

@@ -179,8 +179,8 @@ def _actions(shop: Workshop, sitting: _Sitting) -> None:
             args=(sitting,),
         )
     if shop.on_workers:
-        rounds = f" Rounding takes at most {shop.price(_rounding_takes(shop, sitting))}." if continuous else ""
-        st.caption(f"A change takes {shop.price(1)}.{rounds}")
+        rounds = f" Rounding takes at most {shop.price(_rounding_takes(shop, sitting), 2)}." if continuous else ""
+        st.caption(f"A change takes {shop.price(1, 1)}.{rounds}")
 
 
 def _effects(shop: Workshop, sitting: _Sitting, name: str) -> None:
@@ -222,6 +222,7 @@ def shortlist_button(shop: Workshop, design: Points, name: str, based_on: str, d
     if st.button(
         "Add to shortlist", type="primary", icon=":material/push_pin:", disabled=disabled, on_click=shell.callback(add)
     ):
+        st.toast("It is on the shortlist, in the Compare step.")
         st.rerun()
 
 
@@ -245,7 +246,7 @@ def _sensitivity(shop: Workshop, sitting: _Sitting) -> None:
         return
     if sitting.shaken is None or sitting.shaken[0] != asked:
         if shop.on_workers:
-            label = f"Find out ({shop.price(count)})"
+            label = f"Find out ({shop.price(count, count)})"
             st.button(label, disabled=shop.busy, on_click=shell.callback(shop.do), args=(sitting, count, work))
             return
         shop.do(errand := Errand(), count, work)

@@ -88,9 +88,9 @@ class Workshop:
     def busy(self) -> bool:
         return self.desk.run.id in _jobs
 
-    def price(self, count: int) -> str:
-        """ "12 evaluations, about 2 h"."""
-        seconds = math.ceil(count / (self.spec.execution.workers or 1)) * self._seconds_each
+    def price(self, count: int, at_once: int) -> str:
+        """The evaluations and their time, in words, if no more than `at_once` can run side by side."""
+        seconds = math.ceil(count / min(at_once, self.spec.execution.workers or 1)) * self._seconds_each
         wait = f", about {duration(seconds)}" if seconds >= 2 else ""
         return counted(count, "evaluation") + wait
 
