@@ -14,7 +14,7 @@ STYLE = """
 .sides th, .sides td { padding: 0.2rem 0.9rem 0.2rem 0.5rem; text-align: left; vertical-align: top; }
 .sides tr { border-bottom: 1px solid #8883; }
 .sides tbody { border-top: 2px solid #8886; }
-.sides tbody th { padding-left: 0; font-weight: normal; }
+.sides tbody th { min-width: 8em; padding-left: 0; font-weight: normal; }
 .sides small { white-space: nowrap; }
 .sides .better { background: rgba(43, 123, 186, 0.16); }
 .sides .worse { background: rgba(230, 159, 0, 0.16); }

@@ -133,10 +133,10 @@ class Argument:
             return f"by {counted(len(preference.answers), 'answer')} to “which of these two?”, where {lesson}"
         if METHODS[preference.method].weighted:
             goals = sorted(table.objectives, key=lambda goal: -preference.weight(goal.name))
-            weights = listing((f"{goal.parts[0]} {preference.weight(goal.name):g}" for goal in goals), most=5)
+            weights = listing((f"{goal.parts[0]}: {preference.weight(goal.name):g}" for goal in goals), most=5)
             return f"by the importance given to each goal ({weights})"
         if preference.method == "targets":
-            aims = [f"{table.column(n).parts[0]} {table.amount(n, value)}" for n, value in preference.targets.items()]
+            aims = [f"{table.column(n).parts[0]}: {table.amount(n, value)}" for n, value in preference.targets.items()]
             return f"in nearness to the targets ({listing(aims, most=4) or 'the best there is in each goal'})"
         if preference.method == "knee":
             return "as a bargain, by its total over all goals"

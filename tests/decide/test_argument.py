@@ -32,7 +32,7 @@ def test_the_case_for_the_first_ranked_is_hand_worked():
     assert case.why() == [
         "It meets every limit (cost at most 250 €), and the one other option left does not beat it in one goal "
         "without losing in another.",
-        "It ranks first by the importance given to each goal (cost 1, mass 1 and range 1).",
+        "It ranks first by the importance given to each goal (cost: 1, mass: 1 and range: 1).",
         "It is strongest in mass (12 kg, the best left), and weakest in cost (200 €, against 100 € at best).",
     ]
     assert [(one.name, one.gains, one.losses) for one in case.runners_up] == [

@@ -1,5 +1,6 @@
 """The report's first page. Its picture has a strip for each goal, and needs no script."""
 
+import math
 from dataclasses import dataclass
 from string import ascii_uppercase
 
@@ -10,9 +11,10 @@ from agemoepp.core.arrays import Floats
 from agemoepp.decide import exchange, remarks, shortlist
 from agemoepp.decide.argument import Argument
 from agemoepp.decide.families import families
-from agemoepp.text import counted, listing, shortened
+from agemoepp.text import listing, shortened
 
 _STRIPS, _DETAILS, _CHANGES = 12, 8, 3
+_DENSITIES = ((1900, "roomy"), (2700, "close"), (math.inf, "tight"))
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,13 @@ class Opening:
     rate: str
     firmness: list[str]
 
+    @property
+    def density(self) -> str:
+        """The class that sets the type small enough for one page. A strip takes the room of about 170 letters."""
+        texts = [self.name, self.about, self.note, *self.why, self.rate, *self.firmness]
+        letters = sum(map(len, texts)) + sum(3 * max(map(len, row)) for row in self.runners_up) + 170 * len(self.strips)
+        return next(name for most, name in _DENSITIES if letters <= most)
+
 
 def of(case: Argument, scene: Scene) -> Opening:
     table, goals = case.solutions, len(case.solutions.objectives)
@@ -63,7 +72,7 @@ def of(case: Argument, scene: Scene) -> Opening:
         note=shortened(case.choice.note, 300),
         why=case.why(),
         strips=[_strip(case, scene, goal) for goal in range(min(goals, _STRIPS))],
-        unshown=f"The other {counted(goals - _STRIPS, 'goal')} follow overleaf." if goals > _STRIPS else "",
+        unshown=f"It shows {_STRIPS} of the {goals:,} goals; the next page has them all." if goals > _STRIPS else "",
         runners_up=[
             (f"{letter}: {shortened(one.name, 40)}", _changes(one.gains), _changes(one.losses))
             for letter, one in zip(ascii_uppercase, case.runners_up, strict=False)
@@ -84,12 +93,12 @@ def _about(case: Argument) -> str:
     columns = table.having("group", "variable")
     cells = shortlist.cells((pin,), table, columns[:_DETAILS])
     values = [
-        f"{shortened(c.parts[0], 30)} {shortened(row[0].text, 30)}" for c, row in zip(columns, cells, strict=False)
+        f"{shortened(c.parts[0], 30)}: {shortened(row[0].text, 30)}" for c, row in zip(columns, cells, strict=False)
     ]
     if len(columns) > _DETAILS:
-        values.append(f"{len(columns) - _DETAILS:,} more variables")
+        values.append(f"{len(columns) - _DETAILS:,} more overleaf")
     if values:
-        words.append(f"It has {listing(values, most=_DETAILS + 1)}.")
+        words.append(f"{'; '.join(values)}.")
     if case.row is not None and (found := families(table)) and found.codes[case.row] >= 0:
         description = found.descriptions[found.codes[case.row]]
         words.append(f"Of the {len(found.names)} families of options, it is in “{description}”.")
@@ -107,11 +116,12 @@ def _strip(case: Argument, scene: Scene, goal: int) -> Strip:
     selected, excluded = (
         np.unique(places[rows & table.complete]).tolist() for rows in (scene.selected, ~scene.selected)
     )
+    bare = table.amount if table.spelling(column.name) else table.digits
     return Strip(
-        name=shortened(column.parts[0], 40),
+        name=shortened(column.parts[0], 30),
         value=table.amount(column.name, case.costs[goal] * sign),
-        worst=table.amount(column.name, costs.max() * sign),
-        best=table.amount(column.name, costs.min() * sign),
+        worst=bare(column.name, costs.max() * sign),
+        best=bare(column.name, costs.min() * sign),
         selected=selected,
         excluded=excluded,
         runners_up=_lettered([float(_places(one.regrets[goal])) for one in case.runners_up]),
@@ -123,7 +133,7 @@ def _lettered(places: list[float]) -> list[Letters]:
     """Letters that would overlap are written as one word."""
     marks: list[Letters] = []
     for place, letter in sorted(zip(places, ascii_uppercase, strict=False)):
-        if marks and place - marks[-1].place < 3:
+        if marks and place - marks[-1].place < 5:
             before = marks.pop()
             marks.append(Letters((before.place + place) / 2, before.letters + letter))
         else:

@@ -15,24 +15,26 @@ from agemoepp.decide.argument import Argument
 from agemoepp.decide.conflicts import conflicts
 from agemoepp.decide.decision import Answer
 from agemoepp.decide.families import families
-from agemoepp.decide.rank import METHODS, order_words
+from agemoepp.decide.rank import METHODS
 from agemoepp.decide.shape import shape_sentence
 from agemoepp.decide.solutions import Solutions
 from agemoepp.files.writing import to_csv, with_numbers
 from agemoepp.runs import reading, wording
 from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
-from agemoepp.text import counted
+from agemoepp.text import counted, shortened
 from agemoepp.version import __version__
 
-_LISTED, _NAMED, _DETAILS, _PINS_ACROSS, _ATTACHED_CELLS = 20, 50, 200, 4, 200_000
+_LISTED, _NAMED, _DETAILS, _ATTACHED_CELLS = 20, 50, 200, 200_000
+#: The most that fit across a sheet of paper.
+_PINS_ACROSS, _GOALS_ACROSS = 4, 5
 
 
 @dataclass(frozen=True, eq=False)
 class Section:
     title: str
     paragraphs: list[str] = field(default_factory=list)
-    table: pd.DataFrame | None = None
+    tables: list[pd.DataFrame] = field(default_factory=list)
     header: bool = True
     #: Markup, in which users' text has been escaped.
     html: str = ""
@@ -99,7 +101,7 @@ def _answers(scene: Scene, case: Argument | None) -> Section | None:
         if belief is not None and belief.doubted[place]:
             verdict += " (at odds with the other answers)"
         rows.append({"answer": verdict, "the first against the second": _difference(table, given)})
-    return Section("Answers to “which of these two?”", table=pd.DataFrame(rows, index=range(1, len(rows) + 1)))
+    return Section("Answers to “which of these two?”", tables=[pd.DataFrame(rows, index=range(1, len(rows) + 1))])
 
 
 def _difference(table: Solutions, given: Answer) -> str:
@@ -127,12 +129,12 @@ def _method(scene: Scene) -> Section:
             columns[title] = [table.amount(goal.name, end) for goal, end in zip(goals, ends * table.signs, strict=True)]
     if table.logs:
         columns["scale"] = ["logarithmic" if goal.name in table.logs else "linear" for goal in goals]
-    words = f"Order: {order_words(preference)}. Each goal is scaled from its best value to its worst. {method.how}"
-    return Section("Method", [words], pd.DataFrame(columns, index=[goal.title for goal in goals]))
+    words = f"{method.title}. Each goal is scaled from its best value to its worst. {method.how}"
+    return Section("Method", [words], [pd.DataFrame(columns, index=[shortened(goal.title, 45) for goal in goals])])
 
 
 def _lines(scene: Scene) -> Section:
-    words = f"Each line is one option; arrows point to better. {scene.note(scene.drawn)}"
+    words = f"Each line is one option; arrows point to better. {scene.note(scene.drawn)}".rstrip()
     if found := conflicts(scene.solutions):
         words += f" {found.sentence}"
     return Section("All options, as lines", [words], show=Show([parallel.plain_lines(scene)], "340px", printable=True))
@@ -148,22 +150,27 @@ def _points(scene: Scene) -> Section | None:
         words, figure = "Each small chart sets two goals against each other.", points.matrix(scene)
     else:
         words, figure = shape_sentence(table, names), points.scatter(scene, names)
-    kinds = None
+    kinds = []
     if found := families(table):
-        kinds = pd.DataFrame({"family": found.descriptions, "options": found.counts}, range(1, len(found.names) + 1))
+        kinds = [pd.DataFrame({"family": found.descriptions, "options": found.counts}, range(1, len(found.names) + 1))]
     show = Show([figure], "440px", printable=True)
     return Section("All options, as points", [words] if words else [], kinds, show=show)
 
 
 def _best(scene: Scene) -> Section | None:
-    table, rows = scene.solutions, scene.selected_in_order[:_LISTED]
+    table = scene.solutions
+    rows = scene.selected_in_order[: _LISTED if len(table.objectives) <= _GOALS_ACROSS else _LISTED // 2]
     if not len(rows):
         return None
     cells = {g.name: [table.amount(g.name, value) for value in table.values(g.name)[rows]] for g in table.objectives}
-    frame = pd.DataFrame(cells, index=[f"{place}. {table.label(row)}" for place, row in enumerate(rows, 1)])
+    frame = pd.DataFrame(
+        cells, index=[f"{place}. {shortened(table.label(row), 30)}" for place, row in enumerate(rows, 1)]
+    )
     frame.columns = [goal.parts[0] for goal in table.objectives]
-    title = "The ranking" if scene.selected.sum() <= _LISTED else f"The first {_LISTED} of the ranking"
-    return Section(title, table=frame)
+    title = "The ranking" if scene.selected.sum() == len(rows) else f"The first {len(rows)} of the ranking"
+    return Section(
+        title, tables=[frame.iloc[:, start : start + _GOALS_ACROSS] for start in range(0, len(cells), _GOALS_ACROSS)]
+    )
 
 
 def _left_out(run: Run, scene: Scene) -> Section | None:
@@ -188,8 +195,8 @@ def _left_out(run: Run, scene: Scene) -> Section | None:
     words = f"{len(left_out):,} of the table's {counted(len(everything), 'row')} did not take part."
     if len(left_out) > _NAMED:
         words += f" The first {_NAMED} are named."
-    names = [everything.label(row) for row in left_out[:_NAMED]]
-    return Section("Left out", [words], pd.DataFrame({"why": reasons}, index=names), header=False)
+    names = [shortened(everything.label(row), 40) for row in left_out[:_NAMED]]
+    return Section("Left out", [words], [pd.DataFrame({"why": reasons}, index=names)], header=False)
 
 
 def _origin(run: Run, scene: Scene) -> Section:
@@ -206,7 +213,7 @@ def _origin(run: Run, scene: Scene) -> Section:
     return Section(
         "Where the options came from",
         list(run.notices),
-        pd.Series(facts).to_frame(),
+        [pd.Series(facts).to_frame()],
         header=False,
         listing=text,
         attachment=base64.b64encode(data).decode(),
