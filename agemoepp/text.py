@@ -1,10 +1,11 @@
 """Turning users' bytes into text, and numbers and names into words."""
 
 import codecs
+import contextlib
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -61,6 +62,21 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     return unfenced(text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")), guess
 
 
+@contextlib.contextmanager
+def naming_encoding(code_page: str | None) -> Iterator[None]:
+    """For reading text that `decode` had to guess at: a mistake in it may come from a wrong guess."""
+    try:
+        yield
+    except InputError as error:
+        if code_page:
+            first, line_end, rest = str(error).partition("\n")
+            advice = (
+                f"The text is not valid UTF-8, so its encoding was taken to be {code_page}. Try saving it as UTF-8."
+            )
+            error.args = (f"{first} {advice}{line_end}{rest}",)
+        raise
+
+
 def unfenced(text: str) -> str:
     """Without the ``` lines around text copied from a chat or a wiki. Line numbers stay as they were."""
     opening = re.match(r"\s*```\w*", text)
@@ -97,7 +113,9 @@ def _likely_code_page(data: bytes) -> str:
     if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(b" ".join(runs), cp_isolation=_CODE_PAGES).best()
+        # In East Asian code pages a letter's second byte can be ASCII, such as a backslash.
+        words = islice(re.finditer(rb"(?:[\x80-\xff][\x40-\x7e]?){1,200}", data), 2000)
+        best = from_bytes(b" ".join(word.group() for word in words), cp_isolation=_CODE_PAGES).best()
         if best is not None:
             return best.encoding
     return "cp1252"

@@ -1,11 +1,12 @@
 """Bring a table of solutions from elsewhere."""
 
 from agemoepp.ui import shell
-from agemoepp.ui.pages import importing
+from agemoepp.ui.pages.importing import confirming, roles, source
 
 with shell.page():
-    upload = importing.source()
+    upload = source.choose()
     if upload is not None:
-        importing.preview(upload)
-        columns = importing.roles(upload)
-        importing.confirm(upload, columns)
+        source.preview(upload)
+        columns = roles.ask(upload)
+        if columns is not None:
+            confirming.confirm(upload, columns)

@@ -1,29 +1,23 @@
 """From whatever `pick` is given to the rows that may be recommended."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
+from agemoepp.api.sources import Files, Source, as_table
 from agemoepp.core.arrays import Bools
 from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.narrow import parse_limits, relaxations, selected
 from agemoepp.decide.screening import as_solutions, screen
 from agemoepp.decide.solutions import Column, Role, Solutions, find_name, is_numeric
-from agemoepp.decide.spelling import Words, in_order, unread
+from agemoepp.decide.spelling import Dates, DayOrMonth, Spelling, UnknownWords, Words, in_order, unread
 from agemoepp.errors import InputError
 from agemoepp.files.layouts import Table, proposed_roles
-from agemoepp.files.tables import ReadOptions, read_paths
 from agemoepp.text import counted, listing
 
-if TYPE_CHECKING:
-    from agemoepp.api.result import Result
-
 Names = str | Iterable[str]
-Source: TypeAlias = "Result | pd.DataFrame | str | os.PathLike[str]"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +30,7 @@ class Goals:
     keep_dominated: bool = False
     logs: Names = ()
     order: Mapping[str, Sequence[str]] | None = None
+    day_first: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +45,17 @@ class Candidates:
     shown: list[str]
 
 
-def candidates(source: "Source | Table", goals: Goals) -> Candidates:
-    table = as_table(source)
+def candidates(source: "Source | Files | Table", goals: Goals) -> Candidates:
+    goals = replace(goals, minimize=_texts(goals.minimize), maximize=_texts(goals.maximize))
+    table = as_table(source, partial(_has_goals, goals))
     everything = solutions = _with_directions(table, goals)
     notes = list(table.notes)
+    if goals.minimize or goals.maximize:  # the user's directions hold, so the file's are no news
+        notes = [note for note in notes if not note.startswith("Took the directions")]
+        if len(notes) < len(table.notes):
+            notes.append("Left out the table's row of directions, and followed yours.")
+    elif table.undirected:
+        notes.append(f"The table gives no direction for {listing(table.undirected)}, which the ranking leaves out.")
     for column in everything.objectives:
         if column.spelling and column.spelling.reading:
             notes.append(f"Read '{column.name}' as {column.spelling.reading}.")
@@ -76,68 +78,73 @@ def candidates(source: "Source | Table", goals: Goals) -> Candidates:
     return Candidates(everything, solutions, among, notes, shown)
 
 
-def as_table(source: Any) -> Table:
-    if isinstance(source, Table):
-        return source
-    if isinstance(source, pd.DataFrame):
-        if not source.columns.is_unique:
-            raise InputError("The table's columns must have different names.")
-        return Table(source.rename(columns=str))
-    if isinstance(source, str | os.PathLike):
-        return read_paths([Path(source)], ReadOptions())
-    from agemoepp.api.result import Result, solutions_of  # slow to import, and loaded already if this is one
-
-    if isinstance(source, Result):
-        columns = solutions_of(source).columns
-        return Table(
-            source.to_frame(outputs=True),
-            units={column.name: column.unit for column in columns},
-            declared={column.name: column.role for column in columns},
-            extras=[column.name for column in columns if column.role == "output"],
-        )
-    raise InputError(f"table must be a result, a DataFrame or a path, not {type(source).__name__}.")
+def _texts(given: Names | None) -> list[str]:
+    if given is None:
+        return []
+    return list(map(str, given)) if isinstance(given, Iterable) and not isinstance(given, str) else [str(given)]
 
 
-def _named(given: Names, names: list[str]) -> list[str]:
-    texts = [given] if isinstance(given, str) else given or ()
-    parts = [part for text in texts for part in ([text] if text in names else str(text).split(","))]
+def _has_goals(goals: Goals, table: Table) -> bool:
+    try:
+        return bool(named([*goals.minimize, *goals.maximize], list(table.frame)) or table.directions)
+    except InputError:
+        return False
+
+
+def named(given: Names, names: list[str]) -> list[str]:
+    """The columns that the user means. Commas may part several in one text."""
+    parts = [part for text in _texts(given) for part in ([text] if text in names else text.split(","))]
     return [find_name(part, names) for part in parts if part.strip()]
 
 
 def _with_directions(table: Table, goals: Goals) -> Solutions:
     """Stated directions replace the file's own. They are never guessed."""
     names = list(table.frame)
-    stated: dict[str, Role] = dict.fromkeys(_named(goals.minimize, names), "minimize")
-    for name in _named(goals.maximize, names):
+    stated: dict[str, Role] = dict.fromkeys(named(goals.minimize, names), "minimize")
+    for name in named(goals.maximize, names):
         if stated.setdefault(name, "maximize") != "maximize":
             raise InputError(f"'{name}' cannot be both minimised and maximised.")
-    roles = stated or {name: role for name, role in table.declared.items() if role in ("minimize", "maximize")}
+    roles = stated or table.directions
     if not roles:
-        raise InputError(f"Say which columns to minimise and which to maximise. There are {listing(names, most=20)}.")
+        offered = f"The objectives are {listing(table.undirected, most=20)}" if table.undirected else ""
+        offered = offered or f"There are {listing(names, most=20)}"
+        raise InputError(f"Say which columns to minimise and which to maximise. {offered}.")
     others: dict[str, Role] = {
         name: "variable" if role in ("minimize", "maximize", "group") else role
         for name, role in proposed_roles(table).items()
     }
     orders = {find_name(name, names): words for name, words in (goals.order or {}).items()}
+    spellings: dict[str, Spelling] = {name: own_scale(table.frame[name], words) for name, words in orders.items()}
+    if goals.day_first is not None:
+        dates = Dates(day_first=goals.day_first)
+        texts = (name for name in names if name not in spellings and not is_numeric(table.frame[name]))
+        spellings |= {
+            name: dates for name in texts if table.frame[name].count() and unread(table.frame[name], dates).empty
+        }
     columns = (
         Column(
             name=name,
             role=roles.get(name, others[name]),
             unit=table.units.get(name, ""),
-            spelling=_own_scale(table.frame[name], orders[name]) if name in orders else None,
+            spelling=spellings.get(name),
             weight=table.weights.get(name) if name in roles else None,
         )
         for name in names
     )
-    solutions = as_solutions(table.frame, tuple(columns))
-    logs = _named(goals.logs, names)
+    try:
+        solutions = as_solutions(table.frame, tuple(columns))
+    except DayOrMonth as error:
+        raise InputError(f"{error} Say which, with --day-first or --month-first (in Python, day_first=).") from None
+    except UnknownWords as error:
+        raise InputError(f"{error} List them from least to most with --order (in Python, order=).") from None
+    logs = named(goals.logs, names)
     for name in logs:
         if name not in roles:
             raise InputError(f"'{name}' is not an objective, so it has no scale to make logarithmic.")
     return solutions.with_logs(logs)
 
 
-def _own_scale(series: pd.Series, words: Sequence[str]) -> Words:
+def own_scale(series: pd.Series, words: Sequence[str]) -> Words:
     if isinstance(words, str) or is_numeric(series):
         raise InputError(f"The order of '{series.name}' must be a list of its words, and the column must hold words.")
     scale = in_order([str(word) for word in words])

@@ -1,19 +1,26 @@
 """Deciding without the dashboard: from a table or a result to the best few rows."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from agemoepp.api.candidates import Candidates, Goals, Names, Source, candidates
+from agemoepp.api.candidates import Candidates, Goals, Names, candidates
+from agemoepp.api.sources import Files, Source
+from agemoepp.decide.answers import stated_answers
 from agemoepp.decide.explain import representatives
 from agemoepp.decide.narrow import typed_value
 from agemoepp.decide.rank import METHODS, rank, stated_preference
 from agemoepp.decide.remarks import remarks
+from agemoepp.decide.showing import own_weights
 from agemoepp.decide.solutions import unused_name
 from agemoepp.errors import InputError
-from agemoepp.text import listing, number
+from agemoepp.files.tables import ReadOptions
+from agemoepp.text import listing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,13 +30,14 @@ class Wishes:
     method: str | None = None
     weights: dict[str, float] | None = None
     targets: Mapping[str, float | str] | None = None
+    preferred: Sequence[Any] = ()
     top: int | None = 5
 
     def __post_init__(self) -> None:
         if self.top is not None and not (isinstance(self.top, Integral) and self.top >= 1):
             raise InputError(f"top must be a whole number from 1, not {self.top!r}.")
-        if self.method == "different" and (self.weights or self.targets):
-            raise InputError("The method different takes no weights or targets.")
+        if self.method == "different" and (self.weights or self.targets or self.preferred):
+            raise InputError("The method different takes no weights or targets, nor preferred pairs.")
 
 
 def pick(
@@ -41,15 +49,19 @@ def pick(
     method: str | None = None,
     weights: dict[str, float] | None = None,
     targets: Mapping[str, float | str] | None = None,
+    preferred: Iterable[tuple[Any, Any]] | None = None,
     top: int | None = 5,
     keep_dominated: bool = False,
     logs: Names = (),
     order: Mapping[str, Sequence[str]] | None = None,
+    day_first: bool | None = None,
+    study: str | None = None,
 ) -> pd.DataFrame:
     """The best rows of a table, best first, under their own index.
 
     Args:
-        table: A result of `optimize` or of pymoo, a DataFrame, or a file that `read_table` reads.
+        table: A result of `optimize` or of pymoo, a DataFrame, or a file that `read_table` reads. It is turned
+            if the objectives are named in its first column.
         minimize, maximize: The objectives' columns, unless the result or the file states them. Cells may have
             units, or be durations, dates, yes and no, or words of a usual scale such as low, medium, high.
         where: Conditions such as "cost <= 900", "2 <= ribs <= 6", "mass < 1.5 kg" or "material == steel".
@@ -57,19 +69,35 @@ def pick(
             for `top` representatives. By default it follows from `weights` or `targets`, or is "balanced".
         weights: Each objective's importance; 1 for any left out. By default, those that the table states.
         targets: Values to aim for; the best there is for any left out.
+        preferred: Pairs of index labels, the better row first, from which the ranking is learnt. See
+            `next_question`.
         top: How many rows; None for all.
         keep_dominated: Also rank rows that repeat another, or that another beats in every objective.
         logs: Objectives to judge on a logarithmic scale, so that a few huge values do not hide all others.
         order: For a column of other words, those words from least to most.
+        day_first: How to read dates such as 01/02/2025, if their column does not show it.
+        study: For the path of an Optuna storage with several studies, the one to read.
 
     `frame.attrs["notes"]` says what was left out or assumed, what to beware of and, if no row is left, which
     limit to relax.
     """
-    wishes = Wishes(method=method, weights=weights, targets=targets, top=top)
+    if preferred is not None and not isinstance(preferred, Iterable):
+        raise InputError("preferred must be a list of pairs of index labels, such as [(3, 7), (3, 1)].")
+    if study is not None and not isinstance(table, str | os.PathLike):
+        raise InputError("study goes only with the path of an Optuna storage.")
+    pairs = () if preferred is None else list(preferred)
+    wishes = Wishes(method=method, weights=weights, targets=targets, preferred=pairs, top=top)
     goals = Goals(
-        minimize=minimize, maximize=maximize, where=where, keep_dominated=keep_dominated, logs=logs, order=order
+        minimize=minimize,
+        maximize=maximize,
+        where=where,
+        keep_dominated=keep_dominated,
+        logs=logs,
+        order=order,
+        day_first=day_first,
     )
-    return pick_from(candidates(table, goals), wishes)
+    source = Files([Path(table)], ReadOptions(sheet=study)) if isinstance(table, str | os.PathLike) else table
+    return pick_from(candidates(source, goals), wishes)
 
 
 def pick_from(found: Candidates, wishes: Wishes) -> pd.DataFrame:
@@ -79,8 +107,9 @@ def pick_from(found: Candidates, wishes: Wishes) -> pd.DataFrame:
         best = solutions.frame.iloc[[option.row for option in options]][found.shown]
         best[unused_name("character", best.columns)] = [option.sentence for option in options]
     else:
-        weights = wishes.weights or _own_weights(found, wishes, notes)
-        preference = stated_preference(solutions, wishes.method, weights, _target_numbers(found, wishes.targets))
+        weights = _own_weights(found, wishes, notes) or wishes.weights
+        targets, answers = _target_numbers(found, wishes.targets), stated_answers(found.everything, wishes.preferred)
+        preference = stated_preference(solutions, wishes.method, weights, targets, answers)
         ranking = rank(solutions, preference, found.among)
         best = solutions.frame.iloc[ranking.order[: wishes.top]][found.shown]
         notes += remarks(solutions, preference, ranking)
@@ -90,15 +119,15 @@ def pick_from(found: Candidates, wishes: Wishes) -> pd.DataFrame:
 
 def _own_weights(found: Candidates, wishes: Wishes, notes: list[str]) -> dict[str, float] | None:
     """The weights that the table states, unless the user asks for a ranking that has no use for them."""
-    goals = found.solutions.objectives
-    weights = {column.name: column.weight for column in goals if column.weight is not None}
+    weights = own_weights(found.solutions)
     method = METHODS.get((wishes.method or "weighted_sum").replace("-", "_"))  # type: ignore[call-overload]
-    if not weights or wishes.targets or method is None or not method.weighted:
+    if not weights:
         return None
-    if lacking := [column.name for column in goals if column.weight is None]:
-        weights |= dict.fromkeys(lacking, sum(weights.values()) / len(weights))
+    if wishes.weights or wishes.targets or wishes.preferred or method is None or not method.weighted:
+        notes.append("The ranking follows your wishes, and not the table's weights.")
+        return None
+    if lacking := [column.name for column in found.solutions.objectives if column.weight is None]:
         notes.append(f"The table gives no weight for {listing(lacking)}, so the mean of the others stands in.")
-    notes.append(f"Ranked with the table's weights: {listing(f'{name} {number(w)}' for name, w in weights.items())}.")
     return weights
 
 

@@ -178,9 +178,8 @@ def _split(text: str, word: str) -> list[str]:
 def _comparisons(solutions: Solutions, condition: str) -> list[tuple[str, str, str]]:
     spelling = {"≤": "<=", "≥": ">=", "≠": "!=", "=": "=="}
     parts = [spelling.get(part, part.strip().strip("'\"`")) for part in _COMPARISON.split(condition)]
-    names = {name.strip().lower() for name in solutions.frame}
-    value_first = parts[0].lower() not in names and len(parts) > 2
-    value_first = value_first and (_number(parts[0]) is not None or parts[2].lower() in names)
+    value_first = len(parts) > 2 and not _is_column(solutions, parts[0])
+    value_first = value_first and (_number(parts[0]) is not None or _is_column(solutions, parts[2]))
     if len(parts) == 3 and value_first:
         parts = [parts[2], _MIRRORED.get(parts[1], parts[1]), parts[0]]
     if len(parts) == 3:
@@ -189,6 +188,14 @@ def _comparisons(solutions: Solutions, condition: str) -> list[tuple[str, str, s
         name = solutions.column(parts[2]).name
         return [(name, _MIRRORED.get(parts[1], parts[1]), parts[0]), (name, parts[3], parts[4])]
     raise InputError(f'Cannot read the condition \'{condition}\'. Write it as in "cost <= 900" or "2 <= ribs <= 6".')
+
+
+def _is_column(solutions: Solutions, text: str) -> bool:
+    try:
+        solutions.column(text)
+    except InputError:
+        return False
+    return True
 
 
 def _number(text: str) -> float | None:

@@ -35,7 +35,7 @@ def _spelled(column: Column, series: pd.Series) -> Column:
     try:
         return column.changed(spelling=spelling_of(series, column.parts[1]))
     except InputError as error:
-        raise InputError(f"'{column.name}' cannot be a goal, since {error}.") from None
+        raise type(error)(f"'{column.name}' cannot be a goal, since {error}.") from None
 
 
 @dataclass(frozen=True, eq=False)

@@ -215,7 +215,9 @@ class Solutions:
         """What to call the solution at position `row`."""
         labels = [self.frame[column.name].iloc[row] for column in self.having("label")[:1]]
         named = labels and isinstance(labels[0], str) and 0 < len(labels[0]) <= 60
-        return str(labels[0]) if named else f"{self.frame.index.name.capitalize()} {self.frame.index[row]}"
+        return (
+            str(labels[0]) if named else f"{str(self.frame.index.name or 'row').capitalize()} {self.frame.index[row]}"
+        )
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:
@@ -264,12 +266,27 @@ def is_numeric(series: pd.Series) -> bool:
 
 
 def find_name(name: str, names: list[str]) -> str:
-    """The one of `names` that the user means, forgiving case and spaces around it."""
+    """The one of `names` that the user means. Case and spaces around it may differ, and a unit or a tool's prefix
+    may be left out.
+
+    >>> find_name("area", ["Area (m2)", "Rent"]), find_name("loss", ["metrics.loss", "params.rate"])
+    ('Area (m2)', 'metrics.loss')
+    """
     matches = [name] if name in names else [n for n in names if n.strip().lower() == name.strip().lower()]
+    matches = matches or [n for n in names if name.strip().lower() in _short_forms(n.lower())]
     if len(matches) != 1:
         near = suggestion(name, names) or f" There are {listing(names, most=15)}."
         raise InputError(f"There is no column '{name}'.{near}")
     return matches[0]
+
+
+def _short_forms(name: str) -> set[str]:
+    bare = re.sub(r"^((in|out): ?|(metrics|params|summary|config)\.|(params|values?|user_attrs)_(?=\D))", "", name)
+    return {
+        form
+        for whole in (name, bare)
+        for form in (whole, re.sub(r" ?(\([^()]*\)|\[[^][]*[^\d\]]\d?\]|[↑↓])$", "", whole))
+    }
 
 
 def unused_name(name: str, taken: Container[str]) -> str:

@@ -10,7 +10,9 @@ from itertools import islice
 
 from agemoepp.errors import InputError
 from agemoepp.files.grid import Row
+from agemoepp.files.limits import check_extent
 from agemoepp.files.numbers import looks_numeric
+from agemoepp.files.progress import report
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
@@ -43,8 +45,13 @@ class Delimited:
 
     def _lines(self) -> Iterator[str]:
         """Every line, so that numbers stay right; comments become blank."""
-        quoted_since, seen_data = 0, False
+        quoted_since, seen_data, done = 0, False, 0
         for number, line in enumerate(_split_lines(self._text), 1):
+            done += len(line)
+            if number % 10_000 == 0:
+                report("Reading rows", done / len(self._text))
+            if len(line) > 1_000_000:  # quick, and generous to separators inside quotes
+                check_extent(0, line.count(self.separator) // 200)
             if number <= self._skip or (not quoted_since and line[:1] in "#/% " and self._drops(line, seen_data)):
                 yield ""
                 continue

@@ -1,28 +1,42 @@
-"""What the columns of a table probably mean, from the layouts that tools of the field write."""
+"""A table as it was read, and what its columns probably mean."""
 
 import re
 from dataclasses import dataclass, field
 
 import pandas as pd
 
+from agemoepp.core.arrays import Bools
 from agemoepp.decide.solutions import Role, is_numeric, unused_name
+from agemoepp.decide.spelling import Spelling, spelling_of
+from agemoepp.errors import InputError
 from agemoepp.files.numbers import numbers_among
 from agemoepp.text import counted, listing, shortened
 
 _MORE = re.compile(
-    r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance|payload"
-    r"|warranty|guarantee|availability|uptime|satisfaction|margin|savings?|benefit|performance|stiffness|autonomy)\b"
+    r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality"
+    r"|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance|payload"
+    r"|warranty|guarantee|availability|uptime|satisfaction|margin|savings?|benefit|performance|stiffness|autonomy"
+    r"|acc|auc|auroc|precision|recall|r2|bleu|iou|reward|daylight|battery|storage|salary|return|gain)\b"
 )
 _LESS = re.compile(
-    r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency"
-    r"|emissions?|co2|noise|energy|f ?\d+|obj(ective)? ?\d*)\b"
+    r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency|rent|fees?|distance|commute|delay"
+    r"|emissions?|co2|noise|energy|consumption|r?mse|mae|perplexity|f ?\d+|obj(ective)? ?\d*)\b"
 )
+#: Usual criteria, whichever way is better.
+_CRITERIA = re.compile(r"\b(area|size|memory|ram|screen|height|width|length|age|rooms|bedrooms|colou?r|duration)\b")
 _VARIABLE = re.compile(r"(x|var|variable|params?|alpha|beta)\b.*|(x|t|var) ?\d+")
+_SETTING = re.compile(r"lr|learning rate|batch size|dropout|momentum|weight decay|(n |num )?(epochs|layers|estimators)")
 _NUMBERED = re.compile(r"(\w*[^\W\d])\[?\d{1,3}\]?")
 _BOOKKEEPING = re.compile(
-    r"(\w+ )?(id|no|nr|number)|index|row|source row|solution|rank|trial|seed|generation|chosen|note"
+    r"(\w+ )?(id|no|nr|number)|index|row|source row|solution|rank|trial|seed|generation|chosen|note|img|threed"
 )
 _GROUP = re.compile(r"group|set|run|source|algorithm|method|scenario|study")
+_INPUT = re.compile(r"(in ?:|(inputs?|params?|parameters?|config|hparams?|variables?)[:./\[]|inputs )", re.I)
+_OUTPUT = re.compile(r"(out ?:|(outputs?|metrics?|summary|objectives?)[:./\[]|outputs |objectives )", re.I)
+_STATED: dict[Role, re.Pattern[str]] = {
+    "minimize": re.compile(r"[↓▼]|(lower|less|smaller) is better|\(minimi[sz]e\)|^minimi[sz]e\b", re.I),
+    "maximize": re.compile(r"[↑▲]|(higher|more|larger) is better|\(maximi[sz]e\)|^maximi[sz]e\b", re.I),
+}
 
 
 @dataclass
@@ -38,82 +52,50 @@ class Table:
     undirected: list[str] = field(default_factory=list)
     #: The importance that the file gives its goals.
     weights: dict[str, float] = field(default_factory=dict)
-    sheets: list[str] = field(default_factory=list)
     #: Columns that limits may name, but that are not returned.
     extras: list[str] = field(default_factory=list)
+    #: Whether the file says which its goals are, so that other columns are none.
+    goals_known: bool = False
+    #: The file's tables, if it has several, and what it calls one.
+    sheets: list[str] = field(default_factory=list)
+    sheet_word: str = "sheet"
+    #: Whether the file, as it stands, seems to have an option in each column.
+    looks_turned: bool = False
+
+    @property
+    def directions(self) -> dict[str, Role]:
+        return {name: role for name, role in self.declared.items() if role in ("minimize", "maximize")}
+
+    def leave_out(self, flaws: dict[str, Bools], noun: str) -> None:
+        """Drop and count the rows that the file marks as unfit. Each counts under its first flaw."""
+        kept, counts = pd.Series(True, index=self.frame.index).to_numpy(copy=True), []
+        for flaw, rows in flaws.items():
+            if count := int((kept & rows).sum()):
+                counts.append(counted(count, f"{flaw} {noun}"))
+            kept &= ~rows
+        if counts and not kept.any():
+            raise InputError(f"There is nothing to choose from: the table has only {listing(counts)}.")
+        if counts:
+            self.frame = self.frame[kept]
+            self.notes.append(f"Left out {listing(counts)}.")
 
 
-def recognise(table: Table, comments: list[str], file_name: str, named: bool) -> None:
-    """Name, mark and sift the columns of a known layout, in place."""
-    if named:
-        _optuna(table)
-        return
-    settings = dict(re.findall(r"^([\w.]+)\s*=\s*(.*)$", "\n".join(comments), re.M))
-    width = table.frame.shape[1]
-    if all(settings.get(key, "").isdigit() for key in ("NumberOfObjectives", "NumberOfVariables")):
-        _moea_framework(table, settings)
-    elif jmetal_part(file_name) == "VAR":
-        _name_columns(table, variables=width, objectives=0)
-    elif all(map(is_numeric, (series for _, series in table.frame.items()))):
-        _name_columns(table, variables=0, objectives=width)
-
-
-def jmetal_part(file_name: str) -> str | None:
-    """jMetal writes objectives to FUN and variables to VAR, row for row."""
-    found = re.search(r"(?<![A-Za-z])(FUN|VAR)(?![A-Za-z])", file_name)
-    return found.group() if found else None
-
-
-def _name_columns(table: Table, variables: int, objectives: int) -> None:
-    """Variables first, then objectives, then constraints."""
-    xs, fs = [f"x{i + 1}" for i in range(variables)], [f"f{i + 1}" for i in range(objectives)]
-    rest = [f"g{i + 1}" for i in range(table.frame.shape[1] - variables - objectives)]
-    renamed = dict(zip(table.frame.columns, xs + fs + rest, strict=True))
-    table.frame = table.frame.rename(columns=renamed)
-    table.units = {renamed[name]: unit for name, unit in table.units.items()}
-    table.declared = {**dict.fromkeys(xs, "variable"), **dict.fromkeys(rest, "ignore")}
-    table.undirected = fs
-
-
-def _moea_framework(table: Table, settings: dict[str, str]) -> None:
-    """MOEA Framework and Borg. A reference set declares variables that its rows do not have."""
-    variables, objectives = int(settings["NumberOfVariables"]), int(settings["NumberOfObjectives"])
-    width = table.frame.shape[1]
-    if width < objectives:
-        return
-    _name_columns(table, variables if width >= variables + objectives else 0, objectives)
-    for i, name in enumerate(list(table.undirected), 1):
-        direction = settings.get(f"Objective.{i}.Definition", "").lower()
-        if direction.startswith(("min", "max")):
-            table.declared[name] = "maximize" if direction.startswith("max") else "minimize"
-            table.undirected.remove(name)
-    table.notes.append("Read as a MOEA Framework or Borg set.")
-
-
-def _optuna(table: Table) -> None:
-    """`Study.trials_dataframe()`, and the CSV that optuna-dashboard offers."""
-    names = {name.lower(): name for name in table.frame}
-    if "state" not in names or not ("number" in names or any(name.startswith("param") for name in names)):
-        return
-    states = table.frame[names["state"]].astype("str").str.upper().str.removeprefix("TRIALSTATE.")
-    if not states.isin(["COMPLETE", "PRUNED", "FAIL", "RUNNING", "WAITING"]).all():
-        return
-    words = {"PRUNED": "pruned", "FAIL": "failed", "RUNNING": "running", "WAITING": "waiting"}
-    left_out = [
-        counted(count, f"{words[state]} trial") for state, count in states.value_counts().items() if state in words
-    ]
-    table.frame = table.frame[states == "COMPLETE"]
-    table.notes.append("Read as Optuna trials.")
-    if left_out:
-        table.notes.append(f"Left out {listing(left_out)}.")
-    for lower, name in names.items():
-        if re.match(r"params?[_ .]", lower):
-            table.declared[name] = "variable"
-        elif re.match(r"number$|state$|datetime_|duration$|(user|system)_?attr", lower) or not is_numeric(
-            table.frame[name]
-        ):
+def read_names(table: Table) -> None:
+    """Take the roles that the names state: in:depth, metrics.loss, cost ↓."""
+    for name in table.frame:
+        stated = [role for role, pattern in _STATED.items() if pattern.search(name)]
+        if name in table.declared:
+            continue
+        if name.startswith("predicted ") and name.removeprefix("predicted ") in table.frame:  # as `suggest` writes
             table.declared[name] = "ignore"
-        else:
+            table.undirected.append(name.removeprefix("predicted "))
+        elif name == "predicted chance within limits":
+            table.declared[name] = "ignore"
+        elif len(stated) == 1:
+            table.declared[name] = stated[0]
+        elif _INPUT.match(name):
+            table.declared[name] = "variable"
+        elif _OUTPUT.match(name) and name not in table.undirected:
             table.undirected.append(name)
 
 
@@ -122,54 +104,98 @@ def salvage_numbers(table: Table) -> list[str]:
     warnings = []
     for name in list(table.frame):
         written = table.frame[name]
-        if written.dtype == "str" and (found := numbers_among(written)):
-            numbers, table.units[name] = found
-            odd, copy = (
-                written[numbers.isna() & written.notna()],
-                unused_name(f"{name}, as written", table.frame.columns),
-            )
+        if written.dtype == "str" and (found := numbers_among(written)) and not sampled_spelling(table, name):
+            numbers, unit = found
+            table.units[name] = unit or table.units.get(name, "")
+            odd = written[numbers.isna() & written.notna()]
+            copy = unused_name(f"{name}, as written", table.frame.columns)
             table.frame[name], table.frame[copy], table.declared[copy] = numbers, written, "ignore"
             table.notes = [note for note in table.notes if not note.startswith(f"Column '{name}' is read as text")]
-            examples = listing((f"'{shortened(text, 30)}' in row {row}" for row, text in odd.iloc[:9].items()), most=3)
-            warnings.append(f"In '{name}', what is not a number counts as missing: {examples}.")
+            warnings.append(counts_as_missing(name, odd, "is not a number"))
     return warnings
+
+
+def counts_as_missing(name: str, odd: pd.Series, flaw: str) -> str:
+    examples = listing((f"'{shortened(text, 30)}' in row {row}" for row, text in odd.iloc[:9].items()), most=3)
+    return f"In '{name}', what {flaw} counts as missing: {examples}."
+
+
+def sampled_spelling(table: Table, name: str, strays: bool = False) -> Spelling | None:
+    """How a column of text would read as numbers, going by its first rows."""
+    try:
+        return spelling_of(table.frame[name].iloc[:2000], table.units.get(name, ""), strays=strays)
+    except InputError:
+        return None
+
+
+def sounds_like_goal(name: str) -> bool:
+    words = _words(name)
+    return bool(name_direction(name) or _CRITERIA.search(words) or re.search(r"[(\[].{1,12}[)\]]$", name))
+
+
+def name_direction(name: str) -> Role | None:
+    """Which way is better, if a word of the name tells."""
+    words = _words(re.sub(r"\(min\)|\[min\]", "time", name))
+    if re.search(r"\bon time\b|\bf1 score\b|\w f1\b|\b(battery|life) ?(time|life)\b", words):
+        return "maximize"
+    if _LESS.search(words):
+        return "minimize"
+    return "maximize" if _MORE.search(words) else None
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[^a-z\d]+", " ", name.lower()).strip()
 
 
 def proposed_roles(table: Table) -> dict[str, Role]:
     """A role for each column, for the user to confirm. Directions that are not `declared` are guesses."""
     roles: dict[str, Role] = {}
+    taken = set(table.declared.values())
+    for name in table.frame:
+        roles[name] = table.declared.get(name) or _proposed(table, name, taken)
+        taken.add(roles[name])
     series_of: dict[str, list[str]] = {}
-    for name, series in table.frame.items():
-        words = re.sub(r"[^a-z\d]+", " ", name.lower()).strip()
-        distinct = series.iloc[:5000].nunique()
-        if name in table.declared:
-            roles[name] = table.declared[name]
-        elif name in table.undirected:
-            roles[name] = "maximize" if _MORE.search(words.removeprefix("value")) else "minimize"
-        elif (
-            _GROUP.fullmatch(words)
-            and 1 < distinct <= 50
-            and "group" not in (*roles.values(), *table.declared.values())
-        ):
-            roles[name] = "group"
-        elif _BOOKKEEPING.fullmatch(words) or not distinct or series.dtype.kind in "bmM":
-            roles[name] = "ignore"
-        elif not is_numeric(series):
-            short = series.iloc[:200].astype("str").str.len().max() <= 60
-            is_name = distinct > 0.8 * min(len(series), 5000) and "label" not in roles.values()
-            if not short:
-                roles[name] = "ignore"
-            else:
-                roles[name] = "label" if is_name else "variable"
-        elif _VARIABLE.fullmatch(words) or table.undirected:
-            roles[name] = "variable"
-        else:
-            more = re.search(r"\bon time\b", words) or (_MORE.search(words) and not _LESS.search(words))
-            roles[name] = "maximize" if more else "minimize"
-            if not (more or _LESS.search(words)) and (numbered := _NUMBERED.fullmatch(name)):
-                series_of.setdefault(numbered.group(1), []).append(name)
+    for name, role in roles.items():
+        guess = role == "minimize" and name not in table.declared and name not in table.undirected
+        if guess and not name_direction(name) and (numbered := _NUMBERED.fullmatch(name)):
+            series_of.setdefault(numbered.group(1), []).append(name)
     # A numbered series, such as bar1 to bar4, is a design's variables if that leaves goals to trade.
     inputs = [name for names in series_of.values() if len(names) > 1 for name in names]
     if sum(role in ("minimize", "maximize") for role in roles.values()) > len(inputs) + 1:
         roles |= dict.fromkeys(inputs, "variable")
     return roles
+
+
+def _proposed(table: Table, name: str, taken: set[Role]) -> Role:
+    series, words = table.frame[name], _words(name)
+    distinct = series.iloc[:5000].astype("str").nunique() if series.dtype == object else series.iloc[:5000].nunique()
+    if name in table.undirected and distinct:
+        guess = name_direction(re.sub(r"(?i)^(values?|objectives?)", "", name)) or "minimize"
+        return guess if is_numeric(series) else _text_as_goal(table, name, guess) or "output"
+    if _GROUP.fullmatch(words) and 1 < distinct <= 50 and "group" not in taken:
+        return "group"
+    if _BOOKKEEPING.fullmatch(words) or not distinct or series.dtype.kind in "bmM":
+        return "ignore"
+    may_be_goal = not (_VARIABLE.fullmatch(words) or _SETTING.fullmatch(words) or table.undirected or table.goals_known)
+    if is_numeric(series):
+        return (name_direction(name) or "minimize") if may_be_goal else "variable"
+    if series.iloc[:200].astype("str").str.len().max() > 60:
+        return "ignore"
+    is_name = distinct > 0.8 * min(len(series), 5000) and "label" not in taken
+    if is_name and name == table.frame.columns[0] and not sounds_like_goal(name):
+        return "label"
+    if may_be_goal and (role := _text_as_goal(table, name, name_direction(name))):
+        return role
+    return "label" if is_name and not sampled_spelling(table, name) else "variable"
+
+
+def _text_as_goal(table: Table, name: str, guess: Role | None) -> Role | None:
+    """Amounts are goals as numbers are. Dates, yes and no, and low to high are only if the name says which way."""
+    spelling = sampled_spelling(table, name, strays=True)
+    if spelling is None or (spelling.kind == "dates" and name not in table.undirected):
+        return None
+    if spelling.kind == "quantity":
+        if guess is None and (spelling.unit or spelling.converts):
+            return "maximize" if spelling.measures in ("data", "data/time", "charge", "score") else "minimize"
+        return guess
+    return "maximize" if spelling.kind == "words" and spelling.sense == "goodness" else guess

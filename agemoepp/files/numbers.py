@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from agemoepp.errors import InputError
+from agemoepp.files.progress import report
 from agemoepp.text import MISSING
 
 _UNIT = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽%‰]|USD|EUR|GBP|CHF|JPY|kr\.?|zł)"
@@ -52,10 +53,14 @@ def convert_columns(
     """
     stripped = [pc.utf8_trim_whitespace(column) for column in columns]
     notes: list[str] = []
-    parsed = [_as_numbers(cells, name, lines, notes) for cells, name in zip(stripped, names, strict=True)]
+    parsed: list[_Numbers | None] = []
+    for cells, name in zip(stripped, names, strict=True):
+        report("Finding numbers", len(parsed) / len(names))
+        parsed.append(_as_numbers(cells, name, lines, notes))
     in_file = set().union(*(column.marks for column in parsed if column))
-    series = []
+    series: list[pd.Series] = []
     for cells, name, column in zip(stripped, names, parsed, strict=True):
+        report("Converting numbers", len(series) / len(names))
         if column is None:
             series.append(_as_text(cells))
             if (kinds := series[-1].iloc[:2000].drop_duplicates().astype("str")).str.lower().duplicated().any():
@@ -103,8 +108,8 @@ def numbers_among(series: pd.Series) -> tuple[pd.Series, str] | None:
 def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _Numbers | None:
     present = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING)), None, cells)
     count, unit = len(present) - present.null_count, ""
-    if not count or pc.any(pc.match_substring_regex(present, r"^(0\d+|\d{19,})$")).as_py():
-        return None  # codes such as 007, and identifiers too long for a number
+    if not count or pc.any(pc.match_substring_regex(present, r"^(0\d+|\d{19,}|\(.*,\))$")).as_py():
+        return None  # codes such as 007, identifiers too long for a number, and tuples such as (2,)
     if not pc.all(pc.match_substring_regex(present, r"^-?\d+(\.\d+)?([eE][-+]?\d+)?$")).as_py():
         present = pc.if_else(
             pc.match_substring_regex(present, "^[０-９．，－＋％]+$"), pc.utf8_normalize(present, "NFKC"), present

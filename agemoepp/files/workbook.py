@@ -1,59 +1,85 @@
-"""Excel workbooks, checked for their true size before they are opened."""
+"""Excel and OpenDocument workbooks, checked for their true size and then read by a child process."""
 
-import io
+import contextlib
+import json
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
 from agemoepp.errors import InputError
-from agemoepp.files.grid import Row, check_extent
+from agemoepp.files.arrays import ZIP_ERRORS
+from agemoepp.files.grid import Row
+from agemoepp.files.limits import check_extent
+from agemoepp.files.progress import report
 from agemoepp.text import listing
 
 MAX_UNPACKED = 800_000_000
+DAMAGED = "This workbook cannot be opened: it is damaged, locked, or not a spreadsheet."
+#: A cell with something in it. One that is only formatted is written <c r="A1" s="2"/> or <c r="A1" s="2"></c>.
+_FILLED = re.compile(rb"""\sr=["']([A-Z]{1,6})(\d{1,12})["'][^<>]{0,200}+(?<!/)>\s{0,99}<(?!/)""")
 
 
 class Workbook:
-    """The rows of one sheet, as an iterable. By default that is the first with a number in it."""
+    """The rows of one sheet, which can be gone through once. By default that is the first with a number in it."""
 
-    def __init__(self, data: bytes, sheet: str | None) -> None:
-        try:
-            if data.startswith(b"PK"):
-                _check_unpacked_size(zipfile.ZipFile(io.BytesIO(data)))
-            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            self.sheets = [entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible]
-            if sheet is not None and sheet not in book.sheet_names:
-                raise InputError(f"There is no sheet '{sheet}'. There are {listing(self.sheets, most=15)}.")
-            self.sheet = sheet or next((name for name in self.sheets if _has_table(book, name)), self.sheets[0])
-            self._cells = book.get_sheet_by_name(self.sheet)
-        except InputError:
-            raise
-        except Exception:
-            raise InputError("This workbook cannot be opened: it is damaged, locked, or not an Excel file.") from None
-        check_extent(self._cells.height - 1, self._cells.width)
+    def __init__(self, process: "subprocess.Popen[bytes]", data: bytes, sheet: str | None) -> None:
+        assert process.stdin is not None
+        self._process = process
+        with contextlib.suppress(OSError), process.stdin:
+            process.stdin.write(json.dumps(sheet).encode() + b"\n")
+            process.stdin.write(data)
+        about = self._next()
+        self.sheets: list[str] = about["sheets"]
+        if about["sheet"] is None:
+            raise InputError(f"There is no sheet '{sheet}'. There are {listing(self.sheets, most=15)}.")
+        self.sheet, self._height = str(about["sheet"]), int(about["height"])
+        check_extent(self._height - 1, about["width"])
 
     def __iter__(self) -> Iterator[Row]:
-        for line, cells in enumerate(self._cells.iter_rows() if self._cells.height else (), 1):
-            yield line, [_as_text(cell) for cell in cells]
+        line = 0
+        while (cells := self._next(last=True)) is not None:
+            line += 1
+            if line % 5000 == 0:
+                report("Reading rows", line / self._height)
+            yield line, cells
+
+    def _next(self, last: bool = False) -> Any:
+        assert self._process.stdout is not None
+        line = self._process.stdout.readline()
+        if line.endswith(b"\n"):
+            return json.loads(line)
+        code = self._process.wait()
+        if code == 0 and last:
+            return None
+        if code == 1:
+            raise InputError(DAMAGED)
+        raise InputError("This workbook is damaged, or past the limit of memory and time for a file of its size.")
 
 
-def _has_table(book: CalamineWorkbook, name: str) -> bool:
-    sheet = book.get_sheet_by_name(name)
-    rows = sheet.to_python(nrows=60) if sheet.height > 1 else []
-    return sum(isinstance(cell, int | float) for row in rows for cell in row) > 1
+@contextlib.contextmanager
+def open_workbook(data: bytes, packed: zipfile.ZipFile | None, sheet: str | None) -> Iterator[Workbook]:
+    """`packed` is None for the old .xls."""
+    try:
+        size = len(data) if packed is None else _unpacked_size(packed)
+    except InputError:
+        raise
+    except ZIP_ERRORS:
+        raise InputError(DAMAGED) from None
+    report("Opening the workbook", 0)
+    allowance = [str(400_000_000 + 12 * size), str(10 + size // 1_000_000)]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_child.py")), *allowance]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield Workbook(process, data, sheet)
+        finally:
+            process.kill()
 
 
-def _as_text(cell: Any) -> str:
-    """A true number is written so that nothing can take its point for a thousands separator."""
-    if isinstance(cell, float):
-        text = repr(cell)
-        return f"{text}e0" if text[-4:-3] == "." else text.removesuffix(".0")
-    return str(cell)
-
-
-def _check_unpacked_size(packed: zipfile.ZipFile) -> None:
+def _unpacked_size(packed: zipfile.ZipFile) -> int:
     members = packed.infolist()
     size = sum(member.file_size for member in members)
     if size > MAX_UNPACKED or size > 20_000_000 + 100 * sum(member.compress_size for member in members):
@@ -61,19 +87,21 @@ def _check_unpacked_size(packed: zipfile.ZipFile) -> None:
             f"This workbook unpacks to {size / 1e6:,.0f} MB, past the limit of {MAX_UNPACKED / 1e6:.0f} MB "
             "or 100 times its own size."
         )
-    if "xl/workbook.xml" not in packed.namelist():
-        raise InputError("This is a packed file, but not an Excel workbook. Unpack it, or save it as .xlsx.")
+    if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(packed.namelist()):
+        raise InputError("This is a packed file, but not a workbook. Unpack it, or save it as .xlsx or .ods.")
     # The reader makes room for every cell up to the farthest one, which a tiny file can put very far out.
     for member in members:
-        if member.filename.startswith("xl/") and "sheet" in member.filename:
-            rows, columns, rest = 1000, 26, b""
+        if re.fullmatch(r"xl/.*sheet.*\.xml", member.filename):
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError(DAMAGED)
+            rows, columns, rest = 0, 0, b""
             with packed.open(member) as file:
                 while chunk := file.read(4_000_000):
-                    text, rest = rest + chunk, chunk[-40:]
-                    rows = max([rows, *map(int, set(re.findall(rb"""r=["'][A-Z]*(\d{4,12})["']""", text)))])
-                    wide = re.findall(rb"""r=["']([A-Z]{2,6})\d""", text)
-                    columns = max([columns, *map(_column_number, set(wide))])
+                    cells, rest = _FILLED.findall(rest + chunk), chunk[-400:]
+                    rows = max([rows, *map(int, {row for _, row in cells})])
+                    columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
                     check_extent(rows - 1, columns)
+    return size
 
 
 def _column_number(letters: bytes) -> int:

@@ -1,5 +1,6 @@
 """Tables as CSV, Excel, JSON, Markdown and LaTeX. Text stays text, and numbers keep every digit."""
 
+import csv
 import io
 import json
 import math
@@ -14,9 +15,12 @@ from agemoepp.decide.solutions import is_numeric, unused_name
 from agemoepp.errors import InputError
 from agemoepp.text import listing
 
-#: The apostrophe that CSV exports put before text which a spreadsheet would otherwise run as a formula.
-GUARDED = re.compile(r"^'(?='*[-=+@])")
-_RISKY = r"^('*[-=+@\t\r])"
+#: Where a spreadsheet may start a cell. One that expects semicolons pays no heed to quotes after a comma.
+_CELL_START = r"""(^|[;\t|\r\n][ "]*)"""
+#: CSV exports put an apostrophe before text that would run as a formula there, and the reader takes it out again.
+_RISKY, GUARDED, UNGUARDED = rf"{_CELL_START}('*[-=+@])", rf"{_CELL_START}'('*[-=+@])", r"\1\2"
+#: Text with a separator or a line end in it, or that would pass for a comment.
+_NEEDS_QUOTES = r"[;\t|\r]|^\s*(?:#|//|% )"
 
 
 def with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
@@ -26,18 +30,18 @@ def with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
 
 def to_csv(frame: pd.DataFrame) -> bytes:
     safe = frame.copy(deep=False)
-    for name, series in frame.items():
-        if not is_numeric(series):
-            safe[name] = series.astype("str").str.replace(_RISKY, r"'\1", regex=True)
-    safe.columns = [re.sub(_RISKY, r"'\1", name) for name in frame.columns]
-    text = safe.to_csv(index=False, lineterminator="\n")
-    # A row that starts with # would pass for a comment.
-    if any(
-        str(first).lstrip().startswith(("#", "//", "% "))
-        for first in [safe.columns[0], *safe.iloc[:, 0].unique()[:100_000]]
-    ):
-        text = safe.to_csv(index=False, lineterminator="\n", quoting=2)
+    names = _guarded(pd.Series(frame.columns))
+    texts = {name: _guarded(series) for name, series in frame.items() if not is_numeric(series)}
+    for name, series in texts.items():
+        safe[name] = series
+    quoted = any(series.str.contains(_NEEDS_QUOTES).any() for series in (names, *texts.values()))
+    quoting = csv.QUOTE_NONNUMERIC if quoted else csv.QUOTE_MINIMAL
+    text = safe.set_axis(list(names), axis=1).to_csv(index=False, lineterminator="\n", quoting=quoting)
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
+
+
+def _guarded(series: pd.Series) -> pd.Series:
+    return series.astype("str").str.replace(_RISKY, r"\1'\2", regex=True).str.replace(r"^([\t\r])", r"'\1", regex=True)
 
 
 class _Exact(float):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import agemoepp
 from agemoepp import InputError
-from agemoepp.files import grid, tables
+from agemoepp.files import limits, tables
 from agemoepp.files.layouts import proposed_roles
 from agemoepp.files.tables import ReadOptions, read_files
 
@@ -160,7 +160,7 @@ def test_what_cannot_be_read_names_the_cause(data, message):
 
 
 def test_limits(tmp_path, monkeypatch):
-    assert (tables.MAX_BYTES, grid.MAX_ROWS) >= (200e6, 500_000)
+    assert (tables.MAX_BYTES, limits.MAX_ROWS) >= (200e6, 500_000)
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(tables.MAX_BYTES + 1)
     with pytest.raises(InputError, match="larger than the limit"):
@@ -178,7 +178,7 @@ def test_limits(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="past the limit"):
         read(sparse.getvalue())
 
-    monkeypatch.setattr(grid, "MAX_ROWS", 2)
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
     with pytest.raises(InputError, match="past the limit"):
         read(CLEAN)
 

@@ -8,15 +8,30 @@ import pandas as pd
 from pydantic import Field
 
 from agemoepp.core.arrays import Floats
-from agemoepp.decide.spelling.dates import Dates, as_dates
+from agemoepp.decide.spelling.dates import Dates, DayOrMonth, as_dates
 from agemoepp.decide.spelling.quantities import Quantity, as_quantity
 from agemoepp.decide.spelling.words import Words, as_words, in_order
 from agemoepp.errors import InputError
 from agemoepp.text import is_missing, listing, shortened
 
-__all__ = ["Dates", "Quantity", "Spelling", "Words", "in_order", "numbers", "spelling_of", "unread"]
+__all__ = [
+    "Dates",
+    "DayOrMonth",
+    "Quantity",
+    "Spelling",
+    "UnknownWords",
+    "Words",
+    "in_order",
+    "numbers",
+    "spelling_of",
+    "unread",
+]
 
 Spelling = Annotated[Quantity | Words | Dates, Field(discriminator="kind")]
+
+
+class UnknownWords(InputError):
+    """Only the user can put them in order."""
 
 
 def spelling_of(series: pd.Series, unit: str = "", *, strays: bool = False) -> Spelling:
@@ -30,12 +45,15 @@ def spelling_of(series: pd.Series, unit: str = "", *, strays: bool = False) -> S
     cells = {str(cell): int(count) for cell, count in counts.items() if str(cell).strip()}
     present = {cell: count for cell, count in cells.items() if not is_missing(cell)}
     spelling = as_words(list(cells)) or as_dates(present) or as_quantity(present, str(series.name), unit)
+    if not present:
+        raise InputError("it is empty")
     if spelling is None:
         examples = listing((f"'{shortened(cell, 30)}'" for cell in list(present)[:4]), most=4)
-        raise InputError(f"it holds words in no known order, such as {examples}" if present else "it is empty")
+        raise UnknownWords(f"it holds words in no known order, such as {examples}")
     odd = unread(series, spelling)
     if len(odd) and not (strays and 2 * len(odd) < sum(present.values())):
-        raise InputError(f"it holds more than {spelling.noun}: row {odd.index[0]} has '{odd.iloc[0][:40]}'")
+        kind = UnknownWords if spelling.kind == "words" else InputError
+        raise kind(f"it holds more than {spelling.noun}: row {odd.index[0]} has '{odd.iloc[0][:40]}'")
     return spelling
 
 

@@ -1,0 +1,171 @@
+"""NumPy's .npy and .npz, never through pickle, and named arrays of any origin as one table."""
+
+import io
+import math
+import re
+import tokenize
+import warnings
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agemoepp.decide.solutions import Role
+from agemoepp.errors import InputError
+from agemoepp.files.layouts import Table
+from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_unpacked, room_for
+from agemoepp.text import listing
+
+Arrays = dict[str, np.ndarray]
+#: What pymoo and its kin call their arrays. F has no role here, since a file does not say which way is better.
+_LETTERS: dict[str, Role | None] = {"x": "variable", "f": None, "g": "output", "h": "output"}
+_NAMES = re.compile(r"(?i).*(names?|columns|cols|headers?|labels)")
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError, ValueError)
+
+
+class Pickled(InputError):
+    """An array of Python objects."""
+
+
+def read_npy(data: bytes) -> np.ndarray:
+    file = io.BytesIO(data)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            version = np.lib.format.read_magic(file)
+            read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+            shape, fortran, dtype = read(file)
+        if dtype.hasobject:
+            raise Pickled("This array holds Python objects, which only pickle could load. Save it as numbers or text.")
+        if min(shape, default=0) < 0 or not dtype.itemsize or math.prod(shape) * dtype.itemsize > len(data):
+            raise ValueError("too short")
+        array = np.frombuffer(data, dtype, math.prod(shape), file.tell())
+        return array.reshape(shape, order="F" if fortran else "C")
+    except InputError:
+        raise
+    except (ValueError, TypeError, SyntaxError, OverflowError, RecursionError, LookupError, tokenize.TokenError):
+        raise InputError("This NumPy file is damaged.") from None
+
+
+def read_npz(packed: zipfile.ZipFile, size: int, notes: list[str]) -> Arrays:
+    members = [member for member in packed.infolist() if member.filename.endswith(".npy")]
+    check_extent(0, len(members))
+    check_unpacked(sum(member.file_size for member in members), room_for(size))
+    arrays = {}
+    for member in members:
+        try:
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("not written by NumPy")
+            with packed.open(member) as file:
+                arrays[member.filename.removesuffix(".npy")] = read_npy(file.read(member.file_size))
+        except Pickled:
+            if len(members) == 1:
+                raise
+            notes.append(f"Left out '{member.filename[:-4]}', which holds Python objects that only pickle could load.")
+        except ZIP_ERRORS:
+            raise InputError("This NumPy file is damaged.") from None
+    return arrays
+
+
+def as_frame(arrays: Arrays, wanted: str | None, notes: list[str]) -> tuple[pd.DataFrame, dict[str, Role | None]]:
+    """The arrays that have a row for each solution, side by side; and the roles that their names state."""
+    if wanted is not None and wanted not in arrays:
+        raise InputError(f"There is no array '{wanted}'. There are {listing(arrays, most=15)}.")
+    flat = {name: array.squeeze() if array.ndim > 2 else array for name, array in arrays.items()}
+    flat = {name: array for name, array in flat.items() if array.ndim in (1, 2) and array.size}
+    usable = {name: array for name, array in flat.items() if wanted in (None, name)}
+    if not usable:
+        raise InputError("There is no array of one or two dimensions in this file.")
+    main = max(usable, key=lambda name: (_letter(name) == "f", usable[name].dtype.kind not in "USO", usable[name].size))
+    count = len(usable[main])
+    parts = {name: array for name, array in usable.items() if len(array) == count}
+    headers = [
+        name
+        for name, array in flat.items()
+        if array.dtype.kind in "USO" and _NAMES.fullmatch(name) and array.ndim == 1 and name != main
+    ]
+    tables = [name for name, array in parts.items() if array.ndim == 2]
+    naming = {}
+    for header in headers:
+        fitting = [name for name in tables if parts[name].shape[1] == len(flat[header]) and name not in naming]
+        if fitting and (len(flat[header]) != count or not re.fullmatch(r"(?i)names?|labels", header)):
+            naming[max(fitting, key=lambda name: (name[:1].lower() == header[:1].lower(), name == main))] = header
+            parts.pop(header, None)
+    if wanted is None and (others := [name for name in arrays if name not in {*parts, *naming.values()}]):
+        notes.append(
+            f"Left out {listing(map(repr, others))}, which cannot give one row to each of {count:,} solutions."
+        )
+    check_extent(count, sum(_width(array) for array in parts.values()))
+    names, columns, roles = [], [], {}
+    for name, array in parts.items():
+        own = list(map(str, _plain(flat[naming[name]]))) if name in naming else None
+        for title, values in _columns(name, array, own, alone=len(parts) == 1):
+            names.append(title)
+            columns.append(values)
+            if _letter(name) in _LETTERS and title and array.ndim == 2:
+                roles[title] = _LETTERS[_letter(name)]
+    return pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis=1), roles
+
+
+def _letter(name: str) -> str:
+    """F, res_F, result.F, fval and PopObj all give "f"."""
+    last = re.split(r"[._]", name)[-1].lower()
+    known = {"f": ("fval", "objs", "popobj", "objectives"), "x": ("decs", "popdec", "variables")}
+    return next((letter for letter, words in known.items() if last in words), last)
+
+
+def _width(array: np.ndarray) -> int:
+    if array.dtype.names:
+        return sum(math.prod(array.dtype[name].shape) for name in array.dtype.names) * math.prod(array.shape[1:])
+    return math.prod(array.shape[1:])
+
+
+def _columns(name: str, array: np.ndarray, own: list[str] | None, alone: bool) -> list[tuple[str, Any]]:
+    if array.dtype.names:
+        fields = (_columns(field, array[field], None, False) for field in array.dtype.names[:MAX_COLUMNS])
+        return [column for columns in fields for column in columns]
+    stem = _letter(name) if _letter(name) in _LETTERS else name
+    nameless = alone and stem not in _LETTERS and (array.ndim > 1 or re.fullmatch(r"(arr_\d+)?", name))
+    if array.ndim == 1:
+        return [("" if nameless else name, _plain(array))]
+    table = array.reshape(len(array), -1) if array.size else np.empty((len(array), 0))
+    check_extent(*table.shape)
+    link = "_" if stem[-1:].isdigit() else ""
+    titles = own or ["" if nameless else f"{stem}{link}{i + 1}" for i in range(table.shape[1])]
+    return [(title, _plain(values)) for title, values in zip(titles, table.T, strict=True)]
+
+
+def _plain(values: np.ndarray) -> Any:
+    """A column in a type that pandas and Parquet both take."""
+    kind = values.dtype.kind
+    if kind == "f":
+        with np.errstate(all="ignore"):
+            return values.astype(float)
+    if kind in "iub":
+        return values.astype(values.dtype.newbyteorder("="))
+    if kind == "S":
+        return [cell.decode(errors="replace") for cell in values.tolist()]
+    if kind == "U":
+        size = values.dtype.itemsize
+        data = values.astype(values.dtype.newbyteorder("<")).tobytes()
+        return [data[at : at + size].decode("utf-32-le", "replace").rstrip("\0") for at in range(0, len(data), size)]
+    if kind == "O":  # texts of a MATLAB cell array
+        return values.tolist()
+    if kind in "mM":
+        with np.errstate(all="ignore"):
+            return [str(cell) for cell in values]
+    raise InputError(f"An array of type {values.dtype.name} cannot be a column: it must hold real numbers or text.")
+
+
+def leave_out_infeasible(table: Table, names: list[str]) -> None:
+    """Arrays named as in pymoo: beside F, a CV or else a G above 0 marks an infeasible solution."""
+    letters = {_letter(name) for name in names}
+    if "f" not in letters:
+        return
+    marks = [name for name in table.frame if re.fullmatch(r"(?i)(.*[._])?cv1?", name)]
+    table.declared |= dict.fromkeys(marks, "ignore")
+    if not marks and any(re.fullmatch(r"(.*[._])?G", name) for name in names):
+        marks = [name for name in table.frame if re.fullmatch(r"g\d+|(.*[._])?G", name)]
+    numbers = table.frame[marks].select_dtypes("number")
+    table.leave_out({"infeasible": (numbers > 0).any(axis=1).to_numpy()}, "solution")

@@ -1,0 +1,278 @@
+"""Rows that describe the columns and are no options: weights, directions, units, and a header's second line."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from agemoepp.decide.solutions import Role
+from agemoepp.decide.spelling.units import is_known
+from agemoepp.text import is_missing
+
+_OF = r"(?:(?:criteri(?:a|on)s?|attributes?|relative|normali[sz]ed|goals?|objectives?|optimi[sz]ation|preferred) )*"
+_LABELS = {
+    kind: re.compile(rf"{_OF}(?:{words})(?: (?:of |in )?(?:the )?(?:criteri(?:a|on)|measure(?:ment)?|factors?|[ij]))?")
+    for kind, words in {
+        "weights": "weights?|weightings?|weightage|wts?|w[ij]|importances?|priorit(?:y|ies)|gewichte?|gewichtung"
+        "|poids|pondération|pesos?|pesi|bobot|waga|wagi",
+        "directions": "t[iy]p[eo]?s?|directions?|dir|senses?|sens|signs?|impacts?|goals?|objectives?|aim"
+        "|criteri(?:a|on)|optimi[sz]e|optimi[sz]ation|optimum|(?:min|max)(?: or)? ?(?:min|max)"
+        "|(?:cost|benefit)(?: or)? (?:cost|benefit)"
+        "|(?:is )?better(?: is)?|best|prefer|preferences?|polarity|orientation|nature|kind|richtung|ziel",
+        "units": "units?|uom|einheit(?:en)?|unités?|unidad(?:es)?",
+        "other": r"(?:\w+ )?thresholds?|indifference|veto|preference functions?|descriptions?|(?:lower|upper) bounds?",
+    }.items()
+}
+_LESS, _MORE = "lower|less|smaller|fewer|low|lowest|down", "higher|more|larger|bigger|greater|high|highest|up"
+_BETTER = r"(?: is| the)? better"
+#: Each direction's plain words, and those that mean it only in a row that is labelled as directions.
+_DIRECTIONS: dict[Role, tuple[re.Pattern[str], re.Pattern[str]]] = {
+    "minimize": (
+        re.compile(rf"min(?:imi[sz]e|imi[sz]ation|imum|imieren)?\.?|costs?|non.?benefi\w+|(?:{_LESS}){_BETTER}|[↓▼⬇-]"),
+        re.compile(rf"{_LESS}|-1(?:[.,]0*)?|c|nb|neg(?:ative)?|loss|kosten|coût|costo|<|false"),
+    ),
+    "maximize": (
+        re.compile(
+            rf"max(?:imi[sz]e|imi[sz]ation|imum|imieren)?\.?|benefi(?:ts?|cial)|profit|(?:{_MORE}){_BETTER}|[↑▲⬆+]"
+        ),
+        re.compile(rf"{_MORE}|\+?1(?:[.,]0*)?|b|pos(?:itive)?|gain|nutzen|bénéfice|beneficio|>|true"),
+    ),
+}
+_AMOUNT = re.compile(r"[-+−(~$€£¥ ]*[.,]?\d")
+_SCALE = re.compile(r"[(\[]?(1|\d+ ?(-|–|to|\.\.) ?\d+|10+ ?\D+|1/\D+)[)\]]?")
+_UNIT_WORDS = re.compile(r"(pts?|points?|scores?|stars?|counts?|pcs|pieces|people|persons|rating|scale|db\w?|chf|-)")
+_NO_VALUE = re.compile(
+    r"tb[acd]|unknown|pending|missing|error|fail(ed)?|time ?out|free|.*\b(request|anfrage|not|no)\b.*"
+)
+
+
+@dataclass
+class Described:
+    """What such rows say, by the place of the column."""
+
+    names: list[str] | None
+    #: The places of the rows, and for each kind what to call the row that gave it.
+    rows: list[int] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
+    directions: dict[int, Role] = field(default_factory=dict)
+    weights: dict[int, float] = field(default_factory=dict)
+    units: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def edges(count: int) -> list[int]:
+    """The places of the rows that may describe a table of so many."""
+    return sorted({*range(min(count, 20)), *range(max(count - 20, 0), count)})
+
+
+def label_kind(cells: list[str]) -> str:
+    """What the first filled cell announces: "weights", "directions", "units", "other" or nothing."""
+    first = next((cell for cell in cells if cell.strip()), "")
+    if len(first) > 60:
+        return ""
+    key = " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*|\[.*", "", first.casefold()) or first.casefold()))
+    return next((kind for kind, pattern in _LABELS.items() if pattern.fullmatch(key)), "")
+
+
+def surely_describes(cells: list[str]) -> bool:
+    """Whether a row is no header, wherever it stands. "type, cost, benefit" may well be one."""
+    kind, filled = label_kind(cells), [cell.strip() for cell in cells if cell.strip()]
+    said = filled[1:] if kind else filled
+    if len(said) < 2:
+        return False
+    if kind == "weights":
+        return all(_weight(cell) is not None or is_missing(cell) for cell in said)
+    if kind == "units":
+        return 2 * sum(map(_is_unit, said)) > len(said)
+    if not all(_direction(cell, labelled=kind == "directions") for cell in said):
+        return False
+    words = {cell.lower() for cell in said}
+    return len(words) < len(said) or not cells[0].strip() or (bool(kind) and not words <= {"cost", "benefit", "profit"})
+
+
+def describe(names: list[str] | None, rows: dict[int, list[str]], lines: dict[int, str]) -> Described:
+    """`rows` are those at the table's `edges`, and `lines` says what to call each."""
+    rows = {place: [cell.strip() for cell in cells] for place, cells in rows.items()}
+    found, columns = Described(names), _Columns([cells for cells in rows.values() if not label_kind(cells)])
+    kinds = [label_kind(cells) for cells in rows.values()]
+    for (place, cells), kind in zip(rows.items(), kinds, strict=True):
+        leading = len(found.rows) == place
+        if (kind and kinds.count(kind) <= 3 and _labelled(found, kind, cells, columns)) or _unlabelled(
+            found, cells, columns, lines[place], leading
+        ):
+            found.rows.append(place)
+    _bare_numbers(found, {place: cells for place, cells in rows.items() if place not in found.rows}, lines)
+    return found
+
+
+class _Columns:
+    """Which columns hold amounts, and which holds the options' names."""
+
+    def __init__(self, rows: list[list[str]]) -> None:
+        present = [[cell for cell in column if not is_missing(cell)] for column in zip(*rows, strict=True)]
+        amounts = [sum(map(_is_amount, cells)) for cells in present]
+        self.used = [j for j, cells in enumerate(present) if cells]
+        self.measured = [j for j in self.used if 2 * amounts[j] >= len(present[j]) and amounts[j]]
+        #: The first column in use, if all rows but a few have it.
+        self.first = next((j for j in self.used[:1] if len(present[j]) >= max(len(rows) - 4, 1)), None)
+
+    def unnamed(self, cells: list[str]) -> bool:
+        return self.first is not None and not cells[self.first]
+
+    def wordy(self, cells: list[str]) -> list[str]:
+        """What a row has where others have amounts, if none of that is an amount."""
+        said = [cells[j] for j in self.measured if not is_missing(cells[j])]
+        return [] if any(map(_is_amount, said)) else said
+
+
+def _labelled(found: Described, kind: str, cells: list[str], columns: _Columns) -> bool:
+    (_, label), *rest = ((j, cell) for j, cell in enumerate(cells) if cell)
+    said, source = dict(rest), f"row '{label}'"
+    present = {j: cell for j, cell in rest if not is_missing(cell)}
+    weights = {j: weight for j, cell in present.items() if (weight := _weight(cell)) is not None}
+    directions = {j: role for j, cell in said.items() if (role := _direction(cell, labelled=True))}
+    if not any(cell == "+" for cell in said.values()):  # a dash alone marks a column without a direction
+        directions = {j: role for j, role in directions.items() if said[j] != "-" or len(present) == 0}
+    if kind == "weights" and weights and len(weights) == len(present):
+        _take_weights(found, weights, source)
+    elif (
+        kind == "directions"
+        and directions
+        and not any(map(_is_amount, (present[j] for j in present.keys() - directions)))
+    ):
+        found.directions, found.sources["directions"] = directions, source
+    elif kind == "units" and all(_SCALE.fullmatch(cell) or not _is_amount(cell) for cell in present.values()):
+        _take_units(found, present, source)
+    elif kind == "other" or columns.wordy(["" if cell == label else cell for cell in cells]):
+        found.notes.append(f"Passed over {source}, which describes the columns.")
+    elif kind == "directions" and set(weights.values()) == {0, 1} and len(weights) == len(present):
+        found.notes.append(f"Passed over {source}: 0 and 1 do not say which way is better, as -1 and 1 would.")
+    else:
+        return False
+    return True
+
+
+def _unlabelled(found: Described, cells: list[str], columns: _Columns, line: str, leading: bool) -> bool:
+    said = {j: cell for j, cell in enumerate(cells) if cell and (j != columns.first or j in columns.measured)}
+    directions = {j: role for j, cell in said.items() if (role := _direction(cell, labelled=False))}
+    wordy, unnamed = columns.wordy(cells), columns.unnamed(cells)
+    heads = leading and found.names is not None
+    if leading and all(re.fullmatch(r"(:?[-=]{2,}[-=+: ]*)?", cell) for cell in cells):
+        found.notes.append(f"Passed over {line}, which only underlines the column names.")
+    elif heads and (unnamed or wordy) and _tells_apart(found.names or [], cells, columns):
+        _join(found, cells, line)
+    elif directions and len(directions) == len(said) and set(said.values()) != {"-"} and (wordy or unnamed):
+        found.directions, found.sources["directions"] = directions, line
+    elif wordy and (leading or unnamed) and 2 * sum(map(_is_unit, wordy)) > len(wordy):
+        _take_units(found, {j: cell for j, cell in said.items() if j in columns.measured or _is_unit(cell)}, line)
+    elif heads and wordy and not any(_NO_VALUE.fullmatch(cell.lower()) for cell in wordy):
+        if not (unnamed or columns.first in columns.measured or len(set(wordy)) > 1):
+            return False
+        _join(found, cells, line)
+    elif heads and "names" in found.sources and cells[0] and not any(cells[1:]):
+        found.names = [cells[0], *(found.names or [])[1:]]  # pandas names the index on a line of its own
+    else:
+        return False
+    return True
+
+
+def _bare_numbers(found: Described, rows: dict[int, list[str]], lines: dict[int, str]) -> None:
+    """Signs and weights without a label, at either end, where no other row is like them."""
+    columns, places = _Columns(list(rows.values())), list(rows)
+    numbers = {place: {j: _weight(cells[j]) for j in columns.measured if cells[j]} for place, cells in rows.items()}
+    ends = [place for place in dict.fromkeys(places[:2] + places[-2:]) if len(numbers[place]) > 1]
+    nameless = [place for place in places if columns.unnamed(rows[place])]
+    apart = set(nameless) if len(nameless) <= 2 < len(places) else set()
+    negative = [place for place in places if any(value and value < 0 for value in numbers[place].values())]
+    whole = [
+        place
+        for place in places
+        if all(value and value > 0 for value in numbers[place].values())
+        and any(math.isclose(sum(filter(None, numbers[place].values())), total, rel_tol=0.011) for total in (1, 100))
+    ]
+    signs = [place for place in ends if set(numbers[place].values()) <= {1, -1}]
+    if len(signs) == 1 and not found.directions:
+        place = signs[0]
+        beside = [row for row in whole if abs(row - place) == 1 and len(whole) == 1]
+        if place in apart or (negative == signs and beside and len(places) > 4 and columns.first in columns.measured):
+            found.directions = {j: "maximize" if sign == 1 else "minimize" for j, sign in numbers[place].items()}
+            found.sources["directions"] = lines[place]
+            found.rows.append(place)
+            apart.update(beside)
+    weights = [place for place in whole if place in apart and place in ends and place not in found.rows]
+    if len(weights) == 1 and not found.weights and 2 * len(whole) <= len(places):
+        _take_weights(found, {j: value or 0.0 for j, value in numbers[weights[0]].items()}, lines[weights[0]])
+        found.rows.append(weights[0])
+
+
+def _take_weights(found: Described, weights: dict[int, float], source: str) -> None:
+    if found.weights:
+        found.notes.append(f"Passed over {source}, which holds a second set of weights.")
+        return
+    found.weights, found.sources["weights"] = {j: abs(weight) for j, weight in weights.items()}, source
+    if min(weights.values()) < 0 and not found.directions:
+        found.directions = {j: "minimize" if weight < 0 else "maximize" for j, weight in weights.items()}
+        found.sources["directions"] = source
+
+
+def _take_units(found: Described, cells: dict[int, str], source: str) -> None:
+    units = {j: re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell).removeprefix("in ").strip() for j, cell in cells.items()}
+    found.units = {
+        j: unit for j, unit in units.items() if not (is_missing(unit) or re.fullmatch(r"[\d\s.–to-]+", unit))
+    }
+    found.sources["units"] = source
+
+
+def _tells_apart(names: list[str], cells: list[str], columns: _Columns) -> bool:
+    """Whether some names span several columns, by being repeated or followed by blanks, and `cells` parts them."""
+    spread = _spread(names, cells)
+    spans = [list(span) for name, span in groupby(columns.used, key=spread.__getitem__) if name]
+    spans = [span for span in spans if len(span) > 1]
+    nameless = [j for j in columns.used[1:] if not names[j]]
+    parted = all(len({cells[j] for j in span} - {""}) == len(span) for span in spans)
+    return bool(spans or nameless) and parted and all(cells[j] for j in nameless)
+
+
+def _spread(names: list[str], cells: list[str]) -> list[str]:
+    """A merged cell names every column under it."""
+    spread = list(names)
+    for j in range(1, len(names)):
+        if not names[j] and cells[j] and cells[j - 1]:
+            spread[j] = spread[j - 1]
+    return spread
+
+
+def _join(found: Described, cells: list[str], line: str) -> None:
+    upper = _spread(found.names or [], cells)
+    link = "_" if {"number", "state"} <= set(upper) or {"values", "params"} <= set(upper) else " "  # as Optuna does
+    found.names = [link.join(dict.fromkeys(filter(None, pair))) for pair in zip(upper, cells, strict=True)]
+    found.sources["names"] = line
+
+
+def _is_amount(cell: str) -> bool:
+    return _AMOUNT.match(cell) is not None
+
+
+def _is_unit(cell: str) -> bool:
+    if len(cell) > 30 or _direction(cell, labelled=False) == "maximize":
+        return False
+    unit = cell.removeprefix("in ")
+    return bool(re.fullmatch(r"\(.*\)|\[.*\]", cell) or _UNIT_WORDS.fullmatch(unit.lower()) or is_known(unit))
+
+
+def _direction(cell: str, labelled: bool) -> Role | None:
+    word = " ".join(cell.casefold().replace("−", "-").replace("–", "-").strip("()[]\ufe0f").split())
+    for role, (plain, in_context) in _DIRECTIONS.items():
+        if plain.fullmatch(word) or (labelled and in_context.fullmatch(word)):
+            return role
+    return None
+
+
+def _weight(cell: str) -> float | None:
+    """0.3, 0,3, 30 % and 1/3. A per cent sign only stands for a common factor."""
+    top, _, bottom = cell.replace(",", ".").replace("−", "-").rstrip("%x× \u00a0").partition("/")
+    try:
+        weight = float(top) / float(bottom or 1)
+    except (ValueError, ZeroDivisionError):
+        return None
+    return weight if math.isfinite(weight) else None
