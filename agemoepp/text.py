@@ -23,6 +23,12 @@ MISSING = (
     "", "-", "–", "—", "--", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "<na>", "\\n",
     "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!",
 )  # fmt: skip
+_USUAL_LETTERS = {
+    "cp1251": "оеаинтсрвлкмдпуяыьі",
+    "cp1253": "αοιετσνηυρπκμλςάέίόή",
+    "cp1255": "יוהמלארתבשנעדקחם",
+    "cp1256": "اليمونرتبةعدسفكق",
+}
 _CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
 
 
@@ -108,17 +114,53 @@ def _foreign_runs(data: bytes) -> list[bytes]:
 
 
 def _likely_code_page(data: bytes) -> str:
-    """Western European, unless whole words lie outside ASCII. Detectors misjudge a few lone accents."""
+    """Detectors misjudge a few words, so they are asked last, and only where whole words lie outside ASCII."""
+    # In East Asian code pages a letter's second byte can be ASCII, such as a backslash.
+    words = [word.group() for word in islice(re.finditer(rb"(?:[\x80-\xff][\x40-\x7e]?){1,200}", data), 2000)]
     runs = _foreign_runs(data)
-    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:
-        from charset_normalizer import from_bytes
+    if sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 2 and not _shift_jis(words):
+        return _latin_code_page(data[:200_000].decode("cp1252", errors="replace"))
+    shares = {code_page: _share_of_usual_letters(runs, code_page) for code_page in _USUAL_LETTERS}
+    alphabet = max(shares, key=shares.__getitem__)
+    if shares[alphabet] >= 0.6:
+        return alphabet
+    if _shift_jis(words):
+        return "cp932"
+    from charset_normalizer import from_bytes
 
-        # In East Asian code pages a letter's second byte can be ASCII, such as a backslash.
-        words = islice(re.finditer(rb"(?:[\x80-\xff][\x40-\x7e]?){1,200}", data), 2000)
-        best = from_bytes(b" ".join(word.group() for word in words), cp_isolation=_CODE_PAGES).best()
-        if best is not None:
-            return best.encoding
-    return "cp1252"
+    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
+    return "cp1252" if best is None else best.encoding
+
+
+def _shift_jis(words: list[bytes]) -> bool:
+    """Kana and the commonest kanji start with bytes that are punctuation, or nothing, in other code pages."""
+    try:
+        text = b" ".join(words).decode("cp932")
+    except UnicodeError:
+        return False
+    letters = [letter for letter in text if not letter.isascii()]
+    usual = sum(0x82 <= letter.encode("cp932")[0] <= 0x98 for letter in letters)
+    return usual >= 0.8 * len(letters) and re.search(r"[^\x00-\x7f]{2}", text) is not None
+
+
+def _share_of_usual_letters(runs: list[bytes], code_page: str) -> float:
+    words = [run.decode(code_page, errors="replace") for run in runs]
+    likely = "".join(word.lower() for word in words if word[1:] == word[1:].lower() or word.isupper())
+    return sum(letter in _USUAL_LETTERS[code_page] for letter in likely) / sum(map(len, words))
+
+
+def _latin_code_page(western: str) -> str:
+    """Western European, unless the text has letters that no Western language uses together."""
+
+    def has(pattern: str) -> bool:
+        return re.search(pattern, western) is not None
+
+    polish = has(r"[a-z][³¹¿¾Ÿ][a-z]|[a-z]{4}[³¹]|\b[£¯][a-z]{2}|[a-z]\ufffd|\ufffd[a-z]")
+    czech = has("[øìù]") and has("[šžýí]") and not has("[åæð]")
+    hungarian = has("[õû]") and has("á") and has("[öü]") and not has("[ãç]")
+    if polish or czech or hungarian:
+        return "cp1250"
+    return "cp1254" if has("[ýþð]") and has("[üç]") else "cp1252"
 
 
 def is_missing(cell: str) -> bool:

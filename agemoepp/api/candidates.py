@@ -50,11 +50,10 @@ def candidates(source: "Source | Files | Table", goals: Goals) -> Candidates:
     table = as_table(source, partial(_has_goals, goals))
     everything = solutions = _with_directions(table, goals)
     notes = list(table.notes)
-    if goals.minimize or goals.maximize:  # the user's directions hold, so the file's are no news
-        notes = [note for note in notes if not note.startswith("Took the directions")]
-        if len(notes) < len(table.notes):
-            notes.append("Left out the table's row of directions, and followed yours.")
-    elif table.undirected:
+    stated = {column.name: column.role for column in everything.objectives}
+    if opposed := [name for name, way in table.directions.items() if stated.get(name, way) != way]:
+        notes.append(f"Your direction for {listing(opposed)} replaces the table's, which is the opposite.")
+    if table.undirected and not (goals.minimize or goals.maximize):
         notes.append(f"The table gives no direction for {listing(table.undirected)}, which the ranking leaves out.")
     for column in everything.objectives:
         if column.spelling and column.spelling.reading:
@@ -106,7 +105,7 @@ def _with_directions(table: Table, goals: Goals) -> Solutions:
             raise InputError(f"'{name}' cannot be both minimised and maximised.")
     roles = stated or table.directions
     if not roles:
-        offered = f"The objectives are {listing(table.undirected, most=20)}" if table.undirected else ""
+        offered = f"The table's objectives: {listing(table.undirected, most=20)}" if table.undirected else ""
         offered = offered or f"There are {listing(names, most=20)}"
         raise InputError(f"Say which columns to minimise and which to maximise. {offered}.")
     others: dict[str, Role] = {

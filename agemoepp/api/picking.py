@@ -19,7 +19,7 @@ from agemoepp.decide.remarks import remarks
 from agemoepp.decide.showing import own_weights
 from agemoepp.decide.solutions import unused_name
 from agemoepp.errors import InputError
-from agemoepp.files.tables import ReadOptions
+from agemoepp.files.tables import ReadOptions, load
 from agemoepp.text import listing
 
 
@@ -96,7 +96,7 @@ def pick(
         order=order,
         day_first=day_first,
     )
-    source = Files([Path(table)], ReadOptions(sheet=study)) if isinstance(table, str | os.PathLike) else table
+    source = Files(load([Path(table)]), ReadOptions(sheet=study)) if isinstance(table, str | os.PathLike) else table
     return pick_from(candidates(source, goals), wishes)
 
 

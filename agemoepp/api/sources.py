@@ -25,7 +25,9 @@ Source: TypeAlias = "Result | pd.DataFrame | str | os.PathLike[str]"
 
 @dataclass(frozen=True)
 class Files:
-    paths: list[Path]
+    """Each file's name and bytes, and how to read them."""
+
+    contents: list[tuple[str, bytes]]
     options: ReadOptions
 
 
@@ -34,9 +36,9 @@ def as_table(source: Any, fits: Callable[[Table], bool] = lambda table: True) ->
     if isinstance(source, Table):
         return source
     if isinstance(source, str | os.PathLike):
-        source = Files([Path(source)], ReadOptions())
+        source = Files(load([Path(source)]), ReadOptions())
     if isinstance(source, Files):
-        files, options = load(source.paths), source.options
+        files, options = source.contents, source.options
         return _either(lambda: read_files(files, options), lambda: read_files(files, replace(options, turn=True)), fits)
     if isinstance(source, pd.DataFrame):
         return _either(lambda: from_data_frame(source), lambda: _turned(source), fits)

@@ -67,11 +67,12 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
     from agemoepp.api.picking import Wishes, pick_from
     from agemoepp.api.sources import Files
     from agemoepp.files.progress import reporting
+    from agemoepp.files.tables import load
     from agemoepp.files.writing import check_destination, with_numbers
 
     if out is not None:
         check_destination(out)
-    source = Files(system.expanded(files), read_options(options))
+    source = Files(load(system.expanded(files)), read_options(options))
     weights = common.named_numbers(options.pop("weights"), "--weights")
     targets = _pairs(common.split(options.pop("targets")), "--targets takes pairs such as cost=900,mass=1.2")
     wishes = Wishes(method=options.pop("method"), weights=weights, targets=targets, top=top or None)

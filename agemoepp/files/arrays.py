@@ -75,6 +75,10 @@ def as_frame(arrays: Arrays, wanted: str | None, notes: list[str]) -> tuple[pd.D
     flat = {name: array.squeeze() if array.ndim > 2 else array for name, array in arrays.items()}
     flat = {name: array for name, array in flat.items() if array.ndim in (1, 2) and array.size}
     usable = {name: array for name, array in flat.items() if wanted in (None, name)}
+    if len(usable) == 1 and (cells := next(iter(usable.values()))).dtype == object and cells.ndim == 2:
+        check_extent(*cells.shape)
+        if all(isinstance(cell, str) for cell in cells[0]):  # a MATLAB cell array with a header
+            return pd.DataFrame(cells[1:], columns=cells[0]).infer_objects(), {}
     if not usable:
         raise InputError("There is no array of one or two dimensions in this file.")
     main = max(usable, key=lambda name: (_letter(name) == "f", usable[name].dtype.kind not in "USO", usable[name].size))

@@ -94,10 +94,12 @@ def from_data_frame(frame: pd.DataFrame) -> Table:
         table.units, table.notes = _convert_texts(series, names, None)
         table.frame = pd.DataFrame(dict(zip(names, series, strict=True))).set_axis(frame.index)
         _take_description(table, described, dict(enumerate(names, int(by_index))))
-    for key, known in (("units", table.units), ("directions", table.declared), ("weights", table.weights)):
-        if "notes" in stated and isinstance(stated.get(key), dict):  # as `read_table` left them
+    if {"notes", "units", "directions", "weights"} <= stated.keys():  # as `read_table` left them
+        table.notes = [*stated["notes"], *table.notes]
+        for key, known in (("units", table.units), ("directions", table.declared), ("weights", table.weights)):
             known.update({name: value for name, value in stated[key].items() if name in names})
     recognise(table, Context(), named=True)
+    table.notes = list(dict.fromkeys(table.notes))
     return table
 
 
@@ -113,6 +115,8 @@ def recognise(table: Table, context: Context, named: bool) -> None:
         read_names(table)
     else:
         name_columns(table, context.comments, context.file_name)
+    settings = tuple(f"Column '{name}' is read as text" for name, role in table.declared.items() if role == "variable")
+    table.notes = [note for note in table.notes if not note.startswith(settings)]
     table.undirected = [name for name in dict.fromkeys(table.undirected) if name not in table.declared]
 
 
@@ -218,8 +222,8 @@ def _take_description(table: Table, described: Described, names: dict[int, str])
     if "units" in sources:
         table.notes.append(f"Took the units from {sources['units']}.")
     if wishes:
-        table.notes.append(f"Took the directions from {sources['directions']}: {'; '.join(wishes)}.")
+        table.notes.append(f"The table's {sources['directions']} gives directions: {'; '.join(wishes)}.")
     if table.weights:
         weights = listing(f"{name} {number(weight)}" for name, weight in table.weights.items())
-        table.notes.append(f"Took the weights from {sources['weights']}: {weights}.")
+        table.notes.append(f"The table's {sources['weights']} gives weights: {weights}.")
     table.notes += described.notes

@@ -97,9 +97,8 @@ def describe(names: list[str] | None, rows: dict[int, list[str]], lines: dict[in
     kinds = [label_kind(cells) for cells in rows.values()]
     for (place, cells), kind in zip(rows.items(), kinds, strict=True):
         leading = len(found.rows) == place
-        if (kind and kinds.count(kind) <= 3 and _labelled(found, kind, cells, columns)) or _unlabelled(
-            found, cells, columns, lines[place], leading
-        ):
+        labelled = kind and kinds.count(kind) <= 3 and _labelled(found, kind, cells, columns)
+        if labelled or _unlabelled(found, cells, columns, lines[place], leading):
             found.rows.append(place)
     _bare_numbers(found, {place: cells for place, cells in rows.items() if place not in found.rows}, lines)
     return found
@@ -177,32 +176,34 @@ def _unlabelled(found: Described, cells: list[str], columns: _Columns, line: str
 
 
 def _bare_numbers(found: Described, rows: dict[int, list[str]], lines: dict[int, str]) -> None:
-    """Signs and weights without a label, at either end, where no other row is like them."""
+    """Signs and weights without a known label, at either end, where no other row is like them."""
     columns, places = _Columns(list(rows.values())), list(rows)
-    numbers = {place: {j: _weight(cells[j]) for j in columns.measured if cells[j]} for place, cells in rows.items()}
+    numbers = {
+        place: {j: value for j in columns.measured if (value := _weight(cells[j])) is not None}
+        for place, cells in rows.items()
+    }
     ends = [place for place in dict.fromkeys(places[:2] + places[-2:]) if len(numbers[place]) > 1]
     nameless = [place for place in places if columns.unnamed(rows[place])]
-    apart = set(nameless) if len(nameless) <= 2 < len(places) else set()
-    negative = [place for place in places if any(value and value < 0 for value in numbers[place].values())]
-    whole = [
-        place
-        for place in places
-        if all(value and value > 0 for value in numbers[place].values())
-        and any(math.isclose(sum(filter(None, numbers[place].values())), total, rel_tol=0.011) for total in (1, 100))
-    ]
+    if not len(nameless) <= 2 < len(places):
+        nameless = []
     signs = [place for place in ends if set(numbers[place].values()) <= {1, -1}]
+    negative = [place for place in places if min(numbers[place].values(), default=0) < 0]
+    totals = {place: sum(numbers[place].values()) for place in places if place not in signs + negative}
+    shares = [place for place in ends if abs(totals.get(place, 0) - 1) < 0.011]
+    # Among rows of larger numbers, one that sums to 1 stands out even with a name.
+    striking = len(shares) == 1 and len(totals) > 2 and sum(total <= 2 for total in totals.values()) == 1
     if len(signs) == 1 and not found.directions:
-        place = signs[0]
-        beside = [row for row in whole if abs(row - place) == 1 and len(whole) == 1]
-        if place in apart or (negative == signs and beside and len(places) > 4 and columns.first in columns.measured):
+        (place,) = signs
+        if place in nameless or (negative == signs and (found.weights or (striking and abs(shares[0] - place) == 1))):
             found.directions = {j: "maximize" if sign == 1 else "minimize" for j, sign in numbers[place].items()}
             found.sources["directions"] = lines[place]
             found.rows.append(place)
-            apart.update(beside)
-    weights = [place for place in whole if place in apart and place in ends and place not in found.rows]
-    if len(weights) == 1 and not found.weights and 2 * len(whole) <= len(places):
-        _take_weights(found, {j: value or 0.0 for j, value in numbers[weights[0]].items()}, lines[weights[0]])
-        found.rows.append(weights[0])
+    whole = [place for place, total in totals.items() if abs(total - 1) < 0.011 or total == 100]
+    for place in whole if 2 * len(whole) <= len(places) else ():
+        beside = striking and place in shares and found.directions and {place - 1, place + 1} & set(found.rows)
+        if place in ends and not found.weights and (place in nameless or beside):
+            _take_weights(found, numbers[place], lines[place])
+            found.rows.append(place)
 
 
 def _take_weights(found: Described, weights: dict[int, float], source: str) -> None:

@@ -172,7 +172,7 @@ def _without_footer(rows: Iterable[Row], width: int, notes: list[str]) -> Iterat
         summary = is_text and (_TOTAL.fullmatch(first) or (held and _AVERAGE.fullmatch(first)))
         if not first or summary or (is_text and width > 1 and _filled(cells) == 1):
             held.append(row if first else (row[0], []))
-        elif held and is_text and label_kind(cells):
+        elif held and (label_kind(cells) or surely_describes(cells)):
             yield row  # weights below a total do not make that an option
         else:
             yield from held

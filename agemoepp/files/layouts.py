@@ -59,8 +59,9 @@ class Table:
     #: The file's tables, if it has several, and what it calls one.
     sheets: list[str] = field(default_factory=list)
     sheet_word: str = "sheet"
-    #: Whether the file, as it stands, seems to have an option in each column.
+    #: Whether the file, as it stands, seems to have an option in each column, and whether it was read so.
     looks_turned: bool = False
+    turned: bool = False
 
     @property
     def directions(self) -> dict[str, Role]:

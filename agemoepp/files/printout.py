@@ -10,7 +10,8 @@ from agemoepp.files.limits import MAX_COLUMNS, MAX_ROWS, check_extent
 
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
 _OPENING = re.compile(
-    r"\s*+(?:>>>.*+\s*+)?(?:Out ?\[\d+\]:|[A-Za-z_][\w. ]{0,40}[=:])?\s*+(?:[\w.]{0,20}(?:array|tensor|matrix)\()?\s*+(?=\[)"
+    r"\s*+(?:>>>.*+\s*+)?(?:Out ?\[\d+\]:|[A-Za-z_][\w. ]{0,40}[=:])?\s*+"
+    r"(?:[\w.]{0,20}(?:array|tensor|matrix)\()?\s*+(?=\[)"
 )
 _EXTRAS = re.compile(
     r"\b(?:dtype|device|grad_fn)=[^\s,)]{1,40}|\bshape=\([\d, ]{0,40}\)|\b(?:np\.)?(?:array|tensor)(?=\()"
@@ -24,14 +25,14 @@ def read_printout(text: str) -> pd.DataFrame | None:
     if opening is None or re.match(r"[\[(\s]*+[{\"']", text[opening.end() :]):
         return None
     body = _SCALAR.sub(r"\1", _EXTRAS.sub("", text[opening.end() :])).lower().strip().rstrip(";")
-    if re.search(r"[^-+.\deinaf\[\](),;\s]", body):
+    if re.search(r"[^-+.\deinaf\[\](),;\s]", body) or not re.search(r"\d", body):
         return None
     if "..." in body:
         raise InputError(
             "This print-out leaves values out, where it has '...'. Save the array with numpy.savetxt or numpy.save."
         )
     if body.count("[") != body.count("]"):
-        raise InputError("This print-out is cut short: its brackets do not pair up.")
+        raise InputError("This array is cut short: its brackets do not pair up.")
     check_extent(max(body.count("["), body.count("("), body.count(";")) // 2, 0)
     innermost = r"[\[(]([^][()]*+)[\])]"
     lines = re.findall(innermost, body)
@@ -39,7 +40,8 @@ def read_printout(text: str) -> pd.DataFrame | None:
         return None
     if len(lines) == 1 and (";" in lines[0] or not re.match(r"\[\s*[\[(]", body)):
         lines = _lone_bracket(lines[0])
-    rows, count = [], 0
+    rows: list[np.ndarray] = []
+    count = 0
     for line in filter(str.strip, lines):
         cells = re.split(r"[\s,]+", line.strip(" ,\n\t"), maxsplit=MAX_COLUMNS)
         count = max(count, len(cells))

@@ -2,6 +2,7 @@
 
 import operator
 import re
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -35,11 +36,12 @@ def last_snapshots(text: str) -> tuple[str, list[str]]:
     ends = [mark.start() for mark in marks[1:]] + [len(text)]
     snapshots = [(int(mark.group(1)), text[mark.start() : end]) for mark, end in zip(marks, ends, strict=True)]
     filled = [place for place, (_, lines) in enumerate(snapshots) if re.search(r"^ *[^/#\s]", lines, re.M)]
-    replaced = {one for one, later in zip(filled, filled[1:], strict=False) if snapshots[one][0] < snapshots[later][0]}
+    replaced = {one for one, later in pairwise(filled) if snapshots[one][0] < snapshots[later][0]}
     if not replaced:
         return text, []
     parts = ["\n" * lines.count("\n") if place in replaced else lines for place, (_, lines) in enumerate(snapshots)]
-    note = f"Took the last snapshot, at {snapshots[filled[-1]][0]:,} evaluations, and left out {counted(len(replaced), 'earlier one')}."
+    last, earlier = snapshots[filled[-1]][0], counted(len(replaced), "earlier one")
+    note = f"Took the last snapshot, at {last:,} evaluations, and left out {earlier}."
     return text[: marks[0].start()] + "".join(parts), [note]
 
 
@@ -97,7 +99,7 @@ def _moea_framework(table: Table, settings: dict[str, str]) -> None:
 
 
 def _borg(table: Table) -> None:
-    """Its runtime file gives no counts. But no member of an archive beats another in the objectives, which come last."""
+    """Its runtime file gives no counts. But no row of an archive beats another in the objectives, which come last."""
     values = np.nan_to_num(table.frame.iloc[:2000].to_numpy(dtype=float))
     end = width = values.shape[1]
     while end > 2 and not values[:, end - 1].any():  # constraints that all hold

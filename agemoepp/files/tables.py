@@ -132,6 +132,7 @@ def _overlay(tables: dict[str, Table]) -> Table:
     check_filled(rows * len(set(names)), sum(part.frame.size for part in parts))
     group = unused_name("source", names)
     joined = Table(stacked({name: table.frame for name, table in tables.items()}, group))
+    joined.turned, joined.looks_turned = parts[0].turned, all(part.looks_turned for part in parts)
     for name, table in tables.items():
         for column, unit in table.units.items():
             if unit and joined.units.setdefault(column, unit) != unit:
@@ -229,7 +230,8 @@ def _from_rows(rows: Iterable[Row], options: ReadOptions, context: Context) -> T
 def from_turned(rows: Iterable[Row], context: Context) -> Table:
     columns, named = turning.turned(rows)
     table = from_grid(find_table(columns, named), context)
-    table.notes.insert(0, turning.NOTE)
+    table.turned = True
+    table.notes.insert(0, "Turned the table, so that each of its columns is an option.")
     return table
 
 

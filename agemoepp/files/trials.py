@@ -48,6 +48,8 @@ def read_trials(table: Table) -> None:
         unfit = set(states.unique()) - _DONE
     else:
         unfit = _FAILED | _UNFINISHED if states.isin(_FAILED).any() else set()
+    if unfit and status is not None:
+        table.declared[status] = "ignore"
     words = {"": "unfinished", "fail": "failed", "failure": "failed", "error": "failed", "timeout": "timed out"}
     states = states.where(states.isin(unfit)).replace(words)
     flaws = {str(word): (states == word).to_numpy() for word in states.value_counts().index[:30]}

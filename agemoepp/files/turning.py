@@ -16,7 +16,6 @@ from agemoepp.text import is_missing
 _CORNER = re.compile(
     r"(criteri(a|on|um|en)|kriteri(um|en)|features?|attributes?|spec\w*|metrics?|propert(y|ies))\b.*", re.I
 )
-NOTE = "Turned the table, so that each of its columns is an option."
 
 
 def turned(rows: Iterable[Row]) -> tuple[list[Row], bool]:
@@ -35,7 +34,7 @@ def turned(rows: Iterable[Row]) -> tuple[list[Row], bool]:
         raise InputError("There is no table to turn in this file.")
     if all(_size(cell) is not None for cell in columns[0][1:]):  # no names, but perhaps a running number
         return list(enumerate(columns, 1)), False
-    if not columns[0][0].strip() or _CORNER.fullmatch(columns[0][0].strip()):
+    if re.fullmatch(r"(Unnamed: 0|column 1)?", corner := columns[0][0].strip()) or _CORNER.fullmatch(corner):
         columns[0][0] = "option"
     return list(enumerate(columns, 1)), True
 
@@ -54,9 +53,8 @@ def looks_turned(rows: list[list[str]]) -> bool:
     in_columns, in_rows = _disorder(values), _disorder(zip(*values, strict=True))
     if down > across and (down >= 0.5 or _CORNER.fullmatch(corner)):
         return in_rows <= in_columns + 0.1
-    return (
-        across <= down and in_columns > 0.25 and in_rows < in_columns / (2 if down or _CORNER.fullmatch(corner) else 3)
-    )
+    hinted = down > across or (not across and (not corner or _CORNER.fullmatch(corner) is not None))
+    return hinted and in_columns > 0.25 and in_rows < in_columns / 2
 
 
 def _size(cell: str) -> float | None:

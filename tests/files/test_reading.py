@@ -15,28 +15,10 @@ from agemoepp import InputError
 from agemoepp.files import limits, tables
 from agemoepp.files.layouts import proposed_roles
 from agemoepp.files.tables import ReadOptions, read_files
+from tests.files.helpers import open_document, read, values, workbook
 
 CLEAN = "name,cost,gain\nCafé,1200.5,-0.25\nB,3,0.5\nC,2000000,12\n"
 VALUES = {"name": ["Café", "B", "C"], "cost": [1200.5, 3, 2e6], "gain": [-0.25, 0.5, 12]}
-
-
-def read(data, name="t.csv", **options):
-    return read_files([(name, data.encode() if isinstance(data, str) else data)], ReadOptions(**options))
-
-
-def values(data, **options):
-    return read(data, **options).frame.to_dict("list")
-
-
-def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 FRAME = pd.DataFrame(VALUES)
@@ -71,6 +53,11 @@ SAVED = {
     "pandas index": FRAME.to_csv(),
     "R row names": '"name" "cost" "gain"\n"1" "Café" 1200.5 -0.25\n"2" "B" 3 0.5\n"3" "C" 2e+06 12\n',
     "Excel": workbook(Notes=[["Read me"]], Data=[["Title"], [], *ROWS]),
+    "OpenDocument": open_document(
+        ROWS,
+        '<table:table-row table:number-rows-repeated="1048000"><table:table-cell table:number-columns-repeated="1024"/>'
+        "</table:table-row>",
+    ),
     "Parquet": FRAME.to_parquet(),
     "JSON Lines": FRAME.to_json(orient="records", lines=True),
     "JSON of lists": json.dumps(VALUES),

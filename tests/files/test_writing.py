@@ -53,3 +53,16 @@ def test_markdown_and_latex_escape_names():
     frame = pd.DataFrame({"a_b|c": ["50% <i>$ ↑"]})
     assert writing.to_markdown(frame).decode().split("\n")[::2] == [r"| a\_b\|c |", r"| 50% \<i\>\$ ↑ |"]
     assert r"50\% $<$i$>$\$ $\uparrow$ \\" in writing.to_latex(frame).decode()
+
+
+@pytest.mark.parametrize(
+    "text", ["a\r=1+1", "a;=1+1;", "a\t+1", "a,=1+1", "a\n@b", 'a;"=1+1"', "a|-1", "a; =1", "\t=1"]
+)
+def test_no_separator_or_line_end_lets_a_formula_start_a_cell(text):
+    frame = pd.DataFrame({"n": [1, 2], "name": [text, "b"], f"x{text}": [0.5, 1.5]})
+    written = writing.to_csv(frame).decode()
+    assert [len(row) for row in csv.reader(io.StringIO(written, newline=""))] == [3, 3, 3]
+    for separator in ",;\t|":
+        cells = [cell for row in csv.reader(io.StringIO(written, newline=""), delimiter=separator) for cell in row]
+        assert not any(cell.lstrip().startswith(tuple("=+-@")) for cell in cells)
+    assert read_back(frame, ".csv")["name"][0].removeprefix("'\t") == text.replace("\r", "\n").strip()

@@ -83,7 +83,7 @@ def as_dates(cells: dict[str, int], day_first: bool | None = None) -> Dates | No
     values = np.array([[reading.number(cell) for cell in doubtful] for reading in readings], dtype=float)
     unread = np.isnan(values).sum(axis=1)
     dotted = all("." in cell[:3] for cell in doubtful)  # nobody writes the month first with points
-    if unread[0] == unread[1] and not dotted and not np.array_equal(*values, equal_nan=True):
+    if unread[0] == unread[1] and not dotted and not np.array_equal(values[0], values[1], equal_nan=True):
         # Dates that all fall on a first are more likely to be months than the first days of January.
         firsts = [all(int(re.findall(r"\d+", cell)[place]) == 1 for cell in doubtful) for place in (0, 1)]
         if not any(firsts) or len(doubtful) < 3:

@@ -17,6 +17,7 @@ _DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d+)?|\d+(?:[.,]\d+)*|[.,]\d
 _MONEY = r"(?:US|R|A|C)?\$|[€£¥₹₩₽]|(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|INR|CNY|kr\.?)"
 _START = re.compile(rf"(?:[~≈] ?|(?i:ca\.?|approx\.?) )?([-+]?) ?({_MONEY})? ?([-+]?)(?=[\d.,])", re.ASCII)
 _SINGLE = re.compile(rf"({_DIGITS}) ?((?:[^\W\d_]|[%‰°º'\"′″’”$€£¥₹₩₽¢℃℉×/]).{{0,24}})?")
+_PLAIN = re.compile(r"(\d{1,20}(?:\.\d{1,20})?) ?([a-zA-Z]{1,12})")
 _TERM = re.compile(rf"({_DIGITS}) ?([^\W\d_]+\.?|['\"′″’”])?(?:,? and |,? )?")
 _CLOCK = re.compile(r"(?:(\d+) days?,? \+?)?(\d{1,5}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?([a-zA-Z]{1,7})?")
 _ISO = re.compile(r"P(?:(\d+)W)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
@@ -65,8 +66,9 @@ class Quantity(Record):
             if value is None:
                 return None
             total += value
-        total = total if len(amount.terms) == 1 else amount.sign * total
-        return float(f"{total:.13g}") if math.isfinite(total) else None
+        if len(amount.terms) > 1 or amount.clock:  # so that 1:20 equals 80 min
+            total = float(f"{total:.12g}") * (amount.sign if len(amount.terms) > 1 else 1)
+        return total if math.isfinite(total) else None
 
     def typed(self, text: str) -> float | None:
         """A limit may have a decimal point, whatever the column has."""
@@ -184,6 +186,8 @@ def _decimal_mark(amounts: dict[str, Amount]) -> Literal[".", ","]:
 def _value(digits: str, decimal: str) -> float | None:
     if digits.startswith("="):  # worked out here, not typed
         return float(digits[1:])
+    if decimal == "." and digits.replace(".", "", 1).isdecimal():
+        return float(digits)
     whole, _, fraction = re.sub(r"[ '’]", "", digits).partition(decimal)
     groups = "," if decimal == "." else "."
     if groups in whole and not re.fullmatch(r"[1-9]\d{0,2}([.,]\d\d)*([.,]\d{3})+", whole):
@@ -195,6 +199,8 @@ def _value(digits: str, decimal: str) -> float | None:
 
 
 def _amount(cell: str) -> Amount | None:
+    if plain := _PLAIN.fullmatch(cell):  # the usual case, sooner
+        return Amount(1, ((plain.group(1), plain.group(2)),))
     text = " ".join(cell.replace("−", "-").split()).removesuffix(",-")
     if len(text) > 60:
         return None

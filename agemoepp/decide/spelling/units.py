@@ -108,6 +108,8 @@ def converted(value: float, unit: str, into: str, quantity: str | None = None) -
     >>> converted(980, "g", "kg"), converted(212, "°F", "°C"), converted(36, "km/h", "m/s"), converted(1, "€", "$")
     (0.98, 100.0, 10.0, None)
     """
+    if unit == into:
+        return value
     source, target = meanings(unit), meanings(into)
     shared = next((name for name in target if name in source and quantity in (None, name)), None)
     if shared is None:
