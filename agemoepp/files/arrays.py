@@ -93,7 +93,7 @@ def as_frame(arrays: Arrays, wanted: str | None, notes: list[str]) -> tuple[pd.D
     naming = {}
     for header in headers:
         fitting = [name for name in tables if parts[name].shape[1] == len(flat[header]) and name not in naming]
-        if fitting and (len(flat[header]) != count or not re.fullmatch(r"(?i)names?|labels", header)):
+        if fitting and (len(flat[header]) != count or not re.fullmatch(r"(?i)(.*\.)?name|labels", header)):
             naming[max(fitting, key=lambda name: (name[:1].lower() == header[:1].lower(), name == main))] = header
             parts.pop(header, None)
     if wanted is None and (others := [name for name in arrays if name not in {*parts, *naming.values()}]):

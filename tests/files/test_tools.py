@@ -144,7 +144,7 @@ def test_constraints_in_every_spelling(cell, kept):
         (
             "design,mass,Status,feasible\nA,3,ok,yes\nB,1,Error,yes\nC,2,ok,no\n",
             "1 failed row and 1 infeasible row",
-            "label minimize variable ignore",
+            "label minimize ignore ignore",
         ),
     ],
     ids=["MLflow", "W&B", "W&B script", "Ax", "no known tool"],
