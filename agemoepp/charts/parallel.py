@@ -99,7 +99,7 @@ def _outlined(mark: Mark, ends: Floats) -> list[dict[str, Any]]:
     # A legend shows a path as a hexagon, so its entry is a line of no length.
     entry = {"type": "line", "x0": 0, "x1": 0, "y0": 0, "y1": 0, "xref": "paper", "yref": "paper"}
     return [
-        {**shape, "line": {"color": _OUTLINE, "width": mark.width + 2}},
+        {**shape, "line": {**line, "color": _OUTLINE, "width": mark.width + 2}},
         {**shape, "line": line},
         {**entry, "line": line, "name": mark.name, "showlegend": True},
     ]

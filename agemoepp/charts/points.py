@@ -15,7 +15,7 @@ from agemoepp.core.arrays import Floats, Ints
 #: The numbers of goals for which a scatter matrix is offered.
 MATRIX_GOALS = range(4, 9)
 _POINTS_IN_MATRIX = 8000
-_EXCLUDED = "#b4b8bd"
+_EXCLUDED = "#a2a7ad"
 
 
 def scatter(scene: Scene, names: list[str], *, single: bool = False) -> Figure:
@@ -23,16 +23,14 @@ def scatter(scene: Scene, names: list[str], *, single: bool = False) -> Figure:
     table, axes = scene.solutions, [scene.axis(name) for name in names]
     earlier, marks = _earlier(scene, names), scene.marks(names)
     rings = {"symbol": "circle-open", "line": {"width": 1}}
+    size = float(np.interp(len(scene.drawn), [100, 800], [9, 5.5]))
     traces = [
         space.dots(earlier, "Earlier run", style.FAINT, 6, hoverinfo="skip", marker=rings),
-        _solutions(scene, names, scene.drawn, 9 if len(scene.drawn) < 500 else 6, _hover(scene, names)),
-        *(_marked(mark, 17) for mark in marks),
+        *_surface(scene, names, single),
+        _solutions(scene, names, scene.drawn, size, _hover(scene, names)),
+        *(_marked(mark, 21 if len(names) == 3 else 17) for mark in marks),
+        *_legend(scene, len(names)),
     ]
-    if shows_goals(scene, names):
-        tints = style.CATEGORIES if scene.colour == scene.family_column else None
-        places = [scene.goals.index(name) for name in names]
-        traces += surface_traces(table.surface, places, signs=table.signs, single=single, colours=tints)
-    traces += _legend(scene, len(names))
 
     # A focused search is shown close up, with some of the earlier run around it.
     own = np.array([axis.span for axis in axes])
@@ -56,6 +54,14 @@ def scatter(scene: Scene, names: list[str], *, single: bool = False) -> Figure:
 def shows_goals(scene: Scene, names: list[str]) -> bool:
     """Whether the surface can be drawn along these columns."""
     return set(names) <= set(scene.goals) and len(set(names)) == len(names) > 1
+
+
+def _surface(scene: Scene, names: list[str], single: bool) -> list[space.Trace]:
+    if not shows_goals(scene, names):
+        return []
+    table, places = scene.solutions, [scene.goals.index(name) for name in names]
+    tints = style.CATEGORIES if scene.colour == scene.family_column else None
+    return surface_traces(table.surface, places, signs=table.signs, single=single, colours=tints)
 
 
 def matrix_rows(scene: Scene) -> Ints:
@@ -169,7 +175,7 @@ def _legend(scene: Scene, dimensions: int) -> list[space.Trace]:
             for code, (kind, colour) in enumerate(scene.colouring.key)
         ]
     bar = {
-        "title": {"text": style.label(axis.title, 40), "side": "right", "font": {"size": 12}},
+        "title": {"text": style.label(axis.title, 42, 2), "side": "right", "font": {"size": 12}},
         "thickness": 8, "outlinewidth": 0, "len": 0.55, "nticks": 4, "xpad": 2, "tickfont": {"size": 11},
         **style.TICKS, **axis.own_ticks(4),
     }  # fmt: skip

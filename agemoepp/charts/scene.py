@@ -136,9 +136,9 @@ class Scene:
         listed = [pin for pin in self.decision.shortlist if not pin.chosen]
         chosen = [pin for pin in self.decision.shortlist if pin.chosen]
         return [
-            Mark("Shortlist", self.pin_places(names, listed), style.PINNED, "diamond-open", 2.5, "dash"),
-            Mark("Chosen", self.pin_places(names, chosen), style.PINNED, "diamond", 5),
             *self.leading(names),
+            Mark("Shortlist", self.pin_places(names, listed), style.PINNED, "diamond-open", 3, "8px,6px"),
+            Mark("Chosen", self.pin_places(names, chosen), style.PINNED, "diamond", 5),
         ]
 
     def leading(self, names: list[str]) -> list[Mark]:

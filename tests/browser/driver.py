@@ -173,9 +173,9 @@ def type_in(page, label, text):
     settle(page)
 
 
-def download(page, name):
+def download(page, name, within=None):
     with page.expect_download() as started:
-        button(page, name).click()
+        button(within or page, name).click()
     return Path(started.value.path()).read_bytes()
 
 
@@ -189,6 +189,7 @@ def drag(page, *points):
 
 def axis_point(page, place, share):
     """The screen position `share` of the way up an axis of the brushable parallel coordinates."""
+    page.locator(".age-plot:has(.parcoords)").scroll_into_view_if_needed()
     box = page.locator(".parcoords .y-axis .axis .domain").nth(place).bounding_box()
     brush = page.locator(".parcoords .y-axis .axis-brush .background").nth(place).bounding_box()
     return brush["x"] + brush["width"] / 2, box["y"] + box["height"] * (1 - share)

@@ -49,3 +49,9 @@ def step(page, name):
 def plot(page, place, script):
     """Run `script` with `chart` set to one of the page's Plotly charts."""
     return page.locator(".age-plot").nth(place).evaluate(f"(chart) => {script}")
+
+
+def coloured(page):
+    """The numbers of the solutions that the scatter chart does not grey."""
+    dots = "chart._fullData.find((trace) => trace.name === 'Solutions')"
+    return sorted(plot(page, 1, f"{dots}.customdata.filter((_, point) => {dots}.marker.color[point] > -1)"))

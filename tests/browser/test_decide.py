@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from scipy.spatial import Delaunay
 
 from tests.browser.driver import axis_point, choose, download, drag, go_to, press, settle, type_in, visit
-from tests.browser.helpers import count, downloaded, plot, run_id, step, stored_run
+from tests.browser.helpers import coloured, count, downloaded, plot, run_id, step, stored_run
 
 BRUSHES = "chart._fullData[0].dimensions.map((dimension) => dimension.constraintrange ?? null)"
 PROJECT = """(chart, point) => {
@@ -68,7 +68,7 @@ def test_brushes_typed_limits_and_the_lasso_act_on_one_selection(page, front):
     lassoed = limited & (Delaunay(corners).find_simplex(front[["mass", "acceleration"]]) >= 0)
     assert 0 < lassoed.sum() < limited.sum()
     assert (count(page), numbers(page)) == (lassoed.sum(), front.index[lassoed].tolist())
-    assert sorted(plot(page, 1, "chart.data[3].customdata")) == numbers(page)
+    assert coloured(page) == numbers(page)
 
     press(page, "Undo")
     press(page, "intrusion at most")
@@ -84,6 +84,7 @@ def test_brushes_typed_limits_and_the_lasso_act_on_one_selection(page, front):
 
 def test_clicking_3d_points_and_ticking_rows_pick_solutions(page, front):
     def click(number):
+        page.locator(".age-plot").nth(1).scroll_into_view_if_needed()
         point = front.loc[number, ["mass", "acceleration", "intrusion"]].tolist()
         x, y = page.locator(".age-plot").nth(1).evaluate(PROJECT, point)
         page.mouse.move(x, y, steps=3)
@@ -97,6 +98,7 @@ def test_clicking_3d_points_and_ticking_rows_pick_solutions(page, front):
     click(lonely)
     assert numbers(page) == [lonely]
 
+    page.get_by_test_id("stDataFrame").scroll_into_view_if_needed()
     grid = page.get_by_test_id("stDataFrame").bounding_box()
     page.mouse.click(grid["x"] + 16, grid["y"] + 38 + 28 * 1.5)
     settle(page)

@@ -44,6 +44,10 @@ def array(packed):
     return np.frombuffer(base64.b64decode(packed["bdata"]), packed["dtype"])
 
 
+def dots_of(figure):
+    return next(trace for trace in figure["data"] if trace["name"] == "Solutions")
+
+
 def kept(table, name, *brushes):
     limit = Axis(table, name).limit(list(brushes))
     return table.frame["name"][narrow.misses(table, name, limit) == 0].tolist()
@@ -90,7 +94,7 @@ def test_every_view_writes_the_users_own_numbers_and_words(laptops):
     assert {"100", "10k"} <= set(ticks[1]) and all(words.endswith("g") for words in ticks[2])
 
     figure = points.scatter(scene, ["faults", "weight"])
-    dots, across = figure["data"][1], figure["layout"]["xaxis"]
+    dots, across = dots_of(figure), figure["layout"]["xaxis"]
     assert array(dots["x"])[3] == pytest.approx(across["tickvals"][across["ticktext"].index("100")])
     assert dots["text"][4] == "Elm<br>faults: 10,000<br>weight: 980 g"
     assert dots["text"][2].startswith("&lt;b&gt;Cedar")
@@ -128,6 +132,6 @@ def test_odd_tables_can_be_drawn(columns):
     for dimension in parallel.brushable(scene)["data"][0]["dimensions"]:
         low, high = dimension["range"]
         assert low < high and (np.abs(array(dimension["values"]) - (low + high) / 2) <= 0.51 * (high - low)).all()
-    assert len(array(points.scatter(scene, ["a", "b"])["data"][1]["x"])) == len(table)
+    assert len(array(dots_of(points.scatter(scene, ["a", "b"]))["x"])) == len(table)
     assert [axis["name"] for axis in preview.rows(scene)["axes"]] == list(columns)
     assert len(parallel.plain_lines(scene)["layout"]["meta"]["names"]) == len(columns)

@@ -79,7 +79,7 @@ export function asPlainLines({ data: [trace], layout }) {
   const axes = dimensions.flatMap((dimension, place) => [
     upright(place, 0, 1, { color: "#666", width: 1 }),
     ...rangesOf(dimension).map((ends) =>
-      upright(place, ...ends.map((end) => heightOn(dimension, end)), { color: "#d55e00", width: 5 }),
+      upright(place, ...ends.map((end) => heightOn(dimension, end)), { color: "#222", width: 5 }),
     ),
   ]);
   const marks = layout.shapes.map((shape) => ({

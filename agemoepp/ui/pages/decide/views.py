@@ -48,13 +48,14 @@ def charts(desk: Desk) -> None:
     with st.container():
         if is_matrix:
             _under_matrix(scene)
+            _long_tails(desk)
         else:
-            left, right = st.columns(widths)
-            with left:
+            left, right = st.columns([min(widths[0], 1), 1])
+            with left.container(gap=None):
                 _under_lines(desk)
+                _long_tails(desk)
             with right:
                 _under_points(desk, names, single)
-        _long_tails(desk)
         webgl_notice()
     if limits:
         share_rows(preview.rows(scene))
@@ -116,7 +117,7 @@ def _long_tails(desk: Desk) -> None:
         desk.change(logs=tuple(others + names if is_on else others))
 
     st.toggle(
-        f"Logarithmic scale for {shell.plain(listing(names, most=3))}, where a few values dwarf the rest",
+        f"Logarithmic scale for {shell.plain(listing(names, most=3))}: a few values dwarf the rest",
         help="Equal ratios then count as equal steps, in the charts and in the ranking. Without it, the many "
         "ordinary values look alike and hardly count.",
         **shell.bound(desk.key("tails"), set(names) <= set(table.logs), switch),
