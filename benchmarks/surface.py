@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from itertools import permutations
 
 import numpy as np
 from pymoo.problems import get_problem
@@ -10,6 +11,7 @@ from agemoepp import load_problem, optimize
 from agemoepp.core.arrays import Floats
 from agemoepp.core.dominance import non_dominated
 from agemoepp.core.front.fit import fit_geometry, root_mean_square
+from agemoepp.core.front.slopes import slopes_at
 from agemoepp.core.front.surface import fit_surface
 from benchmarks.report import REFERENCE_DATA, seconds, table
 
@@ -65,6 +67,38 @@ def others() -> None:
     held_out(_others())
 
 
+def _wavy(x: Floats) -> Floats:
+    return np.asarray(1 + np.sin(3 * np.pi * x) + 3 * np.pi * x * np.cos(3 * np.pi * x))
+
+
+#: The normals of fronts that are known by formula.
+NORMALS: dict[tuple[str, int], Callable[[Floats], Floats]] = {
+    ("dtlz2", 2): lambda f: f,
+    ("dtlz2", 3): lambda f: f,
+    ("dtlz2", 5): lambda f: f,
+    ("convex_dtlz2", 3): lambda f: np.append(0.5 / np.sqrt(f[:-1]), 1),
+    ("dtlz7", 2): lambda f: np.append(_wavy(f[:-1]), 1),
+    ("dtlz7", 3): lambda f: np.append(_wavy(f[:-1]), 1),
+}
+
+
+def rates() -> None:
+    """Exchange rates on the results of default searches, against the true front's."""
+    rows = []
+    for (name, n_obj), normal in NORMALS.items():
+        F = optimize(load_problem(name, n_obj), seed=0).F
+        surface, errors, given = fit_surface(F), [], 0
+        for f in F:
+            if not isinstance(slopes := slopes_at(surface, f), str):
+                worth = (slopes.steps * normal(f))[np.isfinite(slopes.steps)]  # all equal, if the rates are true
+                errors += [abs(a / b - 1) for a, b in permutations(worth, 2)]
+                given += 1
+        rows.append(
+            [name, n_obj, *(f"{share:.0%}" for share in (given / len(F), *np.quantile(errors, [0.5, 0.95, 1])))]
+        )
+    table(["Problem", "Objectives", "Solutions with rates", "Median error", "95th percentile", "Worst"], rows)
+
+
 def speed() -> None:
     """500 rows of 5 objectives, as a share of the time of a default search of DTLZ2 in the same run."""
     rng = np.random.default_rng(0)
@@ -83,5 +117,5 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["published", "others", "speed"]:
+    for part in sys.argv[1:] or ["published", "others", "rates", "speed"]:
         globals()[part]()

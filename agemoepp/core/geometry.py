@@ -1,12 +1,11 @@
 """The L_p surface, which both presets fit and every front is described by."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.norms import central_point as central_point
-from agemoepp.core.norms import lp_norms as lp_norms
 
 MIN_P, MAX_P = 0.1, 20.0
 
@@ -39,6 +38,8 @@ class Geometry:
 
     def norms(self, F: Floats) -> Floats:
         """Each row's L_p norm: 1 on the surface, less on its better side."""
+        from agemoepp.core.norms import lp_norms  # Numba is slow to import, and `pick` has no use for it
+
         return lp_norms(np.ascontiguousarray(self.normalise(F)), self.p)
 
     def gaps(self, F: Floats, ranges: Floats, halvings: int = 30) -> Floats:
@@ -78,3 +79,12 @@ def diagonal_gaps(Z: Floats, diagonal: Floats, p: float | Floats, halvings: int)
         moved = Z - gaps[..., None] * diagonal
         gaps += np.sign(np.copysign(np.abs(moved) ** p, moved) @ np.ones(Z.shape[-1], Z.dtype) - 1) * 0.5**halving
     return gaps
+
+
+def __getattr__(name: str) -> Any:
+    """The kernels that have moved to `core.norms`, for callers that still look for them here."""
+    if name not in ("central_point", "lp_norms"):
+        raise AttributeError(name)
+    from agemoepp.core import norms
+
+    return getattr(norms, name)

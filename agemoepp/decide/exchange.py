@@ -14,7 +14,7 @@ _OBSTACLES = {
     "fit": "No smooth surface fits these solutions closely enough to give exchange rates.",
     "behind": "This solution is not on the surface of best trade-offs, so it has no exchange rates.",
     "edge": "This solution is at an edge of the best trade-offs, so it has no exchange rates.",
-    "uneven": "The solutions around this one are too uneven to give exchange rates.",
+    "uneven": "The solutions around this one are too few or too uneven to give exchange rates.",
 }
 
 

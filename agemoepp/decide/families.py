@@ -1,6 +1,7 @@
 """Families: the separate groups that a front falls into, each named by what sets it apart."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,6 +12,8 @@ from agemoepp.decide.solutions import Column, Solutions
 #: A trait must hold for this share of a family, and for a share of the others that is this much smaller.
 _NEARLY_ALL, _TELLING = 0.85, 0.5
 _MOST_TRAITS = 2
+#: Where in a goal's range each word is true.
+_ZONES = {"low": (0.0, 0.45), "high": (0.55, 1.0), "medium": (0.2, 0.8)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +53,11 @@ def _find(solutions: Solutions) -> Families | None:
 
 
 def _names(solutions: Solutions, members: list[Bools]) -> list[str]:
-    """By where each lies in its most telling goals; or by ranges, where those words do not tell them all apart."""
+    """By where each lies in its most telling goals; or by ranges, where those words would suit other rows too."""
     goals = solutions.objectives
     heights = np.where(solutions.signs > 0, solutions.regrets, 1 - solutions.regrets)
     lows, middles, highs = np.stack([np.quantile(heights[rows], [0.05, 0.5, 0.95], axis=0) for rows in members], axis=1)
-    telling = np.ptp(middles, axis=0) > 0.2
-    names = []
-    for low, middle, high in zip(lows, middles, highs, strict=True):
-        words = np.select(
-            [(high < 0.5) & (middle < 0.33), (low > 0.5) & (middle > 0.67), (low > 0.22) & (high < 0.78)],
-            ["low", "high", "medium"],
-            "",
-        )
-        order = np.argsort(-np.abs(middle - middles.mean(axis=0)) + (words == "medium"), kind="stable")
-        named = sorted([goal for goal in order if words[goal] and telling[goal]][:_MOST_TRAITS])
-        names.append(", ".join(f"{words[goal]} {goals[goal].parts[0]}" for goal in named))
+    names = [_in_words(goals, heights[rows], heights[solutions.complete & ~rows]) for rows in members]
     if all(names) and len(set(names)) == len(names):
         return names
     clearest = np.argsort((highs - lows).mean(axis=0) - np.ptp(middles, axis=0), kind="stable")
@@ -73,6 +66,28 @@ def _names(solutions: Solutions, members: list[Bools]) -> list[str]:
         if len(set(names)) == len(names):
             return names
     return [f"{name} (family {number})" for number, name in enumerate(names, 1)]
+
+
+def _in_words(goals: list[Column], own: Floats, others: Floats) -> str:
+    """Up to two claims such as "low mass" that hold for nearly all of the rows `own`, and together for few `others`.
+
+    Both hold each goal from 0 for its lowest value to 1 for its highest.
+    """
+    claims = []
+    for place, goal in enumerate(goals):
+        for word, (low, high) in _ZONES.items():
+            ours, theirs = ((low <= rows[:, place]) & (rows[:, place] <= high) for rows in (own, others))
+            if ours.mean() >= _NEARLY_ALL:
+                claims.append((f"{word} {goal.parts[0]}", theirs, word == "medium"))
+                break
+    telling = [claim for claim in claims if claim[1].mean() < _NEARLY_ALL]
+
+    def vagueness(chosen: tuple[tuple[str, Bools, bool], ...]) -> tuple[bool, int, float]:
+        _, also_true, is_medium = zip(*chosen, strict=True)
+        return np.all(also_true, axis=0).mean() > 1 - _NEARLY_ALL, sum(is_medium), float(np.mean(also_true))
+
+    best = min(combinations(telling, min(len(telling), _MOST_TRAITS)), key=vagueness) if telling else ()
+    return ", ".join(words for words, _, _ in best) if best and not vagueness(best)[0] else ""
 
 
 def _between(solutions: Solutions, column: Column, rows: Bools) -> str:

@@ -66,7 +66,9 @@ def find_families(Z: Floats) -> Ints:
     edges, lengths = spanning_tree(Z)
     contrast = lengths / np.maximum(spacing(Z)[edges].max(axis=1), 1e-12)
     usual, high = np.quantile(contrast, [0.5, 0.85])
-    is_gap = (lengths > _NARROWEST_GAP) & (contrast > max(_LEAST_CONTRAST, usual + 5 * (high - usual)))
+    is_gap = (lengths > _NARROWEST_GAP) & (
+        contrast > max(_LEAST_CONTRAST, usual + (5.5 + 150 / len(Z)) * (high - usual))
+    )
 
     def join(edge: int) -> None:
         first, second = labels[edges[edge]]

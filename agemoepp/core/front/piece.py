@@ -155,7 +155,7 @@ class Fitting:
                 self._damping *= 6
                 continue
             self.theta, self.piece, self.gaps, jacobian = theta, piece, gaps, None
-            self._damping /= 4
+            self._damping = max(self._damping / 4, 1e-8)
             if self.cost > 0.998 * before or self.cost < 1e-9 * len(gaps):
                 break
         return self

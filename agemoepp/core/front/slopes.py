@@ -10,8 +10,9 @@ from agemoepp.core.front.clusters import across
 from agemoepp.core.front.outline import curve_through
 from agemoepp.core.front.surface import Surface
 
-#: A slope is given if its standard error, and what the neighbours change about it, stay within these shares of it.
-_UNCERTAINTY, _CORRECTION = 0.06, 0.4
+#: A slope is given if its standard error, and its distance from what the neighbours say without the surface, stay
+#: within these shares of it.
+_UNCERTAINTY, _DISAGREEMENT = 0.1, 0.12
 Obstacle = Literal["fit", "behind", "edge", "uneven"]
 
 
@@ -36,7 +37,7 @@ def slopes_at(surface: Surface, values: Floats) -> Slopes | Obstacle:
         return "behind"
     family = surface.families.points[surface.families.labels == surface.families.of(z)[0]]
     is_curve = z.shape[1] > 2 and curve_through(family) is not None
-    count = 8 if is_curve else 5 * z.shape[1] - 2
+    count = 8 if is_curve else 5 * z.shape[1] - 1
     distances = np.linalg.norm(family - z, axis=1)
     near = family[[row for row in np.argsort(distances)[: count + 1] if distances[row] > 0]]
     if len(near) < count:
@@ -56,7 +57,7 @@ def _trend(terms: Floats, values: Floats) -> tuple[Floats, Floats]:
     centred, values = terms - terms.mean(axis=0), values - values.mean()
     inverse = np.linalg.pinv(centred.T @ centred, hermitian=True, rtol=1e-12)
     slopes = inverse @ centred.T @ values
-    variance = np.square(values - centred @ slopes).sum() / (len(terms) - terms.shape[1])
+    variance = np.square(values - centred @ slopes).sum() / (len(terms) - terms.shape[1] - 1)
     return slopes, np.sqrt(variance * np.abs(inverse.diagonal()))
 
 
@@ -72,9 +73,13 @@ def _reciprocal_normal(surface: Surface, z: Floats, near: Floats) -> Floats | Ob
         return "uneven"
     piece = surface.pieces[surface.regions.of(z)[0]]
     normal = piece.normals(z - piece.gaps(z)[:, None])[0]
-    tilt, doubt = _trend(offsets, piece.gaps(near))
-    trusted = (doubt < _UNCERTAINTY * normal) & (np.abs(tilt) < _CORRECTION * normal)
-    return 1 / np.where(trusted, normal - tilt, np.nan)
+    # The squares take up any bend, so that a tilt is the one at `z` and not the neighbours' average.
+    terms, width = np.hstack([offsets, (near - z) ** 2]), len(normal)
+    tilts, doubts = _trend(terms, piece.gaps(near))
+    normal -= tilts[:width]
+    unaided = 1 / width - _trend(terms, (near - z).mean(axis=1))[0][:width]
+    trusted = (doubts[:width] < _UNCERTAINTY * normal) & (np.abs(unaided - normal) < _DISAGREEMENT * normal)
+    return 1 / np.where(trusted, normal, np.nan)
 
 
 def _tangent(offsets: Floats) -> Floats | Obstacle:

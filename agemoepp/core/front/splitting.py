@@ -31,7 +31,7 @@ class Part:
     def unseen_cost(self) -> float:
         """The sum of the squared gaps that each row would have if it were left out of the fit, to first order."""
         jacobian, gaps = self.fitting.jacobian(), self.fitting.gaps
-        ridge = (20 * np.mean(gaps**2) + 1e-10) * np.eye(jacobian.shape[1])
+        ridge = np.diag(20 * np.mean(gaps**2) + 1e-10 * (1 + np.square(jacobian).sum(axis=0)))
         leverage = (jacobian * np.linalg.solve(jacobian.T @ jacobian + ridge, jacobian.T).T).sum(axis=1)
         return float(np.square(gaps / (1 - np.minimum(leverage, 0.8))).sum())
 

@@ -161,7 +161,8 @@ def fit_surface(F: ArrayLike) -> Surface:
     whole = _all_alike(Z)
     surface = Surface((_as_piece(single, frame),), 0.0, single.p, "unknown", single, frame, whole, families)
     expected = root_mean_square(surface.unit_gaps(Z))
-    if len(Z) >= 2 * Z.shape[1] + 3:
+    if len(Z) >= 3 * Z.shape[1] + 2:
+        expected /= 1 - (Z.shape[1] + 1) / len(Z)  # for p and the scales, which were free to follow the rows
         if expected > _EXACT or not _has_usual_p(single):
             surface, expected = _closer(surface, expected)
         surface = replace(surface, quality=_quality(Z, surface.unit_gaps(Z), expected))
@@ -232,6 +233,7 @@ def _quality(Z: Floats, gaps: Floats, expected: float) -> Quality:
     few = Z[:: len(Z) // 200 + 1]
     beaten = (few[:, None] > few).all(axis=2).any(axis=1).mean()
     is_cloud = thickness > 0.55 * widths.mean() or (beaten > 0.3 and thickness > 0.4 * widths.min())
-    if expected > ROUGH or (is_cloud and (expected > GOOD or beaten > 0.3)):
+    # The diagonal grows with the number of objectives, so that the same share of it is a wider miss.
+    if is_cloud or expected > ROUGH * min(1, np.sqrt(3 / Z.shape[1])):
         return "poor"
     return "good" if expected <= GOOD else "rough"
