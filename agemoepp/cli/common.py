@@ -130,7 +130,7 @@ class _News:
         self._waiting = self._advised = False
 
     def tell(self) -> None:
-        from agemoepp.runs import wording
+        from agemoepp.runs import plans, wording
 
         run = self._store.get(self._run_id)
         if run.activity.waiting != self._waiting:
@@ -138,7 +138,8 @@ class _News:
             self._say(wording.WAITING if self._waiting else "The cluster has a worker again.")
         if not self._advised and (estimate := wording.takes_long(run)):
             self._advised = True
-            self._say(f"{estimate} With --budget 150, a model chooses just that many evaluations.")
+            self._say(f"{estimate} A budget gives a good front from a few hundred evaluations.")
+            say(f"To switch, press Ctrl+C and run: agemoepp run --from {run.id[:8]} --budget {plans.USUAL_BUDGET}")
         if sys.stderr.isatty():
             line = wording.under_way(run)
             click.echo(f"\r{line:{self._width}}", err=True, nl=False)

@@ -62,7 +62,7 @@ def run(**options: Any) -> None:
     store = Store(data_folder())
     with common.shielded():
         stored = _prepare(store, options)
-    if options["evaluations"] is not None and stored.status == "done" and not reading.has_evaluations(stored):
+    if options["evaluations"] is not None and not reading.keeps_evaluations(stored):
         raise InputError("This run did not keep its evaluations. Run it again with --evaluations.")
     try:
         if stored.status != "done":

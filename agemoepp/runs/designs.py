@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.outputs import Outputs
+from agemoepp.core.outputs import MAX_NUMBERS, Outputs
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.decide.searched import Searched, from_points
@@ -107,7 +107,7 @@ class _Table:
         return reasons.to_numpy(dtype=object)
 
     def outputs(self) -> Outputs:
-        names = [name for name in self._unused if name != STEP and "predicted" not in name.lower()]
+        names = [name for name in self._unused if name != STEP and "predicted" not in name.lower()][:MAX_NUMBERS]
         columns = {name: self._frame[name] for name in names if self._frame[name].notna().any()}
         cells = {name: _numbers(s).tolist() if is_numeric(s) else _texts(s).tolist() for name, s in columns.items()}
         rows = [Outputs.of_one({name: cells[name][row] for name in cells}) for row in self._frame.index]

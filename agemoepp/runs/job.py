@@ -78,13 +78,13 @@ class _SearchJob:
         self._saver.resume(spec, self._journal)
         self._saved = self._search.done
         self._pace, self._began, self._reported = Pace(), time.monotonic(), 0.0
-        self._at_once, self._waiting = 1, False
+        self._at_once, self._waiting, self._each = 1, False, run.activity.each
 
     def carry_out(self) -> tuple[str, tuple[str, ...]]:
         """Returns the run's new status and notices."""
         search, spec = self._search, self._spec
         if not self._run.stop:
-            self._store.update(self._run.id, activity=Activity())
+            self._report()
             with evaluator(search.problem, spec.execution, self._journal, spec.folder, self._wait) as evaluate:
                 self._steps(evaluate)
         if not search.done:
@@ -95,7 +95,10 @@ class _SearchJob:
         outcome = search.engine.outcome()
         recording.write_outcome(self._run.folder, outcome)
         self._store.update(self._run.id, done=search.done)
-        return status, (*spec.notes, *search.notices(outcome))
+        told = (*spec.notes, *search.notices(outcome))
+        if self._journal is not None and self._journal.full:
+            told = (*told, f"Only the first {len(self._journal):,} evaluations were kept for export.")
+        return status, told
 
     def _steps(self, evaluate: Evaluator) -> None:
         search, stop, due = self._search, False, 0.0
@@ -103,7 +106,8 @@ class _SearchJob:
         def arrived(seconds: float | None) -> None:
             self._pace.note_design(seconds)
             self._at_once = evaluate.at_once
-            if time.monotonic() > self._reported + INTERVAL:
+            self._each = self._pace.each(self._at_once) or self._each
+            if (self._each or 0) > INTERVAL or time.monotonic() > self._reported + INTERVAL:
                 self._report()
 
         evaluate.arrived = arrived
@@ -132,7 +136,9 @@ class _SearchJob:
     def _halt(self, outage: Outage) -> NoReturn:
         if self._journal is not None:
             self._journal.mark(outage)
-        self._store.update(self._run.id, done=self._saver.turn_back(outage), activity=Activity(outage=True))
+        self._store.update(
+            self._run.id, done=self._saver.turn_back(outage), activity=Activity(each=self._each, outage=True)
+        )
         raise outage
 
     def _wait(self, waiting: bool) -> None:
@@ -145,7 +151,7 @@ class _SearchJob:
         left = pace.left(steps - done, settings.step_size, self._at_once)
         activity = Activity(
             evaluated=self._search.engine.evaluations - self._spec.spent + pace.arrived,
-            each=pace.each(self._at_once),
+            each=self._each,
             ends=None if left is None else time.time() + left,
             waiting=self._waiting,
         )

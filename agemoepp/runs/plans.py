@@ -18,8 +18,8 @@ from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run, Store
 from agemoepp.workers.executors import Execution
 
-#: The generations with which the dashboard goes on.
-MORE_GENERATIONS = 100
+#: The generations with which the dashboard goes on, and the budget that is proposed for a slow problem.
+MORE_GENERATIONS, USUAL_BUDGET = 100, 150
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ def going_on(
 ) -> Plan:
     """From where `parent` ended: with a new focus that `text` describes, or with the one it had. The ranking and
     the shortlist are inherited, and but for any `changes` so are the workers."""
-    if not can_go_on(parent):
+    # A budget learns from every evaluation in the journal, so it needs no finished generation.
+    if not (can_go_on(parent) or (effort.budget is not None and not parent.active and reading.has_evaluations(parent))):
         raise InputError("Only a search that has finished or been stopped can be continued.")
     earlier = reading.search_of(parent)
     moves = bool(changes and (changes.workers or changes.scheduler))
@@ -78,18 +79,21 @@ def going_on(
         settings=earlier.settings.going_on(effort, execution if moves else None),
         execution=execution,
         parent=parent.id,
-        start=earlier.start + parent.done,
-        spent=recording.read_checkpoint(parent.folder / recording.CHECKPOINT, earlier.problem).evaluations,
-        focus=focus,
         focus_text=", after ".join(filter(None, [text, earlier.focus_text])),
         notes=(),
     )
+    if (start := parent.folder / recording.CHECKPOINT).exists():
+        state = recording.read_checkpoint(start, earlier.problem)
+        spec = spec.changed(start=state.generation, spent=state.evaluations, focus=focus)
+    else:  # it goes on from where the parent began
+        start = parent.folder / recording.START
+        spec = spec.changed(focus=earlier.focus if focus is None else focus.following(earlier.focus))
     known = _known(parent)
     if known is not None:  # what it had done of a generation that was cut short counts as before the start
         known = [replace(batch, generation=min(batch.generation, spec.start)) for batch in known]
     name = f"{spec.problem.name}, continued" if focus is None else f"{spec.problem.name}, focused on {spec.focus_text}"
     decision = parent.decision.changed(view="front", narrowing=Narrowing())
-    return Plan(name, spec, parent.folder / recording.CHECKPOINT, known, decision)
+    return Plan(name, spec, start if spec.start else None, known, decision)
 
 
 def again(run: Run) -> Plan:

@@ -6,11 +6,11 @@ from typing import Any
 
 from agemoepp.decide.solutions import unused_name
 
-_ROOT = r"(?:file://)?(?:[A-Za-z]:[\\/]|\\\\(?=\w)|/(?=[^\s/]))"
-#: Between quotes a path may have spaces. Elsewhere only the folders within it may, and it needs a folder.
-_QUOTED = rf"(?<=['\"]){_ROOT}[^'\"\n]*(?=['\"])"
+_ROOT = r"(?:file://)?(?:[A-Za-z]:[\\/]|\\\\(?=\w)|/(?=[\w.]))"
 _PART = r"[^\s\\/'\"<>|:;,()\[\]]"
-_BARE = rf"(?<![\w./\\)\]~…]){_ROOT}[\\/]*(?:{_PART}+(?: {_PART}+){{0,3}}[\\/]+)+{_PART}*"
+#: Between quotes a path may have spaces. Elsewhere it ends at the first, and what follows is no longer absolute.
+_QUOTED = rf"(?<=['\"]){_ROOT}[^'\"\n]*(?=['\"])"
+_BARE = rf"(?<![\w./\\)\]~…])(?:(?:file://)?/{_PART}+/|[A-Za-z]:[\\/]|\\\\(?=\w))(?:{_PART}|[\\/])*"
 
 
 class Scrubber:
@@ -23,7 +23,7 @@ class Scrubber:
     def __init__(self, folders: Iterable[str]) -> None:
         """`folders` are known to be the sender's, whatever characters they have."""
         known = sorted((folder for folder in folders if len(folder) > 3), key=len, reverse=True)
-        below = [rf"{re.escape(folder)}(?:[\\/]+{_PART}+)*" for folder in known]
+        below = [rf"{re.escape(folder)}(?!\w)(?:[\\/]+{_PART}+)*" for folder in known]
         self._pattern = re.compile("|".join([_QUOTED, *below, _BARE]))
         self._short: dict[str, str] = {}
         self._taken: set[str] = set()

@@ -110,6 +110,11 @@ def journal_of(run: Run) -> Journal | None:
     return Journal(path, search_of(run).problem) if path.exists() else None
 
 
+def keeps_evaluations(run: Run) -> bool:
+    """Whether a search has a journal, or will have one once it is worked on."""
+    return (run.folder / JOURNAL).exists() or (search_of(run).costly and run.status != "done")
+
+
 def has_evaluations(run: Run) -> bool:
     return (run.folder / JOURNAL).exists() and bool(run.done or run.activity.evaluated or run.activity.outage)
 
@@ -117,10 +122,8 @@ def has_evaluations(run: Run) -> bool:
 def evaluations(run: Run) -> pd.DataFrame:
     """Every evaluation so far, with those of the runs that this one goes on from."""
     kept = journal_of(run)
-    if kept is None:
-        raise InputError("This run did not keep its evaluations. Run it again with --evaluations.")
-    if not len(kept):
-        raise InputError("This run has not finished any evaluation yet.")
+    if not kept:
+        raise InputError("This run has no evaluations to export.")
     return table_of(search_of(run).problem, kept.batches())
 
 

@@ -79,10 +79,18 @@ def under_way(run: Run) -> str:
     return f"{words}, about {duration(round(left))} left" if left >= 1 and run.seconds > 1 else words
 
 
+def is_slow(run: Run) -> bool:
+    """Whether it is an ordinary search whose evaluations add up to hours."""
+    spec = run.spec
+    if not isinstance(spec, SearchSpec) or spec.settings.budget is not None:
+        return False
+    return (run.activity.each or 0) * spec.settings.evaluations >= LONG
+
+
 def takes_long(run: Run) -> str:
     """For an ordinary search that is going and will take hours: how long. Otherwise nothing."""
     spec, activity = run.spec, run.activity
-    if not (isinstance(spec, SearchSpec) and run.active and spec.settings.budget is None):
+    if not (isinstance(spec, SearchSpec) and run.active and is_slow(run)):
         return ""
     if activity.each is None or activity.ends is None or (left := activity.ends - time.time()) < LONG:
         return ""

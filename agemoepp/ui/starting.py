@@ -25,7 +25,7 @@ class Form:
     pop_size: int | None = None
     stop: Stop = "generations"
     generations: int = GENERATIONS
-    budget: int = 150
+    budget: int = plans.USUAL_BUDGET
     seed: int = 0
     preset: str = "tuned"
     #: Designs of this problem that the visitor has evaluated already.

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from agemoepp.core.budget.engine import MAX_BUDGET
 from agemoepp.core.focus import Focus
 from agemoepp.runs import plans, reading, wording
+from agemoepp.runs.search import Effort
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
@@ -50,6 +52,19 @@ def progress(run: Run) -> None:
             on_click=shell.callback(visitor.resume),
             args=(run.id,),
         )
+        if run.status != "failed" and wording.is_slow(run):
+            _offer_budget(run)
+
+
+def _offer_budget(run: Run) -> None:
+    with st.popover("Go on with a budget"):
+        st.caption("A model learns from what has been evaluated, and chooses each further design.")
+        st.number_input("Further evaluations I can afford", 1, MAX_BUDGET, plans.USUAL_BUDGET, step=10, key="further")
+        st.button("Go on", type="primary", on_click=shell.callback(_continue_within), args=(run.id,))
+
+
+def _continue_within(run_id: str) -> None:
+    watch(visitor.start(plans.going_on(visitor.own(run_id), Effort(budget=st.session_state.further))))
 
 
 def _doing(run: Run) -> str:
@@ -72,7 +87,9 @@ def notices(run: Run) -> None:
     if run.status == "running" and run.activity.waiting:
         st.warning(wording.WAITING, icon=":material/hourglass_empty:")
     if estimate := wording.takes_long(run):
-        advice = "For a good front from a few hundred, stop it and choose **On a budget** under Settings."
+        advice = (
+            "A budget gives a good front from a few hundred evaluations: press **Stop**, then **Go on with a budget**."
+        )
         st.info(f"{estimate} {advice}", icon=":material/schedule:")
     if run.active or (run.status == "done" and run.spec.kind == "table"):
         return

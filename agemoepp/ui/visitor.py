@@ -14,7 +14,7 @@ from agemoepp.ui import server
 
 #: What one visitor of a shared server may use.
 MAX_POPULATION, MAX_EVALUATIONS, MAX_STUDY_EVALUATIONS = 1000, 500_000, 2_000_000
-MAX_ACTIVE, MAX_BYTES = 3, 500_000_000
+MAX_BUDGET, MAX_ACTIVE, MAX_BYTES = 500, 3, 500_000_000
 
 
 def owner() -> str:
@@ -101,6 +101,8 @@ def _admit(spec: SearchSpec | StudySpec) -> None:
     room()
     if sum(run.active for run in runs()) >= MAX_ACTIVE:
         raise InputError(f"Each visitor may have {MAX_ACTIVE} runs going here. Wait for one, or stop one.")
+    if isinstance(spec, SearchSpec) and (spec.settings.budget or 0) > MAX_BUDGET:
+        raise InputError(f"On this shared server a budget is at most {MAX_BUDGET:,} evaluations.")
     if isinstance(spec, SearchSpec):
         size, evaluations, most = spec.settings.pop_size, spec.settings.evaluations, MAX_EVALUATIONS
     else:

@@ -1,11 +1,13 @@
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import agemoepp
+from agemoepp.runs import reading
 
 CARS = "name;cost;mass;range\nA;1000;10;500\nB;900;12;450\nC;800;15;300\nD;900;13;440\nE;700;;100\n"
 
@@ -54,6 +56,34 @@ def test_with_nothing_feasible_run_marks_the_nearest_misses(cli, tmp_path):
     code, out, err = cli("run", tmp_path / "p.toml", "--generations", 20)
     assert (code, set(frame(out)["infeasible"])) == (3, {"breaks big"})
     assert "blocked by 'big' (missed by 2 or more)" in err
+
+
+def test_outputs_come_only_when_asked_for(cli):
+    path = Path(__file__).parents[1] / "fixtures" / "problem-format-1.toml"
+    result = agemoepp.optimize(path, generations=5)
+    plain, full = frame(cli("run", path, "--generations", 5)[1]), frame(cli("run", "--resume", "last", "--outputs")[1])
+    assert (list(plain), list(full)) == (list(result.to_frame()), list(result.to_frame(outputs=True)))
+    assert ("height" in plain, list(full)[: plain.shape[1]]) == (False, list(plain))
+    np.testing.assert_allclose(full["height"], full.filter(like="heights").sum(axis=1))
+    assert full.filter(like="_margin").min().min() >= 0
+
+
+def test_run_says_whether_the_front_was_still_improving_and_goes_on_until_it_is_not(cli, store):
+    _, advice = cli("run", "truss", "--generations", 8)[2].split("still improving when the run ended. Go on with:")
+    code, out, err = cli(*advice.split()[1:])
+    expected = agemoepp.optimize("truss", start=agemoepp.optimize("truss", generations=8), until_settled=True)
+    assert (code, out, "had settled" in err) == (0, expected.to_frame().to_csv(index=False), True)
+    run = store.runs("local")[0]
+    assert [g.number for g in reading.history(run)] == [g.number for g in expected.history]
+    assert expected.history[-1].number == 8 + run.done < 300
+
+
+def test_a_results_surface_is_in_the_users_signs(tmp_path):
+    goals = 'a = {minimize="3 - 2 * cos(t)"}\nb = {maximize="5 * sin(t)"}'
+    (tmp_path / "p.toml").write_text(f"[variables]\nt = {{min=0, max=1.5707}}\n[objectives]\n{goals}")
+    result = agemoepp.optimize(tmp_path / "p.toml", generations=20)
+    a, b = result.surface.project(result.F + np.array([0.05, -0.1])).T
+    np.testing.assert_allclose(np.hypot((3 - a) / 2, b / 5), 1, atol=0.01)
 
 
 def test_pick(cli, cars):
@@ -116,6 +146,13 @@ def test_compare_keeps_finished_runs_and_marks_what_cannot_run(cli, store, tmp_p
         ("run dtlz2 --out f.doc", "must end in"),
         ("run dtlz2 --out no/f.csv", "no such folder"),
         ("run dtlz2 --where f1<1", "--from"),
+        ("run truss --budget 0", "budget must be"),
+        ("run truss --budget 2001", "budget must be"),
+        ("run truss --budget 9 --generations 9", "cannot go with"),
+        ("run truss --budget 9 --pop-size 9", "no population size"),
+        ("run truss --batch 9", "needs a budget"),
+        ("run truss --start CARS", "no column for 'bar1'"),
+        ("run --resume last --budget 9", "use --from"),
         ("run --resume abc", "No stored run"),
         ("pick CARS", "Say which columns"),
         ("pick CARS --min price", "no column 'price'"),

@@ -1,5 +1,6 @@
 """What was stored in each released format still opens; and files from other people do no harm."""
 
+import contextlib
 import io
 import json
 import shutil
@@ -19,6 +20,13 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 PACKED = (FIXTURES / "run-format-1.agemoepp").read_bytes()
 
 
+def old_folder(tmp_path, version):
+    home = shutil.copytree(FIXTURES / f"store-format-{version}", tmp_path / "old")
+    with contextlib.closing(sqlite3.connect(home / "store.sqlite")) as database:
+        database.executescript((home / "store.sql").read_text("utf-8"))
+    return home
+
+
 def check_the_stored_search(store, run):
     solutions, decision = reading.solutions(run), run.decision
     radius, volume = solutions.frame["radius"], solutions.frame["volume"]
@@ -36,9 +44,7 @@ def check_the_stored_search(store, run):
 def test_a_format_1_data_folder_opens_whole(tmp_path):
     from agemoepp.ui.pages.problem.draft import Draft
 
-    home = shutil.copytree(FIXTURES / "store-format-1", tmp_path / "old")
-    sqlite3.connect(home / "store.sqlite").executescript((home / "store.sql").read_text("utf-8"))
-    store = Store(home)
+    store = Store(old_folder(tmp_path, 1))
     runs = {run.name: run for run in store.runs(LOCAL)}
     check_the_stored_search(store, runs["search"])
     assert runs["steered"].spec.focus.limits[0].ranges == ((None, -3),)
@@ -49,6 +55,21 @@ def test_a_format_1_data_folder_opens_whole(tmp_path):
     assert study.scores(runs["study"], runs["study"].spec).trials["IGD"].notna().sum() == 2
     assert list(store.texts(LOCAL, "problem")) == ["Tank"]
     assert Draft.model_validate_json(store.texts(LOCAL, "draft")["current"]).sheets.name == "Tank"
+
+
+def test_an_interrupted_format_1_run_resumes(tmp_path):
+    home = old_folder(tmp_path, 1)
+    with contextlib.closing(sqlite3.connect(home / "store.sqlite")) as database, database:
+        longer = "json_set(spec, '$.settings.generations', 6)"
+        database.execute(f"UPDATE runs SET status = 'running', spec = {longer} WHERE name = 'search'")
+    store = Store(home)
+    run = next(run for run in store.runs(LOCAL) if run.name == "search")
+    assert run.status == "interrupted"
+    job.execute(store, run)
+    run = store.get(run.id)
+    assert [generation.number for generation in reading.history(run)] == [1, 2, 3, 4, 5, 6]
+    frame = reading.solutions(run).frame
+    np.testing.assert_allclose(frame["height"], frame.filter(like="heights").sum(axis=1))
 
 
 def test_a_format_1_run_file_opens_whole_and_packs_again(store):

@@ -1,6 +1,7 @@
 """No evaluation is paid for twice: journals, outages, budgets, and starting from a table."""
 
 import io
+import re
 import signal
 import subprocess
 import sys
@@ -11,10 +12,11 @@ import pandas as pd
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
+from agemoepp.paths import data_folder
 from agemoepp.runs import bundle, job, plans, reading
 from agemoepp.runs.journal import JOURNAL
 from agemoepp.runs.search import Effort, settings_for
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.store import LOCAL, Store
 from agemoepp.workers.executors import Execution
 from tests.runs.helpers import wait_for
 from tests.runs.simulators import calls, simulator
@@ -158,6 +160,26 @@ def test_the_command_goes_on_and_steers_as_python_does(first, then, cli):
     expected = optimize("truss", start=optimize("truss", **first), where="volume <= 2000", **then)
     assert (code, out) == (0, expected.to_frame().to_csv(index=False))
     assert frame(out)["volume"].max() <= 2000
+
+
+def test_a_run_that_will_take_hours_says_so_and_a_budget_takes_over_its_evaluations(bench, cli):
+    simulator(bench, "time.sleep(0.2 * (count < 6))")
+    (bench / "hang").write_text("5")
+    command = [sys.executable, "-m", "agemoepp", "run", "beam.py", "--generations", "3000"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        said = next(line for line in process.stderr if "will take" in line) + next(process.stderr)
+        wait_for(lambda: len(calls(bench)) == 6 and len(reading.journal_of(Store(data_folder()).runs(LOCAL)[0])) == 5)
+        process.kill()
+    each, hours = map(
+        float, re.search(r"At ([\d.]+) s per evaluation, this run will take about (\d+) h", said).groups()
+    )
+    assert (each >= 0.2, hours) == (True, pytest.approx(each * 300_000 / 3600, rel=0.06))
+
+    (bench / "hang").unlink()
+    code, _, _ = cli(*said.split("run: agemoepp ")[1].replace("150", "3").split(), "--evaluations", "all.csv")
+    everything = frame((bench / "all.csv").read_text())
+    assert (code, everything["generation"].tolist()) == (0, [0] * 5 + [1] * 3)
+    assert (len(calls(bench)), everything["x"].tolist()[:5]) == (9, [x for x, _, _ in calls(bench)[:5]])
 
 
 def test_a_stopped_budget_run_offers_what_it_had_of_its_last_batch(store):
