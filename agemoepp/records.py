@@ -10,7 +10,7 @@ from agemoepp.errors import InputError
 class Record(BaseModel):
     """Immutable data that is validated when it is read back from JSON."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
     def changed(self, **fields: Any) -> Self:
         return self.model_copy(update=fields)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agemoepp.charts import lines, playback, space, style
+from agemoepp.charts import lines, space, style
 from agemoepp.charts.offline import Figure
 from agemoepp.studies import scoring
 from agemoepp.studies.trial import ALGORITHMS
@@ -56,7 +56,7 @@ def fronts(scores: scoring.Scores, case: scoring.Case, webgl: bool) -> list[Figu
             typical[name] = (
                 case.results[name][rows["run"].iloc[(len(rows) - 1) // 2] - 1].fronts[-1] * case.schema.signs
             )
-    titles = playback.titles(case.schema)
+    titles = [f"{goal.name} ({goal.unit})" if goal.unit else goal.name for goal in case.schema.objectives]
     ranges, figures = space.extent(np.empty((0, len(titles))), *typical.values()), []
     for name, F in typical.items():
         if len(titles) == 2 or (len(titles) == 3 and webgl):

@@ -17,8 +17,8 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("shape", [(2000, 4), (3333, 9)])
-def test_a_long_table_is_screened_as_moocore_does(kind, shape, monkeypatch):
+@pytest.mark.parametrize("shape", [(40, 2), (40, 6), (300, 3), (2000, 4), (3333, 9)])
+def test_a_table_is_screened_as_moocore_does(kind, shape, monkeypatch):
     monkeypatch.setattr(bitsets, "_BLOCK", 700)
     F = KINDS[kind](np.random.default_rng(0), shape).astype(float)
     best = moocore.is_nondominated(F, keep_weakly=True)
@@ -28,7 +28,8 @@ def test_a_long_table_is_screened_as_moocore_does(kind, shape, monkeypatch):
 
 
 @pytest.mark.parametrize("width", [1, 2, 3, 5])
-def test_of_equal_rows_the_first_is_kept(width):
-    F = np.repeat([[2.0], [1.0], [1.0], [1.0]], width, axis=1)
-    assert non_dominated(F).tolist() == [False, True, True, True]
-    assert non_dominated(F, keep_repeats=False).tolist() == [False, True, False, False]
+@pytest.mark.parametrize("copies", [3, 50])
+def test_of_equal_rows_the_first_is_kept(width, copies):
+    F = np.repeat([[2.0]] + [[1.0]] * copies, width, axis=1)
+    assert non_dominated(F).tolist() == [False] + [True] * copies
+    assert np.flatnonzero(non_dominated(F, keep_repeats=False)).tolist() == [1]
