@@ -103,11 +103,10 @@ def _divert_output() -> None:
         os.dup2(2, 1)
 
 
-def carry_out(store: "Store", run: "Run", *words: str) -> "Run":
+def carry_out(store: "Store", run: "Run", how_to_resume: str) -> "Run":
     """Work on a stored run in this process, with progress on standard error."""
     from agemoepp.runs.job import execute
 
-    how_to_resume = words[-1]
     news = _News(store, run.id)
     try:
         execute(store, run, lambda done, total: news.tell())

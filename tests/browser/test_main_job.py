@@ -49,10 +49,10 @@ def test_a_newcomer_watches_dtlz2_settle_narrows_it_and_downloads(page, server, 
     page.locator(".age-plot").first.press("ArrowLeft")
     assert plot(page, 0, EYE) != pytest.approx(turned, abs=0.02)
 
-    assert re.fullmatch(r"p = (1\.9|2\.0)\d: concave\.", page.locator(".age-caption").first.inner_text())
+    assert re.search(r"concave surface \(p = (1\.9|2\.0)\d\)", page.locator(".age-detail").first.inner_text())
     mesh = np.array(plot(page, 0, "['x', 'y', 'z'].map((axis) => Array.from(chart._fullData[0][axis]))"))
     np.testing.assert_allclose(np.linalg.norm(mesh, axis=0), 1, atol=0.02)
-    assert page.locator(".gtitle").all_text_contents()[:2] == ["Shape p", "IGD (lower is better)"]
+    assert page.locator(".gtitle").all_text_contents()[:2] == ["The search's p", "IGD (lower is better)"]
     (tmp_path / "slides.html").write_bytes(download(page, "Download this playback"))
 
     press(page, "Decide among 91")
@@ -104,6 +104,30 @@ def test_a_long_run_is_stopped_and_what_it_found_is_kept(page, server):
     assert count(page) > 0
 
 
+@pytest.mark.no_webgl
+def test_a_budget_starts_from_a_table_is_added_to_and_exports_every_evaluation(page, server):
+    known = agemoepp.optimize("truss", 6, 1).to_frame()
+    visit(page, server.url)
+    choose(page, "Problem", "Four-bar truss")
+    press(page, "Settings")
+    page.get_by_text("On a budget").click()
+    type_in(page, "Evaluations I can afford", 12)
+    page.get_by_text("Start from designs I have evaluated").click()
+    table = {"name": "mine.csv", "mimeType": "text/csv", "buffer": known.to_csv(index=False).encode()}
+    page.locator("input[type=file]").set_input_files(table)
+    page.get_by_text(f"Starts from your table of {len(known)} designs").wait_for()
+    page.keyboard.press("Escape")
+    press_run(page)
+    wait_until_done(page)
+    press(page, "Run 4 more evaluations")
+    page.get_by_role("button", name="Back to the earlier run").wait_for()
+    settle(page)
+    expected = agemoepp.optimize("truss", budget=4, start=agemoepp.optimize("truss", budget=12, start=known))
+    everything = downloaded(page, "Download every evaluation")
+    assert everything.index.value_counts().sort_index().tolist() == [len(known), 4, 4, 4, 4]
+    assert everything["volume"].tolist() == expected.to_frame(evaluations=True)["volume"].tolist()
+
+
 @pytest.mark.parametrize("streamlit", [False, True], ids=["agemoepp", "streamlit run"])
 def test_a_deep_link_is_right_on_a_freshly_started_server(streamlit, page, store):
     run, _ = stored_run(store, "truss")
@@ -120,7 +144,7 @@ def test_many_objectives_show_an_envelope_and_no_invented_igd(page, server):
     run, _ = stored_run(server.store, "dtlz5", 5, generations=10)
     visit(page, f"{server.url}/?run={run.id}")
     assert "Envelope" in page.locator(".legendtext").first.text_content()
-    assert page.locator(".gtitle").all_text_contents() == ["Shape p", "Hypervolume (higher is better)"]
+    assert page.locator(".gtitle").all_text_contents() == ["The search's p", "Hypervolume (higher is better)"]
     expect(page.get_by_text("The true front is not known")).to_be_attached()
     press(page, "Axes")
     choose(page, "Z", "f5")

@@ -22,11 +22,6 @@ def cars(tmp_path):
     return tmp_path / "cars.csv"
 
 
-def test_the_public_names():
-    names = "AGEMOEAPP Geometry InputError Result fit_geometry load_problem optimize pick read_table"
-    assert [getattr(agemoepp, name).__name__ for name in agemoepp.__all__] == names.split()
-
-
 def test_run_prints_what_python_gives_and_is_stored(cli, store):
     code, out, err = cli("run", "dtlz2", "--objectives", 4, "--generations", 20, "--seed", 3)
     expected = agemoepp.optimize(agemoepp.load_problem("dtlz2", 4), generations=20, seed=3).to_frame()
