@@ -3,7 +3,8 @@
 import numpy as np
 
 from agemoepp.core.arrays import Floats, Ints
-from agemoepp.core.geometry import MAX_P, MIN_P, Geometry, central_point, lp_norms, spans
+from agemoepp.core.geometry import MAX_P, MIN_P, Geometry, spans
+from agemoepp.core.norms import central_point, lp_norms
 
 
 def extreme_points(shifted: Floats) -> Ints:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.geometry import Geometry, lp_norms
+from agemoepp.core.geometry import Geometry
+from agemoepp.core.norms import lp_norms
 from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
 from agemoepp.core.tuned.survival import axis_points, best_points
 

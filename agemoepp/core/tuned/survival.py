@@ -4,7 +4,8 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.compiled import kernel
-from agemoepp.core.geometry import Geometry, central_point, lp_norms
+from agemoepp.core.geometry import Geometry
+from agemoepp.core.norms import central_point, lp_norms
 from agemoepp.core.paper.survival import TOP_SCORE
 from agemoepp.core.spread import farthest_first
 
