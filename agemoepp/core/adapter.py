@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.duplicate import DefaultDuplicateElimination, NoDuplicateElimination, default_attr
-from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
@@ -16,7 +15,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from agemoepp.core.encoding import Encoding, as_evaluation
 from agemoepp.core.engine import DEFAULT_PRESET, Engine, default_pop_size, preset_named
 from agemoepp.core.geometry import Geometry
-from agemoepp.core.mating import SuitedMating
+from agemoepp.core.mating import SuitedMating, is_ready_made
 from agemoepp.core.points import Points
 from agemoepp.errors import InputError
 
@@ -114,10 +113,9 @@ class AGEMOEAPP(GeneticAlgorithm):
             return self._encoding.conformed(sampling)
         if not callable(sampling):
             return Population.new(X=np.array(sampling) if self._encoding.names else np.atleast_2d(sampling))
-        ready_made = any(base.__module__.startswith("pymoo.operators") for base in type(sampling).__mro__)
-        if not self._encoding.names or not ready_made or isinstance(sampling, MixedVariableSampling):
+        if not self._encoding.names or not is_ready_made(sampling):
             return sampling(self.problem, self.pop_size, algorithm=self, random_state=self.random_state)
-        space = self._encoding.space  # pymoo's other samplings know only arrays
+        space = self._encoding.space
         box = Problem(n_var=len(space.lower), xl=space.lower, xu=space.upper)
         X = sampling(box, self.pop_size, algorithm=self, random_state=self.random_state).get("X")
         return Population.new(X=self._encoding.decode(space.settle(X.astype(float))))
@@ -175,7 +173,11 @@ class _Conforming(Repair):
         self._encoding, self._repair = encoding, repair
 
     def do(self, problem: Any, pop: Any, **kwargs: Any) -> Any:
-        return self._encoding.conformed(self._repair(problem, self._encoding.conformed(pop), **kwargs))
+        encoding = self._encoding
+        if encoding.names and type(self._repair).__module__.startswith("pymoo.operators"):
+            # These round, or bring back inside the bounds, but cannot read dictionaries.
+            return pop.set("X", encoding.decode(encoding.space.settle(encoding.rows_of(pop))))
+        return encoding.conformed(self._repair(problem, encoding.conformed(pop), **kwargs))
 
 
 class _Seen:

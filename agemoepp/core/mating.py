@@ -20,6 +20,7 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.gauss import GaussianMutation
 from pymoo.operators.mutation.pm import PM, PolynomialMutation
 from pymoo.operators.mutation.rm import ChoiceRandomMutation
+from pymoo.operators.repair.rounding import RoundingRepair
 
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.encoding import Encoding
@@ -108,7 +109,7 @@ class SuitedMating(Mating):
         # pymoo's own operators, and its crossovers' frame, need arrays. The user's own can expect dictionaries.
         if isinstance(operator, Crossover) and type(operator).do is Crossover.do:
             return False
-        return not any(base.__module__.startswith("pymoo.operators") for base in type(operator).__mro__)
+        return not is_ready_made(operator)
 
     def _parts(self, given: Any) -> list[_Part]:
         types = self._encoding.types
@@ -121,6 +122,8 @@ class SuitedMating(Mating):
             wanted = [(operator, (kind,)) for kind, operator in given.items()]
         else:
             kinds = next((kinds for operators, kinds in _SUITED if isinstance(given, operators)), tuple(set(types)))
+            if isinstance(given.repair, RoundingRepair) and variable.Integer in types:
+                kinds = (variable.Integer,)
             if not set(kinds) & set(types):
                 if variable.Real not in kinds:
                     raise InputError(f"{type(given).__name__} needs a {kinds[0].__name__} variable, and there is none.")
@@ -132,7 +135,8 @@ class SuitedMating(Mating):
             if isinstance(operator, ChoiceRandomMutation) or (isinstance(given, Mapping) and variable.Choice in kinds):
                 parts += [self._choice_part(operator, column) for column in columns.tolist()]
             elif len(columns):
-                parts.append(self._part(operator, columns, bool if kinds == (variable.Binary,) else float))
+                as_truths = kinds == (variable.Binary,) and not isinstance(operator, _NUMERIC)
+                parts.append(self._part(operator, columns, bool if as_truths else float))
         return parts
 
     def _part(self, operator: Any, columns: Ints, vtype: type = float) -> _Part:
@@ -185,6 +189,11 @@ class SuitedMating(Mating):
     def _native(self, Z: Floats) -> Any:
         space = self._encoding.space
         return self._encoding.decode(space.from_plain(space.plain.settle(Z)))
+
+
+def is_ready_made(operator: Any) -> bool:
+    """Whether it is one of pymoo's own operators, or derived from one. Those know only arrays."""
+    return any(base.__module__.startswith("pymoo.operators") for base in type(operator).__mro__)
 
 
 def _default_crossover() -> Any:

@@ -15,7 +15,7 @@ from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
 from agemoepp.problems.python_problem import WrappedProblem, load_python
 from agemoepp.problems.schema import Source
-from agemoepp.text import decode, listing, read_bytes, suggestion
+from agemoepp.text import decode, listing, naming_encoding, read_bytes, suggestion
 
 EXAMPLES = {
     "crashworthiness": "Vehicle crashworthiness",
@@ -65,19 +65,10 @@ def _from_file(path: Path) -> Problem:
     data, is_python = read_bytes(path, MAX_BYTES), path.suffix.lower() == ".py"
     declared = _CODING.match(data) if is_python else None
     text, guess = decode(data, declared[1].decode() if declared else None)
-    try:
+    with naming_encoding(guess):
         if is_python:
             return load_python(Source(kind="python", name=str(path.resolve()), text=text))
         return FormulaProblem(text, path.stem)
-    except InputError as error:
-        if guess is None:
-            raise
-        sentence, newline, excerpt = str(error).partition("\n")
-        raise InputError(f"{sentence} {about_guess(guess)}{newline}{excerpt}") from None
-
-
-def about_guess(code_page: str) -> str:
-    return f"The file is not in UTF-8, and was read as {code_page}. If its letters look wrong, save it as UTF-8."
 
 
 def from_source(source: Source) -> Problem:

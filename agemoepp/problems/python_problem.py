@@ -239,7 +239,7 @@ def _accepts(signature: inspect.Signature, /, *arguments: Any, **named: Any) -> 
 
 
 def _as_entry(bound: Any) -> dict[str, Any]:
-    """`bounds` takes (low, high), range(...), bool, a list of options, or an entry as in a problem file."""
+    """A bound is (low, high), perhaps with "log"; range(...); bool; a list of options; or a problem file's entry."""
     if isinstance(bound, Mapping):
         return {key: list(value) if isinstance(value, tuple | range) else value for key, value in bound.items()}
     if bound is bool:
@@ -248,6 +248,8 @@ def _as_entry(bound: Any) -> dict[str, Any]:
         return {"type": "integer", "min": bound.start, "max": bound.stop - 1}
     if len(bound) == 2 and not isinstance(bound, range) and not any(isinstance(item, str | bool) for item in bound):
         return {"min": float(bound[0]), "max": float(bound[1])}
+    if isinstance(bound, tuple) and bound[2:] in (("log",), ("log-uniform",)) and not isinstance(bound[0], str):
+        return {"min": bound[0], "max": bound[1], "scale": "log"}
     return {"choices": list(bound)}
 
 

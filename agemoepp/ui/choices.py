@@ -11,7 +11,7 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
 from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
-from agemoepp.problems.loading import EXAMPLES, about_guess, example_text
+from agemoepp.problems.loading import EXAMPLES, example_text
 from agemoepp.problems.schema import Source
 from agemoepp.text import check_size, decode
 from agemoepp.ui import server, shell, visitor
@@ -98,7 +98,7 @@ def uploader(label: str, key: str, on_upload: Callable[[str, str], None]) -> Non
             check_size(file.name, file.size, MAX_BYTES)
             text, guess = decode(file.getvalue())
             if guess is not None:
-                st.toast(about_guess(guess), duration="long")
+                st.toast(f"Read as {guess}. If its letters look wrong, save the file as UTF-8.", duration="long")
             on_upload(text, file.name.rpartition(".")[0])
 
     st.file_uploader(label, type=["toml", "txt"], key=key, max_upload_size=1, on_change=shell.callback(read))

@@ -24,8 +24,9 @@ from pymoo.operators.mutation.gauss import GaussianMutation
 from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.mutation.rm import ChoiceRandomMutation
+from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.lhs import LHS
-from pymoo.operators.sampling.rnd import BinaryRandomSampling, FloatRandomSampling
+from pymoo.operators.sampling.rnd import BinaryRandomSampling, FloatRandomSampling, IntegerRandomSampling
 from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.optimize import minimize
@@ -80,7 +81,7 @@ class SameSecond(DuplicateElimination):
 
 def options_for(kind):
     choices = {
-        "sampling": [LHS(), FloatRandomSampling()],
+        "sampling": [LHS(), FloatRandomSampling(), IntegerRandomSampling()],
         "selection": [RandomSelection(), TournamentSelection(func_comp=binary_tournament)],
         "crossover": [
             SBX(),
@@ -91,8 +92,13 @@ def options_for(kind):
             DEX(),
             {Real: PCX(), Choice: UX()},
         ],
-        "mutation": [PM(eta=5), GaussianMutation(), {Integer: PM(), Choice: ChoiceRandomMutation()}],
-        "repair": [FirstIsZero()],
+        "mutation": [
+            PM(eta=5),
+            PM(vtype=float, repair=RoundingRepair()),
+            GaussianMutation(),
+            {Integer: PM(), Choice: ChoiceRandomMutation()},
+        ],
+        "repair": [FirstIsZero(), RoundingRepair()],
         "eliminate_duplicates": [True, False, DefaultDuplicateElimination(), SameSecond()],
     }
     if kind == "binary":
@@ -118,14 +124,18 @@ def test_whatever_the_options_every_returned_value_belongs_to_its_point(kind, da
     result, tried = run(kind, preset=data.draw(st.sampled_from(["tuned", "paper"])), **options)
     whole = {"real": [], "mixed": [0, 2, 3]}.get(kind, slice(None))
     assert np.array_equal(tried[:, whole], np.rint(tried[:, whole]))
-    assert "repair" not in options or not tried[:, 0].any()
+    assert not isinstance(options.get("repair"), FirstIsZero) or not tried[:, 0].any()
     for individuals in (result.opt, result.pop):
         again = Crates(kind).evaluate(individuals.get("X"), return_as_dictionary=True)
         for key in ("F", "G", "H", "total", "label"):
             assert np.array_equal(individuals.get(key), again[key])
     assert np.array_equal(result.F, result.opt.get("F"))
     assert (result.G <= 0).all()
-    assert result.X.dtype == {"real": float, "integer": int, "binary": bool, "mixed": object}[kind]
+    assert kind == "real" or result.X.dtype == {"integer": int, "binary": bool, "mixed": object}[kind]
+
+
+def test_a_crossover_for_numbers_works_on_binaries_as_numbers():
+    assert set(run("binary", crossover=DEX())[1][8:].ravel()) == {0, 1}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -160,7 +160,7 @@ def test_slips_in_a_choices_cell_are_reported(cell, message):
 
 def test_a_mistake_in_a_file_whose_encoding_was_guessed_names_the_guess(tmp_path):
     (tmp_path / "p.toml").write_bytes(SMALL.replace('"x"', '"épais"').encode("cp1252"))
-    with pytest.raises(InputError, match=r"Nothing is called 'épais'.* was read as cp1252"):
+    with pytest.raises(InputError, match=r"Nothing is called 'épais'.* cp1252"):
         load_problem(tmp_path / "p.toml")
 
 

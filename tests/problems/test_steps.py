@@ -93,7 +93,7 @@ def test_impossible_steps_and_scales_are_explained(entry, message):
 
 def test_python_bounds_take_steps_and_scales(tmp_path):
     (tmp_path / "p.py").write_text(
-        'bounds = {"t": {"min": 1, "max": 2, "step": 0.5}, "rate": {"min": 1e-4, "max": 1, "scale": "log"}}\n'
+        'bounds = {"t": {"min": 1, "max": 2, "step": 0.5}, "rate": (1e-4, 1, "log")}\n'
         'objectives = ["a", "b"]\ndef evaluate(t, rate):\n    return t, rate\n'
     )
     problem = load_problem(tmp_path / "p.py")

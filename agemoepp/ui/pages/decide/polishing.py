@@ -13,7 +13,7 @@ from agemoepp.decide.trial import Bench
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide.desk import Desk
 from agemoepp.ui.pages.decide.trying import comparison, shortlist_button
-from agemoepp.ui.pages.decide.workshop import Errand, Workshop, close_dialog, is_open, open_dialog
+from agemoepp.ui.pages.decide.workshop import Errand, Workshop, close_dialog, dialog_button
 
 
 @dataclass(kw_only=True)
@@ -29,16 +29,8 @@ def polish_button(desk: Desk) -> None:
     shop, key = Workshop.of(desk), desk.key("polish")
     if shop is None or not len(desk.ranking.order):
         return
-    st.button(
-        "Polish",
-        key=key,
-        type="tertiary",
-        icon=":material/auto_awesome:",
-        help="Search between the known solutions for a design that suits you better than the leader.",
-        on_click=shell.callback(open_dialog),
-        args=(key,),
-    )
-    if is_open(key):
+    about = "Search between the known solutions for a design that suits you better than the leader."
+    if dialog_button("Polish", ":material/auto_awesome:", about, key):
         _dialog(shop, int(desk.ranking.order[0]))
 
 

@@ -16,7 +16,7 @@ from agemoepp.problems.schema import Variable
 from agemoepp.text import decimals, number, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide.desk import Desk
-from agemoepp.ui.pages.decide.workshop import Errand, Workshop, close_dialog, is_open, open_dialog
+from agemoepp.ui.pages.decide.workshop import Errand, Workshop, close_dialog, dialog_button
 
 _PER_PAGE = 12
 
@@ -45,16 +45,9 @@ def try_button(desk: Desk, values: Values, name: str, key: str) -> None:
     shop, key = Workshop.of(desk), desk.key("try", key)
     if shop is None:
         return
-    st.button(
-        "Try a change",
-        key=key,
-        type="tertiary",
-        icon=":material/tune:",
-        help="Edit or round its variables, and see how sensitive it is.",
-        on_click=shell.callback(open_dialog),
-        args=(key,),
-    )
-    if is_open(key):
+    if dialog_button(
+        "Try a change", ":material/tune:", "Edit or round its variables, and see how sensitive it is.", key
+    ):
         title = f"Try a change to {shell.plain(shortened(name, 60))}"
         st.dialog(title, width="large", on_dismiss=close_dialog)(_dialog)(shop, values, name)
 

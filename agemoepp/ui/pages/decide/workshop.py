@@ -193,14 +193,17 @@ def _progress(run_id: str) -> None:
         st.button("Stop", disabled=job.stop, on_click=shell.callback(setattr), args=(job, "stop", True))
 
 
-def is_open(key: str) -> bool:
-    """A dialog is drawn on every run of the page until it is closed, so that it can follow work in the background."""
+def dialog_button(label: str, icon: str, about: str, key: str) -> bool:
+    """Whether its dialog is open. That lasts over reruns of the page, so that it can follow work in the background."""
+    st.button(
+        label, key=key, type="tertiary", icon=icon, help=about, on_click=shell.callback(_show_dialog), args=(key,)
+    )
     return bool(st.session_state.get("open_dialog") == key)
 
 
-def open_dialog(key: str | None) -> None:
+def _show_dialog(key: str | None) -> None:
     st.session_state.open_dialog = key
 
 
 def close_dialog() -> None:
-    open_dialog(None)
+    _show_dialog(None)
