@@ -9,11 +9,12 @@ from agemoepp.cli.compare import compare
 from agemoepp.cli.pick import pick
 from agemoepp.cli.run import run
 from agemoepp.cli.serve import serve
+from agemoepp.cli.suggest import suggest
 from agemoepp.errors import InputError
 from agemoepp.version import __version__
 
 
-@click.group(commands=[serve, run, pick, compare], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(commands=[serve, run, pick, suggest, compare], context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="agemoepp")
 def cli() -> None:
     """Many-objective optimisation with AGE-MOEA++. With no command, opens the dashboard."""

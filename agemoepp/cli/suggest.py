@@ -1,0 +1,75 @@
+"""`agemoepp suggest`."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from agemoepp import system
+from agemoepp.cli import common
+from agemoepp.cli.pick import read_options, reading_options
+from agemoepp.errors import InputError
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--min", "minimize", multiple=True, metavar="COLUMNS", help="Goals where less is better.")
+@click.option("--max", "maximize", multiple=True, metavar="COLUMNS", help="Goals where more is better.")
+@click.option("--count", type=int, default=5, show_default=True, help="How many new rows.")
+@click.option("--vary", "variables", multiple=True, metavar="COLUMNS", help="The variables, if not all other columns.")
+@click.option("--bounds", multiple=True, metavar="NAME=LOW:HIGH,...", help="By default, what the table spans.")
+@click.option("--steps", "--step", multiple=True, metavar="NAME=STEP,...", help="By default 1 for whole numbers.")
+@click.option("--choices", multiple=True, metavar="NAME=A,B,...", help="The values that one variable may take.")
+@common.where_option
+@click.option("--order", multiple=True, metavar="NAME=WORD,WORD,...", help="A goal's words, from least to most.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--all", "whole", is_flag=True, help="Write the table's rows too, before the new ones.")
+@reading_options
+@common.out_option
+def suggest(files: tuple[Path, ...], count: int, seed: int, whole: bool, out: Path | None, **options: Any) -> None:
+    """Write the rows to try next, for a table of experiments.
+
+    Fill in their results and ask again, with all rows: in one file, or in several. Rows with empty goals count
+    as under way. Write "failed" as the goal of one that gave no result.
+    """
+    from agemoepp.api.suggesting import Request, suggest_from
+    from agemoepp.decide.experiments.proposal import with_new_rows
+    from agemoepp.files.tables import read_paths
+    from agemoepp.files.writing import check_destination
+
+    paths = system.expanded(files)
+    if out is not None:
+        check_destination(out)
+        if out.exists() and any(path.exists() and path.samefile(out) for path in paths):
+            raise InputError(f"{out} holds your results, so it is not overwritten. Give --out another name.")
+    table = read_paths(paths, replace(read_options(options), allow_empty=True))
+    if len(paths) > 1:  # which file a row came from is no part of an experiment
+        added = [name for name in table.frame if re.fullmatch(r"source( row)?(_\d+)?", name)][:2]
+        table.frame = table.frame.drop(columns=added)
+    options["bounds"] = _bounds(options["bounds"])
+    options["steps"] = common.named_numbers(options["steps"], "--steps")
+    for key in ("choices", "order"):
+        options[key] = dict(_listed(text, key) for text in options[key])
+    rows = suggest_from(table, Request(**options), count, seed)
+    common.say(*rows.attrs["notes"])
+    common.emit(with_new_rows(table.frame, rows) if whole else rows, out)
+
+
+def _bounds(texts: Iterable[str]) -> dict[str, list[str]]:
+    bounds = {}
+    for part in (part for text in texts for part in re.split(r",(?=[^,]*=)", text)):
+        name, _, ends = part.rpartition("=")
+        bounds[name.strip()] = re.split(r"\.\.|[:,]", ends)
+        if not name.strip() or len(bounds[name.strip()]) != 2:
+            raise InputError(f"--bounds takes ranges such as speed=10:80,depth=0.5:2, not '{part}'.")
+    return bounds
+
+
+def _listed(text: str, option: str) -> tuple[str, list[str]]:
+    name, _, values = text.partition("=")
+    if not (name.strip() and values.strip()):
+        raise InputError(f"--{option} takes a column and a list, as in finish=rough,smooth,polished, not '{text}'.")
+    return name.strip(), common.split([values])

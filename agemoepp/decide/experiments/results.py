@@ -1,0 +1,36 @@
+"""The measured columns of a table of experiments, where a cell may be empty or say that the experiment failed."""
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+
+from agemoepp.core.arrays import Bools
+from agemoepp.decide.solutions import is_numeric
+from agemoepp.decide.spelling import Words, spelling_of
+from agemoepp.errors import InputError
+
+_FAILED = r"(?i)\s*(fail(ed|ure)?|error|crash(ed)?|aborted|broken?|diverged|time[d ]*out)\b"
+
+
+def says_failed(series: pd.Series) -> Bools:
+    """Which cells hold a word such as "failed" in place of a result. Among "pass" and "fail" it is a result."""
+    if is_numeric(series) or series.dtype.kind == "b":
+        return np.zeros(len(series), dtype=bool)
+    failed = series.astype("str").str.match(_FAILED, na=False).to_numpy(dtype=bool)
+    with contextlib.suppress(InputError):
+        if series[~failed].notna().any() and isinstance(spelling_of(series), Words):
+            return np.zeros(len(series), dtype=bool)
+    return failed
+
+
+def as_numbers(series: pd.Series) -> pd.Series:
+    """A column as numbers if each of its cells is one or is empty, whatever its type. Any other is left as it is."""
+    series = series.infer_objects()
+    if is_numeric(series) or series.dtype.kind in "bmM" or series.dtype == "category":
+        return series
+    cells = series.mask(series.astype("str").str.strip() == "")
+    if cells.dropna().astype("str").str.match(r"0\d|True$|False$").any():  # codes such as 007
+        return series
+    numbers = pd.to_numeric(cells.astype(object), errors="coerce")
+    return numbers.astype(float) if numbers.count() == cells.count() else series
