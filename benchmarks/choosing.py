@@ -36,33 +36,47 @@ def fronts() -> dict[str, Floats]:
         "vans": vans.to_numpy()[non_dominated(vans.to_numpy())],
         "storm_water": optimize("storm_water", seed=0).F,
     }
-    return found | {f"Sphere, {goals} goals": sphere(goals) for goals in (3, 4, 5, 6, 8, 10)}
+    found["Plane, 5 goals"] = sphere(5) ** 2
+    return found | {f"Sphere, {goals} goals": sphere(goals) for goals in (3, 4, 6, 10)}
 
 
-def regrets(solutions: Solutions, seed: int) -> list[float]:
-    """One person's regret with the leader, before each question and after the last."""
-    rng, preference, found = np.random.default_rng(seed), Preference(method="answers"), []
+def regrets(solutions: Solutions, seed: int) -> tuple[list[float], int | None]:
+    """One person's regret with the leader after each number of answers, and after how many it was called enough."""
+    rng, preference, found, enough = np.random.default_rng(seed), Preference(method="answers"), [], None
     loss = people.KINDS[seed % len(people.KINDS)](solutions.regrets, rng)
-    while True:
+    for count in range(QUESTIONS + 1):
         ranking = rank(solutions, preference)
         found.append(people.regret(loss, ranking.order[0]))
-        if len(found) > QUESTIONS:
-            return found
-        pair = interview(solutions, preference.answers, ranking.order, ranking.belief).question
-        given = answer(solutions, *people.answer(loss, *pair, rng))
+        asking = interview(solutions, preference.answers, ranking.order, ranking.belief)
+        if enough is None and asking.settled:
+            enough = count
+        given = answer(solutions, *people.answer(loss, *asking.question, rng))
         preference = preference.changed(answers=(*preference.answers, given))
+    return found, enough
 
 
 def quality(count: int) -> None:
     rows = []
     for name, F in fronts().items():
         solutions = as_table(F)
-        found = np.array([regrets(solutions, seed) for seed in range(count)])
+        results = [regrets(solutions, seed) for seed in range(count)]
+        found = np.array([path for path, _ in results])
+        stopped = [path[enough] for path, enough in results if enough is not None]
         last = found[:, -1]
-        means = [f"{found[:, asked].mean():.3f}" for asked in (0, 5)]
-        error = last.std() / np.sqrt(count)
-        rows.append([name, F.shape[1], len(F), *means, f"{last.mean():.3f} ± {error:.3f}", f"{np.median(last):.3f}"])
-    table(["Front", "Goals", "Options", "`balanced`", "5 answers", "10 answers", "Median, 10 answers"], rows)
+        rows.append(
+            [
+                name,
+                F.shape[1],
+                len(F),
+                *(f"{found[:, asked].mean():.2f}" for asked in (0, 5)),
+                f"{last.mean():.3f} ± {last.std() / np.sqrt(count):.3f}",
+                f"{np.median(last):.3f}",
+                f"{len(stopped) / count:.0%}",
+                f"{np.mean(stopped):.3f}" if stopped else "–",
+            ]
+        )
+    regret = ["Mean regret: `balanced`", "5 answers", "10 answers", "Median, 10 answers"]
+    table(["Front", "Goals", "Options", *regret, "Told “enough” by then", "Their regret when told"], rows)
 
 
 def speed() -> None:
@@ -81,5 +95,5 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    quality(int(sys.argv[1]) if len(sys.argv) > 1 else 25)
+    quality(int(sys.argv[1]) if len(sys.argv) > 1 else 30)
     speed()
