@@ -186,9 +186,11 @@ def _left_out(run: Run, scene: Scene) -> Section | None:
     }
     reasons = []
     for row in left_out[:_NAMED]:
-        if breaks := [words for words, rows in broken.items() if rows[row]]:
+        breaks = [words for words, rows in broken.items() if rows[row]]
+        is_shown = everything.frame.index[row] in scene.solutions.frame.index
+        if breaks and (is_shown or not found.incomplete[row]):
             reasons.append(f"breaks the limit {breaks[0]}")
-        elif everything.frame.index[row] in scene.solutions.frame.index:
+        elif is_shown:
             reasons.append("was not picked")
         else:
             reasons += screening.reasons_left_out(everything, found, np.array([row]))
