@@ -1,15 +1,18 @@
 """Finding out what someone wants, by asking which of two rows they would rather have."""
 
+import hashlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
-from agemoepp.api.candidates import Goals, Names, Source, candidates
+import numpy as np
+import pandas as pd
+
+from agemoepp.api.candidates import Candidates, Goals, Names, Source, candidates
 from agemoepp.decide.answers import stated_answers
-from agemoepp.decide.decision import Preference
 from agemoepp.decide.questions import interview
-from agemoepp.decide.rank import rank
 from agemoepp.errors import InputError
 
 Pairs = Iterable[tuple[Hashable, Hashable]]
+_latest: dict[tuple[bytes, str], Candidates] = {}
 
 
 def next_question(
@@ -33,15 +36,31 @@ def next_question(
     The same arguments give the same pair. Returns None when nothing is left to ask: every pair has been asked, or
     one row is the best in every objective.
     """
-    found = candidates(table, Goals(minimize=minimize, maximize=maximize, where=where, logs=logs, order=order))
+    found = _remembered(table, Goals(minimize=minimize, maximize=maximize, where=where, logs=logs, order=order))
     answers = stated_answers(found.everything, preferred, undecided)
     if not found.among.any():
         raise InputError(next(note for note in found.notes if note.startswith("No row")))
     if not found.everything.frame.index.is_unique:
         raise InputError("Questions name rows by their index labels, so the table's index must not repeat any.")
-    ranking = rank(found.solutions, Preference(method="answers", answers=answers), found.among)
-    asking = interview(found.solutions, answers, ranking.order, ranking.belief)
+    asking = interview(found.solutions, answers, np.flatnonzero(found.among))
     if asking is None or asking.question is None:
         return None
     first, second = found.solutions.frame.index[list(asking.question)].tolist()
     return first, second
+
+
+def _remembered(table: Source, goals: Goals) -> Candidates:
+    """Screening a large table takes longer than finding a question, so the last one is kept, under its contents."""
+    wishes = (goals.minimize, goals.maximize, goals.where, goals.logs)
+    if not isinstance(table, pd.DataFrame) or not all(isinstance(wish, str | list | tuple) for wish in wishes):
+        return candidates(table, goals)
+    try:
+        rows = pd.util.hash_pandas_object(table).to_numpy()
+    except (TypeError, ValueError):  # cells that hold lists, for example
+        return candidates(table, goals)
+    about = (list(table), list(table.dtypes), table.index.dtype, table.index.names, table.attrs, goals)
+    key = (hashlib.sha1(rows.tobytes(), usedforsecurity=False).digest(), repr(about))
+    found = _latest.get(key) or candidates(table.copy(), goals)
+    _latest.clear()
+    _latest[key] = found
+    return found

@@ -68,7 +68,7 @@ class Belief:
             (same_as(self.better, worse) & same_as(self.worse, better) & self.decided).any()
             for better, worse in zip(self.better, self.worse, strict=True)
         ]
-        overruled = (agreeing < 0.3) & (self.decided.sum() > _TRUSTED)
+        overruled = (agreeing < 0.15) & (self.decided.sum() > _TRUSTED)
         return np.asarray(self.decided & (overruled | np.array(reversed_too, dtype=bool)))
 
 

@@ -104,7 +104,7 @@ class Interview:
 
 
 def lesson(belief: Belief) -> str:
-    return f"In your answers, {priorities(belief)}."
+    return f"In your answers so far, {priorities(belief)}."
 
 
 def priorities(belief: Belief) -> str:
@@ -113,12 +113,12 @@ def priorities(belief: Belief) -> str:
     names = np.array([shortened(column.parts[0], 40) for column in table.objectives])[table.extent[1] > 0]
     shares = belief.people.weights.mean(axis=0) * len(names)
     order = np.argsort(-shares, kind="stable")
-    most = [str(names[goal]) for goal in order[:3] if shares[goal] > max(1.2, 0.8 * shares.max())]
+    most = [str(names[goal]) for goal in order[:3] if shares[goal] > max(1.2, 0.85 * shares.max())]
     least = [str(names[goal]) for goal in order[::-1][:3] if shares[goal] < min(0.75, 1.3 * shares.min())]
     if not most and not least:
         return "no goal stands out"
     named = most or least
-    words = f"{listing(named)} {'counts' if len(named) == 1 else 'count'} {'most' if most else 'least'}"
+    words = f"{listing(named)} {'seems' if len(named) == 1 else 'seem'} to count {'most' if most else 'least'}"
     return f"{words}, and {listing(least)} least" if most and least else words
 
 
@@ -131,10 +131,13 @@ def doubts(belief: Belief) -> str:
 
 
 def interview(
-    solutions: Solutions, answers: tuple[Answer, ...], order: Ints, belief: Belief | None
+    solutions: Solutions, answers: tuple[Answer, ...], order: Ints, belief: Belief | None = None
 ) -> Interview | None:
-    """About the rows in `order`; None if they leave nothing to choose. `belief` is the ranking's, if it has one."""
+    """About the rows in `order`; None if they leave nothing to choose. `belief` is what ranked them, if one did."""
     order = order[solutions.complete[order]]
     if len(order) < 2 or not np.ptp(solutions.regrets[order], axis=0).any():
         return None
-    return Interview(belief or learn(solutions, answers), order)
+    if belief is None:
+        belief, order = learn(solutions, answers), np.sort(order)
+        order = order[np.argsort(belief.scores[order], kind="stable")]
+    return Interview(belief, order)

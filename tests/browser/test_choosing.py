@@ -39,7 +39,7 @@ def test_answers_lead_to_a_choice_and_its_report(page, server, tmp_path):
     step(page, "Rank")
     best = pick(vans, **GOALS, preferred=answers).index[0]
     expect(page.locator(".st-key-recommendation")).to_contain_text(f"Ranked first: {best}")
-    expect(page.get_by_text(re.compile("In your answers, payload.* most"))).to_be_visible()
+    expect(page.get_by_text(re.compile("In your answers so far, payload.* most"))).to_be_visible()
 
     press(page, "Next: compare")
     page.get_by_text("Chosen", exact=True).first.click()

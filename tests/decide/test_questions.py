@@ -77,10 +77,10 @@ def test_a_slip_is_overruled_and_contradictions_are_survived():
 
 def test_what_was_learnt_is_said_and_so_is_when_to_stop():
     data = frame()
-    answers = answered(data, data.eval("b + 0.1 * a"), 12)
+    answers = answered(data, data.eval("b + 0.1 * a + 0.1 * c"), 12)
     early, late = (" ".join(pick(data, **GOALS, preferred=answers[:count]).attrs["notes"]) for count in (1, 12))
     assert "More questions may change the result. Still in the running: design" in early
-    assert "In your answers, b counts most" in late
+    assert "In your answers so far, b seems to count most" in late
     assert "unlikely to change" in late
 
 
@@ -92,6 +92,13 @@ def test_units_signs_and_the_order_of_rows_change_nothing():
         next_question(data, **GOALS, preferred=answers)
     )
     assert pick(turned, **goals, preferred=answers).index.equals(pick(data, **GOALS, preferred=answers).index)
+
+
+def test_a_table_that_is_changed_in_place_is_read_afresh():
+    data = pd.DataFrame({"a": [1, 2, 3], "b": [2, 1, 3], "c": 0})
+    assert next_question(data, **GOALS) == (0, 1)
+    data.loc[2] = [1.0, 1.0, 0.0]
+    assert next_question(data, **GOALS) is None
 
 
 def test_an_answer_may_name_a_row_that_the_limits_rule_out():

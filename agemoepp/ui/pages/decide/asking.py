@@ -24,6 +24,8 @@ _STYLE = f"""<style>
 .pair th.b {{ border-bottom: 3px solid {style.REFERENCE}; }}
 .pair .better {{ background: rgba(43, 123, 186, 0.14); font-weight: 600; }}
 .pair small {{ display: block; font-weight: normal; }}
+.pair.long {{ font-size: 0.9em; }}
+.pair.long small {{ display: inline-block; margin-left: 0.4em; }}
 </style>"""
 
 
@@ -55,7 +57,7 @@ def _ask(desk: Desk, a: int, b: int) -> None:
         f"**Which would you rather have?** :gray[Question {number}]",
         help="Each is shaded where it is better. About ten answers are usually enough, and a slip does little harm.",
     )
-    with shell.scrolling(len(table.objectives) > 6):
+    with shell.scrolling(len(table.objectives) > 12):
         st.html(_STYLE + _side_by_side(table, a, b))
     choices = (
         ("Can't say", answer(table, a, b, undecided=True)),
@@ -88,7 +90,8 @@ def _side_by_side(table: Solutions, a: int, b: int) -> str:
                 cells.append(f"<td>{amount}</td>")
         lines.append(f'<tr><th scope="row">{escape(shortened(column.parts[0], 50))}</th>{"".join(cells)}</tr>')
     head = f'<td></td><th scope="col" class="a">A: {names[0]}</th><th scope="col" class="b">B: {names[1]}</th>'
-    return f'<table class="pair"><thead><tr>{head}</tr></thead><tbody>{"".join(lines)}</tbody></table>'
+    kind = "pair long" if len(lines) > 6 else "pair"
+    return f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{"".join(lines)}</tbody></table>'
 
 
 def _findings(table: Solutions, interview: Interview) -> None:

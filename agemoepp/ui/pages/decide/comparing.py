@@ -118,8 +118,9 @@ def _improvement(desk: Desk) -> None:
     names = [column.name for column in table.objectives]
     with shell.row():
         start = st.selectbox("Starting from", list(starts), min(shortlist.chosen_place(pins) or 0, len(starts) - 1))
-        goal = st.selectbox("I would like to improve", names)
-    own, place = starts[start]
+        own, place = starts[start]
+        weakest = int(np.nan_to_num(table.regrets_of(own * table.signs)).argmax())
+        goal = st.selectbox("I would like to improve", names, weakest)
     options = explain.ways_to_improve(table, own, names.index(goal))
     if not options:
         st.markdown(f"Nothing here is better in {shell.plain(goal)}.")

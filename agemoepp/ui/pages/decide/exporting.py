@@ -8,8 +8,6 @@ import streamlit as st
 from agemoepp.charts.report import report
 from agemoepp.decide import shortlist
 from agemoepp.files.writing import WRITERS, with_numbers
-from agemoepp.runs import reading
-from agemoepp.runs.specs import TableSpec
 from agemoepp.ui import shell, stored
 from agemoepp.ui.pages.decide.desk import Desk
 
@@ -19,7 +17,7 @@ def _rows(desk: Desk, which: str) -> pd.DataFrame:
         return shortlist.as_table(desk.decision.shortlist, desk.solutions)
     if which == "Selected":
         return desk.solutions.frame.iloc[desk.selected_in_order]
-    return (reading.imported(desk.run)[2] if isinstance(desk.run.spec, TableSpec) else desk.solutions).frame
+    return desk.everything.frame
 
 
 def download(desk: Desk, which: str, suffix: str, label: str, **options: Any) -> None:
@@ -41,7 +39,7 @@ def panel(desk: Desk) -> None:
     st.markdown("**Take your decision with you**")
     place = shortlist.chosen_place(pins)
     st.caption(
-        "No option is marked as chosen yet. Do that in step 3, or export as it is."
+        "No option is marked as chosen (step 3), so the report argues for the one ranked first."
         if place is None
         else f"Your choice: **{shell.plain(pins[place].name)}**"
     )
@@ -54,7 +52,7 @@ def panel(desk: Desk) -> None:
         width="stretch",
         on_click="ignore",
         icon=":material/description:",
-        help="One page that opens offline: the choice, the reasons and the charts.",
+        help="The case for your choice on one page, then the details. It opens offline, and your browser prints it to PDF.",
     )
     counts = {"Selected": int(desk.selected.sum()), "Shortlist": len(pins), "All": len(_rows(desk, "All"))}
     which = st.radio(

@@ -50,7 +50,7 @@ def panel(desk: Desk) -> None:
 
 def _limit_inputs(desk: Desk, column: Column) -> None:
     name, limit = column.name, desk.decision.narrowing.limits.get(column.name)
-    title, categories = shell.plain(shortened(column.title, 70)), desk.solutions.categories(column.name)
+    title, categories = shell.plain(shortened(column.title, 70)), desk.everything.categories(column.name)
     if categories is not None:
         chosen = [option for option in (limit.options if limit else ()) if option in categories]
         on_change = shell.bound(
@@ -70,7 +70,7 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
             for side, (word, edge) in enumerate((("at least", least), ("at most", most))):
                 hint = "several ranges" if several else f"{word} {boxes.example(desk.solutions, name, edge)}"
                 box = boxes.Box(f"{title} {word}", desk.key(word, name), hint, labelled=False)
-                box.draw(desk.solutions, name, ends[side], partial(_set_end, desk, name, side))
+                box.draw(desk.everything, name, ends[side], partial(_set_end, desk, name, side))
 
 
 def _set_end(desk: Desk, name: str, side: int, value: float | None) -> None:
@@ -82,7 +82,7 @@ def _set_end(desk: Desk, name: str, side: int, value: float | None) -> None:
 
 def _condition(desk: Desk) -> None:
     if text := st.session_state[desk.key("condition")].strip():
-        desk.narrow(limits={**desk.latest().narrowing.limits, **narrow.parse_limits(desk.solutions, text)})
+        desk.narrow(limits={**desk.latest().narrowing.limits, **narrow.parse_limits(desk.everything, text)})
         st.session_state[desk.key("condition")] = ""
 
 

@@ -163,7 +163,7 @@ def _first(desk: Desk) -> None:
         words += f" It stays first in {desk.comes_first[0]:.0%} of similar weightings."
     with shell.row(wrap=False):
         st.markdown(words, width="stretch")
-        if desk.step == "Rank":
+        if desk.step == "Rank" and desk.question is None:
             trying.try_button(desk, table.frame.iloc[rows[0]].to_dict(), table.label(rows[0]), "first")
         pin_button(desk, int(rows[0]), "first")
     if notes := remarks.warnings(table, desk.ranking):

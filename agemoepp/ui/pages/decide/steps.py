@@ -10,6 +10,8 @@ from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing,
 from agemoepp.ui.pages.decide.desk import STEPS, Desk
 
 _PANELS = {"Narrow": narrowing.panel, "Rank": ranking.panel, "Compare": comparing.panel, "Export": exporting.panel}
+# The way on stays in view below a long panel, unless it would cover the answers to a question.
+_STYLE = "<style>.st-key-next-step { position: sticky; bottom: 0.5rem; z-index: 1; }</style>"
 
 
 def panel(desk: Desk) -> None:
@@ -27,10 +29,14 @@ def panel(desk: Desk) -> None:
 def _next(desk: Desk) -> None:
     following = STEPS[STEPS.index(desk.step) + 1]
     label, rows = f"Next: {following.lower()}", []
-    if following == "Compare" and not desk.decision.shortlist and len(desk.finalists) > 1:
-        label, rows = f"Next: compare the best {len(desk.finalists)}", desk.finalists
+    if following == "Compare" and not desk.decision.shortlist:
+        rows = desk.finalists
+    if len(rows) > 1:
+        label += f" the best {len(rows)}"
+    st.html(_STYLE)
     st.button(
         label,
+        key="next-step" if desk.question is None else "skip-step",
         type="secondary" if desk.question else "primary",
         icon=":material/arrow_forward:",
         icon_position="right",
