@@ -36,6 +36,7 @@ def polish_button(desk: Desk) -> None:
 
 @st.dialog("Polish the leader", width="medium", on_dismiss=close_dialog)
 def _dialog(shop: Workshop, leader: int) -> None:
+    shop = shop.now()
     with shell.messages():
         table, decision = shop.table, shop.desk.decision
         asked = (

@@ -53,6 +53,7 @@ def try_button(desk: Desk, values: Values, name: str, key: str) -> None:
 
 
 def _dialog(shop: Workshop, values: Values, name: str) -> None:
+    shop = shop.now()
     with shell.messages():
         original = trial.design_of(shop.table, values)
         sittings = st.session_state.setdefault("sittings", {})

@@ -4,7 +4,7 @@ import logging
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -65,6 +65,8 @@ class Workshop:
     desk: Desk
     table: Searched
     spec: SearchSpec
+    #: Whether a job was under way at `now`. A dialog is drawn for one state, even if the job ends meanwhile.
+    busy: bool = False
 
     @staticmethod
     def of(desk: Desk) -> "Workshop | None":
@@ -84,9 +86,8 @@ class Workshop:
     def slow(self) -> bool:
         return self.on_workers and self._seconds_each > _SLOW
 
-    @property
-    def busy(self) -> bool:
-        return self.desk.run.id in _jobs
+    def now(self) -> "Workshop":
+        return replace(self, busy=self.desk.run.id in _jobs)
 
     def price(self, count: int, at_once: int) -> str:
         """The evaluations and their time, in words, if no more than `at_once` can run side by side."""
