@@ -1,18 +1,14 @@
 """Excel and OpenDocument workbooks, checked for their true size and then read by a child process."""
 
 import contextlib
-import json
 import re
-import subprocess
-import sys
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
 from agemoepp.errors import InputError
 from agemoepp.files.arrays import ZIP_ERRORS
 from agemoepp.files.grid import Row
+from agemoepp.files.guarded import Child
 from agemoepp.files.limits import check_extent
 from agemoepp.files.progress import report
 from agemoepp.text import listing
@@ -26,13 +22,8 @@ _FILLED = re.compile(rb"""\sr=["']([A-Z]{1,6})(\d{1,12})["'][^<>]{0,200}+(?<!/)>
 class Workbook:
     """The rows of one sheet, which can be gone through once. By default that is the first with a number in it."""
 
-    def __init__(self, process: "subprocess.Popen[bytes]", data: bytes, sheet: str | None) -> None:
-        assert process.stdin is not None
-        self._process = process
-        with contextlib.suppress(OSError), process.stdin:
-            process.stdin.write(json.dumps(sheet).encode() + b"\n")
-            process.stdin.write(data)
-        about = self._next()
+    def __init__(self, child: Child, sheet: str | None) -> None:
+        self._child, about = child, child.answer()
         self.sheets: list[str] = about["sheets"]
         if about["sheet"] is None:
             raise InputError(f"There is no sheet '{sheet}'. There are {listing(self.sheets, most=15)}.")
@@ -41,23 +32,11 @@ class Workbook:
 
     def __iter__(self) -> Iterator[Row]:
         line = 0
-        while (cells := self._next(last=True)) is not None:
+        while (cells := self._child.answer()) is not None:
             line += 1
             if line % 5000 == 0:
                 report("Reading rows", line / self._height)
             yield line, cells
-
-    def _next(self, last: bool = False) -> Any:
-        assert self._process.stdout is not None
-        line = self._process.stdout.readline()
-        if line.endswith(b"\n"):
-            return json.loads(line)
-        code = self._process.wait()
-        if code == 0 and last:
-            return None
-        if code == 1:
-            raise InputError(DAMAGED)
-        raise InputError("This workbook is damaged, or past the limit of memory and time for a file of its size.")
 
 
 @contextlib.contextmanager
@@ -70,13 +49,9 @@ def open_workbook(data: bytes, packed: zipfile.ZipFile | None, sheet: str | None
     except ZIP_ERRORS:
         raise InputError(DAMAGED) from None
     report("Opening the workbook", 0)
-    allowance = [str(400_000_000 + 12 * size), str(10 + size // 1_000_000)]
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_child.py")), *allowance]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        try:
-            yield Workbook(process, data, sheet)
-        finally:
-            process.kill()
+    caps = {"memory": 400_000_000 + 12 * size, "seconds": 10 + size // 1_000_000}
+    with Child(data, DAMAGED, task="sheet", wanted=sheet, **caps) as child:
+        yield Workbook(child, sheet)
 
 
 def _unpacked_size(packed: zipfile.ZipFile) -> int:
