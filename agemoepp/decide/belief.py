@@ -69,7 +69,8 @@ class Belief:
             for better, worse in zip(self.better, self.worse, strict=True)
         ]
         overruled = (agreeing < 0.15) & (self.decided.sum() > _TRUSTED)
-        return np.asarray(self.decided & (overruled | np.array(reversed_too, dtype=bool)))
+        contradicted = (agreeing <= 0.5) & np.array(reversed_too, dtype=bool)
+        return np.asarray(self.decided & (overruled | contradicted))
 
 
 def learn(solutions: Solutions, answers: tuple[Answer, ...]) -> Belief:

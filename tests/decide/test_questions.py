@@ -76,7 +76,7 @@ def test_a_slip_is_overruled_and_contradictions_are_survived():
 
 
 def test_what_was_learnt_is_said_and_so_is_when_to_stop():
-    data = frame()
+    data = frame() ** 4  # convex, so that the favourite is a compromise, and shows which goal counts most
     answers = answered(data, data.eval("b + 0.1 * a + 0.1 * c"), 12)
     early, late = (" ".join(pick(data, **GOALS, preferred=answers[:count]).attrs["notes"]) for count in (1, 12))
     assert "More questions may change the result. Still in the running: design" in early

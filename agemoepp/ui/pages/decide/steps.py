@@ -6,7 +6,7 @@ import streamlit as st
 
 from agemoepp.decide import steer
 from agemoepp.ui import shell, status
-from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking
+from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking, suggesting
 from agemoepp.ui.pages.decide.desk import STEPS, Desk
 
 _PANELS = {"Narrow": narrowing.panel, "Rank": ranking.panel, "Compare": comparing.panel, "Export": exporting.panel}
@@ -24,6 +24,8 @@ def panel(desk: Desk) -> None:
             _find_more(desk)
             if desk.step == "Rank":
                 polishing.polish_button(desk)
+            else:
+                suggesting.offer(desk)
 
 
 def _next(desk: Desk) -> None:
