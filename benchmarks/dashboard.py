@@ -25,12 +25,10 @@ _STOPWATCH = """(conditions) => {
     }), { once: true, capture: true });
 }"""
 _COUNT = "document.querySelector('.st-key-selection strong').textContent"
-_SIZES = "document.querySelectorAll('.age-plot')[1].data.find((trace) => trace.meta?.rows).marker.size"
 _CHIPS = "document.querySelectorAll('.st-key-selection button').length"
-#: The board is `previewing` until the browser has painted a frame with the new colours.
+#: The board is `previewing` from the new count until the browser has painted a frame with the new colours.
 _AFTER_A_BRUSH = {
-    "New count and colours": f"{_COUNT} !== before.count && {_SIZES} !== before.sizes",
-    "Painted": f"{_SIZES} !== before.sizes && !document.querySelector('[data-previewing]')",
+    "Count and colours painted": f"{_COUNT} !== before.count && !document.querySelector('[data-previewing]')",
     "Server's answer": f"{_CHIPS} !== before.chips",
 }
 
@@ -101,7 +99,7 @@ def brush(page: Any, axis: int, share: float) -> list[float]:
     page.mouse.down()
     page.mouse.move(*driver.axis_point(page, axis, share), steps=3)
     page.wait_for_timeout(600)
-    page.evaluate(f"window.before = {{ count: {_COUNT}, sizes: {_SIZES}, chips: {_CHIPS} }}")
+    page.evaluate(f"window.before = {{ count: {_COUNT}, chips: {_CHIPS} }}")
     page.evaluate(_STOPWATCH, list(_AFTER_A_BRUSH.values()))
     page.mouse.up()
     times = stopped(page)
@@ -118,10 +116,11 @@ def brushing(folder: Path, cases: tuple[tuple[int, int], ...] = ((200, 3), (1000
             upload(page, write_front(folder / "front.csv", size, goals), size)
             driver.settle(page)
             times = [brush(page, axis, 0.8) for axis in range(3)]
-            count, painted, answered = np.transpose(times)
+            painted, answered = np.transpose(times)
             picture = "3D" if goals < 6 else "2D"
-            cells = map(spread, (count, painted, answered))
-            rows.append([f"{size:,} × {goals}, {picture}", *cells, np.median(painted / answered)])
+            rows.append(
+                [f"{size:,} × {goals}, {picture}", spread(painted), spread(answered), np.median(painted / answered)]
+            )
     table(["Brush", *_AFTER_A_BRUSH, "Browser / server"], rows)
 
 

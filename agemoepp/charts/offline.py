@@ -1,17 +1,15 @@
-"""HTML files that open offline: a playback for slides, and a report."""
+"""Figures as the browser is given them, and HTML that shows them offline."""
 
 import re
 from dataclasses import dataclass, field
 from importlib import resources
 from typing import Any
 
-import pandas as pd
-
 #: A Plotly figure as plain data. `graph_objects` would check it, at a cost that playback cannot afford.
 Figure = dict[str, Any]
 #: The Content-Security-Policy of an offline page: it loads nothing from anywhere.
 POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
-_MODULES = ("data", "camera", "names", "parallel", "pictures", "preview", "plot", "pane", "board")
+_MODULES = ("data", "camera", "names", "parallel", "pictures", "preview", "highlight", "plot", "pane", "board")
 
 
 @dataclass(frozen=True)
@@ -55,15 +53,6 @@ class Show:
         return {**vars(self), "frames": [frame.as_data() for frame in self.frames]}
 
 
-@dataclass(frozen=True, eq=False)
-class Section:
-    title: str
-    paragraphs: list[str] = field(default_factory=list)
-    table: pd.DataFrame | None = None
-    header: bool = True
-    show: Show | None = None
-
-
 def web_file(name: str) -> str:
     return (resources.files("agemoepp.charts") / "web" / name).read_text(encoding="utf-8")
 
@@ -87,15 +76,7 @@ def embedded(shows: list[Show]) -> str:
 
 
 def playback_page(title: str, show: Show) -> bytes:
-    return _page(title, [], [show])
-
-
-def report_page(title: str, sections: list[Section]) -> bytes:
-    return _page(title, sections, [section.show for section in sections if section.show])
-
-
-def _page(title: str, sections: list[Section], shows: list[Show]) -> bytes:
     import jinja2
 
     template = jinja2.Environment(autoescape=True).from_string(web_file("page.html"))
-    return template.render(title=title, sections=sections, policy=POLICY, charts=embedded(shows)).encode()
+    return template.render(title=title, policy=POLICY, charts=embedded([show])).encode()

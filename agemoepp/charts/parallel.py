@@ -118,12 +118,12 @@ def plain_lines(scene: Scene) -> Figure:
         traces.append(lines.polylines(places[kept & np.isnan(codes)], ends, "Others", style.FAINT, opacity=0.55))
         for code, (kind, colour) in enumerate(scene.colouring.key):
             traces.append(lines.polylines(places[kept & (codes == code)], ends, kind, colour, opacity=0.55))
+    if scene.asked or not pins:
+        for mark in scene.leading(scene.axes):
+            traces.append(lines.polylines(mark.places, ends, mark.name, mark.colour, width=mark.width))
     for code, (pin, row) in enumerate(zip(pins, scene.pin_places(scene.axes, pins), strict=True)):
         width = 5 if pin.chosen else 2.5
         traces.append(lines.polylines(row[None], ends, style.label(pin.name, 24), style.category(code), width=width))
-    for mark in scene.leading(scene.axes):
-        dash = "dot" if pins else "solid"
-        traces.append(lines.polylines(mark.places, ends, mark.name, mark.colour, width=mark.width, dash=dash))
     figure = lines.lines_figure("Parallel coordinates: one line per solution", traces, _titles(scene), [])
     figure["data"] = [*traces, _tick_labels(scene, ends)]
     figure["layout"]["meta"]["names"] = _titles(scene)

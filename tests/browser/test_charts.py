@@ -1,5 +1,6 @@
 """What the charts do in the browser: answer a brush, fit their names, fill the window and save themselves."""
 
+import contextlib
 import itertools
 import struct
 from xml.etree import ElementTree
@@ -25,6 +26,7 @@ NAMES = [
     "Unavailability <b>&",
     "Environmental impact of demolition",
 ]
+FILLS = "[...chart.querySelectorAll('.scatterlayer .point')].slice(0, 20).map((point) => point.style.fill)"
 TEXT_BOXES = """(texts) => texts.flatMap((text) => [...text.querySelectorAll("tspan.line")].concat(
     text.querySelector("tspan.line") ? [] : [text]
 )).filter((line) => /\\S/.test(line.textContent.replaceAll("\\u200b", ""))).map((line) => {
@@ -33,20 +35,27 @@ TEXT_BOXES = """(texts) => texts.flatMap((text) => [...text.querySelectorAll("ts
 })"""
 
 
+@contextlib.contextmanager
+def paused(server):
+    """Whatever changes on the page meanwhile is the browser's own work."""
+    process = psutil.Process(server.process.pid)
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
 def test_a_brush_a_family_and_the_pictures_on_crashworthiness(page, server):
     run, front = stored_run(server.store, "crashworthiness")
     visit(page, f"{server.url}/decide?run={run.id}")
     type_in(page, "mass (kg) at most", 1680)
 
-    process = psutil.Process(server.process.pid)
-    process.suspend()
-    try:
+    with paused(server):
         drag(page, axis_point(page, 2, 0.1), axis_point(page, 2, 0.7))
         expect(page.locator(".st-key-selection")).not_to_contain_text(f"{(front['mass'] <= 1680).sum()} of")
         expect(page.locator("[data-previewing]")).to_have_count(0)
         alone = count(page), coloured(page)
-    finally:
-        process.resume()
     settle(page)
     kept = sorted(downloaded(page).index)
     assert alone == (len(kept), kept) == (count(page), coloured(page))
@@ -80,7 +89,7 @@ def assert_whole_and_apart(page, labels):
         assert beside or one["bottom"] <= other["top"] or other["bottom"] <= one["top"], (one, other)
 
 
-def test_ten_long_names_fit_with_and_without_brushes(page, server, tmp_path):
+def test_ten_long_names_fit_and_a_brush_recolours_2d_points(page, server, tmp_path):
     cloud = np.random.default_rng(0).dirichlet(np.ones(10), 20)
     columns = [f"f{place + 1}: {name}" for place, name in enumerate(NAMES)]
     pd.DataFrame(cloud, columns=columns).to_csv(tmp_path / "ten.csv", index=False)
@@ -88,6 +97,12 @@ def test_ten_long_names_fit_with_and_without_brushes(page, server, tmp_path):
     page.locator("input[type=file]").set_input_files(tmp_path / "ten.csv")
     press(page, "That is right")
     assert_whole_and_apart(page, ".axis-title")
+    with paused(server):
+        drag(page, axis_point(page, 0, 0.01), axis_point(page, 0, 0.3))
+        expect(page.locator(".st-key-selection")).not_to_contain_text("20 of 20")
+        alone = plot(page, 1, FILLS)
+    settle(page)
+    assert alone == plot(page, 1, FILLS) and alone.count("rgb(162, 167, 173)") == 20 - count(page)
     step(page, "Compare")
     assert_whole_and_apart(page, ".xtick text")
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plotly.graph_objects import Figure
 
 from agemoepp.api.candidates import Goals, candidates
 from agemoepp.charts import parallel, points, preview
@@ -15,6 +16,8 @@ from agemoepp.charts.scene import Scene
 from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Decision, Limit, Narrowing
 from agemoepp.decide.rank import rank
+from tests.decide.tables import bikes
+from tests.decide.tables import table as table_of
 
 LAPTOPS = pd.DataFrame(
     {
@@ -135,3 +138,20 @@ def test_odd_tables_can_be_drawn(columns):
     assert len(array(dots_of(points.scatter(scene, ["a", "b"]))["x"])) == len(table)
     assert [axis["name"] for axis in preview.rows(scene)["axes"]] == list(columns)
     assert len(parallel.plain_lines(scene)["layout"]["meta"]["names"]) == len(columns)
+
+
+def test_limits_become_brushes_and_better_can_be_turned_up():
+    limits = narrow.parse_limits(bikes(), ["cost < 150 or cost >= 300", "frame == steel"])
+    scene = scene_of(bikes(), narrowing=Narrowing(limits=limits), better_up=True, colour="frame")
+    cost, _, reach, frame = parallel.brushable(scene)["data"][0]["dimensions"]
+    assert (cost["range"], reach["range"]) == ([500, 100], [10, 60])
+    np.testing.assert_allclose(cost["constraintrange"], [[100, 150], [300, 500]])
+    assert (frame["ticktext"][2], frame["constraintrange"]) == ("steel", [[1.75, 2.25]])
+    Figure(parallel.plain_lines(scene))  # which checks it, as `plot` does the others
+
+
+def test_drawing_is_thinned_and_says_so_but_keeps_a_small_selection_whole():
+    long = table_of("-+", a=np.arange(50_000.0), b=np.arange(50_000.0))
+    scene = scene_of(long, narrowing=Narrowing(limits=narrow.parse_limits(long, "a < 40")))
+    assert set(range(40)) < set(scene.drawn) and len(scene.drawn) < 2500
+    assert f"{len(scene.drawn):,} of the 50,000" in scene.note(scene.drawn)

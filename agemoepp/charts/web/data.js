@@ -32,3 +32,13 @@ export function rangesOf({ constraintrange }) {
 export function escaped(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "&#37;{");
 }
+
+// The colour that a marker or line gives to a shade. Its scale's colours are written as #rrggbb.
+export function colourOf({ colorscale, cmin, cmax }, shade) {
+  const share = Math.min(1, (shade - cmin) / (cmax - cmin));
+  const next = colorscale.findIndex(([place], at) => at > 0 && place >= share);
+  const [[start, from], [end, to]] = [colorscale[next - 1], colorscale[next]];
+  const part = (share - start) / (end - start || 1);
+  const channel = (colour, at) => Number.parseInt(colour.slice(at, at + 2), 16);
+  return `rgb(${[1, 3, 5].map((at) => Math.round(channel(from, at) * (1 - part) + channel(to, at) * part))})`;
+}

@@ -1,6 +1,6 @@
 // What Plotly's brushable parallel coordinates lack: free ticks, and a form that can be saved as vectors.
 
-import { decoded, escaped, rangesOf } from "./data.js";
+import { colourOf, decoded, escaped, rangesOf } from "./data.js";
 
 const SHADES = 48;
 
@@ -34,18 +34,6 @@ export function drawTicks(node, { data, layout }) {
   }
 }
 
-// The colour at `share` of the way along a scale of colours written as #rrggbb.
-function colourAt(scale, share) {
-  const next = Math.max(
-    1,
-    scale.findIndex(([place]) => place >= share),
-  );
-  const [[start, from], [end, to]] = [scale[next - 1], scale[next]];
-  const part = (share - start) / (end - start || 1);
-  const channel = (colour, at) => Number.parseInt(colour.slice(at, at + 2), 16);
-  return `rgb(${[1, 3, 5].map((at) => Math.round(channel(from, at) * (1 - part) + channel(to, at) * part))})`;
-}
-
 // One trace of plain lines for each shade, the excluded ones first.
 function lineTraces({ dimensions, line }) {
   const columns = dimensions.map((dimension) => decoded(dimension.values));
@@ -67,7 +55,7 @@ function lineTraces({ dimensions, line }) {
       mode: "lines",
       showlegend: false,
       opacity: shade < -0.5 ? 0.35 : 0.8,
-      line: { width: 1, color: colourAt(line.colorscale, (shade - line.cmin) / (line.cmax - line.cmin)) },
+      line: { width: 1, color: colourOf(line, shade) },
     }));
 }
 

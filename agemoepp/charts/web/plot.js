@@ -1,7 +1,8 @@
 // One Plotly chart: drawn in the page's colours, with a camera that stays where the user put it.
 
 import { eyeAfter, reframed } from "./camera.js";
-import { decoded, kindOf, merged, rangesOf } from "./data.js";
+import { kindOf, merged, rangesOf } from "./data.js";
+import { greyOut } from "./highlight.js";
 import { fitNames } from "./names.js";
 import { drawTicks, withoutOwnTicks } from "./parallel.js";
 
@@ -107,19 +108,9 @@ export class Plot {
     if (!this.listening) this.listen();
   }
 
-  // Greys the points whose rows are not `kept`. `charts/points.py` puts what that takes in a trace's `meta`.
   async highlight(kept) {
-    const places = [...(this.node.data ?? []).keys()].filter((place) => this.node.data[place].meta?.rows);
-    if (!places.length) return;
-    const { rows, shades, sizes, grey } = this.node.data[places[0]].meta;
-    const flags = decoded(rows).map((row) => kept[row]);
-    const color = decoded(shades).map((shade, point) => (flags[point] ? shade : grey));
     this.signature = null;
-    await Plotly.restyle(
-      this.node,
-      { "marker.color": [color], "marker.size": [flags.map((flag) => sizes[flag])] },
-      places,
-    );
+    await greyOut(this.node, kept);
   }
 
   get layers() {

@@ -29,7 +29,7 @@ def families(desk: Desk) -> None:
         st.markdown(f"**Or keep one of the {len(colouring.kinds)} families**")
         for code, name in enumerate(colouring.kinds):
             traits = scene.families.descriptions[code].removeprefix(name)
-            count = counted(scene.families.counts[code], desk.solutions.frame.index.name)
+            count = counted(scene.families.counts[code], desk.noun)
             words = f"**{shell.plain(name)}**  \n:small[{shell.plain(count + traits)}]"
             if scene.colour == column:
                 words = f':color[●]{{foreground="{style.category(code)}"}} {words}'
