@@ -75,7 +75,9 @@ class Argument:
             if not np.isnan(costs).any():
                 regrets = table.regrets_of(costs * table.signs)
                 found.append(RunnerUp(pin.name, regrets, *explain.gains_and_losses(table, self.costs, costs)))
-        scores = scorer(table, self.decision.preference)(np.array([one.regrets for one in found])) if found else []
+        if not found:
+            return []
+        scores = scorer(table, self.decision.preference)(np.array([one.regrets for one in found]))
         return [found[place] for place in np.argsort(scores, kind="stable")[:_RUNNERS_UP]]
 
     def how_firm(self) -> list[str]:
@@ -90,7 +92,7 @@ class Argument:
 
     def _eligibility(self) -> str:
         table, count = self.solutions, len(self.ranking.order)
-        own = shortlist.as_solutions((self.choice,), table)
+        own = shortlist.as_solutions((self.choice,), table) if self.row is None else table.take(np.array([self.row]))
         limits = narrow.applicable(table, self.decision.narrowing).limits
         broken = [words for name, words in self._limits.items() if narrow.misses(own, name, limits[name])[0] > 0]
         if broken:

@@ -70,7 +70,8 @@ def twin_distance(options: int) -> float:
 
 def runners_up(solutions: Solutions, order: Ints, count: int) -> list[int]:
     """The first `count` of a ranking, passing over near twins of earlier ones."""
-    rest, found = order[solutions.complete[order]], []
+    rest = order[solutions.complete[order]]
+    found: list[int] = []
     while len(rest) and len(found) < count:
         found.append(int(rest[0]))
         rest = rest[

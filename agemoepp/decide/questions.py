@@ -97,7 +97,7 @@ class Interview:
 
     def _open(self, Z: Floats) -> Bools:
         """For each pair: whether each side is better in some goal, and it has not been asked."""
-        gains = (Z[:, None] < Z[None]).any(axis=2)
+        gains = np.asarray((Z[:, None] < Z[None]).any(axis=2))
         for better, worse in zip(self.belief.better, self.belief.worse, strict=True):
             gains[np.ix_(same_as(Z, better), same_as(Z, worse))] = False
         return np.asarray(gains & gains.T)

@@ -64,11 +64,19 @@ def chosen_place(shortlist: Shortlist) -> int | None:
 
 def as_solutions(shortlist: Shortlist, like: Solutions) -> Solutions:
     index = pd.Index([pin.number for pin in shortlist], name=like.frame.index.name, dtype=np.int64)
-    frame = pd.DataFrame([pin.values for pin in shortlist], index=index, columns=like.frame.columns)
+    frame = pd.DataFrame([_values(pin, like) for pin in shortlist], index=index, columns=like.frame.columns)
     for name in frame:
         if is_numeric(like.frame[name]) and not is_numeric(frame[name]):
             frame[name] = pd.to_numeric(frame[name], errors="coerce").astype(float)
     return Solutions(frame, like.columns)
+
+
+def _values(pin: Pin, like: Solutions) -> dict[str, Any]:
+    """A pin of format 1 has no outputs, but its row in the table may."""
+    lacking = [name for name in like.frame if name not in pin.values]
+    if not lacking or (row := row_of(pin, like)) is None:
+        return pin.values
+    return pin.values | {name: _plain(like.frame[name].iloc[row]) for name in lacking}
 
 
 def as_table(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
@@ -110,9 +118,8 @@ def cells(shortlist: Shortlist, like: Solutions, columns: list[Column]) -> list[
     pins, base = as_solutions(shortlist, like), chosen_place(shortlist) or 0
     rows = []
     for column in columns:
-        own = [pin.values.get(column.name) for pin in shortlist]
         if like.categories(column.name) is not None:
-            rows.append([Cell("–" if value is None else str(value)) for value in own])
+            rows.append([Cell("–" if pd.isna(value) else str(value)) for value in pins.frame[column.name]])
         else:
             values = pins.values(column.name)
             rows.append([_cell(like, column, value, values[base]) for value in values])

@@ -75,6 +75,11 @@ def test_an_edited_design_is_exported_as_such():
     assert shortlist.on_shortlist(pins, bikes()).tolist() == [True, False, False, False]
 
 
+def test_a_pin_that_was_stored_without_outputs_gets_them_from_its_row():
+    old = shortlist.pinned((), table("--", a=[1, 2.0], b=[2, 1.0]), [1])
+    assert shortlist.as_table(old, table("--v", a=[1, 2.0], b=[2, 1.0], stress=[7, 9.0]))["stress"].tolist() == [9]
+
+
 def test_outclassed_rows_come_back_as_in_pick():
     everything = table("--v", a=[1, 2, 3, 4, 5.0], b=[5, 2, 3, 4, 1.0], kind=list("xxyyy"))
     screening = screen(everything)

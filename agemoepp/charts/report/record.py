@@ -237,7 +237,7 @@ def _search(run: Run, spec: SearchSpec) -> dict[str, str]:
             "Evaluations": f"{spec.spent + run.activity.evaluated:,}, in batches of {settings.batch}",
         }
     facts["Seed"] = str(settings.seed)
-    if trend := wording.trend(spec, reading.outcome(run)):
+    if (outcome := reading.outcome(run)) and (trend := wording.trend(spec, outcome)):
         facts["Progress"] = trend
     if spec.focus_text:
         facts["Focused on"] = f"{spec.focus_text}, from {settings.step_name} {spec.start} on"
