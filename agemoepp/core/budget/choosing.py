@@ -23,7 +23,9 @@ from agemoepp.core.variation import Operators, offspring
 POPULATION, GENERATIONS = 60, 20
 #: That search sees each goal this many standard deviations better than predicted, and each limit so many worse.
 HOPE, CAUTION = 0.2, 0.5
-DRAWS = 16
+DRAWS = 32
+#: Of the designs under way, at most this many count as part of the front.
+MOST_UNDER_WAY = 300
 #: Plain search breeds from this many of the best designs.
 PARENTS = 12
 _TUNED = PRESETS["tuned"]
@@ -76,10 +78,11 @@ def topped_up(known: Known, X: Floats, count: int, rng: np.random.Generator) -> 
 
 def guided(known: Known, model: Model, count: int, rng: np.random.Generator) -> Floats:
     """Up to `count` new designs, each expected to add most to the front and to those chosen before it."""
-    space, waiting = known.space, len(known.under_way)
+    space, under_way = known.space, known.under_way[-MOST_UNDER_WAY:]
+    waiting = len(under_way)
     promising = _searched(known, model, max(POPULATION, 2 * count), rng)
     others = np.vstack([bred(known, POPULATION // 2, rng), space.sample(POPULATION // 2, rng)])
-    X = np.vstack([known.under_way, untried(known.whole, np.vstack([promising, others]), known.tried)])
+    X = np.vstack([under_way, untried(known.whole, np.vstack([promising, others]), known.tried)])
     if len(X) == waiting:
         return X[:0]
     log_chance = model.log_chance(X)
@@ -101,7 +104,7 @@ def guided(known: Known, model: Model, count: int, rng: np.random.Generator) -> 
 
 
 def _searched(known: Known, model: Model, size: int, rng: np.random.Generator) -> Floats:
-    """The last two populations of an ordinary search of the model, which starts from the best designs."""
+    """The last population and the middle one of an ordinary search of the model, which starts from the best designs."""
 
     def predicted(X: Floats) -> Evaluation:
         return Evaluation(model.predict(X, -HOPE), np.arcsinh(CAUTION - model.room(X)))
@@ -113,7 +116,7 @@ def _searched(known: Known, model: Model, size: int, rng: np.random.Generator) -
     late = []
     for left in range(GENERATIONS, 0, -1):
         generation = engine.step(predicted)
-        if left in (1, 6):
+        if left in (1, GENERATIONS // 2):
             late.append(generation.X)
     return np.vstack(late[::-1])
 
@@ -132,8 +135,7 @@ def _gains(known: Known, model: Model, X: Floats, likely: Bools, rng: np.random.
     outermost = front[outermost_points((front - ideal) / scale)].diagonal()
     scale = np.where(outermost > ideal, outermost - ideal, spans(np.abs(F - ideal)))
 
-    deviations = rng.normal(size=(DRAWS // 2, F.shape[1]))
-    draws = model.draws(X, np.vstack([deviations, -deviations]))
+    draws = model.draws(X, DRAWS, rng)
     reached = F[: len(seen)][suits[: len(seen)]]
     wanted = suits[len(seen) :] | (known.focus is None)
     return Gains((reached - ideal) / scale, (draws - ideal) / scale, rng), wanted

@@ -20,24 +20,26 @@ class Gains:
     def __init__(self, front: Floats, draws: Floats, rng: np.random.Generator) -> None:
         directions = np.abs(rng.normal(size=(draws.shape[-1], DIRECTIONS))) + 1e-6
         self._steps = (np.linalg.norm(directions, axis=0) / directions).astype(np.float32)
-        self._reach = self._volumes(draws)
-        self._reach -= self._volumes(front).max(axis=0, initial=0)
-        np.maximum(self._reach, 0, out=self._reach)
+        beyond = self._volumes(draws)
+        beyond -= self._volumes(front).max(axis=-1, keepdims=True, initial=0)
+        #: What each candidate adds: a row for each draw and direction.
+        self._beyond = np.maximum(beyond, 0, out=beyond).reshape(-1, draws.shape[1])
 
     def expected(self) -> Floats:
         """What each candidate adds, in proportion."""
-        return np.asarray(self._reach.sum(axis=2).mean(axis=0), dtype=float)
+        return np.asarray(np.ones(len(self._beyond), dtype=np.float32) @ self._beyond, dtype=float)
 
     def take(self, candidate: int) -> None:
         """Count a candidate as part of the front."""
-        self._reach -= self._reach[:, [candidate]]
-        np.maximum(self._reach, 0, out=self._reach)
+        rows = np.flatnonzero(self._beyond[:, candidate])
+        self._beyond[rows] = np.maximum(self._beyond[rows] - self._beyond[rows, candidate, None], 0)
 
     def _volumes(self, Z: Floats) -> Singles:
-        lead = np.clip(REFERENCE - Z, 0, 2 * REFERENCE).astype(np.float32)
-        reach = lead[..., [0]] * self._steps[0]
-        for k in range(1, len(self._steps)):
-            np.minimum(reach, lead[..., [k]] * self._steps[k], out=reach)
+        """By direction and row of `Z`, within each draw if it has draws."""
+        lead = np.clip(REFERENCE - np.moveaxis(Z, -1, 0), 0, 2 * REFERENCE).astype(np.float32, order="C")
+        reach = lead[0][..., None, :] * self._steps[0][:, None]
+        for goal, steps in zip(lead[1:], self._steps[1:], strict=True):
+            np.minimum(reach, goal[..., None, :] * steps[:, None], out=reach)
         volume = reach.copy()
         for _ in range(min(len(self._steps), 20) - 1):  # capped, to stay within single precision
             volume *= reach

@@ -61,12 +61,15 @@ class Output:
             return 1.0
         return float(1 - np.mean(np.square(self.process.left_out - self._warped)) / self._warped.var())
 
-    def values(self, U: Floats, deviations: Floats | float = 0.0) -> Floats:
-        """The prediction at each row, moved by so many standard deviations. A column of them gives a row each."""
+    def values(self, U: Floats, deviations: float = 0.0) -> Floats:
+        """The prediction at each row, moved by so many standard deviations."""
         mean, deviation = self.process.predict(U)
-        room = np.ptp(self._warped)
-        moved = np.clip(mean + deviations * deviation, self._warped.min() - room, self._warped.max() + room)
-        return self.warp.back(moved)
+        return self.unwarped(mean + deviations * deviation)
+
+    def unwarped(self, w: Floats) -> Floats:
+        """In the output's own units, and no further beyond the known values than they span."""
+        span = np.ptp(self._warped)
+        return self.warp.back(np.clip(w, self._warped.min() - span, self._warped.max() + span))
 
     def room(self, U: Floats) -> Floats:
         """How many standard deviations the prediction lies below 0."""
@@ -107,10 +110,13 @@ class Model:
         U = inputs_of(self.space, X).values
         return np.column_stack([goal.values(U, deviations) for goal in self.goals])
 
-    def draws(self, X: Floats, deviations: Floats) -> Floats:
-        """Possible values by draw, row and goal, given `deviations` by draw and goal."""
-        U = inputs_of(self.space, X).values
-        return np.stack([goal.values(U, deviations[:, [k]]) for k, goal in enumerate(self.goals)], axis=-1)
+    def draws(self, X: Floats, count: int, rng: np.random.Generator) -> Floats:
+        """Possible values by draw, row and goal. Half of the draws mirror the others, which steadies their mean."""
+        U, columns = inputs_of(self.space, X).values, []
+        for goal in self.goals:
+            normals = rng.normal(size=(count // 2, len(X)))
+            columns.append(goal.unwarped(goal.process.draws(U, np.vstack([normals, -normals]))))
+        return np.stack(columns, axis=-1)
 
     def smoothed(self) -> Floats:
         """The goals at the modelled rows, without their noise."""

@@ -90,12 +90,24 @@ class Process:
         left = 2 + np.einsum("ij,ij->i", terms, terms) - np.einsum("ij,ij->i", known, known)
         return self._centre + covariance @ self._weights, np.sqrt(self._variance * np.maximum(left, 1e-12))
 
+    def draws(self, U: Floats, normals: Floats) -> Floats:
+        """Possible values at all rows together: one set for each row of standard `normals`."""
+        terms, Z = self._trend(U), U * self._stretch
+        covariance = self._covariance(U, terms)
+        known = covariance @ self._whiten.T
+        root = _cholesky(_matern(Z, Z) + terms @ terms.T + 1 - known @ known.T, 1e-11)
+        return self._centre + covariance @ self._weights + np.sqrt(self._variance) * normals @ root.T
+
     def _trend(self, U: Floats) -> Floats:
         return np.hstack([np.sqrt(self._slopes) * U, np.sqrt(self._parabolas) * _bowls(U)])
 
     def _covariance(self, U: Floats, terms: Floats) -> Floats:
-        distance = _distances(U * self._stretch, self._Z)
-        return (1 + distance * (1 + distance / 3)) * np.exp(-distance) + terms @ self._terms.T + 1
+        return _matern(U * self._stretch, self._Z) + terms @ self._terms.T + 1
+
+
+def _matern(A: Floats, B: Floats) -> Floats:
+    distance = _distances(A, B)
+    return (1 + distance * (1 + distance / 3)) * np.exp(-distance)
 
 
 def _bowls(U: Floats) -> Floats:

@@ -1,13 +1,14 @@
-"""Increasing maps that draw in an output's long tail before it is modelled."""
+"""Increasing maps that make an output easier to model, such as by drawing in its long tail."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit, logit
 
 from agemoepp.core.arrays import Floats
 
-PLAIN, LOGARITHM, UPPER_TAIL, LOWER_TAIL, BOTH_TAILS = KINDS = range(5)
-#: A tail's logarithm starts this share of the way from the extreme to the median beyond the other extreme.
+PLAIN, LOGARITHM, UPPER_TAIL, LOWER_TAIL, BOTH_TAILS, SHARE = KINDS = range(6)
+#: The origin of a tail's logarithm lies beyond the values' short end, by this share of its distance to the median.
 _OFFSET = 0.3
 #: A value below this share of the median is taken for a zero, which a plain logarithm would chase for ever.
 _LEAST = 1e-5
@@ -15,7 +16,7 @@ _LEAST = 1e-5
 
 @dataclass(frozen=True)
 class Warp:
-    """Maps `(y - origin) / unit` to itself, its logarithm or its asinh. A negative unit mirrors a logarithm."""
+    """Maps `(y - origin) / unit` to itself, its logarithm, its asinh or its logit. A negative unit mirrors it."""
 
     kind: int
     origin: float
@@ -32,6 +33,11 @@ class Warp:
             return None
         if kind == LOGARITHM:
             return Warp(kind, 0.0, middle) if max(low, -high) > _LEAST * abs(middle) else None
+        if kind == SHARE:  # such as a yield or an accuracy, which flattens out below 1 or 100 %
+            small, large = sorted((abs(low), abs(high)))
+            whole = 1.0 if large <= 1 else 100.0
+            within = low * high > 0 and small > _LEAST * whole and 0.5 < large / whole < 1 - _LEAST
+            return Warp(kind, 0.0, float(np.copysign(whole, low))) if within else None
         if kind == BOTH_TAILS:
             return Warp(kind, middle, float(np.median(np.abs(values - middle))))
         edge = low if kind == UPPER_TAIL else high
@@ -44,11 +50,15 @@ class Warp:
             return z
         if self.kind == BOTH_TAILS:
             return np.arcsinh(z)
+        if self.kind == SHARE:
+            return np.sign(self.unit) * logit(np.clip(z, 1e-300, 1 - 1e-16))
         return np.sign(self.unit) * np.log(np.maximum(z, 1e-300))
 
     def back(self, w: Floats) -> Floats:
         if self.kind == PLAIN:
             return self.origin + self.unit * w
+        if self.kind == SHARE:
+            return self.unit * expit(np.sign(self.unit) * w)
         w = np.clip(w, -300, 300)
         z = np.sinh(w) if self.kind == BOTH_TAILS else np.exp(np.sign(self.unit) * w)
         return self.origin + self.unit * z
@@ -59,4 +69,6 @@ class Warp:
             return float(-len(y) * np.log(self.unit))
         if self.kind == BOTH_TAILS:
             return float(-np.log(np.hypot(y - self.origin, self.unit)).sum())
+        if self.kind == SHARE:
+            return float(-np.log(np.abs(y) * (1 - y / self.unit)).sum())
         return float(-np.log(np.abs(y - self.origin)).sum())

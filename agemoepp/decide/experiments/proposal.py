@@ -104,7 +104,7 @@ def _known(experiments: Experiments, bench: Bench) -> tuple[Known, list[str]]:
     if waiting.any():
         notes.append(f"Counted {counted(int(waiting.sum()), 'row')} with empty results as under way.")
     if failed := int((experiments.failed & done).sum()):
-        notes.append(f"Counted {counted(failed, 'row')} as failed, and kept away from where that is likely.")
+        notes.append(f"Counted {counted(failed, 'row')} as failed. The new rows avoid where failure seems likely.")
     if bench.mixture is not None:
         names = listing(bench.factors[j].name for j in bench.mixture.columns)
         notes.append(f"{names} add up to {bench.mixture.total:g} in every row, and so they do in the new ones.")

@@ -34,3 +34,9 @@ def as_numbers(series: pd.Series) -> pd.Series:
         return series
     numbers = pd.to_numeric(cells.astype(object), errors="coerce")
     return numbers.astype(float) if numbers.count() == cells.count() else series
+
+
+def as_written(numbers: pd.Series, written: pd.Series) -> pd.Series:
+    """A column of `numbers` with the words back in it that were `written` in place of some."""
+    words = numbers.isna() & written.notna()
+    return numbers.astype(object).mask(words, written) if words.any() else numbers

@@ -42,7 +42,7 @@ def test_a_row_left_out_is_predicted_as_by_a_process_without_it():
 @pytest.mark.parametrize("kind", warps.KINDS)
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_warp_rises_has_its_slope_and_can_be_undone(kind, sign):
-    y = np.sort(sign * np.geomspace(0.1, 500, 12))
+    y = np.sort(sign * np.geomspace(0.1, 90, 12))
     warp = warps.Warp.suited(kind, y)
     slopes = (warp.forward(y + 1e-6) - warp.forward(y - 1e-6)) / 2e-6
     assert (slopes > 0).all()

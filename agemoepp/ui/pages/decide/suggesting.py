@@ -10,7 +10,7 @@ import streamlit as st
 from agemoepp.decide import narrow, screening
 from agemoepp.decide.experiments.factors import Choice, Factor, Range, factor_of, limited
 from agemoepp.decide.experiments.proposal import MAX_COUNT, PREDICTED, Experiments, Proposal, propose, with_new_rows
-from agemoepp.decide.experiments.results import says_failed
+from agemoepp.decide.experiments.results import as_written, says_failed
 from agemoepp.decide.solutions import Column, Solutions
 from agemoepp.errors import InputError
 from agemoepp.files.layouts import salvage_numbers
@@ -127,10 +127,12 @@ def _show(desk: Desk, table: Solutions, factors: list[Factor], proposal: Proposa
         f"**Download your table with the {counted(len(rows), 'new row')}.** Try them, fill in the results, and bring "
         "it back under the second tab. For one that gives no result, write *failed*."
     )
+    if left_out := [notice for notice in desk.run.notices if notice.startswith("Left out")]:
+        st.caption(shell.plain(f"The download lacks what the import passed over. {' '.join(left_out)}"))
     whole = with_new_rows(table.frame, rows)
     for name in table.frame:
         if (copy := _AS_WRITTEN.format(name)) in whole:
-            whole[name] = whole.pop(copy)
+            whole[name] = as_written(whole[name], whole.pop(copy))
     with shell.row(gap="xsmall"):
         for label, suffix in (("Excel", ".xlsx"), ("CSV", ".csv")):
             st.download_button(
