@@ -168,9 +168,7 @@ class Argument:
 
     def _against_other_preferences(self) -> str:
         table, preference = self.solutions, self.decision.preference
-        if self.row not in self.rivals:
-            return "It is not one of the ranked options, so how often it would come first is not known."
-        if not np.ptp(table.regrets[self.rivals], axis=0).any():
+        if (table.regrets[self.rivals] == self.regrets).all():
             return "No other ranking could change the result, since no option left differs from it in any goal."
         found = firmness(table, preference, self.ranking, self.regrets)
         verdict = next(word for least, word in _VERDICTS if found.share >= least)
@@ -184,7 +182,10 @@ class Argument:
             )
         if found.rival is None:
             return f"{verdict} {words}."
-        return f"{verdict} {words}; the nearest rival is {table.label(found.rival)} ({found.rival_share:.0%})."
+        words = f"{verdict} {words}; the nearest rival is {table.label(found.rival)} ({found.rival_share:.0%})."
+        if self.ranking.belief is not None and self.row == self.rivals[0] and found.rival_share > found.share:
+            words += " It leads because it suits them best on average."
+        return words
 
     def _without_limits(self) -> str:
         table = self.solutions

@@ -19,14 +19,6 @@ _SETTLED = 0.05
 _FEWEST = 3
 
 
-@dataclass(frozen=True)
-class Contender:
-    """`chance` is that of being the user's favourite among those still in the running."""
-
-    row: int
-    chance: float
-
-
 @dataclass(frozen=True, eq=False)
 class Interview:
     """Questions about the solutions in `order`: positions of complete rows, best first, at least one."""
@@ -53,7 +45,7 @@ class Interview:
         return bool(self.belief.decided.sum() >= _FEWEST and self._regrets[0].mean() < _SETTLED)
 
     @cached_property
-    def running(self) -> list[Contender]:
+    def running(self) -> list[int]:
         """The leader, then whichever options do most for the people whom those before would leave unhappy."""
         places = [0]
         while len(places) < _RUNNING:
@@ -62,11 +54,7 @@ class Interview:
             if gains.max() < 0.005:
                 break
             places.append(int(gains.argmax()))
-        chances = np.bincount(self._regrets[places].argmin(axis=0), minlength=len(places)) / len(self.belief.units)
-        found = [
-            Contender(int(self._pool[place]), float(chance)) for place, chance in zip(places, chances, strict=True)
-        ]
-        return [found[0], *sorted(found[1:], key=lambda contender: -contender.chance)]
+        return [int(row) for row in self._pool[places]]
 
     @cached_property
     def _pool(self) -> Ints:

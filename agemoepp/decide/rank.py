@@ -192,6 +192,12 @@ def wobbles(count: int, goals: int) -> Floats:
     return np.random.default_rng(0).lognormal(0, 0.25, (count, goals))
 
 
+def similar_penalties(solutions: Solutions, preference: Preference, Z: Floats) -> Floats:
+    """`weighted_penalty` for many sets of weights near the stated ones."""
+    weights = weights_of(solutions, preference)[0] * wobbles(DRAWS, Z.shape[1])
+    return weighted_penalty(preference.method, Z, weights / weights.sum(axis=1, keepdims=True))
+
+
 def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Floats:
     """How often each of `order` comes first when the weights are a little off."""
     shares = np.zeros(len(order))
@@ -200,8 +206,7 @@ def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Flo
     if not Z.size:
         shares[:1] = 1
         return shares
-    weights = weights_of(solutions, preference)[0] * wobbles(DRAWS, Z.shape[1])
-    penalty = weighted_penalty(preference.method, Z, weights / weights.sum(axis=1, keepdims=True))
+    penalty = similar_penalties(solutions, preference, Z)
     shares[: len(rows)] = np.bincount(np.round(penalty, 9).argmin(axis=0), minlength=len(rows)) / DRAWS
     return shares
 

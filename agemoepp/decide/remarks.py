@@ -52,6 +52,6 @@ def remarks(solutions: Solutions, preference: Preference, ranking: Ranking) -> l
         if asked.settled:
             notes.append("More questions are unlikely to change the result much.")
         else:
-            running = listing(str(solutions.frame.index[one.row]) for one in asked.running)
+            running = listing(str(solutions.frame.index[row]) for row in asked.running)
             notes.append(f"More questions may change the result. Still in the running: {running}.")
     return notes

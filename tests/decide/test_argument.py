@@ -55,6 +55,8 @@ def test_a_choice_that_breaks_a_limit_ranks_low_or_is_beaten_is_not_flattered():
     why = argument(bikes(), Decision(preference=EQUAL, shortlist=(edited,))).why()
     assert "but Solution 2 is at least as good in every goal" in why[0]
     assert why[1].startswith("It would rank 3rd")
+    polished = edited.changed(values={**values, "cost": 100.0, "mass": 10.0, "range": 60.0})
+    assert "it comes first 100%" in argument(bikes(), Decision(preference=EQUAL, shortlist=(polished,))).how_firm()[0]
     assert argument(bikes(), Decision(narrowing=within(bikes(), "cost < 0"))) is None
 
 

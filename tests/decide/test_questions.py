@@ -140,12 +140,13 @@ def test_answers_are_stored_and_outlive_their_table():
     assert rank(solutions, Decision().preference).order.tolist() == rank(solutions, Preference()).order.tolist()
 
 
-def test_the_running_starts_with_the_leader_and_shares_all_chances():
+def test_the_running_starts_with_the_leader_and_shrinks_with_answers():
     a, b, c = sphere().T
-    interview = asking(table("---", a=a, b=b, c=c), (0, 1))
-    assert interview.running[0].row == interview.order[0]
-    assert sum(one.chance for one in interview.running) == pytest.approx(1)
-    assert 1 < len({one.row for one in interview.running}) == len(interview.running) <= 4
+    solutions, best = table("---", a=a, b=b, c=c), int(np.argmin(a + b))
+    early, late = asking(solutions, (best, 0)), asking(solutions, *((best, row) for row in range(63) if row != best))
+    assert early.running[0] == early.order[0]
+    assert 1 < len(set(early.running)) == len(early.running) <= 4
+    assert late.running == [best]
 
 
 def test_every_taste_prefers_a_gain_also_beyond_the_tables_ranges():

@@ -11,7 +11,7 @@ from agemoepp.decide.answers import answer
 from agemoepp.decide.decision import MAX_ANSWERS, Answer
 from agemoepp.decide.questions import Interview
 from agemoepp.decide.solutions import Solutions
-from agemoepp.text import counted, shortened
+from agemoepp.text import listing, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide.desk import Desk, memory_of
 
@@ -95,14 +95,10 @@ def _side_by_side(table: Solutions, a: int, b: int) -> str:
 
 
 def _findings(table: Solutions, interview: Interview) -> None:
-    belief = interview.belief
-    st.markdown(shell.plain(questions.lesson(belief)))
+    st.markdown(shell.plain(questions.lesson(interview.belief)))
     if len(interview.running) > 1:
-        names = [f"{shortened(table.label(one.row), 30)} ({one.chance:.0%})" for one in interview.running]
-        st.caption(
-            f"Still in the running: {shell.plain(', '.join(names))}.",
-            help=f"The chance that each is your favourite of these, after {counted(len(belief.decided), 'answer')}.",
-        )
+        names = listing(shortened(table.label(row), 30) for row in interview.running)
+        st.caption(f"Still in the running: {shell.plain(names)}.")
 
 
 def _record(desk: Desk, given: Answer) -> None:

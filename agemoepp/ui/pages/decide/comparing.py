@@ -96,7 +96,7 @@ def results(desk: Desk) -> None:
 
 
 def _side_by_side(desk: Desk) -> None:
-    table, pins = desk.solutions, desk.decision.shortlist
+    table, pins = desk.solutions, tuple(sorted(desk.decision.shortlist, key=lambda pin: not pin.chosen))
     with st.container():
         if pins:
             st.markdown("  \n".join(map(shell.plain, shortlist.trades(pins, table))))

@@ -117,7 +117,7 @@ class Desk:
     def finalists(self) -> list[int]:
         """What to compare, for a user who has shortlisted nothing."""
         if self.interview is not None and self.decision.preference.in_effect == "answers":
-            running = [contender.row for contender in self.interview.running]
+            running = self.interview.running
             if len(running) > 1:
                 return running
         return explain.runners_up(self.solutions, self.selected_in_order, 3)

@@ -5,13 +5,17 @@ from functools import partial
 import streamlit as st
 
 from agemoepp.decide import steer
-from agemoepp.ui import shell, status
+from agemoepp.decide.decision import Limit
+from agemoepp.ui import server, shell, status
 from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking, suggesting
-from agemoepp.ui.pages.decide.desk import STEPS, Desk
+from agemoepp.ui.pages.decide.desk import STEPS, Desk, memory_of
 
 _PANELS = {"Narrow": narrowing.panel, "Rank": ranking.panel, "Compare": comparing.panel, "Export": exporting.panel}
 # The way on stays in view below a long panel, unless it would cover the answers to a question.
-_STYLE = "<style>.st-key-next-step { position: sticky; bottom: 0.5rem; z-index: 1; }</style>"
+_STYLE = """<style>
+.st-key-decide .st-key-decide-body { overflow: visible; }
+.st-key-next-step { position: sticky; bottom: 0.5rem; z-index: 1; }
+</style>"""
 
 
 def panel(desk: Desk) -> None:
@@ -71,5 +75,11 @@ def _find_more(desk: Desk) -> None:
             type="tertiary",
             icon=":material/travel_explore:",
             help=f"Searches on for {status.more(desk.run)} within your limits{near}. This run is kept.",
-            on_click=shell.callback(lambda: status.continue_run(desk.run.id, *steer.focus_on(table, limits, targets))),
+            on_click=shell.callback(partial(_search_on, desk, limits, targets)),
         )
+
+
+def _search_on(desk: Desk, limits: dict[str, Limit], targets: dict[str, float]) -> None:
+    """The new run opens at the step that the user is in."""
+    status.continue_run(desk.run.id, *steer.focus_on(desk.solutions, limits, targets))
+    memory_of(server.store().get(st.session_state.run_id)).step = desk.step
