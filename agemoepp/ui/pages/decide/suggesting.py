@@ -35,7 +35,7 @@ def offer(desk: Desk) -> None:
     if len(variables) < 2 and not any(desk.solutions.categories(column.name) is None for column in variables):
         return
     about = "If the rows are experiments or simulations: new settings that are likely to improve on them."
-    if st.button(_TITLE, icon=":material/science:", width="stretch", help=about):
+    if st.button(_TITLE, icon=":material/science:", type="tertiary", help=about):
         st.session_state.pop(desk.key("proposal"), None)
         _dialog(desk)
 
