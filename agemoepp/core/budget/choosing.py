@@ -10,7 +10,7 @@ from agemoepp.core.budget.filling import evenly, untried
 from agemoepp.core.budget.gain import Gains
 from agemoepp.core.budget.model import Model, inputs_of
 from agemoepp.core.dominance import non_dominated
-from agemoepp.core.engine import PRESETS, Engine
+from agemoepp.core.engine import PRESETS, Engine, Preset
 from agemoepp.core.focus import Focus
 from agemoepp.core.geometry import spans
 from agemoepp.core.paper.survival import select_survivors
@@ -28,7 +28,8 @@ DRAWS = 32
 MOST_UNDER_WAY = 300
 #: Plain search breeds from this many of the best designs.
 PARENTS = 12
-_TUNED = PRESETS["tuned"]
+#: The operators and survival of `tuned`, without what it adapts during a run: this search is too short for that.
+_TUNED = Preset(PRESETS["tuned"].operators, PRESETS["tuned"].scorer, front_from_archive=False)
 #: No tiny steps: an evaluation is too dear to spend on one.
 _BOLD = Operators(clip=True, leap=0.1)
 

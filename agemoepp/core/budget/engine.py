@@ -23,13 +23,11 @@ from agemoepp.core.geometry import Geometry
 from agemoepp.core.paper.survival import UNRANKED
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation, Space
-from agemoepp.core.trust import LATELY, advance
+from agemoepp.core.trust import LATELY, STANDSTILL, advance
 from agemoepp.text import listing
 
 MAX_BUDGET = 2000
 SMALLEST_DEFAULT_BATCH = 4
-#: A front that advanced by less than this share of its ranges stood still. Filling its gaps advances it a little.
-STANDSTILL = 0.01
 
 
 def default_batch(workers: int | None) -> int:
