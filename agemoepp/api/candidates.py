@@ -1,5 +1,6 @@
 """From whatever `pick` is given to the rows that may be recommended."""
 
+import contextlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +13,7 @@ from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.narrow import parse_limits, relaxations, selected
 from agemoepp.decide.screening import as_solutions, screen
 from agemoepp.decide.solutions import Column, Role, Solutions, find_name, is_numeric
-from agemoepp.decide.spelling import Dates, DayOrMonth, Spelling, UnknownWords, Words, in_order, unread
+from agemoepp.decide.spelling import Dates, DayOrMonth, Spelling, UnknownWords, Words, in_order, spelling_of, unread
 from agemoepp.errors import InputError
 from agemoepp.files.layouts import Table, proposed_roles
 from agemoepp.text import counted, listing
@@ -46,7 +47,7 @@ class Candidates:
 
 
 def candidates(source: "Source | Files | Table", goals: Goals) -> Candidates:
-    goals = replace(goals, minimize=_texts(goals.minimize), maximize=_texts(goals.maximize))
+    goals = replace(goals, minimize=_texts(goals.minimize), maximize=_texts(goals.maximize), where=_texts(goals.where))
     table = as_table(source, partial(_has_goals, goals))
     everything = solutions = _with_directions(table, goals)
     notes = list(table.notes)
@@ -58,7 +59,7 @@ def candidates(source: "Source | Files | Table", goals: Goals) -> Candidates:
     for column in everything.objectives:
         if column.spelling and column.spelling.reading:
             notes.append(f"Read '{column.name}' as {column.spelling.reading}.")
-    narrowing = Narrowing(limits=parse_limits(solutions, goals.where or ()))
+    narrowing = Narrowing(limits=parse_limits(solutions, goals.where))
     among = selected(solutions, narrowing) & solutions.complete
     if not among.any():
         ways_out = relaxations(solutions.take(solutions.complete), narrowing)[:1]
@@ -112,14 +113,7 @@ def _with_directions(table: Table, goals: Goals) -> Solutions:
         name: "variable" if role in ("minimize", "maximize", "group") else role
         for name, role in proposed_roles(table).items()
     }
-    orders = {find_name(name, names): words for name, words in (goals.order or {}).items()}
-    spellings: dict[str, Spelling] = {name: own_scale(table.frame[name], words) for name, words in orders.items()}
-    if goals.day_first is not None:
-        dates = Dates(day_first=goals.day_first)
-        texts = (name for name in names if name not in spellings and not is_numeric(table.frame[name]))
-        spellings |= {
-            name: dates for name in texts if table.frame[name].count() and unread(table.frame[name], dates).empty
-        }
+    spellings = _spellings(table, goals, [name for name in names if name not in roles and others[name] != "label"])
     columns = (
         Column(
             name=name,
@@ -131,7 +125,7 @@ def _with_directions(table: Table, goals: Goals) -> Solutions:
         for name in names
     )
     try:
-        solutions = as_solutions(table.frame, tuple(columns))
+        solutions = as_solutions(table.frame, tuple(columns), table.decimal)
     except DayOrMonth as error:
         raise InputError(f"{error} Say which, with --day-first or --month-first (in Python, day_first=).") from None
     except UnknownWords as error:
@@ -141,6 +135,27 @@ def _with_directions(table: Table, goals: Goals) -> Solutions:
         if name not in roles:
             raise InputError(f"'{name}' is not an objective, so it has no scale to make logarithmic.")
     return solutions.with_logs(logs)
+
+
+def _spellings(table: Table, goals: Goals, limitable: list[str]) -> dict[str, Spelling]:
+    """Those that the user states, and those of the amounts and dates among `limitable` that a condition names."""
+    names = list(table.frame)
+    orders = {find_name(name, names): words for name, words in (goals.order or {}).items()}
+    spellings: dict[str, Spelling] = {name: own_scale(table.frame[name], words) for name, words in orders.items()}
+    conditions = " ".join(_texts(goals.where)).lower()
+    for name in limitable:
+        if name not in spellings and name.lower() in conditions and not is_numeric(table.frame[name]):
+            with contextlib.suppress(InputError):
+                spelling = spelling_of(table.frame[name], table.units.get(name, ""), table.decimal)
+                if spelling.kind != "words":
+                    spellings[name] = spelling
+    if goals.day_first is not None:
+        dates = Dates(day_first=goals.day_first)
+        texts = (name for name in names if name not in spellings and not is_numeric(table.frame[name]))
+        spellings |= {
+            name: dates for name in texts if table.frame[name].count() and unread(table.frame[name], dates).empty
+        }
+    return spellings
 
 
 def own_scale(series: pd.Series, words: Sequence[str]) -> Words:

@@ -17,9 +17,9 @@ from agemoepp.text import listing
 FLAWS = ("incomplete", "repeated", "dominated")
 
 
-def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...]) -> Solutions:
+def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...], decimal: str | None = None) -> Solutions:
     """A table with its columns' roles, checked to be something that can be decided on."""
-    solutions = Solutions(frame, tuple(_spelled(column, frame[column.name]) for column in columns))
+    solutions = Solutions(frame, tuple(_spelled(column, frame[column.name], decimal) for column in columns))
     if not solutions.objectives:
         raise InputError("Mark at least one column as a goal to minimise or maximise.")
     if len(solutions.having("group")) > 1:
@@ -29,11 +29,11 @@ def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...]) -> Solutions:
     return solutions
 
 
-def _spelled(column: Column, series: pd.Series) -> Column:
+def _spelled(column: Column, series: pd.Series, decimal: str | None) -> Column:
     if not column.is_objective or column.spelling or is_numeric(series):
         return column
     try:
-        return column.changed(spelling=spelling_of(series, column.parts[1]))
+        return column.changed(spelling=spelling_of(series, column.parts[1], decimal))
     except InputError as error:
         raise type(error)(f"'{column.name}' cannot be a goal, since {error}.") from None
 

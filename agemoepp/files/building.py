@@ -45,11 +45,12 @@ def from_grid(grid: Grid, context: Context) -> Table:
         columns, lines, sets = [column.filter(kept) for column in columns], np.array(lines)[kept].tolist(), sets[kept]
     guarded = context.separator is not None
     written = [re.sub(GUARDED, UNGUARDED, name) if guarded else name for name in described.names or [""] * len(columns)]
-    series, units, notes = convert_columns(columns, _column_names(written), lines, context.decimal, context.separator)
+    names = _column_names(written)
+    series, units, notes, decimal = convert_columns(columns, names, lines, context.decimal, context.separator)
     if guarded:  # undo the apostrophe with which exports keep text from being taken for a formula
         series = [s.str.replace(GUARDED, UNGUARDED, regex=True) if s.dtype == "str" else s for s in series]
     table = _assembled(series, written, described, units)
-    table.notes = grid.notes + notes + table.notes
+    table.notes, table.decimal = grid.notes + notes + table.notes, decimal
     recognise(table, context, named=grid.names is not None)
     if grid.names is None and not table.declared:
         table.notes.append("Found no column names, so the first row is data.")
@@ -72,7 +73,7 @@ def from_typed(frame: pd.DataFrame, context: Context) -> Table:
     series = [column.reset_index(drop=True) for _, column in frame.items()]
     units, notes = _convert_texts(series, _column_names(written), context.decimal)
     table = _assembled(series, written, described, units)
-    table.notes += notes
+    table.notes, table.decimal = table.notes + notes, context.decimal
     recognise(table, context, named=any(written))
     return table
 
@@ -95,7 +96,7 @@ def from_data_frame(frame: pd.DataFrame) -> Table:
         table.frame = pd.DataFrame(dict(zip(names, series, strict=True))).set_axis(frame.index)
         _take_description(table, described, dict(enumerate(names, int(by_index))))
     if {"notes", "units", "directions", "weights"} <= stated.keys():  # as `read_table` left them
-        table.notes = [*stated["notes"], *table.notes]
+        table.notes, table.decimal = [*stated["notes"], *table.notes], stated.get("decimal")
         for key, known in (("units", table.units), ("directions", table.declared), ("weights", table.weights)):
             known.update({name: value for name, value in stated[key].items() if name in names})
     recognise(table, Context(), named=True)
@@ -165,7 +166,7 @@ def _convert_texts(series: list[pd.Series], names: list[str], decimal: str | Non
     texts = [series[i].fillna("") if series[i].dtype == "str" else series[i].map(cell_text) for i in loose]
     cells = [pa.array(column, pa.string()) for column in texts]
     lines = list(range(1, len(series[0]) + 1))
-    converted, units, notes = convert_columns(cells, [names[i] for i in loose], lines, decimal, ",")
+    converted, units, notes, _ = convert_columns(cells, [names[i] for i in loose], lines, decimal, ",")
     for i, column in zip(loose, converted, strict=True):
         if column.dtype != "str":
             series[i] = column

@@ -20,7 +20,8 @@ _LABELS = {
         "|(?:cost|benefit)(?: or)? (?:cost|benefit)"
         "|(?:is )?better(?: is)?|best|prefer|preferences?|polarity|orientation|nature|kind|richtung|ziel",
         "units": "units?|uom|einheit(?:en)?|unités?|unidad(?:es)?",
-        "other": r"(?:\w+ )?thresholds?|indifference|veto|preference functions?|descriptions?|(?:lower|upper) bounds?",
+        "other": "thresholds|(?:indifference|preference|veto) thresholds?|indifference|veto|preference functions?"
+        "|descriptions?|(?:lower|upper) bounds?",
     }.items()
 }
 _LESS, _MORE = "lower|less|smaller|fewer|low|lowest|down", "higher|more|larger|bigger|greater|high|highest|up"
@@ -100,6 +101,7 @@ def describe(names: list[str] | None, rows: dict[int, list[str]], lines: dict[in
         labelled = kind and kinds.count(kind) <= 3 and _labelled(found, kind, cells, columns)
         if labelled or _unlabelled(found, cells, columns, lines[place], leading):
             found.rows.append(place)
+    _extremes(found, {place: cells for place, cells in rows.items() if place not in found.rows})
     _bare_numbers(found, {place: cells for place, cells in rows.items() if place not in found.rows}, lines)
     return found
 
@@ -173,6 +175,15 @@ def _unlabelled(found: Described, cells: list[str], columns: _Columns, line: str
     else:
         return False
     return True
+
+
+def _extremes(found: Described, rows: dict[int, list[str]]) -> None:
+    """Rows of each column's least and greatest value. One "Max" alone may be an option's name."""
+    labels = {place: next(filter(None, cells), "") for place, cells in rows.items()}
+    pair = [place for place, label in labels.items() if re.fullmatch(r"(?i)(min|max)(imum)?:?", label)]
+    if len(pair) == 2 < len(rows) - 1 and {labels[place][:3].lower() for place in pair} == {"min", "max"}:
+        found.rows += pair
+        found.notes.append(f"Passed over rows '{labels[pair[0]]}' and '{labels[pair[1]]}', which describe the columns.")
 
 
 def _bare_numbers(found: Described, rows: dict[int, list[str]], lines: dict[int, str]) -> None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools
@@ -16,14 +17,15 @@ _MORE = re.compile(
     r"\b(max(imi[sz]e)?|accuracy|score|profit|npv|value|range|reach|coverage|efficiency|yield|rel|reliability|quality"
     r"|capacity|revenue|stock|strength|speed|throughput|rating|life|power|comfort|safety|volume|balance|payload"
     r"|warranty|guarantee|availability|uptime|satisfaction|margin|savings?|benefit|performance|stiffness|autonomy"
-    r"|acc|auc|auroc|precision|recall|r2|bleu|iou|reward|daylight|battery|storage|salary|return|gain)\b"
+    r"|acc|auc|auroc|precision|recall|r2|bleu|iou|reward|daylight|battery|storage|salary|return|gain"
+    r"|footfall|ram|rooms|bedrooms)\b"
 )
 _LESS = re.compile(
     r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency|rent|fees?|distance|commute|delay"
     r"|emissions?|co2|noise|energy|consumption|r?mse|mae|perplexity|f ?\d+|obj(ective)? ?\d*)\b"
 )
 #: Usual criteria, whichever way is better.
-_CRITERIA = re.compile(r"\b(area|size|memory|ram|screen|height|width|length|age|rooms|bedrooms|colou?r|duration)\b")
+_CRITERIA = re.compile(r"\b(area|size|memory|screen|height|width|length|age|colou?r|duration)\b")
 _VARIABLE = re.compile(r"(x|var|variable|params?|alpha|beta)\b.*|(x|t|var) ?\d+")
 _SETTING = re.compile(r"lr|learning rate|batch size|dropout|momentum|weight decay|(n |num )?(epochs|layers|estimators)")
 _NUMBERED = re.compile(r"(\w*[^\W\d])\[?\d{1,3}\]?")
@@ -52,6 +54,10 @@ class Table:
     undirected: list[str] = field(default_factory=list)
     #: The importance that the file gives its goals.
     weights: dict[str, float] = field(default_factory=dict)
+    #: The rows that were left out, by their flaw, such as "failed".
+    unfit: dict[str, pd.DataFrame] = field(default_factory=dict)
+    #: The decimal mark, where the user or the file's plain numbers tell it.
+    decimal: str | None = None
     #: Columns that limits may name, but that are not returned.
     extras: list[str] = field(default_factory=list)
     #: Whether the file says which its goals are, so that other columns are none.
@@ -69,10 +75,11 @@ class Table:
 
     def leave_out(self, flaws: dict[str, Bools], noun: str) -> None:
         """Drop and count the rows that the file marks as unfit. Each counts under its first flaw."""
-        kept, counts = pd.Series(True, index=self.frame.index).to_numpy(copy=True), []
+        kept, counts = np.ones(len(self.frame), dtype=bool), []
         for flaw, rows in flaws.items():
             if count := int((kept & rows).sum()):
                 counts.append(counted(count, f"{flaw} {noun}"))
+                self.unfit[flaw] = pd.concat([self.unfit.get(flaw), self.frame[kept & rows]])
             kept &= ~rows
         if counts and not kept.any():
             raise InputError(f"There is nothing to choose from: the table has only {listing(counts)}.")
@@ -124,7 +131,7 @@ def counts_as_missing(name: str, odd: pd.Series, flaw: str) -> str:
 def sampled_spelling(table: Table, name: str, strays: bool = False) -> Spelling | None:
     """How a column of text would read as numbers, going by its first rows."""
     try:
-        return spelling_of(table.frame[name].iloc[:2000], table.units.get(name, ""), strays=strays)
+        return spelling_of(table.frame[name].iloc[:2000], table.units.get(name, ""), table.decimal, strays=strays)
     except InputError:
         return None
 
@@ -179,7 +186,9 @@ def _proposed(table: Table, name: str, taken: set[Role]) -> Role:
         return "ignore"
     may_be_goal = not (_VARIABLE.fullmatch(words) or _SETTING.fullmatch(words) or table.undirected or table.goals_known)
     if is_numeric(series):
-        return (name_direction(name) or "minimize") if may_be_goal else "variable"
+        floor_space = re.search(r"\b(area|size|space) (m2?|sqm|sq ?ft)$", words)
+        guess = name_direction(name) or ("maximize" if floor_space else "minimize")
+        return guess if may_be_goal else "variable"
     if series.iloc[:200].astype("str").str.len().max() > 60:
         return "ignore"
     is_name = distinct > 0.8 * min(len(series), 5000) and "label" not in taken

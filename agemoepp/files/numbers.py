@@ -3,7 +3,7 @@
 import contextlib
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,9 +43,17 @@ class _Numbers:
     marks: set[str]
 
 
+class Converted(NamedTuple):
+    series: list[pd.Series]
+    units: dict[str, str]
+    notes: list[str]
+    #: The decimal mark of the table as a whole, if anything tells it.
+    decimal: str | None
+
+
 def convert_columns(
     columns: list[Any], names: list[str], lines: list[int], decimal: str | None, separator: str | None
-) -> tuple[list[pd.Series], dict[str, str], list[str]]:
+) -> Converted:
     """Columns of text as numbers, truth values or text; the units found; and notes.
 
     A value such as 1.234 follows `decimal`, or else its column, or else the other columns, or else the
@@ -90,7 +98,9 @@ def convert_columns(
                 notes.append(f"Read '{cells[row]}' in column '{name}' as a decimal number.")
         series.append(_as_series(column, marks == {","}))
     units = {name: column.unit for name, column in zip(names, parsed, strict=True) if column and column.unit}
-    return series, units, notes
+    if not in_file and separator == ";":
+        in_file = {","}
+    return Converted(series, units, notes, decimal or (in_file.pop() if len(in_file) == 1 else None))
 
 
 def numbers_among(series: pd.Series) -> tuple[pd.Series, str] | None:
@@ -100,7 +110,7 @@ def numbers_among(series: pd.Series) -> tuple[pd.Series, str] | None:
     if not series.count() < 2 * pc.sum(valid).as_py() < 2 * series.count():
         return None
     with contextlib.suppress(InputError):
-        (numbers,), units, _ = convert_columns([pc.if_else(valid, cells, "")], [""], list(series.index), None, ",")
+        (numbers,), units, *_ = convert_columns([pc.if_else(valid, cells, "")], [""], list(series.index), None, ",")
         return (numbers.set_axis(series.index), units.get("", "")) if numbers.dtype.kind in "if" else None
     return None
 

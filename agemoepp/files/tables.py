@@ -84,6 +84,8 @@ def read_table(
     table = read_paths([Path(path)], options)
     frame = table.frame.reset_index(drop=True)
     frame.attrs = {"notes": table.notes, "units": table.units, "directions": table.directions, "weights": table.weights}
+    if table.decimal == ",":
+        frame.attrs["decimal"] = table.decimal
     return frame
 
 
@@ -139,6 +141,9 @@ def _overlay(tables: dict[str, Table]) -> Table:
                 raise InputError(f"'{column}' is in {unit} in {name}, but in {joined.units[column]} in another file.")
         if opposed := [column for column, way in table.directions.items() if joined.directions.get(column, way) != way]:
             raise InputError(f"{name} and another file disagree on whether more or less '{opposed[0]}' is better.")
+        for flaw, unfit in table.unfit.items():
+            joined.unfit[flaw] = pd.concat([joined.unfit.get(flaw), unfit.assign(**{group: name})])
+        joined.decimal = joined.decimal or table.decimal
         joined.weights = table.weights | joined.weights
         joined.goals_known |= table.goals_known
         joined.declared |= {column: "ignore" if role == "group" else role for column, role in table.declared.items()}

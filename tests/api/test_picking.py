@@ -63,6 +63,14 @@ def test_cells_come_back_as_they_were_typed():
     assert agemoepp.read_table(path)["weight"].tolist() == ["1.4 kg", "1.9kg", "980 g", "2.1 kg"]
 
 
+def test_amounts_follow_the_decimal_mark_of_their_file(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text("name;price;range\nA;9,5;1.200 km\nB;9,5;950 km\n")
+    for source in (path, agemoepp.read_table(path)):
+        assert agemoepp.pick(source, maximize="range")["name"].tolist() == ["A"]
+        assert agemoepp.pick(source, minimize="price", where="range > 1000 km")["name"].tolist() == ["A"]
+
+
 def test_the_user_settles_other_words_and_doubtful_dates(cli, tmp_path):
     path = tmp_path / "t.csv"
     path.write_text("name,finish,ready\nA,matt,02/03/2025\nB,gloss,03/02/2025\nC,raw,04/04/2025\n")

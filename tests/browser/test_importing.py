@@ -64,3 +64,26 @@ def test_several_files_overlay_and_one_row_of_one_goal_still_works(page, server)
     for name in ("Rank", "Compare", "Export"):
         step(page, name)
         assert (count(page), page.get_by_test_id("stAlertContentError").count()) == (1, 0)
+
+
+@pytest.mark.no_webgl
+def test_a_turned_table_with_its_own_words_and_weights(page, server):
+    text = ",Kite,Lark,Myna,weight\nPrice,899,649,999,1\nMass,1.4 kg,1.9kg,980 g,1\nFinish,matt,gloss,raw,8\n"
+    visit(page, f"{server.url}/import")
+    upload(page, laptops=text.encode())
+    expect(page.get_by_label("Options are in columns").first).to_be_checked()
+    expect(page.get_by_text("a guess · weight 1 · in kg, converted from g")).to_be_visible()
+    choose(page, "Finish", "Goal: more is better")
+    expect(page.get_by_role("button", name="That is right")).to_have_count(0)
+    for word in ("raw", "matt", "gloss"):
+        choose(page, "Put the words of Finish in order", word)
+    page.keyboard.press("Escape")
+    press(page, "Rename")
+    type_in(page, "New name", "Price")
+    expect(page.get_by_text("Another column is called 'Price' already.")).to_be_visible()
+    type_in(page, "New name", "Laptop")
+    page.keyboard.press("Escape")
+    press(page, "That is right")
+    expect(page.locator(".st-key-recommendation")).to_contain_text("Lark, with Price 649, Mass 1.9kg")
+    rows = downloaded(page).sort_values("row")
+    assert rows[["Laptop", "Mass"]].to_numpy().tolist() == [["Kite", "1.4 kg"], ["Lark", "1.9kg"], ["Myna", "980 g"]]

@@ -84,6 +84,10 @@ def test_options_and_names_that_only_resemble_them_stay(text, count):
     assert list(table.frame)[1:] == text.split("\n")[0].split(",")[1:]
 
 
+def test_rows_of_extremes_are_no_options():
+    assert values(HEAD + BODY + "Min,95,7,6\nMax,150,30,9\n") == OPTIONS
+
+
 def test_units_come_from_their_row_and_a_column_without_a_direction_is_no_goal():
     table = read("name,ribs,mass,time\n,,kg,min\ntype,,min,min\nA,3,1,2\nB,4,2,1\n")
     assert table.units == {"mass": "kg", "time": "min"}

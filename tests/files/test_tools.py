@@ -153,6 +153,7 @@ def test_unfit_rows_are_left_out_and_counted(text, note, roles):
     table = read(text)
     assert (list(table.frame.index), table.notes[-1]) == ([1], f"Left out {note}.")
     assert list(proposed_roles(table).values()) == roles.split()
+    assert sum(map(len, table.unfit.values())) == note.count("1 ")
 
 
 def test_a_status_of_the_users_own_drops_nothing_and_a_table_of_failures_says_so():

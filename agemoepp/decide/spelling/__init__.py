@@ -34,17 +34,18 @@ class UnknownWords(InputError):
     """Only the user can put them in order."""
 
 
-def spelling_of(series: pd.Series, unit: str = "", *, strays: bool = False) -> Spelling:
+def spelling_of(series: pd.Series, unit: str = "", decimal: str | None = None, *, strays: bool = False) -> Spelling:
     """How a column of text reads as numbers. If it does not, an `InputError` ends the sentence "..., since".
 
-    `unit` is the one that its header names. With `strays`, a minority of cells may be unreadable.
+    `unit` is the one that its header names, and `decimal` the mark of its table, if known. With
+    `strays`, a minority of cells may be unreadable.
     """
     if series.dtype == "category" and series.cat.ordered:
         return in_order(list(map(str, series.cat.categories)))
     counts = series.astype("str").value_counts(sort=False)
     cells = {str(cell): int(count) for cell, count in counts.items() if str(cell).strip()}
     present = {cell: count for cell, count in cells.items() if not is_missing(cell)}
-    spelling = as_words(list(cells)) or as_dates(present) or as_quantity(present, str(series.name), unit)
+    spelling = as_words(list(cells)) or as_dates(present) or as_quantity(present, str(series.name), unit, decimal)
     if not present:
         raise InputError("it is empty")
     if spelling is None:

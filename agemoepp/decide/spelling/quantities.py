@@ -110,19 +110,19 @@ class Quantity(Record):
         return f"{self.unit}, converted from {', '.join(self.converts)}"
 
 
-def as_quantity(cells: dict[str, int], name: str, unit: str) -> Quantity | None:
+def as_quantity(cells: dict[str, int], name: str, unit: str, usual_mark: str | None) -> Quantity | None:
     """`cells` counts each text. None unless most are amounts; an `InputError` if their units clash."""
     if not any(map(_amount, list(cells)[:200])):
         return None
     amounts = {cell: amount for cell in cells if (amount := _amount(cell))}
-    decimal = _decimal_mark({cell: amount for cell, amount in amounts.items() if not amount.clock})
+    decimal = _decimal_mark(amounts, usual_mark)
     used: Counter[str] = Counter()
     for cell, amount in amounts.items():
         for digits, written in amount.terms:
             if written or _value(digits, decimal):
                 used[written] += cells[cell]
     units = ["h" if written == _TWO_FIELDS else written for written, _ in used.most_common() if written]
-    plain = not units or all("count" in meanings(written) for written in units)
+    plain = units != ["m"] and all("count" in meanings(written) for written in units)  # 12k beside 800, or 1.5M
     if plain and ("" in used or not units or len({written.lower() for written in units}) > 1):
         return Quantity(unit="", measures="count", decimal=decimal)
     measures = _shared_quantity(units)
@@ -174,13 +174,19 @@ def _with_clock(spelling: Quantity, amounts: dict[str, Amount], header: str) -> 
     return spelling.changed(unit="h" if long else first, first_field=first, fields=3 if long else 2)
 
 
-def _decimal_mark(amounts: dict[str, Amount]) -> Literal[".", ","]:
-    """1,250 and 1.250 follow the column's other numbers, or else read as in English."""
-    for amount in amounts.values():
-        for digits, _ in amount.terms:
-            if _value(digits, ".") is None and _value(digits, ",") is not None:
-                return ","
-    return "."
+def _decimal_mark(amounts: dict[str, Amount], usual: str | None) -> Literal[".", ","]:
+    """1,250 and 1.250 follow the column's other numbers, or else the table's `usual` mark, or else English."""
+    terms = {term: cell for cell, amount in amounts.items() if not amount.clock for term in amount.terms}
+    for digits, _ in terms:
+        point, comma = _value(digits, "."), _value(digits, ",")
+        if (point is None) != (comma is None):
+            return "," if point is None else "."
+    if usual is None:  # nobody writes 1.200 km beside 950 km and means a fraction
+        hundreds = {unit for digits, unit in terms if re.fullmatch(r"[1-9]\d\d", digits)}
+        for (digits, unit), cell in terms.items():
+            if unit in hundreds and re.fullmatch(r"[1-9]\d?\.\d{3}", digits):
+                raise InputError(f"'{cell}' could have a decimal mark or a thousands separator: set the decimal mark")
+    return "," if usual == "," else "."
 
 
 def _value(digits: str, decimal: str) -> float | None:

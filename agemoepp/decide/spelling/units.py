@@ -95,6 +95,8 @@ def meanings(unit: str) -> dict[str, Size]:
         word, rest = filter(lambda part: part is not None, multiple.groups())
         for quantity, size in meanings(rest).items():
             found.setdefault(quantity, Size(size.factor * MULTIPLES[word.lower()]))
+    if not found and len(words := plain.split(" ", 1)) == 2 and words[0] in exact:  # t CO2
+        return {f"{quantity} of {words[1].lower()}": size for quantity, size in exact[words[0]].items()}
     return found or {_singular(plain): Size(1)}
 
 

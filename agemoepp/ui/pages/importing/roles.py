@@ -29,9 +29,9 @@ def ask(upload: Upload) -> tuple[Column, ...] | None:
     with shell.row():
         advice = "Please check these."
         if any(map(upload.is_guess, names)):
-            advice = "Which way is better is only a guess where it says so: please check those goals."
+            advice = "Please check which way is better, wherever that is only a guess."
         st.markdown(f"**What is each column?** {advice}", width="stretch")
-        with st.popover("Rename", icon=":material/edit:", type="tertiary"):
+        with st.popover("Rename or reorder", icon=":material/edit:", type="tertiary"):
             _rename(upload)
     grid, shown = shell.paged(names, _PER_PAGE)
     for start in range(0, len(shown), _PER_ROW):
@@ -43,9 +43,13 @@ def ask(upload: Upload) -> tuple[Column, ...] | None:
 
 
 def _rename(upload: Upload) -> None:
-    name = st.selectbox("Column to rename", list(upload.roles), width=320)
+    name = st.selectbox("Column", list(upload.roles), width=320)
     renaming = shell.bound(f"name-{name}", upload.title(name), partial(upload.rename, name))
     st.text_input("New name", max_chars=max(100, len(name)), width=320, **renaming)
+    reading = upload.reading(name) if upload.roles[name] in GOALS else None
+    if reading and reading.spelling and reading.spelling.kind == "words" and not upload.asks_order(name):
+        words = [word for step in reading.spelling.steps for word in step]
+        st.button("Change the order of its words", on_click=shell.callback(upload.order), args=(name, words))
 
 
 def _role(upload: Upload, name: str) -> None:
@@ -72,17 +76,10 @@ def _role(upload: Upload, name: str) -> None:
         remarks.append("later is more")
     elif spelling and spelling.kind == "quantity" and spelling.reading:
         remarks.append(shell.plain(f"in {spelling.reading}"))
+    elif spelling and spelling.kind == "words" and not upload.asks_order(name):
+        remarks.append(shell.plain(shortened(spelling.reading, 60)))
     if remarks:
         st.caption(" · ".join(remarks))
-    if spelling and spelling.kind == "words" and not upload.asks_order(name):
-        st.button(
-            f":small[{shell.plain(shortened(spelling.reading, 60))}]",
-            key=f"reorder-{name}",
-            help="From less to more. Click to change the order.",
-            type="tertiary",
-            on_click=shell.callback(upload.order),
-            args=(name, [word for step in spelling.steps for word in step]),
-        )
 
 
 def _settle(upload: Upload, name: str) -> bool:

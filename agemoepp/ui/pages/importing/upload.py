@@ -9,7 +9,7 @@ from agemoepp.decide.screening import Screening
 from agemoepp.decide.solutions import Column, Role, Solutions, is_numeric
 from agemoepp.decide.spelling import Dates, DayOrMonth, Spelling, UnknownWords, in_order, spelling_of, unread
 from agemoepp.errors import InputError
-from agemoepp.files.layouts import Table, name_direction, proposed_roles, salvage_numbers
+from agemoepp.files.layouts import Table, proposed_roles, salvage_numbers
 from agemoepp.text import is_missing
 
 GOALS: tuple[Role, Role] = ("minimize", "maximize")
@@ -114,15 +114,9 @@ class Upload:
                 unit=self.table.units.get(name, "") or self._lost_unit(name),
                 spelling=self._spelling(name),
                 weight=self.table.weights.get(name) if role in GOALS else None,
-                # Going on confirms a guess that the name supports. One that nothing supports stays a guess.
-                guessed=self.is_guess(name) and self._is_blind(name),
             )
             for name, role in self.roles.items()
         )
-
-    def _is_blind(self, name: str) -> bool:
-        spelling = self._spelling(name)
-        return not (name_direction(name) or name in self.table.undirected or (spelling and spelling.kind == "words"))
 
     def _lost_unit(self, name: str) -> str:
         """The unit of "mass (kg)", if its new name has none."""
@@ -149,7 +143,7 @@ class Upload:
             elif name in self.day_first:
                 spelling = Dates(day_first=self.day_first[name])
             else:
-                spelling = spelling_of(series, unit, strays=True)
+                spelling = spelling_of(series, unit, self.table.decimal, strays=True)
         except InputError as error:
             return Reading(None, series.iloc[:0], error)
         return Reading(spelling, unread(series, spelling))
