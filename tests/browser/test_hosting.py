@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 import agemoepp
 from agemoepp.runs import reading
 from tests.browser.driver import Server, go_to, new_page, press, settle, type_in, visit
-from tests.browser.helpers import count, press_run, run_id, stored_run, wait_until_done
+from tests.browser.helpers import count, downloaded, press_run, run_id, stored_run, wait_until_done
 from tests.runs.helpers import wait_for
 from tests.runs.test_durability import SLOW
 
@@ -88,3 +88,15 @@ def test_a_killed_server_leaves_no_worker_and_its_run_resumes_exactly(page, stor
     assert np.array_equal(
         reading.outcome(store.get(identity)).front.F, agemoepp.optimize(tmp_path / "quick.py", generations=40).F
     )
+
+
+def test_the_main_job_works_under_a_base_path(page, store, monkeypatch):
+    run, _ = stored_run(store, "truss", generations=5)
+    monkeypatch.setenv("STREAMLIT_SERVER_BASE_URL_PATH", "tools/choose")
+    with Server(store.home) as server:
+        visit(page, f"{server.url}/decide?run={run.id}")
+        assert len(downloaded(page)) == count(page) > 1
+        visit(page, f"{server.url}?run={run.id}")
+        assert page.locator(".age-plot .main-svg").count() > 0
+        assert f":{server.port}/tools/choose " in server.log
+        page.goto("about:blank")
