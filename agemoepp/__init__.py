@@ -21,6 +21,7 @@ __all__ = [
     "pick",
     "plot",
     "read_table",
+    "suggest",
 ]
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from agemoepp.api.plotting import plot
     from agemoepp.api.questions import next_question
     from agemoepp.api.result import Result
+    from agemoepp.api.suggesting import suggest
     from agemoepp.core.adapter import AGEMOEAPP
     from agemoepp.core.front.fit import fit_geometry
     from agemoepp.core.front.surface import fit_surface
@@ -51,6 +53,7 @@ _MODULES = {
     "pick": "api.picking",
     "plot": "api.plotting",
     "read_table": "files.tables",
+    "suggest": "api.suggesting",
 }
 
 
