@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
 from agemoepp.decide.decision import Preference
 from agemoepp.decide.solutions import Column, Solutions
 from agemoepp.decide.spelling import Words
@@ -26,6 +25,9 @@ class Option:
 
 def representatives(solutions: Solutions, among: Bools, count: int) -> list[Option]:
     """One solution from the middle of each of `count` clusters; fewer if fewer are different."""
+    # Compiled, and so slow to import.
+    from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
+
     rows = np.flatnonzero(among & solutions.complete)
     if not len(rows):
         return []

@@ -14,8 +14,6 @@ def warnings(solutions: Solutions, ranking: Ranking) -> list[str]:
     if len(ranking.order) < 2:
         return notes
     goals, varies = solutions.objectives, solutions.extent[1] > 0
-    if guessed := [f"{'more' if g.role == 'maximize' else 'less'} {g.parts[0]}" for g in goals if g.guessed]:
-        notes.append(f"It is only a guess, from the name, that {listing(guessed, most=4)} is better.")
     if varies.any() and not varies.all():
         constant = [goal.parts[0] for goal, differs in zip(goals, varies, strict=True) if not differs]
         notes.append(f"The ranking leaves out {listing(constant, most=4)}, where all are the same.")
