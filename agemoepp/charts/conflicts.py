@@ -1,5 +1,7 @@
 """A small picture of which goals conflict and which go together."""
 
+from typing import Any
+
 from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
 from agemoepp.decide.conflicts import Conflicts
@@ -38,7 +40,12 @@ def conflict_figure(conflicts: Conflicts) -> Figure:
         for (name, colour, symbol), group in zip(_KINDS, groups, strict=True)
     ]
     labels = [style.label(name, 24, 2) for name in names]
-    ticks = {"tickvals": list(range(count)), "ticktext": labels, "fixedrange": True, "tickfont": {"size": 12}}
+    ticks: dict[str, Any] = {
+        "tickvals": list(range(count)),
+        "ticktext": labels,
+        "fixedrange": True,
+        "tickfont": {"size": 12},
+    }
     return style.figure(
         f"Which goals conflict. {conflicts.sentence}",
         traces,

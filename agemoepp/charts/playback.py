@@ -79,10 +79,6 @@ _NORM = _Gauge("Lₚ norm", (0.5, 1.5), ("≤ 0.5", "1", "≥ 1.5"))
 _GAP = _Gauge("Gap to surface", (-0.1, 0.1), ("≤ −10%", "0", "≥ 10%"))
 
 
-def titles(schema: Schema) -> list[str]:
-    return [f"{goal.name} ({goal.unit})" if goal.unit else goal.name for goal in schema.objectives]
-
-
 def playback(search: Search, view: View) -> tuple[list[Figure], list[Frame]]:
     """Two figures and their frames. With no generations, the empty figures with only the backdrop."""
     film = _Film(search, view)
@@ -119,7 +115,9 @@ class _Film:
     def scatter(self) -> Figure:
         nothing, backdrop = np.empty((0, len(self.shown))), self.view.backdrop
         names = [self.axes[goal].title for goal in self.shown]
-        hover = {"hoverinfo": "skip"} if self.view.logs else {"hovertemplate": space.hover(names) + "<extra></extra>"}
+        hover: space.Trace = (
+            {"hoverinfo": "skip"} if self.view.logs else {"hovertemplate": space.hover(names) + "<extra></extra>"}
+        )
         name = space.surface_name(len(self.axes), len(self.shown))
         if not self.search.in_batches:
             name += " used by the search"

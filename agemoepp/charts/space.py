@@ -139,6 +139,8 @@ def space_figure(
     }
     scene: dict[str, Any] = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
     back = 1.0 if max(map(len, titles)) < 6 else 1.13  # to leave room for the axes' names
+    if np.abs(ranges[2]).max() >= 1e5:  # whose long ticks push the upright one outwards
+        back += 0.14
     scene |= {"aspectmode": "cube", "camera": camera(signs, back), "dragmode": "turntable"}
     margin = {"l": 0, "r": 0, "t": 24, "b": 0}
     return style.figure(

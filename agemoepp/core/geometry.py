@@ -1,7 +1,6 @@
 """The L_p surface, which both presets fit and every front is described by."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -79,12 +78,3 @@ def diagonal_gaps(Z: Floats, diagonal: Floats, p: float | Floats, halvings: int)
         moved = Z - gaps[..., None] * diagonal
         gaps += np.sign(np.copysign(np.abs(moved) ** p, moved) @ np.ones(Z.shape[-1], Z.dtype) - 1) * 0.5**halving
     return gaps
-
-
-def __getattr__(name: str) -> Any:
-    """The kernels that have moved to `core.norms`, for callers that still look for them here."""
-    if name not in ("central_point", "lp_norms"):
-        raise AttributeError(name)
-    from agemoepp.core import norms
-
-    return getattr(norms, name)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from agemoepp.core.front.fit import shape_of
 from agemoepp.core.front.outline import is_curve, outline
-from agemoepp.core.front.scales import long_tailed
-from agemoepp.core.front.surface import GOOD, Surface
+from agemoepp.core.front.surface import GOOD, ROUGH, Surface
+from agemoepp.decide.showing import long_tails
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import listing
 
@@ -31,8 +31,8 @@ def shape_sentence(solutions: Solutions, shown: Sequence[str] = (), single: bool
         return "No smooth surface fits the best trade-offs: they are scattered, so none is drawn."
     sentences = [_single(surface) if single else _closest(surface)]
     if solutions.logs:
-        sentences.append("That is on logarithmic scales.")
-    elif tails := [name for name in goals if long_tailed(solutions.values(name))]:
+        sentences.append(f"That is with a logarithmic scale for {listing(solutions.logs, most=3)}.")
+    elif tails := long_tails(solutions):
         sentences.append(f"A long tail in {listing(tails, most=3)} makes that figure look smaller.")
     if 1 < len(shown) < surface.frame.varies.sum() and set(shown) <= set(goals):
         sentences.append(_picture(surface, tuple(map(goals.index, shown)), single))
@@ -41,20 +41,25 @@ def shape_sentence(solutions: Solutions, shown: Sequence[str] = (), single: bool
 
 def _closest(surface: Surface) -> str:
     noun = "curve" if is_curve(surface) else "surface"
-    if surface.p is not None and surface.family_count > 1:
-        form = f"fall into {surface.family_count} separate families on one {shape_of(surface.p)} {noun}"
-    elif surface.family_count > 1:
-        form = f"fall into {surface.family_count} separate families"
-    elif surface.p is not None:
-        form = f"form a {shape_of(surface.p)} {noun}"
-    elif surface.single.residual < GOOD and shape_of(surface.single.p) != "flat":
-        form = f"form a mostly {shape_of(surface.single.p)} {noun}"
-    else:
-        form = f"form a {noun} that no single p describes"
-    if surface.p is not None:
-        form += f" (p = {surface.p:.2f})"
-    fit = "well" if surface.quality == "good" else "roughly"
-    return f"The best trade-offs {form}. The fitted {noun} follows them {fit}, missing by {off_by(surface.error)}."
+    fit = f"{'well' if surface.quality == 'good' else 'roughly'}, missing by {off_by(surface.error)}"
+    if form := _form(surface, noun):
+        return f"The best trade-offs {form}. The fitted {noun} follows them {fit}."
+    return f"The fitted {noun} follows the best trade-offs {fit}."
+
+
+def _form(surface: Surface, noun: str) -> str:
+    """Empty for a front of no simple shape."""
+    exact = None if surface.p is None else f"{shape_of(surface.p)} {noun} (p = {surface.p:.2f})"
+    if surface.family_count > 1:
+        families = f"fall into {surface.family_count} separate families"
+        return f"{families} on one {exact}" if exact else families
+    if exact:
+        return f"form a {exact}"
+    # The more sharply the one-p surface bends, the farther it can be off and still show which way.
+    p, error = surface.single.p, surface.single.residual
+    if shape_of(p) != "flat" and error < (GOOD if 0.5 < p < 2 else ROUGH):
+        return f"form a mostly {shape_of(p)} {noun}"
+    return ""
 
 
 def _single(surface: Surface) -> str:

@@ -65,12 +65,15 @@ class LogScale:
 def log_scale(values: ArrayLike) -> LogScale:
     """The logarithmic scale for a column. Negating the column negates its places."""
     finite = _finite(values)
-    if (finite > 0).all():
-        return LogScale(1)
-    if (finite < 0).all():
-        return LogScale(-1)
-    sizes = np.abs(finite[finite != 0])
-    return LogScale(0, float(np.quantile(sizes, 0.1)) if len(sizes) else 1.0)
+    sizes = np.abs(finite)
+    real = sizes[sizes > 1e-14 * sizes.max(initial=0)]
+    if not len(real):
+        return LogScale(0)
+    # What is a millionth of the usual size is a zero that was not quite reached, not many steps better than the rest.
+    usual = float(np.median(real))
+    if sizes.min() > 1e-6 * usual and (finite.min() > 0 or finite.max() < 0):
+        return LogScale(int(np.sign(finite[0])))
+    return LogScale(0, max(float(np.quantile(real, 0.1)), 1e-3 * usual))
 
 
 def long_tailed(values: ArrayLike) -> bool:
@@ -84,10 +87,14 @@ def long_tailed(values: ArrayLike) -> bool:
         return False
     if -finite.min() > finite.max():
         finite = -finite
-    marks = np.quantile(finite, [0, 0.5, 0.75, 1], method="lower")
-    half, most = _shares(marks)
-    squeezed = most < 0.1 or (half < 0.05 and most < 0.2)
-    return bool(squeezed and _shares(log_scale(finite).forward(marks))[1] > 2 * most)
+    marks = np.quantile(finite, [0, 0.05, 0.5, 0.75, 0.9, 1], method="lower")
+    _, half, most, nearly_all = _shares(marks)
+    if abs(marks[1]) <= 1e-3 * abs(marks[2]):  # often 0, as each of many objectives is, which is no tail by itself
+        squeezed = most < 0.03 or nearly_all < 0.15
+    else:
+        squeezed = most < 0.1 or (half < 0.05 and most < 0.2) or half < 0.005
+    freed = _shares(log_scale(finite).forward(marks))[1:3] > 2 * np.array([half, most])
+    return bool(squeezed and freed.any())
 
 
 def _shares(marks: Floats) -> Floats:

@@ -146,8 +146,8 @@ def fit_surface(F: ArrayLike) -> Surface:
 
     >>> x = np.linspace(0, 1, 50)
     >>> surface = fit_surface(np.column_stack([x, 1 - x**3]))
-    >>> len(surface.pieces), surface.p, surface.project([0.6, 0.975]).round(2)
-    (1, None, array([0.5 , 0.88]))
+    >>> len(surface.pieces), surface.p, surface.project([0.3, 1.092]).round(2)
+    (1, None, array([0.2 , 0.99]))
     """
     front = finite_rows(F)
     single, ranges = fit_geometry(front), np.ptp(front, axis=0)
@@ -231,7 +231,7 @@ def _quality(Z: Floats, gaps: Floats, expected: float) -> Quality:
     thickness = np.median(np.abs(gaps)) * np.sqrt(Z.shape[1])
     widths = np.median(np.abs(Z - np.median(Z, axis=0)), axis=0)
     few = Z[:: len(Z) // 200 + 1]
-    beaten = (few[:, None] > few).all(axis=2).any(axis=1).mean()
+    beaten = np.any(np.all(few[:, None] > few, axis=2), axis=1).mean()
     is_cloud = thickness > 0.55 * widths.mean() or (beaten > 0.3 and thickness > 0.4 * widths.min())
     # The diagonal grows with the number of objectives, so that the same share of it is a wider miss.
     if is_cloud or expected > ROUGH * min(1, np.sqrt(3 / Z.shape[1])):

@@ -123,6 +123,13 @@ def test_long_tails_are_told_from_ordinary_skew():
     assert not any(map(long_tailed, (even, rng.exponential(size=200), even[:1], [0] * 50 + [1], [*even + 1e6, 0], [])))
 
 
+def test_rounding_zeros_make_no_tail_and_count_as_zero():
+    rng = np.random.default_rng(0)
+    often_zero = np.concatenate([10 ** rng.uniform(-30, -15, 60), rng.random(140) ** 4])
+    assert not long_tailed(often_zero)
+    assert np.ptp(log_scale(often_zero).forward([1e-30, 1e-15])) < 1e-9
+
+
 @pytest.mark.parametrize("values", [[0.01, 3, 500], [-500, -3, -0.01], [0, 3, 500], [-40, 0, 0.1, 500]])
 def test_a_logarithmic_scale_rises_inverts_and_mirrors(values):
     scale, values = log_scale(values), np.array(values)

@@ -11,7 +11,7 @@ from agemoepp.charts import playback, progress
 from agemoepp.charts.offline import Figure, Show
 from agemoepp.core.engine import Generation
 from agemoepp.core.front.indicators import Yardstick
-from agemoepp.core.front.scales import long_tailed
+from agemoepp.decide.showing import long_tails
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
@@ -82,12 +82,13 @@ def _search(run: Run) -> playback.Search:
 
 def _view(search: playback.Search, backdrop: playback.Backdrop | None) -> playback.View:
     """Each switch appears only where it would change something."""
-    table, logs, single = search.latest(), (), False
-    tails = tuple(column.name for column in table.objectives if long_tailed(table.values(column.name)))
+    table, single = search.latest(), False
+    tails = tuple(long_tails(table))
     about = f"A few values of {shell.plain(listing(tails))} dwarf the rest. This shows equal ratios as equal steps."
-    if tails and st.toggle("Log axes", key="run-logs", help=about):
-        logs = tails
-    surface = table.with_logs(logs).surface if search.result is not None else None
+    # A result opens as Decide opens it. Until then tails come and go, and the axes should not change with them.
+    ended = search.result is not None
+    logs = tails if tails and st.toggle("Log axes", value=ended, key=f"run-logs-{ended}", help=about) else ()
+    surface = table.with_logs(logs).surface if ended else None
     if surface is not None and surface.fits and surface.p is None:
         about = "Shows the result under the nearest surface with a single exponent p, in place of the closer one."
         single = st.toggle("One p", key="run-single", help=about)
