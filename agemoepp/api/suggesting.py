@@ -1,8 +1,6 @@
 """What to try next, for evaluations that happen on a bench or in a program that cannot be called."""
 
-import contextlib
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,23 +8,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from agemoepp.api.candidates import Names, named, own_scale
 from agemoepp.api.sources import Source, as_table
-from agemoepp.core.arrays import Bools
+from agemoepp.decide.experiments.columns import settings_among, with_amounts
 from agemoepp.decide.experiments.factors import Choice, Factor, bounded, chosen, described, factor_of, limited
-from agemoepp.decide.experiments.proposal import PREDICTED, Experiments, propose
-from agemoepp.decide.experiments.results import as_numbers, says_failed
+from agemoepp.decide.experiments.proposal import PREDICTED, Experiments, propose, with_new_rows
+from agemoepp.decide.experiments.results import FAILED, as_numbers, as_written, mark_for, says_failed
 from agemoepp.decide.narrow import parse_limits, typed_value
 from agemoepp.decide.solutions import Column, Role, Solutions, find_name, is_numeric
-from agemoepp.decide.spelling import Dates, Quantity, Spelling, spelling_of
+from agemoepp.decide.spelling import spelling_of
 from agemoepp.errors import InputError
 from agemoepp.files.layouts import Table, proposed_roles
 from agemoepp.files.numbers import numbers_among
 from agemoepp.files.tables import ReadOptions, read_paths
 from agemoepp.text import listing
-
-_COUNTER = re.compile(r"(?i)(run|sample|specimen|experiment|exp|test|batch|round|design|case|iteration)\W*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,34 +86,56 @@ def suggest(
     )
     if isinstance(table, str | os.PathLike):
         return suggest_from(read_paths([Path(table)], ReadOptions(allow_empty=True)), request, count, seed)
-    return suggest_from(as_table(table), request, count, seed)
+    rows = suggest_from(as_table(table), request, count, seed)
+    if isinstance(table, pd.DataFrame):  # its labels need not be text
+        return rows.rename(columns={str(label): label for label in table.columns})
+    return rows
 
 
-def suggest_from(table: Table, request: Request, count: int, seed: int) -> pd.DataFrame:
-    experiments = _experiments(table, request)
-    proposal = propose(experiments, count, seed)
-    varied = "; ".join(map(described, experiments.factors))
-    notes = [*table.notes, f"Varied {varied}."]
+def suggest_from(table: Table, request: Request, count: int, seed: int, *, whole: bool = False) -> pd.DataFrame:
+    """With `whole`, the table's own rows come first."""
+    table, marks = _with_unfit_rows(table)
+    experiments = _experiments(table, marks, request)
+    proposal, frame = propose(experiments, count, seed), experiments.table.frame
+    # The reader's words on rows that are back, and on columns that are numbers after all, no longer hold.
+    stale = [f"Column '{name}' is read as text" for name in frame if is_numeric(frame[name])]
+    stale += [f" {status} " for status in table.unfit]
+    notes = [note for note in table.notes if not any(words in note for words in stale)]
+    notes.append(f"Varied {'; '.join(map(described, experiments.factors))}.")
     used = {*(factor.name for factor in experiments.factors), *(goal.name for goal in experiments.table.objectives)}
-    if others := [name for name in table.frame if name not in used and not name.startswith(PREDICTED)]:
+    if others := [name for name in frame if name not in used and not name.startswith(PREDICTED)]:
         notes.append(f"Not varied, and left empty: {listing(others)}.")
+    if limited_only := [name for name in others if name in experiments.limits and not request.variables]:
+        notes.append(f"Took {listing(limited_only)} as measured. If you set it, give it bounds or name the variables.")
     rows = proposal.rows
+    if whole:
+        rows = with_new_rows(pd.DataFrame({name: as_written(frame[name], table.frame[name]) for name in frame}), rows)
     rows.attrs = {"notes": [*notes, *proposal.notes, *proposal.accuracy]}
     return rows
 
 
-def _experiments(table: Table, request: Request) -> Experiments:
+def _with_unfit_rows(table: Table) -> tuple[Table, NDArray[Any]]:
+    """The table with the rows back that the reader left out for their status, and a mark for each row."""
+    marks = np.full(len(table.frame), "", dtype=object)
+    if not table.unfit:
+        return table, marks
+    frame = pd.concat([table.frame, *table.unfit.values()])[list(table.frame)]
+    marks = np.append(marks, [mark_for(status) for status, rows in table.unfit.items() for _ in range(len(rows))])
+    order = np.argsort(frame.index, kind="stable") if frame.index.dtype.kind == "i" else np.arange(len(frame))
+    return replace(table, frame=frame.iloc[order]), marks[order]
+
+
+def _experiments(table: Table, marks: NDArray[Any], request: Request) -> Experiments:
     frame = table.frame.copy()
     stated = [name for option in ("bounds", "steps", "choices") for name in _mapping(request, option)]
     if frame.shape == (0, 0):
         goals = [[names] if isinstance(names, str) else names for names in (request.minimize, request.maximize)]
         frame = pd.DataFrame(columns=list(dict.fromkeys([*stated, *goals[0], *goals[1]])))
     names, roles = list(frame), _goals(table, request, list(frame))
-    failed: Bools = np.zeros(len(frame), dtype=bool)
     for name in names:
         if name in roles and (marked := says_failed(frame[name])).any():
             found = numbers_among(frame[name].astype("str"))
-            frame[name], failed = found[0] if found else frame[name].mask(marked), failed | marked
+            frame[name], marks = found[0] if found else frame[name].mask(marked), np.where(marked, FAILED, marks)
         frame[name] = as_numbers(frame[name])
     orders = {find_name(name, names): words for name, words in _mapping(request, "order").items()}
     columns = (_column(frame[name], roles.get(name, "ignore"), table, orders.get(name)) for name in names)
@@ -133,7 +152,7 @@ def _experiments(table: Table, request: Request) -> Experiments:
         raise InputError("There is no column to vary. Name the variables, or give their bounds.")
     factors = [_factor(solutions, name, request) for name in names if name in varied]
     factors = [limited(factor, limits.pop(factor.name)) if factor.name in limits else factor for factor in factors]
-    return Experiments(solutions, factors, limits, failed)
+    return Experiments(solutions, factors, limits, marks)
 
 
 def _mapping(request: Request, option: str) -> dict[str, Any]:
@@ -156,43 +175,30 @@ def _goals(table: Table, request: Request, names: list[str]) -> dict[str, Role]:
 
 
 def _column(series: pd.Series, role: Role, table: Table, order: Sequence[str] | None) -> Column:
-    """A goal must read as numbers. Any other column does if its cells are amounts, such as "80 °C"."""
     column = Column(name=str(series.name), role=role, unit=table.units.get(str(series.name), ""))
     if order is not None:
         return column.changed(spelling=own_scale(series, order))
     if is_numeric(series):
         return column
     if not column.is_objective:
-        spelling = _spelling(series, column.parts[1])
-        return column.changed(spelling=spelling) if isinstance(spelling, Quantity) else column
+        return with_amounts(column, series)
     try:
         return column.changed(spelling=spelling_of(series, column.parts[1]))
     except InputError as error:
         raise InputError(f"'{column.name}' cannot be a goal, since {error}.") from None
 
 
-def _spelling(series: pd.Series, unit: str = "") -> Spelling | None:
-    with contextlib.suppress(InputError):
-        return None if is_numeric(series) else spelling_of(series, unit)
-    return None
-
-
 def _likely_variables(table: Table, solutions: Solutions) -> list[str]:
-    """The columns that look like settings: not bookkeeping, and not empty where the results are yet to come."""
-    frame, roles = table.frame, proposed_roles(table)
-    likely = []
+    """The columns that the file calls variables, and those that look like settings."""
+    roles, declared, names = proposed_roles(table), [], []
     for column in solutions.having("ignore"):
-        name, series = column.name, frame[column.name]
-        if name.startswith(PREDICTED) or table.declared.get(name, "variable") in ("ignore", "output", "group"):
-            continue
-        if name in table.declared or series.dtype.kind == "b" or column.spelling:
-            likely.append(name)
-        elif _COUNTER.fullmatch(name) or 2 * series.count() <= len(series):
-            continue
-        elif roles[name] not in ("ignore", "label") and not isinstance(_spelling(series), Dates):
-            likely.append(name)
-    begun = frame.loc[~solutions.complete, likely].dropna(how="all")
-    return [name for name in likely if begun.empty or begun[name].notna().any()]
+        name = column.name
+        if name in table.declared or name.startswith(PREDICTED):
+            if table.declared.get(name) == "variable":
+                declared.append(name)
+        elif roles[name] not in ("ignore", "label") or column.spelling or table.frame[name].dtype.kind == "b":
+            names.append(name)
+    return declared + settings_among(solutions, names)
 
 
 def _factor(table: Solutions, name: str, request: Request) -> Factor:

@@ -36,7 +36,6 @@ def suggest(files: tuple[Path, ...], count: int, seed: int, whole: bool, out: Pa
     as under way. Write "failed" as the goal of one that gave no result.
     """
     from agemoepp.api.suggesting import Request, suggest_from
-    from agemoepp.decide.experiments.proposal import with_new_rows
     from agemoepp.files.tables import read_paths
     from agemoepp.files.writing import check_destination
 
@@ -53,9 +52,9 @@ def suggest(files: tuple[Path, ...], count: int, seed: int, whole: bool, out: Pa
     options["steps"] = common.named_numbers(options["steps"], "--steps")
     for key in ("choices", "order"):
         options[key] = dict(_listed(text, key) for text in options[key])
-    rows = suggest_from(table, Request(**options), count, seed)
+    rows = suggest_from(table, Request(**options), count, seed, whole=whole)
     common.say(*rows.attrs["notes"])
-    common.emit(with_new_rows(table.frame, rows) if whole else rows, out)
+    common.emit(rows, out)
 
 
 def _bounds(texts: Iterable[str]) -> dict[str, list[str]]:

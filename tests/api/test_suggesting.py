@@ -61,7 +61,7 @@ def test_rows_under_way_are_kept_away_from():
     first = suggest(lab(), **GOALS, count=3)
     second = suggest(pd.concat([lab(), first]), **GOALS, count=3)
     both = first.merge(second, on=["layers", "wood"])
-    assert ((both["heat_x"] - both["heat_y"]).abs() > 2).all() and "3 rows with empty results" in said(second)
+    assert ((both["heat_x"] - both["heat_y"]).abs() > 2).all() and "3 rows without results" in said(second)
 
 
 def test_an_empty_table_is_filled_evenly_and_says_so():
@@ -91,6 +91,18 @@ def test_failed_rows_are_kept_away_from():
     table.loc[table["heat"] > 70, "cost"] = "failed"
     rows = suggest(table, **GOALS)
     assert (rows["heat"] < 75).all() and "as failed" in said(rows)
+
+
+def test_rows_with_a_status_count_as_it_says_and_are_written_back(tmp_path, capsys):
+    table = lab(40).assign(status="finished")
+    table.loc[table["heat"] > 70, "status"] = "infeasible"
+    table.loc[[3, 8], "status"] = ["running", "crashed"]
+    table.to_csv(tmp_path / "lab.csv", index=False)
+    main(["suggest", str(tmp_path / "lab.csv"), "--min", "cost", "--max", "strength", "--all"])
+    printed = capsys.readouterr()
+    rows = pd.read_csv(io.StringIO(printed.out))
+    assert rows["status"][:40].tolist() == table["status"].tolist() and (rows["heat"][40:] < 75).sum() == 5
+    assert "1 row as failed" in printed.err and "1 row without results" in printed.err and "Left out" not in printed.err
 
 
 def test_a_recipe_still_adds_up():
@@ -145,11 +157,11 @@ def test_the_command_takes_its_own_file_back(tmp_path, capsys):
     options = ["--min", "cost", "--max", "strength", "--bounds", "heat=0:50,layers=2:5"]
     main(["suggest", first, *options, "--out", second])
     main(["suggest", first, second, *options, "--all", "--out", whole])
-    assert "5 rows with empty results" in capsys.readouterr().err
+    assert "5 rows without results" in capsys.readouterr().err
     main(["suggest", whole, *options, "--count", "2"])
     printed = capsys.readouterr()
     rows = pd.read_csv(io.StringIO(printed.out))
-    assert "10 rows with empty results" in printed.err
+    assert "10 rows without results" in printed.err
     assert list(rows) == [*lab(), "predicted cost", "predicted strength"] and rows["heat"].between(0, 50).sum() == 2
 
     with pytest.raises(SystemExit):

@@ -28,6 +28,8 @@ from agemoepp.text import listing
 
 MAX_BUDGET = 2000
 SMALLEST_DEFAULT_BATCH = 4
+#: The user is told if less than this share of the designs is feasible.
+SCARCE = 0.05
 
 
 def default_batch(workers: int | None) -> int:
@@ -135,14 +137,20 @@ class BudgetEngine:
         """When the search is not what the user may take it for. `goals` names the objectives."""
         if self._exhausted:
             return ("Every possible design has been evaluated, so the rest of the budget is not needed.",)
+        told = []
         if len(self.space.lower) > MOST_VARIABLES:
-            return (
-                f"With more than {MOST_VARIABLES} variables no model is fitted, so the budget goes on plain search.",
-            )
+            told.append(f"With more than {MOST_VARIABLES} variables no model is fitted, so this is plain search.")
         if self._poor:
             names = listing(f"'{goals[k]}'" for k in self._poor)
-            return (f"The model predicts {names} badly, so half of each batch comes from plain search.",)
-        return ()
+            told.append(f"The model predicts {names} badly, so half of each batch comes from plain search.")
+        violation = np.empty(0) if self.population is None else self.population.violation
+        met, worked = int((violation == 0).sum()), int(np.isfinite(violation).sum())
+        if 0 < met < SCARCE * worked:
+            told.append(
+                f"Only {met:,} of {worked:,} designs met all constraints, so much of the front may be missing. "
+                "A model seldom hits a very narrow region, such as that of a nonlinear equality."
+            )
+        return tuple(told)
 
     def memory(self) -> dict[str, Any]:
         """The state beyond the evaluated designs, the counts and the random numbers."""

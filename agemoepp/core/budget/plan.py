@@ -46,7 +46,7 @@ def next_batch(
     `fits` are those of the last batch's model. `poor` stands in for the model's own view of its skill.
     """
     nothing = known.under_way[:0]
-    if too_few(known.points, start):
+    if lacking(known.points, start):
         return Batch(topped_up(known, nothing, count, rng))
     if len(known.space.lower) > MOST_VARIABLES:
         return Batch(topped_up(known, bred(known, count, rng), count, rng))
@@ -59,5 +59,7 @@ def next_batch(
     return Batch(topped_up(known, np.vstack([led, plain]), count, rng), model, poor)
 
 
-def too_few(points: Points, start: int) -> bool:
-    return len(points) < start or int(np.isfinite(points.violation).sum()) < FEWEST_ROWS
+def lacking(points: Points, start: int) -> int:
+    """How many more different designs must be evaluated before a model is fitted."""
+    tried, worked = (len(np.unique(X, axis=0)) for X in (points.X, points.X[np.isfinite(points.violation)]))
+    return max(start - tried, FEWEST_ROWS - worked, 0)

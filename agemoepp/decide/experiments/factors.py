@@ -31,13 +31,15 @@ class Range:
         if not (math.isfinite(self.low) and math.isfinite(self.high)):
             raise InputError(f"Give '{self.name}' a lowest and a highest value.")
         if self.low > self.high:
-            raise InputError(f"The lowest value of '{self.name}', {self.low:g}, is above its highest, {self.high:g}.")
+            raise InputError(
+                f"The lowest value of '{self.name}', {self.low:.10g}, is above its highest, {self.high:.10g}."
+            )
         if max(abs(self.low), abs(self.high)) > 1e100:
             raise InputError(f"The bounds of '{self.name}' must lie within ±1e100.")
         if not 0 <= self.step < math.inf:
             raise InputError(f"The step of '{self.name}' must be above 0, or 0 for none.")
         if self.grid[0] > self.grid[1]:
-            raise InputError(f"'{self.name}' has no whole value from {self.low:g} to {self.high:g}.")
+            raise InputError(f"'{self.name}' has no whole value from {self.low:.10g} to {self.high:.10g}.")
         return self
 
     @property
@@ -86,7 +88,9 @@ def factor_of(table: Solutions, name: str) -> Factor:
     values = values[np.isfinite(values)]
     if not len(values):
         return Range(name, math.nan, math.nan)
-    return Range(name, float(values.min()), float(values.max()), float((values == np.rint(values)).all()))
+    whole = (values == np.rint(values)).all() and np.abs(values).max() < 2**53
+    by_chance = series.dtype.kind == "f" and len(values) < 5
+    return Range(name, float(values.min()), float(values.max()), float(whole and not by_chance))
 
 
 def numbers_of(table: Solutions, name: str) -> Floats:
@@ -120,7 +124,7 @@ def limited(factor: Factor, limit: Limit) -> Factor:
     high = max((math.inf if high is None else high for _, high in limit.ranges), default=math.inf)
     if isinstance(factor, Range):
         if low > factor.high or high < factor.low:
-            raise InputError(f"The limit on '{factor.name}' leaves nothing of {factor.low:g} to {factor.high:g}.")
+            raise InputError(f"The limit on '{factor.name}' leaves nothing of {factor.low:.10g} to {factor.high:.10g}.")
         if factor.step and low > factor.low:
             low = factor.low + math.ceil((low - factor.low) / factor.step) * factor.step
         return replace(factor, low=max(factor.low, low), high=min(factor.high, high))
@@ -139,8 +143,8 @@ def described(factor: Factor) -> str:
         return f"{factor.name} ({listing(map(str, factor.options), 'or', 5)})"
     first, last, _ = factor.grid
     if first == last:
-        return f"{factor.name} fixed at {first:g}"
-    span = f"{factor.name} from {first:g} to {last:g}"
+        return f"{factor.name} fixed at {first:.10g}"
+    span = f"{factor.name} from {first:.10g} to {last:.10g}"
     if factor.step == 1:
         return f"{span} in whole numbers"
-    return f"{span} in steps of {factor.step:g}" if factor.step else span
+    return f"{span} in steps of {factor.step:.10g}" if factor.step else span

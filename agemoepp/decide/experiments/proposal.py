@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.arrays import Floats
 from agemoepp.core.budget.checking import held_out_errors
 from agemoepp.core.budget.choosing import Known
-from agemoepp.core.budget.plan import FEWEST_ROWS, MOST_VARIABLES, Batch, next_batch, rows_to_start, too_few
+from agemoepp.core.budget.plan import MOST_VARIABLES, Batch, lacking, next_batch, rows_to_start
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.decide.decision import Limit
 from agemoepp.decide.experiments.bench import Bench
 from agemoepp.decide.experiments.factors import Factor, numbers_of
+from agemoepp.decide.experiments.results import FAILED, INFEASIBLE, UNDER_WAY
 from agemoepp.decide.narrow import misses
 from agemoepp.decide.solutions import Column, Solutions
 from agemoepp.errors import InputError
@@ -39,12 +41,15 @@ class Proposal:
 
 @dataclass(frozen=True, eq=False)
 class Experiments:
-    """A table, what may be varied, the limits on what is measured, and the rows that were tried in vain."""
+    """A table, what may be varied, and the limits on what is measured.
+
+    `marks` has, for each row, `FAILED`, `INFEASIBLE`, `UNDER_WAY` or "". A row with empty results needs no mark.
+    """
 
     table: Solutions
     factors: list[Factor]
     limits: dict[str, Limit]
-    failed: Bools
+    marks: NDArray[Any]
 
 
 def propose(experiments: Experiments, count: int, seed: int) -> Proposal:
@@ -59,11 +64,10 @@ def propose(experiments: Experiments, count: int, seed: int) -> Proposal:
     known, notes = _known(experiments, bench)
     start = rows_to_start(int((bench.space.lower < bench.space.upper).sum()))
     accuracy, poor = [], ()
-    if too_few(known.points, start):
-        done = int(np.isfinite(known.points.violation).sum())
+    if more := lacking(known.points, start):
         notes.append(
-            f"With {counted(done, 'result')} there is too little to predict from, so the new rows fill the space "
-            f"evenly. Predictions start at {max(start - len(known.points), FEWEST_ROWS - done) + done}."
+            "There are too few results to predict from, so the new rows fill the space evenly. "
+            f"Predictions start after {more} more."
         )
     elif len(bench.factors) > MOST_VARIABLES:
         notes.append(f"With more than {MOST_VARIABLES} variables nothing is predicted: the new rows vary the best.")
@@ -77,8 +81,8 @@ def propose(experiments: Experiments, count: int, seed: int) -> Proposal:
 
     batch = next_batch(known, int(count), np.random.default_rng([seed, len(table)]), start=start, poor=poor)
     if len(batch.X) < count:
-        left = f"only {counted(len(batch.X), 'new row')}" if len(batch.X) else "no new row"
-        notes.append(f"The table has every other combination within these bounds, which leaves {left}.")
+        left = f"room for only {counted(len(batch.X), 'new row')}" if len(batch.X) else "no new row"
+        notes.append(f"There is {left} within these bounds and steps: the table has every other combination.")
     return Proposal(_rows(experiments, bench, batch), notes, accuracy)
 
 
@@ -89,21 +93,24 @@ def with_new_rows(frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _known(experiments: Experiments, bench: Bench) -> tuple[Known, list[str]]:
-    table = experiments.table
+    table, marks = experiments.table, experiments.marks
     G = np.column_stack([np.empty((len(table), 0)), *(_excess(table, *limit) for limit in experiments.limits.items())])
-    F = np.where(experiments.failed[:, None], np.nan, table.costs)
-    done = bench.stated & (experiments.failed | (table.complete & np.isfinite(G).all(axis=1)))
+    measured = table.complete & np.isfinite(G).all(axis=1) & (marks != UNDER_WAY)
+    endless = np.isinf([table.values(goal.name) for goal in table.objectives]).any(axis=0)
+    in_vain = endless | (marks == FAILED) | ((marks == INFEASIBLE) & ~measured)
+    F, done = np.where(in_vain[:, None], np.nan, table.costs), bench.stated & (measured | in_vain)
+    G = np.column_stack([G, (marks == INFEASIBLE) - 0.5])
     X, waiting = bench.X[done], bench.stated & ~done
     # A row outside the bounds teaches the model, but is not part of the front to improve on.
     violation = Evaluation(F[done], G[done]).violation() + ~bench.inside(X)
     known = Known(bench.space, Points(X, F[done], G[done], violation), bench.X[waiting], wider=bench.wider)
 
     notes = []
-    if lacking := int((~bench.stated & table.complete).sum()):
-        notes.append(f"Left out {counted(lacking, 'row')} in which a variable is empty.")
+    if unstated := int((~bench.stated & table.complete).sum()):
+        notes.append(f"Left out {counted(unstated, 'row')} in which a variable is empty.")
     if waiting.any():
-        notes.append(f"Counted {counted(int(waiting.sum()), 'row')} with empty results as under way.")
-    if failed := int((experiments.failed & done).sum()):
+        notes.append(f"Counted {counted(int(waiting.sum()), 'row')} without results as under way.")
+    if failed := int((in_vain & done).sum()):
         notes.append(f"Counted {counted(failed, 'row')} as failed. The new rows avoid where failure seems likely.")
     if bench.mixture is not None:
         names = listing(bench.factors[j].name for j in bench.mixture.columns)
@@ -137,7 +144,7 @@ def _accuracy(table: Solutions, goal: Column, error: float, guess: float) -> str
     if table.spelling(goal.name):
         off, plain = (table.difference(goal.name, 0, size) for size in (error, guess))
     else:
-        off, plain = (f"{number(size, 10 * size)} {goal.parts[1]}".strip() for size in (error, guess))
+        off, plain = (f"{number(size, guess)} {goal.parts[1]}".strip() for size in (error, guess))
     return (
         f"{goal.parts[0]} is predicted {verdict}: on rows that the model had not seen it was off by {off} on average, "
         f"where guessing the middle value is off by {plain}."
@@ -154,7 +161,7 @@ def _rows(experiments: Experiments, bench: Bench, batch: Batch) -> pd.DataFrame:
         elif spelling := table.spelling(goal.name):
             values = [spelling.text(value) for value in predicted[:, k]]
         else:
-            values = [round(x, decimals(min(table.extent[1][k], abs(x)) / 10)) + 0.0 for x in predicted[:, k].tolist()]
+            values = _rounded(predicted[:, k], table.costs[table.complete, k])
         columns[PREDICTED + goal.name] = values
     if experiments.limits and batch.model and size:
         columns[CHANCE] = np.exp(batch.model.log_chance(batch.X)).round(2)
@@ -162,5 +169,11 @@ def _rows(experiments: Experiments, bench: Bench, batch: Batch) -> pd.DataFrame:
     first = int(index.max()) + 1 if index.dtype.kind in "iu" and len(index) else len(index)
     rows = pd.DataFrame(columns, index=pd.RangeIndex(first, first + size, name=index.name))
     # An empty cell must take whatever the column holds, when the user fills it in.
-    texts = [name for name, series in table.frame.items() if series.dtype == "str" and rows[name].isna().all()]
-    return rows.astype(dict.fromkeys(texts, "str"))
+    texts = [name for name, series in table.frame.items() if series.dtype == "str" or series.dtype.kind in "mM"]
+    return rows.astype({name: table.frame[name].dtype for name in texts if rows[name].isna().all()})
+
+
+def _rounded(values: Floats, known: Floats) -> list[float]:
+    """About four digits, but none finer than the `known` values' least size or than their range calls for."""
+    least = np.abs(known[known != 0]).min(initial=np.inf)
+    return [round(x, decimals(min(np.ptp(known), max(abs(x), least)) / 10)) + 0.0 for x in values.tolist()]

@@ -1,6 +1,7 @@
 """The measured columns of a table of experiments, where a cell may be empty or say that the experiment failed."""
 
 import contextlib
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,16 @@ from agemoepp.decide.solutions import is_numeric
 from agemoepp.decide.spelling import Words, spelling_of
 from agemoepp.errors import InputError
 
+FAILED, INFEASIBLE, UNDER_WAY = "failed", "infeasible", "under way"
+_WAITING = r"running|waiting|pending|queued|scheduled|candidate|staged|dispatched|unfinished|incomplete|in progress"
 _FAILED = r"(?i)\s*(fail(ed|ure)?|error|crash(ed)?|aborted|broken?|diverged|time[d ]*out)\b"
+
+
+def mark_for(status: str) -> str:
+    """What it means for the next rows that a file gives one this status, other than done."""
+    if status == INFEASIBLE:
+        return INFEASIBLE
+    return UNDER_WAY if re.fullmatch(_WAITING, status) else FAILED
 
 
 def says_failed(series: pd.Series) -> Bools:

@@ -101,6 +101,12 @@ def test_a_small_feasible_region_is_found():
     assert len(spent(cube(4), narrow, 32).outcome().front) >= 5  # by chance, one design in 2,000 is feasible
 
 
+def test_it_says_when_hardly_any_design_is_feasible():
+    engine, X = BudgetEngine(cube(2), 0, 4, np.random.default_rng(0)), np.column_stack([np.arange(40) / 40] * 2)
+    engine.admit(Points.of(X, Evaluation(line(X).F, X[:, :1])))
+    assert engine.notices("ab")[0].startswith("Only 1 of 40 designs met all constraints")
+
+
 def test_steps_and_log_scales_are_kept():
     space = Space(
         np.array([0, 1e-6]), np.ones(2), np.full(2, REAL), steps=np.array([0.25, 0]), logs=np.array([0, 1]) > 0

@@ -86,6 +86,12 @@ def test_held_out_errors_tell_a_pattern_from_noise():
     assert error > 0.9 * guess
 
 
+def test_repeats_of_a_design_do_not_pass_for_predictions():
+    points = sampled(lambda X: np.random.default_rng(3).normal(size=len(X)), 15)
+    error, guess = held_out_errors(SPACE, Points.join(points, points, points))
+    assert error > 0.8 * guess
+
+
 def test_gains_are_in_proportion_to_the_hypervolume_added():
     front, candidates = np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([[0.5, 0.5], [0.2, 0.2], [REFERENCE, -1], [1, 1]])
     gains = Gains(front, candidates[None], np.random.default_rng(0))

@@ -1,16 +1,25 @@
 """What should I try next? New rows for an imported table of experiments, and taking them back with their results."""
 
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from agemoepp.decide import narrow, screening
+from agemoepp.decide.experiments.columns import settings_among, with_amounts
 from agemoepp.decide.experiments.factors import Choice, Factor, Range, factor_of, limited
-from agemoepp.decide.experiments.proposal import MAX_COUNT, PREDICTED, Experiments, Proposal, propose, with_new_rows
-from agemoepp.decide.experiments.results import as_written, says_failed
+from agemoepp.decide.experiments.proposal import (
+    MAX_COUNT,
+    MAX_ROWS,
+    PREDICTED,
+    Experiments,
+    Proposal,
+    propose,
+    with_new_rows,
+)
+from agemoepp.decide.experiments.results import FAILED, as_written, says_failed
 from agemoepp.decide.solutions import Column, Solutions
 from agemoepp.errors import InputError
 from agemoepp.files.layouts import salvage_numbers
@@ -18,26 +27,58 @@ from agemoepp.files.tables import ReadOptions, read_files
 from agemoepp.files.writing import WRITERS
 from agemoepp.runs import reading
 from agemoepp.runs.specs import TableSpec
-from agemoepp.text import counted, listing
+from agemoepp.runs.store import Run
+from agemoepp.text import listing
 from agemoepp.ui import server, shell, visitor
 from agemoepp.ui.pages.decide.desk import Desk, change
 
 _TITLE = "What should I try next?"
+_MEASURED = ("minimize", "maximize", "output")
 #: Where an import keeps a column's own cells, when some were words among numbers.
 _AS_WRITTEN = "{}, as written"
+
+
+@dataclass
+class _Memory:
+    """What a browser tab keeps for a table: the ranges last `used`, and the answer to what was `asked`."""
+
+    used: dict[str, Factor] = field(default_factory=dict)
+    #: The editor must start from the same ranges for as long as it is open.
+    opened_with: dict[str, Factor] = field(default_factory=dict)
+    asked: str = ""
+    proposal: Proposal | None = None
+
+
+def _memory(run: Run) -> _Memory:
+    return st.session_state.setdefault("suggesting", {}).setdefault(run.id, _Memory())
 
 
 def offer(desk: Desk) -> None:
     """A button, for an imported table that has something to vary."""
     if not isinstance(desk.run.spec, TableSpec):
         return
-    variables = desk.solutions.having("variable")
-    if len(variables) < 2 and not any(desk.solutions.categories(column.name) is None for column in variables):
+    table, settings = _experiments(desk.run)
+    if len(settings) < 2 and not any(table.categories(name) is None for name in settings):
         return
     about = "If the rows are experiments or simulations: new settings that are likely to improve on them."
     if st.button(_TITLE, icon=":material/science:", type="tertiary", help=about):
-        st.session_state.pop(desk.key("proposal"), None)
+        memory = _memory(desk.run)
+        memory.opened_with = memory.used
         _dialog(desk)
+
+
+def _experiments(run: Run) -> tuple[Solutions, list[str]]:
+    """All rows of the import, and those of its variables that look like settings."""
+    return _with_settings(reading.imported(run)[2])
+
+
+@lru_cache(maxsize=3)
+def _with_settings(table: Solutions) -> tuple[Solutions, list[str]]:
+    if len(table) > MAX_ROWS:
+        return table, []
+    columns = (with_amounts(c, table.frame[c.name]) if c.role == "variable" else c for c in table.columns)
+    table = replace(table, columns=tuple(columns))
+    return table, settings_among(table, [column.name for column in table.having("variable")])
 
 
 @st.dialog(_TITLE, width="large")
@@ -50,25 +91,35 @@ def _dialog(desk: Desk) -> None:
 
 
 def _ask(desk: Desk) -> None:
-    table = reading.imported(desk.run)[2]
-    limits = dict(desk.decision.narrowing.limits)
-    spans = [factor_of(table, column.name) for column in table.having("variable")]
-    factors = _edited(desk, [_within(factor, desk) for factor in spans], spans)
-    limits = {name: limit for name, limit in limits.items() if table.column(name).role != "variable"}
+    (table, varied), memory = _experiments(desk.run), _memory(desk.run)
+    variables = [column.name for column in table.having("variable")]
+    if varied != variables:
+        varied = st.multiselect(
+            "What you can set", variables, list(memory.opened_with) or varied, key=desk.key("varied")
+        )
+    if not varied:
+        return
+    spans = [factor_of(table, name) for name in variables if name in varied]
+    factors = _edited(desk, [_within(memory.opened_with.get(span.name, span), desk) for span in spans], spans)
+    limits = {
+        name: limit for name, limit in desk.decision.narrowing.limits.items() if table.column(name).role in _MEASURED
+    }
     if limits:
         words = listing(narrow.describe(table, name, limit) for name, limit in limits.items())
         st.caption(f"The new rows aim to meet your limits: {shell.plain(words)}.")
     with shell.row(vertical_alignment="bottom"):
         count = st.number_input("How many", 1, MAX_COUNT, 5, width=140, key=desk.key("new-rows"))
-        kept, asked = st.session_state.get(desk.key("proposal")), repr((factors, limits, count))
-        current = kept is not None and kept[0] == asked
-        if st.button("Suggest", type="secondary" if current else "primary"):
+        asked = repr((factors, limits, count))
+        proposal = memory.proposal if memory.asked == asked else None
+        if proposal is None and st.button("Suggest", type="primary"):
             with st.spinner("Fitting a model to your rows…"):
-                kept = asked, propose(Experiments(table, factors, limits, _failed(table)), count, 0)
-            st.session_state[desk.key("proposal")] = kept
+                memory.proposal = propose(Experiments(table, factors, limits, _marks(table)), count, 0)
+            memory.asked, memory.used = asked, {factor.name: factor for factor in factors}
             st.rerun(scope="fragment")
-    if current and kept is not None:
-        _show(desk, table, factors, kept[1])
+        if proposal is not None and len(proposal.rows):
+            _downloads(desk, table, proposal.rows)
+    if proposal is not None:
+        _show(desk, factors, proposal)
 
 
 def _within(factor: Factor, desk: Desk) -> Factor:
@@ -81,7 +132,7 @@ def _within(factor: Factor, desk: Desk) -> Factor:
 
 def _edited(desk: Desk, factors: list[Factor], spans: list[Factor]) -> list[Factor]:
     """The factors as the user leaves them. `spans` are what the table holds."""
-    st.caption("The ranges start as those of your table. Widen or narrow them to what you can really set.")
+    st.caption("At first the ranges are those of your table. Widen or narrow them to what you can really try.")
     edited = {factor.name: factor for factor in factors}
     if ranges := [factor for factor in factors if isinstance(factor, Range)]:
         rows = [(factor.name, factor.low, factor.high, factor.step) for factor in ranges]
@@ -94,7 +145,7 @@ def _edited(desk: Desk, factors: list[Factor], spans: list[Factor]) -> list[Fact
                 "To": st.column_config.NumberColumn(required=True, format="%g"),
                 "Step": st.column_config.NumberColumn("Step (0 for any value)", min_value=0.0, format="%g"),
             },
-            key=desk.key("ranges"),
+            key=desk.key("ranges", *(factor.name for factor in ranges)),
         )
         for factor, (_, low, high, step) in zip(ranges, cells.fillna({"Step": 0}).to_numpy(), strict=True):
             edited[factor.name] = Range(factor.name, float(low), float(high), float(step))
@@ -102,47 +153,48 @@ def _edited(desk: Desk, factors: list[Factor], spans: list[Factor]) -> list[Fact
         for choice, span in zip(factors, spans, strict=True):
             if isinstance(choice, Choice) and isinstance(span, Choice):
                 key = desk.key("options", choice.name)
-                options = st.multiselect(shell.plain(choice.name), span.options, choice.options, key=key)
+                options = st.multiselect(
+                    shell.plain(choice.name), dict.fromkeys([*span.options, *choice.options]), choice.options, key=key
+                )
                 edited[choice.name] = replace(choice, options=tuple(options))
     return list(edited.values())
 
 
-def _failed(table: Solutions) -> np.ndarray:
+def _marks(table: Solutions) -> np.ndarray:
     failed = np.zeros(len(table), dtype=bool)
     for goal in table.objectives:
         failed |= says_failed(table.frame.get(_AS_WRITTEN.format(goal.name), table.frame[goal.name]))
-    return failed
+    return np.where(failed, FAILED, "")
 
 
-def _show(desk: Desk, table: Solutions, factors: list[Factor], proposal: Proposal) -> None:
-    rows = proposal.rows
-    if len(rows):
-        predictions = [name for name in rows if name.startswith(PREDICTED) and rows[name].notna().any()]
-        st.dataframe(rows[[*(factor.name for factor in factors), *predictions]], hide_index=True)
-    if told := [*proposal.accuracy, *proposal.notes]:
-        st.caption("\n".join(f"- {shell.plain(sentence)}" for sentence in told))
-    if not len(rows):
-        return
-    st.markdown(
-        f"**Download your table with the {counted(len(rows), 'new row')}.** Try them, fill in the results, and bring "
-        "it back under the second tab. For one that gives no result, write *failed*."
-    )
-    if left_out := [notice for notice in desk.run.notices if notice.startswith("Left out")]:
-        st.caption(shell.plain(f"The download lacks what the import passed over. {' '.join(left_out)}"))
+def _downloads(desk: Desk, table: Solutions, rows: pd.DataFrame) -> None:
     whole = with_new_rows(table.frame, rows)
     for name in table.frame:
         if (copy := _AS_WRITTEN.format(name)) in whole:
             whole[name] = as_written(whole[name], whole.pop(copy))
-    with shell.row(gap="xsmall"):
-        for label, suffix in (("Excel", ".xlsx"), ("CSV", ".csv")):
-            st.download_button(
-                label,
-                partial(WRITERS[suffix], whole),
-                shell.file_name(desk.run.name, suffix),
-                type="primary" if suffix == ".xlsx" else "secondary",
-                on_click="ignore",
-                icon=":material/download:",
-            )
+    for label, suffix in (("Download my table with the new rows", ".xlsx"), ("CSV", ".csv")):
+        st.download_button(
+            label,
+            partial(WRITERS[suffix], whole),
+            shell.file_name(desk.run.name, suffix),
+            type="primary" if suffix == ".xlsx" else "secondary",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def _show(desk: Desk, factors: list[Factor], proposal: Proposal) -> None:
+    rows, told = proposal.rows, [*proposal.accuracy, *proposal.notes]
+    if len(rows):
+        predictions = [name for name in rows if name.startswith(PREDICTED) and rows[name].notna().any()]
+        st.dataframe(rows[[*(factor.name for factor in factors), *predictions]], hide_index=True)
+        st.markdown(
+            "Try these, fill in their results, and upload the file under **Bring back results**. "
+            "Where one gives no result, write *failed*."
+        )
+        if left_out := [notice for notice in desk.run.notices if notice.startswith("Left out")]:
+            told.append(f"The download lacks what the import passed over. {' '.join(left_out)}")
+    st.caption("\n".join(f"- {shell.plain(sentence)}" for sentence in told))
 
 
 def _take_back(desk: Desk) -> None:
@@ -166,4 +218,5 @@ def _take_back(desk: Desk) -> None:
     change(
         run, narrowing=run.decision.narrowing.changed(limits=decision.narrowing.limits), preference=decision.preference
     )
+    _memory(run).used = _memory(desk.run).used
     shell.open_run("decide", run.id)
