@@ -72,41 +72,48 @@ def matrix_rows(scene: Scene) -> Ints:
 def matrix(scene: Scene) -> Figure:
     """Every pair of goals, in a triangle. A goal's name heads its column and ends its row."""
     goals, rows = scene.goals, matrix_rows(scene)
-    count, labels = len(goals), _labels(scene, rows)
-    cells = [[(place + 0.04) / count, (place + 0.96) / count] for place in range(count)]
-    # The top row holds only a name, and is lower than the others.
-    edges = np.minimum(np.arange(count, -1, -1) / (count - 0.45), 1).tolist()
-    downwards = [[bottom + 0.04 / count, top - 0.04 / count] for top, bottom in pairwise(edges)]
-    layout: dict[str, Any] = {"annotations": []}
-    for place, axis in enumerate(map(scene.axis, goals)):
-        ticks = {"tickfont": {"size": 10}, "tickangle": 0, **_two_ticks(axis)}
-        plain = style.axis(range=style.padded(*axis.span, share=0.07), **ticks)
-        if place < count - 1:
-            layout[f"xaxis{_suffix(place)}"] = {**plain, "domain": cells[place], "anchor": f"y{_suffix(count - 2)}"}
-        if place:
-            layout[f"yaxis{_suffix(place - 1)}"] = {**plain, "domain": downwards[place], "anchor": "x"}
-        better = "more" if scene.solutions.column(axis.name).role == "maximize" else "less"
-        text = f"<b>{style.label(axis.title, 140 // count, 4)}</b><br>{better} is better"
-        centre = {"x": np.mean(cells[place]), "y": np.mean(downwards[place]), "xanchor": "center", "yanchor": "middle"}
-        layout["annotations"].append(
-            {"text": text, **centre, "xref": "paper", "yref": "paper", "showarrow": False, "font": {"size": 12}}
-        )
-    traces, columns = [], {}
-    for across, up in combinations(range(count), 2):
+    labels, size = _labels(scene, rows), 6 if len(goals) < 6 else 4.5
+    traces: list[space.Trace] = []
+    columns: dict[str, str] = {}
+    for across, up in combinations(range(len(goals)), 2):
         cell = {"xaxis": f"x{_suffix(across)}", "yaxis": f"y{_suffix(up - 1)}"}
         names, is_first = [goals[across], goals[up]], not traces
         columns |= dict(zip(cell.values(), names, strict=True))
-        traces.append({**_solutions(scene, names, rows, 6 if count < 6 else 4.5, labels), **cell})
+        traces.append({**_solutions(scene, names, rows, size, labels), **cell})
         marks = [mark for mark in scene.marks(names) if len(mark.places)]
         traces += [{**_marked(mark, 11), **cell, "showlegend": is_first} for mark in marks]
-    layout |= {"dragmode": "lasso", "selections": [], "showlegend": True, "plot_bgcolor": "rgba(128,128,128,0.06)"}
-    figure = style.figure("Scatter matrix: every pair of goals", traces + _legend(scene, 2), **layout)
+    layout = {"dragmode": "lasso", "selections": [], "showlegend": True, "plot_bgcolor": "rgba(128,128,128,0.06)"}
+    figure = style.figure("Scatter matrix: every pair of goals", traces + _legend(scene, 2), **layout, **_grid(scene))
     figure["layout"]["meta"]["columns"] = columns
     return figure
 
 
+def _grid(scene: Scene) -> dict[str, Any]:
+    """The axes of the matrix, and the names on its diagonal, which grow upwards into the empty half."""
+    count = len(scene.goals)
+    # The top row holds only a name, and is lower than the others.
+    edges = np.minimum(np.arange(count, -1, -1) / (count - 0.45), 1).tolist()
+    layout: dict[str, Any] = {}
+    names: list[dict[str, Any]] = []
+    for place, (axis, (top, bottom)) in enumerate(zip(map(scene.axis, scene.goals), pairwise(edges), strict=True)):
+        across = [(place + 0.04) / count, (place + 0.96) / count]
+        up = [bottom + 0.04 / count, top - 0.04 / count]
+        ticks = {"tickfont": {"size": 10}, "tickangle": 0, **_two_ticks(axis)}
+        plain = style.axis(range=style.padded(*axis.span, share=0.07), **ticks)
+        if place < count - 1:
+            layout[f"xaxis{_suffix(place)}"] = {**plain, "domain": across, "anchor": f"y{_suffix(count - 2)}"}
+        if place:
+            layout[f"yaxis{_suffix(place - 1)}"] = {**plain, "domain": up, "anchor": "x"}
+        better = "more" if scene.solutions.column(axis.name).role == "maximize" else "less"
+        text = f"<b>{style.label(axis.title, 140 // count, 5)}</b><br>{better} is better"
+        foot = {"x": (place + 0.5) / count, "y": up[0], "xanchor": "center", "yanchor": "bottom"}
+        names.append({"text": text, **foot, "xref": "paper", "yref": "paper", "showarrow": False, "font": {"size": 12}})
+    margin = {"l": 10, "r": 10, "t": 24 + 15 * names[0]["text"].count("<br>"), "b": 10}
+    return {**layout, "annotations": names, "margin": margin}
+
+
 def _two_ticks(axis: Axis) -> dict[str, Any]:
-    """As many as a small square has room for, and clear of its neighbour's."""
+    """For a short axis. They keep clear of its ends, where they would meet a neighbour's."""
     low, high = axis.span
     ticks = axis.ticks()
     inner = [tick for tick in ticks if 0.08 < (tick[0] - low) / (high - low) < 0.92]
@@ -174,11 +181,23 @@ def _legend(scene: Scene, dimensions: int) -> list[space.Trace]:
             space.dots(nowhere, kind, colour, 9, hoverinfo="skip", meta={"kind": code})
             for code, (kind, colour) in enumerate(scene.colouring.key)
         ]
-    bar = {
-        "title": {"text": style.label(axis.title, 42, 2), "side": "right", "font": {"size": 12}},
-        "thickness": 8, "outlinewidth": 0, "len": 0.55, "nticks": 4, "xpad": 2, "tickfont": {"size": 11},
-        **style.TICKS, **axis.own_ticks(4),
-    }  # fmt: skip
     low, high = axis.span
-    marker = {"colorscale": style.ramp(), "cmin": low, "cmax": high, "colorbar": bar, "showscale": True}
+    marker = {
+        "colorscale": style.ramp(),
+        "cmin": low,
+        "cmax": high,
+        "colorbar": _bar(axis, dimensions),
+        "showscale": True,
+    }
     return [space.dots(nowhere, "Colours", [low], marker=marker, hoverinfo="skip", showlegend=False)]
+
+
+def _bar(axis: Axis, dimensions: int) -> dict[str, Any]:
+    """Beside a 2D chart. In 3D it lies in a free corner, since the axes' names need the whole width."""
+    bar = {"thickness": 8, "outlinewidth": 0, "xpad": 2, "ypad": 2, "tickfont": {"size": 11}, **_two_ticks(axis)}
+    if dimensions == 2:
+        title = {"text": style.label(axis.title, 42, 2), "side": "right", "font": {"size": 12}}
+        return {**bar, "title": title, "len": 0.55}
+    title = {"text": style.label(axis.title, 26, 3), "side": "top", "font": {"size": 12}}
+    corner = {"x": 0.88, "xanchor": "right", "y": 1, "yanchor": "top"}
+    return {**bar, "title": title, **corner, "orientation": "h", "len": 130, "lenmode": "pixels", "tickangle": 0}

@@ -74,7 +74,7 @@ export class Board {
     const wasAtEnd = !isNew && this.index === this.last;
     this.show = show;
     this.preview = show.limits && new Preview(show.limits);
-    if (show.limits) this.showCount(show.limits.count);
+    if (show.limits && this.isAhead) this.showCount(show.limits.count);
     this.isAhead = false;
     this.expect(show);
     this.node.classList.toggle("age-large", show.large);
@@ -168,6 +168,7 @@ export class Board {
         for (const [i, pane] of [...this.panes.entries()]) {
           if (!this.destroyed) await pane.draw(figures[i], frame?.patches[i]);
         }
+        if (show.limits && !this.isAhead) this.showCount(show.limits.count);
         if (show.printable) await this.preparePrint();
         this.node.dataset.frame = index;
         if (show === this.expected) this.node.ariaBusy = "false";

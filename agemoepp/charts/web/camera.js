@@ -13,7 +13,7 @@ const KEYS = {
 
 // Plotly fits a scene to the height alone, which cuts the axes' names off a narrow chart.
 function distanceFor({ width, height }) {
-  return Math.min(1.7, Math.max(1, (1.05 * height) / width));
+  return Math.min(1.7, Math.max(1, (1.1 * height) / width));
 }
 
 // The same view in a chart of the size `to`, as `camera` gives in one of the size `from` or else in a wide one.

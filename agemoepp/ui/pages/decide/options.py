@@ -79,8 +79,9 @@ def _for_lines(desk: Desk) -> None:
 
 def _for_points(desk: Desk) -> None:
     names = point_axes(desk)
-    for place, (name, column) in enumerate(zip(names, st.columns(len(names), gap="xsmall"), strict=True)):
-        column.selectbox(
+    row = shell.row(gap="xsmall") if max(map(len, names)) <= 12 else st.container()
+    for place, name in enumerate(names):
+        row.selectbox(
             f"Points: {'XYZ'[place]} axis",
             desk.scene.usable,
             **shell.bound(desk.key("axis", str(place)), name, partial(_set_axis, desk, place)),

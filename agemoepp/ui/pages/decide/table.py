@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from agemoepp.decide import shortlist
 from agemoepp.decide.rank import METHODS, order_words
-from agemoepp.decide.solutions import unused_name
+from agemoepp.decide.solutions import Column, Solutions, unused_name
 from agemoepp.text import counted, decimals, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide import exporting
@@ -24,19 +25,7 @@ def table(desk: Desk) -> None:
     columns = solutions.having("label", "group") + solutions.objectives + solutions.having("variable", "ignore")
     columns += solutions.having("output")
     shown = solutions.frame.iloc[rows][[column.name for column in columns]].reset_index(drop=True)
-    config: dict[str, Any] = {}
-    for column in columns:
-        if shown[column.name].dtype.kind == "f":
-            digits = decimals(float(np.diff(solutions.span(column.name))[0])) + 1
-            values = shown[column.name].dropna()
-            digits = next((few for few in range(3) if (values == values.round(few)).all()), digits)
-            config[column.name] = st.column_config.NumberColumn(
-                shortened(column.title, 32),
-                help=shell.plain(column.title),
-                format=f"%,.{digits}f" if digits < 8 else "%.3e",
-            )
-        else:
-            config[column.name] = st.column_config.Column(shortened(column.title, 32), help=shell.plain(column.title))
+    config = {column.name: _column(solutions, column, shown[column.name]) for column in columns}
     marks = np.where(shortlist.on_shortlist(desk.decision.shortlist, solutions)[rows], "◆", "")
     extras = {"rank": places + 1, str(solutions.frame.index.name): solutions.frame.index[rows]}
     if any(marks):
@@ -70,6 +59,19 @@ def table(desk: Desk) -> None:
         selection_mode="multi-row",
         placeholder="",
     )
+
+
+def _column(solutions: Solutions, column: Column, listed: pd.Series) -> Any:
+    title, about = shortened(column.title, 32), shell.plain(column.title)
+    if listed.dtype.kind != "f":
+        return st.column_config.Column(title, help=about)
+    values = listed.dropna()
+    typed = next((few for few in range(3) if (values == values.round(few)).all()), None)
+    digits = decimals(float(np.diff(solutions.span(column.name))[0])) + 1 if typed is None else typed
+    pattern = f"%,.{digits}f" if digits < 8 else "%.3e"
+    if typed is None and column.name in solutions.logs:  # decimals that suit the tail would blank out the rest
+        pattern = "%.4g"
+    return st.column_config.NumberColumn(title, help=about, format=pattern)
 
 
 def _heading(desk: Desk, listed: int) -> None:
