@@ -102,9 +102,9 @@ def ranged(ranges: Floats, titles: Sequence[str] = (), ticks: Sequence[dict[str,
         f"{name}axis": {"range": style.padded(*ends)} for name, ends in zip("xyz", ranges, strict=False)
     }
     for settings, title in zip(axes.values(), titles, strict=False):
-        settings["title"] = {"text": style.label(title, 24 if len(ranges) == 3 else 44, 3)}
-        if max(map(len, titles)) > 18:
-            settings["title"]["font"] = {"size": 13}
+        settings["title"] = {"text": style.label(title, 26 if len(ranges) == 3 else 44, 3)}
+        if (longest := max(map(len, titles))) > 18:
+            settings["title"]["font"] = {"size": 11 if longest > 28 and len(ranges) == 3 else 13}
     for settings, own in zip(axes.values(), ticks, strict=False):
         settings |= own
     return {"scene": axes} if len(ranges) == 3 else axes
@@ -139,7 +139,7 @@ def space_figure(
     }
     scene: dict[str, Any] = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
     back = 1.0 if max(map(len, titles)) < 6 else 1.13  # to leave room for the axes' names
-    if np.abs(ranges[2]).max() >= 1e5:  # whose long ticks push the upright one outwards
+    if np.abs(ranges[2]).max() >= 1e5 or max(map(len, titles)) > 28:  # long ticks push a name outwards
         back += 0.14
     scene |= {"aspectmode": "cube", "camera": camera(signs, back), "dragmode": "turntable"}
     margin = {"l": 0, "r": 0, "t": 24, "b": 0}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from agemoepp.core.front.fit import shape_of
 from agemoepp.core.front.outline import is_curve, outline
-from agemoepp.core.front.surface import GOOD, ROUGH, Surface
+from agemoepp.core.front.surface import Surface
 from agemoepp.decide.showing import long_tails
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import listing
@@ -55,9 +55,9 @@ def _form(surface: Surface, noun: str) -> str:
         return f"{families} on one {exact}" if exact else families
     if exact:
         return f"form a {exact}"
-    # The more sharply the one-p surface bends, the farther it can be off and still show which way.
-    p, error = surface.single.p, surface.single.residual
-    if shape_of(p) != "flat" and error < (GOOD if 0.5 < p < 2 else ROUGH):
+    # The one-p surface shows which way the front bulges if its centre lies much farther from flat than it misses.
+    p, error, count = surface.single.p, surface.single.residual, surface.frame.varies.sum()
+    if shape_of(p) != "flat" and error < min(0.08, abs(count ** (-1 / p) - 1 / count) / 2.5):
         return f"form a mostly {shape_of(p)} {noun}"
     return ""
 

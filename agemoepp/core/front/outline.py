@@ -172,6 +172,8 @@ def _filled(places: Floats, probes: Floats) -> tuple[Bools, Floats]:
     stretch = lengths / np.sqrt(room.prod(axis=-1))
     usual, high = np.quantile(stretch[real].max(axis=1), [0.5, 0.75]) if real.any() else (1, 1)
     short = stretch < np.clip(usual + 3 * (high - usual), 2.1, 4)
+    # A lone place has much room around it, but says nothing of what lies between it and the rest.
+    short &= lengths < max(0.25, 3 * float(np.median(room)))
     kept = short.all(axis=1)
     rim = sides[short & ~(kept[:, None] & kept[mesh.neighbors[:, [2, 0, 1]]])]
     shares = np.linspace(0, 1, 24)[:, None, None]

@@ -89,10 +89,13 @@ def long_tailed(values: ArrayLike) -> bool:
         finite = -finite
     marks = np.quantile(finite, [0, 0.05, 0.5, 0.75, 0.9, 1], method="lower")
     _, half, most, nearly_all = _shares(marks)
-    if abs(marks[1]) <= 1e-3 * abs(marks[2]):  # often 0, as each of many objectives is, which is no tail by itself
+    has_floor = marks[0] > max(1e-9 * marks[-1], 0.1 * marks[1])
+    if (
+        abs(marks[1]) <= 1e-3 * abs(marks[2]) and not has_floor
+    ):  # often 0, as each of many objectives is, which is no tail by itself
         squeezed = most < 0.03 or nearly_all < 0.15
     else:
-        squeezed = most < 0.1 or (half < 0.05 and most < 0.2) or half < 0.005
+        squeezed = most < 0.1 or (half < 0.015 and most < 0.2) or half < 0.005
     freed = _shares(log_scale(finite).forward(marks))[1:3] > 2 * np.array([half, most])
     return bool(squeezed and freed.any())
 

@@ -127,6 +127,7 @@ def test_rounding_zeros_make_no_tail_and_count_as_zero():
     rng = np.random.default_rng(0)
     often_zero = np.concatenate([10 ** rng.uniform(-30, -15, 60), rng.random(140) ** 4])
     assert not long_tailed(often_zero)
+    assert not any(map(long_tailed, (0.001 + rng.dirichlet(np.ones(10), 275)).T))  # a flat front of ten objectives
     assert np.ptp(log_scale(often_zero).forward([1e-30, 1e-15])) < 1e-9
 
 
