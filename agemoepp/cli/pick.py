@@ -1,9 +1,11 @@
 """`agemoepp pick`."""
 
+import contextlib
+import gc
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -63,12 +65,13 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
     FILES may be CSV, TSV, plain text, Excel, OpenDocument, JSON, Parquet, NumPy, MATLAB or an Optuna storage.
     Several are compared as one table, and * and ? stand for any letters.
     """
-    from agemoepp.api.candidates import Goals, candidates
-    from agemoepp.api.picking import Wishes, pick_from
-    from agemoepp.api.sources import Files
-    from agemoepp.files.progress import reporting
-    from agemoepp.files.tables import load
-    from agemoepp.files.writing import check_destination, with_numbers
+    with _importing():
+        from agemoepp.api.candidates import Goals, candidates
+        from agemoepp.api.picking import Wishes, pick_from
+        from agemoepp.api.sources import Files
+        from agemoepp.files.progress import reporting
+        from agemoepp.files.tables import load
+        from agemoepp.files.writing import check_destination, with_numbers
 
     if out is not None:
         check_destination(out)
@@ -84,6 +87,17 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
         raise InputError(next(note for note in best.attrs["notes"] if note.startswith("No row")))
     common.say(*best.attrs["notes"])
     common.emit(with_numbers(best), out)
+
+
+@contextlib.contextmanager
+def _importing() -> Iterator[None]:
+    """Modules are no garbage, and looking for any among them takes a tenth of a small table's time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _teller() -> Callable[[str, float], None]:

@@ -196,6 +196,8 @@ class Solutions:
         if abs(value) < 1e9 and abs(round(value, 2) - value) < 1e-9 * abs(value):  # as typed into a spreadsheet
             return number(value, 1)
         low, high = self.span(name)
+        if abs(value) < 1e-10 * (high - low) and name not in self.logs:  # what rounding left of a zero
+            return "0"
         return number(value, min(high - low, abs(value)) or None)
 
     def amount(self, name: str, value: float) -> str:

@@ -47,8 +47,7 @@ def test_from_a_semicolon_file_to_an_exported_shortlist(page, server):
         assert reason in report
     step(page, "Narrow")
     type_in(page, "Güte at most", 6)
-    expect(page.get_by_test_id("stAlert")).to_contain_text("your limits rule out: C.")
-    press(page, "Show outclassed rows")
+    expect(page.get_by_text("Back in the choice, since your limits rule out what beat them: C.")).to_be_visible()
     assert sorted(downloaded(page)["Name"]) == ["<i>B</i>", "C"]
 
 
