@@ -37,8 +37,6 @@ class Column(Record):
     spelling: Spelling | None = None
     #: For a goal: the importance that its file gives it.
     weight: float | None = Field(default=None, ge=0)
-    #: For a goal: whether its direction was guessed from its name, and left so by the user.
-    guessed: bool = False
 
     @property
     def is_objective(self) -> bool:

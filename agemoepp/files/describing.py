@@ -67,18 +67,34 @@ def edges(count: int) -> list[int]:
 
 
 def label_kind(cells: list[str]) -> str:
-    """What the first filled cell announces: "weights", "directions", "units", "other" or nothing."""
-    first = next((cell for cell in cells if cell.strip()), "")
-    if len(first) > 60:
+    """What a row's label announces: "weights", "directions", "units", "other" or nothing."""
+    return _split(cells)[0]
+
+
+def _split(cells: list[str]) -> tuple[str, str, dict[int, str]]:
+    """A row's kind, its label, and its other cells. The label comes first, after a running number, or last."""
+    filled = [(j, cell.strip()) for j, cell in enumerate(cells) if cell.strip()]
+    if len(filled) > 2 and filled[0][1].isdigit() and _kind(filled[1][1]):
+        filled = filled[1:]
+    for place in (0, -1) if filled else ():
+        if (kind := _kind(filled[place][1])) and (
+            place == 0 or _is_amount(filled[0][1]) or _direction(filled[0][1], False)
+        ):
+            return kind, filled.pop(place)[1], dict(filled)
+    return "", "", dict(filled)
+
+
+def _kind(label: str) -> str:
+    if len(label) > 60:
         return ""
-    key = " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*|\[.*", "", first.casefold()) or first.casefold()))
+    key = " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*|\[.*", "", label.casefold()) or label.casefold()))
     return next((kind for kind, pattern in _LABELS.items() if pattern.fullmatch(key)), "")
 
 
 def surely_describes(cells: list[str]) -> bool:
     """Whether a row is no header, wherever it stands. "type, cost, benefit" may well be one."""
-    kind, filled = label_kind(cells), [cell.strip() for cell in cells if cell.strip()]
-    said = filled[1:] if kind else filled
+    kind, _, others = _split(cells)
+    said = list(others.values())
     if len(said) < 2:
         return False
     if kind == "weights":
@@ -127,9 +143,9 @@ class _Columns:
 
 
 def _labelled(found: Described, kind: str, cells: list[str], columns: _Columns) -> bool:
-    (_, label), *rest = ((j, cell) for j, cell in enumerate(cells) if cell)
-    said, source = dict(rest), f"row '{label}'"
-    present = {j: cell for j, cell in rest if not is_missing(cell)}
+    _, label, said = _split(cells)
+    source = f"row '{label}'"
+    present = {j: cell for j, cell in said.items() if not is_missing(cell)}
     weights = {j: weight for j, cell in present.items() if (weight := _weight(cell)) is not None}
     directions = {j: role for j, cell in said.items() if (role := _direction(cell, labelled=True))}
     if not any(cell == "+" for cell in said.values()):  # a dash alone marks a column without a direction
@@ -144,7 +160,7 @@ def _labelled(found: Described, kind: str, cells: list[str], columns: _Columns) 
         found.directions, found.sources["directions"] = directions, source
     elif kind == "units" and all(_SCALE.fullmatch(cell) or not _is_amount(cell) for cell in present.values()):
         _take_units(found, present, source)
-    elif kind == "other" or columns.wordy(["" if cell == label else cell for cell in cells]):
+    elif kind == "other" or columns.wordy([said.get(j, "") for j in range(len(cells))]):
         found.notes.append(f"Passed over {source}, which describes the columns.")
     elif kind == "directions" and set(weights.values()) == {0, 1} and len(weights) == len(present):
         found.notes.append(f"Passed over {source}: 0 and 1 do not say which way is better, as -1 and 1 would.")
@@ -273,6 +289,7 @@ def _is_unit(cell: str) -> bool:
 
 
 def _direction(cell: str, labelled: bool) -> Role | None:
+    cell = "-1" if cell in ("(1)", "1-") else cell  # as accountants write it
     word = " ".join(cell.casefold().replace("−", "-").replace("–", "-").strip("()[]\ufe0f").split())
     for role, (plain, in_context) in _DIRECTIONS.items():
         if plain.fullmatch(word) or (labelled and in_context.fullmatch(word)):

@@ -53,10 +53,10 @@ def test_from_a_semicolon_file_to_an_exported_shortlist(page, server):
 
 def test_several_files_overlay_and_one_row_of_one_goal_still_works(page, server):
     visit(page, f"{server.url}/import")
-    upload(page, ours=b"cost,mass\n1,4\n2,2\n4,1\n", theirs=b"cost,mass\n0.5,9\n3,3\n")
+    upload(page, ours=b"cost,mass\n1,49\n4,36\n9,25\n16,16\n25,9\n36,4\n", theirs=b"cost,mass\n0,64\n64,0\n30,30\n")
     press(page, "That is right")
     expect(page.get_by_text("ours.csv: 75%, theirs.csv: 25%")).to_be_visible()
-    expect(page.get_by_text(re.compile(r"form a convex front \(p = 0\.\d\d\)"))).to_be_attached()
+    expect(page.get_by_text(re.compile(r"form a convex curve \(p = 0\.\d\d\)"))).to_be_attached()
     go_to(page, "Import")
     upload(page, single=b"cost\n5\n")
     press(page, "That is right")

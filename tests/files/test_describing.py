@@ -30,6 +30,7 @@ PLACES = {
         "Criteria weights (w),1/2,1/5,3/10\nCost/Benefit,Cost,Cost,Benefit\n",
         "Importance,0.5,0.2,0.3\nimpact,-,-,+\n",
         "weight,0.5,0.2,0.3\n,lower is better,lower is better,higher is better\n",
+        "weights,0.5,0.2,0.3\ntype,(1),(1),1\n",
         "Weights,-0.5,-0.2,0.3\n",
     ],
 )
@@ -44,7 +45,14 @@ def test_they_are_found_in_every_format_and_in_a_data_frame():
     text = HEAD + BODY + "Weights,50%,20%,30%\nType,min,min,max\n"
     frame = pd.read_csv(io.StringIO(text))
     sheet = workbook(A=[line.split(",") for line in text.split()])
-    for table in (read(sheet), read(frame.to_json()), read(frame.to_parquet()), from_data_frame(frame)):
+    assert read(frame.iloc[:, ::-1].to_csv(index=False)).weights["price"] == 50
+    for table in (
+        read(frame.to_csv()),
+        read(sheet),
+        read(frame.to_json()),
+        read(frame.to_parquet()),
+        from_data_frame(frame),
+    ):
         assert (table.frame.to_dict("list"), table.directions) == (OPTIONS, WAYS)
         assert table.weights == {"price": 50, "days": 20, "quality": 30}
     assert from_data_frame(frame.set_index("name")).frame["days"].to_dict() == {"A": 14, "B": 30, "C": 7}

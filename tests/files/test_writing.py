@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import agemoepp
@@ -36,7 +36,8 @@ def test_every_export_reads_back_to_the_same_values(suffix):
 
 
 @each_format
-@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=4))
+@settings(max_examples=20)
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=30))
 def test_every_digit_survives(suffix, numbers):
     assert read_back(pd.DataFrame({"a": numbers, "b": 1}), suffix)["a"].astype(float).tolist() == numbers
 
