@@ -16,7 +16,9 @@ from agemoepp.core.paper.survival import Scorer, select_survivors, survival_scor
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation, Space
 from agemoepp.core.trust import Trend, in_one_spot
+from agemoepp.core.tuned.breeder import Breeder, Parts
 from agemoepp.core.tuned.final_front import even_subset
+from agemoepp.core.tuned.scouts import Band
 from agemoepp.core.tuned.survival import tuned_scores
 from agemoepp.core.variation import Operators, append_new, offspring
 from agemoepp.errors import InputError
@@ -27,10 +29,12 @@ class Preset:
     operators: Operators
     scorer: Scorer
     front_from_archive: bool
+    #: Without these, children come from `operators` alone.
+    parts: Parts | None = None
 
 
 PRESETS = {
-    "tuned": Preset(Operators(clip=True, leap=0.1, nudge=0.4), tuned_scores, front_from_archive=True),
+    "tuned": Preset(Operators(clip=True, leap=0.1, nudge=0.4), tuned_scores, front_from_archive=True, parts=Parts()),
     "paper": Preset(Operators(), survival_scores, front_from_archive=False),
 }
 DEFAULT_PRESET = "tuned"
@@ -103,6 +107,7 @@ class Engine:
         self.population: Points | None = None
         self.rank: Ints = np.empty(0, dtype=np.int64)
         self.geometry: Geometry | None = None
+        self.breeder = self._new_breeder()
         self.trend = Trend()
         #: The share of the random first generation that broke a constraint.
         self.rejected = 0.0
@@ -119,6 +124,8 @@ class Engine:
     def ask(self, count: int | None = None) -> Floats:
         """Points to evaluate next: the random population at first, then `count` or `pop_size` children."""
         if self.population is not None:
+            if self.breeder is not None:
+                return self.breeder.children(self._band(), count or self.pop_size)
             parents = self.population.X
             return offspring(parents, count or self.pop_size, self.space, self.preset.operators, self.rng)
         X = self.space.sample(self.pop_size * (4 if self.space.plain.discrete.all() else 1), self.rng)
@@ -132,7 +139,11 @@ class Engine:
         self.evaluations += len(new)
         for reason in evaluation.failures:
             self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
+        before = None if self.population is None else self._band()
         survivors = self.admit(new)
+        if self.breeder is not None:
+            self.breeder.observe(new, evaluation.H)
+            self.breeder.learn(before, self._band(), new, survivors, self.focus)
         self._end_generation()
         return survivors
 
@@ -165,7 +176,8 @@ class Engine:
 
     def memory(self) -> dict[str, Floats]:
         """What the search has learnt, beyond its counts, random numbers, focus, population, archive and fit."""
-        return {"rejected": np.array(self.rejected), **self.trend.memory()}
+        learnt = {} if self.breeder is None else self.breeder.memory()
+        return {"rejected": np.array(self.rejected), **self.trend.memory(), **learnt}
 
     def recall(self, memory: Mapping[str, Floats]) -> None:
         """Take back `memory`, once the population is in place. What it lacks is learnt afresh.
@@ -174,6 +186,9 @@ class Engine:
         """
         self.rejected = float(memory.get("rejected", 0.0))
         self.trend = Trend.recalled(memory, self.members().F.shape[1])
+        self.breeder = self._new_breeder()
+        if self.breeder is not None:
+            self.breeder.recall(memory, self.members())
 
     def snapshot(self) -> Generation:
         members = self.members()
@@ -204,6 +219,13 @@ class Engine:
             return Outcome(_by_objectives(front), archive, self.geometry, no_misses)
         front = archive.take(np.sort(even_subset(archive.F, front.F, self.geometry, self.pop_size)))
         return Outcome(front, archive, fit_geometry(front.F), no_misses)
+
+    def _new_breeder(self) -> Breeder | None:
+        parts = self.preset.parts
+        return parts and Breeder(self.space, self.pop_size, self.preset.operators, parts, self.rng)
+
+    def _band(self) -> Band:
+        return Band(self.members(), self.rank == 0, self.geometry)
 
     def _violation(self, points: Points) -> Floats:
         if self.focus is None:

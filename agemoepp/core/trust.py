@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.compiled import kernel
 from agemoepp.core.points import Points
+from agemoepp.core.rays import depths
 from agemoepp.core.space import Space
 
 #: Progress is judged over this last share of the generations.
@@ -19,7 +18,7 @@ STANDSTILL = 0.002
 PATIENCE = 30
 #: A tiny spot takes up less than this share of every variable's range.
 TINY = 0.05
-_DIRECTIONS, _MOST_ROWS = 1000, 500
+_RAYS, _MOST_ROWS = 1000, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,28 +103,8 @@ def advance(before: Floats, after: Floats) -> float:
     ideal = after.min(axis=0)
     # An objective that hardly varies along the front is measured by its size, lest its last digits count.
     ranges = np.maximum(np.ptp(after, axis=0), 1e-6 * np.abs(ideal) + 1e-12)
-    directions = _directions(len(ideal))
-    old, new = (_depths(1.1 - (F - ideal) / ranges, directions) for F in (before, after))
+    old, new = (depths((F - ideal) / ranges, _RAYS).max(axis=0) for F in (before, after))
     return float((new - old).mean() / np.sqrt(len(ideal)))
-
-
-@cache
-def _directions(n_obj: int) -> Floats:
-    directions = np.abs(np.random.default_rng(0).normal(size=(_DIRECTIONS, n_obj)))
-    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
-
-
-@kernel
-def _depths(boxes: Floats, directions: Floats) -> Floats:
-    """How far each ray from the origin runs inside the union of the boxes between the origin and each row."""
-    depths = np.zeros(len(directions))
-    for ray in range(len(directions)):
-        for i in range(len(boxes)):
-            depth = np.inf
-            for k in range(boxes.shape[1]):
-                depth = min(depth, boxes[i, k] / directions[ray, k])
-            depths[ray] = max(depths[ray], depth)
-    return depths
 
 
 def in_one_spot(points: Points, space: Space) -> bool:

@@ -101,6 +101,17 @@ def on_a_sphere() -> Written:
     return Written(function, 0, [1.5] * 3 + [1] * 3, front=_octant())
 
 
+def in_a_thin_shell() -> Written:
+    """The sphere again, written as an inequality, so that nothing says it is an equality."""
+    sphere = on_a_sphere()
+
+    def function(X: Floats) -> dict[str, Any]:
+        values = sphere.function(X)
+        return {"F": values["F"], "G": [np.abs(values["H"][0]) - 1e-3]}
+
+    return Written(function, sphere.xl, sphere.xu, front=sphere.front)
+
+
 def on_two_surfaces() -> Written:
     """Two equalities that no polynomial describes, which tie two variables to the first."""
 
@@ -185,6 +196,7 @@ DEVELOPED_ON: dict[str, Callable[[], Problem]] = {
     "rotated valley": rotated_valley,
     "on a sphere": on_a_sphere,
     "on two surfaces": on_two_surfaces,
+    "in a thin shell": in_a_thin_shell,
     "OSY": _stock("osy"),
     "knapsack 100": partial(knapsack, 100, 2, 0),
     "mixed frame": mixed_frame,

@@ -2,21 +2,25 @@
 
 import numpy as np
 
-from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.geometry import Geometry
+from agemoepp.core.arrays import Bools, Floats, Ints, Singles
+from agemoepp.core.geometry import Geometry, spans
 from agemoepp.core.norms import lp_norms
+from agemoepp.core.rays import depths
 from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
 from agemoepp.core.tuned.survival import axis_points, best_points
 
 #: The final front holds each objective's best value to about this share of its range.
 BEST_TOLERANCE = 1e-3
+#: It holds this share of the last population's hypervolume, by an estimate along this many rays.
+KEPT_VOLUME, _RAYS = 0.995, 6000
 
 
 def even_subset(F: Floats, population: Floats, geometry: Geometry, count: int) -> Ints:
     """At most `count` rows of the front `F` that cover it evenly and include its extremes.
 
     They are the rows nearest to k-means centres. The clustering sees an evenly thinned copy of the front,
-    so that regions where the search lingered do not count for more.
+    so that regions where the search lingered do not count for more. Centres lie inside their clusters, so
+    where that loses too much of the front's edges, members of the `population` take their places.
     """
     if len(F) <= count:
         return np.arange(len(F))
@@ -36,7 +40,46 @@ def even_subset(F: Floats, population: Floats, geometry: Geometry, count: int) -
     columns, seeds = as_columns(Z[rows]), np.searchsorted(rows, extremes)
     sample, _ = farthest_first(columns, np.ones(len(rows), np.float32), seeds, 10 * count)
     centres = k_means(np.ascontiguousarray(columns[:, sample]), count, len(seeds), 30)
-    return rows[nearest_points(columns, centres, seeds)]
+    return _with_edges(F, rows[nearest_points(columns, centres, seeds)], len(seeds), population)
+
+
+def _with_edges(F: Floats, chosen: Ints, fixed: int, population: Floats) -> Ints:
+    """`chosen`, with as few rows exchanged for nearby members as keep the population's hypervolume.
+
+    The first `fixed` rows stay. Exchanges are made in the order of the volume they add for the distance moved.
+    """
+    ideal = population.min(axis=0)
+    ranges = spans(population - ideal)
+    Z, members = (F - ideal) / ranges, (population - ideal) / ranges
+    rays, power = min(_RAYS, 4_000_000 // len(chosen)), F.shape[1]
+    held = depths(Z[chosen], rays)
+    top = held.max(axis=0)
+    unit = max(top.max(), 1e-9)
+
+    def volume(depth: Singles) -> Floats:
+        return np.asarray((depth / unit) ** power, dtype=float)
+
+    wanted = KEPT_VOLUME * volume(depths(members, rays).max(axis=0)).sum()
+    if volume(top).sum() >= wanted:
+        return chosen
+    spare = np.setdiff1d(nearest_centres(as_columns(members), as_columns(Z)), chosen)
+    places = np.arange(fixed, len(chosen))
+    if not len(spare) or not len(places):
+        return chosen
+    offered = depths(Z[spare], rays)
+    added = np.array([(volume(row[row > top]) - volume(top[row > top])).sum() for row in offered])
+    best = np.argsort(-added, kind="stable")[: len(places)]
+    places = places[nearest_points(as_columns(Z[chosen[places]]), as_columns(Z[spare[best]]), places[:0])]
+    moved = np.square(Z[spare[best]] - Z[chosen[places]]).sum(axis=1)
+    order = np.argsort(-added[best] / (moved + 1e-12), kind="stable")
+    best, places = best[order], places[order]
+
+    # Row i holds the depths after i exchanges: the rows still to leave, then those that never do or have come.
+    after = np.maximum.accumulate(np.vstack([0 * top, held[places[::-1]]]))[::-1]
+    staying = np.delete(held, places, axis=0).max(axis=0, initial=0)
+    volumes = volume(np.maximum(after, np.maximum.accumulate(np.vstack([staying, offered[best]])))).sum(axis=1)
+    made = int(np.minimum(volumes, wanted).argmax())
+    return np.append(np.delete(chosen, places[:made]), spare[best[:made]])
 
 
 def _keeps_up(Z: Floats, population: Floats, p: float) -> Bools:

@@ -1,0 +1,211 @@
+"""How `tuned` makes children, and what it learns from how they fared."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.focus import Focus
+from agemoepp.core.points import Points
+from agemoepp.core.space import Space
+from agemoepp.core.tuned import equalities, sums
+from agemoepp.core.tuned.learning import STRIDES, Shares, keep_strides
+from agemoepp.core.tuned.moves import breed
+from agemoepp.core.tuned.scouts import ANYTHING, Band, first_tolerance, next_tolerance
+from agemoepp.core.variation import ATTEMPTS, Operators, new_rows, pairs_for, repaired
+
+#: The population itself, the scouts that ignore constraints, and those whose tolerance shrinks.
+STRICT, FREE, TOLERANT = range(3)
+#: What the free scouts' own progress is worth, beside what they add to a feasible front.
+OWN_GAIN = 0.3
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The mechanisms, which the benchmarks switch off one at a time.
+
+    Attributes:
+        moves: The least share of the children that each of `moves.MOVES` makes.
+        free: The least share that the free scouts breed.
+        tolerant: The share of the rest that the tolerant scouts breed when all the strict children are infeasible.
+    """
+
+    moves: tuple[float, ...] = (0.15, 0.05, 0.03, 0.03, 0.1)
+    free: float = 0.08
+    tolerant: float = 0.8
+    newton: bool = True
+    sums: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Brood:
+    """Children, the notes of `moves.breed` on them, and which population bred each."""
+
+    X: Floats
+    notes: Floats
+    source: Ints
+
+    def take(self, rows: Ints) -> "Brood":
+        return Brood(self.X.take(rows, 0), self.notes.take(rows, 0), self.source.take(rows))
+
+    @staticmethod
+    def join(parts: "list[Brood]") -> "Brood":
+        if len(parts) == 1:
+            return parts[0]
+        return Brood(*(np.concatenate([getattr(part, key) for part in parts]) for key in ("X", "notes", "source")))
+
+
+class Breeder:
+    """Call `children`, and after selection `learn`. Points that it did not breed earn no credit."""
+
+    def __init__(self, space: Space, size: int, operators: Operators, parts: Parts, rng: np.random.Generator) -> None:
+        self.space, self.size, self.operators, self.parts, self.rng = space, size, operators, parts, rng
+        self.moves = [Shares(np.array(parts.moves)) for _ in (STRICT, FREE, TOLERANT)]
+        self.sources = Shares(np.array([0.2, parts.free]))
+        self.strides = np.zeros((2, STRIDES))
+        #: The free and the tolerant scouts, once a constraint has been broken.
+        self.scouts: list[Band] = []
+        #: The tolerance, its first value, and the recent share of the strict children that were infeasible.
+        self.tolerance = self.widest = self.rejected = 0.0
+        #: What the models rest on: samples of the gaps, samples of the sums, and then the sums' weights.
+        self.models: dict[str, Floats] = {}
+        self._asked: Brood | None = None
+        self._discrete = bool((space.spacing > 0).all())
+
+    def children(self, strict: Band, count: int) -> Floats:
+        """Up to `count` points, unlike each other and the members of every population."""
+        bands = [strict, *self.scouts]
+        known = np.concatenate([band.points.X for band in bands])
+        broods, missing = [], count
+        for _ in range(ATTEMPTS):
+            brood = self._candidates(bands, missing, known)
+            broods.append(brood)
+            missing -= len(brood.X)
+            if not missing:
+                break
+            known = np.concatenate([known, brood.X])
+        self._asked = Brood.join(broods)
+        return self._asked.X
+
+    def _candidates(self, bands: list[Band], count: int, known: Floats) -> Brood:
+        weights = self.models.get("weights")
+        if weights is None or np.isnan(weights).all():
+            brood = self._bred(bands, pairs_for(count))
+            return brood.take(new_rows(known, brood.X, count))
+        brood = self._bred(bands, pairs_for(sums.CHOICE_OF * count))
+        brood = brood.take(new_rows(known, brood.X, len(brood.X)))
+        return brood.take(sums.most_promising(brood.X, weights, bands[STRICT].points.take(bands[STRICT].first), count))
+
+    def _bred(self, bands: list[Band], pairs: int) -> Brood:
+        space, box = self.space, (self.space.plain.lower, self.space.plain.upper, self.space.plain.kinds)
+        split = self.rng.multinomial(pairs, self._source_odds()) if self.scouts else [pairs]
+        broods = []
+        for source, (band, share) in enumerate(zip(bands, split, strict=True)):
+            genes, odds = space.to_plain(band.points.X), self.moves[source].odds()
+            bred, notes = breed(genes, band.points.F, odds, self.strides[0], share, box, (*self.operators,), self.rng)
+            broods.append(Brood(repaired(bred, space), notes, np.full(len(bred), source)))
+        brood = Brood.join(broods)
+        if self.scouts:  # so that the spare children are not all of the last source
+            brood = brood.take(self.rng.permutation(len(brood.X)))
+        if space.gaps is not None and self.parts.newton:
+            return Brood(equalities.onto_equalities(space, brood.X), brood.notes, brood.source)
+        if "gaps" in self.models:
+            X = equalities.onto_modelled_equalities(space, brood.X, self.models["gaps"])
+            return Brood(X, brood.notes, brood.source)
+        return brood
+
+    def _source_odds(self) -> list[float]:
+        """The free scouts breed as they gain, and the tolerant ones as the feasible region is thin."""
+        rest, free = self.sources.odds()
+        tolerant = rest * self.parts.tolerant * self.rejected**2
+        return [rest - tolerant, min(free, 1.0), tolerant]
+
+    def learn(self, before: Band | None, after: Band, new: Points, survivors: Ints, focus: Focus | None) -> None:
+        """Credit the children `new`, of which `survivors` made `before` into `after`, and offer them to the scouts."""
+        asked, self._asked = self._asked, None
+        scouted = self._scout(after, new, focus)
+        if before is None or asked is None or not (asked.X is new.X or np.array_equal(asked.X, new.X)):
+            return
+        gains = [before.gains(new.F, survivors, after), *scouted]
+        if fit := next((band.geometry for band in (after, *self.scouts) if band.geometry), None):
+            keep_strides(self.strides, asked.notes, new.F, fit.scale)
+        if len(gains) == 1:
+            self.moves[STRICT].learn(asked.notes[:, 0].copy(), gains[STRICT])
+            return
+        for source, gain in enumerate(gains):
+            self.moves[source].learn(asked.notes[asked.source == source, 0], gain[asked.source == source])
+        free, strict = asked.source == FREE, asked.source == STRICT
+        earned = np.where(free, gains[FREE], 0)
+        if before.geometry is not None:
+            earned = gains[STRICT] + OWN_GAIN * earned
+        self.sources.learn(free.astype(float), earned)
+        if strict.any():
+            self.rejected += 0.2 * (float((new.G[strict] > 0).any(axis=1).mean()) - self.rejected)
+
+    def _scout(self, strict: Band, new: Points, focus: Focus | None) -> list[Floats]:
+        """Select each band of scouts anew, and return what the children added to it."""
+        if not self.scouts:
+            if new.G.shape[1] and (widest := first_tolerance(new.violation)):
+                self.tolerance = self.widest = widest
+                members = strict.points
+                self.scouts = [Band(Points(members.X, members.F, members.G, members.violation), strict.first, None)] * 2
+            return []
+        free, tolerant = self.scouts
+        self.tolerance = next_tolerance(self.tolerance, self.widest, tolerant.points.violation)
+        freer, seats = free.admit(new, self.size, ANYTHING, focus, self.rng)
+        stricter, places = tolerant.admit(new, self.size, self.tolerance, focus, self.rng)
+        self.scouts, scale = [freer, stricter], None
+        if strict.geometry and freer.geometry:
+            # Without constraints the front may shrink to a point, by whose own scale any step is great.
+            apart = np.abs(strict.geometry.ideal - freer.geometry.ideal)
+            scale = np.maximum(np.maximum(strict.geometry.scale, freer.geometry.scale), apart)
+        return [free.gains(new.F, seats, freer, scale), tolerant.gains(new.F, places, stricter)]
+
+    def observe(self, new: Points, H: Floats | None) -> None:
+        """Feed the models of the equalities' gaps `H`, and of sums."""
+        space, models, n_var = self.space, self.models, new.X.shape[1]
+        if H is not None and space.gaps is None and self.parts.newton and n_var <= equalities.MOST_VARIABLES:
+            models["gaps"] = equalities.with_samples(models.get("gaps"), space.to_unit(new.X), H)
+        if self.parts.sums and "weights" not in models and n_var <= sums.MOST_VARIABLES and self._discrete:
+            rows = np.hstack([new.X, new.F, new.G])[np.isfinite(new.violation)]
+            models["sums"] = np.vstack([models.get("sums", rows[:0]), rows])
+            if sums.enough(models["sums"], n_var):
+                models["weights"] = sums.fitted_sums(models.pop("sums"), n_var)
+
+    def memory(self) -> dict[str, Floats]:
+        memory = {
+            "moves": np.array([shares.tally for shares in self.moves]),
+            "sources": self.sources.tally.copy(),
+            "strides": self.strides.copy(),
+            "tolerance": np.array([self.tolerance, self.widest, self.rejected]),
+        }
+        for place, band in enumerate(self.scouts):
+            memory |= {f"scouts{place}_{key}": value for key, value in band.memory().items()}
+        return memory | {f"model_{key}": value for key, value in self.models.items()}
+
+    def recall(self, memory: Mapping[str, Floats], members: Points) -> None:
+        """Shapes and signs are checked, since compiled code trusts them."""
+
+        def named(prefix: str) -> dict[str, Floats]:
+            keys = [key for key in memory if key.startswith(prefix)]
+            return {key.removeprefix(prefix): np.array(memory[key], dtype=float, order="C") for key in keys}
+
+        if "moves" not in memory:
+            return
+        stored = named("")
+        if not all(((stored[key] >= 0) & (stored[key] < np.inf)).all() for key in ("moves", "sources", "strides")):
+            raise ValueError("not a tally")
+        for shares, tally in zip([*self.moves, self.sources], [*stored["moves"], stored["sources"]], strict=True):
+            shares.tally = tally.reshape(shares.tally.shape)
+        self.strides = stored["strides"].reshape(self.strides.shape)
+        self.tolerance, self.widest, self.rejected = stored["tolerance"].reshape(3).tolist()
+        if "scouts0_X" in memory:
+            self.scouts = [Band.recalled(named(f"scouts{place}_"), members) for place in range(2)]
+        self.models = named("model_")
+        n_var, columns = members.X.shape[1], members.F.shape[1] + members.G.shape[1]
+        for key, array in self.models.items():
+            rows, width = array.shape
+            fits = {"gaps": width > n_var, "sums": width == n_var + columns}
+            if not fits.get(key, (rows, width) == (n_var + 1, columns)):
+                raise ValueError("not a model of this problem")

@@ -1,0 +1,79 @@
+"""Populations that may break the constraints, and so reach feasible regions that the strict one cannot."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.focus import Focus
+from agemoepp.core.geometry import Geometry
+from agemoepp.core.outputs import NO_OUTPUTS
+from agemoepp.core.paper.survival import select_survivors
+from agemoepp.core.points import Points
+from agemoepp.core.tuned.learning import gains
+from agemoepp.core.tuned.survival import tuned_scores
+
+#: A tolerance shrinks to this share of itself in a generation, and starts anew at this share of its first value.
+SHRINK, SPENT = 0.92, 1e-5
+#: The tolerance of scouts that ignore the constraints. Failed evaluations still exceed it.
+ANYTHING = 1e300
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A population, best first, with its first front and the surface fitted to that."""
+
+    points: Points
+    first: Bools
+    geometry: Geometry | None
+
+    def gains(self, F: Floats, survivors: Ints, after: "Band", scale: Floats | None = None) -> Floats:
+        """What each child added, where `survivors` made this band into `after`. With no front, a good seat counts."""
+        if self.geometry is not None:
+            scale = self.geometry.scale if scale is None else scale
+            return gains(self.points.F, self.first, F, survivors, after.first, scale)
+        seats = np.zeros(len(self.points) + len(F))
+        seats[survivors] = np.linspace(1, 0, len(survivors)) ** 2 / len(survivors)
+        return seats[len(self.points) :]
+
+    def admit(
+        self, new: Points, size: int, tolerance: float, focus: Focus | None, rng: np.random.Generator
+    ) -> tuple["Band", Ints]:
+        """The usual selection, for which a violation up to `tolerance` is none. Also gives the survivors."""
+        pool = Points.join(self.points, replace(new, outputs=NO_OUTPUTS))
+        excess = np.maximum(pool.violation - tolerance, 0)
+        if focus is not None:
+            excess = focus.violation(replace(pool, violation=excess))
+        chosen = select_survivors(pool.F, excess, size, tuned_scores, self.geometry, rng)
+        return Band(pool.take(chosen.survivors), chosen.rank[chosen.survivors] == 0, chosen.geometry), chosen.survivors
+
+    def memory(self) -> dict[str, Floats]:
+        """Of the surface only the scale is kept, since selection reads no more."""
+        scale = np.zeros(self.points.F.shape[1]) if self.geometry is None else self.geometry.scale
+        arrays = {key: getattr(self.points, key) for key in ("X", "F", "G", "violation")}
+        return {**arrays, "first": self.first.astype(float), "scale": scale}
+
+    @staticmethod
+    def recalled(memory: dict[str, Floats], like: Points) -> "Band":
+        size, geometry = len(memory["X"]), None
+        shapes = {key: getattr(like, key).shape[1:] for key in ("X", "F", "G", "violation")}
+        points = Points(*(memory[key].reshape(size, *shape) for key, shape in shapes.items()))
+        scale = memory["scale"].reshape(shapes["F"])
+        if not size or not np.isfinite(points.X).all() or not (scale >= 0).all():
+            raise ValueError("not a population")
+        if scale.all():
+            geometry = Geometry(1.0, 0 * scale, scale, 0.0, np.diag(scale), scale)
+        return Band(points, memory["first"].reshape(size) == 1, geometry)
+
+
+def first_tolerance(violation: Floats) -> float:
+    """The typical violation, or 0 while none has been seen."""
+    broken = violation[(violation > 0) & np.isfinite(violation)]
+    return float(np.median(broken)) if len(broken) else 0.0
+
+
+def next_tolerance(tolerance: float, first: float, violation: Floats) -> float:
+    """Smaller once half of the band keeps within it. It runs in cycles, since a search has no known end."""
+    if (violation <= tolerance).mean() < 0.5:
+        return tolerance
+    return SHRINK * tolerance if tolerance > SPENT * first else first
