@@ -104,6 +104,7 @@ def contributions(runs: int = 3) -> None:
         "shifts and blends": (without(2, 3), ["rotated ellipsoids", "rotated valley", "DAS-CMOP1"]),
         "probes": (without(4), ["DAS-CMOP5", "DC2-DTLZ1", "knapsack 100"]),
         "free scouts": (Parts(free=0.0), ["MW11", "DAS-CMOP1", "DC2-DTLZ1"]),
+        "wide scouts": (Parts(wide=0.0), ["DAS-CMOP1"]),
         "tolerant scouts": (Parts(tolerant=0.0), ["MW9", "in a thin shell"]),
         "Newton steps": (Parts(newton=False), ["on a sphere", "on two surfaces"]),
         "sifting by sums": (Parts(sums=False), ["knapsack 100"]),

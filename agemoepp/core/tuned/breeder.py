@@ -12,13 +12,16 @@ from agemoepp.core.space import Space
 from agemoepp.core.tuned import equalities, sums
 from agemoepp.core.tuned.learning import STRIDES, Shares, keep_strides
 from agemoepp.core.tuned.moves import breed
-from agemoepp.core.tuned.scouts import ANYTHING, Band, first_tolerance, next_tolerance
+from agemoepp.core.tuned.scouts import ANYTHING, WIDE_SEATS, Band, first_tolerance, next_tolerance
 from agemoepp.core.variation import ATTEMPTS, Operators, new_rows, pairs_for, repaired
 
-#: The population itself, the scouts that ignore constraints, and those whose tolerance shrinks.
-STRICT, FREE, TOLERANT = range(3)
+#: The population itself, the scouts that ignore constraints, those that also ignore dominance, and those whose
+#: tolerance shrinks.
+STRICT, FREE, WIDE, TOLERANT = SOURCES = range(4)
 #: What the free scouts' own progress is worth, beside what they add to a feasible front.
 OWN_GAIN = 0.3
+#: What is left of the wide scouts' share after a generation. They matter while the search is young.
+WIDE_FADING = 0.98
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,13 @@ class Parts:
     Attributes:
         moves: The least share of the children that each of `moves.MOVES` makes.
         free: The least share that the free scouts breed.
+        wide: The share that the wide scouts breed at first.
         tolerant: The share of the rest that the tolerant scouts breed when all the strict children are infeasible.
     """
 
     moves: tuple[float, ...] = (0.15, 0.05, 0.03, 0.03, 0.1)
     free: float = 0.08
+    wide: float = 0.4
     tolerant: float = 0.8
     newton: bool = True
     sums: bool = True
@@ -61,13 +66,14 @@ class Breeder:
 
     def __init__(self, space: Space, size: int, operators: Operators, parts: Parts, rng: np.random.Generator) -> None:
         self.space, self.size, self.operators, self.parts, self.rng = space, size, operators, parts, rng
-        self.moves = [Shares(np.array(parts.moves)) for _ in (STRICT, FREE, TOLERANT)]
+        self.moves = [Shares(np.array(parts.moves)) for _ in SOURCES]
         self.sources = Shares(np.array([0.2, parts.free]))
         self.strides = np.zeros((2, STRIDES))
-        #: The free and the tolerant scouts, once a constraint has been broken.
+        #: The bands of scouts, once a constraint has been broken.
         self.scouts: list[Band] = []
         #: The tolerance, its first value, and the recent share of the strict children that were infeasible.
-        self.tolerance = self.widest = self.rejected = 0.0
+        self.tolerance = self.loosest = self.rejected = 0.0
+        self.wide = parts.wide
         #: What the models rest on: samples of the gaps, samples of the sums, and then the sums' weights.
         self.models: dict[str, Floats] = {}
         self._asked: Brood | None = None
@@ -117,9 +123,9 @@ class Breeder:
 
     def _source_odds(self) -> list[float]:
         """The free scouts breed as they gain, and the tolerant ones as the feasible region is thin."""
-        rest, free = self.sources.odds()
+        rest, free = self.sources.odds() * (1 - self.wide)
         tolerant = rest * self.parts.tolerant * self.rejected**2
-        return [rest - tolerant, min(free, 1.0), tolerant]
+        return [rest - tolerant, min(free, 1.0), self.wide, tolerant]
 
     def learn(self, before: Band | None, after: Band, new: Points, survivors: Ints, focus: Focus | None) -> None:
         """Credit the children `new`, of which `survivors` made `before` into `after`, and offer them to the scouts."""
@@ -135,32 +141,35 @@ class Breeder:
             return
         for source, gain in enumerate(gains):
             self.moves[source].learn(asked.notes[asked.source == source, 0], gain[asked.source == source])
-        free, strict = asked.source == FREE, asked.source == STRICT
+        strict, free = asked.source == STRICT, asked.source == FREE
         earned = np.where(free, gains[FREE], 0)
         if before.geometry is not None:
             earned = gains[STRICT] + OWN_GAIN * earned
-        self.sources.learn(free.astype(float), earned)
+        counted = asked.source != WIDE
+        self.sources.learn(free[counted].astype(float), earned[counted])
         if strict.any():
             self.rejected += 0.2 * (float((new.G[strict] > 0).any(axis=1).mean()) - self.rejected)
 
     def _scout(self, strict: Band, new: Points, focus: Focus | None) -> list[Floats]:
         """Select each band of scouts anew, and return what the children added to it."""
         if not self.scouts:
-            if new.G.shape[1] and (widest := first_tolerance(new.violation)):
-                self.tolerance = self.widest = widest
+            if new.G.shape[1] and (loosest := first_tolerance(new.violation)):
+                self.tolerance = self.loosest = loosest
                 members = strict.points
-                self.scouts = [Band(Points(members.X, members.F, members.G, members.violation), strict.first, None)] * 2
+                self.scouts = [Band(Points(members.X, members.F, members.G, members.violation), strict.first, None)] * 3
             return []
-        free, tolerant = self.scouts
-        self.tolerance = next_tolerance(self.tolerance, self.widest, tolerant.points.violation)
+        free, wide, tolerant = self.scouts
+        self.tolerance = next_tolerance(self.tolerance, self.loosest, tolerant.points.violation)
+        self.wide *= WIDE_FADING
         freer, seats = free.admit(new, self.size, ANYTHING, focus, self.rng)
         stricter, places = tolerant.admit(new, self.size, self.tolerance, focus, self.rng)
-        self.scouts, scale = [freer, stricter], None
+        wider, widened = wide.widen(new, min(self.size, WIDE_SEATS))
+        self.scouts, scale = [freer, wider, stricter], None
         if strict.geometry and freer.geometry:
             # Without constraints the front may shrink to a point, by whose own scale any step is great.
             apart = np.abs(strict.geometry.ideal - freer.geometry.ideal)
             scale = np.maximum(np.maximum(strict.geometry.scale, freer.geometry.scale), apart)
-        return [free.gains(new.F, seats, freer, scale), tolerant.gains(new.F, places, stricter)]
+        return [free.gains(new.F, seats, freer, scale), widened, tolerant.gains(new.F, places, stricter)]
 
     def observe(self, new: Points, H: Floats | None) -> None:
         """Feed the models of the equalities' gaps `H`, and of sums."""
@@ -178,7 +187,7 @@ class Breeder:
             "moves": np.array([shares.tally for shares in self.moves]),
             "sources": self.sources.tally.copy(),
             "strides": self.strides.copy(),
-            "tolerance": np.array([self.tolerance, self.widest, self.rejected]),
+            "scouting": np.array([self.tolerance, self.loosest, self.rejected, self.wide]),
         }
         for place, band in enumerate(self.scouts):
             memory |= {f"scouts{place}_{key}": value for key, value in band.memory().items()}
@@ -199,9 +208,9 @@ class Breeder:
         for shares, tally in zip([*self.moves, self.sources], [*stored["moves"], stored["sources"]], strict=True):
             shares.tally = tally.reshape(shares.tally.shape)
         self.strides = stored["strides"].reshape(self.strides.shape)
-        self.tolerance, self.widest, self.rejected = stored["tolerance"].reshape(3).tolist()
+        self.tolerance, self.loosest, self.rejected, self.wide = stored["scouting"].reshape(4).tolist()
         if "scouts0_X" in memory:
-            self.scouts = [Band.recalled(named(f"scouts{place}_"), members) for place in range(2)]
+            self.scouts = [Band.recalled(named(f"scouts{place}_"), members) for place in range(3)]
         self.models = named("model_")
         n_var, columns = members.X.shape[1], members.F.shape[1] + members.G.shape[1]
         for key, array in self.models.items():

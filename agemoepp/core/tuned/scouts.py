@@ -6,7 +6,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.focus import Focus
-from agemoepp.core.geometry import Geometry
+from agemoepp.core.geometry import Geometry, spans
 from agemoepp.core.outputs import NO_OUTPUTS
 from agemoepp.core.paper.survival import select_survivors
 from agemoepp.core.points import Points
@@ -17,6 +17,8 @@ from agemoepp.core.tuned.survival import tuned_scores
 SHRINK, SPENT = 0.92, 1e-5
 #: The tolerance of scouts that ignore the constraints. Failed evaluations still exceed it.
 ANYTHING = 1e300
+#: How many wide scouts there are at most, and how many children they consider.
+WIDE_SEATS, _WIDE_CHOICE = 50, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,30 @@ class Band:
             excess = focus.violation(replace(pool, violation=excess))
         chosen = select_survivors(pool.F, excess, size, tuned_scores, self.geometry, rng)
         return Band(pool.take(chosen.survivors), chosen.rank[chosen.survivors] == 0, chosen.geometry), chosen.survivors
+
+    def widen(self, new: Points, size: int) -> tuple["Band", Floats]:
+        """Keep those that lie farthest across the diagonal from any that is lower on it, dominated or not.
+
+        Dominance can shrink a young population to one spot, from which linked variables only let it crawl.
+        Also gives each child's gain: its margin over the member that it is nearest to.
+        """
+        from scipy.spatial.distance import cdist
+
+        pool, gain = Points.join(self.points, replace(new, outputs=NO_OUTPUTS)), np.zeros(len(new))
+        rows = np.flatnonzero(np.isfinite(pool.violation))[: len(self.points) + _WIDE_CHOICE]
+        old = rows < len(self.points)
+        if not old.any():
+            return self, gain
+        shifted = pool.F[rows] - pool.F[rows].min(axis=0)
+        Z = shifted / spans(shifted)
+        height = Z.mean(axis=1)
+        apart = cdist(Z - height[:, None], Z - height[:, None])
+        place = height.argsort(kind="stable").argsort()
+        kept = np.argsort(-np.where(place < place[:, None], apart, np.inf).min(axis=1), kind="stable")[:size]
+        young = kept[~old[kept]]
+        margins = (Z[apart[young][:, old].argmin(axis=1)] - Z[young]).min(axis=1)
+        gain[rows[young] - len(self.points)] = np.maximum(margins, 0)
+        return Band(pool.take(rows[kept]), np.zeros(len(kept), dtype=bool), None), gain
 
     def memory(self) -> dict[str, Floats]:
         """Of the surface only the scale is kept, since selection reads no more."""
