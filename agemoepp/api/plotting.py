@@ -35,7 +35,7 @@ def plot(
     kind: str = "points",
     axes: Names = (),
     color: str | None = None,
-    log: Names | None = None,
+    logs: Names | None = None,
     single_p: bool = False,
     order: Mapping[str, Sequence[str]] | None = None,
 ) -> "graph_objects.Figure":
@@ -48,7 +48,7 @@ def plot(
             scatter matrix of up to 8 objectives, or "conflicts" for which objectives pull against each other.
         axes: The columns to draw: two or three for points, two or more for lines. By default, objectives.
         color: The column to colour by. By default the families, where the front falls into several.
-        log: The objectives on a logarithmic scale. By default those with a long tail; `[]` for none.
+        logs: The objectives on a logarithmic scale. By default those with a long tail; `[]` for none.
         single_p: Draw the L_p surface with one exponent in place of the closer surface.
         order: For a column of words on a scale of its own, its words from least to most.
     """
@@ -56,11 +56,11 @@ def plot(
 
     if kind not in _KINDS:
         raise InputError(f"kind must be {listing(map(repr, _KINDS), 'or')}, not {kind!r}.")
-    goals = Goals(minimize=minimize, maximize=maximize, keep_dominated=True, logs=log or (), order=order)
+    goals = Goals(minimize=minimize, maximize=maximize, keep_dominated=True, logs=logs or (), order=order)
     solutions = candidates(table, goals).everything
     labels = solutions.frame.index.to_flat_index().astype("str").rename("row")
     solutions = replace(solutions, frame=solutions.frame.set_axis(labels))
-    if log is None:
+    if logs is None:
         solutions = solutions.with_logs(long_tails(solutions))
     on_front = screen(solutions).on_front
     scene = Scene(solutions, Decision(), on_front, rank(solutions, Preference(), on_front).order)

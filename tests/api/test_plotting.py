@@ -32,7 +32,7 @@ def test_a_table_is_drawn_in_its_own_signs_with_the_surface_on_its_points(sphere
 
 def test_a_result_knows_its_goals():
     result = optimize("truss", generations=30, seed=0)
-    dots = named(plot(result, log=[]), "Solutions")
+    dots = named(plot(result, logs=[]), "Solutions")
     np.testing.assert_allclose(np.column_stack([dots.x, dots.y]), result.F, rtol=1e-6)
 
 
@@ -48,7 +48,7 @@ def test_the_other_kinds(sphere):
 def test_a_long_tail_gets_a_logarithmic_axis_unless_told_otherwise():
     table = pd.DataFrame({"cost": [1, 2, 3, 4, 5, 10_000.0], "time": [6, 5, 4, 3, 2, 1.0]})
     np.testing.assert_allclose(named(plot(table, minimize="cost,time"), "Solutions").x[[0, -1]], [0, 4])
-    assert named(plot(table, minimize="cost,time", log=[]), "Solutions").x[-1] == 10_000
+    assert named(plot(table, minimize="cost,time", logs=[]), "Solutions").x[-1] == 10_000
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_long_tail_gets_a_logarithmic_axis_unless_told_otherwise():
         ({"axes": ["cost", "mas"]}, "Did you mean 'mass'"),
         ({"color": "hue"}, "no column 'hue'"),
         ({"kind": "pairs", "axes": ["cost", "mass"]}, "takes no axes"),
-        ({"log": "gain"}, "not an objective"),
+        ({"logs": "gain"}, "not an objective"),
     ],
 )
 def test_bad_options_are_named(sphere, options, words):
