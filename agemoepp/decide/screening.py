@@ -1,6 +1,7 @@
 """Sifting an imported table: which rows are incomplete, repeated or dominated, and whose front is best."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,8 @@ def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...], decimal: str 
     if len(solutions.having("group")) > 1:
         raise InputError("Only one column can be the group.")
     if not solutions.complete.any():
-        raise InputError("No row has a number in every goal.")
+        empty = listing(compress((goal.name for goal in solutions.objectives), np.isnan(solutions.costs).all(axis=0)))
+        raise InputError("No row has a number in every goal." + (f" None has any in {empty}." if empty else ""))
     return solutions
 
 

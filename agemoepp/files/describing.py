@@ -1,47 +1,14 @@
 """Rows that describe the columns and are no options: weights, directions, units, and a header's second line."""
 
-import math
 import re
 from dataclasses import dataclass, field
 from itertools import groupby
 
 from agemoepp.decide.solutions import Role
-from agemoepp.decide.spelling.units import is_known
+from agemoepp.files.labels import as_direction, as_weight, is_amount, is_unit, label_kind, split_row
 from agemoepp.text import is_missing
 
-_OF = r"(?:(?:criteri(?:a|on)s?|attributes?|relative|normali[sz]ed|goals?|objectives?|optimi[sz]ation|preferred) )*"
-_LABELS = {
-    kind: re.compile(rf"{_OF}(?:{words})(?: (?:of |in )?(?:the )?(?:criteri(?:a|on)|measure(?:ment)?|factors?|[ij]))?")
-    for kind, words in {
-        "weights": "weights?|weightings?|weightage|wts?|w[ij]|importances?|priorit(?:y|ies)|gewichte?|gewichtung"
-        "|poids|pondération|pesos?|pesi|bobot|waga|wagi",
-        "directions": "t[iy]p[eo]?s?|directions?|dir|senses?|sens|signs?|impacts?|goals?|objectives?|aim"
-        "|criteri(?:a|on)|optimi[sz]e|optimi[sz]ation|optimum|(?:min|max)(?: or)? ?(?:min|max)"
-        "|(?:cost|benefit)(?: or)? (?:cost|benefit)"
-        "|(?:is )?better(?: is)?|best|prefer|preferences?|polarity|orientation|nature|kind|richtung|ziel",
-        "units": "units?|uom|einheit(?:en)?|unités?|unidad(?:es)?",
-        "other": "thresholds|(?:indifference|preference|veto) thresholds?|indifference|veto|preference functions?"
-        "|descriptions?|(?:lower|upper) bounds?",
-    }.items()
-}
-_LESS, _MORE = "lower|less|smaller|fewer|low|lowest|down", "higher|more|larger|bigger|greater|high|highest|up"
-_BETTER = r"(?: is| the)? better"
-#: Each direction's plain words, and those that mean it only in a row that is labelled as directions.
-_DIRECTIONS: dict[Role, tuple[re.Pattern[str], re.Pattern[str]]] = {
-    "minimize": (
-        re.compile(rf"min(?:imi[sz]e|imi[sz]ation|imum|imieren)?\.?|costs?|non.?benefi\w+|(?:{_LESS}){_BETTER}|[↓▼⬇-]"),
-        re.compile(rf"{_LESS}|-1(?:[.,]0*)?|c|nb|neg(?:ative)?|loss|kosten|coût|costo|<|false"),
-    ),
-    "maximize": (
-        re.compile(
-            rf"max(?:imi[sz]e|imi[sz]ation|imum|imieren)?\.?|benefi(?:ts?|cial)|profit|(?:{_MORE}){_BETTER}|[↑▲⬆+]"
-        ),
-        re.compile(rf"{_MORE}|\+?1(?:[.,]0*)?|b|pos(?:itive)?|gain|nutzen|bénéfice|beneficio|>|true"),
-    ),
-}
-_AMOUNT = re.compile(r"[-+−(~$€£¥ ]*[.,]?\d")
 _SCALE = re.compile(r"[(\[]?(1|\d+ ?(-|–|to|\.\.) ?\d+|10+ ?\D+|1/\D+)[)\]]?")
-_UNIT_WORDS = re.compile(r"(pts?|points?|scores?|stars?|counts?|pcs|pieces|people|persons|rating|scale|db\w?|chf|-)")
 _NO_VALUE = re.compile(
     r"tb[acd]|unknown|pending|missing|error|fail(ed)?|time ?out|free|.*\b(request|anfrage|not|no)\b.*"
 )
@@ -66,47 +33,6 @@ def edges(count: int) -> list[int]:
     return sorted({*range(min(count, 20)), *range(max(count - 20, 0), count)})
 
 
-def label_kind(cells: list[str]) -> str:
-    """What a row's label announces: "weights", "directions", "units", "other" or nothing."""
-    return _split(cells)[0]
-
-
-def _split(cells: list[str]) -> tuple[str, str, dict[int, str]]:
-    """A row's kind, its label, and its other cells. The label comes first, after a running number, or last."""
-    filled = [(j, cell.strip()) for j, cell in enumerate(cells) if cell.strip()]
-    if len(filled) > 2 and filled[0][1].isdigit() and _kind(filled[1][1]):
-        filled = filled[1:]
-    for place in (0, -1) if filled else ():
-        if (kind := _kind(filled[place][1])) and (
-            place == 0 or _is_amount(filled[0][1]) or _direction(filled[0][1], False)
-        ):
-            return kind, filled.pop(place)[1], dict(filled)
-    return "", "", dict(filled)
-
-
-def _kind(label: str) -> str:
-    if len(label) > 60:
-        return ""
-    key = " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*|\[.*", "", label.casefold()) or label.casefold()))
-    return next((kind for kind, pattern in _LABELS.items() if pattern.fullmatch(key)), "")
-
-
-def surely_describes(cells: list[str]) -> bool:
-    """Whether a row is no header, wherever it stands. "type, cost, benefit" may well be one."""
-    kind, _, others = _split(cells)
-    said = list(others.values())
-    if len(said) < 2:
-        return False
-    if kind == "weights":
-        return all(_weight(cell) is not None or is_missing(cell) for cell in said)
-    if kind == "units":
-        return 2 * sum(map(_is_unit, said)) > len(said)
-    if not all(_direction(cell, labelled=kind == "directions") for cell in said):
-        return False
-    words = {cell.lower() for cell in said}
-    return len(words) < len(said) or not cells[0].strip() or (bool(kind) and not words <= {"cost", "benefit", "profit"})
-
-
 def describe(names: list[str] | None, rows: dict[int, list[str]], lines: dict[int, str]) -> Described:
     """`rows` are those at the table's `edges`, and `lines` says what to call each."""
     rows = {place: [cell.strip() for cell in cells] for place, cells in rows.items()}
@@ -127,7 +53,7 @@ class _Columns:
 
     def __init__(self, rows: list[list[str]]) -> None:
         present = [[cell for cell in column if not is_missing(cell)] for column in zip(*rows, strict=True)]
-        amounts = [sum(map(_is_amount, cells)) for cells in present]
+        amounts = [sum(map(is_amount, cells)) for cells in present]
         self.used = [j for j, cells in enumerate(present) if cells]
         self.measured = [j for j in self.used if 2 * amounts[j] >= len(present[j]) and amounts[j]]
         #: The first column in use, if all rows but a few have it.
@@ -139,15 +65,15 @@ class _Columns:
     def wordy(self, cells: list[str]) -> list[str]:
         """What a row has where others have amounts, if none of that is an amount."""
         said = [cells[j] for j in self.measured if not is_missing(cells[j])]
-        return [] if any(map(_is_amount, said)) else said
+        return [] if any(map(is_amount, said)) else said
 
 
 def _labelled(found: Described, kind: str, cells: list[str], columns: _Columns) -> bool:
-    _, label, said = _split(cells)
+    _, label, said = split_row(cells)
     source = f"row '{label}'"
     present = {j: cell for j, cell in said.items() if not is_missing(cell)}
-    weights = {j: weight for j, cell in present.items() if (weight := _weight(cell)) is not None}
-    directions = {j: role for j, cell in said.items() if (role := _direction(cell, labelled=True))}
+    weights = {j: weight for j, cell in present.items() if (weight := as_weight(cell)) is not None}
+    directions = {j: role for j, cell in said.items() if (role := as_direction(cell, labelled=True))}
     if not any(cell == "+" for cell in said.values()):  # a dash alone marks a column without a direction
         directions = {j: role for j, role in directions.items() if said[j] != "-" or len(present) == 0}
     if kind == "weights" and weights and len(weights) == len(present):
@@ -155,10 +81,10 @@ def _labelled(found: Described, kind: str, cells: list[str], columns: _Columns) 
     elif (
         kind == "directions"
         and directions
-        and not any(map(_is_amount, (present[j] for j in present.keys() - directions)))
+        and not any(map(is_amount, (present[j] for j in present.keys() - directions)))
     ):
         found.directions, found.sources["directions"] = directions, source
-    elif kind == "units" and all(_SCALE.fullmatch(cell) or not _is_amount(cell) for cell in present.values()):
+    elif kind == "units" and all(_SCALE.fullmatch(cell) or not is_amount(cell) for cell in present.values()):
         _take_units(found, present, source)
     elif kind == "other" or columns.wordy([said.get(j, "") for j in range(len(cells))]):
         found.notes.append(f"Passed over {source}, which describes the columns.")
@@ -171,7 +97,7 @@ def _labelled(found: Described, kind: str, cells: list[str], columns: _Columns) 
 
 def _unlabelled(found: Described, cells: list[str], columns: _Columns, line: str, leading: bool) -> bool:
     said = {j: cell for j, cell in enumerate(cells) if cell and (j != columns.first or j in columns.measured)}
-    directions = {j: role for j, cell in said.items() if (role := _direction(cell, labelled=False))}
+    directions = {j: role for j, cell in said.items() if (role := as_direction(cell, labelled=False))}
     wordy, unnamed = columns.wordy(cells), columns.unnamed(cells)
     heads = leading and found.names is not None
     if leading and all(re.fullmatch(r"(:?[-=]{2,}[-=+: ]*)?", cell) for cell in cells):
@@ -180,8 +106,8 @@ def _unlabelled(found: Described, cells: list[str], columns: _Columns, line: str
         _join(found, cells, line)
     elif directions and len(directions) == len(said) and set(said.values()) != {"-"} and (wordy or unnamed):
         found.directions, found.sources["directions"] = directions, line
-    elif wordy and (leading or unnamed) and 2 * sum(map(_is_unit, wordy)) > len(wordy):
-        _take_units(found, {j: cell for j, cell in said.items() if j in columns.measured or _is_unit(cell)}, line)
+    elif wordy and (leading or unnamed) and 2 * sum(map(is_unit, wordy)) > len(wordy):
+        _take_units(found, {j: cell for j, cell in said.items() if j in columns.measured or is_unit(cell)}, line)
     elif heads and wordy and not any(_NO_VALUE.fullmatch(cell.lower()) for cell in wordy):
         if not (unnamed or columns.first in columns.measured or len(set(wordy)) > 1):
             return False
@@ -206,7 +132,7 @@ def _bare_numbers(found: Described, rows: dict[int, list[str]], lines: dict[int,
     """Signs and weights without a known label, at either end, where no other row is like them."""
     columns, places = _Columns(list(rows.values())), list(rows)
     numbers = {
-        place: {j: value for j in columns.measured if (value := _weight(cells[j])) is not None}
+        place: {j: value for j in columns.measured if (value := as_weight(cells[j])) is not None}
         for place, cells in rows.items()
     }
     ends = [place for place in dict.fromkeys(places[:2] + places[-2:]) if len(numbers[place]) > 1]
@@ -275,33 +201,3 @@ def _join(found: Described, cells: list[str], line: str) -> None:
     link = "_" if {"number", "state"} <= set(upper) or {"values", "params"} <= set(upper) else " "  # as Optuna does
     found.names = [link.join(dict.fromkeys(filter(None, pair))) for pair in zip(upper, cells, strict=True)]
     found.sources["names"] = line
-
-
-def _is_amount(cell: str) -> bool:
-    return _AMOUNT.match(cell) is not None
-
-
-def _is_unit(cell: str) -> bool:
-    if len(cell) > 30 or _direction(cell, labelled=False) == "maximize":
-        return False
-    unit = cell.removeprefix("in ")
-    return bool(re.fullmatch(r"\(.*\)|\[.*\]", cell) or _UNIT_WORDS.fullmatch(unit.lower()) or is_known(unit))
-
-
-def _direction(cell: str, labelled: bool) -> Role | None:
-    cell = "-1" if cell in ("(1)", "1-") else cell  # as accountants write it
-    word = " ".join(cell.casefold().replace("−", "-").replace("–", "-").strip("()[]\ufe0f").split())
-    for role, (plain, in_context) in _DIRECTIONS.items():
-        if plain.fullmatch(word) or (labelled and in_context.fullmatch(word)):
-            return role
-    return None
-
-
-def _weight(cell: str) -> float | None:
-    """0.3, 0,3, 30 % and 1/3. A per cent sign only stands for a common factor."""
-    top, _, bottom = cell.replace(",", ".").replace("−", "-").rstrip("%x× \u00a0").partition("/")
-    try:
-        weight = float(top) / float(bottom or 1)
-    except (ValueError, ZeroDivisionError):
-        return None
-    return weight if math.isfinite(weight) else None

@@ -9,7 +9,7 @@ from itertools import chain, islice
 import pyarrow as pa
 
 from agemoepp.errors import InputError
-from agemoepp.files.describing import label_kind, surely_describes
+from agemoepp.files.labels import label_kind, surely_describes
 from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled
 from agemoepp.files.numbers import looks_numeric
 from agemoepp.text import counted, is_missing

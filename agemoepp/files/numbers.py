@@ -88,6 +88,10 @@ def convert_columns(
             grouped = all(
                 pc.any(pc.match_substring_regex(column.cells, r)).as_py() for r in (r"[.,]\d\d0$", r"^-?[1-9]\d*$")
             )
+            if not marks and _has_thousands(column, written, separator):
+                notes.append(f"Read '{cells[row]}' in column '{name}' as a whole number.")
+                series.append(_as_series(column, written == {"."}))
+                continue
             if marks or written != {usual} or (grouped and separator != ","):
                 raise InputError(
                     f"Line {lines[row]}: '{cells[row]}' in column '{name}' could have a decimal mark or a thousands "
@@ -101,6 +105,14 @@ def convert_columns(
     if not in_file and separator == ";":
         in_file = {","}
     return Converted(series, units, notes, decimal or (in_file.pop() if len(in_file) == 1 else None))
+
+
+def _has_thousands(column: _Numbers, written: set[str], separator: str | None) -> bool:
+    """Whether $1,299, 1.299 € beside 899 €, or 1,299 beside 899 where commas separate, leave no real doubt."""
+    hundreds = pc.any(pc.match_substring_regex(column.cells, r"^-?[1-9]\d\d$")).as_py()
+    if written == {","} and (column.unit in ("$", "£") or (hundreds and separator == ",")):
+        return True
+    return bool(len(written) == 1 and hundreds and column.unit not in ("", "%", "‰"))
 
 
 def numbers_among(series: pd.Series) -> tuple[pd.Series, str] | None:

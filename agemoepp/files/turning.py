@@ -7,8 +7,8 @@ from itertools import zip_longest
 from statistics import mean
 
 from agemoepp.errors import InputError
-from agemoepp.files.describing import label_kind
 from agemoepp.files.grid import Row
+from agemoepp.files.labels import label_kind
 from agemoepp.files.layouts import sounds_like_goal
 from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled
 from agemoepp.text import is_missing

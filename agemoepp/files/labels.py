@@ -1,0 +1,112 @@
+"""The words and signs by which a row shows that it holds weights, directions or units."""
+
+import math
+import re
+
+from agemoepp.decide.solutions import Role
+from agemoepp.decide.spelling.units import is_known
+from agemoepp.text import is_missing
+
+_OF = r"(?:(?:criteri(?:a|on)s?|attributes?|relative|normali[sz]ed|goals?|objectives?|optimi[sz]ation|preferred) )*"
+_LABELS = {
+    kind: re.compile(rf"{_OF}(?:{words})(?: (?:of |in )?(?:the )?(?:criteri(?:a|on)|measure(?:ment)?|factors?|[ij]))?")
+    for kind, words in {
+        "weights": "weights?|weightings?|weightage|wts?|w[ij]|importances?|priorit(?:y|ies)|gewichte?|gewichtung"
+        "|poids|pondération|pesos?|pesi|bobot|waga|wagi",
+        "directions": "t[iy]p[eo]?s?|directions?|dir|senses?|sens|signs?|impacts?|goals?|objectives?|aim"
+        "|criteri(?:a|on)|optimi[sz]e|optimi[sz]ation|optimum|(?:min|max)(?: or)? ?(?:min|max)"
+        "|(?:cost|benefit)(?: or)? (?:cost|benefit)"
+        "|(?:is )?better(?: is)?|best|prefer|preferences?|polarity|orientation|nature|kind|richtung|ziel",
+        "units": "units?|uom|einheit(?:en)?|unités?|unidad(?:es)?",
+        "other": "thresholds|(?:indifference|preference|veto) thresholds?|indifference|veto|preference functions?"
+        "|descriptions?|(?:lower|upper) bounds?",
+    }.items()
+}
+_LESS, _MORE = "lower|less|smaller|fewer|low|lowest|down", "higher|more|larger|bigger|greater|high|highest|up"
+_BETTER = r"(?: is| the)? better"
+#: Each direction's plain words, and those that mean it only in a row that is labelled as directions.
+_DIRECTIONS: dict[Role, tuple[re.Pattern[str], re.Pattern[str]]] = {
+    "minimize": (
+        re.compile(rf"min(?:imi[sz]e|imi[sz]ation|imum|imieren)?\.?|costs?|non.?benefi\w+|(?:{_LESS}){_BETTER}|[↓▼⬇-]"),
+        re.compile(rf"{_LESS}|-1(?:[.,]0*)?|c|nb|neg(?:ative)?|loss|kosten|coût|costo|<|false"),
+    ),
+    "maximize": (
+        re.compile(
+            rf"max(?:imi[sz]e|imi[sz]ation|imum|imieren)?\.?|benefi(?:ts?|cial)|profit|(?:{_MORE}){_BETTER}|[↑▲⬆+]"
+        ),
+        re.compile(rf"{_MORE}|\+?1(?:[.,]0*)?|b|pos(?:itive)?|gain|nutzen|bénéfice|beneficio|>|true"),
+    ),
+}
+_AMOUNT = re.compile(r"[-+−(~$€£¥ ]*[.,]?\d")
+_UNIT_WORDS = re.compile(r"(pts?|points?|scores?|stars?|counts?|pcs|pieces|people|persons|rating|scale|db\w?|chf|-)")
+
+
+def label_kind(cells: list[str]) -> str:
+    """What a row's label announces: "weights", "directions", "units", "other" or nothing."""
+    return split_row(cells)[0]
+
+
+def split_row(cells: list[str]) -> tuple[str, str, dict[int, str]]:
+    """A row's kind, its label, and its other cells. The label comes first, after a running number, or last."""
+    filled = [(j, cell.strip()) for j, cell in enumerate(cells) if cell.strip()]
+    if len(filled) > 2 and filled[0][1].isdigit() and _kind(filled[1][1]):
+        filled = filled[1:]
+    for place in (0, -1) if filled else ():
+        if (kind := _kind(filled[place][1])) and (
+            place == 0 or is_amount(filled[0][1]) or as_direction(filled[0][1], False)
+        ):
+            return kind, filled.pop(place)[1], dict(filled)
+    return "", "", dict(filled)
+
+
+def _kind(label: str) -> str:
+    if len(label) > 60:
+        return ""
+    key = " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*|\[.*", "", label.casefold()) or label.casefold()))
+    return next((kind for kind, pattern in _LABELS.items() if pattern.fullmatch(key)), "")
+
+
+def surely_describes(cells: list[str]) -> bool:
+    """Whether a row is no header, wherever it stands. "type, cost, benefit" may well be one."""
+    kind, _, others = split_row(cells)
+    said = list(others.values())
+    if len(said) < 2:
+        return False
+    if kind == "weights":
+        return all(as_weight(cell) is not None or is_missing(cell) for cell in said)
+    if kind == "units":
+        return 2 * sum(map(is_unit, said)) > len(said)
+    if not all(as_direction(cell, labelled=kind == "directions") for cell in said):
+        return False
+    words = {cell.lower() for cell in said}
+    return len(words) < len(said) or not cells[0].strip() or (bool(kind) and not words <= {"cost", "benefit", "profit"})
+
+
+def is_amount(cell: str) -> bool:
+    return _AMOUNT.match(cell) is not None
+
+
+def is_unit(cell: str) -> bool:
+    if len(cell) > 30 or as_direction(cell, labelled=False) == "maximize":
+        return False
+    unit = cell.removeprefix("in ")
+    return bool(re.fullmatch(r"\(.*\)|\[.*\]", cell) or _UNIT_WORDS.fullmatch(unit.lower()) or is_known(unit))
+
+
+def as_direction(cell: str, labelled: bool) -> Role | None:
+    cell = "-1" if cell in ("(1)", "1-") else cell  # as accountants write it
+    word = " ".join(cell.casefold().replace("−", "-").replace("–", "-").strip("()[]\ufe0f").split())
+    for role, (plain, in_context) in _DIRECTIONS.items():
+        if plain.fullmatch(word) or (labelled and in_context.fullmatch(word)):
+            return role
+    return None
+
+
+def as_weight(cell: str) -> float | None:
+    """0.3, 0,3, 30 % and 1/3. A per cent sign only stands for a common factor."""
+    top, _, bottom = cell.replace(",", ".").replace("−", "-").rstrip("%x× \u00a0").partition("/")
+    try:
+        weight = float(top) / float(bottom or 1)
+    except (ValueError, ZeroDivisionError):
+        return None
+    return weight if math.isfinite(weight) else None
