@@ -41,7 +41,7 @@ def refining(specimen: Specimen) -> tuple[list[Figure], list[Frame]]:
         ),
     ]
     if specimen.shown == 3:  # from the side, since gaps point straight at whoever faces the front
-        figures[0]["layout"]["scene"]["camera"]["eye"] = {"x": 2.0, "y": 0.6, "z": 0.55}
+        figures[0]["layout"]["scene"]["camera"]["eye"] = {"x": 1.85, "y": 1.05, "z": 0.55}
     frames = []
     for place, (step, traces) in enumerate(zip(steps, drawn, strict=True)):
         errors = [earlier.error for earlier in steps[: place + 1]]
