@@ -6,6 +6,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.space import CHOICE, Space
+from agemoepp.core.tuned.equalities import onto_equalities
 
 #: Points -> each one's violation and its loss. Less violation wins, and then less loss.
 Judge = Callable[[Floats], tuple[Floats, Floats]]
@@ -55,6 +56,8 @@ def refined(
 
 
 def _settled(space: Space, U: Floats) -> tuple[Floats, Floats]:
-    """Places in the unit cube, moved as any repair moves their points; and those points."""
-    X = space.from_unit(U)
-    return U if space.repair is None else np.where(space.spacing > 0, U, space.to_unit(X)), X
+    """Places in the unit cube, moved as repairs and equalities move their points; and those points."""
+    X = onto_equalities(space, space.from_unit(U))
+    if space.repair is None and space.gaps is None:
+        return U, X
+    return np.where(space.spacing > 0, U, space.to_unit(X)), X

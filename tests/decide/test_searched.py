@@ -47,7 +47,7 @@ def test_a_limit_on_an_output_steers(where, tmp_path):
     (tmp_path / "p.py").write_text(
         'bounds = {"w": (1, 4), "h": (1, 4)}\nobjectives = {"cost": "min", "area": "max"}\nconstraints = ["small"]\n'
         "def evaluate(w, h):\n"
-        "    return dict(cost=w + 2 * h, area=w * h, aspect=w / h, shape='tall' if h > w else 'wide', small=w - 5)\n"
+        "    return dict(cost=w + 2 * h, area=w * h, aspect=w / h, shape='tall' if h > 2 else 'wide', small=w - 5)\n"
     )
     problem = load_problem(tmp_path / "p.py")
     frame = optimize(problem, generations=15, start=optimize(problem, 20, 10), where=where).to_frame(outputs=True)

@@ -181,6 +181,15 @@ def test_polish_follows_each_ranking_onto_the_front(method):
     assert score(bench.regrets(found))[0] < score(bench.table.regrets).min()
 
 
+def test_polish_moves_along_a_nonlinear_equality():
+    text = (
+        '[variables]\nx = { min = 0, max = 1.5, size = 3 }\n[constraints]\nsphere = "sum(x^2) == 1"\n[objectives]\n'
+        'a = { minimize = "x[1]" }\nb = { minimize = "x[2]" }\nc = { minimize = "x[3]" }'
+    )
+    bench, _ = bench_of(text, [*np.eye(3), [0.8, 0.6, 0]])
+    assert polished(bench, Preference(method="targets")).F[0] == pytest.approx([3**-0.5] * 3, abs=2e-3)
+
+
 def test_polish_offers_nothing_where_the_leader_is_the_best_there_is():
     bench, _ = bench_of(ARC, [[0, 0.3], [45, 0.3], [90, 0.3]])
     assert polished(bench, Preference(method="targets")) is None
