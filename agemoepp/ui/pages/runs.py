@@ -57,7 +57,11 @@ def _overlay(runs: list[Run]) -> Run:
     names: list[str] = []
     for run in runs:
         names.append(unused_name(run.name, names))
-    known = {column.name: column for part in parts for column in part.columns if column.role != "group"}
+    known: dict[str, Column] = {}
+    for column in (column for part in parts for column in part.columns if column.role != "group"):
+        # Where the parts spell a goal differently, its spelling is worked out anew for the joined column.
+        agrees = known.get(column.name, column).spelling == column.spelling
+        known[column.name] = column if agrees else column.changed(spelling=None)
     group = unused_name("run", [name for part in parts for name in part.frame])
     frame = screening.stacked(dict(zip(names, (part.frame for part in parts), strict=True)), group)
     columns = tuple(known.get(name) or Column(name=name, role="group" if name == group else "ignore") for name in frame)
