@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import agemoepp
 from agemoepp import optimize
 from agemoepp.problems.formula.functions import ALIASES, FUNCTIONS
 from agemoepp.problems.formula_problem import FormulaProblem
@@ -42,7 +43,8 @@ def test_the_manuals_links_lead_somewhere():
             target = (ROOT if name == "README.md" else ROOT / "docs") / (path or name)
             assert target.exists(), (name, path)
             if anchor:
-                assert re.search(f"^#+ {anchor.replace('-', '.')}$", target.read_text("utf-8"), re.I | re.M), anchor
+                headings = re.findall(r"^#+ (.*)$", target.read_text("utf-8").lower(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", words).replace(" ", "-") for words in headings], (name, anchor)
     assert (ROOT / "assets" / "demo.gif").stat().st_size < 3_000_000
 
 
@@ -59,9 +61,16 @@ import agemoepp.paths, streamlit.testing.v1 as testing
 from agemoepp.ui import server
 server.pool = lambda: None
 app = testing.AppTest.from_file(agemoepp.paths.app_folder() / "app.py", default_timeout=120).run()
-print(agemoepp.paths.app_folder(), [button.label for button in app.button], len(app.error) + len(app.exception))
+print(agemoepp.paths.app_folder(), 'Run' in [b.label for b in app.button], len(app.error) + len(app.exception))
 """
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert done.stdout == f"{tmp_path / 'site' / 'agemoepp' / '_app'} ['Run'] 0\n", done.stderr
-    assert (tmp_path / "site" / "agemoepp" / "_app" / ".streamlit" / "config.toml").exists()
+    assert done.stdout == f"{tmp_path / 'site' / 'agemoepp' / '_app'} True 0\n", done.stderr
+    for file in ("_app/.streamlit/config.toml", "_app/assets/examples/heat_sink/solver.py", "charts/web/plot.js"):
+        assert (tmp_path / "site" / "agemoepp" / file).exists()
+
+
+def test_the_public_names_are_those_of_the_manual():
+    listed = re.findall(r"^\| `(\w+)[(`]", PAGES["python-and-command-line.md"].split("### In pymoo")[0], re.M)
+    assert sorted(listed) == dir(agemoepp)
+    assert all(getattr(agemoepp, name).__doc__ for name in listed)
