@@ -64,6 +64,7 @@ def screen(solutions: Solutions) -> Screening:
     """With a group column, a row counts as dominated only by rows of its own group."""
     complete = solutions.complete
     compared = solutions.frame[[column.name for column in solutions.having("variable", "group")]]
+    compared = compared.astype({name: "str" for name, kind in compared.dtypes.items() if kind == object})  # noqa: E721
     for column in solutions.objectives:  # as numbers, since 1 kg repeats 1000 g
         compared[column.name] = solutions.values(column.name)
     repeated = compared.duplicated().to_numpy() & complete

@@ -275,7 +275,7 @@ def find_name(name: str, names: list[str]) -> str:
     matches = [name] if name in names else [n for n in names if n.strip().lower() == name.strip().lower()]
     matches = matches or [n for n in names if name.strip().lower() in _short_forms(n.lower())]
     if len(matches) != 1:
-        near = suggestion(name, names) or f" There are {listing(names, most=15)}."
+        near = suggestion(name, names) or f" There are {listing(names, most=15) or 'none'}."
         raise InputError(f"There is no column '{name}'.{near}")
     return matches[0]
 

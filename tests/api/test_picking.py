@@ -94,6 +94,11 @@ def test_a_logarithmic_goal_lets_small_values_count():
     assert "long tail" in " ".join(agemoepp.pick(frame.assign(cost=frame.cost**2), minimize="cost,mass").attrs["notes"])
 
 
+def test_other_columns_of_a_data_frame_may_hold_anything():
+    frame = pd.DataFrame({"a": [1, 1, 2], "settings": [{"k": [1]}, {"k": [2]}, {"k": [1]}], "b": [2, 2, 3]})
+    assert agemoepp.pick(frame, minimize="a,b")["settings"].tolist() == [{"k": [1]}, {"k": [2]}]
+
+
 def test_a_pymoo_result():
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.optimize import minimize

@@ -1,5 +1,6 @@
 import csv
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -48,6 +49,13 @@ def test_a_spreadsheet_sees_text_as_text_and_negative_numbers_as_numbers():
     assert rows[1][:3] == ["'=1+1", "-1.5", "-3"]
     sheet = openpyxl.load_workbook(io.BytesIO(writing.to_excel(AWKWARD))).active
     assert [(cell.value, cell.data_type) for cell in sheet[2]] == [("=1+1", "s"), (-1.5, "n"), (-3, "n"), (True, "b")]
+
+
+def test_text_that_looks_like_a_workbooks_own_markup_stays_text():
+    text = '<r><t>x</t></r></is></c><c r="B1"><f>1+1</f></c><c t="inlineStr"><is><r><t>y</t></r>'
+    frame = pd.DataFrame({"name": [text], "gain": [1.5]})
+    assert b"<f>" not in zipfile.ZipFile(io.BytesIO(writing.to_excel(frame))).read("xl/worksheets/sheet1.xml")
+    assert read_back(frame, ".xlsx")["name"].tolist() == [text]
 
 
 def test_markdown_and_latex_escape_names():
