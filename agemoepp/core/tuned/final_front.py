@@ -5,14 +5,15 @@ import numpy as np
 from agemoepp.core.arrays import Bools, Floats, Ints, Singles
 from agemoepp.core.geometry import Geometry, spans
 from agemoepp.core.norms import lp_norms
-from agemoepp.core.rays import depths
+from agemoepp.core.rays import volumes
 from agemoepp.core.spread import as_columns, farthest_first, k_means, nearest_centres, nearest_points
 from agemoepp.core.tuned.survival import axis_points, best_points
 
 #: The final front holds each objective's best value to about this share of its range.
 BEST_TOLERANCE = 1e-3
-#: It holds this share of the last population's hypervolume, by an estimate along this many rays.
-KEPT_VOLUME, _RAYS = 0.995, 6000
+#: It holds this share of the last population's hypervolume, by an estimate along rays.
+KEPT_VOLUME = 0.994
+_RAYS_EACH, _MOST_NUMBERS = 20, 4_000_000
 
 
 def even_subset(F: Floats, population: Floats, geometry: Geometry, count: int) -> Ints:
@@ -51,35 +52,36 @@ def _with_edges(F: Floats, chosen: Ints, fixed: int, population: Floats) -> Ints
     ideal = population.min(axis=0)
     ranges = spans(population - ideal)
     Z, members = (F - ideal) / ranges, (population - ideal) / ranges
-    rays, power = min(_RAYS, 4_000_000 // len(chosen)), F.shape[1]
-    held = depths(Z[chosen], rays)
+    rays = min(_RAYS_EACH * len(chosen), _MOST_NUMBERS // len(chosen))
+    held, wanted = volumes(Z[chosen], rays), KEPT_VOLUME * volumes(members, rays).max(axis=0).sum()
     top = held.max(axis=0)
-    unit = max(top.max(), 1e-9)
-
-    def volume(depth: Singles) -> Floats:
-        return np.asarray((depth / unit) ** power, dtype=float)
-
-    wanted = KEPT_VOLUME * volume(depths(members, rays).max(axis=0)).sum()
-    if volume(top).sum() >= wanted:
+    if top.sum() >= wanted:
         return chosen
     spare = np.setdiff1d(nearest_centres(as_columns(members), as_columns(Z)), chosen)
-    places = np.arange(fixed, len(chosen))
-    if not len(spare) or not len(places):
+    if not len(spare) or fixed == len(chosen):
         return chosen
-    offered = depths(Z[spare], rays)
-    added = np.array([(volume(row[row > top]) - volume(top[row > top])).sum() for row in offered])
-    best = np.argsort(-added, kind="stable")[: len(places)]
-    places = places[nearest_points(as_columns(Z[chosen[places]]), as_columns(Z[spare[best]]), places[:0])]
+    offered = volumes(Z[spare], rays)
+    added = np.maximum(offered - top, 0).sum(axis=1)
+    best = np.argsort(-added, kind="stable")[: len(chosen) - fixed]
+    places = fixed + nearest_points(as_columns(Z[chosen[fixed:]]), as_columns(Z[spare[best]]), best[:0])
     moved = np.square(Z[spare[best]] - Z[chosen[places]]).sum(axis=1)
     order = np.argsort(-added[best] / (moved + 1e-12), kind="stable")
     best, places = best[order], places[order]
-
-    # Row i holds the depths after i exchanges: the rows still to leave, then those that never do or have come.
-    after = np.maximum.accumulate(np.vstack([0 * top, held[places[::-1]]]))[::-1]
     staying = np.delete(held, places, axis=0).max(axis=0, initial=0)
-    volumes = volume(np.maximum(after, np.maximum.accumulate(np.vstack([staying, offered[best]])))).sum(axis=1)
-    made = int(np.minimum(volumes, wanted).argmax())
+    made = int(np.minimum(_after_exchanges(staying, held[places], offered[best]), wanted).argmax())
     return np.append(np.delete(chosen, places[:made]), spare[best[:made]])
+
+
+def _after_exchanges(staying: Singles, leaving: Singles, coming: Singles) -> Floats:
+    """The hypervolume after 0, 1, 2 and so on of the exchanges, from each row's volume along each ray."""
+    still_there = [0 * staying]
+    for row in leaving[::-1]:
+        still_there.append(np.maximum(still_there[-1], row))
+    totals = [np.maximum(staying, still_there.pop()).sum()]
+    for row in coming:
+        staying = np.maximum(staying, row)
+        totals.append(np.maximum(staying, still_there.pop()).sum())
+    return np.array(totals)
 
 
 def _keeps_up(Z: Floats, population: Floats, p: float) -> Bools:
