@@ -17,18 +17,22 @@ _STOPWATCH = """(conditions) => {
     window.took = conditions.map(() => 0);
     addEventListener("pointerup", (event) => conditions.forEach((condition, place) => {
         const holds = new Function(`return ${condition}`);
-        const timer = setInterval(() => {
+        const look = () => {
             if (!holds()) return;
-            clearInterval(timer);
             took[place] = performance.now() - event.timeStamp;
-        }, 4);
+            clearInterval(timer);
+            watcher.disconnect();
+        };
+        const [timer, watcher] = [setInterval(look, 4), new MutationObserver(look)];
+        watcher.observe(document.body, { subtree: true, characterData: true });
     }), { once: true, capture: true });
 }"""
 _COUNT = "document.querySelector('.st-key-selection strong').textContent"
 _CHIPS = "document.querySelectorAll('.st-key-selection button').length"
-#: The board is `previewing` from the new count until the browser has painted a frame with the new colours.
+#: The count and the colours are set in one step. The board is `previewing` from then until a frame has them.
 _AFTER_A_BRUSH = {
-    "Count and colours painted": f"{_COUNT} !== before.count && !document.querySelector('[data-previewing]')",
+    "Count and colours set": f"{_COUNT} !== before.count",
+    "Painted": f"{_COUNT} !== before.count && !document.querySelector('[data-previewing]')",
     "Server's answer": f"{_CHIPS} !== before.chips",
 }
 
@@ -98,7 +102,7 @@ def brush(page: Any, axis: int, share: float) -> list[float]:
     page.mouse.move(*driver.axis_point(page, axis, 0.02))
     page.mouse.down()
     page.mouse.move(*driver.axis_point(page, axis, share), steps=3)
-    page.wait_for_timeout(600)
+    page.wait_for_timeout(1500)  # software WebGL is still drawing the drag
     page.evaluate(f"window.before = {{ count: {_COUNT}, chips: {_CHIPS} }}")
     page.evaluate(_STOPWATCH, list(_AFTER_A_BRUSH.values()))
     page.mouse.up()
@@ -116,12 +120,16 @@ def brushing(folder: Path, cases: tuple[tuple[int, int], ...] = ((200, 3), (1000
             upload(page, write_front(folder / "front.csv", size, goals), size)
             driver.settle(page)
             times = [brush(page, axis, 0.8) for axis in range(3)]
-            painted, answered = np.transpose(times)
+            made, painted, answered = np.transpose(times)
             picture = "3D" if goals < 6 else "2D"
             rows.append(
-                [f"{size:,} × {goals}, {picture}", spread(painted), spread(answered), np.median(painted / answered)]
+                [
+                    f"{size:,} × {goals}, {picture}",
+                    *map(spread, (made, painted, answered)),
+                    np.median(painted / answered),
+                ]
             )
-    table(["Brush", *_AFTER_A_BRUSH, "Browser / server"], rows)
+    table(["Brush", *_AFTER_A_BRUSH, "Painted / server"], rows)
 
 
 def brushing_long(folder: Path) -> None:

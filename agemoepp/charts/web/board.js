@@ -52,7 +52,7 @@ export class Board {
       this.node.dataset.previewing = "";
       this.isAhead = true;
       this.showCount(kept.reduce((sum, flag) => sum + flag, 0));
-      for (const pane of this.panes) await pane.plot.highlight(kept);
+      await Promise.all(this.panes.map((pane) => pane.plot.highlight(kept)));
       await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
       delete this.node.dataset.previewing;
     }
