@@ -112,6 +112,7 @@ def ablation(runs: int = 5) -> None:
         "leaps": replace(whole, operators=whole.operators._replace(leap=0.0)),
         "single, partly tiny mutations": replace(whole, operators=whole.operators._replace(nudge=0.0)),
         "the tuned survival score": replace(whole, scorer=PRESETS["paper"].scorer),
+        "the adaptive moves": replace(whole, parts=None),
         "the front from the archive": replace(whole, front_from_archive=False),
     }
     rows = []

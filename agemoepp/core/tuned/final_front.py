@@ -12,7 +12,8 @@ from agemoepp.core.tuned.survival import axis_points, best_points
 #: The final front holds each objective's best value to about this share of its range.
 BEST_TOLERANCE = 1e-3
 #: It holds this share of the last population's hypervolume, by an estimate along rays.
-KEPT_VOLUME = 0.994
+#: Above three objectives the estimate flatters the exchanges more, and they cost less of the evenness.
+KEPT_VOLUME, KEPT_OF_MANY = 0.994, 0.999
 _RAYS_EACH, _MOST_NUMBERS = 20, 4_000_000
 
 
@@ -53,7 +54,8 @@ def _with_edges(F: Floats, chosen: Ints, fixed: int, population: Floats) -> Ints
     ranges = spans(population - ideal)
     Z, members = (F - ideal) / ranges, (population - ideal) / ranges
     rays = min(_RAYS_EACH * len(chosen), _MOST_NUMBERS // len(chosen))
-    held, wanted = volumes(Z[chosen], rays), KEPT_VOLUME * volumes(members, rays).max(axis=0).sum()
+    kept = KEPT_VOLUME if F.shape[1] <= 3 else KEPT_OF_MANY
+    held, wanted = volumes(Z[chosen], rays), kept * volumes(members, rays).max(axis=0).sum()
     top = held.max(axis=0)
     if top.sum() >= wanted:
         return chosen

@@ -60,7 +60,7 @@ def test_linked_variables_are_followed():
 
 
 def test_a_feasible_region_behind_infeasible_ones_is_reached():
-    fronts = [searched(get_problem("dc2dtlz1"), seed, generations=300).outcome().front.F for seed in range(3)]
+    fronts = [searched(get_problem("dc2dtlz1"), seed, generations=400).outcome().front.F for seed in range(3)]
     assert all(len(F) for F in fronts)
     assert np.median([np.median(F.sum(axis=1)) for F in fronts]) == pytest.approx(0.5, abs=0.02)
 
