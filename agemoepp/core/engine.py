@@ -166,7 +166,7 @@ class Engine:
     def steer(self, focus: Focus) -> None:
         """Focus the search from here on, starting from the archived solutions that already suit."""
         known, self.focus, self.archive = self.outcome().archive, focus.following(self.focus), Archive()
-        self.trend = Trend()
+        self.trend, self.breeder = Trend(), self._new_breeder()
         suiting = np.flatnonzero(self._violation(known) == 0)
         self.admit(known.take(suiting[:: len(suiting) // (4 * self.pop_size) + 1]))
 
@@ -221,8 +221,9 @@ class Engine:
         return Outcome(front, archive, fit_geometry(front.F), no_misses)
 
     def _new_breeder(self) -> Breeder | None:
-        parts = self.preset.parts
-        return parts and Breeder(self.space, self.pop_size, self.preset.operators, parts, self.rng)
+        if self.preset.parts is None:
+            return None
+        return Breeder(self.space, self.pop_size, self.preset.operators, self.preset.parts, self.rng)
 
     def _band(self) -> Band:
         return Band(self.members(), self.rank == 0, self.geometry)

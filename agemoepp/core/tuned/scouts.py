@@ -83,7 +83,8 @@ class Band:
     def recalled(memory: dict[str, Floats], like: Points) -> "Band":
         size, geometry = len(memory["X"]), None
         shapes = {key: getattr(like, key).shape[1:] for key in ("X", "F", "G", "violation")}
-        points = Points(*(memory[key].reshape(size, *shape) for key, shape in shapes.items()))
+        X, F, G, violation = (memory[key].reshape(size, *shape) for key, shape in shapes.items())
+        points = Points(X, F, G, violation)
         scale = memory["scale"].reshape(shapes["F"])
         if not size or not np.isfinite(points.X).all() or not (scale >= 0).all():
             raise ValueError("not a population")
