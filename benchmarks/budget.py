@@ -21,6 +21,7 @@ from benchmarks.budget_cases import BUDGET, SET_ASIDE, TUNED_ON, Case, optuna_fr
 from benchmarks.report import table
 
 SEEDS = range(3)
+GP_CASES = ("zdt1",)
 
 
 def ours(case: Case, seed: int) -> tuple[float, float]:
@@ -50,10 +51,10 @@ def quality() -> None:
 
 
 def gp() -> None:
-    """One seed on a few problems, since the sampler is slow."""
+    """One seed of `GP_CASES` only, since the sampler is slow."""
     rows = []
     for case in TUNED_ON + SET_ASIDE:
-        if case.name in ("crashworthiness", "zdt1", "disc_brake"):
+        if case.name in GP_CASES:
             (share, seconds), (front, its_seconds) = ours(case, 0), optuna_front("GP", case, 0)
             rows.append([case.name, *(f"{x:.3f}" for x in (share, share_of_nsga2(case)(front), seconds, its_seconds))])
     table(["Problem", "Ours", "Optuna's GP", "Our seconds per design", "Its seconds per design"], rows)
