@@ -77,6 +77,33 @@ def test_a_format_1_run_file_opens_whole_and_packs_again(store):
     check_the_stored_search(store, bundle.unpack(store, LOCAL, bundle.pack(run, run.decision)))
 
 
+def check_the_stored_filter(store, run, more):
+    solutions, decision = reading.solutions(run), run.decision
+    np.testing.assert_allclose(solutions.frame["fineness"], -np.log10(solutions.frame["pore"]))
+    (answer,), (pin,) = decision.preference.answers, decision.shortlist
+    assert answer.better.goals["drop"] == solutions.frame["drop"].iloc[1]
+    assert (decision.logs, pin.edited, pin.based_on) == (("drop",), True, "Solution 1")
+    child = plans.going_on(run, more).create(store, LOCAL)
+    job.execute(store, child)
+    return store.get(child.id)
+
+
+def test_a_format_2_data_folder_opens_whole(tmp_path):
+    store = Store(old_folder(tmp_path, 2))
+    runs = {run.name: run for run in store.runs(LOCAL)}
+    child = check_the_stored_filter(store, runs["search"], Effort(2))
+    assert [generation.number for generation in reading.history(child)] == [4, 5]
+    assert len(reading.journal_of(runs["budget"])) == 24
+    table = reading.solutions(runs["table"])
+    assert (table.frame["mass"].tolist(), table.column("mass").weight) == (["980 g", "1.4 kg"], 2)
+    assert table.regrets.tolist() == [[0, 1], [1, 0]]
+
+
+def test_a_format_2_run_file_opens_whole_and_takes_more_budget(store):
+    run = bundle.unpack(store, LOCAL, (FIXTURES / "run-format-2.agemoepp").read_bytes())
+    assert len(reading.journal_of(check_the_stored_filter(store, run, Effort(budget=4)))) == 28
+
+
 def repacked(change):
     members = {
         name: zipfile.ZipFile(io.BytesIO(PACKED)).read(name) for name in zipfile.ZipFile(io.BytesIO(PACKED)).namelist()
