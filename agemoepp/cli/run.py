@@ -86,7 +86,7 @@ def _carry_out(store: "Store", stored: "Run") -> None:
 
 
 def _report(stored: "Run", options: dict[str, Any]) -> None:
-    from agemoepp.runs import plans, reading, wording
+    from agemoepp.runs import reading, wording
     from agemoepp.text import counted
 
     spec, outcome = reading.search_of(stored), reading.outcome(stored)
@@ -99,13 +99,20 @@ def _report(stored: "Run", options: dict[str, Any]) -> None:
         common.say(f"Run {stored.id[:8]}: {found}, p = {outcome.geometry.p:.2f}.")
     if trend := wording.trend(spec, outcome):
         if outcome.improving:
-            more = plans.usual_effort(stored)
-            effort = "--until-settled" if more.budget is None else f"--budget {more.budget}"
-            trend += f" Go on with: agemoepp run --from {stored.id[:8]} {effort}"
+            trend += f" Go on with: agemoepp run --from {stored.id[:8]} {_more(stored)}"
         common.say(trend)
     common.emit(reading.as_frame(solutions, options["outputs"]), options["out"])
     if outcome.geometry is None:
         sys.exit(3)
+
+
+def _more(stored: "Run") -> str:
+    from agemoepp.runs import plans
+
+    effort = plans.usual_effort(stored)
+    if effort.budget is not None:
+        return f"--budget {effort.budget}"
+    return "--until-settled" if effort.generations == plans.MORE_GENERATIONS else f"--generations {effort.generations}"
 
 
 def _prepare(store: "Store", options: dict[str, Any]) -> "Run":

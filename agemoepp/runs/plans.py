@@ -20,6 +20,8 @@ from agemoepp.workers.executors import Execution
 
 #: The generations with which the dashboard goes on, and the budget that is proposed for a slow problem.
 MORE_GENERATIONS, USUAL_BUDGET = 100, 150
+#: Generations that take no more than this many seconds in all are offered without a thought.
+QUICK = 300
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,13 @@ def can_go_on(run: Run) -> bool:
 
 
 def usual_effort(run: Run) -> Effort:
-    """What to offer for going on: a number of generations, or a third of the budget in whole batches."""
+    """What to offer for going on. Where evaluations are dear, that is a third of what the run has had."""
     settings = reading.search_of(run).settings
-    if settings.budget is None:
-        return Effort(MORE_GENERATIONS)
-    return Effort(budget=settings.batch * max(1, round(settings.budget / 3 / settings.batch)))
+    if settings.budget is not None:
+        return Effort(budget=settings.batch * max(1, round(settings.budget / 3 / settings.batch)))
+    if (run.activity.each or 0) * settings.pop_size * MORE_GENERATIONS > QUICK:
+        return Effort(min(MORE_GENERATIONS, max(1, round(run.done / 3))))
+    return Effort(MORE_GENERATIONS)
 
 
 def going_on(

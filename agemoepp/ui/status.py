@@ -109,9 +109,9 @@ def can_continue(run: Run) -> bool:
 def more(run: Run) -> str:
     """What going on from a run takes, such as "100 more generations"."""
     effort = plans.usual_effort(run)
-    return (
-        f"{effort.generations} more generations" if effort.budget is None else counted(effort.budget, "more evaluation")
-    )
+    if effort.budget is None:
+        return counted(effort.generations or 0, "more generation")
+    return counted(effort.budget, "more evaluation")
 
 
 def go_on(run: Run) -> None:
