@@ -24,6 +24,15 @@ def evaluate(wall):
 """
 
 
+def try_the_leader(page, server, run):
+    visit(page, f"{server.url}/decide?run={run.id}")
+    step(page, "Rank")
+    page.get_by_text("A balanced compromise", exact=True).click()
+    settle(page)
+    press(page, "Try a change")
+    return page.get_by_role("dialog")
+
+
 def shortlist_from(dialog):
     dialog.get_by_role("button", name="Add to shortlist").click()
     dialog.wait_for(state="detached")
@@ -31,10 +40,7 @@ def shortlist_from(dialog):
 
 def test_a_design_is_broken_rounded_shaken_and_polished(page, server):
     run, _ = stored_run(server.store, "tank", generations=20)
-    visit(page, f"{server.url}/decide?run={run.id}")
-    step(page, "Rank")
-    press(page, "Try a change")
-    dialog = page.get_by_role("dialog")
+    dialog = try_the_leader(page, server, run)
     type_in(page, "wall (mm)", 2)
     expect(dialog).to_contain_text("It breaks strong_enough")
     expect(dialog.get_by_role("button", name="Add to shortlist")).to_be_disabled()
@@ -61,10 +67,7 @@ def test_a_simulator_runs_on_a_worker_and_only_when_asked(page, server, tmp_path
     run, _ = stored_run(server.store, tmp_path / "wall.py", generations=1)
     calls = tmp_path / "calls.txt"
     calls.write_text("")
-    visit(page, f"{server.url}/decide?run={run.id}")
-    step(page, "Rank")
-    press(page, "Try a change")
-    dialog = page.get_by_role("dialog")
+    dialog = try_the_leader(page, server, run)
     type_in(page, "wall", 1)
     expect(dialog).to_contain_text("A change takes 1 evaluation")
     assert not calls.read_text()
