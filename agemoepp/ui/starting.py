@@ -32,6 +32,9 @@ class Form:
     designs: pd.DataFrame | None = None
     #: The run whose settings the form was last filled from.
     shows: str | None = None
+    #: How often a run has brought another problem. Each time the widgets are new ones, since a slow browser may
+    #: send the old ones' values once more, which would count as choosing the earlier problem again.
+    refills: int = 0
 
 
 def start(problem: Problem, form: Form) -> Run:

@@ -1,36 +1,17 @@
 """Who gets in, on servers of the test's own on loopback. Their look-up of the machine's address is mocked."""
 
 import contextlib
-import http.client
-import os
 import socket
-import subprocess
-import sys
 
 import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from agemoepp.paths import app_folder
-from tests.browser.driver import free_port
-from tests.runs.helpers import wait_for
 from tests.ui.client import Client
+from tests.ui.servers import get, serving
 
-LAUNCHER = """
-import pathlib, runpy, sys
-from streamlit import net_util
-from agemoepp.ui import server
-net_util.get_external_ip = net_util.get_internal_ip = pathlib.Path(sys.argv.pop(1)).touch
-server.pool = lambda: None
-runpy.run_module(sys.argv.pop(1), run_name="__main__")
-"""
 CARELESS = '[server]\nenableCORS = false\nenableXsrfProtection = false\nallowedHosts = ["*"]\n'
-
-
-def get(port, path="/_stcore/health", **headers):
-    with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port)) as connection:
-        connection.request("GET", path, headers=headers)
-        return connection.getresponse()
 
 
 def connects(port, host, origin):
@@ -39,25 +20,6 @@ def connects(port, host, origin):
     with line, contextlib.suppress(InvalidStatus), connect(f"ws://{host}/_stcore/stream", sock=line, origin=origin):
         return True
     return False
-
-
-@contextlib.contextmanager
-def serving(tmp_path, *command, folder=None, **environment):
-    port, looked_up = free_port(), tmp_path / "looked-up"
-    arguments = [sys.executable, "-c", LAUNCHER, looked_up, *command, str(port)]
-    with subprocess.Popen(arguments, cwd=folder or tmp_path, env={**os.environ, **environment}) as process:
-
-        def answers():
-            assert process.poll() is None
-            with contextlib.suppress(OSError):
-                return get(port)
-
-        try:
-            wait_for(answers)
-            yield port
-        finally:
-            process.kill()
-    assert not looked_up.exists()
 
 
 @pytest.mark.parametrize("way", ["serve", "streamlit"])

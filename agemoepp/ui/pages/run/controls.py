@@ -25,13 +25,15 @@ PRESETS = {"tuned": "Tuned (recommended)", "paper": "Exactly as in the paper"}
 def _form(run: Run | None, offered: dict[str, choices.Choice]) -> Form:
     form: Form = st.session_state.get("form") or Form(choices.default_key())
     if run is not None and form.shows != run.id and isinstance(spec := run.spec, SearchSpec):
-        key = choices.key_of(spec.source, offered)
+        key, before = choices.key_of(spec.source, offered), (form.key, form.n_obj)
         form = replace(form, key=key, shows=run.id, designs=form.designs if key == form.key else None)
         if spec.source.kind == "catalogue" and form.key and spec.source.n_obj:
             usual = spec.source.n_obj - 1 + CATALOGUE[form.key].distance_variables
             form = replace(
                 form, n_obj=spec.source.n_obj, n_var=None if spec.source.n_var == usual else spec.source.n_var
             )
+        if before != (form.key, form.n_obj):
+            form = replace(form, refills=form.refills + 1)
         if not spec.start:
             form = _with_settings(form, spec)
     if form.key not in offered:
@@ -60,7 +62,8 @@ def _change(**fields: Any) -> None:
 
 
 def _field(name: str) -> dict[str, Any]:
-    return shell.bound(f"form_{name}", getattr(st.session_state.form, name), lambda value: _change(**{name: value}))
+    form = st.session_state.form
+    return shell.bound(f"form_{name}_{form.refills}", getattr(form, name), lambda value: _change(**{name: value}))
 
 
 def controls(run: Run | None) -> Problem | None:
