@@ -53,5 +53,5 @@ def expanded(paths: Iterable[Path]) -> list[Path]:
     for path in paths:
         # Brackets are common in file names, and no wildcard on Windows.
         matches = [] if os.path.exists(path) else sorted(glob.glob(str(path).replace("[", "[[]")))
-        found += map(Path, matches or [path])
+        found += [Path(match) for match in matches] or [path]
     return found

@@ -61,7 +61,9 @@ def _mark_beaten(F: Floats, levels: NDArray[np.uint8], block: Ints, beaten: Bool
         for i in range(size):
             exposed[i] &= levels[k, i] >= lowest
     members, rivals = F[block], np.empty(words, np.uint64)
-    for i in np.flatnonzero(exposed):
+    for i in range(size):
+        if not exposed[i]:
+            continue
         for word in range(words):
             rivals[word] = ~np.uint64(0)
         for k in range(width):

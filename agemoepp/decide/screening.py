@@ -1,7 +1,6 @@
 """Sifting an imported table: which rows are incomplete, repeated or dominated, and whose front is best."""
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -26,7 +25,11 @@ def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...], decimal: str 
     if len(solutions.having("group")) > 1:
         raise InputError("Only one column can be the group.")
     if not solutions.complete.any():
-        empty = listing(compress((goal.name for goal in solutions.objectives), np.isnan(solutions.costs).all(axis=0)))
+        empty = listing(
+            goal.name
+            for goal, costs in zip(solutions.objectives, solutions.costs.T, strict=True)
+            if np.isnan(costs).all()
+        )
         raise InputError("No row has a number in every goal." + (f" None has any in {empty}." if empty else ""))
     return solutions
 

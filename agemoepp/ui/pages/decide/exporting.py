@@ -52,7 +52,7 @@ def panel(desk: Desk) -> None:
         width="stretch",
         on_click="ignore",
         icon=":material/description:",
-        help="The case for your choice on one page, then the details. It opens offline, and your browser prints it to PDF.",
+        help="The case for your choice on one page, then the details. It opens offline, and prints to PDF.",
     )
     counts = {"Selected": int(desk.selected.sum()), "Shortlist": len(pins), "All": len(_rows(desk, "All"))}
     which = st.radio(
