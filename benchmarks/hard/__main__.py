@@ -15,6 +15,7 @@ from agemoepp.core.engine import PRESETS, Engine, default_pop_size
 from agemoepp.core.front.indicators import Yardstick
 from agemoepp.core.space import REAL, Evaluation, Space
 from agemoepp.core.tuned.breeder import Parts
+from agemoepp.core.tuned.moves import BLEND, PROBE, SHIFT
 from benchmarks.hard.peers import GENERATIONS, PEERS, SEEDS, peer_front
 from benchmarks.hard.problems import DEVELOPED_ON, PROBLEMS, SET_ASIDE
 from benchmarks.report import table
@@ -100,9 +101,8 @@ def contributions(runs: int = 3) -> None:
         return Parts(moves=tuple(0.0 if move in moves else floor for move, floor in enumerate(WHOLE.moves)))
 
     variants = {
-        "crossover among neighbours": (without(1), ["UF1", "UF4", "WFG2"]),
-        "shifts and blends": (without(2, 3), ["rotated ellipsoids", "rotated valley", "DAS-CMOP1"]),
-        "probes": (without(4), ["DAS-CMOP5", "DC2-DTLZ1", "knapsack 100"]),
+        "shifts and blends": (without(SHIFT, BLEND), ["rotated ellipsoids", "rotated valley", "DAS-CMOP1"]),
+        "probes": (without(PROBE), ["DAS-CMOP5", "DC2-DTLZ1", "knapsack 100"]),
         "free scouts": (Parts(free=0.0), ["MW11", "DAS-CMOP1", "DC2-DTLZ1"]),
         "wide scouts": (Parts(wide=0.0), ["DAS-CMOP1"]),
         "tolerant scouts": (Parts(tolerant=0.0), ["MW9", "in a thin shell"]),

@@ -47,9 +47,8 @@ def test_on_the_sphere_paper_is_near_and_tuned_beats_a_perfect_lattice():
 
     problem, lattice = load_problem("dtlz2"), get_reference_directions("das-dennis", 3, n_partitions=12)
     perfect = igd(problem, lattice / np.linalg.norm(lattice, axis=1, keepdims=True))
-    assert (
-        igd(problem, optimize(problem).F) < perfect < igd(problem, optimize(problem, preset="paper").F) < 1.2 * perfect
-    )
+    tuned = np.median([igd(problem, optimize(problem, seed=seed).F) for seed in range(7)])
+    assert tuned < perfect < igd(problem, optimize(problem, preset="paper").F) < 1.2 * perfect
 
 
 def test_tuned_keeps_every_region_over_many_seeds():

@@ -35,7 +35,7 @@ class Parts:
         tolerant: The share of the rest that the tolerant scouts breed when all the strict children are infeasible.
     """
 
-    moves: tuple[float, ...] = (0.15, 0.05, 0.03, 0.03, 0.1)
+    moves: tuple[float, ...] = (0.2, 0.03, 0.03, 0.1)
     free: float = 0.08
     wide: float = 0.4
     tolerant: float = 0.8

@@ -1,4 +1,4 @@
-"""The five ways in which `tuned` makes a child. Which of them suits a problem is learnt during the search."""
+"""The four ways in which `tuned` makes a child. Which of them suits a problem is learnt during the search."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from agemoepp.core.compiled import kernel
 from agemoepp.core.space import CHOICE, INTEGER, REAL
 from agemoepp.core.variation import cross, mutate, tournament
 
-#: CROSS: crossover and mutation. CROSS_NEAR: the same between neighbours on the front.
+#: CROSS: crossover and mutation.
 #: SHIFT: differential evolution, which follows linked variables. BLEND: the same among neighbours, and towards one,
 #: or at an end of the front away from it.
 #: PROBE: one variable moves, mostly by a stride that has lately paid.
-CROSS, CROSS_NEAR, SHIFT, BLEND, PROBE = MOVES = (0, 1, 2, 3, 4)
+CROSS, SHIFT, BLEND, PROBE = MOVES = (0, 1, 2, 3)
 #: A neighbour is the nearest of this many random members, and an end the best of this many in one objective.
 _NEIGHBOURS, _ENDS = 8, 30
 #: The shares of children that start from an end of the front, that mutate after a shift, and that try a new stride.
@@ -42,15 +42,9 @@ def breed(
         move, luck, pair = 0, rng.random(), children[first : first + 2]
         while move < len(odds) - 1 and luck >= odds[move]:
             move, luck = move + 1, luck - odds[move]
-        parent = 0
         for i in range(first, first + 2):
             outwards = move != CROSS and move != PROBE and rng.random() < _FROM_AN_END
-            if move == CROSS_NEAR and i > first:
-                parent = _neighbour(Z, parent, parent, move, rng)
-            elif outwards:
-                parent = _near_an_end(Z, rng)
-            else:
-                parent = tournament(len(genes), rng)
+            parent = _near_an_end(Z, rng) if outwards else tournament(len(genes), rng)
             notes[i, 0] = move
             for k in range(F.shape[1]):
                 notes[i, 2 + k] = F[parent, k]
@@ -58,11 +52,11 @@ def breed(
                 children[i, j] = genes[parent, j]
             if move == PROBE:
                 notes[i, 1] = _probe(children[i], strides, box, rng)
-            elif move >= SHIFT:
+            elif move != CROSS:
                 _shift(children[i], genes, Z, (parent, move, outwards), box, rng)
-        if move <= CROSS_NEAR:
+        if move == CROSS:
             cross(pair, lower, upper, kinds, clip, rng)
-        if move <= CROSS_NEAR or (move != PROBE and rng.random() < _ALSO_MUTATED):
+        if move == CROSS or (move != PROBE and rng.random() < _ALSO_MUTATED):
             mutate(pair, lower, upper, kinds, leap, nudge, rng)
     return children, notes
 
