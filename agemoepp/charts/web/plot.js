@@ -101,11 +101,24 @@ export class Plot {
     });
     // Each redraw would set the drag mode again, which freezes the camera for half a second.
     if (this.scene) this.scene.updateFx = () => {};
+    this.letThePointerThrough();
     if (this.kind === "parcoords") {
       this.neverWait();
       drawTicks(this.node, figure);
     }
     if (!this.listening) this.listen();
+  }
+
+  // In 3D, a trace that has no hover still hides whatever is behind it from the pointer. The surface runs through
+  // the solutions, so half of them could not be clicked.
+  letThePointerThrough() {
+    for (const object of this.scene?.glplot?.objects ?? []) {
+      const skipped = object._trace?.data?.hoverinfo === "skip";
+      if (skipped === Object.hasOwn(object, "drawPick")) continue;
+      if (skipped) object.drawPick = () => {};
+      else delete object.drawPick;
+      object.dirty = true;
+    }
   }
 
   async highlight(kept) {
