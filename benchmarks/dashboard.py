@@ -94,7 +94,7 @@ def importing(folder: Path) -> None:
 def upload(page: Any, path: Path, size: int) -> None:
     page.locator("input[type=file]").set_input_files(path)
     driver.button(page, "That is right").click()
-    page.get_by_text(f"{size:,} of {size:,}").wait_for()
+    page.locator(".st-key-selection").get_by_text(f"{size:,} of {size:,}").wait_for()
 
 
 def brush(page: Any, axis: int, share: float) -> list[float]:

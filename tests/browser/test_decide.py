@@ -158,7 +158,7 @@ def test_find_more_like_these_and_go_back(page, front):
     type_in(page, "mass (kg) at most", 1670)
     before = count(page)
     press(page, "Find more like these")
-    page.get_by_text("91 of 91").wait_for()
+    page.locator(".st-key-selection").get_by_text("91 of 91").wait_for()
     settle(page)
     assert downloaded(page)["mass"].max() <= 1670
     assert plot(page, 1, "[chart._fullData[0].name, chart._fullData[0].x.length]") == ["Earlier run", 91]

@@ -84,7 +84,7 @@ def test_the_same_with_an_uploaded_problem_file(page, server):
     assert plot(page, 0, "chart._fullData[0].mode") == "lines"
     press(page, "Decide among")
     type_in(page, "volume (m³) at least", 10)
-    expected = agemoepp.optimize(path).to_frame().query("volume >= 10")
+    expected = agemoepp.optimize(path).to_frame(outputs=True).query("volume >= 10")
     assert downloaded(page).sort_index().to_dict("list") == expected.to_dict("list")
 
 
@@ -140,10 +140,10 @@ def test_a_deep_link_is_right_on_a_freshly_started_server(streamlit, page, store
         page.goto("about:blank")
 
 
-def test_many_objectives_show_an_envelope_and_no_invented_igd(page, server):
+def test_many_objectives_show_the_surfaces_shadow_and_no_invented_igd(page, server):
     run, _ = stored_run(server.store, "dtlz5", 5, generations=10)
     visit(page, f"{server.url}/?run={run.id}")
-    assert "Envelope" in page.locator(".legendtext").first.text_content()
+    assert "Shadow of the fitted surface" in page.locator(".legendtext").first.text_content()
     assert page.locator(".gtitle").all_text_contents() == ["The search's p", "Hypervolume (higher is better)"]
     expect(page.get_by_text("The true front is not known")).to_be_attached()
     press(page, "Axes")
