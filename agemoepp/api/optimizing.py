@@ -175,7 +175,7 @@ def _table(start: object) -> pd.DataFrame | None:
         raise InputError(f"start must be a result, a DataFrame or a path, not {type(start).__name__}.")
     from agemoepp.files.tables import ReadOptions, read_paths
 
-    return read_paths([Path(start)], ReadOptions()).frame
+    return read_paths([Path(start)], ReadOptions()).every_row()[0]
 
 
 def _journal(path: Path, search: Search) -> Journal:

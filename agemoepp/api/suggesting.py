@@ -116,13 +116,8 @@ def suggest_from(table: Table, request: Request, count: int, seed: int, *, whole
 
 def _with_unfit_rows(table: Table) -> tuple[Table, NDArray[Any]]:
     """The table with the rows back that the reader left out for their status, and a mark for each row."""
-    marks = np.full(len(table.frame), "", dtype=object)
-    if not table.unfit:
-        return table, marks
-    frame = pd.concat([table.frame, *table.unfit.values()])[list(table.frame)]
-    marks = np.append(marks, [mark_for(status) for status, rows in table.unfit.items() for _ in range(len(rows))])
-    order = np.argsort(frame.index, kind="stable") if frame.index.dtype.kind == "i" else np.arange(len(frame))
-    return replace(table, frame=frame.iloc[order]), marks[order]
+    frame, flaws = table.every_row()
+    return replace(table, frame=frame), np.array([mark_for(flaw) if flaw else "" for flaw in flaws], dtype=object)
 
 
 def _experiments(table: Table, marks: NDArray[Any], request: Request) -> Experiments:

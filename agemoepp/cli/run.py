@@ -146,7 +146,7 @@ def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
         return plans.anew(problem, settings, execution)
     from agemoepp.files.tables import ReadOptions, read_paths
 
-    designs = designs_from(problem, read_paths([options["start"]], ReadOptions()).frame)
+    designs = designs_from(problem, read_paths([options["start"]], ReadOptions()).every_row()[0])
     common.say(f"Starting from the evaluated designs of {options['start'].name}: {len(designs.batch):,}.")
     return plans.anew(problem, settings, execution, designs)
 

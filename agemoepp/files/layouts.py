@@ -73,6 +73,15 @@ class Table:
     def directions(self) -> dict[str, Role]:
         return {name: role for name, role in self.declared.items() if role in ("minimize", "maximize")}
 
+    def every_row(self) -> tuple[pd.DataFrame, list[str]]:
+        """The table with its unfit rows back, for whoever learns from them too, and each row's flaw or ""."""
+        parts = {"": self.frame, **self.unfit}
+        frame = pd.concat(parts.values())[list(self.frame)]
+        flaws = np.repeat(list(parts), [len(rows) for rows in parts.values()])
+        numbered = bool(self.unfit) and frame.index.dtype.kind == "i"
+        order = np.argsort(frame.index, kind="stable") if numbered else np.arange(len(frame))
+        return frame.iloc[order], flaws[order].tolist()
+
     def leave_out(self, flaws: dict[str, Bools], noun: str) -> None:
         """Drop and count the rows that the file marks as unfit. Each counts under its first flaw."""
         kept, counts = np.ones(len(self.frame), dtype=bool), []

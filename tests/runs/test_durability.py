@@ -155,7 +155,8 @@ def test_damage_and_newer_formats_are_reported_and_harm_no_other_run(store):
     for run, message in zip(runs, ["damaged", "damaged", "damaged", "newer agemoepp"], strict=False):
         with pytest.raises(InputError, match=message):
             reading.solutions(store.get(run.id))
-    assert (len(store.runs(LOCAL)), len(reading.solutions(store.get(runs[4].id)))) == (5, 10)
+    assert len(store.runs(LOCAL)) == 5
+    assert_same_as(store.get(runs[4].id), optimize("truss", 10, 5))
 
     database.execute("PRAGMA user_version = 99")
     with pytest.raises(InputError, match="newer agemoepp"):

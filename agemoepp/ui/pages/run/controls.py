@@ -154,7 +154,7 @@ def _evaluated_designs(form: Form) -> None:
 
 def _take_designs() -> None:
     if (file := st.session_state.designs_file) is not None:
-        frame = read_files([(file.name, file.getvalue())], ReadOptions()).frame
+        frame, _ = read_files([(file.name, file.getvalue())], ReadOptions()).every_row()
         for note in designs_from(_problem(), frame).notes:
             st.toast(shell.plain(note))
         _change(designs=frame)
