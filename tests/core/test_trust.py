@@ -1,6 +1,8 @@
 import numpy as np
 
+from agemoepp import optimize
 from agemoepp.core.trust import PATIENCE, Trend
+from agemoepp.problems.formula_problem import FormulaProblem
 from benchmarks.hard.__main__ import searched
 from benchmarks.hard.problems import Written
 
@@ -41,3 +43,15 @@ def test_only_a_small_feasible_region_is_a_tiny_spot():
     assert in_a_disc(0.01, -1).tiny_spot
     assert not in_a_disc(0.15, -1).tiny_spot
     assert not in_a_disc(1, 1).tiny_spot  # the goals agree on one point, and no constraint is to blame
+
+
+def test_the_user_is_warned_of_a_tiny_spot():
+    def notices(radius):
+        text = f"""
+        variables = {{ x = {{ min = 0, max = 1 }}, y = {{ min = 0, max = 1 }} }}
+        objectives = {{ a = {{ minimize = "x" }}, b = {{ minimize = "y - x" }} }}
+        constraints = {{ disc = "sqrt((x - 0.5)^2 + (y - 0.5)^2) <= {radius}" }}
+        """
+        return " ".join(optimize(FormulaProblem(text, "Disc"), generations=50).notices)
+
+    assert ("one tiny spot" in notices(0.01), notices(0.3)) == (True, "")
