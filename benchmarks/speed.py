@@ -47,10 +47,10 @@ def against_peers() -> None:
     for n_obj in (3, 5, 10):
         problem = load_problem("dtlz2", n_obj)
         tuned, paper = (seconds(optimize, problem, preset=preset, repeats=5) for preset in ("tuned", "paper"))
-        age = seconds(peer, "agemoea", problem, repeats=3 if n_obj == 3 else 1)
-        nsga2 = seconds(peer, "nsga2", problem, repeats=3)
+        age = seconds(peer, "agemoea", problem) if n_obj == 3 else None  # it takes minutes with more
+        nsga2 = seconds(peer, "nsga2", problem)
         rust = seconds(rust_nsga2, problem, default_pop_size(n_obj), repeats=5)
-        others = (f"{time:.3g} s ({time / tuned:.3g}×)" for time in (paper, age, nsga2, rust))
+        others = (f"{time:.3g} s ({time / tuned:.3g}×)" if time else "–" for time in (paper, age, nsga2, rust))
         rows.append([n_obj, f"{tuned:.3g} s", *others])
     table(["M", "`tuned`", "`paper`", "pymoo AGE-MOEA", "pymoo NSGA-II", "pymoors NSGA-II"], rows)
 

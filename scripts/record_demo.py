@@ -15,35 +15,34 @@ def record(url: str) -> list[tuple[Image.Image, int]]:
     """Pictures, each with how many milliseconds it is shown."""
     pictures = []
     with driver.playwright_chromium() as launch:
-        page = driver.new_page(launch(), 1280, 720, reduced_motion="reduce")
+        page = driver.new_page(launch(), 1440, 810, reduced_motion="reduce")
 
         def shoot(milliseconds: int) -> None:
             picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
             pictures.append((picture.resize((1000, 562), Image.Resampling.LANCZOS), milliseconds))
 
         driver.visit(page, url)
-        shoot(900)
-        helpers.press_run(page)
+        shoot(1500)
+        driver.press(page, "Watch an example")
         helpers.wait_until_done(page)
-        for frame in (0, 1, 2, 3, 5, 7, 9, 12, 16, 22, 30, 45, 80, 160, 299):
+        for frame in (0, 1, 2, 4, 7, 12, 20, 40, 299):
             page.get_by_role("slider", name="Generation").fill(str(frame))
             driver.settle(page)
-            shoot(1400 if frame == 299 else 220)
+            shoot(2200 if frame == 299 else 300)
 
-        driver.choose(page, "Problem", "Vehicle crashworthiness")
-        helpers.press_run(page)
-        helpers.wait_until_done(page)
         driver.press(page, "Decide among")
-        shoot(1200)
-        for axis, top in ((0, 0.6), (2, 0.4)):
-            driver.drag(page, driver.axis_point(page, axis, 0.01), driver.axis_point(page, axis, top))
-            driver.settle(page)
-            shoot(1200)
-        helpers.step(page, "Compare")
-        driver.press(page, "Add 3 really different")
+        shoot(1800)
+        driver.drag(page, driver.axis_point(page, 0, 0.01), driver.axis_point(page, 0, 0.6))
+        driver.settle(page)
+        shoot(1500)
+        helpers.step(page, "Rank")
+        for side in "BAB":
+            shoot(1400)
+            driver.press(page, f"I prefer {side}")
+        driver.press(page, "Next: compare")
         page.get_by_text("Chosen", exact=True).first.click()
         driver.settle(page)
-        shoot(3000)
+        shoot(3500)
     return pictures
 
 
