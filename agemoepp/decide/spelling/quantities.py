@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from agemoepp.decide.spelling.units import converted, is_known, meanings
+from agemoepp.decide.spelling.units import UnitInDoubt, converted, is_known, meanings, smaller_twin
 from agemoepp.errors import InputError
 from agemoepp.records import Record
 from agemoepp.text import number
@@ -51,9 +51,17 @@ class Quantity(Record):
     noun: ClassVar[str] = "numbers"
 
     def number(self, text: str) -> float | None:
+        try:
+            return self._number(text)
+        except UnitInDoubt:
+            return None
+
+    def _number(self, text: str) -> float | None:
         amount = _amount(text)
         if amount is None:
             return None
+        # A stored column may be in a unit that was unknown when it was read, and so measured itself.
+        measures = self.measures if self.measures in meanings(self.unit) else None
         total = 0.0
         for digits, unit in amount.terms:
             value = _value(digits, self.decimal)
@@ -62,7 +70,7 @@ class Quantity(Record):
             if value is not None and len(amount.terms) == 1:
                 value *= amount.sign  # before converting, for the sake of temperatures
             if value is not None and unit and (value or self.measures in meanings(unit)):
-                value = converted(value, unit, self.unit, self.measures)
+                value = converted(value, unit, self.unit, measures)
             if value is None:
                 return None
             total += value
@@ -71,9 +79,11 @@ class Quantity(Record):
         return total if math.isfinite(total) else None
 
     def typed(self, text: str) -> float | None:
-        """A limit may have a decimal point, whatever the column has."""
-        value = self.number(text)
-        return self.changed(decimal=".").number(text) if value is None else value
+        """A limit may have a decimal point, whatever the column has. A unit in doubt is an `InputError`."""
+        spellings = [self, self.changed(decimal=".")]
+        if self.unit.isupper() and not self.converts:  # only the limit tells whether 5 M is molar or metres
+            spellings += [self.changed(measures=other) for other in meanings(self.unit) if other != "count"]
+        return next((value for spelling in spellings if (value := spelling._number(text)) is not None), None)
 
     def text(self, value: float) -> str:
         if not self.fields:
@@ -128,6 +138,7 @@ def as_quantity(cells: dict[str, int], name: str, unit: str, usual_mark: str | N
     measures = _shared_quantity(units)
     base = unit if unit and measures in meanings(unit) else units[0]
     spelling = Quantity(unit=base, measures=measures, decimal=decimal)
+    _check_doubts(spelling, amounts, units)
     if any(amount.clock for amount in amounts.values()):
         spelling = _with_clock(spelling, amounts, f"{name} {unit}")
     if "" in used and base != unit:
@@ -145,6 +156,22 @@ def _shared_quantity(units: list[str]) -> str:
             other = next((u for u in units[:place] if not meanings(u).keys() & meanings(unit).keys()), units[0])
             raise InputError(f"it mixes {other} and {unit}, which cannot be converted into each other")
     return shared[0]
+
+
+def _check_doubts(spelling: Quantity, amounts: dict[str, Amount], units: list[str]) -> None:
+    """A unit that has to be converted must leave no doubt. 500 ML beside 1 L does, by its size."""
+    for unit in units:
+        try:
+            converted(1, unit, spelling.unit, spelling.measures)
+        except UnitInDoubt as error:
+            raise InputError(f"its unit {error.clause}") from None
+        if twin := smaller_twin(unit):
+            own = {cell for cell, amount in amounts.items() if any(written == unit for _, written in amount.terms)}
+            sizes = {cell: size for cell in amounts if (size := abs(spelling.number(cell) or 0))}
+            least = min((size for cell, size in sizes.items() if cell in own), default=0)
+            others = max((size for cell, size in sizes.items() if cell not in own), default=math.inf)
+            if least > 1e6 * others:
+                raise InputError(f"its unit '{unit}' could mean {twin}: as {unit}, it is millions of times the rest")
 
 
 def _check_bare_numbers(spelling: Quantity, amounts: dict[str, Amount], units: list[str]) -> None:

@@ -1,144 +1,286 @@
-"""The common units, and the factors between those of one quantity."""
+"""The common units, and the factors between those of one quantity.
 
+A unit counts as it is written: mW is not MW, nor Gb GB. A spelling that is no unit as it stands, such as KG, is the
+everyday unit with those letters. If there are several, as for mw, it is in doubt.
+"""
+
+import math
 import re
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from agemoepp.errors import InputError
+from agemoepp.text import listing
+
 _DAY, _MILE, _POUND, _GALLON = 86_400.0, 1609.344, 0.45359237, 3.785411784e-3
-_PREFIXES = {"p": 1e-12, "n": 1e-9, "µ": 1e-6, "u": 1e-6, "m": 1e-3, "": 1, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
+#: Atto is missing, since "am" and "as" are words.
+_PREFIXES = {
+    "f": 1e-15, "p": 1e-12, "n": 1e-9, "µ": 1e-6, "u": 1e-6, "m": 1e-3, "c": 1e-2, "d": 0.1, "da": 10, "h": 100,
+    "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15, "E": 1e18,
+}  # fmt: skip
+_PREFIX_WORDS = {"nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "centi": 1e-2, "kilo": 1e3, "mega": 1e6, "giga": 1e9,
+                 "tera": 1e12}  # fmt: skip
 
 
-def _prefixed(symbol: str, size: float, prefixes: str) -> dict[str, float]:
-    return {prefix + symbol: size * _PREFIXES[prefix] for prefix in ("", *prefixes)}
+class _Metric(NamedTuple):
+    """A unit that takes prefixes. Bars part its symbols, and its words."""
+
+    quantity: str
+    symbols: str
+    size: float
+    #: The prefixes in everyday use.
+    everyday: str
+    words: str = ""
+    #: Whether the other prefixes go with it too, when written exactly.
+    any_prefix: bool = True
 
 
-#: Each unit's size among those of its quantity. Bars part the spellings of one unit; plurals need no entry.
+_METRIC = (
+    _Metric("length", "m", 1, "nµumcdk", "metre|meter"),
+    _Metric("time", "s", 1, "pnµum", "second"),
+    _Metric("time", "sec", 1, "nµum", any_prefix=False),
+    _Metric("mass", "g", 1e-3, "nµumkM", "gram|gramme"),
+    _Metric("mass", "t", 1e3, "kMG", "tonne", any_prefix=False),
+    _Metric("volume", "L|l", 1e-3, "nµumcdhkM", "litre|liter"),
+    _Metric("data", "B|byte", 1, "kMGTP", "byte", any_prefix=False),
+    _Metric("data", "b|bit", 1 / 8, "kMGTP", "bit", any_prefix=False),
+    _Metric("data/time", "Bps|B/s|B/S|B/sec", 1, "kMGT", any_prefix=False),
+    _Metric("data/time", "bps|b/s|b/sec", 1 / 8, "kMGT", any_prefix=False),
+    _Metric("power", "W", 1, "nµumkMGT", "watt"),
+    _Metric("apparent power", "VA", 1, "kM"),
+    _Metric("energy", "J", 1, "µumkMGT", "joule"),
+    _Metric("energy", "Wh", 3600, "mkMGT"),
+    _Metric("energy", "eV", 1.602176634e-19, "mkMGT"),
+    _Metric("energy", "cal", 4.184, "kMG"),
+    _Metric("pressure", "Pa", 1, "mhkMG", "pascal"),
+    _Metric("pressure", "bar", 1e5, "mk", "bar"),
+    _Metric("force", "N", 1, "µumkM", "newton"),
+    _Metric("torque", "Nm|N m|N·m", 1, "mkM"),
+    _Metric("frequency", "Hz", 1, "mkMGT", "hertz"),
+    _Metric("voltage", "V", 1, "µumkM", "volt"),
+    _Metric("current", "A", 1, "pnµumk", "ampere|amp"),
+    _Metric("charge", "Ah", 1, "m"),
+    _Metric("resistance", "Ω|ohm|Ohm", 1, "mkMG", "ohm"),
+    _Metric("capacitance", "F", 1, "pnµum", "farad"),
+    _Metric("conductance", "S", 1, "nµum", any_prefix=False),
+    _Metric("inductance", "H", 1, "nµum", any_prefix=False),
+    _Metric("flux density", "T", 1, "nµum", any_prefix=False),
+    _Metric("substance", "mol", 1, "nµumk", "mole"),
+    _Metric("substance/volume", "M", 1e3, "pnµum", "molar", any_prefix=False),
+    _Metric("molecular mass", "Da", 1, "kM", any_prefix=False),
+    _Metric("activity", "Bq", 1, "mkMG"),
+    _Metric("absorbed dose", "Gy", 1, "µumck"),
+    _Metric("effective dose", "Sv", 1, "µum"),
+    _Metric("angle", "rad", 57.29577951308232, "µum"),
+    _Metric("temperature", "K", 1, "µum", any_prefix=False),
+)
+#: The other units' sizes among those of their quantity. Bars part the spellings of one unit; plurals need no entry.
 _SIZES: dict[str, dict[str, float]] = {
     "length": {
-        **_prefixed("m", 1, "nµumk"), "cm|centimetre|centimeter": 0.01, "dm": 0.1, "metre|meter": 1, "micron": 1e-6,
-        "millimetre|millimeter": 1e-3, "kilometre|kilometer": 1e3, 'in|inch|inches|"|″|”': 0.0254,
-        "ft|foot|feet|'|′|’": 0.3048, "yd|yard": 0.9144, "mi|mile": _MILE, "nmi": 1852,
+        "micron": 1e-6, 'in|inch|inches|"|″|”': 0.0254, "ft|foot|feet|'|′|’": 0.3048, "yd|yard": 0.9144,
+        "mi|mile": _MILE, "nmi": 1852,
     },
     "time": {
-        **_prefixed("s", 1, "pnµum"), "sec|second|sek": 1, "msec|millisecond": 1e-3, "microsecond": 1e-6,
-        "min|minute|m|mn": 60, "h|hr|hour|std|stunde|stunden": 3600, "d|day|tag|tage": _DAY,
+        "sek": 1, "min|minute|m|mn": 60, "h|hr|hour|std|stunde|stunden": 3600, "d|day|tag|tage": _DAY,
         "w|wk|week|woche|wochen": 7 * _DAY, "mo|mth|month|monat|monate": 365.25 * _DAY / 12,
         "y|yr|year|jahr|jahre|annum": 365.25 * _DAY,
     },
-    "mass": {
-        **_prefixed("g", 1e-3, "nµumk"), "gram|gramme|gr": 1e-3, "kilo|kilogram": 1, "milligram": 1e-6,
-        "t|tonne": 1e3, "kt": 1e6, "Mt": 1e9, "lb|pound": _POUND, "oz|ounce": _POUND / 16, "st|stone": 14 * _POUND,
-    },
+    "mass": {"gr": 1e-3, "kilo": 1, "lb|pound": _POUND, "oz|ounce": _POUND / 16, "st|stone": 14 * _POUND},
     "area": {
         "mm2": 1e-6, "cm2": 1e-4, "m2|sqm|sq m|qm": 1, "km2|sq km": 1e6, "ha|hectare": 1e4, "in2|sq in": 0.0254**2,
         "ft2|sqft|sq ft": 0.3048**2, "acre|ac": 4046.8564224, "mi2|sq mi": _MILE**2,
     },
     "volume": {
-        "ml|mL|cm3|cc|ccm": 1e-6, "cl": 1e-5, "dl": 1e-4, "l|L|litre|liter|dm3": 1e-3, "hl": 0.1, "m3": 1, "mm3": 1e-9,
-        "µl|ul": 1e-9, "ft3|cu ft": 0.3048**3, "gal|gallon": _GALLON, "fl oz": _GALLON / 128,
+        "cm3|cc|ccm": 1e-6, "dm3": 1e-3, "m3": 1, "mm3": 1e-9, "ft3|cu ft": 0.3048**3, "gal|gallon": _GALLON,
+        "fl oz": _GALLON / 128,
     },
     "data": {
-        **_prefixed("B", 1, "kMGT"), "KB": 1e3, "PB": 1e15, "byte": 1, "KiB": 2**10, "MiB": 2**20, "GiB": 2**30,
-        "TiB": 2**40, **_prefixed("bit", 1 / 8, "kMGT"),
+        "KB": 1e3, "Kb": 1e3 / 8, "mb|mB": 1e6, "gb|gB": 1e9, "tb": 1e12,
+        **{f"{prefix}iB": 1024**power for power, prefix in enumerate("KMGTP", 1)},
+        **{f"{prefix}ib|{prefix}ibit": 1024**power / 8 for power, prefix in enumerate("KMGTP", 1)},
     },
-    "data/time": _prefixed("bps", 1 / 8, "kMGT"),
+    "data/time": {"KBps|KB/s|KB/S|KB/sec": 1e3, "Kbps|Kb/s|Kb/sec": 1e3 / 8, "mbps": 1e6 / 8, "gbps": 1e9 / 8},
     "length/time": {"mph": _MILE / 3600, "kph|kmh": 1 / 3.6, "kn|kt|knot": 1852 / 3600},
-    "power": {**_prefixed("W", 1, "µumkMG"), "watt": 1, "hp|bhp": 745.69987158, "PS": 735.49875},
-    "energy": {
-        **_prefixed("J", 1, "mkMG"), **_prefixed("Wh", 3600, "mkMGT"), "cal": 4.184, "kcal": 4184, "BTU": 1055.05585262
-    },
-    "pressure": {**_prefixed("Pa", 1, "kMG"), "hPa": 100, "bar": 1e5, "mbar": 100, "psi": 6894.757293,
-                 "ksi": 6894757.293, "atm": 101_325, "N/mm2": 1e6},
-    "force": {**_prefixed("N", 1, "mkM"), "lbf": 4.4482216153, "kgf": 9.80665},
-    "torque": {"Nm|N m|N·m": 1, "kNm": 1e3, "lb-ft|lb ft|ft-lb|ft lb": 1.3558179483},
-    "frequency": {**_prefixed("Hz", 1, "kMGT"), "rpm": 1 / 60},
-    "voltage": _prefixed("V", 1, "µumk"),
-    "current": _prefixed("A", 1, "nµumk"),
-    "charge": _prefixed("Ah", 1, "m"),
-    "resistance": {**_prefixed("Ω", 1, "mkM"), **_prefixed("ohm", 1, "kM")},
-    "capacitance": _prefixed("F", 1, "pnµum"),
-    "angle": {"°|deg|degree": 1, "rad": 57.29577951308232},
+    "power": {"hp|bhp": 745.69987158, "PS|ps": 735.49875},
+    "energy": {"Cal": 4184, "Mwh": 3.6e9, "BTU": 1055.05585262},
+    "pressure": {"Mpa|MPA": 1e6, "psi": 6894.757293, "ksi": 6894757.293, "atm": 101_325, "N/mm2": 1e6},
+    "force": {"kn": 1e3, "lbf": 4.4482216153, "kgf": 9.80665},
+    "torque": {"lb-ft|lb ft|ft-lb|ft lb": 1.3558179483},
+    "frequency": {"Mhz|MHZ": 1e6, "rpm": 1 / 60},
+    "angle": {"°|deg|degree": 1},
     "share": {"%|percent|per cent|pct": 1, "‰": 0.1, "ppm": 1e-4},
     "dollars": {"$|US$|USD|dollar": 1, "¢": 0.01},
     "euros": {"€|EUR|euro": 1},
     "sterling": {"£|GBP": 1},
 }  # fmt: skip
-_TEMPERATURES = {"°C|C|degC|℃": (1.0, 273.15), "°F|F|degF|℉": (5 / 9, 459.67 * 5 / 9), "K": (1.0, 0.0)}
+_TEMPERATURES = {"°C|C|degC|℃": (1.0, 273.15), "°F|F|degF|℉": (5 / 9, 459.67 * 5 / 9)}
+#: Spellings that custom gives to two units of one quantity.
+_DISPUTED = {
+    "MT": {"mass": ("tonnes (t)", "megatonnes (Mt)")},
+    "mt": {"mass": ("tonnes (t)", "megatonnes (Mt)")},
+    "kb": {"data": ("kB", "kbit")},
+    "kb/s": {"data/time": ("kB/s", "kbit/s")},
+    "MS": {"conductance": ("millisiemens", "megasiemens")},
+}
+#: Everyday units that are also what a label in capitals makes of ml and mg.
+_ALSO_CAPITALS = ("ML", "Ml", "Mg")
+_QUANTITIES = {*_SIZES, *(unit.quantity for unit in _METRIC), "count", "score"}
 #: What may follow a plain number or a sum of money.
 MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9,
              "billion": 1e9}  # fmt: skip
 _MULTIPLE = re.compile(rf"({'|'.join(MULTIPLES)})\b\.? ?(.*)|(k|m)(€|\$|£|EUR|USD)", re.I)
+_LOOKALIKES = str.maketrans("²³μº\u2126⋅", "23µ°Ω·", "^")
 
 
 class Size(NamedTuple):
+    #: NaN for a spelling in doubt.
     factor: float
     offset: float = 0.0
+    #: For a spelling in doubt, a clause that names its readings.
+    doubt: str = ""
+
+
+class UnitInDoubt(InputError):
+    """A unit that would have to be converted can be read in several ways."""
+
+    def __init__(self, clause: str) -> None:
+        super().__init__(f"The unit {clause}. Write the one that is meant.")
+        self.clause = clause
+
+
+class _Unit(NamedTuple):
+    spelling: str
+    quantity: str
+    size: Size
+    everyday: bool = True
 
 
 @lru_cache(maxsize=4096)
 def meanings(unit: str) -> dict[str, Size]:
     """What a unit may measure, with its size: "m" is a length, a time or a million. An unknown one measures itself."""
-    plain = unit.translate(str.maketrans("²³μº", "23µ°", "^")).strip().rstrip(".")
+    plain = unit.translate(_LOOKALIKES).strip().rstrip(".")
     if not plain:
         return {"count": Size(1)}
-    exact, caseless = _known()
-    found: dict[str, Size] = {}
-    for sizes in (exact.get(plain), caseless.get(plain.lower()), caseless.get(_singular(plain))):
-        found |= {quantity: size for quantity, size in (sizes or {}).items() if quantity not in found}
     if out_of := re.fullmatch(r"(?:/|out of|of) ?([1-9]\d{0,5})", plain):
         return {"score": Size(1 / int(out_of.group(1)))}
-    if len(parts := re.split(r" ?/ ?|(?:^| )per ", plain)) == 2:
-        for top, over in meanings(parts[0]).items():
-            for bottom, under in meanings(parts[1]).items():
-                found.setdefault(f"{top}/{bottom}", Size(over.factor / under.factor))
-    elif multiple := _MULTIPLE.fullmatch(plain):
-        word, rest = filter(lambda part: part is not None, multiple.groups())
-        for quantity, size in meanings(rest).items():
-            found.setdefault(quantity, Size(size.factor * MULTIPLES[word.lower()]))
-    if not found and len(words := plain.split(" ", 1)) == 2 and words[0] in exact:  # t CO2
-        return {f"{quantity} of {words[1].lower()}": size for quantity, size in exact[words[0]].items()}
-    return found or {_singular(plain): Size(1)}
+    found = _readings(plain) or _readings(_singular(plain))
+    for quantity, size in _compounds(plain):
+        found.setdefault(quantity, size)
+    if not found and len(words := re.split("[ ·]", plain, maxsplit=1)) == 2:  # t CO2
+        symbol, rest = words
+        found = {f"{quantity} of {_folded(rest)}": size for quantity, size in _readings(symbol).items()}
+    return found or {_singular(_folded(plain)): Size(1)}
 
 
 def is_known(unit: str) -> bool:
-    return any(quantity.split("/")[0] in (*_SIZES, "temperature", "count", "score") for quantity in meanings(unit))
+    return any(quantity.split("/")[0] in _QUANTITIES for quantity in meanings(unit))
 
 
 def converted(value: float, unit: str, into: str, quantity: str | None = None) -> float | None:
-    """None if the two do not both measure `quantity`, or with none given the same thing.
+    """None if the two do not both measure `quantity`, or with none given the same thing. May raise `UnitInDoubt`.
 
     >>> converted(980, "g", "kg"), converted(212, "°F", "°C"), converted(36, "km/h", "m/s"), converted(1, "€", "$")
     (0.98, 100.0, 10.0, None)
     """
     if unit == into:
         return value
-    source, target = meanings(unit), meanings(into)
-    shared = next((name for name in target if name in source and quantity in (None, name)), None)
+    sources = meanings(unit)
+    targets = meanings(into)
+    shared = next((name for name in targets if name in sources and quantity in (None, name)), None)
     if shared is None:
         return None
-    if source[shared] == target[shared]:
+    source = sources[shared]
+    target = targets[shared]
+    if source == target:
         return value
-    base = value * source[shared].factor + source[shared].offset
-    return float(f"{(base - target[shared].offset) / target[shared].factor:.12g}")
+    if doubt := source.doubt or target.doubt:
+        raise UnitInDoubt(doubt)
+    base = value * source.factor + source.offset
+    return float(f"{(base - target.offset) / target.factor:.12g}")
+
+
+def smaller_twin(unit: str) -> str | None:
+    """The far commoner unit for which this one may be a slip of the shift key: "mL" for "ML", but none for "MW"."""
+    twin = unit[:1].lower() + unit[1:]
+    alike = _by_letters().get(unit.lower(), [])
+    for one in alike:
+        unusual = one.spelling == unit and (unit in _ALSO_CAPITALS or not one.everyday)
+        twins = (other for other in alike if other.spelling == twin and other.quantity == one.quantity)
+        if unusual and any(other.everyday for other in twins):
+            return twin
+    return None
+
+
+def _readings(spelling: str) -> dict[str, Size]:
+    """What the spelling stands for as it is written, and then what it may stand for in another case."""
+    alike = _by_letters().get(spelling.lower(), [])
+    exact = [unit for unit in alike if unit.spelling == spelling]
+    found = {unit.quantity: unit.size for unit in exact if unit.everyday}
+    if found and len(spelling) > 1:  # mS is not ms, but a lone H may be an hour
+        return found
+    candidates: dict[str, dict[Size, str]] = {}
+    for unit in alike:
+        if unit.everyday and unit.quantity not in found:
+            candidates.setdefault(unit.quantity, {}).setdefault(unit.size, unit.spelling)
+    for quantity, sizes in candidates.items():
+        found[quantity] = next(iter(sizes)) if len(sizes) == 1 else _in_doubt(spelling, tuple(sizes.values()))
+    found |= {unit.quantity: unit.size for unit in exact if not unit.everyday}
+    return found | {quantity: _in_doubt(spelling, both) for quantity, both in _DISPUTED.get(spelling, {}).items()}
+
+
+def _in_doubt(spelling: str, readings: tuple[str, ...]) -> Size:
+    return Size(math.nan, doubt=f"'{spelling}' could mean {listing(readings, 'or')}")
+
+
+def _compounds(spelling: str) -> Iterator[tuple[str, Size]]:
+    """The readings as a rate, such as €/month, or as a multiple, such as M $."""
+    if len(parts := re.split(r" ?/ ?|(?:^| )per ", spelling)) == 2:
+        numerator, denominator = parts
+        for top, over in meanings(numerator).items():
+            for bottom, under in meanings(denominator).items():
+                yield f"{top}/{bottom}", Size(over.factor / under.factor, doubt=over.doubt or under.doubt)
+    elif multiple := _MULTIPLE.fullmatch(spelling):
+        word, rest = filter(lambda part: part is not None, multiple.groups())
+        if _folded(word) in MULTIPLES:  # mN is no million
+            for quantity, size in meanings(rest).items():
+                yield quantity, Size(size.factor * MULTIPLES[word.lower()], doubt=size.doubt)
+
+
+def _folded(text: str) -> str:
+    """In small letters, but for symbols that mind their case: Seats and SEATS are seats, and mIU is not MIU."""
+    return " ".join(word if re.match(r"m[A-Z]|M[A-Z][a-z]", word) else word.lower() for word in text.split(" "))
 
 
 def _singular(unit: str) -> str:
-    return re.sub(r"(?<=\w[^\Ws])s\b", "", unit.lower())
+    return re.sub(r"(?i)(?<=\w[^\Ws])s\b", "", unit)
 
 
 @cache
-def _known() -> tuple[dict[str, dict[str, Size]], dict[str, dict[str, Size]]]:
-    """By spelling, and by spelling in small letters where that leaves no doubt: "KG", but not "mw"."""
-    entries = [(name, names, Size(size)) for name, sizes in _SIZES.items() for names, size in sizes.items()]
-    entries += [("temperature", names, Size(*size)) for names, size in _TEMPERATURES.items()]
-    exact: dict[str, dict[str, Size]] = {}
-    alike: dict[tuple[str, str], set[Size]] = {}
-    for quantity, names, size in entries:
-        for name in names.split("|"):
-            exact.setdefault(name, {})[quantity] = size
-            alike.setdefault((name.lower(), quantity), set()).add(size)
-    caseless: dict[str, dict[str, Size]] = {}
-    for (name, quantity), sizes in alike.items():
-        if len(sizes) == 1:
-            caseless.setdefault(name, {})[quantity] = sizes.pop()
-    return exact, caseless
+def _by_letters() -> dict[str, list[_Unit]]:
+    """All units, by their spelling in small letters."""
+    units = [unit for metric in _METRIC for unit in _prefixed(metric)]
+    for quantity, sizes in _SIZES.items():
+        for names, factor in sizes.items():
+            units += [_Unit(name, quantity, Size(factor)) for name in names.split("|")]
+    for names, scale in _TEMPERATURES.items():
+        units += [_Unit(name, "temperature", Size(*scale)) for name in names.split("|")]
+    found: dict[str, list[_Unit]] = {}
+    for unit in units:
+        found.setdefault(unit.spelling.lower(), []).append(unit)
+    return found
+
+
+def _prefixed(metric: _Metric) -> Iterator[_Unit]:
+    def size(factor: float) -> Size:
+        return Size(float(f"{metric.size * factor:.15g}"))  # so that a millilitre equals a cm3
+
+    for symbol in metric.symbols.split("|"):
+        yield _Unit(symbol, metric.quantity, size(1))
+        for prefix, factor in _PREFIXES.items():
+            everyday = prefix in list(metric.everyday)
+            if everyday or metric.any_prefix:
+                yield _Unit(prefix + symbol, metric.quantity, size(factor), everyday)
+    for word in filter(None, metric.words.split("|")):
+        for prefix, factor in {"": 1.0, **_PREFIX_WORDS}.items():
+            yield _Unit(prefix + word, metric.quantity, size(factor))
