@@ -22,6 +22,13 @@ Arrays = dict[str, np.ndarray]
 #: What pymoo and its kin call their arrays. F has no role here, since a file does not say which way is better.
 _LETTERS: dict[str, Role | None] = {"x": "variable", "f": None, "g": "output", "h": "output"}
 _NAMES = re.compile(r"(?i).*(names?|columns|cols|headers?|labels)")
+#: Room for the names of as many fields as a table may have columns.
+_LONGEST_HEADER = 60 * MAX_COLUMNS
+#: More values than this in a lone F are taken for many solutions of one goal.
+_MOST_GOALS = 20
+_HEADER_ERRORS = (
+    ValueError, TypeError, SyntaxError, OverflowError, RecursionError, MemoryError, LookupError, tokenize.TokenError
+)  # fmt: skip
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError, ValueError)
 
 
@@ -33,9 +40,7 @@ def read_npy(data: bytes) -> np.ndarray:
     file = io.BytesIO(data)
     try:
         with warnings.catch_warnings(action="ignore"):
-            version = np.lib.format.read_magic(file)
-            read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-            shape, fortran, dtype = read(file)
+            shape, fortran, dtype = _read_header(file)
         if dtype.hasobject:
             raise Pickled("This array holds Python objects, which only pickle could load. Save it as numbers or text.")
         if min(shape, default=0) < 0 or not dtype.itemsize or math.prod(shape) * dtype.itemsize > len(data):
@@ -44,8 +49,19 @@ def read_npy(data: bytes) -> np.ndarray:
         return array.reshape(shape, order="F" if fortran else "C")
     except InputError:
         raise
-    except (ValueError, TypeError, SyntaxError, OverflowError, RecursionError, LookupError, tokenize.TokenError):
+    except _HEADER_ERRORS:
         raise InputError("This NumPy file is damaged.") from None
+
+
+def _read_header(file: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype]:
+    version = np.lib.format.read_magic(file)
+    if version == (1, 0):
+        return np.lib.format.read_array_header_1_0(file, _LONGEST_HEADER)
+    if version == (3, 0):  # version 2 in UTF-8, for which NumPy has no public reader
+        size = int.from_bytes(file.read(4), "little")
+        escaped = file.read(size).decode().encode("ascii", "backslashreplace")
+        file = io.BytesIO(len(escaped).to_bytes(4, "little") + escaped)
+    return np.lib.format.read_array_header_2_0(file, _LONGEST_HEADER)
 
 
 def read_npz(packed: zipfile.ZipFile, size: int, notes: list[str]) -> Arrays:
@@ -68,12 +84,56 @@ def read_npz(packed: zipfile.ZipFile, size: int, notes: list[str]) -> Arrays:
     return arrays
 
 
+def rows_as_meant(arrays: Arrays, notes: list[str]) -> Arrays:
+    """MATLAB has only matrices, so a row may be one solution, or a value for each of many. Those become vectors."""
+    matrices = {name: array for name, array in arrays.items() if array.ndim == 2 and array.size > 1}
+    one_solution = _holds_one_solution(matrices)
+    if one_solution:
+        notes.append("Read the row as one solution. If each of its values is a solution, save it as a column.")
+    meant = dict(arrays)
+    for name, array in arrays.items():
+        if array.ndim == 2 and 1 in array.shape:
+            stays_a_row = one_solution and name in matrices and len(array) == 1
+            meant[name] = array if stays_a_row else array.ravel()
+    return meant
+
+
+def _holds_one_solution(matrices: Arrays) -> bool:
+    """Whether F, or else the only matrix, is a row, and X does not have a design for each of its values."""
+    goals = _named("f", matrices)
+    designs = _named("x", matrices)
+    if goals is None and len(matrices) == 1:
+        (goals,) = matrices.values()
+    if goals is None or len(goals) > 1:
+        return False
+    if designs is None or designs.shape == goals.shape:
+        return goals.size <= _MOST_GOALS
+    return goals.size not in designs.shape
+
+
+def _as_one_solution(arrays: Arrays) -> Arrays:
+    """Vectors F and X of different lengths, as pymoo gives for a single solution, each become a row."""
+    goals = _named("f", arrays)
+    designs = _named("x", arrays)
+    if goals is None or designs is None or designs.ndim > 1 or goals.size > _MOST_GOALS:
+        return arrays
+    one_row = goals.ndim == 2 and len(goals) == 1
+    if not one_row and (goals.ndim > 1 or len(goals) == len(designs)):
+        return arrays
+    vectors = [name for name, array in arrays.items() if array.ndim == 1 and _letter(name) in _LETTERS]
+    return arrays | {name: arrays[name][np.newaxis] for name in vectors}
+
+
+def _named(letter: str, arrays: Arrays) -> np.ndarray | None:
+    return next((array for name, array in arrays.items() if _letter(name) == letter), None)
+
+
 def as_frame(arrays: Arrays, wanted: str | None, notes: list[str]) -> tuple[pd.DataFrame, dict[str, Role | None]]:
     """The arrays that have a row for each solution, side by side; and the roles that their names state."""
     if wanted is not None and wanted not in arrays:
         raise InputError(f"There is no array '{wanted}'. There are {listing(arrays, most=15)}.")
     flat = {name: array.squeeze() if array.ndim > 2 else array for name, array in arrays.items()}
-    flat = {name: array for name, array in flat.items() if array.ndim in (1, 2) and array.size}
+    flat = _as_one_solution({name: array for name, array in flat.items() if array.ndim in (1, 2) and array.size})
     usable = {name: array for name, array in flat.items() if wanted in (None, name)}
     if len(usable) == 1 and (cells := next(iter(usable.values()))).dtype == object and cells.ndim == 2:
         check_extent(*cells.shape)

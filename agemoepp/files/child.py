@@ -1,9 +1,10 @@
-"""Opens workbooks and Parquet files in a process of its own, since a malformed one can abort their libraries.
+"""Opens workbooks, Parquet and MATLAB files in a process of its own, since a malformed one can abort their libraries.
 
 `guarded.Child` runs this by path, so it imports nothing of the package. Standard input has a line of JSON that says
 what to do, then the file. The answers go to standard output, as lines of JSON.
 """
 
+import base64
 import contextlib
 import io
 import json
@@ -15,7 +16,7 @@ from typing import Any
 def main() -> None:
     order = json.loads(sys.stdin.buffer.readline())
     _restrict(order.pop("memory"), order.pop("seconds"))
-    work: Any = {"sheet": _print_sheet, "parquet": _measure_parquet}[order.pop("task")]
+    work: Any = {"sheet": _print_sheet, "parquet": _measure_parquet, "matlab": _print_matlab}[order.pop("task")]
     try:
         work(io.BytesIO(sys.stdin.buffer.read()), **order)
     except MemoryError:
@@ -121,6 +122,97 @@ def _decoded_size(array: Any) -> int:
     if pa.types.is_struct(array.type):
         return sum(map(_decoded_size, array.flatten()))
     return _decoded_size(array.values) if pa.types.is_nested(array.type) else int(array.nbytes)
+
+
+def _print_matlab(source: io.BytesIO) -> None:
+    """A line that lists the arrays, their bytes and what cannot be read. Then each array's values, in pieces."""
+    found = _matlab_arrays(source, as_declared=False)
+    if any(array is not None and array.dtype == "u1" and array.max(initial=0) < 2 for array in found.values()):
+        # Only this way does SciPy tell truth values from numbers. But it would pass complex numbers off as real.
+        declared = _matlab_arrays(source, as_declared=True)
+        found |= {name: array for name, array in declared.items() if array is not None and array.dtype == bool}
+    arrays = {name: array for name, array in found.items() if array is not None}
+    listed = [{"name": name, "shape": array.shape, "type": _sent_type(array)} for name, array in arrays.items()]
+    size = sum(8 * array.size for array in arrays.values())
+    others = [name for name in found if name not in arrays]
+    print(json.dumps({"arrays": listed, "bytes": size, "others": others}), flush=True)
+    for array in arrays.values():
+        for start in range(0, array.size, 100_000):
+            piece = array.flat[start : start + 100_000].astype(_sent_type(array))
+            print(json.dumps(piece.tolist() if piece.dtype == object else base64.b64encode(piece).decode()))
+
+
+def _sent_type(array: Any) -> str:
+    """MATLAB stores whole numbers in the fewest bytes, which are too few to calculate with."""
+    return "int64" if array.dtype.kind in "iu" and array.dtype.itemsize < 8 else str(array.dtype.name)
+
+
+def _matlab_arrays(source: io.BytesIO, as_declared: bool) -> dict[str, Any]:
+    """By their full names, such as result.F. None stands for what is not read."""
+    from scipy.io import loadmat
+    from scipy.io.matlab import varmats_from_mat
+
+    head = source.getvalue()[:128]
+    source.seek(0)
+    if not head.startswith(b"MATLAB"):  # version 4
+        return _variables(loadmat(source))
+    codec = "utf-16-le" if head.endswith(b"IM") else "utf-16-be"
+    found: dict[str, Any] = {}
+    for name, alone in varmats_from_mat(source):  # one by one, since SciPy may give all objects the same name
+        try:
+            found |= _variables(loadmat(alone, mat_dtype=as_declared, uint16_codec=codec))
+        except TypeError:  # SciPy fails on letters that take two units of UTF-16
+            found[name] = None
+    return found
+
+
+def _variables(loaded: dict[str, Any]) -> dict[str, Any]:
+    variables: dict[str, Any] = {}
+    for name, value in loaded.items():
+        if name == "None" and "s0" in (value.dtype.names or ()):  # a table or a string has its name within
+            variables[value["s0"].item().decode(errors="replace")] = None
+        elif not name.startswith("__"):
+            variables[name] = _matlab_value(value)
+    return dict(_flattened(variables))
+
+
+def _flattened(fields: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in fields.items():
+        full_name = prefix + name[:63]
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{full_name}.")
+        else:
+            yield full_name, value
+
+
+def _matlab_value(value: Any) -> Any:
+    """An array, or the fields of a structure. None for objects, functions, and sparse or complex matrices."""
+    import numpy as np
+
+    if type(value) is not np.ndarray or value.dtype.kind == "c":
+        return None
+    if value.dtype.kind == "U":
+        return np.array([text.strip() for text in value.ravel().tolist()] or [""], dtype=object)
+    if value.dtype.names and value.size == 1:
+        return {name: _matlab_value(value[name].item()) for name in value.dtype.names}
+    if value.dtype.names:  # an array of structures gives each field a row for each of them
+        return {name: _stacked(value[name].reshape(-1, 1, order="F")) for name in value.dtype.names}
+    return _stacked(value) if value.dtype == object else value
+
+
+def _stacked(cells: Any) -> Any:
+    """Single values as an array of their own shape, or a vector of equally long vectors as their matrix."""
+    import numpy as np
+
+    values = [_matlab_value(cell) for cell in cells.flat]
+    vectors = [one.ravel() for one in values if isinstance(one, np.ndarray) and one.size in (0, *one.shape)]
+    if not values or len(vectors) < len(values) or cells.ndim > 2:
+        return None
+    is_vector = 1 in cells.shape
+    if all(len(vector) <= 1 for vector in vectors):
+        singles = np.array([vector.item() if len(vector) else None for vector in vectors], dtype=object)
+        return singles if is_vector else singles.reshape(cells.shape)
+    return np.array(vectors) if is_vector and len(set(map(len, vectors))) == 1 else None
 
 
 if __name__ == "__main__":

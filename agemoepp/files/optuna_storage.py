@@ -15,6 +15,7 @@ import pandas as pd
 from agemoepp.decide.solutions import Role
 from agemoepp.errors import InputError
 from agemoepp.files.limits import check_extent, check_filled, check_unpacked, room_for
+from agemoepp.files.sqlite_log import without_log
 from agemoepp.text import listing
 
 _STATES = ("RUNNING", "COMPLETE", "PRUNED", "FAIL", "WAITING")
@@ -205,7 +206,7 @@ class _Database:
     def __init__(self, connection: sqlite3.Connection, data: bytes) -> None:
         self._connection, self._room, self._read = connection, room_for(0) + len(data), 0
         self._steps = 1000 + len(data) // 200
-        connection.deserialize(data[:18] + b"\1\1" + data[20:])  # a copy in memory cannot have a write-ahead log
+        connection.deserialize(without_log(data))  # a copy in memory cannot have a write-ahead log
         connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, max(len(data), 100_000))
         connection.set_progress_handler(self._spent, 1000)
         connection.execute("PRAGMA trusted_schema = OFF")

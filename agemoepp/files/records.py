@@ -9,6 +9,7 @@ import pandas as pd
 
 from agemoepp.errors import InputError
 from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled
+from agemoepp.files.platypus import decode_variables
 
 _GAP = r"(?:[\s\ufeff]++|(?:#|//).*+)*+"
 
@@ -30,7 +31,9 @@ def read_json(text: str, notes: list[str]) -> tuple[pd.DataFrame, dict[str, Any]
             check_extent(len(values), 0)
         whole = values[0] if len(values) == 1 else values
         problem = whole.get("problem") if isinstance(whole, dict) else None
-        return _table(whole, notes), problem if isinstance(problem, dict) else {}
+        problem = problem if isinstance(problem, dict) else {}
+        decode_variables(whole, problem, notes)
+        return _table(whole, notes), problem
     except json.JSONDecodeError as error:
         raise InputError(f"Line {error.lineno} is not valid JSON: {error.msg.lower().removesuffix(' at')}.") from None
     except InputError:

@@ -1,8 +1,8 @@
-"""Sets of solutions as jMetal, MOEA Framework, Borg and Platypus write them: variables, objectives, constraints."""
+"""Sets of solutions as jMetal, the MOEA Framework and Borg write them: variables, objectives, constraints."""
 
 import operator
 import re
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,15 @@ import pandas as pd
 
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.dominance import non_dominated
-from agemoepp.decide.solutions import Role, is_numeric, unused_name
+from agemoepp.decide.solutions import is_numeric, unused_name
+from agemoepp.errors import InputError
+from agemoepp.files import snapshots
+from agemoepp.files.grid import Row
 from agemoepp.files.layouts import Table
-from agemoepp.text import counted
+from agemoepp.files.limits import check_extent
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+_CELL = re.compile(rf"{_NUMBER}|[-+]?(?i:nan|inf|infinity)", re.ASCII)
 _SIGNS = {
     "<=": operator.le, "LessThanOrEqual": operator.le, "<": operator.lt, "LessThan": operator.lt,
     ">=": operator.ge, "GreaterThanOrEqual": operator.ge, ">": operator.gt, "GreaterThan": operator.gt,
@@ -28,34 +32,123 @@ def jmetal_part(file_name: str) -> str | None:
     return found.group() if found else None
 
 
-def last_snapshots(text: str) -> tuple[str, list[str]]:
-    """A runtime file without the snapshots that a later one of the same run replaces. Line numbers stay."""
-    marks = list(re.finditer(r"^// ?NFE ?= ?(\d{1,18})", text, re.M)) if "NFE" in text[:100_000] else []
-    if len(marks) < 2:
-        return text, []
-    ends = [mark.start() for mark in marks[1:]] + [len(text)]
-    snapshots = [(int(mark.group(1)), text[mark.start() : end]) for mark, end in zip(marks, ends, strict=True)]
-    filled = [place for place, (_, lines) in enumerate(snapshots) if re.search(r"^ *[^/#\s]", lines, re.M)]
-    replaced = {one for one, later in pairwise(filled) if snapshots[one][0] < snapshots[later][0]}
-    if not replaced:
-        return text, []
-    parts = ["\n" * lines.count("\n") if place in replaced else lines for place, (_, lines) in enumerate(snapshots)]
-    last, earlier = snapshots[filled[-1]][0], counted(len(replaced), "earlier one")
-    note = f"Took the last snapshot, at {last:,} evaluations, and left out {earlier}."
-    return text[: marks[0].start()] + "".join(parts), [note]
+def read_set(text: str) -> Table | None:
+    """A file of the MOEA Framework or Borg, known by its header or its snapshots. None for any other text."""
+    comments = snapshots.header(text)
+    settings = _settings(comments)
+    if not (_count(settings, "Objectives") or _count(settings, "NFE") is not None):
+        return None
+    notes: list[str] = []
+    sets = [snapshot.rows() for snapshot in snapshots.last_snapshots(text, notes)]
+    rows = [row for one in sets for row in one]
+    if not rows:
+        raise InputError("This MOEA Framework or Borg file has no whole solution.")
+    _, first = rows[0]
+    if not _is_number(first[-1]):  # column names, or decimal commas: a table like any other
+        return None
+    table = Table(_frame(rows, settings), notes=notes, decimal=".")
+    name_columns(table, comments, "")
+    if 1 < len(sets) < len(rows):
+        _number_sets(table, list(map(len, sets)))
+    return table
+
+
+def _number_sets(table: Table, sizes: list[int]) -> None:
+    group = unused_name("set", table.frame.columns)
+    numbers = np.repeat(np.arange(len(sizes)) + 1, sizes)
+    table.frame[group] = numbers[table.frame.index - 1]
+    table.declared[group] = "group"
+    table.notes.append(f"The file has {len(sizes)} sets, numbered in the column '{group}'.")
+
+
+def _settings(comments: list[str]) -> dict[str, str]:
+    pairs = (comment.partition("=") for comment in comments)
+    return {key.strip().removeprefix("NumberOf"): value.strip() for key, _, value in pairs}
+
+
+def _count(settings: dict[str, str], key: str) -> int | None:
+    text = settings.get(key, "")
+    return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else None
+
+
+def _variable_count(settings: dict[str, str], width: int) -> int:
+    """A reference set declares variables that its rows do not have."""
+    objectives = _count(settings, "Objectives") or width
+    declared = _count(settings, "Variables")
+    constraints = _count(settings, "Constraints") or 0
+    if declared is None:
+        return max(width - objectives - constraints, 0)
+    if width < declared + objectives or ("Version" in settings and width == objectives + constraints):
+        return 0
+    return declared
+
+
+def _frame(rows: list[Row], settings: dict[str, str]) -> pd.DataFrame:
+    first_line, first = rows[0]
+    width = len(first)
+    check_extent(len(rows), width)
+    for line, cells in rows:
+        if len(cells) != width:
+            raise InputError(f"Line {line} has {len(cells)} values, but line {first_line} has {width}.")
+    if width < (objectives := _count(settings, "Objectives") or 0):
+        raise InputError(f"Line {first_line} has {width} values, but the file declares {objectives} objectives.")
+    variables = _variable_count(settings, width)
+    columns = {}
+    for place, column in enumerate(zip(*(cells for _, cells in rows), strict=True)):
+        if place < variables:
+            values = _variable(column, settings.get(f"Variable.{place + 1}.Definition", ""))
+        else:
+            values = _numbers_or_text(column)
+        columns[f"column {place + 1}"] = values
+    return pd.DataFrame(columns, index=pd.RangeIndex(1, len(rows) + 1, name="row"))
+
+
+def _variable(cells: Sequence[str], definition: str) -> Sequence[Any] | np.ndarray:
+    """Permutations, subsets, strings of bits and the like stay as they are written."""
+    if not all(re.fullmatch("[01]+", cell) for cell in cells):
+        return _numbers_or_text(cells)
+    if definition.startswith("BinaryInteger"):
+        wholes = [gray_integer(cell[::-1], definition) for cell in cells]  # the lowest bit is written first
+        return cells if None in wholes else wholes
+    several_bits = len(cells[0]) > 1 and len(set(map(len, cells))) == 1
+    return cells if several_bits and not definition.startswith("Real") else _numbers_or_text(cells)
+
+
+def gray_integer(bits: str, definition: str) -> int | None:
+    """Of a definition such as "Integer(1, 9)". Both the MOEA Framework and Platypus wrap what passes the upper end."""
+    bounds = re.search(r"(-?\d{1,18}), ?(-?\d{1,18})\)$", definition)
+    if bounds is None or len(bits) > 62:
+        return None
+    lower, upper = map(int, bounds.groups())
+    value = 0
+    for bit in bits:
+        value = 2 * value + (int(bit) ^ (value % 2))
+    span = upper - lower
+    return lower + (value - span if value > span else value)
+
+
+def _is_number(cell: str) -> bool:
+    return _CELL.fullmatch(cell) is not None
+
+
+def _numbers_or_text(cells: Sequence[str]) -> Sequence[str] | np.ndarray:
+    if all(re.fullmatch(r"-?[0-9]{1,18}", cell) for cell in cells):
+        return np.array(cells, dtype=np.int64)
+    if all(map(_is_number, cells)):
+        return np.array(list(map(float, cells)))
+    return cells
 
 
 def name_columns(table: Table, comments: list[str], file_name: str) -> None:
     """Name and mark the columns of a table without a header, in place."""
-    settings = {key: value.strip() for key, _, value in (comment.partition("=") for comment in comments)}
-    settings = {key.strip().removeprefix("NumberOf"): value for key, value in settings.items()}
+    settings = _settings(comments)
     width = table.frame.shape[1]
     numeric = all(is_numeric(series) for _, series in table.frame.items())
-    if re.fullmatch(r"[1-9]\d{0,3}", settings.get("Objectives", "")) and int(settings["Objectives"]) <= width:
+    if 0 < (_count(settings, "Objectives") or 0) <= width:
         _moea_framework(table, settings)
     elif jmetal_part(file_name) == "VAR":
         _name(table, variables=width, objectives=0)
-    elif numeric and "NFE" in settings:
+    elif "NFE" in settings and is_numeric(table.frame.iloc[:, -1]):
         _borg(table)
     elif numeric:
         _name(table, variables=0, objectives=width)
@@ -79,11 +172,9 @@ def _name(table: Table, variables: int, objectives: int, own: dict[int, str] | N
 
 
 def _moea_framework(table: Table, settings: dict[str, str]) -> None:
-    """A reference set declares variables that its rows do not have. Before version 5, all was minimised."""
+    """Before version 5, all was minimised."""
     objectives, width = int(settings["Objectives"]), table.frame.shape[1]
-    declared = settings.get("Variables", "")
-    variables = int(declared) if re.fullmatch(r"[0-9]{1,6}", declared) else width - objectives
-    variables = variables if width >= variables + objectives else 0
+    variables = _variable_count(settings, width)
     counts = {"Variable": variables, "Objective": objectives, "Constraint": width - variables - objectives}
     meant = [settings.get(f"{kind}.{i + 1}.Definition", "") for kind, count in counts.items() for i in range(count)]
     own = {place: name.group(1) for place, text in enumerate(meant) if (name := re.search(r'\("([^"]+)"', text))}
@@ -95,59 +186,38 @@ def _moea_framework(table: Table, settings: dict[str, str]) -> None:
     # Where it defines no constraint, a value other than 0 is a violation.
     rules = [text or "== 0" for text in meant[variables + objectives :]]
     if settings.get("Constraints", "0") != "0":
-        table.leave_out({"infeasible": _broken(table.frame[constraints], rules)}, "solution")
+        table.leave_out({"infeasible": broken(table.frame[constraints], rules)}, "solution")
 
 
 def _borg(table: Table) -> None:
     """Its runtime file gives no counts. But no row of an archive beats another in the objectives, which come last."""
-    values = np.nan_to_num(table.frame.iloc[:2000].to_numpy(dtype=float))
-    end = width = values.shape[1]
+    width = table.frame.shape[1]
+    texts = [place for place, (_, series) in enumerate(table.frame.items(), 1) if not is_numeric(series)]
+    start = max(texts, default=0)  # a permutation, and all before it, is a variable
+    values = np.nan_to_num(table.frame.iloc[:2000, start:].to_numpy(dtype=float))
+    end = values.shape[1]
     while end > 2 and not values[:, end - 1].any():  # constraints that all hold
         end -= 1
     counts = range(min(2, end), min(end, 20) + 1)
     objectives = next((k for k in counts if non_dominated(np.ascontiguousarray(values[:, end - k : end])).all()), None)
     if objectives is None:
-        _name(table, 0, width)
+        _name(table, start, width - start)
         table.notes.append("Read as a Borg runtime file, which does not say which columns are the objectives.")
     else:
-        _name(table, end - objectives, objectives)
+        _name(table, start + end - objectives, objectives)
         table.notes.append(
             f"Read as a Borg runtime file. It does not say which columns are the objectives: {objectives} are the "
             "fewest at the end in which no row beats another."
         )
 
 
-def read_platypus(table: Table, problem: dict[str, Any]) -> None:
-    """In place. `problem` is what `save_json` adds for an algorithm; a list of solutions has none."""
-    goals = [name for name in table.frame if re.fullmatch(r"objectives\[\d+\]", name)]
-    constraints = [name for name in table.frame if re.fullmatch(r"constraints\[\d+\]", name)]
-    if not goals or not any(name.startswith("variables[") for name in table.frame):
-        return
-    table.notes.append("Read as Platypus solutions.")
-    table.declared |= dict.fromkeys(constraints, "output")
-    roles: dict[str, Role] = {"MINIMIZE": "minimize", "-1": "minimize", "MAXIMIZE": "maximize", "1": "maximize"}
-    for name, direction in zip(goals, _listed(problem.get("directions")), strict=False):
-        if role := roles.get(direction.upper().removeprefix("DIRECTION.")):
-            table.declared[name] = role
-    table.undirected = [name for name in goals if name not in table.declared]
-    rules = _listed(problem.get("constraints"))
-    if len(rules) != len(constraints):
-        rules = ["<= 0"] * len(constraints)
-        if constraints:
-            table.notes.append("The file does not define its constraints, so a value above 0 is taken to break one.")
-    table.leave_out({"infeasible": _broken(table.frame[constraints], rules)}, "solution")
-
-
-def _listed(value: Any) -> list[str]:
-    return list(map(str, value)) if isinstance(value, list) else []
-
-
-def _broken(constraints: pd.DataFrame, rules: list[str]) -> Bools:
-    broken = np.zeros(len(constraints), dtype=bool)
+def broken(constraints: pd.DataFrame, rules: list[str]) -> Bools:
+    """Which rows break a constraint, each column of which has its rule."""
+    found = np.zeros(len(constraints), dtype=bool)
     for (_, series), rule in zip(constraints.items(), rules, strict=True):
         if is_numeric(series):
-            broken |= ~_holds(series.to_numpy(dtype=float), re.sub(r'"[^"]*",?', "", rule[:200]))
-    return broken
+            found |= ~_holds(series.to_numpy(dtype=float), re.sub(r'"[^"]*",?', "", rule[:200]))
+    return found
 
 
 def _holds(values: Floats, rule: str) -> Bools:

@@ -14,19 +14,21 @@ import pyarrow as pa
 from agemoepp.decide.screening import stacked
 from agemoepp.decide.solutions import unused_name
 from agemoepp.errors import InputError
-from agemoepp.files import arrays, optuna_storage, turning
+from agemoepp.files import arrays, optuna_storage, sqlite_log, turning
 from agemoepp.files.building import Context, as_rows, from_grid, from_typed
 from agemoepp.files.delimited import Delimited
 from agemoepp.files.grid import NoRows, Row, find_table
 from agemoepp.files.layouts import Table
 from agemoepp.files.limits import MAX_BYTES, check_extent, check_filled, room_for
-from agemoepp.files.matlab import read_mat
+from agemoepp.files.matlab import is_mat, read_mat
 from agemoepp.files.parquet import read_parquet
+from agemoepp.files.platypus import read_platypus
 from agemoepp.files.printout import read_printout
 from agemoepp.files.records import looks_like_json, read_json
-from agemoepp.files.sets import jmetal_part, last_snapshots, read_platypus
+from agemoepp.files.sets import jmetal_part, read_set
+from agemoepp.files.snapshots import without_stale_rows
 from agemoepp.files.workbook import DAMAGED, open_workbook
-from agemoepp.text import check_size, counted, decode, listing, naming_encoding, read_bytes
+from agemoepp.text import check_size, counted, decode, listing, naming_encoding
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _REFUSED = {
@@ -96,8 +98,8 @@ def read_paths(paths: list[Path], options: ReadOptions) -> Table:
 def load(paths: list[Path]) -> list[tuple[str, bytes]]:
     """Each file's name and bytes."""
     files: list[tuple[str, bytes]] = []
-    for path in paths:
-        files.append((path.name, read_bytes(path, MAX_BYTES)))
+    for path in sqlite_log.without_companions(paths):
+        files.append((path.name, sqlite_log.read_with_log(path)))
         check_size(listing(name for name, _ in files), sum(len(data) for _, data in files), MAX_BYTES)
     return files
 
@@ -106,7 +108,7 @@ def read_files(files: list[tuple[str, bytes]], options: ReadOptions) -> Table:
     """One table from named files: jMetal's FUN and VAR side by side, and others stacked as groups."""
     check_size(listing(name for name, _ in files), sum(len(data) for _, data in files), MAX_BYTES)
     tables: dict[str, Table] = {}
-    for name, data in files:
+    for name, data in sqlite_log.merge_logs(files):
         try:
             tables[unused_name(name, list(tables))] = _read(name, data, options)
         except InputError as error:
@@ -165,12 +167,12 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
             raise InputError(advice)
     if data.startswith(b"PAR1"):
         return _from_frame(_parquet(data), options, context)
-    if data.startswith(b"SQLite format 3\0"):
+    if data.startswith(sqlite_log.DATABASE_START):
         return _from_study(data, options, context)
     if data.startswith(b"\x93NUMPY"):
         return _from_arrays({"": arrays.read_npy(data)}, [], replace(options, sheet=None), context)
     notes: list[str] = []
-    if data.startswith((b"MATLAB 5.0", b"MATLAB 7.3")):
+    if is_mat(data):
         return _from_arrays(read_mat(data, notes), notes, options, context)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return _from_workbook(data, None, options, context)
@@ -196,6 +198,8 @@ def _read(name: str, data: bytes, options: ReadOptions) -> Table:
 def _from_text(text: str, options: ReadOptions, context: Context) -> Table:
     if optuna_storage.is_journal(text):
         return _from_study(text, options, context)
+    if not (options.turn or options.header) and (found := read_set(text)):
+        return found
     if (printed := read_printout(text)) is not None:
         return _from_frame(printed, options, context)
     if looks_like_json(text):
@@ -203,10 +207,10 @@ def _from_text(text: str, options: ReadOptions, context: Context) -> Table:
         frame, problem = read_json(text, notes)
         table = _from_frame(frame, options, context)
         table.notes += notes
-        read_platypus(table, problem)
+        read_platypus(table, frame, problem)
         return table
     check_extent(text.count("\n") // 3, 0)  # quick; the exact count follows
-    text, notes = last_snapshots(text)
+    text, notes = without_stale_rows(text)
     rows = Delimited(text, options.separator)
     table = _from_rows(rows, options, replace(context, separator=rows.separator, comments=rows.comments))
     table.notes += notes
@@ -271,8 +275,8 @@ def _from_study(source: bytes | str, options: ReadOptions, context: Context) -> 
     table.sheets, table.sheet_word = studies, "study"
     if len(studies) > 1:
         table.notes.append(f"Read study '{options.sheet}' of {listing(studies)}.")
-    if isinstance(source, bytes) and source[18] == 2:
-        table.notes.append("The latest trials may be missing, if a program still has this database open.")
+    if isinstance(source, bytes) and sqlite_log.lacks_log(source):
+        table.notes.append("If this database had a -wal file beside it, give that too: it has the latest trials.")
     return table
 
 

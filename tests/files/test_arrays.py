@@ -2,11 +2,13 @@
 
 import json
 import pickle
+import struct
 
 import numpy as np
 import openpyxl
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_array
 
 from agemoepp import InputError
 from tests.files.helpers import read, saved, values
@@ -21,6 +23,8 @@ FORMS = {
     "npz": saved(np.savez, F),
     "npz of columns": saved(np.savez_compressed, seed=3, **FRONT),
     "mat": saved(savemat, {"front": F}),
+    "mat of version 4": saved(savemat, {"front": F}, format="4"),
+    "mat of columns": saved(savemat, FRONT),
     "mat with a structure": saved(savemat, {"result": {"F": F, "note": "x"}}, do_compression=True),
     "print": str(F),
     "repr": repr(F.astype(np.float32)),
@@ -61,6 +65,56 @@ def test_matlab_cells_and_arrays_of_structures():
     assert values(saved(savemat, {"c": cells})) == {"name": ["A", "Bé"], "cost": [1.5, 2]}
     designs = np.array([("A", [1.0, 2]), ("B", [2.0, 1])], dtype=[("name", object), ("F", object)])
     assert values(saved(savemat, {"pop": designs})) == {"pop.name": ["A", "B"], "f1": [1, 2], "f2": [2, 1]}
+
+
+@pytest.mark.parametrize(
+    ("data", "columns"),
+    [
+        (saved(savemat, {"front": [[1, 2, 3]]}), {"f1": [1], "f2": [2], "f3": [3]}),
+        (saved(savemat, {"F": [[1, 2]], "X": [[3, 4]]}), {"f1": [1], "f2": [2], "x1": [3], "x2": [4]}),
+        (saved(savemat, {"r": {"F": [[1, 2]], "CV": 0}}), {"f1": [1], "f2": [2], "r.CV": [0]}),
+        (saved(savemat, {"fval": [[1], [2]], "x": 3}), {"f1": [1], "f2": [2], "x1": [3]}),
+        (saved(savemat, {"F": [[1, 2]], "names": ["cost", "mass"]}), {"cost": [1], "mass": [2]}),
+        (saved(np.savez, F=[1], X=[3, 4]), {"f1": [1], "x1": [3], "x2": [4]}),
+        (saved(savemat, {"F": [[1, 2]], "X": [[3, 4], [5, 6]]}), {"F": [1, 2], "x1": [3, 5], "x2": [4, 6]}),
+        (saved(savemat, {"F": [[1], [2]], "X": [[3], [4]]}), {"F": [1, 2], "X": [3, 4]}),
+    ],
+    ids=range(8),
+)
+def test_one_solution_is_told_from_one_goal(data, columns):
+    assert values(data) == columns
+
+
+def test_matlab_keeps_truth_values_and_names_what_it_leaves_out():
+    table = read(saved(savemat, {"F": F, "tested": np.array([True, False, True]), "z": F * 1j, "s": csc_array(F)}))
+    assert table.frame.dtypes.tolist() == [float, float, bool]
+    assert table.notes[0].startswith("Left out 'z' and 's'")
+
+
+def element(kind, content):
+    return struct.pack("<II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+
+def test_objects_and_letters_as_matlab_itself_stores_them():
+    def matrix(kind, *parts):
+        return element(14, element(6, struct.pack("<II", kind, 0)) + b"".join(parts))
+
+    def table(name):
+        return matrix(17, element(1, name), element(1, b"MCOS"), element(1, b"table"), element(14, b""))
+
+    letters = element(4, "é性λ".encode("utf-16-le"))
+    names = matrix(4, element(5, struct.pack("<ii", 3, 1)), element(1, b"design"), letters)
+    found = read(saved(savemat, {"F": F}) + table(b"first") + names + table(b"second"))
+    assert found.frame.to_dict("list") == {**FRONT, "design": ["é", "性", "λ"]}
+    assert found.notes[0].startswith("Left out 'first' and 'second'")
+
+
+@pytest.mark.filterwarnings("ignore:Stored array in format")
+@pytest.mark.parametrize("names", [["größe", "cost"], ["толщина", "性能 🙂", "größe's"], [f"λ{i}" for i in range(900)]])
+def test_fields_keep_their_names_in_every_script(names):
+    records = np.ones(2, dtype=[(name, float) for name in names])
+    assert list(values(saved(np.save, records))) == names
+    assert list(values(saved(np.savez, records))) == names
 
 
 class Trap:

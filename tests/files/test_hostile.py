@@ -5,6 +5,7 @@ import io
 import json
 import random
 import sqlite3
+import struct
 import subprocess
 import sys
 import zipfile
@@ -58,6 +59,7 @@ SAMPLES = {
     "sqlite": database(),
     "platypus": b'{"problem": {"directions": [-1], "constraints": ["<=0"]}, "result": '
     b'[{"variables": [1], "objectives": [2], "constraints": [0]}]}',
+    "tours": b"# Variables = 2\n# Objectives = 2\n# Variable.2.Definition=BinaryInteger(1,4)\n[1,0] 01 2 3\n#\n",
     "runtime": b"# Variables = 1\n# Objectives = 2\n//NFE=1\n1 2 3\n#\n//NFE=2\n1 2 2\n2 1 3\n#\n",
 }
 PIECES = [b"\xff\xff\xff\x7f", b"\0", b"\n", b",", b'"', b"-1", b"9" * 25, b"[", b"]", b"null", b"{}", b"1e999", b" "]
@@ -123,6 +125,9 @@ def bombs():
         "repeated.ods": open_document([[1]], f'{many}office:value-type="float" office:value="1"/></table:table-row>'),
         "zeros.npz": saved(np.savez_compressed, F=zeros),
         "zeros.mat": saved(savemat, {"F": zeros}, do_compression=True),
+        "claims.mat": saved(savemat, {"c": np.full((3, 7), 1, dtype=object)}).replace(
+            struct.pack("ii", 3, 7), struct.pack("ii", 30_000, 30_000)
+        ),
         "claims.npy": saved(np.save, F).replace(b"(3, 2), }       ", b"(999999999, 2),}"),
         "endless.db": database(f"CREATE VIEW trials (trial_id, number, study_id, state) AS {endless};"),
         "sparse.csv": (",".join(f"c{i}" for i in range(5000)) + "\n" + "1,2\n" * 9000).encode(),
