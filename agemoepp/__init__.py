@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from agemoepp.api.picking import pick
     from agemoepp.api.plotting import plot
     from agemoepp.api.questions import next_question
+    from agemoepp.api.reading import read_table
     from agemoepp.api.result import Result
     from agemoepp.api.suggesting import suggest
     from agemoepp.core.adapter import AGEMOEAPP
@@ -36,7 +37,6 @@ if TYPE_CHECKING:
     from agemoepp.core.front.surface import fit_surface
     from agemoepp.core.geometry import Geometry
     from agemoepp.errors import InputError
-    from agemoepp.files.tables import read_table
     from agemoepp.problems.loading import load_problem
 
 # Imported on first use, so that worker processes and `--help` start quickly.
@@ -52,7 +52,7 @@ _MODULES = {
     "optimize": "api.optimizing",
     "pick": "api.picking",
     "plot": "api.plotting",
-    "read_table": "files.tables",
+    "read_table": "api.reading",
     "suggest": "api.suggesting",
 }
 

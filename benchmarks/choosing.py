@@ -12,8 +12,9 @@ from agemoepp.decide.answers import answer
 from agemoepp.decide.decision import Preference
 from agemoepp.decide.questions import interview
 from agemoepp.decide.rank import rank
-from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.solutions import Solutions
 from agemoepp.paths import app_folder
+from agemoepp.tables.columns import Column
 from benchmarks import people
 from benchmarks.report import seconds, table
 

@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 
 from agemoepp.decide.screening import as_solutions, screen
-from agemoepp.decide.solutions import Column
+from agemoepp.tables.columns import Column
 from benchmarks.report import table
 from tests.browser.driver import Server
 from tests.ui.client import Client

@@ -1,25 +1,24 @@
 """Deciding without the dashboard: from a table or a result to the best few rows."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
-from agemoepp.api.candidates import Candidates, Goals, Names, candidates
-from agemoepp.api.sources import Files, Source
+from agemoepp.api.candidates import Candidates, Goals, candidates
+from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.sources import Source
 from agemoepp.decide.answers import stated_answers
 from agemoepp.decide.explain import representatives
 from agemoepp.decide.narrow import typed_value
 from agemoepp.decide.rank import METHODS, rank, stated_preference
 from agemoepp.decide.remarks import remarks
 from agemoepp.decide.showing import own_weights
-from agemoepp.decide.solutions import unused_name
 from agemoepp.errors import InputError
-from agemoepp.files.tables import ReadOptions, load
+from agemoepp.tables.columns import Names, unused_name
+from agemoepp.tables.options import ReadOptions
 from agemoepp.text import listing
 
 
@@ -40,6 +39,7 @@ class Wishes:
             raise InputError("The method different takes no weights or targets, nor preferred pairs.")
 
 
+@takes_reading_options
 def pick(
     table: Source,
     *,
@@ -53,9 +53,7 @@ def pick(
     top: int | None = 5,
     keep_dominated: bool = False,
     logs: Names = (),
-    order: Mapping[str, Sequence[str]] | None = None,
-    day_first: bool | None = None,
-    study: str | None = None,
+    **reading: Unpack[Reading],
 ) -> pd.DataFrame:
     """The best rows of a table, best first, under their own index.
 
@@ -63,7 +61,7 @@ def pick(
         table: A result of `optimize` or of pymoo, a DataFrame, or a file that `read_table` reads. It is turned
             if the objectives are named in its first column.
         minimize, maximize: The objectives' columns, unless the result or the file states them. Cells may have
-            units, or be durations, dates, yes and no, or words of a usual scale such as low, medium, high.
+            units, errors or bounds, or be durations, dates, yes and no, or words such as low, medium, high.
         where: Conditions such as "cost <= 900", "2 <= ribs <= 6", "mass < 1.5 kg" or "material == steel".
         method: "balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets", or "different"
             for `top` representatives. By default it follows from `weights` or `targets`, or is "balanced".
@@ -74,30 +72,16 @@ def pick(
         top: How many rows; None for all.
         keep_dominated: Also rank rows that repeat another, or that another beats in every objective.
         logs: Objectives to judge on a logarithmic scale, so that a few huge values do not hide all others.
-        order: For a column of other words, those words from least to most.
-        day_first: How to read dates such as 01/02/2025, if their column does not show it.
-        study: For the path of an Optuna storage with several studies, the one to read.
 
     `frame.attrs["notes"]` says what was left out or assumed, what to beware of and, if no row is left, which
     limit to relax.
     """
     if preferred is not None and not isinstance(preferred, Iterable):
         raise InputError("preferred must be a list of pairs of index labels, such as [(3, 7), (3, 1)].")
-    if study is not None and not isinstance(table, str | os.PathLike):
-        raise InputError("study goes only with the path of an Optuna storage.")
     pairs = () if preferred is None else list(preferred)
     wishes = Wishes(method=method, weights=weights, targets=targets, preferred=pairs, top=top)
-    goals = Goals(
-        minimize=minimize,
-        maximize=maximize,
-        where=where,
-        keep_dominated=keep_dominated,
-        logs=logs,
-        order=order,
-        day_first=day_first,
-    )
-    source = Files(load([Path(table)]), ReadOptions(sheet=study)) if isinstance(table, str | os.PathLike) else table
-    return pick_from(candidates(source, goals), wishes)
+    goals = Goals(minimize=minimize, maximize=maximize, where=where, keep_dominated=keep_dominated, logs=logs)
+    return pick_from(candidates(table, goals, ReadOptions.stated(**reading)), wishes)
 
 
 def pick_from(found: Candidates, wishes: Wishes) -> pd.DataFrame:

@@ -1,13 +1,14 @@
 """The dashboard's charts, for a notebook."""
 
 import base64
-from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from agemoepp.api.candidates import Goals, Names, Source, candidates
+from agemoepp.api.candidates import Goals, candidates
+from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.sources import Source
 from agemoepp.charts import parallel, points
 from agemoepp.charts.conflicts import conflict_figure
 from agemoepp.charts.offline import Figure
@@ -15,10 +16,10 @@ from agemoepp.charts.scene import MOST_AXES, Scene
 from agemoepp.decide.conflicts import conflicts
 from agemoepp.decide.decision import Decision, Preference
 from agemoepp.decide.rank import rank
-from agemoepp.decide.screening import screen
 from agemoepp.decide.showing import long_tails
-from agemoepp.decide.solutions import find_name
 from agemoepp.errors import InputError
+from agemoepp.tables.columns import Names, as_texts, find_name
+from agemoepp.tables.options import ReadOptions
 from agemoepp.text import listing
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _KINDS = ("points", "lines", "pairs", "conflicts")
 
 
+@takes_reading_options
 def plot(
     table: Source,
     *,
@@ -37,7 +39,7 @@ def plot(
     color: str | None = None,
     logs: Names | None = None,
     single_p: bool = False,
-    order: Mapping[str, Sequence[str]] | None = None,
+    **reading: Unpack[Reading],
 ) -> "graph_objects.Figure":
     """A chart of the Decide page, as a Plotly figure. Rows that another beats in every objective are grey.
 
@@ -50,30 +52,25 @@ def plot(
         color: The column to colour by. By default the families, where the front falls into several.
         logs: The objectives on a logarithmic scale. By default those with a long tail; `[]` for none.
         single_p: Draw the L_p surface with one exponent in place of the closer surface.
-        order: For a column of words on a scale of its own, its words from least to most.
     """
     from plotly import graph_objects
 
     if kind not in _KINDS:
         raise InputError(f"kind must be {listing(map(repr, _KINDS), 'or')}, not {kind!r}.")
-    goals = Goals(minimize=minimize, maximize=maximize, keep_dominated=True, logs=logs or (), order=order)
-    solutions = candidates(table, goals).everything
-    labels = solutions.frame.index.to_flat_index().astype("str").rename("row")
-    solutions = replace(solutions, frame=solutions.frame.set_axis(labels))
-    if logs is None:
-        solutions = solutions.with_logs(long_tails(solutions))
-    on_front = screen(solutions).on_front
-    scene = Scene(solutions, Decision(), on_front, rank(solutions, Preference(), on_front).order)
-    names = tuple(solutions.column(name).name for name in _listed(axes))
+    found = candidates(
+        table, Goals(minimize=minimize, maximize=maximize, logs=logs or ()), ReadOptions.stated(**reading)
+    )
+    front = found.solutions if logs is not None else found.solutions.with_logs(long_tails(found.solutions))
+    labels = found.everything.frame.index.to_flat_index().astype("str").rename("row")
+    solutions = replace(found.everything, frame=found.everything.frame.set_axis(labels), logs=front.logs)
+    order = np.flatnonzero(found.in_play)[rank(front, Preference()).order]
+    scene = Scene(solutions, Decision(), found.in_play, order)
+    names = tuple(solutions.column(name).name for name in as_texts(axes))
     colour = "" if color is None else find_name(str(color), scene.colours)
     figure = _figure(replace(scene, decision=Decision(axes=names, colour=colour)), kind, single_p)
     data = [{name: part for name, part in trace.items() if name != "meta"} for trace in figure["data"]]
     layout = {**figure["layout"], "template": "none", "paper_bgcolor": "white", "height": 600}
     return graph_objects.Figure(_with_arrays(data), layout)
-
-
-def _listed(names: Names) -> list[str]:
-    return list(map(str, names)) if isinstance(names, Iterable) and not isinstance(names, str) else [str(names)]
 
 
 def _figure(scene: Scene, kind: str, single_p: bool) -> Figure:

@@ -1,20 +1,26 @@
 """Finding out what someone wants, by asking which of two rows they would rather have."""
 
 import hashlib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from agemoepp.api.candidates import Candidates, Goals, Names, Source, candidates
+from agemoepp.api.candidates import Candidates, Goals, candidates
+from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.sources import Source
 from agemoepp.decide.answers import stated_answers
 from agemoepp.decide.questions import interview
 from agemoepp.errors import InputError
+from agemoepp.tables.columns import Names
+from agemoepp.tables.options import ReadOptions
 
 Pairs = Iterable[tuple[Hashable, Hashable]]
 _latest: dict[tuple[bytes, str], Candidates] = {}
 
 
+@takes_reading_options
 def next_question(
     table: Source,
     *,
@@ -24,7 +30,7 @@ def next_question(
     undecided: Pairs = (),
     where: Names = (),
     logs: Names = (),
-    order: Mapping[str, Sequence[str]] | None = None,
+    **reading: Unpack[Reading],
 ) -> tuple[Hashable, Hashable] | None:
     """The index labels of the two rows that are most worth asking about next, in no order of merit.
 
@@ -36,10 +42,11 @@ def next_question(
     The same arguments give the same pair. Returns None when nothing is left to ask: every pair has been asked, or
     one row is the best in every objective.
     """
-    found = _remembered(table, Goals(minimize=minimize, maximize=maximize, where=where, logs=logs, order=order))
+    goals = Goals(minimize=minimize, maximize=maximize, where=where, logs=logs)
+    found = _remembered(table, goals, ReadOptions.stated(**reading))
     answers = stated_answers(found.everything, preferred, undecided)
-    if not found.among.any():
-        raise InputError(next(note for note in found.notes if note.startswith("No row")))
+    if found.dead_end:
+        raise InputError(found.dead_end)
     if not found.everything.frame.index.is_unique:
         raise InputError("Questions name rows by their index labels, so the table's index must not repeat any.")
     asking = interview(found.solutions, answers, np.flatnonzero(found.among))
@@ -49,18 +56,18 @@ def next_question(
     return first, second
 
 
-def _remembered(table: Source, goals: Goals) -> Candidates:
+def _remembered(table: Source, goals: Goals, options: ReadOptions) -> Candidates:
     """Screening a large table takes longer than finding a question, so the last one is kept, under its contents."""
     wishes = (goals.minimize, goals.maximize, goals.where, goals.logs)
     if not isinstance(table, pd.DataFrame) or not all(isinstance(wish, str | list | tuple) for wish in wishes):
-        return candidates(table, goals)
+        return candidates(table, goals, options)
     try:
         rows = pd.util.hash_pandas_object(table).to_numpy()
     except (TypeError, ValueError):  # cells that hold lists, for example
-        return candidates(table, goals)
-    about = (list(table), list(table.dtypes), table.index.dtype, table.index.names, table.attrs, goals)
+        return candidates(table, goals, options)
+    about = (list(table), list(table.dtypes), table.index.dtype, table.index.names, table.attrs, goals, options)
     key = (hashlib.sha1(rows.tobytes(), usedforsecurity=False).digest(), repr(about))
-    found = _latest.get(key) or candidates(table.copy(), goals)
+    found = _latest.get(key) or candidates(table.copy(), goals, options)
     _latest.clear()
     _latest[key] = found
     return found

@@ -1,4 +1,4 @@
-"""Whatever `pick` and its kin may be given, as a table."""
+"""The way in for every table: a file, an upload, a DataFrame or a result becomes a sheet, and then a table."""
 
 import contextlib
 import os
@@ -11,37 +11,97 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from agemoepp.decide.solutions import Role, Solutions
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.files.building import Context, as_rows, from_data_frame
-from agemoepp.files.layouts import Table
-from agemoepp.files.tables import ReadOptions, from_turned, load, read_files
+from agemoepp.files.reading import Files, load, read_files, read_frame
+from agemoepp.tables.columns import Names, Role, find_names
+from agemoepp.tables.making import make_table
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.roles import roles_for_goals
+from agemoepp.tables.sheet import Sheet
+from agemoepp.tables.table import Table
 
 if TYPE_CHECKING:
     from agemoepp.api.result import Result
 
 Source: TypeAlias = "Result | pd.DataFrame | str | os.PathLike[str]"
 
+#: A table without named goals is tried turned only if it has no more rows than this.
+_MOST_CRITERIA = 100
+
 
 @dataclass(frozen=True)
-class Files:
-    """Each file's name and bytes, and how to read them."""
+class Loaded:
+    """Files that are in memory already."""
 
-    contents: list[tuple[str, bytes]]
-    options: ReadOptions
+    files: Files
 
 
-def as_table(source: Any, fits: Callable[[Table], bool] = lambda table: True) -> Table:
-    """A file or DataFrame is turned if only then it `fits`: its options are then its columns."""
-    if isinstance(source, Table):
-        return source
+def open_table(source: "Source | Loaded", options: ReadOptions, minimize: Names, maximize: Names) -> Table:
+    """For a caller who names the goals, or leaves that to the table, and who cannot be asked."""
+    sheet = open_sheet(source, options, has_goals(minimize, maximize))
+    return make_table(sheet, roles_for_goals(sheet, options, minimize, maximize), options).settled()
+
+
+def open_sheet(source: "Source | Loaded", options: ReadOptions, fits: Callable[[Sheet], bool] | None = None) -> Sheet:
+    """Unless the options say, it is turned if only then it `fits`; or with nothing to fit, if it seems to need it."""
     if isinstance(source, str | os.PathLike):
-        source = Files(load([Path(source)]), ReadOptions())
-    if isinstance(source, Files):
-        files, options = source.contents, source.options
-        return _either(lambda: read_files(files, options), lambda: read_files(files, replace(options, turn=True)), fits)
+        source = Loaded(load([Path(source)]))
+    if isinstance(source, Loaded):
+        files = source.files
+        return _the_right_way_up(lambda turn: read_files(files, replace(options, turn=turn)), options, fits)
+    _refuse_options_of_files(options)
     if isinstance(source, pd.DataFrame):
-        return _either(lambda: from_data_frame(source), lambda: _turned(source), fits)
+        frame = source
+        return _the_right_way_up(lambda turn: read_frame(frame, replace(options, turn=turn)), options, fits)
+    if options.turn or options.cells or options.keep_lines or options.skip_lines:
+        raise InputError("turn, cells, keep_lines and skip_lines go only with a file or a DataFrame.")
+    return _of_result(source)
+
+
+def has_goals(minimize: Names, maximize: Names) -> Callable[[Sheet], bool] | None:
+    """For `open_sheet`. None if no goal is named."""
+
+    def fits(sheet: Sheet) -> bool:
+        with contextlib.suppress(InputError):
+            return bool(find_names(minimize, list(sheet.frame)) + find_names(maximize, list(sheet.frame)))
+        return False
+
+    return fits if minimize or maximize else None
+
+
+def _refuse_options_of_files(options: ReadOptions) -> None:
+    if options.sheet is not None:
+        raise InputError("sheet and study go only with the path of a file, such as a workbook or an Optuna storage.")
+    for name in ("separator", "encoding", "header"):
+        if getattr(options, name) is not None:
+            raise InputError(f"{name} goes only with the path of a file.")
+
+
+def _the_right_way_up(
+    read: Callable[[bool], Sheet], options: ReadOptions, fits: Callable[[Sheet], bool] | None
+) -> Sheet:
+    if options.turn is not None:
+        return read(options.turn)
+
+    def turned() -> Sheet | None:
+        with contextlib.suppress(InputError):
+            sheet = read(True)
+            return sheet if (fits(sheet) if fits else sheet.looks_turned or sheet.directions) else None
+        return None
+
+    try:
+        upright = read(False)
+    except InputError:
+        if (found := turned()) is None or not found.looks_turned:
+            raise
+        return found
+    if fits(upright) if fits else upright.directions or len(upright.frame) > _MOST_CRITERIA:
+        return upright
+    return turned() or upright
+
+
+def _of_result(source: Any) -> Sheet:
     # Each is slow to import, and is loaded already if the source is one of its own.
     if _is_a(source, "agemoepp.api.result", "Result"):
         from agemoepp.api.result import solutions_of
@@ -58,40 +118,9 @@ def _is_a(source: Any, module: str, name: str) -> bool:
     return module in sys.modules and isinstance(source, getattr(sys.modules[module], name))
 
 
-def _either(upright: Callable[[], Table], turned: Callable[[], Table], fits: Callable[[Table], bool]) -> Table:
-    def other() -> Table | None:
-        with contextlib.suppress(InputError):
-            table = turned()
-            return table if fits(table) else None
-        return None
-
-    try:
-        table = upright()
-    except InputError:
-        if (found := other()) is None or not found.looks_turned:
-            raise
-        return found
-    return table if fits(table) else other() or table
-
-
-def _turned(frame: pd.DataFrame) -> Table:
-    """Its rows are then indexed by the labels of the columns that they were."""
-    named = frame.reset_index(names=frame.index.name or "", allow_duplicates=True) if _has_names(frame) else frame
-    table = from_turned(as_rows(named), Context())
-    labels = {str(label): label for label in frame.columns}
-    options = table.frame.iloc[:, 0].astype("str")
-    if options.isin(labels).all():
-        table.frame.index = pd.Index([labels[option] for option in options])
-    return table
-
-
-def _has_names(frame: pd.DataFrame) -> bool:
-    return bool(frame.index.nlevels == 1 and frame.index.dtype.kind == "O")
-
-
-def _of_solutions(solutions: Solutions) -> Table:
+def _of_solutions(solutions: Solutions) -> Sheet:
     columns = solutions.columns
-    return Table(
+    return Sheet(
         solutions.frame.reset_index(drop=True),
         units={column.name: column.unit for column in columns},
         declared={column.name: column.role for column in columns},
@@ -99,7 +128,7 @@ def _of_solutions(solutions: Solutions) -> Table:
     )
 
 
-def _of_pymoo(result: Any) -> Table:
+def _of_pymoo(result: Any) -> Sheet:
     """Indexed by the rows of `result.F`. A problem of `load_problem` lends its names, units and directions."""
     if result.F is None or not np.size(result.F):
         raise InputError("This pymoo result has no feasible solution to choose from.")
@@ -109,17 +138,17 @@ def _of_pymoo(result: Any) -> Table:
     if _is_a(result.problem, "agemoepp.problems.base", "Problem") and X.size:
         from agemoepp.decide.searched import from_arrays
 
-        table = _of_solutions(from_arrays(result.problem.schema, result.problem.space.snap(X.astype(float)), F))
+        sheet = _of_solutions(from_arrays(result.problem.schema, result.problem.space.snap(X.astype(float)), F))
     else:
         mixed = X.size and isinstance(X[0, 0], dict)
         variables = pd.DataFrame(list(X[:, 0])).rename(columns=str) if mixed else _numbered(X, "x")
         goals = _numbered(F, "f")
         variables = variables.rename(columns={name: f"{name}_2" for name in goals})
         roles: dict[str, Role] = {**dict.fromkeys(variables, "variable"), **dict.fromkeys(goals, "minimize")}
-        table = Table(pd.concat([variables, goals], axis=1), declared=roles)
+        sheet = Sheet(pd.concat([variables, goals], axis=1), declared=roles)
     if result.CV is not None:
-        table.leave_out({"infeasible": np.reshape(result.CV, (count, -1))[:, 0] > 0}, "solution")
-    return table
+        sheet.mark_infeasible(np.reshape(result.CV, (count, -1))[:, 0] > 0)
+    return sheet
 
 
 def _numbered(values: np.ndarray, letter: str) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.front.scales import LogScale
 from agemoepp.decide.decision import Limit
 from agemoepp.decide.solutions import Solutions
-from agemoepp.decide.spelling import numbers
+from agemoepp.tables.cells import numbers
 from agemoepp.text import number, shortened
 
 _MOST_LEVELS = 12

@@ -10,7 +10,8 @@ from agemoepp.charts.axes import Axis
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.decision import Decision, Pin
 from agemoepp.decide.families import Families, families
-from agemoepp.decide.solutions import Solutions, unused_name
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.columns import unused_name
 
 #: At most this many selected solutions are drawn, and as many others.
 MOST_DRAWN = 1200

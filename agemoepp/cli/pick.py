@@ -2,44 +2,18 @@
 
 import contextlib
 import gc
-import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from agemoepp import system
 from agemoepp.cli import common
+from agemoepp.cli.reading import pairs, read_options, reading_options
 from agemoepp.errors import InputError
-
-if TYPE_CHECKING:
-    from agemoepp.files.tables import ReadOptions
-
-_READING = (
-    click.option("--sheet", "--study", "sheet", help="The sheet of a workbook, the study of Optuna, or the array."),
-    click.option("--separator", help="Such as ';' or tab, if it is not found by itself."),
-    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, for values such as 1,234."),
-    click.option("--encoding", help="Such as cp1250."),
-    click.option("--header/--no-header", default=None, help="Whether the columns have names."),
-    click.option("--turn", is_flag=True, help="The options are in columns, and the criteria in rows."),
-)
-
-
-def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_READING):
-        command = option(command)
-    return command
-
-
-def read_options(options: dict[str, Any]) -> "ReadOptions":
-    """Takes what `reading_options` gave out of `options`."""
-    from agemoepp.files.tables import ReadOptions
-
-    keys = ("sheet", "separator", "decimal", "encoding", "header", "turn")
-    return ReadOptions(**{key: options.pop(key) for key in keys})
 
 
 @click.command()
@@ -55,8 +29,6 @@ def read_options(options: dict[str, Any]) -> "ReadOptions":
 @click.option("--top", type=click.IntRange(0), default=5, show_default=True, help="How many rows; 0 for all.")
 @click.option("--keep-dominated", is_flag=True, help="Also rank rows that repeat another or are beaten by one.")
 @click.option("--log", "logs", multiple=True, metavar="COLUMNS", help="Objectives to judge on a logarithmic scale.")
-@click.option("--order", multiple=True, metavar="NAME=WORD,WORD,...", help="A column's words, from least to most.")
-@click.option("--day-first/--month-first", default=None, help="How to read dates such as 01/02/2025.")
 @reading_options
 @common.out_option
 def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) -> None:
@@ -68,23 +40,23 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
     with _importing():
         from agemoepp.api.candidates import Goals, candidates
         from agemoepp.api.picking import Wishes, pick_from
-        from agemoepp.api.sources import Files
-        from agemoepp.files.progress import reporting
-        from agemoepp.files.tables import load
+        from agemoepp.api.sources import Loaded
+        from agemoepp.files.reading import load
         from agemoepp.files.writing import check_destination, with_numbers
+        from agemoepp.progress import reporting
 
     if out is not None:
         check_destination(out)
-    source = Files(load(system.expanded(files)), read_options(options))
+    reading = read_options(options)
+    source = Loaded(load(system.expanded(files)))
     weights = common.named_numbers(options.pop("weights"), "--weights")
-    targets = _pairs(common.split(options.pop("targets")), "--targets takes pairs such as cost=900,mass=1.2")
+    targets = pairs(common.split(options.pop("targets")), "--targets takes pairs such as cost=900,mass=1.2")
     wishes = Wishes(method=options.pop("method"), weights=weights, targets=targets, top=top or None)
-    orders = _pairs(options.pop("order"), "--order takes a column and its words, as in finish=rough,smooth,polished")
-    goals = Goals(order={name: re.split("[,<]", words) for name, words in orders.items()}, **options)
     with reporting(_teller()):
-        best = pick_from(candidates(source, goals), wishes)
-    if best.empty:
-        raise InputError(next(note for note in best.attrs["notes"] if note.startswith("No row")))
+        found = candidates(source, Goals(**options), reading)
+    best = pick_from(found, wishes)
+    if found.dead_end:
+        raise InputError(found.dead_end)
     common.say(*best.attrs["notes"])
     common.emit(with_numbers(best), out)
 
@@ -112,13 +84,3 @@ def _teller() -> Callable[[str, float], None]:
             common.say(f"{step}: {share:.0%}")
 
     return tell
-
-
-def _pairs(parts: Iterable[str], form: str) -> dict[str, str]:
-    pairs = {}
-    for part in parts:
-        name, _, value = part.rpartition("=")
-        if not name.strip():
-            raise InputError(f"{form}, not '{part}'.")
-        pairs[name.strip()] = value.strip()
-    return pairs

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import click
 
 from agemoepp import system
 from agemoepp.cli import common
-from agemoepp.cli.pick import read_options, reading_options
+from agemoepp.cli.reading import read_options, reading_options
 from agemoepp.errors import InputError
 
 
@@ -24,7 +23,6 @@ from agemoepp.errors import InputError
 @click.option("--steps", "--step", multiple=True, metavar="NAME=STEP,...", help="By default 1 for whole numbers.")
 @click.option("--choices", multiple=True, metavar="NAME=A,B,...", help="The values that one variable may take.")
 @common.where_option
-@click.option("--order", multiple=True, metavar="NAME=WORD,WORD,...", help="A goal's words, from least to most.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--all", "whole", is_flag=True, help="Write the table's rows too, before the new ones.")
 @reading_options
@@ -35,8 +33,9 @@ def suggest(files: tuple[Path, ...], count: int, seed: int, whole: bool, out: Pa
     Fill in their results and ask again, with all rows: in one file, or in several. Rows with empty goals count
     as under way. Write "failed" as the goal of one that gave no result.
     """
+    from agemoepp.api.sources import Loaded
     from agemoepp.api.suggesting import Request, suggest_from
-    from agemoepp.files.tables import read_paths
+    from agemoepp.files.reading import load
     from agemoepp.files.writing import check_destination
 
     paths = system.expanded(files)
@@ -44,15 +43,11 @@ def suggest(files: tuple[Path, ...], count: int, seed: int, whole: bool, out: Pa
         check_destination(out)
         if out.exists() and any(path.exists() and path.samefile(out) for path in paths):
             raise InputError(f"{out} holds your results, so it is not overwritten. Give --out another name.")
-    table = read_paths(paths, replace(read_options(options), allow_empty=True))
-    if len(paths) > 1:  # which file a row came from is no part of an experiment
-        added = [name for name in table.frame if re.fullmatch(r"source( row)?(_\d+)?", name)][:2]
-        table.frame = table.frame.drop(columns=added)
+    reading = read_options(options)
     options["bounds"] = _bounds(options["bounds"])
     options["steps"] = common.named_numbers(options["steps"], "--steps")
-    for key in ("choices", "order"):
-        options[key] = dict(_listed(text, key) for text in options[key])
-    rows = suggest_from(table, Request(**options), count, seed, whole=whole)
+    options["choices"] = dict(map(_choices, options["choices"]))
+    rows = suggest_from(Loaded(load(paths)), reading, Request(**options), count, seed, whole=whole)
     common.say(*rows.attrs["notes"])
     common.emit(rows, out)
 
@@ -67,8 +62,8 @@ def _bounds(texts: Iterable[str]) -> dict[str, list[str]]:
     return bounds
 
 
-def _listed(text: str, option: str) -> tuple[str, list[str]]:
+def _choices(text: str) -> tuple[str, list[str]]:
     name, _, values = text.partition("=")
     if not (name.strip() and values.strip()):
-        raise InputError(f"--{option} takes a column and a list, as in finish=rough,smooth,polished, not '{text}'.")
+        raise InputError(f"--choices takes a column and a list, as in finish=rough,smooth,polished, not '{text}'.")
     return name.strip(), common.split([values])

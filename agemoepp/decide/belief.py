@@ -78,7 +78,7 @@ def learn(solutions: Solutions, answers: tuple[Answer, ...]) -> Belief:
     varies = solutions.extent[1] > 0
     everyone = crowd(int(varies.sum()))
     if solutions not in _UNITS:
-        _UNITS[solutions] = _units(everyone, solutions.regrets[solutions.complete][:, varies])
+        _UNITS[solutions] = _units(everyone, solutions.regrets[solutions.contenders][:, varies])
     units = _UNITS[solutions]
     better = _regrets(solutions, [answer.better for answer in answers])[:, varies]
     worse = _regrets(solutions, [answer.worse for answer in answers])[:, varies]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from agemoepp.core.front.slopes import Slopes, slopes_at
-from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.columns import Column
 from agemoepp.text import listing
 
 _MOST_SENTENCES, _MOST_PRICES = 2, 4

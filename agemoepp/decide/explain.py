@@ -6,8 +6,9 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.decision import Preference
-from agemoepp.decide.solutions import Column, Solutions
-from agemoepp.decide.spelling import Words
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.cells import Words
+from agemoepp.tables.columns import Column
 from agemoepp.text import listing, shortened
 
 #: Among this few options, even near twins are worth naming.

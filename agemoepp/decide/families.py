@@ -7,7 +7,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.columns import Column
 
 #: A trait must hold for this share of a family, and for a share of the others that is this much smaller.
 _NEARLY_ALL, _TELLING = 0.85, 0.5

@@ -13,9 +13,9 @@ from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.focus import distance_outside
 from agemoepp.decide.decision import Limit, Narrowing
 from agemoepp.decide.solutions import Solutions
-from agemoepp.decide.spelling import Quantity, Spelling, spelling_of
-from agemoepp.decide.spelling.units import meanings
 from agemoepp.errors import InputError
+from agemoepp.tables.cells import Quantity, Spelling, spelling_of
+from agemoepp.tables.cells.units import meanings
 from agemoepp.text import listing, suggestion
 
 _COMPARISON = re.compile(r"\s*(<=|>=|==|!=|≤|≥|≠|<|>|=)\s*")
@@ -226,7 +226,7 @@ def _value(solutions: Solutions, name: str, text: str) -> float | None:
     if _number(text) is not None or not unit or "," in text:
         return _number(text)
     quantities = (Quantity(unit=unit, measures=measures) for measures in meanings(unit))
-    return next((value for quantity in quantities if (value := quantity.number(text)) is not None), None)
+    return next((value for quantity in quantities if (value := quantity.typed(text)) is not None), None)
 
 
 def _limit(solutions: Solutions, name: str, sign: str, text: str) -> Limit:

@@ -122,7 +122,7 @@ def interview(
     solutions: Solutions, answers: tuple[Answer, ...], order: Ints, belief: Belief | None = None
 ) -> Interview | None:
     """About the rows in `order`; None if they leave nothing to choose. `belief` is what ranked them, if one did."""
-    order = order[solutions.complete[order]]
+    order = order[solutions.contenders[order]]
     if len(order) < 2 or not np.ptp(solutions.regrets[order], axis=0).any():
         return None
     if belief is None:

@@ -12,8 +12,9 @@ import numpy as np
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.belief import Belief, learn
 from agemoepp.decide.decision import Answer, Method, Preference
-from agemoepp.decide.solutions import Solutions, find_name
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
+from agemoepp.tables.columns import find_name
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def rank(solutions: Solutions, preference: Preference, among: Bools | None = Non
     elif len(rows) > 1:
         penalty = scorer(solutions, preference)(solutions.regrets[rows])
         note = weights_of(solutions, preference)[1] if METHODS[preference.method].weighted else ""
-    order = rows[np.lexsort((Z.sum(axis=1), np.round(penalty, 9)))]
+    order = rows[np.lexsort((Z.sum(axis=1), np.round(penalty, 9), ~solutions.contenders[rows]))]
     return Ranking(np.concatenate([order, np.flatnonzero(among & ~solutions.complete)]), note, belief)
 
 
@@ -163,7 +164,7 @@ def _imbalance(solutions: Solutions, Z: Floats) -> Floats:
     The norm alone cannot rank, since it is 1 all over the surface. Below p = 1 it would reward putting the
     whole shortfall in one objective, so distances use at least 1.
     """
-    geometry, costs = solutions.geometry, solutions.scaled_costs[solutions.complete]
+    geometry, costs = solutions.geometry, solutions.scaled_costs[solutions.contenders]
     assert geometry is not None  # since some goal varies
     spread = np.where(solutions.extent[1] > 0, np.ptp(costs, axis=0), 0.0)
     centre = -geometry.gaps(costs.min(axis=0)[None], spread)[0]
@@ -201,7 +202,7 @@ def similar_penalties(solutions: Solutions, preference: Preference, Z: Floats) -
 def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Floats:
     """How often each of `order` comes first when the weights are a little off."""
     shares = np.zeros(len(order))
-    rows = order[:CONTENDERS][solutions.complete[order[:CONTENDERS]]]
+    rows = order[:CONTENDERS][solutions.contenders[order[:CONTENDERS]]]
     Z = solutions.regrets[rows][:, solutions.extent[1] > 0]
     if not Z.size:
         shares[:1] = 1

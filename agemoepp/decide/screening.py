@@ -9,17 +9,19 @@ from agemoepp.core.arrays import Bools, Ints
 from agemoepp.core.dominance import non_dominated
 from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.narrow import selected
-from agemoepp.decide.solutions import Column, Solutions, is_numeric, unused_name
-from agemoepp.decide.spelling import spelling_of
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
+from agemoepp.tables.table import Table
 from agemoepp.text import listing
 
 FLAWS = ("incomplete", "repeated", "dominated")
 
 
-def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...], decimal: str | None = None) -> Solutions:
-    """A table with its columns' roles, checked to be something that can be decided on."""
-    solutions = Solutions(frame, tuple(_spelled(column, frame[column.name], decimal) for column in columns))
+def options_of(table: Table) -> Solutions:
+    """The rows of a table that are options, checked to be something that can be decided on."""
+    if len(table) and not table.is_option.any():
+        raise InputError(f"There is nothing to choose from: the table has only {listing(table.unfit)}.")
+    solutions = Solutions(table.options, table.columns)
     if not solutions.objectives:
         raise InputError("Mark at least one column as a goal to minimise or maximise.")
     if len(solutions.having("group")) > 1:
@@ -32,15 +34,6 @@ def as_solutions(frame: pd.DataFrame, columns: tuple[Column, ...], decimal: str 
         )
         raise InputError("No row has a number in every goal." + (f" None has any in {empty}." if empty else ""))
     return solutions
-
-
-def _spelled(column: Column, series: pd.Series, decimal: str | None) -> Column:
-    if not column.is_objective or column.spelling or is_numeric(series):
-        return column
-    try:
-        return column.changed(spelling=spelling_of(series, column.parts[1], decimal))
-    except InputError as error:
-        raise type(error)(f"'{column.name}' cannot be a goal, since {error}.") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +75,14 @@ def screen(solutions: Solutions) -> Screening:
 
 
 def revived(everything: Solutions, screening: Screening, narrowing: Narrowing) -> Bools:
-    """Dominated rows that the limits leave unbeaten, by ruling out whatever beat them."""
+    """The rows that the limits leave unbeaten and unrepeated, by ruling out whatever beat them or came before them."""
+    back = np.zeros(len(everything), dtype=bool)
     within = selected(everything, Narrowing(limits=narrowing.limits)) & everything.complete
-    rivals_excluded = (screening.on_front & ~within).any()
-    if not rivals_excluded or not (within & screening.dominated).any():
-        return np.zeros(len(everything), dtype=bool)
-    within[within] = non_dominated(everything.costs[within])
-    return within & screening.dominated
+    first_rate = screening.on_front & ~screening.repeated
+    if (first_rate & ~within).any() and (within & ~first_rate).any():
+        inside = screen(everything.take(within))
+        back[within] = inside.on_front & ~inside.repeated
+    return back & ~first_rate
 
 
 def reasons_left_out(everything: Solutions, screening: Screening, rows: Ints) -> list[str]:
@@ -115,14 +109,3 @@ def group_shares(solutions: Solutions, on_front: Bools) -> dict[str, float]:
     credit = (1 / found.groupby("point")["point"].transform("size")).groupby(found["group"]).sum()
     shares = {str(name): float(credit.get(name, 0.0)) / (point.max() + 1) for name in groups.unique()}
     return dict(sorted(shares.items(), key=lambda item: -item[1]))
-
-
-def stacked(frames: dict[str, pd.DataFrame], group: str) -> pd.DataFrame:
-    """Several tables as one, each row keeping its number, with a first column that says whose it is."""
-    numbers = unused_name("source row", [group, *(name for frame in frames.values() for name in frame)])
-    parts = [frame.reset_index(names=numbers) for frame in frames.values()]
-    joined = pd.concat(parts, ignore_index=True)
-    for name in joined.columns[joined.dtypes == object]:  # noqa: E721
-        joined[name] = joined[name].astype("str")
-    joined.insert(0, group, np.repeat(list(frames), [len(part) for part in parts]))
-    return joined.set_axis(pd.RangeIndex(1, len(joined) + 1, name="row"))

@@ -13,8 +13,9 @@ from agemoepp.core.geometry import Geometry
 from agemoepp.core.outputs import Block, Outputs
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
-from agemoepp.decide.solutions import Column, Role, Solutions, unused_name
+from agemoepp.decide.solutions import Solutions
 from agemoepp.problems.schema import Output, Schema, Variable, margin_name
+from agemoepp.tables.columns import Column, Role, unused_name
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -22,6 +23,8 @@ class Searched(Solutions):
     """Solutions of a problem: its variables, then its objectives, then any outputs and margins."""
 
     schema: Schema
+    #: Whether the search had fitted a front to them. Decisions fit their own, to exactly these rows.
+    feasible: bool = False
     #: For a column that shows an output: what the problem calls that.
     outputs: dict[str, str] = field(default_factory=dict)
     #: For a column that shows a margin: the constraints that it is the least margin of.
@@ -42,7 +45,7 @@ def from_arrays(schema: Schema, X: Floats, F: Floats, origin: str = "", geometry
         role: Role = "maximize" if objective.maximize else "minimize"
         columns.append(Column(name=name, role=role, unit=objective.unit, description=objective.description))
     frame = pd.DataFrame(data, index=pd.RangeIndex(1, len(X) + 1, name="solution"))
-    return Searched(frame, tuple(columns), origin, geometry, schema=schema)
+    return Searched(frame, tuple(columns), origin, schema=schema, feasible=geometry is not None)
 
 
 def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geometry | None = None) -> Searched:

@@ -11,8 +11,9 @@ import pandas as pd
 from agemoepp.core.arrays import Bools
 from agemoepp.decide.decision import EDITED, MAX_PINS, Pin
 from agemoepp.decide.explain import trade
-from agemoepp.decide.solutions import Column, Solutions, is_numeric, unused_name
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
+from agemoepp.tables.columns import Column, is_numeric, unused_name
 
 Shortlist = tuple[Pin, ...]
 

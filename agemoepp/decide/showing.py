@@ -5,9 +5,11 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from agemoepp.core.arrays import Bools
-from agemoepp.core.front.scales import LogScale, log_scale, long_tailed
+from agemoepp.core.front.fit import fit_geometry
+from agemoepp.core.front.scales import LogScale, long_tailed
 from agemoepp.core.geometry import Geometry
 from agemoepp.decide.decision import Decision, Narrowing, Preference
 from agemoepp.decide.screening import Screening, revived
@@ -25,11 +27,12 @@ class WithRevived(Solutions):
 
     @cached_property
     def back(self) -> Bools:
+        """The rows that `front` does not show."""
         return np.asarray(~self.frame.index.isin(self.front.frame.index))
 
     @cached_property
     def scales(self) -> dict[str, LogScale]:
-        own = {name: log_scale(self.values(name)) for name in self.logs}
+        own = super().scales
         theirs = self.front.with_logs(self.logs).scales
         return {name: theirs[name] if theirs[name].sign == scale.sign else scale for name, scale in own.items()}
 
@@ -47,27 +50,52 @@ class WithRevived(Solutions):
         return front if front.scales == self.scales else None
 
 
-def with_revived(front: Solutions, screening: Screening, everything: Solutions, narrowing: Narrowing) -> Solutions:
-    """`front`, which hides outclassed rows, with those that only rows outside the limits beat. The same object
-    for the same limits."""
-    if not narrowing.limits:
+def in_play(
+    everything: Solutions, screening: Screening, hidden: tuple[str, ...], back: Bools | None = None
+) -> Solutions:
+    """The rows of a table that a decision is made on, whether on the page or in `pick`: those without a `hidden`
+    flaw, and those that limits have brought `back`. The fit is always that of the rows which no other beats."""
+    fitted = fit_geometry(everything.costs[screening.on_front]) if screening.on_front.any() else None
+    shown = screening.shown(hidden)
+    beaten = _numbers(everything, shown & everything.complete & ~screening.on_front) if "dominated" in hidden else None
+    front = Solutions(everything.frame[shown], everything.columns, fitted=fitted, bystanders=beaten)
+    return front if back is None else _with_rows_back(front, everything, shown, back)
+
+
+def with_revived(
+    front: Solutions, screening: Screening, everything: Solutions, hidden: tuple[str, ...], narrowing: Narrowing
+) -> Solutions:
+    """`in_play` under these limits, where `front` is what it gives without any. The same object for the same limits."""
+    if not narrowing.limits or "dominated" not in hidden:
         return front
-    return _with_revived(front, screening, everything, Narrowing(limits=narrowing.limits).model_dump_json())
+    return _with_revived(front, screening, everything, hidden, Narrowing(limits=narrowing.limits).model_dump_json())
 
 
 @lru_cache(maxsize=2)
-def _with_revived(front: Solutions, screening: Screening, everything: Solutions, limits: str) -> Solutions:
+def _with_revived(
+    front: Solutions, screening: Screening, everything: Solutions, hidden: tuple[str, ...], limits: str
+) -> Solutions:
     back = revived(everything, screening, Narrowing.model_validate_json(limits))
+    return _with_rows_back(front, everything, screening.shown(hidden), back)
+
+
+def _with_rows_back(front: Solutions, everything: Solutions, shown: Bools, back: Bools) -> Solutions:
     if not back.any():
         return front
-    frame = everything.frame[back | everything.frame.index.isin(front.frame.index)]
-    return WithRevived(frame, front.columns, front.origin, front.fitted, front=front)
+    beaten = None if front.bystanders is None else front.bystanders.difference(everything.frame.index[back])
+    return WithRevived(
+        everything.frame[shown | back], front.columns, fitted=front.fitted, bystanders=beaten, front=front
+    )
+
+
+def _numbers(solutions: Solutions, rows: Bools) -> pd.Index | None:
+    return solutions.frame.index[rows] if rows.any() else None
 
 
 def long_tails(solutions: Solutions) -> list[str]:
     """The goals in which a few huge values hide the differences between all others."""
     names = [goal.name for goal in solutions.objectives if goal.spelling is None or goal.spelling.kind == "quantity"]
-    return [name for name in names if long_tailed(solutions.values(name)[solutions.complete])]
+    return [name for name in names if long_tailed(solutions.values(name)[solutions.contenders])]
 
 
 @lru_cache(maxsize=4)

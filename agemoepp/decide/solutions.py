@@ -1,59 +1,26 @@
 """A table of solutions, with what each column means."""
 
-import re
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pydantic import Field
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.dominance import non_dominated
 from agemoepp.core.front.fit import fit_geometry
 from agemoepp.core.front.scales import LogScale, log_scale
 from agemoepp.core.geometry import Geometry
-from agemoepp.decide.spelling import Spelling, numbers
-from agemoepp.errors import InputError
-from agemoepp.records import Record
-from agemoepp.text import listing, number, suggestion
+from agemoepp.tables.cells import Spelling, numbers
+from agemoepp.tables.columns import Column, Role, find_name, is_numeric
+from agemoepp.text import number, shortened
 
 if TYPE_CHECKING:
     from agemoepp.core.front.surface import Surface
-
-#: An output is worked out from the variables, like a goal, but has no better or worse.
-Role = Literal["minimize", "maximize", "variable", "output", "label", "group", "ignore"]
-
-
-class Column(Record):
-    name: str
-    role: Role
-    unit: str = ""
-    description: str = ""
-    #: For a column of text such as "1.4 kg" or "good": how it reads as numbers.
-    spelling: Spelling | None = None
-    #: For a goal: the importance that its file gives it.
-    weight: float | None = Field(default=None, ge=0)
-
-    @property
-    def is_objective(self) -> bool:
-        return self.role in ("minimize", "maximize")
-
-    @property
-    def parts(self) -> tuple[str, str]:
-        """The name and the unit apart, also where a header has them as "mass (kg)"."""
-        named = re.fullmatch(r"(.+?)\s*(?:\(([^()]{1,16})\)| \[([^][]{1,16})\])", self.name)
-        if named is None:
-            return self.name, self.unit
-        unit = self.unit or named.group(2) or named.group(3)
-        return named.group(1), "" if unit == "-" else unit
-
-    @property
-    def title(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit and self.parts[0] == self.name else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +31,13 @@ class Solutions:
     columns: tuple[Column, ...]
     #: Which numbering the index follows, where one run has several: "generation 120".
     origin: str = ""
-    #: The fit that came with the solutions, for minimised objectives.
+    #: The fit to the minimised objectives of the unbeaten rows, if it has been made already.
     fitted: Geometry | None = None
     #: The goals on a logarithmic scale. They change `regrets`, `geometry` and `surface`, but not `costs`.
     logs: tuple[str, ...] = ()
+    #: The numbers of rows that are shown only since their own group has nothing better. They set no scale, and rank
+    #: last, so that grouping rows changes no choice.
+    bystanders: pd.Index | None = None
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -112,15 +82,23 @@ class Solutions:
         return np.asarray(~np.isnan(self.costs).any(axis=1))
 
     @cached_property
+    def contenders(self) -> Bools:
+        """The complete rows, but for `bystanders`."""
+        if self.bystanders is None:
+            return self.complete
+        contenders = self.complete & ~self.frame.index.isin(self.bystanders)
+        return contenders if contenders.any() else self.complete
+
+    @cached_property
     def extent(self) -> tuple[Floats, Floats]:
         """Each cost's best value and range. The range of an objective that is constant to rounding is 0."""
-        costs = self.costs[self.complete] if self.complete.any() else np.zeros((1, len(self.objectives)))
+        costs = self.costs[self.contenders] if self.complete.any() else np.zeros((1, len(self.objectives)))
         best, spread = costs.min(axis=0), np.ptp(costs, axis=0)
         return best, np.where(spread > 1e-14 * np.abs(best), spread, 0.0)
 
     @cached_property
     def scales(self) -> dict[str, LogScale]:
-        return {name: log_scale(self.values(name)) for name in self.logs}
+        return {name: log_scale(self.values(name)[self.contenders]) for name in self.logs}
 
     def scaled(self, name: str, values: ArrayLike) -> Floats:
         """The places of a column's values on its scale: the values themselves, unless it is in `logs`."""
@@ -149,10 +127,10 @@ class Solutions:
 
     @cached_property
     def geometry(self) -> Geometry | None:
-        """The one-p fit to `scaled_costs`."""
+        """The one-p fit to the rows of `scaled_costs` that no other beats."""
         if not self.complete.any() or (self.fitted is not None and not self.logs):
             return self.fitted
-        return fit_geometry(self._front if self.logs else self.costs)
+        return fit_geometry(self._front)
 
     @cached_property
     def surface(self) -> "Surface | None":
@@ -213,11 +191,13 @@ class Solutions:
 
     def label(self, row: int) -> str:
         """What to call the solution at position `row`."""
-        labels = [self.frame[column.name].iloc[row] for column in self.having("label")[:1]]
-        named = labels and isinstance(labels[0], str) and 0 < len(labels[0]) <= 60
-        return (
-            str(labels[0]) if named else f"{str(self.frame.index.name or 'row').capitalize()} {self.frame.index[row]}"
-        )
+        for column in self.having("label")[:1]:
+            cell = self.frame[column.name].iloc[row]
+            if isinstance(cell, str) and 0 < len(cell) <= 60:
+                return cell
+            if isinstance(cell, Real) and float(cell).is_integer():
+                return f"{shortened(column.name, 40)} {int(float(cell))}"
+        return f"{str(self.frame.index.name or 'row').capitalize()} {self.frame.index[row]}"
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:
@@ -235,7 +215,7 @@ class Solutions:
     @cached_property
     def _ends(self) -> Floats:
         """The best costs, and the worst."""
-        costs = self.costs[self.complete] if self.complete.any() else np.ones((1, len(self.objectives)))
+        costs = self.costs[self.contenders] if self.complete.any() else np.ones((1, len(self.objectives)))
         return np.array([costs.min(axis=0), costs.max(axis=0)])
 
     def _on_scales(self, costs: Floats) -> Floats:
@@ -259,40 +239,3 @@ class Solutions:
                 coded = series.array if series.dtype == "category" else pd.Categorical(series.astype("str"))
                 self._codes[name] = (np.where(coded.codes < 0, np.nan, coded.codes), list(map(str, coded.categories)))
         return self._codes[name]
-
-
-def is_numeric(series: pd.Series) -> bool:
-    return bool(series.dtype.kind in "iuf")
-
-
-def find_name(name: str, names: list[str]) -> str:
-    """The one of `names` that the user means. Case and spaces around it may differ, and a unit or a tool's prefix
-    may be left out.
-
-    >>> find_name("area", ["Area (m2)", "Rent"]), find_name("loss", ["metrics.loss", "params.rate"])
-    ('Area (m2)', 'metrics.loss')
-    """
-    matches = [name] if name in names else [n for n in names if n.strip().lower() == name.strip().lower()]
-    matches = matches or [n for n in names if name.strip().lower() in _short_forms(n.lower())]
-    if len(matches) != 1:
-        near = suggestion(name, names) or f" There are {listing(names, most=15) or 'none'}."
-        raise InputError(f"There is no column '{name}'.{near}")
-    return matches[0]
-
-
-def _short_forms(name: str) -> set[str]:
-    bare = re.sub(r"^((in|out): ?|(metrics|params|summary|config)\.|(params|values?|user_attrs)_(?=\D))", "", name)
-    return {
-        form
-        for whole in (name, bare)
-        for form in (whole, re.sub(r" ?(\([^()]*\)|\[[^][]*[^\d\]]\d?\]|[↑↓])$", "", whole))
-    }
-
-
-def unused_name(name: str, taken: Container[str]) -> str:
-    """`name`, with a number added if that is needed to make it new."""
-    candidate, count = name, 1
-    while candidate in taken:
-        count += 1
-        candidate = f"{name}_{count}"
-    return candidate

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agemoepp.decide.solutions import Role
 from agemoepp.errors import InputError
-from agemoepp.files.layouts import Table
 from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_unpacked, room_for
+from agemoepp.tables.columns import Role
+from agemoepp.tables.sheet import Sheet
 from agemoepp.text import listing
 
 Arrays = dict[str, np.ndarray]
@@ -222,14 +222,14 @@ def _plain(values: np.ndarray) -> Any:
     raise InputError(f"An array of type {values.dtype.name} cannot be a column: it must hold real numbers or text.")
 
 
-def leave_out_infeasible(table: Table, names: list[str]) -> None:
+def mark_infeasible(sheet: Sheet, names: list[str]) -> None:
     """Arrays named as in pymoo: beside F, a CV or else a G above 0 marks an infeasible solution."""
     letters = {_letter(name) for name in names}
     if "f" not in letters:
         return
-    marks = [name for name in table.frame if re.fullmatch(r"(?i)(.*[._])?cv1?", name)]
-    table.declared |= dict.fromkeys(marks, "ignore")
+    marks = [name for name in sheet.frame if re.fullmatch(r"(?i)(.*[._])?cv1?", name)]
+    sheet.declared |= dict.fromkeys(marks, "ignore")
     if not marks and any(re.fullmatch(r"(.*[._])?G", name) for name in names):
-        marks = [name for name in table.frame if re.fullmatch(r"g\d+|(.*[._])?G", name)]
-    numbers = table.frame[marks].select_dtypes("number")
-    table.leave_out({"infeasible": (numbers > 0).any(axis=1).to_numpy()}, "solution")
+        marks = [name for name in sheet.frame if re.fullmatch(r"g\d+|(.*[._])?G", name)]
+    numbers = sheet.frame[marks].select_dtypes("number")
+    sheet.mark_infeasible((numbers > 0).any(axis=1).to_numpy())

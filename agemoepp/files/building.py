@@ -1,32 +1,44 @@
-"""From cells of text, or from typed columns, to a table with its layout recognised."""
+"""From rows of text, or from typed columns, to a sheet with its layout recognised."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from agemoepp.decide.solutions import Role, unused_name
+from agemoepp.core.arrays import Ints
 from agemoepp.errors import InputError
-from agemoepp.files.describing import Described, describe, edges
-from agemoepp.files.grid import Grid, Row
-from agemoepp.files.layouts import Table, read_names
+from agemoepp.files.delimited import Delimited
+from agemoepp.files.finding import turning
+from agemoepp.files.finding.body import Body, TextBody, TypedBody
+from agemoepp.files.finding.describing import Described
+from agemoepp.files.finding.grid import Grid, NoRows, Row, find_table, too_wide
+from agemoepp.files.finding.sorting import FIRST_LINES, LAST_LINES, LineChoices, complete, sort_rows, watched
+from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.files.limits import MAX_COLUMNS, check_extent
-from agemoepp.files.numbers import convert_columns
 from agemoepp.files.sets import name_columns
+from agemoepp.files.stated_roles import read_names
 from agemoepp.files.trials import read_trials
 from agemoepp.files.writing import GUARDED, UNGUARDED
-from agemoepp.text import listing, number
+from agemoepp.tables.cells.plain import Converted, cell_text, convert_columns
+from agemoepp.tables.columns import Role, unused_name
+from agemoepp.tables.lines import Layout, Reason
+from agemoepp.tables.notes import Note, NoteKind
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.sheet import Sheet
+from agemoepp.text import counted, listing, number
 
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
     """What is known of a table besides its cells."""
 
+    options: ReadOptions
+    choices: LineChoices
     file_name: str = ""
-    decimal: str | None = None
     #: None where the cells come from no text file.
     separator: str | None = None
     comments: list[str] = field(default_factory=list)
@@ -34,91 +46,143 @@ class Context:
     roles: dict[str, Role | None] = field(default_factory=dict)
 
 
-def from_grid(grid: Grid, context: Context) -> Table:
-    places = edges(len(grid.lines))
-    edge = zip(*(column.take(places).to_pylist() for column in grid.columns), strict=True)
-    rows = {place: list(cells) for place, cells in zip(places, edge, strict=True)}
-    described = describe(grid.names, rows, {place: f"line {grid.lines[place]}" for place in places})
-    columns, lines, sets = grid.columns, grid.lines, np.searchsorted(grid.sets, np.arange(len(grid.lines)), "right")
-    if described.rows:
-        kept = _rest(len(lines), described)
-        columns, lines, sets = [column.filter(kept) for column in columns], np.array(lines)[kept].tolist(), sets[kept]
+def from_rows(rows: Iterable[Row], context: Context) -> Sheet:
+    """The rows of a text file or a workbook."""
+    options = context.options
+    layout = Layout()
+    stream: Iterable[Row] = watched(rows, options.cells, layout)
+    head = list(islice(stream, 150))
+    stream = chain(head, stream)
+    header = options.header
+    if options.turn:
+        columns, header = turning.turned(stream)
+        layout = Layout()
+        stream = watched(columns, None, layout)
+        context = replace(context, options=replace(options, cells=None))
+    grid = find_table(stream, header, context.choices.names)
+    if grid.names is None and header is None and isinstance(rows, Delimited):
+        grid.names = rows.commented_names(len(grid.columns))
+        grid.notes += ["Took the column names from a comment."] if grid.names else []
+    sheet = _from_grid(grid, layout, context)
+    sheet.looks_turned = turning.looks_turned([cells for _, cells in head])
+    if options.turn:
+        sheet.turned = True
+        sheet.notes.insert(0, Note("Turned the table, so that each of its columns is an option."))
+    return sheet
+
+
+def _from_grid(grid: Grid, layout: Layout, context: Context) -> Sheet:
+    body = TextBody(grid, context.options.decimal)
+    verdicts, described = sort_rows(body, context.choices, grid.names)
+    if not verdicts.options.any():
+        raise NoRows(described.names or [])
+    lines = body.lines[verdicts.options]
+    for line in lines[np.isin(lines, list(grid.too_wide))][:1]:
+        raise too_wide(line, grid.too_wide[line], body.width)
+    columns = grid.columns if verdicts.options.all() else [column.filter(verdicts.options) for column in grid.columns]
     guarded = context.separator is not None
-    written = [re.sub(GUARDED, UNGUARDED, name) if guarded else name for name in described.names or [""] * len(columns)]
-    names = _column_names(written)
-    series, units, notes, decimal = convert_columns(columns, names, lines, context.decimal, context.separator)
+    written = [re.sub(GUARDED, UNGUARDED, name) if guarded else name for name in described.names or [""] * body.width]
+    found = convert_columns(columns, _column_names(written), lines.tolist(), context.options.decimal, context.separator)
     if guarded:  # undo the apostrophe with which exports keep text from being taken for a formula
-        series = [s.str.replace(GUARDED, UNGUARDED, regex=True) if s.dtype == "str" else s for s in series]
-    table = _assembled(series, written, described, units)
-    table.notes, table.decimal = grid.notes + notes + table.notes, decimal
-    recognise(table, context, named=grid.names is not None)
-    if grid.names is None and not table.declared:
-        table.notes.append("Found no column names, so the first row is data.")
-    if grid.names is None and 1 < len(set(sets)) < len(lines):
-        group = unused_name("set", table.frame.columns)
-        table.frame[group] = pd.factorize(sets)[0][table.frame.index - 1] + 1
-        table.declared[group] = "group"
-        table.notes.append(f"Blank lines separate {len(set(sets))} sets, numbered in the column '{group}'.")
-    return table
+        series = [s.str.replace(GUARDED, UNGUARDED, regex=True) if s.dtype == "str" else s for s in found.series]
+        found = found._replace(series=series)
+    sheet = _assembled(found, written, described, verdicts)
+    if len(short := lines[np.isin(lines, grid.short)]):
+        sheet.note(
+            f"{counted(len(short), 'line')} ended early (the first is line {short[0]}); the rest counts as missing."
+        )
+    sheet.notes[:0] = map(Note, grid.notes)
+    if grid.header_line is not None:
+        layout.reasons[grid.header_line] = Reason.HEADER
+    take_verdicts(sheet, layout, body, verdicts, context)
+    recognise(sheet, context, named=grid.names is not None)
+    if grid.names is None and not sheet.declared:
+        sheet.note("Found no column names, so the first row is data.")
+    if grid.names is None:
+        number_sets(sheet, np.cumsum(body.after_gap, dtype=np.int64)[verdicts.options], "Blank lines separate")
+    return sheet
 
 
-def from_typed(frame: pd.DataFrame, context: Context) -> Table:
+def number_sets(sheet: Sheet, sets: Ints, words: str) -> None:
+    """Add a group column, if the rows fall into several `sets`. `words` start the note on that."""
+    numbers, distinct = pd.factorize(sets)
+    if 1 < len(distinct) < len(sets):
+        group = unused_name("set", sheet.frame.columns)
+        sheet.frame[group] = numbers + 1
+        sheet.declared[group] = "group"
+        sheet.note(f"{words} {len(distinct)} sets, numbered in the column '{group}'.")
+
+
+def from_typed(frame: pd.DataFrame, context: Context) -> Sheet:
     """JSON, Parquet and arrays have types of their own. Only columns of text or of mixed types are looked into."""
-    check_extent(*frame.shape)
+    check_extent(*(frame.shape[::-1] if context.options.turn else frame.shape))
+    if context.options.turn:
+        return from_rows(as_rows(frame), context)
     if frame.empty:
         raise InputError("The table has no rows.")
-    written = [cell_text(name).strip() for name in joined_names(frame)]
-    described = _describe(frame, written if any(written) else None)
-    frame, written = frame[_rest(len(frame), described)], described.names or written
-    series = [column.reset_index(drop=True) for _, column in frame.items()]
-    units, notes = _convert_texts(series, _column_names(written), context.decimal)
-    table = _assembled(series, written, described, units)
-    table.notes, table.decimal = table.notes + notes, context.decimal
-    recognise(table, context, named=any(written))
-    return table
+    looks_turned = seems_turned(frame)
+    frame, body, layout = typed_body(frame, context.options)
+    verdicts, described = sort_rows(body, context.choices, body.names)
+    if not verdicts.options.any():
+        raise NoRows(described.names or [])
+    written = described.names or [""] * body.width
+    found = convert_texts(frame[verdicts.options], _column_names(written), body.lines[verdicts.options], context)
+    sheet = _assembled(found, written, described, verdicts)
+    sheet.looks_turned = looks_turned
+    take_verdicts(sheet, layout, body, verdicts, context)
+    recognise(sheet, context, named=any(written))
+    return sheet
 
 
-def from_data_frame(frame: pd.DataFrame) -> Table:
-    """A caller's own table. It keeps its names, its index and its types, unless rows that are no options spoil them."""
-    names = joined_names(frame)
-    if len(set(names)) < len(names):
-        raise InputError("The table's columns must have different names.")
-    stated, frame = frame.attrs, frame.set_axis(names, axis=1)
-    frame.attrs = {}
-    by_index = frame.index.dtype.kind == "O" and frame.index.nlevels == 1
-    labelled = frame.reset_index(names=unused_name("", names)) if by_index else frame
-    described = _describe(labelled, None)
-    table = Table(frame)
-    if described.rows:
-        frame = frame[_rest(len(frame), described)]
-        series = [column.reset_index(drop=True) for _, column in frame.items()]
-        table.units, table.notes = _convert_texts(series, names, None)
-        table.frame = pd.DataFrame(dict(zip(names, series, strict=True))).set_axis(frame.index)
-        _take_description(table, described, dict(enumerate(names, int(by_index))))
-    if {"notes", "units", "directions", "weights"} <= stated.keys():  # as `read_table` left them
-        table.notes, table.decimal = [*stated["notes"], *table.notes], stated.get("decimal")
-        for key, known in (("units", table.units), ("directions", table.declared), ("weights", table.weights)):
-            known.update({name: value for name, value in stated[key].items() if name in names})
-    recognise(table, Context(), named=True)
-    table.notes = list(dict.fromkeys(table.notes))
-    return table
+def seems_turned(frame: pd.DataFrame) -> bool:
+    return frame.size < 5000 and turning.looks_turned([cells for _, cells in as_rows(frame)])
 
 
-def recognise(table: Table, context: Context, named: bool) -> None:
-    """Name, mark and sift the columns of a known layout, in place."""
+def typed_body(frame: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame, TypedBody, Layout]:
+    """The part within the range of cells. As in a spreadsheet, the names are line 1, if there are any."""
+    names = [cell_text(name).strip() for name in joined_names(frame)]
+    lines = np.arange(len(frame)) + 1 + any(names)
+    ends = np.unique([*range(len(frame))[:FIRST_LINES], *range(len(frame))[-LAST_LINES:]]).astype(int)
+    sample = frame.iloc[ends].astype(object).itertuples(index=False, name=None)
+    layout = Layout(shortened=len(ends) < len(frame))
+    if any(names):
+        layout.cells[1] = names
+        layout.reasons[1] = Reason.HEADER
+    layout.cells |= {line: list(map(cell_text, row)) for line, row in zip(lines[ends].tolist(), sample, strict=True)}
+    if (cells := options.cells) is not None:
+        rows = (cells.first_line <= lines) & (lines <= (cells.last_line or np.inf))
+        columns = slice(cells.first_column, cells.end_column)
+        frame = frame.iloc[rows, columns]
+        names = names[columns]
+        lines = lines[rows]
+        if frame.empty:
+            raise InputError("There is nothing in that range of cells.")
+    return frame, TypedBody(frame, names if any(names) else None, lines, options.decimal), layout
+
+
+def take_verdicts(sheet: Sheet, layout: Layout, body: Body, verdicts: Verdicts, context: Context) -> None:
+    complete(layout, body, verdicts, context.options.cells)
+    sheet.layouts = [layout]
+    sheet.doubts = verdicts.doubts()
+    sheet.put_back = verdicts.put_back[verdicts.options]
+    sheet.notes += verdicts.notes()
+
+
+def recognise(sheet: Sheet, context: Context, named: bool) -> None:
+    """Name and mark the columns and rows of a known layout, in place."""
     for name, role in context.roles.items():
-        if name in table.frame and role is None:
-            table.undirected.append(name)
-        elif name in table.frame and role is not None:
-            table.declared[name] = role
+        if name in sheet.frame and role is None:
+            sheet.undirected.append(name)
+        elif name in sheet.frame and role is not None:
+            sheet.declared[name] = role
     if named:
-        read_trials(table)
-        read_names(table)
+        read_trials(sheet)
+        read_names(sheet)
     else:
-        name_columns(table, context.comments, context.file_name)
-    settings = tuple(f"Column '{name}' is read as text" for name, role in table.declared.items() if role == "variable")
-    table.notes = [note for note in table.notes if not note.startswith(settings)]
-    table.undirected = [name for name in dict.fromkeys(table.undirected) if name not in table.declared]
+        name_columns(sheet, context.comments, context.file_name)
+    settings = [name for name, role in sheet.declared.items() if role == "variable"]
+    sheet.notes = [note for note in sheet.notes if not (note.kind is NoteKind.TEXT_COLUMN and note.column in settings)]
+    sheet.undirected = [name for name in dict.fromkeys(sheet.undirected) if name not in sheet.declared]
 
 
 def joined_names(frame: pd.DataFrame) -> list[str]:
@@ -138,41 +202,19 @@ def as_rows(frame: pd.DataFrame) -> list[Row]:
     return list(enumerate([names, *rows] if any(names) else rows, 1))
 
 
-def cell_text(value: Any) -> str:
-    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and value != value):
-        return ""
-    text = str(value).encode(errors="replace").decode()
-    return f"{text}e0" if isinstance(value, float) and text[-4:-3] == "." else text  # no thousands separator
-
-
-def _describe(frame: pd.DataFrame, names: list[str] | None) -> Described:
-    places = edges(len(frame))
-    edge = frame.iloc[places].astype(object).itertuples(index=False, name=None)
-    rows = {place: [cell_text(cell)[:200] for cell in cells] for place, cells in zip(places, edge, strict=True)}
-    return describe(names, rows, {place: f"row {place + 1}" for place in places})
-
-
-def _rest(count: int, described: Described) -> np.ndarray:
-    kept = np.ones(count, dtype=bool)
-    kept[described.rows] = False
-    if not kept.any():
-        raise InputError("The table has column names but no rows.")
-    return kept
-
-
-def _convert_texts(series: list[pd.Series], names: list[str], decimal: str | None) -> tuple[dict[str, str], list[str]]:
-    """Make numbers of the columns that spell numbers, in place. Returns units and notes."""
+def convert_texts(frame: pd.DataFrame, names: list[str], lines: Ints, context: Context) -> Converted:
+    """A typed table's columns, with numbers for those of text that spell plain numbers."""
+    series = [column.reset_index(drop=True) for _, column in frame.items()]
     loose = [i for i, column in enumerate(series) if column.dtype in (object, "str")]
     texts = [series[i].fillna("") if series[i].dtype == "str" else series[i].map(cell_text) for i in loose]
     cells = [pa.array(column, pa.string()) for column in texts]
-    lines = list(range(1, len(series[0]) + 1))
-    converted, units, notes, _ = convert_columns(cells, [names[i] for i in loose], lines, decimal, ",")
-    for i, column in zip(loose, converted, strict=True):
+    found = convert_columns(cells, [names[i] for i in loose], lines.tolist(), context.options.decimal, ",")
+    for i, column in zip(loose, found.series, strict=True):
         if column.dtype != "str":
             series[i] = column
         elif series[i].dtype != "str":
             series[i] = column.str.replace(r"^(-?\d+\.\d{3})e0$", r"\1", regex=True)
-    return units, notes
+    return found._replace(series=series)
 
 
 def _column_names(written: list[str]) -> list[str]:
@@ -185,46 +227,48 @@ def _column_names(written: list[str]) -> list[str]:
     return list(names)
 
 
-def _assembled(series: list[pd.Series], written: list[str], described: Described, units: dict[str, str]) -> Table:
-    """The table without its empty columns and saved index, numbered from 1."""
+def _assembled(found: Converted, written: list[str], described: Described, verdicts: Verdicts) -> Sheet:
+    """The table without its empty columns and saved index."""
     kept: dict[str, pd.Series] = {}
-    names, notes = _column_names(written), []
-    for name, as_written, column in zip(names, written, series, strict=True):
+    names = _column_names(written)
+    notes = list(found.notes)
+    for name, as_written, column in zip(names, written, found.series, strict=True):
         unnamed = not as_written or re.fullmatch(r"Unnamed: \d+(\.\d+)?", as_written)
         if unnamed and column.isna().all():
             continue
         if unnamed and any(written) and not kept and column.dtype.kind == "i" and column.is_unique:
-            notes.append("Left out the unnamed first column, which is a saved index.")
+            notes.append(Note("Left out the unnamed first column, which is a saved index."))
         else:
             kept[name] = column.astype(float) if column.dtype == "str" and column.isna().all() else column
     if not kept:
         raise InputError("There is no table in this file.")
-    frame = pd.DataFrame(kept).set_axis(pd.RangeIndex(1, len(series[0]) + 1, name="row"))
-    table = Table(frame, {name: unit for name, unit in units.items() if name in kept}, notes)
-    _take_description(table, described, {place: name for place, name in enumerate(names) if name in kept})
-    return table
+    frame = pd.DataFrame(kept).set_axis(verdicts.row_numbers())
+    sheet = Sheet(
+        frame, {name: unit for name, unit in found.units.items() if name in kept}, notes, decimal=found.decimal
+    )
+    take_description(sheet, described, {place: name for place, name in enumerate(names) if name in kept})
+    return sheet
 
 
-def _take_description(table: Table, described: Described, names: dict[int, str]) -> None:
-    """`names` has the table's name for each place that `described` may speak of."""
-    table.declared |= {names[j]: role for j, role in described.directions.items() if j in names}
-    table.weights = {names[j]: weight for j, weight in described.weights.items() if j in names}
-    table.units = {names[j]: unit for j, unit in described.units.items() if j in names} | table.units
-    table.undirected = [name for name in table.weights if name not in table.declared]
-    table.goals_known = bool(table.directions)
+def take_description(sheet: Sheet, described: Described, names: dict[int, str]) -> None:
+    """`names` has the sheet's name for each place that `described` may speak of."""
+    sheet.declared |= {names[j]: role for j, role in described.directions.items() if j in names}
+    sheet.weights = {names[j]: weight for j, weight in described.weights.items() if j in names}
+    sheet.units = {names[j]: unit for j, unit in described.units.items() if j in names} | sheet.units
+    sheet.undirected = [name for name in sheet.weights if name not in sheet.declared]
+    sheet.goals_known = bool(sheet.directions)
     wishes = [
-        f"{word} {listing(name for name, role in table.declared.items() if role == way)}"
+        f"{word} {listing(name for name, role in sheet.declared.items() if role == way)}"
         for word, way in (("less", "minimize"), ("more", "maximize"))
-        if way in table.declared.values()
+        if way in sheet.declared.values()
     ]
     sources = described.sources
-    if "names" in sources:
-        table.notes.append(f"Joined {sources['names']} to the column names.")
-    if "units" in sources:
-        table.notes.append(f"Took the units from {sources['units']}.")
+    if Reason.HEADER in sources:
+        sheet.note(f"Joined {sources[Reason.HEADER]} to the column names.")
+    if Reason.UNITS in sources:
+        sheet.note(f"Took the units from {sources[Reason.UNITS]}.")
     if wishes:
-        table.notes.append(f"The table's {sources['directions']} gives directions: {'; '.join(wishes)}.")
-    if table.weights:
-        weights = listing(f"{name} {number(weight)}" for name, weight in table.weights.items())
-        table.notes.append(f"The table's {sources['weights']} gives weights: {weights}.")
-    table.notes += described.notes
+        sheet.note(f"The table's {sources[Reason.DIRECTIONS]} gives directions: {'; '.join(wishes)}.")
+    if sheet.weights:
+        weights = listing(f"{name} {number(weight)}" for name, weight in sheet.weights.items())
+        sheet.note(f"The table's {sources[Reason.WEIGHTS]} gives weights: {weights}.")

@@ -43,7 +43,9 @@ def _print_sheet(source: io.BytesIO, wanted: str | None) -> None:
         print(json.dumps({"sheets": visible, "sheet": None}))
         return
     name, sheet = (wanted, book.get_sheet_by_name(wanted)) if wanted else _first_table(book, visible)
-    print(json.dumps({"sheets": visible, "sheet": name, "height": sheet.height, "width": sheet.width}), flush=True)
+    _, left = sheet.start or (0, 0)
+    about = {"sheets": visible, "sheet": name, "height": sheet.height, "width": sheet.width, "left": left}
+    print(json.dumps(about), flush=True)
     for cells in sheet.iter_rows() if sheet.height else ():
         print(json.dumps([_as_text(cell) for cell in cells]))
 

@@ -4,15 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from agemoepp.errors import InputError
-from agemoepp.files.grid import Row
+from agemoepp.files.finding.grid import Row
 from agemoepp.files.limits import check_extent
-from agemoepp.files.numbers import looks_numeric
-from agemoepp.files.progress import report
+from agemoepp.progress import report
+from agemoepp.tables.cells.plain import looks_numeric
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
@@ -21,10 +21,14 @@ csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
 class Delimited:
     """The rows of a text, as an iterable. A space as `separator` stands for any run of spaces and tabs."""
 
-    def __init__(self, text: str, separator: str | None) -> None:
-        self._text, self._skip = text, 0
-        #: How many comments so far had the shape of a row.
-        self.commented_rows = 0
+    def __init__(self, text: str, separator: str | None, keeps: Callable[[int], bool]) -> None:
+        """A line that the user `keeps` is no comment."""
+        self._text = text
+        self._keeps = keeps
+        self._skip = 0
+        #: How many comments so far had the shape of a row, and the first of them.
+        self.commented_count = 0
+        self.commented_rows: list[Row] = []
         if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.I):
             separator, self._skip = separator or declared.group(1), 1
         head = list(islice(io.StringIO(text[:1_000_000]), self._skip, 400))
@@ -52,7 +56,9 @@ class Delimited:
                 report("Reading rows", done / len(self._text))
             if len(line) > 1_000_000:  # quick, and generous to separators inside quotes
                 check_extent(0, line.count(self.separator) // 200)
-            if number <= self._skip or (not quoted_since and line[:1] in "#/% " and self._drops(line, seen_data)):
+            if number <= self._skip or (
+                not quoted_since and line[:1] in "#/% " and self._drops(number, line, seen_data)
+            ):
                 yield ""
                 continue
             if '"' in line and _leaves_quote_open(line, self.separator, bool(quoted_since)) != bool(quoted_since):
@@ -62,16 +68,18 @@ class Delimited:
         if quoted_since:
             raise InputError(f"Line {quoted_since} has a quote that is never closed.")
 
-    def _drops(self, line: str, seen_data: bool) -> bool:
+    def _drops(self, number: int, line: str, seen_data: bool) -> bool:
         """A line that starts with # is a comment, unless it has the shape of a row: "#1,3.5" or "# of ribs,mass"."""
-        if not line.lstrip(" ").startswith(("#", "//", "% ")):
+        if not line.lstrip(" ").startswith(("#", "//", "% ")) or self._keeps(number):
             return False
         cells = next(_reader([line], self.separator))
         if self.separator == " " or len(cells) != self._width or self._width == 1:
             return True
         if not seen_data and not any(map(looks_numeric, cells)):
             return not re.match(r"#(\S| ?of )|%", line)
-        self.commented_rows += _is_comment(line) and any(map(looks_numeric, cells))
+        if _is_comment(line) and any(map(looks_numeric, cells)):
+            self.commented_count += 1
+            self.commented_rows += [(number, cells)] if self.commented_count <= 200 else []
         return _is_comment(line)
 
     def commented_names(self, width: int) -> list[str] | None:

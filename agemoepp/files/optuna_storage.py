@@ -12,10 +12,10 @@ from typing import Any
 
 import pandas as pd
 
-from agemoepp.decide.solutions import Role
 from agemoepp.errors import InputError
 from agemoepp.files.limits import check_extent, check_filled, check_unpacked, room_for
 from agemoepp.files.sqlite_log import without_log
+from agemoepp.tables.columns import Role
 from agemoepp.text import listing
 
 _STATES = ("RUNNING", "COMPLETE", "PRUNED", "FAIL", "WAITING")

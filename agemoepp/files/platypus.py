@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from agemoepp.decide.solutions import Role
-from agemoepp.files.layouts import Table
 from agemoepp.files.sets import broken, gray_integer
+from agemoepp.tables.columns import Role
+from agemoepp.tables.sheet import Sheet
 
 _DIRECTIONS: dict[str, Role] = {"MINIMIZE": "minimize", "-1": "minimize", "MAXIMIZE": "maximize", "1": "maximize"}
 
@@ -51,27 +51,27 @@ def _decoded(value: Any, kind: str) -> Any:
     return "[" + ",".join(map(str, value)) + "]"
 
 
-def read_platypus(table: Table, written: pd.DataFrame, problem: dict[str, Any]) -> None:
+def read_platypus(sheet: Sheet, written: pd.DataFrame, problem: dict[str, Any]) -> None:
     """In place. `written` has the file's own types. `problem` is what an algorithm adds; a list has none."""
-    variables = [name for name in table.frame if name.startswith("variables[")]
-    goals = [name for name in table.frame if re.fullmatch(r"objectives\[\d+\]", name)]
-    constraints = [name for name in table.frame if re.fullmatch(r"constraints\[\d+\]", name)]
+    variables = [name for name in sheet.frame if name.startswith("variables[")]
+    goals = [name for name in sheet.frame if re.fullmatch(r"objectives\[\d+\]", name)]
+    constraints = [name for name in sheet.frame if re.fullmatch(r"constraints\[\d+\]", name)]
     if not goals or not variables:
         return
-    table.notes.append("Read as Platypus solutions.")
+    sheet.note("Read as Platypus solutions.")
     for name in variables:
-        if name in written and written[name].dtype == "str" and len(written) == len(table.frame):
-            table.frame[name] = written[name].array  # bits such as 101 are no number
-    table.declared |= dict.fromkeys(constraints, "output")
+        if name in written and written[name].dtype == "str":  # bits such as 101 are no number
+            sheet.frame[name] = written[name].array[sheet.layouts[0].lines - 2]
+    sheet.declared |= dict.fromkeys(constraints, "output")
     for name, direction in zip(goals, _listed(problem.get("directions")), strict=False):
         if role := _DIRECTIONS.get(direction.upper().removeprefix("DIRECTION.")):
-            table.declared[name] = role
-    table.undirected = [name for name in goals if name not in table.declared]
+            sheet.declared[name] = role
+    sheet.undirected = [name for name in goals if name not in sheet.declared]
     rules = _listed(problem.get("constraints"))
     if len(rules) == len(constraints):
-        table.leave_out({"infeasible": broken(table.frame[constraints], rules)}, "solution")
+        sheet.mark_infeasible(broken(sheet.frame[constraints], rules))
     elif constraints:
-        table.notes.append(
+        sheet.note(
             "The file does not say which values meet its constraints, so all solutions are kept, feasible or not. "
             f"Set a limit on '{constraints[0]}'{' and the others' if constraints[1:] else ''}, or save the algorithm, "
             "not its result."

@@ -3,19 +3,20 @@
 import operator
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.dominance import non_dominated
-from agemoepp.decide.solutions import is_numeric, unused_name
 from agemoepp.errors import InputError
 from agemoepp.files import snapshots
-from agemoepp.files.grid import Row
-from agemoepp.files.layouts import Table
+from agemoepp.files.finding.grid import Row
 from agemoepp.files.limits import check_extent
+from agemoepp.tables.columns import is_numeric, unused_name
+from agemoepp.tables.sheet import Sheet
 
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _CELL = re.compile(rf"{_NUMBER}|[-+]?(?i:nan|inf|infinity)", re.ASCII)
@@ -32,7 +33,18 @@ def jmetal_part(file_name: str) -> str | None:
     return found.group() if found else None
 
 
-def read_set(text: str) -> Table | None:
+@dataclass(frozen=True, eq=False)
+class SolutionSets:
+    """`rows` are the lines that `frame` was made of, and `sets` says which snapshot each is from."""
+
+    frame: pd.DataFrame
+    rows: list[Row]
+    sets: Ints
+    comments: list[str]
+    notes: list[str]
+
+
+def read_sets(text: str) -> SolutionSets | None:
     """A file of the MOEA Framework or Borg, known by its header or its snapshots. None for any other text."""
     comments = snapshots.header(text)
     settings = _settings(comments)
@@ -46,19 +58,8 @@ def read_set(text: str) -> Table | None:
     _, first = rows[0]
     if not _is_number(first[-1]):  # column names, or decimal commas: a table like any other
         return None
-    table = Table(_frame(rows, settings), notes=notes, decimal=".")
-    name_columns(table, comments, "")
-    if 1 < len(sets) < len(rows):
-        _number_sets(table, list(map(len, sets)))
-    return table
-
-
-def _number_sets(table: Table, sizes: list[int]) -> None:
-    group = unused_name("set", table.frame.columns)
-    numbers = np.repeat(np.arange(len(sizes)) + 1, sizes)
-    table.frame[group] = numbers[table.frame.index - 1]
-    table.declared[group] = "group"
-    table.notes.append(f"The file has {len(sizes)} sets, numbered in the column '{group}'.")
+    numbers = np.repeat(np.arange(len(sets)), list(map(len, sets)))
+    return SolutionSets(_frame(rows, settings), rows, numbers, comments, notes)
 
 
 def _settings(comments: list[str]) -> dict[str, str]:
@@ -139,73 +140,73 @@ def _numbers_or_text(cells: Sequence[str]) -> Sequence[str] | np.ndarray:
     return cells
 
 
-def name_columns(table: Table, comments: list[str], file_name: str) -> None:
+def name_columns(sheet: Sheet, comments: list[str], file_name: str) -> None:
     """Name and mark the columns of a table without a header, in place."""
     settings = _settings(comments)
-    width = table.frame.shape[1]
-    numeric = all(is_numeric(series) for _, series in table.frame.items())
+    width = sheet.frame.shape[1]
+    numeric = all(is_numeric(series) for _, series in sheet.frame.items())
     if 0 < (_count(settings, "Objectives") or 0) <= width:
-        _moea_framework(table, settings)
+        _moea_framework(sheet, settings)
     elif jmetal_part(file_name) == "VAR":
-        _name(table, variables=width, objectives=0)
-    elif "NFE" in settings and is_numeric(table.frame.iloc[:, -1]):
-        _borg(table)
+        _name(sheet, variables=width, objectives=0)
+    elif "NFE" in settings and is_numeric(sheet.frame.iloc[:, -1]):
+        _borg(sheet)
     elif numeric:
-        _name(table, variables=0, objectives=width)
+        _name(sheet, variables=0, objectives=width)
 
 
-def _name(table: Table, variables: int, objectives: int, own: dict[int, str] | None = None) -> list[str]:
+def _name(sheet: Sheet, variables: int, objectives: int, own: dict[int, str] | None = None) -> list[str]:
     """Variables first, then objectives, then constraints, which are returned. `own` has the file's names."""
-    counts = {"x": variables, "f": objectives, "g": table.frame.shape[1] - variables - objectives}
+    counts = {"x": variables, "f": objectives, "g": sheet.frame.shape[1] - variables - objectives}
     names: list[str] = []
     for place, usual in enumerate(f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)):
         names.append(unused_name((own or {}).get(place, usual), names) if own else usual)
-    renamed = dict(zip(table.frame.columns, names, strict=True))
-    table.frame = table.frame.rename(columns=renamed)
-    table.units = {renamed[name]: unit for name, unit in table.units.items()}
-    table.weights = {renamed[name]: weight for name, weight in table.weights.items()}
-    stated = {renamed[name]: role for name, role in table.declared.items()}
+    renamed = dict(zip(sheet.frame.columns, names, strict=True))
+    sheet.frame = sheet.frame.rename(columns=renamed)
+    sheet.units = {renamed[name]: unit for name, unit in sheet.units.items()}
+    sheet.weights = {renamed[name]: weight for name, weight in sheet.weights.items()}
+    stated = {renamed[name]: role for name, role in sheet.declared.items()}
     rest = names[variables + objectives :]
-    table.declared = {**dict.fromkeys(names[:variables], "variable"), **dict.fromkeys(rest, "output"), **stated}
-    table.undirected = [name for name in names if name not in table.declared]
+    sheet.declared = {**dict.fromkeys(names[:variables], "variable"), **dict.fromkeys(rest, "output"), **stated}
+    sheet.undirected = [name for name in names if name not in sheet.declared]
     return rest
 
 
-def _moea_framework(table: Table, settings: dict[str, str]) -> None:
+def _moea_framework(sheet: Sheet, settings: dict[str, str]) -> None:
     """Before version 5, all was minimised."""
-    objectives, width = int(settings["Objectives"]), table.frame.shape[1]
+    objectives, width = int(settings["Objectives"]), sheet.frame.shape[1]
     variables = _variable_count(settings, width)
     counts = {"Variable": variables, "Objective": objectives, "Constraint": width - variables - objectives}
     meant = [settings.get(f"{kind}.{i + 1}.Definition", "") for kind, count in counts.items() for i in range(count)]
     own = {place: name.group(1) for place, text in enumerate(meant) if (name := re.search(r'\("([^"]+)"', text))}
-    constraints = _name(table, variables, objectives, own)
-    for name, text in list(zip(table.frame, meant, strict=True))[variables : variables + objectives]:
-        table.declared[name] = "maximize" if text.lower().startswith("max") else "minimize"
-    table.undirected = []
-    table.notes.append("Read as a MOEA Framework or Borg set.")
+    constraints = _name(sheet, variables, objectives, own)
+    for name, text in list(zip(sheet.frame, meant, strict=True))[variables : variables + objectives]:
+        sheet.declared[name] = "maximize" if text.lower().startswith("max") else "minimize"
+    sheet.undirected = []
+    sheet.note("Read as a MOEA Framework or Borg set.")
     # Where it defines no constraint, a value other than 0 is a violation.
     rules = [text or "== 0" for text in meant[variables + objectives :]]
     if settings.get("Constraints", "0") != "0":
-        table.leave_out({"infeasible": broken(table.frame[constraints], rules)}, "solution")
+        sheet.mark_infeasible(broken(sheet.frame[constraints], rules))
 
 
-def _borg(table: Table) -> None:
+def _borg(sheet: Sheet) -> None:
     """Its runtime file gives no counts. But no row of an archive beats another in the objectives, which come last."""
-    width = table.frame.shape[1]
-    texts = [place for place, (_, series) in enumerate(table.frame.items(), 1) if not is_numeric(series)]
+    width = sheet.frame.shape[1]
+    texts = [place for place, (_, series) in enumerate(sheet.frame.items(), 1) if not is_numeric(series)]
     start = max(texts, default=0)  # a permutation, and all before it, is a variable
-    values = np.nan_to_num(table.frame.iloc[:2000, start:].to_numpy(dtype=float))
+    values = np.nan_to_num(sheet.frame.iloc[:2000, start:].to_numpy(dtype=float))
     end = values.shape[1]
     while end > 2 and not values[:, end - 1].any():  # constraints that all hold
         end -= 1
     counts = range(min(2, end), min(end, 20) + 1)
     objectives = next((k for k in counts if non_dominated(np.ascontiguousarray(values[:, end - k : end])).all()), None)
     if objectives is None:
-        _name(table, start, width - start)
-        table.notes.append("Read as a Borg runtime file, which does not say which columns are the objectives.")
+        _name(sheet, start, width - start)
+        sheet.note("Read as a Borg runtime file, which does not say which columns are the objectives.")
     else:
-        _name(table, start + end - objectives, objectives)
-        table.notes.append(
+        _name(sheet, start + end - objectives, objectives)
+        sheet.note(
             f"Read as a Borg runtime file. It does not say which columns are the objectives: {objectives} are the "
             "fewest at the end in which no row beats another."
         )

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from agemoepp.files.grid import Row
+from agemoepp.files.finding.grid import Row
 from agemoepp.files.limits import check_extent
 from agemoepp.text import counted
 

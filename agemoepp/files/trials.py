@@ -6,20 +6,12 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools
-from agemoepp.decide.solutions import is_numeric
-from agemoepp.files.layouts import Table
 from agemoepp.files.limits import check_extent, check_filled
+from agemoepp.tables.columns import is_numeric
+from agemoepp.tables.sheet import Mark, Sheet
+from agemoepp.tables.status import Status, adjective, is_failure, plain_word, status_of
 from agemoepp.text import counted
 
-_DONE = {"complete", "completed", "finished"}
-_FAILED = {
-    "fail", "failed", "failure", "crashed", "killed", "error", "errored", "aborted", "abandoned", "timeout",
-    "timed out", "diverged", "not converged", "infeasible", "pruned", "preempted",
-}  # fmt: skip
-_UNFINISHED = {
-    "running", "waiting", "scheduled", "pending", "queued", "candidate", "staged", "dispatched", "early stopped",
-    "stale", "stopped", "cancelled", "canceled", "preempting", "unfinished", "incomplete", "in progress",
-}  # fmt: skip
 _STATUS = re.compile(r"((trial|run|job|solver|sim|simulation|exit) ?)?(status|state)|outcome")
 _OPTUNA_BOOKS = re.compile(
     r"number$|state$|datetime[_ ]|duration$|(user|system)_?attr|intermediate_values|distributions"
@@ -34,51 +26,53 @@ _NAMES = ("tags mlflow runname", "run name", "name", "arm name")
 _ENTRY = re.compile(r"""["']([^"']{1,200})["']: ('[^']*'|"[^"]*"|[^,{}\[\]]+)""")
 
 
-def read_trials(table: Table) -> None:
-    """In place. A table of no known tool still loses the rows that it calls failed or infeasible."""
-    names = {" ".join(re.findall(r"[^\W_]+", name.lower())): name for name in reversed(table.frame.columns)}
-    status = next(
-        (name for key, name in names.items() if _STATUS.fullmatch(key) and _states(table, name) is not None), None
-    )
-    states = pd.Series("finished", index=table.frame.index) if status is None else _states(table, status)
-    assert states is not None
-    tool = _tool(table, names, status, set(states.unique()))
+def read_trials(sheet: Sheet) -> None:
+    """In place. A table of no known tool still has its rows marked, if it calls any failed or infeasible."""
+    names = {" ".join(re.findall(r"[^\W_]+", name.lower())): name for name in reversed(sheet.frame.columns)}
+    likely = (name for key, name in names.items() if _STATUS.fullmatch(key))
+    status = next((name for name in likely if any(map(status_of, _states(sheet, name).unique()))), None)
+    states = pd.Series("finished", index=sheet.frame.index) if status is None else _states(sheet, status)
+    tool = _tool(sheet, names, status, set(states.unique()))
     if tool:
-        table.notes.append(f"Read as {tool}.")
-        unfit = set(states.unique()) - _DONE
-    else:
-        unfit = _FAILED | _UNFINISHED if states.isin(_FAILED).any() else set()
-    if unfit and status is not None:
-        table.declared[status] = "ignore"
-    words = {"": "unfinished", "fail": "failed", "failure": "failed", "error": "failed", "timeout": "timed out"}
-    states = states.where(states.isin(unfit)).replace(words)
-    flaws = {str(word): (states == word).to_numpy() for word in states.value_counts().index[:30]}
-    for flaw, rows in (*_flags(table, names), ("infeasible", _broken_constraints(table, states.isna().to_numpy()))):
-        flaws[flaw] = flaws.get(flaw, False) | rows
-    table.leave_out(flaws, tool.split()[-1].removesuffix("s") if tool else "row")
+        sheet.note(f"Read as {tool}.")
+        sheet.row_noun = tool.split()[-1].removesuffix("s")
+    if status is not None and (tool or any(map(is_failure, states.unique()))):
+        sheet.declared[status] = "ignore"
+        _mark_states(sheet, states, Status.PENDING if tool else Status.DONE)
+    _mark_flags(sheet, names)
+    sheet.mark(Mark(Status.INFEASIBLE, "infeasible"), _broken_constraints(sheet, ~sheet.marked))
     if tool.startswith("Optuna"):
-        _optuna_roles(table)
+        _optuna_roles(sheet)
     elif tool:
-        _tracker_roles(table, names)
+        _tracker_roles(sheet, names)
 
 
-def _states(table: Table, name: str) -> pd.Series | None:
-    """A column's states in plain words, if any is a known one."""
-    if is_numeric(table.frame[name]):
-        return None
-    states = table.frame[name].astype("str").fillna("").str.lower().str.strip()
-    states = states.str.replace(r"^(trial|run)(state|status)\.", "", regex=True).str.replace("[_-]", " ", regex=True)
-    return states if states.isin(_DONE | _FAILED | _UNFINISHED).any() else None
+def _states(sheet: Sheet, name: str) -> pd.Series:
+    """A column's cells as plain words."""
+    cells = sheet.frame[name].astype("str").fillna("")
+    return cells.map({cell: plain_word(cell) for cell in cells.unique()}).astype("str")
 
 
-def _tool(table: Table, names: dict[str, str], status: str | None, states: set[str]) -> str:
+def _mark_states(sheet: Sheet, states: pd.Series, unknown: Status) -> None:
+    """`unknown` is the status of a row whose word is none of the usual ones."""
+    words: dict[Mark, list[str]] = {}
+    for word in states.value_counts().index:
+        status = status_of(word)
+        mark = Mark(unknown, "unfinished") if status is None else Mark(status, adjective(word))
+        if mark.status is not Status.DONE:
+            words.setdefault(mark, []).append(word)
+    for mark, spellings in words.items():
+        sheet.mark(mark, states.isin(spellings).to_numpy())
+
+
+def _tool(sheet: Sheet, names: dict[str, str], status: str | None, states: set[str]) -> str:
     def has(*starts: str) -> bool:
-        return any(name.lower().startswith(starts) for name in table.frame)
+        return any(name.lower().startswith(starts) for name in sheet.frame)
 
-    if any(_CONSTRAINT.match(name.lower()) for name in table.frame):
+    if any(_CONSTRAINT.match(name.lower()) for name in sheet.frame):
         return "Optuna trials"
     if status is None:
-        return "Weights & Biases runs" if {"summary", "config"} <= names.keys() and _holds_entries(table, names) else ""
+        return "Weights & Biases runs" if {"summary", "config"} <= names.keys() and _holds_entries(sheet, names) else ""
     optuna = states <= {"complete", "pruned", "fail", "running", "waiting", ""} and status.lower() == "state"
     if optuna and ("number" in names or has("param", "value")):
         return "Optuna trials"
@@ -97,30 +91,29 @@ def _tool(table: Table, names: dict[str, str], status: str | None, states: set[s
     return ""
 
 
-def _flags(table: Table, names: dict[str, str]) -> list[tuple[str, Bools]]:
-    """Columns of true and false that say which rows are unfit."""
-    flags = []
+def _mark_flags(sheet: Sheet, names: dict[str, str]) -> None:
+    """By columns of true and false that say which rows are unfit."""
     for key, name in names.items():
         found = re.fullmatch(
             r"(?:(?:user attrs|metrics|summary|out) )?(?:is )?(feasible|infeasible|failed|converged)", key
         )
         if found is None:
             continue
-        cells = table.frame[name].astype("str").str.lower().str.strip()
+        cells = sheet.frame[name].astype("str").str.lower().str.strip()
         true, false = cells.isin(["true", "yes", "y", "1", "1.0"]), cells.isin(["false", "no", "n", "0", "0.0"])
         word = found.group(1)
-        if not (true | false | cells.isna()).all() or (word == "failed" and is_numeric(table.frame[name])):
+        if not (true | false | cells.isna()).all() or (word == "failed" and is_numeric(sheet.frame[name])):
             continue  # 0 and 1 may count failures
         unfit = false if word in ("feasible", "converged") else true
-        flags.append(("infeasible" if word.endswith("feasible") else "failed", unfit.to_numpy()))
-        table.declared[name] = "ignore"
-    return flags
+        status = Status.INFEASIBLE if word.endswith("feasible") else Status.FAILED
+        sheet.mark(Mark(status, status.name.lower()), unfit.to_numpy())
+        sheet.declared[name] = "ignore"
 
 
-def _broken_constraints(table: Table, finished: Bools) -> Bools:
+def _broken_constraints(sheet: Sheet, finished: Bools) -> Bools:
     """As in Optuna, a value above 0 breaks a constraint, and a trial without any value breaks none."""
-    broken, known = np.zeros((2, len(table.frame)), dtype=bool)
-    columns = [series for name, series in table.frame.items() if _CONSTRAINT.match(name.lower())]
+    broken, known = np.zeros((2, len(sheet.frame)), dtype=bool)
+    columns = [series for name, series in sheet.frame.items() if _CONSTRAINT.match(name.lower())]
     for series in columns:
         known |= series.notna().to_numpy()
         if is_numeric(series):
@@ -128,7 +121,7 @@ def _broken_constraints(table: Table, finished: Bools) -> Bools:
         else:
             broken |= np.array([_breaks(cell) for cell in series.astype("str").fillna("")], dtype=bool)
     if columns and (lacking := int((finished & ~known).sum())):
-        table.notes.append(f"Kept {counted(lacking, 'trial')} with no constraint values, as Optuna does.")
+        sheet.note(f"Kept {counted(lacking, 'trial')} with no constraint values, as Optuna does.")
     return broken
 
 
@@ -138,38 +131,38 @@ def _breaks(cell: str) -> bool:
     return any(value == "true" or not float(value) <= 0 for value in values)
 
 
-def _optuna_roles(table: Table) -> None:
-    for name, series in table.frame.items():
+def _optuna_roles(sheet: Sheet) -> None:
+    for name, series in sheet.frame.items():
         lower = name.lower()
-        if name in table.declared:
+        if name in sheet.declared:
             continue
         if re.match(r"params?[_ .]", lower):
-            table.declared[name] = "variable"
+            sheet.declared[name] = "variable"
         elif (
             (lower.startswith("user") or _CONSTRAINT.match(lower)) and _OPTUNA_BOOKS.match(lower) and is_numeric(series)
         ):
-            table.declared[name] = "output"
+            sheet.declared[name] = "output"
         elif _OPTUNA_BOOKS.match(lower) or not is_numeric(series):
-            table.declared[name] = "ignore"
+            sheet.declared[name] = "ignore"
         else:
-            table.undirected.append(name)
+            sheet.undirected.append(name)
 
 
-def _tracker_roles(table: Table, names: dict[str, str]) -> None:
-    if {"summary", "config"} <= names.keys() and _holds_entries(table, names):
+def _tracker_roles(sheet: Sheet, names: dict[str, str]) -> None:
+    if {"summary", "config"} <= names.keys() and _holds_entries(sheet, names):
         for key in ("summary", "config"):
-            entries = _entries(table.frame[names[key]], key)
-            table.frame = pd.concat([table.frame, entries.drop(columns=table.frame.columns, errors="ignore")], axis=1)
+            entries = _entries(sheet.frame[names[key]], key)
+            sheet.frame = pd.concat([sheet.frame, entries.drop(columns=sheet.frame.columns, errors="ignore")], axis=1)
     label = next((names[key] for key in _NAMES if key in names), None)
     for key, name in names.items():
         if name == label:
-            table.declared.setdefault(name, "label")
+            sheet.declared.setdefault(name, "label")
         elif _BOOKS.fullmatch(key) or name.startswith("_") or "._" in name:
-            table.declared.setdefault(name, "ignore")
+            sheet.declared.setdefault(name, "ignore")
 
 
-def _holds_entries(table: Table, names: dict[str, str]) -> bool:
-    return bool(table.frame[names["summary"]].astype("str").str.startswith("{").any())
+def _holds_entries(sheet: Sheet, names: dict[str, str]) -> bool:
+    return bool(sheet.frame[names["summary"]].astype("str").str.startswith("{").any())
 
 
 def _entries(series: pd.Series, prefix: str) -> pd.DataFrame:

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 from agemoepp.errors import InputError
 from agemoepp.files.arrays import ZIP_ERRORS
-from agemoepp.files.grid import Row
+from agemoepp.files.finding.grid import Row
 from agemoepp.files.guarded import Child
 from agemoepp.files.limits import check_extent
-from agemoepp.files.progress import report
+from agemoepp.progress import report
+from agemoepp.tables.options import column_number
 from agemoepp.text import listing
 
 MAX_UNPACKED = 800_000_000
@@ -28,7 +29,9 @@ class Workbook:
         if about["sheet"] is None:
             raise InputError(f"There is no sheet '{sheet}'. There are {listing(self.sheets, most=15)}.")
         self.sheet, self._height = str(about["sheet"]), int(about["height"])
-        check_extent(self._height - 1, about["width"])
+        #: The empty columns before the first that is in use, so that each cell has its place in the sheet.
+        self._margin = [""] * about["left"]
+        check_extent(self._height - 1, about["width"] + about["left"])
 
     def __iter__(self) -> Iterator[Row]:
         line = 0
@@ -36,7 +39,7 @@ class Workbook:
             line += 1
             if line % 5000 == 0:
                 report("Reading rows", line / self._height)
-            yield line, cells
+            yield line, self._margin + cells
 
 
 @contextlib.contextmanager
@@ -74,10 +77,6 @@ def _unpacked_size(packed: zipfile.ZipFile) -> int:
                 while chunk := file.read(4_000_000):
                     cells, rest = _FILLED.findall(rest + chunk), chunk[-400:]
                     rows = max([rows, *map(int, {row for _, row in cells})])
-                    columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
+                    columns = max([columns, *map(column_number, {letters.decode() for letters, _ in cells})])
                     check_extent(rows - 1, columns)
     return size
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from agemoepp.decide.solutions import is_numeric, unused_name
 from agemoepp.errors import InputError
+from agemoepp.tables.columns import is_numeric, unused_name
 from agemoepp.text import listing
 
 #: Where a spreadsheet may start a cell. One that expects semicolons pays no heed to quotes after a comma.

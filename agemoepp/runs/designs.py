@@ -1,21 +1,30 @@
 """Designs that the user has already evaluated, from a table, for a search to start with."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from agemoepp.core.arrays import Floats
+from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.outputs import MAX_NUMBERS, Outputs
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.decide.searched import Searched, from_points
-from agemoepp.decide.solutions import Column, is_numeric
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.schema import Variable
 from agemoepp.runs.evaluations import FAILURE, STATUS, STEP, Batch
 from agemoepp.runs.search import MAX_KNOWN
+from agemoepp.tables.columns import Role, is_numeric, matching_name, split_unit
+from agemoepp.tables.converting import is_unit, same_column, values_in
+from agemoepp.tables.making import make_table
+from agemoepp.tables.notes import NoteKind
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.questions import Topic
+from agemoepp.tables.reading import read_column
+from agemoepp.tables.sheet import Sheet
+from agemoepp.tables.status import Status
 from agemoepp.text import counted, listing
 
 _SWITCHES = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
@@ -23,95 +32,149 @@ _SWITCHES = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 @dataclass(frozen=True, eq=False)
 class Designs:
-    """`notes` say which of the table's rows were left out."""
+    """`notes` say which of the table's rows were left out, and what was converted."""
 
     batch: Batch
     notes: tuple[str, ...]
 
 
-def designs_from(problem: Problem, frame: pd.DataFrame) -> Designs:
+def has_designs_of(problem: Problem, sheet: Sheet) -> bool:
+    return not _absent(_layout(problem), sheet)
+
+
+def designs_from(problem: Problem, sheet: Sheet, options: ReadOptions) -> Designs:
     """The table needs a column for each variable and objective, and for a Python problem each constraint.
-    Its other columns are kept as outputs."""
-    if len(frame) > MAX_KNOWN:
-        raise InputError(f"A search can start from at most {MAX_KNOWN:,} evaluated designs, not {len(frame):,}.")
-    schema, table, layout = problem.schema, _Table(frame), _layout(problem)
-    own = [column.name for column in layout.columns if column.role != "output"]
-    if absent := [f"'{name}'" for name in own if not table.has(name)]:
-        raise InputError(f"The table of evaluated designs has no column for {listing(absent)}.")
-    X = np.column_stack([_coded(variable, table.take(variable.name)) for variable in schema.variables])
-    F = np.column_stack([_numbers(table.take(name)) for name in own[len(schema.variables) :]]) * schema.signs + 0.0
+    Its other columns are kept as outputs. All are converted to the problem's units."""
+    if (count := len(sheet.frame)) > MAX_KNOWN:
+        raise InputError(f"A search can start from at most {MAX_KNOWN:,} evaluated designs, not {count:,}.")
+    schema = problem.schema
+    layout = _layout(problem)
+    if absent := _absent(layout, sheet):
+        raise InputError(f"The table of evaluated designs has no column for {listing(map(repr, absent))}.")
+    table = _Columns(sheet, options, layout)
+    X = np.column_stack([_coded(variable, table) for variable in schema.variables])
+    F = np.column_stack([table.take(goal.name) for goal in layout.objectives]) * schema.signs + 0.0
 
     valid = _valid(problem, X)
     X = np.clip(problem.space.snap(np.nan_to_num(X)), problem.space.lower, problem.space.upper) + 0.0
     G = _constraints(problem, table, layout, X)
-    reasons = table.reasons()
-    failed = reasons != ""
-    complete = np.isfinite(F).all(axis=1) & np.isfinite(G).all(axis=1)
-    F[failed], G[failed] = np.nan, np.nan
+    failed = table.status == Status.FAILED
+    complete = np.isfinite(F).all(axis=1) & np.isfinite(G).all(axis=1) & (table.status != Status.PENDING)
+    disputed = complete & _infeasible_for_no_known_reason(table, layout, G)
+    succeeded = valid & complete & ~failed & ~disputed
+    F[failed] = np.nan
+    G[failed] = np.nan
     # A failure is void where the same design has a result too, as after an outage.
-    succeeded = {x.tobytes() for x in X[valid & complete & ~failed]}
-    failed &= np.array([x.tobytes() not in succeeded for x in X], dtype=bool)
-    usable = valid & (failed | (complete & (reasons == "")))
+    results = {x.tobytes() for x in X[succeeded]}
+    usable = succeeded | (valid & failed & np.array([x.tobytes() not in results for x in X], dtype=bool))
     repeated = np.zeros(len(X), dtype=bool)
     repeated[usable] = pd.DataFrame(X[usable]).duplicated(keep="last")
     rows = np.flatnonzero(usable & ~repeated)
 
     left_out = {
         "with values that the problem's variables cannot take": ~valid,
-        "without a number for every objective and constraint": valid & ~complete & (reasons == ""),
+        "without a number for every objective and constraint": valid & ~complete & ~failed,
+        "marked as infeasible, although no constraint of the problem is broken": valid & disputed,
         "whose design comes again further down": repeated,
     }
     flaws = listing(f"{counted(int(flags.sum()), 'row')} {why}" for why, flags in left_out.items() if flags.any())
-    if not succeeded:
+    if not results:
         raise InputError(f"The table has no evaluated design to start from{f': it has {flaws}' if flaws else ''}.")
+    causes = tuple(table.causes()[rows][failed[rows]])
     outputs = table.outputs() if problem.source.kind != "toml" else problem.compute(X).outputs
-    evaluation = Evaluation(F[rows], G[rows], tuple(reasons[rows][failed[rows]]), outputs.take(rows))
-    notes = (f"Of the table of evaluated designs, left out {flaws}.",) if flaws else ()
-    return Designs(Batch(0, X[rows], evaluation), notes)
+    notes = [f"In the table of evaluated designs: {' '.join(table.notes)}"] if table.notes else []
+    notes += [f"Of the table of evaluated designs, left out {flaws}."] if flaws else []
+    return Designs(Batch(0, X[rows], Evaluation(F[rows], G[rows], causes, outputs.take(rows))), tuple(notes))
 
 
-class _Table:
-    """Finds a column whatever its letter case, and with or without a unit in brackets."""
+def _found(name: str, sheet: Sheet) -> str | None:
+    """The sheet's name for a column, whatever its letter case, and with or without a unit or a tool's prefix."""
+    names = list(sheet.frame)
+    return same_column(name, names) or matching_name(name, names)
 
-    def __init__(self, frame: pd.DataFrame) -> None:
-        frame = frame.rename(columns=str).reset_index(drop=True)
-        if not frame.columns.is_unique:
-            raise InputError("The table's columns must have different names.")
-        self._frame, self._unused = frame, list(frame.columns)
-        self._names = {Column(name=name, role="ignore").parts[0].strip().lower(): name for name in frame}
-        self._names |= {name.strip().lower(): name for name in frame}
 
-    def _found(self, name: str) -> str | None:
-        return name if name in self._frame else self._names.get(name.strip().lower())
+def _absent(layout: Searched, sheet: Sheet) -> list[str]:
+    return [column.name for column in layout.columns if column.role != "output" and not _found(column.name, sheet)]
+
+
+class _Columns:
+    """A table's columns by the problem's names, and in its units."""
+
+    def __init__(self, sheet: Sheet, options: ReadOptions, layout: Searched) -> None:
+        self._sheet = sheet
+        self._options = sheet.complete_options(options)
+        self._unused = list(sheet.frame)
+        self._units = {output.name: output.unit for output in layout.schema.outputs}
+        self._units |= {column.name: column.parts.unit for column in layout.columns}
+        roles: dict[str, Role] = dict.fromkeys(sheet.frame, "output")
+        roles |= {found: goal.role for goal in layout.objectives if (found := _found(goal.name, sheet))}
+        table = make_table(sheet, roles, options)
+        # A row that cannot be read is left out with a notice. That costs an evaluation, and misleads nobody.
+        if doubts := [question for question in table.questions if question.topic in (Topic.LINES, Topic.NO_GOAL)]:
+            raise InputError(doubts[0].refusal)
+        self.status = table.status
+        self.notes = [note.text for note in table.notes if note.kind is NoteKind.PASSED_OVER]
 
     def has(self, name: str) -> bool:
-        return self._found(name) is not None
+        return _found(name, self._sheet) is not None
 
-    def take(self, name: str) -> pd.Series:
-        """A column, which is then no output."""
-        found = self._found(name)
+    def cells(self, name: str) -> pd.Series:
+        """As they are written. The column is then no output."""
+        found = _found(name, self._sheet)
         self._unused = [other for other in self._unused if other != found]
-        return self._frame[found]
+        return self._sheet.frame[found]
 
-    def numbers(self, names: tuple[str, ...]) -> dict[str, Floats]:
-        return {name: _numbers(self._frame[self._found(name)]) for name in names if self.has(name)}
+    def take(self, name: str) -> Floats:
+        """`numbers`, of a column that is then no output."""
+        self.cells(name)
+        return self.numbers(name)
 
-    def reasons(self) -> np.ndarray:
-        """Why each row failed; empty if it did not."""
-        reasons = pd.Series("", index=self._frame.index, dtype=object)
-        if self._found(STATUS) in self._unused:
-            reasons[_texts(self.take(STATUS)).str.lower() == "failed"] = "it is marked as failed in the table"
-        if self._found(FAILURE) in self._unused and not is_numeric(self._frame[self._found(FAILURE)]):
-            stated = _texts(self.take(FAILURE))
-            reasons = reasons.mask((stated != "") & (reasons != ""), stated)
-        return reasons.to_numpy(dtype=object)
+    def numbers(self, name: str) -> Floats:
+        found = _found(name, self._sheet)
+        assert found is not None
+        reading = read_column(self._sheet, found, self._options)
+        if not reading.has_amounts:
+            return np.array(_texts(self._sheet.frame[found]).str.lower().map(_SWITCHES), dtype=float)
+        is_remark = reading.unit == split_unit(found).unit and not is_unit(reading.unit)
+        unit = "" if is_remark else reading.unit
+        wanted = self._units.get(name, "")
+        values = values_in(
+            reading.values, unit, wanted, f"'{name}' is in {unit} in the table, but in {wanted} in the problem"
+        )
+        if not np.array_equal(values, reading.values, equal_nan=True):
+            self.notes = list(dict.fromkeys([*self.notes, f"Converted '{name}' from {unit} to {wanted}."]))
+        return np.array(values)
+
+    def causes(self) -> np.ndarray:
+        """Why each row failed, if it did."""
+        causes = np.full(len(self.status), "it is marked as failed in the table", dtype=object)
+        if _found(STATUS, self._sheet) in self._unused:
+            self.cells(STATUS)
+        found = _found(FAILURE, self._sheet)
+        if found in self._unused and not is_numeric(self._sheet.frame[found]):
+            stated = _texts(self.cells(FAILURE)).to_numpy(dtype=object)
+            causes = np.where(stated == "", causes, stated)
+        return causes
 
     def outputs(self) -> Outputs:
-        names = [name for name in self._unused if name != STEP and "predicted" not in name.lower()][:MAX_NUMBERS]
-        columns = {name: self._frame[name] for name in names if self._frame[name].notna().any()}
-        cells = {name: _numbers(s).tolist() if is_numeric(s) else _texts(s).tolist() for name, s in columns.items()}
-        rows = [Outputs.of_one({name: cells[name][row] for name in cells}) for row in self._frame.index]
+        """The columns that nothing has taken. One that the problem declares has its name and unit there."""
+        frame = self._sheet.frame
+        declared = {_found(name, self._sheet): name for name in self._units}
+        cells: dict[str, list[Any]] = {}
+        for found in [name for name in self._unused if name != STEP and "predicted" not in name.lower()][:MAX_NUMBERS]:
+            name = declared.get(found, found)
+            if read_column(self._sheet, found, self._options).has_amounts and frame[found].notna().any():
+                cells[name] = self.numbers(name).tolist()
+            elif frame[found].notna().any():
+                cells[name] = _texts(frame[found]).tolist()
+        rows = [Outputs.of_one({name: cells[name][row] for name in cells}) for row in range(len(frame))]
         return Outputs.join(rows, [1] * len(rows))
+
+
+def _infeasible_for_no_known_reason(table: _Columns, layout: Searched, G: Floats) -> Bools:
+    """Where the table has the constraints' values, those count, since a limit may have been eased."""
+    has_values = any(map(table.has, (*layout.margins, *layout.schema.constraints)))
+    return np.asarray((table.status == Status.INFEASIBLE) & (G <= 0).all(axis=1) & (not has_values))
 
 
 def _layout(problem: Problem) -> Searched:
@@ -124,20 +187,14 @@ def _texts(series: pd.Series) -> pd.Series:
     return series.astype(object).where(series.notna(), "").map(str).str.strip()
 
 
-def _numbers(series: pd.Series) -> Floats:
-    if is_numeric(series):
-        return np.array(series.to_numpy(dtype=float, na_value=np.nan))
-    texts = _texts(series).str.lower()
-    return np.array(pd.to_numeric(texts, errors="coerce").fillna(texts.map(_SWITCHES)), dtype=float)
-
-
-def _coded(variable: Variable, series: pd.Series) -> Floats:
+def _coded(variable: Variable, table: _Columns) -> Floats:
     """A variable's values, with choices by index; NaN for what is none of them."""
     if variable.kind != "choice":
-        return _numbers(series)
+        return table.take(variable.name)
     if variable.numbers:
         places = {float(value): place for place, value in enumerate(variable.numbers)}
-        return np.array([places.get(value, np.nan) for value in _numbers(series).tolist()], dtype=float)
+        return np.array([places.get(value, np.nan) for value in table.take(variable.name).tolist()], dtype=float)
+    series = table.cells(variable.name)
     options = {option.lower(): place for place, option in enumerate(variable.choices)}
     options |= {option: place for place, option in enumerate(variable.choices)}
     return np.array([options.get(text, options.get(text.lower(), np.nan)) for text in _texts(series)], dtype=float)
@@ -151,16 +208,18 @@ def _valid(problem: Problem, X: Floats) -> np.ndarray:
     return np.asarray(finite & (np.abs(nearest - X) <= 1e-9 * np.maximum(np.abs(X), space.spacing)).all(axis=1))
 
 
-def _constraints(problem: Problem, table: _Table, layout: Searched, X: Floats) -> Floats:
+def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats) -> Floats:
     if problem.source.kind == "toml":
         for name in layout.margins:
             if table.has(name):
-                table.take(name)
+                table.cells(name)
         return np.array(problem.compute(X).G)
-    columns = problem.constraint_values(table.numbers(problem.schema.constraints))
+    columns = problem.constraint_values(
+        {name: table.numbers(name) for name in problem.schema.constraints if table.has(name)}
+    )
     for name, places in layout.margins.items():
         if table.has(name):
-            columns |= dict.fromkeys(places, 0.0 - _numbers(table.take(name)))
+            columns |= dict.fromkeys(places, 0.0 - table.take(name))
         elif any(place not in columns for place in places):
             raise InputError(
                 f"The table of evaluated designs does not say whether '{name.removesuffix('_margin')}' holds. "

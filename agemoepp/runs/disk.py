@@ -49,6 +49,14 @@ def decoding(what: str) -> Iterator[None]:
         raise Damaged(f"its {what} cannot be read") from None
 
 
+def stamp(path: Path) -> int:
+    """Changes when a file is rewritten, which makes it fit for a cache key. 0 if there is no such file."""
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return 0
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     with storage_errors():

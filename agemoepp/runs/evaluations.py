@@ -10,8 +10,8 @@ from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.decide.searched import from_points
-from agemoepp.decide.solutions import unused_name
 from agemoepp.problems.schema import Schema
+from agemoepp.tables.columns import unused_name
 
 #: The columns that the table has besides a solution's own.
 STEP, STATUS, FAILURE = "generation", "status", "failure"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from agemoepp.decide.solutions import unused_name
+from agemoepp.tables.columns import unused_name
 
 _ROOT = r"(?:file://)?(?:[A-Za-z]:[\\/]|\\\\(?=\w)|/(?=[\w.]))"
 _PART = r"[^\s\\/'\"<>|:;,()\[\]]"

@@ -1,7 +1,6 @@
 """Opening stored runs and imports as histories and tables of solutions."""
 
 import contextlib
-import io
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -13,30 +12,20 @@ import pandas as pd
 from agemoepp.core.engine import Generation, Outcome
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
-from agemoepp.decide.screening import FLAWS, Screening
 from agemoepp.decide.searched import from_arrays, from_points
-from agemoepp.decide.solutions import Column, Solutions, unused_name
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.files.parquet import read_parquet
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import recording
-from agemoepp.runs.disk import Damaged, decoding, read_arrays, write_arrays, write_atomically
+from agemoepp.runs.disk import Damaged, stamp
 from agemoepp.runs.evaluations import table_of
+from agemoepp.runs.imports import imported
 from agemoepp.runs.journal import JOURNAL, Journal
 from agemoepp.runs.specs import SearchSpec, TableSpec
-from agemoepp.runs.store import Run, Store
-
-TABLE, SCREENING = "table.parquet", "screening.npz"
-
-
-def stamp(path: Path) -> int:
-    """Changes when a file is rewritten, which makes it fit for a cache key. 0 if there is no such file."""
-    try:
-        return path.stat().st_mtime_ns
-    except OSError:
-        return 0
+from agemoepp.runs.store import Run
+from agemoepp.tables.columns import Column, unused_name
 
 
 def search_of(run: Run) -> SearchSpec:
@@ -130,7 +119,7 @@ def evaluations(run: Run) -> pd.DataFrame:
 def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> Solutions:
     """What there is to decide on. A search without a result yet offers its latest generation."""
     if isinstance(run.spec, TableSpec):
-        return imported(run)[0]
+        return imported(run).shown
     spec = search_of(run)
     result = None if isinstance(view, int) else outcome(run)
     if result is not None:
@@ -185,47 +174,3 @@ def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: 
 def as_frame(solutions: Solutions, outputs: bool) -> pd.DataFrame:
     """The solutions' table, which has the outputs only for those who ask."""
     return solutions.frame[[column.name for column in solutions.columns if outputs or column.role != "output"]]
-
-
-def save_table(
-    store: Store,
-    owner: str,
-    name: str,
-    table: Solutions,
-    screening: Screening,
-    hidden: tuple[str, ...],
-    notes: tuple[str, ...] = (),
-) -> Run:
-    """Store every row of an import, with which kinds of rows to hide."""
-
-    def fill(folder: Path) -> None:
-        buffer = io.BytesIO()
-        table.frame.to_parquet(buffer, index=True)
-        write_atomically(folder / TABLE, buffer.getvalue())
-        write_arrays(folder / SCREENING, {key: getattr(screening, key) for key in (*FLAWS, "on_front")})
-
-    spec = TableSpec.model_validate({"columns": table.columns, "hidden": hidden})
-    return store.create(owner, name, spec, fill, status="done", done=len(table), notices=notes)
-
-
-def imported(run: Run) -> tuple[Solutions, Screening, Solutions]:
-    """The rows to show, the screening of all rows, and all rows."""
-    assert isinstance(run.spec, TableSpec)
-    return _imported(run.folder, stamp(run.folder / TABLE), run.spec)
-
-
-@lru_cache(maxsize=3)
-def _imported(folder: Path, written: int, spec: TableSpec) -> tuple[Solutions, Screening, Solutions]:
-    with decoding("table"):
-        frame = read_parquet(folder / TABLE)
-        flags = read_arrays(folder / SCREENING)
-        screening = Screening(**{key: flags[key].astype(bool).reshape(len(frame)) for key in (*FLAWS, "on_front")})
-        if list(frame) != [column.name for column in spec.columns] or frame.index.dtype.kind != "i":
-            raise ValueError("columns differ")
-        everything = Solutions(frame.rename_axis("row"), spec.columns)
-        fitted = everything.take(screening.on_front).geometry
-        return (
-            Solutions(everything.frame[screening.shown(spec.hidden)], spec.columns, "", fitted),
-            screening,
-            everything,
-        )

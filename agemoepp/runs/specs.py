@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 from pydantic import Field, TypeAdapter
 
 from agemoepp.core.focus import Focus
-from agemoepp.decide.solutions import Column
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.records import Record
 from agemoepp.runs.search import Settings
+from agemoepp.tables.columns import Column
 from agemoepp.workers.executors import Execution
 
 FORMAT = 2

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from agemoepp.core.arrays import Floats
 from agemoepp.core.dominance import non_dominated
 from agemoepp.core.front.indicators import Yardstick
-from agemoepp.decide.solutions import unused_name
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.studies.peers import UNSCALED
 from agemoepp.studies.trial import ALGORITHMS, Key, TrialResult
+from agemoepp.tables.columns import unused_name
 from agemoepp.text import listing
 
 INDICATORS = ("IGD", "GD", "IGD+", "Hypervolume", "Seconds")

@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import streamlit as st
 
-from agemoepp.decide.solutions import unused_name
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
 from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
 from agemoepp.problems.schema import Source
+from agemoepp.tables.columns import unused_name
 from agemoepp.text import check_size, decode
 from agemoepp.ui import server, shell, visitor
 from agemoepp.workers.executors import Execution

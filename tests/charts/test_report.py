@@ -13,9 +13,9 @@ from agemoepp.decide import narrow, screening, shortlist
 from agemoepp.decide.answers import answer
 from agemoepp.decide.decision import Decision, Narrowing, Preference
 from agemoepp.decide.rank import METHODS, rank
-from agemoepp.decide.solutions import Column
 from agemoepp.runs import reading
 from agemoepp.runs.store import LOCAL, Store
+from agemoepp.tables.columns import Column
 
 ROLES = {"name": "label", "price": "minimize", "comfort": "maximize", "secret": "ignore"}
 CHAIRS = pd.DataFrame(

@@ -1,7 +1,8 @@
 import numpy as np
 import pandas as pd
 
-from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.columns import Column
 
 
 def table(roles, **data):

@@ -13,7 +13,8 @@ from agemoepp.decide.conflicts import conflicts
 from agemoepp.decide.exchange import exchange_rates, exchange_sentences, why_no_rates
 from agemoepp.decide.families import families
 from agemoepp.decide.shape import shape_sentence
-from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.columns import Column
 from tests.charts.test_charts import assert_valid
 from tests.core.front.test_fit import surface as lp_front
 

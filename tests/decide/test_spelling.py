@@ -10,7 +10,7 @@ from agemoepp import InputError
 from agemoepp.decide.decision import Limit, Narrowing
 from agemoepp.decide.narrow import describe, parse_limits, relaxations, selected
 from agemoepp.decide.screening import as_solutions, screen
-from agemoepp.decide.solutions import Column
+from agemoepp.tables.columns import Column
 from tests.decide.tables import table
 
 

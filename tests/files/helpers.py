@@ -3,7 +3,6 @@ import zipfile
 from pathlib import Path
 
 import openpyxl
-
 from agemoepp.files.tables import ReadOptions, read_files
 
 CASES = Path(__file__).parents[1] / "fixtures" / "tables"

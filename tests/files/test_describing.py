@@ -4,9 +4,9 @@ import io
 
 import pandas as pd
 import pytest
+from agemoepp.files.layouts import proposed_roles
 
 from agemoepp.files.building import from_data_frame
-from agemoepp.files.layouts import proposed_roles
 from tests.files.helpers import CASES, read, values, workbook
 
 HEAD, BODY = "name,price,days,quality\n", "A,120,14,7\nB,95,30,6\nC,150,7,9\n"

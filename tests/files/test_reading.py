@@ -7,14 +7,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from agemoepp.files.layouts import proposed_roles
+from agemoepp.files.tables import ReadOptions, read_files
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import agemoepp
 from agemoepp import InputError
 from agemoepp.files import limits, tables
-from agemoepp.files.layouts import proposed_roles
-from agemoepp.files.tables import ReadOptions, read_files
 from tests.files.helpers import open_document, read, values, workbook
 
 CLEAN = "name,cost,gain\nCafé,1200.5,-0.25\nB,3,0.5\nC,2000000,12\n"

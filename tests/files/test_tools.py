@@ -10,11 +10,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from agemoepp.files.layouts import proposed_roles
+from agemoepp.files.tables import ReadOptions, read_files, read_paths
 
 import agemoepp
 from agemoepp import InputError
-from agemoepp.files.layouts import proposed_roles
-from agemoepp.files.tables import ReadOptions, read_files, read_paths
 from tests.files.helpers import CASES, read
 
 

@@ -19,9 +19,10 @@ from agemoepp.decide.rank import METHODS
 from agemoepp.decide.shape import shape_sentence
 from agemoepp.decide.solutions import Solutions
 from agemoepp.files.writing import to_csv, with_numbers
-from agemoepp.runs import reading, wording
+from agemoepp.runs import imports, reading, wording
 from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
+from agemoepp.tables.status import Status
 from agemoepp.text import counted, shortened
 from agemoepp.version import __version__
 
@@ -175,9 +176,11 @@ def _best(scene: Scene) -> Section | None:
 
 def _left_out(run: Run, scene: Scene) -> Section | None:
     """Accounts for every row of an import that is not in the selection."""
-    _, found, everything = reading.imported(run)
+    _, found, everything = imports.imported(run)
+    table = imports.stored_table(run)
+    unfit = np.flatnonzero(~table.frame.index.isin(everything.frame.index))
     left_out = np.flatnonzero(~everything.frame.index.isin(scene.solutions.frame.index[scene.selected]))
-    if not len(left_out):
+    if not len(left_out) + len(unfit):
         return None
     limits = narrow.applicable(everything, scene.decision.narrowing).limits
     broken = {
@@ -194,11 +197,17 @@ def _left_out(run: Run, scene: Scene) -> Section | None:
             reasons.append("was not picked")
         else:
             reasons += screening.reasons_left_out(everything, found, np.array([row]))
-    words = f"{len(left_out):,} of the table's {counted(len(everything), 'row')} did not take part."
-    if len(left_out) > _NAMED:
+    names = [everything.label(row) for row in left_out[:_NAMED]]
+    every_row = Solutions(table.frame, table.columns)
+    for row in unfit[: _NAMED - len(names)]:
+        names.append(every_row.label(row))
+        reasons.append(Status(table.status[row]).why)
+    count = len(left_out) + len(unfit)
+    words = f"{count:,} of the table's {counted(len(table), 'row')} did not take part."
+    if count > _NAMED:
         words += f" The first {_NAMED} are named."
-    names = [shortened(everything.label(row), 40) for row in left_out[:_NAMED]]
-    return Section("Left out", [words], [pd.DataFrame({"why": reasons}, index=names)], header=False)
+    index = [shortened(name, 40) for name in names]
+    return Section("Left out", [words], [pd.DataFrame({"why": reasons}, index=index)], header=False)
 
 
 def _origin(run: Run, scene: Scene) -> Section:
@@ -208,7 +217,7 @@ def _origin(run: Run, scene: Scene) -> Section:
         text = run.spec.source.text if run.spec.source.kind == "toml" else ""
     else:
         facts["Source"] = f"{run.name}, an imported table of {counted(run.done, 'row')}"
-        table = reading.imported(run)[2]
+        table = imports.imported(run).everything
     # Columns that the user set aside stay out, since a report is for others to read.
     used = [c.name for c in table.columns if c.role != "ignore" or c.name in scene.decision.narrowing.limits]
     data = to_csv(with_numbers(table.frame[used])) if len(table) * len(used) <= _ATTACHED_CELLS else b""

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from agemoepp.core.arrays import Floats
+from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.budget.checking import held_out_errors
 from agemoepp.core.budget.choosing import Known
 from agemoepp.core.budget.plan import MOST_VARIABLES, Batch, lacking, next_batch, rows_to_start
@@ -17,10 +16,11 @@ from agemoepp.core.space import Evaluation
 from agemoepp.decide.decision import Limit
 from agemoepp.decide.experiments.bench import Bench
 from agemoepp.decide.experiments.factors import Factor, numbers_of
-from agemoepp.decide.experiments.results import FAILED, INFEASIBLE, UNDER_WAY
 from agemoepp.decide.narrow import misses
-from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
+from agemoepp.tables.columns import Column
+from agemoepp.tables.status import Status
 from agemoepp.text import counted, decimals, listing, number
 
 MAX_COUNT, MAX_ROWS = 100, 100_000
@@ -41,15 +41,12 @@ class Proposal:
 
 @dataclass(frozen=True, eq=False)
 class Experiments:
-    """A table, what may be varied, and the limits on what is measured.
-
-    `marks` has, for each row, `FAILED`, `INFEASIBLE`, `UNDER_WAY` or "". A row with empty results needs no mark.
-    """
+    """A table, what may be varied, the limits on what is measured, and each row's `Status`."""
 
     table: Solutions
     factors: list[Factor]
     limits: dict[str, Limit]
-    marks: NDArray[Any]
+    status: Ints
 
 
 def propose(experiments: Experiments, count: int, seed: int) -> Proposal:
@@ -93,13 +90,14 @@ def with_new_rows(frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _known(experiments: Experiments, bench: Bench) -> tuple[Known, list[str]]:
-    table, marks = experiments.table, experiments.marks
+    table = experiments.table
+    infeasible = experiments.status == Status.INFEASIBLE
     G = np.column_stack([np.empty((len(table), 0)), *(_excess(table, *limit) for limit in experiments.limits.items())])
-    measured = table.complete & np.isfinite(G).all(axis=1) & (marks != UNDER_WAY)
+    measured = table.complete & np.isfinite(G).all(axis=1) & (experiments.status != Status.PENDING)
     endless = np.isinf([table.values(goal.name) for goal in table.objectives]).any(axis=0)
-    in_vain = endless | (marks == FAILED) | ((marks == INFEASIBLE) & ~measured)
+    in_vain = endless | (experiments.status == Status.FAILED) | (infeasible & ~measured)
     F, done = np.where(in_vain[:, None], np.nan, table.costs), bench.stated & (measured | in_vain)
-    G = np.column_stack([G, (marks == INFEASIBLE) - 0.5])
+    G = np.column_stack([G, infeasible - 0.5])
     X, waiting = bench.X[done], bench.stated & ~done
     # A row outside the bounds teaches the model, but is not part of the front to improve on.
     violation = Evaluation(F[done], G[done]).violation() + ~bench.inside(X)

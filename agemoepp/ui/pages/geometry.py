@@ -16,7 +16,7 @@ from agemoepp.problems import fronts
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import load_problem
 from agemoepp.problems.schema import Schema
-from agemoepp.runs import reading
+from agemoepp.runs import imports, reading
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.ui import server, shell, stored, visitor
 from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
@@ -120,7 +120,7 @@ def _stored(view: str) -> lecture.Specimen | None:
     run = runs[chosen]
     if isinstance(run.spec, SearchSpec):
         return _from_history(run.name, reading.shown_history(run), run.spec.problem, view)
-    _, found, table = reading.imported(run)
+    _, found, table = imports.imported(run)
     names = [column.name for column in table.objectives]
     return _specimen(run.name, table.costs[found.on_front], table.costs[table.complete], names, table.signs)
 

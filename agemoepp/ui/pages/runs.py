@@ -6,11 +6,13 @@ from typing import Any
 import streamlit as st
 
 from agemoepp.decide import screening
-from agemoepp.decide.solutions import Column, unused_name
+from agemoepp.decide.overlay import overlaid
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.runs import bundle, plans, reading, wording
+from agemoepp.runs import bundle, imports, plans, reading, wording
 from agemoepp.runs.specs import SearchSpec, StudySpec
 from agemoepp.runs.store import MAX_NAME, Run
+from agemoepp.tables.columns import unused_name
 from agemoepp.text import counted, shortened
 from agemoepp.ui import server, shell, status, visitor
 from agemoepp.ui.stored import evaluations_button, share_button, titles, when
@@ -51,24 +53,12 @@ def toolbar(runs: list[Run]) -> None:
 
 def _overlay(runs: list[Run]) -> Run:
     visitor.room()
-    parts = [reading.solutions(run) for run in runs]
-    if len({tuple((column.name, column.role) for column in part.objectives) for part in parts}) > 1:
-        raise InputError("These runs have different objectives, so they cannot be overlaid.")
-    names: list[str] = []
+    parts: dict[str, Solutions] = {}
     for run in runs:
-        names.append(unused_name(run.name, names))
-    known: dict[str, Column] = {}
-    for column in (column for part in parts for column in part.columns if column.role != "group"):
-        # Where the parts spell a goal differently, its spelling is worked out anew for the joined column.
-        agrees = known.get(column.name, column).spelling == column.spelling
-        known[column.name] = column if agrees else column.changed(spelling=None)
-    group = unused_name("run", [name for part in parts for name in part.frame])
-    frame = screening.stacked(dict(zip(names, (part.frame for part in parts), strict=True)), group)
-    columns = tuple(known.get(name) or Column(name=name, role="group" if name == group else "ignore") for name in frame)
-    table = screening.as_solutions(frame, columns)
-    return reading.save_table(
-        server.store(), visitor.owner(), f"Overlay of {len(runs)} runs", table, screening.screen(table), ()
-    )
+        parts[unused_name(run.name, parts)] = reading.solutions(run)
+    table = overlaid(parts)
+    found = screening.screen(screening.options_of(table))
+    return imports.save_table(server.store(), visitor.owner(), f"Overlay of {len(runs)} runs", table, found)
 
 
 def listing(runs: list[Run]) -> None:

@@ -15,7 +15,7 @@ from agemoepp.decide.decision import MAX_ANSWERS, Decision, Limit, Narrowing
 from agemoepp.decide.questions import Interview, interview
 from agemoepp.decide.rank import Ranking, rank, robustness
 from agemoepp.decide.solutions import Solutions
-from agemoepp.runs import reading
+from agemoepp.runs import imports
 from agemoepp.runs.specs import TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.ui import server, visitor
@@ -66,7 +66,7 @@ class Desk:
     @property
     def everything(self) -> Solutions:
         """With an import's hidden rows, which a limit may bring back."""
-        return reading.imported(self.run)[2] if isinstance(self.run.spec, TableSpec) else self.solutions
+        return imports.imported(self.run).everything if isinstance(self.run.spec, TableSpec) else self.solutions
 
     @property
     def noun(self) -> str:

@@ -8,6 +8,8 @@ import streamlit as st
 from agemoepp.charts.report import report
 from agemoepp.decide import shortlist
 from agemoepp.files.writing import WRITERS, with_numbers
+from agemoepp.runs import imports
+from agemoepp.runs.specs import TableSpec
 from agemoepp.ui import shell, stored
 from agemoepp.ui.pages.decide.desk import Desk
 
@@ -17,7 +19,7 @@ def _rows(desk: Desk, which: str) -> pd.DataFrame:
         return shortlist.as_table(desk.decision.shortlist, desk.solutions)
     if which == "Selected":
         return desk.solutions.frame.iloc[desk.selected_in_order]
-    return desk.everything.frame
+    return imports.stored_table(desk.run).frame if isinstance(desk.run.spec, TableSpec) else desk.solutions.frame
 
 
 def download(desk: Desk, which: str, suffix: str, label: str, **options: Any) -> None:

@@ -11,7 +11,7 @@ import streamlit as st
 from agemoepp.decide import narrow, showing
 from agemoepp.decide.decision import Narrowing
 from agemoepp.errors import InputError
-from agemoepp.runs import reading
+from agemoepp.runs import imports, reading
 from agemoepp.runs.specs import SearchSpec, TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted, listing, shortened
@@ -69,8 +69,8 @@ def open_desk() -> Desk | None:
         return None
     decision, earlier = decision_of(run), None
     logs = showing.logs_of(decision, solutions)
-    if isinstance(run.spec, TableSpec) and "dominated" in run.spec.hidden:
-        solutions = showing.with_revived(*reading.imported(run), decision.narrowing)
+    if isinstance(run.spec, TableSpec):
+        solutions = showing.with_revived(*imports.imported(run), run.spec.hidden, decision.narrowing)
     with contextlib.suppress(InputError):
         if (parent := status.parent_of(run)) and not parent.active:
             earlier = reading.solutions(parent).with_logs(logs)
@@ -161,7 +161,7 @@ def _hints(desk: Desk) -> None:
         st.caption(
             f":material/travel_explore: These come from a search focused on {shell.plain(spec.focus_text)}.{rings}"
         )
-    if isinstance(table := desk.solutions, showing.WithRevived):
+    if isinstance(table := desk.solutions, showing.WithRevived) and table.back.any():
         names = shell.plain(listing(map(table.label, np.flatnonzero(table.back)[:4]), most=4))
         if table.back.sum() > 4:
             names = counted(int(table.back.sum()), "row")

@@ -7,9 +7,9 @@ import streamlit as st
 from agemoepp.decide import explain, narrow
 from agemoepp.decide.decision import Limit
 from agemoepp.decide.screening import FLAWS, group_shares
-from agemoepp.decide.solutions import Column
-from agemoepp.runs import reading
+from agemoepp.runs import imports
 from agemoepp.runs.specs import TableSpec
+from agemoepp.tables.columns import Column
 from agemoepp.text import shortened
 from agemoepp.ui import shell, visitor
 from agemoepp.ui.flaws import hide_checkbox
@@ -87,7 +87,7 @@ def _condition(desk: Desk) -> None:
 
 
 def _group_shares(desk: Desk) -> None:
-    _, screening, everything = reading.imported(desk.run)
+    _, screening, everything = imports.imported(desk.run)
     if everything.having("group"):
         shares = list(group_shares(everything, screening.on_front).items())
         words = ", ".join(f"{shell.plain(shortened(name, 24))}: **{share:.0%}**" for name, share in shares[:12])
@@ -98,7 +98,7 @@ def _group_shares(desk: Desk) -> None:
 
 
 def _hidden_rows(desk: Desk, spec: TableSpec) -> None:
-    screening = reading.imported(desk.run)[1]
+    screening = imports.imported(desk.run).screening
     for flaw in FLAWS:
         if count := int(getattr(screening, flaw).sum()):
             hide_checkbox(

@@ -6,6 +6,7 @@ import streamlit as st
 
 from agemoepp.decide import steer
 from agemoepp.decide.decision import Limit
+from agemoepp.decide.searched import Searched
 from agemoepp.ui import server, shell, status
 from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking, suggesting
 from agemoepp.ui.pages.decide.desk import STEPS, Desk, memory_of
@@ -60,7 +61,7 @@ def _go_on(desk: Desk, step: str, rows: list[int]) -> None:
 def _find_more(desk: Desk) -> None:
     """Offered once there is something to search for: limits, target values, or the leader after some answers."""
     table, preference = desk.solutions, desk.decision.preference
-    if not status.can_continue(desk.run) or table.fitted is None:
+    if not status.can_continue(desk.run) or not (isinstance(table, Searched) and table.feasible):
         return
     limits, targets, near = steer.wanted_limits(table, desk.decision.narrowing), {}, ""
     if preference.method == "targets" and preference.targets:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
+from agemoepp.api.sources import open_sheet
 from agemoepp.decide import narrow, screening
-from agemoepp.decide.experiments.columns import settings_among, with_amounts
+from agemoepp.decide.carrying import carried_over
+from agemoepp.decide.experiments.columns import settings_among
 from agemoepp.decide.experiments.factors import Choice, Factor, Range, factor_of, limited
 from agemoepp.decide.experiments.proposal import (
     MAX_COUNT,
@@ -19,23 +20,20 @@ from agemoepp.decide.experiments.proposal import (
     propose,
     with_new_rows,
 )
-from agemoepp.decide.experiments.results import FAILED, as_written, says_failed
-from agemoepp.decide.solutions import Column, Solutions
+from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.files.layouts import salvage_numbers
-from agemoepp.files.tables import ReadOptions, read_files
 from agemoepp.files.writing import WRITERS
-from agemoepp.runs import reading
+from agemoepp.runs import imports
 from agemoepp.runs.specs import TableSpec
 from agemoepp.runs.store import Run
+from agemoepp.tables import again
+from agemoepp.tables.table import Table
 from agemoepp.text import listing
-from agemoepp.ui import server, shell, visitor
+from agemoepp.ui import reading, server, shell, visitor
 from agemoepp.ui.pages.decide.desk import Desk, change
 
 _TITLE = "What should I try next?"
 _MEASURED = ("minimize", "maximize", "output")
-#: Where an import keeps a column's own cells, when some were words among numbers.
-_AS_WRITTEN = "{}, as written"
 
 
 @dataclass
@@ -69,16 +67,15 @@ def offer(desk: Desk) -> None:
 
 def _experiments(run: Run) -> tuple[Solutions, list[str]]:
     """All rows of the import, and those of its variables that look like settings."""
-    return _with_settings(reading.imported(run)[2])
+    return _with_settings(imports.stored_table(run))
 
 
 @lru_cache(maxsize=3)
-def _with_settings(table: Solutions) -> tuple[Solutions, list[str]]:
-    if len(table) > MAX_ROWS:
-        return table, []
-    columns = (with_amounts(c, table.frame[c.name]) if c.role == "variable" else c for c in table.columns)
-    table = replace(table, columns=tuple(columns))
-    return table, settings_among(table, [column.name for column in table.having("variable")])
+def _with_settings(table: Table) -> tuple[Solutions, list[str]]:
+    rows = Solutions(table.frame, again.with_amounts(table))
+    if len(rows) > MAX_ROWS:
+        return rows, []
+    return rows, settings_among(rows, [column.name for column in rows.having("variable")])
 
 
 @st.dialog(_TITLE, width="large")
@@ -113,13 +110,14 @@ def _ask(desk: Desk) -> None:
         proposal = memory.proposal if memory.asked == asked else None
         if proposal is None and st.button("Suggest", type="primary"):
             with st.spinner("Fitting a model to your rows…"):
-                memory.proposal = propose(Experiments(table, factors, limits, _marks(table)), count, 0)
+                status = imports.stored_table(desk.run).status
+                memory.proposal = propose(Experiments(table, factors, limits, status), count, 0)
             memory.asked, memory.used = asked, {factor.name: factor for factor in factors}
             st.rerun(scope="fragment")
         if proposal is not None and len(proposal.rows):
-            _downloads(desk, table, proposal.rows)
+            _downloads(desk, proposal.rows)
     if proposal is not None:
-        _show(desk, factors, proposal)
+        _show(factors, proposal)
 
 
 def _within(factor: Factor, desk: Desk) -> Factor:
@@ -160,18 +158,10 @@ def _edited(desk: Desk, factors: list[Factor], spans: list[Factor]) -> list[Fact
     return list(edited.values())
 
 
-def _marks(table: Solutions) -> np.ndarray:
-    failed = np.zeros(len(table), dtype=bool)
-    for goal in table.objectives:
-        failed |= says_failed(table.frame.get(_AS_WRITTEN.format(goal.name), table.frame[goal.name]))
-    return np.where(failed, FAILED, "")
-
-
-def _downloads(desk: Desk, table: Solutions, rows: pd.DataFrame) -> None:
-    whole = with_new_rows(table.frame, rows)
-    for name in table.frame:
-        if (copy := _AS_WRITTEN.format(name)) in whole:
-            whole[name] = as_written(whole[name], whole.pop(copy))
+def _downloads(desk: Desk, rows: pd.DataFrame) -> None:
+    table = imports.stored_table(desk.run)
+    written = table.as_written()
+    whole = with_new_rows(written, rows.drop(columns=table.frame.columns.difference(written.columns)))
     for label, suffix in (("Download my table with the new rows", ".xlsx"), ("CSV", ".csv")):
         st.download_button(
             label,
@@ -183,7 +173,7 @@ def _downloads(desk: Desk, table: Solutions, rows: pd.DataFrame) -> None:
         )
 
 
-def _show(desk: Desk, factors: list[Factor], proposal: Proposal) -> None:
+def _show(factors: list[Factor], proposal: Proposal) -> None:
     rows, told = proposal.rows, [*proposal.accuracy, *proposal.notes]
     if len(rows):
         predictions = [name for name in rows if name.startswith(PREDICTED) and rows[name].notna().any()]
@@ -192,8 +182,6 @@ def _show(desk: Desk, factors: list[Factor], proposal: Proposal) -> None:
             "Try these, fill in their results, and upload the file under **Bring back results**. "
             "Where one gives no result, write *failed*."
         )
-        if left_out := [notice for notice in desk.run.notices if notice.startswith("Left out")]:
-            told.append(f"The download lacks what the import passed over. {' '.join(left_out)}")
     st.caption("\n".join(f"- {shell.plain(sentence)}" for sentence in told))
 
 
@@ -201,22 +189,16 @@ def _take_back(desk: Desk) -> None:
     """Import the file with the roles, limits and preferences of this table."""
     st.caption("It opens as a new table with the same goals, variables and limits. Results may still be missing.")
     file = st.file_uploader("Your table, with the results filled in", key=desk.key("results"))
+    options = reading.all_options(desk.key("results"))
     if file is None:
         return
-    table = read_files([(file.name, file.getvalue())], ReadOptions())
-    notes = (*table.notes, *salvage_numbers(table))
-    before = {column.name: column for column in desk.solutions.columns}
-    needed = [column.name for column in desk.solutions.having("minimize", "maximize", "variable")]
-    if lacking := [name for name in needed if name not in table.frame]:
-        raise InputError(f"This file has no column {listing(map(repr, lacking), 'or')}, so it is not the same table.")
-    columns = tuple(before.get(name) or Column(name=name, role="ignore") for name in table.frame)
-    solutions = screening.as_solutions(table.frame, columns)
+    earlier = imports.stored_table(desk.run)
+    sheet = open_sheet(reading.loaded([file]), options, partial(again.has_columns_of, earlier))
+    table = again.read_like(earlier, sheet, options).settled()
+    solutions = screening.options_of(table)
     visitor.room(int(table.frame.memory_usage(deep=True).sum()))
-    found = screening.screen(solutions)
-    run = reading.save_table(server.store(), visitor.owner(), desk.run.name, solutions, found, screening.FLAWS, notes)
-    decision = desk.decision
-    change(
-        run, narrowing=run.decision.narrowing.changed(limits=decision.narrowing.limits), preference=decision.preference
-    )
+    run = imports.save_table(server.store(), visitor.owner(), desk.run.name, table, screening.screen(solutions))
+    decision = carried_over(desk.decision, desk.everything, solutions)
+    change(run, narrowing=decision.narrowing, preference=decision.preference, logs=decision.logs)
     _memory(run).used = _memory(desk.run).used
     shell.open_run("decide", run.id)

@@ -8,7 +8,8 @@ import streamlit as st
 
 from agemoepp.decide import shortlist
 from agemoepp.decide.rank import METHODS, order_words
-from agemoepp.decide.solutions import Column, Solutions, unused_name
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.columns import Column, unused_name
 from agemoepp.text import counted, decimals, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide import exporting

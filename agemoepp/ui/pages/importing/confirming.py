@@ -3,8 +3,8 @@
 import streamlit as st
 
 from agemoepp.decide import screening
-from agemoepp.decide.solutions import Column, Role
-from agemoepp.runs import reading
+from agemoepp.runs import imports
+from agemoepp.tables.columns import Role
 from agemoepp.text import listing
 from agemoepp.ui import server, shell, visitor
 from agemoepp.ui.flaws import FLAW_WORDS, hide_checkbox
@@ -13,16 +13,16 @@ from agemoepp.ui.pages.importing.upload import Upload
 _DIRECTIONS: dict[str, Role] = {"less": "minimize", "more": "maximize"}
 
 
-def confirm(upload: Upload, columns: tuple[Column, ...]) -> None:
-    if columns not in upload.screened:
+def confirm(upload: Upload) -> None:
+    table = upload.renamed_table
+    if upload.screening is None:
         with st.spinner("Looking for outclassed rows…", show_time=True):
-            solutions = screening.as_solutions(upload.table.frame.rename(columns=upload.names), columns)
-            upload.screened = {columns: (solutions, screening.screen(solutions))}
-    solutions, found = upload.screened[columns]
+            upload.screening = screening.screen(screening.options_of(table))
+    found = upload.screening
     wishes = [
-        f"**{word}** {shell.plain(listing(column.name for column in solutions.having(role)))}"
+        f"**{word}** {shell.plain(listing(names))}"
         for word, role in _DIRECTIONS.items()
-        if solutions.having(role)
+        if (names := [goal.name for goal in table.goals if goal.role == role])
     ]
     st.markdown(f"You want {', and '.join(wishes)}.")
     with shell.row(gap="medium"):
@@ -38,9 +38,10 @@ def confirm(upload: Upload, columns: tuple[Column, ...]) -> None:
         if not any(counts.values()):
             st.caption("No row is outclassed, repeated or incomplete.")
     if confirmed:
-        visitor.room(int(solutions.frame.memory_usage(deep=True).sum()))
-        notes = tuple(upload.table.notes)
+        visitor.room(int(table.frame.memory_usage(deep=True).sum()))
+        # A kind that no row is of counts as hidden, so that a group's own front is still told from the joint one.
+        hidden += tuple(flaw for flaw, count in counts.items() if not count)
         with st.spinner("Storing the table…", show_time=True):
-            run = reading.save_table(server.store(), visitor.owner(), upload.name, solutions, found, hidden, notes)
-        st.session_state.upload = st.session_state.import_from = st.session_state.import_turn = None
+            run = imports.save_table(server.store(), visitor.owner(), upload.name, table, found, hidden)
+        st.session_state.upload = st.session_state.import_from = st.session_state.import_answers = None
         shell.open_run("decide", run.id)

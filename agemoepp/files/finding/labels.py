@@ -2,9 +2,10 @@
 
 import math
 import re
+from collections.abc import Iterable
 
-from agemoepp.decide.solutions import Role
-from agemoepp.decide.spelling.units import is_known
+from agemoepp.tables.cells.units import is_known
+from agemoepp.tables.columns import Role
 from agemoepp.text import is_missing
 
 _OF = r"(?:(?:criteri(?:a|on)s?|attributes?|relative|normali[sz]ed|goals?|objectives?|optimi[sz]ation|preferred) )*"
@@ -37,7 +38,9 @@ _DIRECTIONS: dict[Role, tuple[re.Pattern[str], re.Pattern[str]]] = {
         re.compile(rf"{_MORE}|\+?1(?:[.,]0*)?|b|pos(?:itive)?|gain|nutzen|bénéfice|beneficio|>|true"),
     ),
 }
-_AMOUNT = re.compile(r"[-+−(~$€£¥ ]*[.,]?\d")
+AMOUNT = re.compile(r"[-+−(~≈<>=≤≥$€£¥ ]*[.,]?\d")
+#: Benefit, non-benefit and cost.
+_CODES = {"b", "nb", "c"}
 _UNIT_WORDS = re.compile(r"(pts?|points?|scores?|stars?|counts?|pcs|pieces|people|persons|rating|scale|db\w?|chf|-)")
 
 
@@ -73,17 +76,40 @@ def surely_describes(cells: list[str]) -> bool:
     if len(said) < 2:
         return False
     if kind == "weights":
-        return all(as_weight(cell) is not None or is_missing(cell) for cell in said)
+        weights = sum(as_weight(cell) is not None for cell in said)
+        return weights > 1 or all(as_weight(cell) is not None or is_missing(cell) for cell in said)
     if kind == "units":
         return 2 * sum(map(is_unit, said)) > len(said)
-    if not all(as_direction(cell, labelled=kind == "directions") for cell in said):
+    if not all(as_direction(cell, labelled=kind == "directions" or are_codes(said)) for cell in said):
         return False
     words = {cell.lower() for cell in said}
     return len(words) < len(said) or not cells[0].strip() or (bool(kind) and not words <= {"cost", "benefit", "profit"})
 
 
+def are_codes(cells: Iterable[str]) -> bool:
+    """Whether letters stand for directions without a label that says so. B and C alone may be names."""
+    letters = [cell.lower() for cell in cells]
+    return set(letters) <= _CODES and ("nb" in letters or len(set(letters)) < len(letters))
+
+
+def may_name_an_option(label: str) -> bool:
+    """Whether a label of weights is also what people call a product or a person."""
+    return re.fullmatch(r"(?i)priority|pesos?|wt|w[ij]|waga", label) is not None
+
+
+def repeats_names(cells: list[str], names: list[str]) -> bool:
+    """Whether a row is the header again, give or take its corner, a few columns, and units or remarks in brackets."""
+    pairs = [(_bare(cell), _bare(name)) for cell, name in zip(cells, names, strict=False) if name.strip()]
+    same = sum(cell == name for cell, name in pairs)
+    return bool(pairs) and (same == len(pairs) or (same > 1 and 2 * same >= len(pairs)))
+
+
+def _bare(name: str) -> str:
+    return " ".join(re.sub(r"(?<=\S) ?[(\[].*", "", name[:200]).casefold().split())
+
+
 def is_amount(cell: str) -> bool:
-    return _AMOUNT.match(cell) is not None
+    return AMOUNT.match(cell) is not None
 
 
 def is_unit(cell: str) -> bool:

@@ -2,21 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
 import pyarrow as pa
 
 from agemoepp.errors import InputError
-from agemoepp.files.labels import label_kind, surely_describes
+from agemoepp.files.finding.labels import is_amount, repeats_names, surely_describes
 from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled
-from agemoepp.files.numbers import looks_numeric
+from agemoepp.tables.cells.plain import looks_numeric
+from agemoepp.tables.cells.results import as_result, says_no_result
 from agemoepp.text import counted, is_missing
 
 _SAMPLE = 300
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|somme):?", re.I)
-_AVERAGE = re.compile(r"(average|avg|mean|median|moyenne|mittelwert|durchschnitt):?", re.I)
 
 #: (line number, cells). No cells is a blank line.
 Row = tuple[int, list[str]]
@@ -30,12 +29,16 @@ class NoRows(InputError):
 
 @dataclass
 class Grid:
-    """A table's cells as text, by column. `sets` holds the row at which each blank-line-separated set starts."""
+    """The cells below a table's names, as text, by column. `sets` holds each row that follows a blank line, and 0."""
 
     names: list[str] | None
     columns: list[pa.ChunkedArray]
     lines: list[int]
     sets: list[int]
+    #: The lines that end early, and how many cells those have that were cut to the table's width.
+    short: list[int]
+    too_wide: dict[int, int]
+    header_line: int | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -43,16 +46,21 @@ def _filled(cells: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
 
-def find_table(rows: Iterable[Row], header: bool | None) -> Grid:
-    """`header` says whether the columns have names; with None, text above numbers is taken as names."""
+def find_table(rows: Iterable[Row], header: bool | None, is_chosen: Callable[[int], bool]) -> Grid:
+    """`header` says whether the columns have names; with None, text above numbers is taken as names.
+
+    A line that `is_chosen` is one that the user puts back or takes out. It is not the header, and stays in the grid.
+    """
     rows = iter(rows)
-    sample = list(islice((row for row in rows if any(map(str.strip, row[1])) or not row[1]), _SAMPLE))
+    sample = [(line, cells if _filled(cells) else []) for line, cells in islice(_without_runs_of_blanks(rows), _SAMPLE)]
     filled = [row for row in sample if row[1]]
     if not filled:
         raise InputError("There is no table in this file: it is empty.")
     check_extent(0, max(len(cells) for _, cells in filled) - MAX_COLUMNS)  # quick; the exact count follows
     # Rows of weights or directions may stand above the names. They stay in the table, to be read with the others.
     describing = [row for row in filled[:8] if surely_describes(row[1])] if header is not False else []
+    chosen = [row for row in filled if is_chosen(row[0])]
+    filled = _first_block([row for row in filled if row not in chosen] or filled)
     others = [row for row in filled if row not in describing]
     names, start, notes = _find_header(others, header) if others else (None, 0, [])
     if names is None and describing and describing[0] == filled[0] and _could_be_names(filled[0][1]):
@@ -60,20 +68,68 @@ def find_table(rows: Iterable[Row], header: bool | None) -> Grid:
         describing = []
     elif others:
         filled = others
-    widths = Counter(len(cells) for _, cells in filled[start:] or describing)
-    width = len(names) if names else widths.most_common(1)[0][0]
-    if names and set(widths) == {width + 1} and all(cells[-1].strip() for _, cells in filled[start:]):
-        if not all(cells[0].strip().isdigit() or not looks_numeric(cells[0]) for _, cells in filled[start:]):
-            raise _too_wide(filled[start], width)
-        names, width = ["", *names], width + 1  # R leaves out the name of its first column
+    header_line = None if names is None else filled[start - 1][0]
+    names, width = _with_width(names, filled[start:] or describing)
     check_extent(0, width)
-    first_line = filled[start][0] if start < len(filled) else float("inf")
-    body = chain((row for row in sample if row[0] >= first_line or row in describing), rows)
-    grid = _collect(_without_footer(body, width, notes), names, width)
-    grid.notes = notes + grid.notes
+    first_line = filled[start][0] if header_line is None and start < len(filled) else (header_line or 0) + 1
+    above = [row for row in sample if row[0] < first_line and (row in describing or row in chosen)]
+    gap: list[Row] = [(0, [])] if above and names else []
+    grid = _collect(chain(above, gap, (row for row in sample if row[0] >= first_line), rows), names, width)
+    grid.header_line = header_line
+    grid.notes = notes
     if not grid.lines:
         raise NoRows(names or [])
     return grid
+
+
+def too_wide(line: int, count: int, width: int) -> InputError:
+    return InputError(
+        f"Line {line} has {count} values, but the table has {width} columns. "
+        "A value that holds the separator needs quotes around it."
+    )
+
+
+def _without_runs_of_blanks(rows: Iterable[Row]) -> Iterator[Row]:
+    was_blank = True
+    for line, cells in rows:
+        is_blank = not any(map(str.strip, cells))
+        if not (is_blank and was_blank):
+            yield line, cells
+        was_blank = is_blank
+
+
+def _first_block(rows: list[Row]) -> list[Row]:
+    """The rows above the first one that repeats an earlier header. Later blocks may have other columns."""
+    headers: list[list[str]] = []
+    pending: list[list[str]] = []
+    for place, (_, cells) in enumerate(rows):
+        if any(map(is_amount, cells)):
+            headers += pending[-2:]
+            pending = []
+        elif _filled(cells) > 1:
+            if any(repeats_names(cells, names) for names in headers[:4]):
+                return rows[:place]
+            pending.append(cells)
+    return rows
+
+
+def _with_width(names: list[str] | None, body: list[Row]) -> tuple[list[str] | None, int]:
+    widths = Counter(len(cells) for _, cells in body)
+    if names is None:
+        return None, widths.most_common(1)[0][0]
+    if set(widths) != {len(names) + 1} or not all(cells[-1].strip() for _, cells in body):
+        return names, len(names)
+    if not all(cells[0].strip().isdigit() or not looks_numeric(cells[0]) for _, cells in body):
+        raise too_wide(body[0][0], len(names) + 1, len(names))
+    return ["", *names], len(names) + 1  # R leaves out the name of its first column
+
+
+def _is_number(cell: str) -> bool:
+    return looks_numeric(cell) or (is_amount(cell.strip()) and looks_numeric(as_result(cell).value))
+
+
+def _is_empty(cell: str) -> bool:
+    return is_missing(cell) or says_no_result(cell)
 
 
 def _could_be_names(cells: list[str]) -> bool:
@@ -84,14 +140,14 @@ def _find_header(rows: list[Row], header: bool | None) -> tuple[list[str] | None
     """The names, the place of the first row below them, and notes on what was passed over."""
     width = max(len(cells) for _, cells in rows)
     notes: list[str] = []
-    data = [cells for _, cells in rows if any(map(looks_numeric, cells))]
+    data = [cells for _, cells in rows if any(map(_is_number, cells))]
     data = data[len(data) // 2 :]
     numeric = [j for j in range(width) if _mostly_numbers([cells[j] for cells in data if j < len(cells)])]
     usual = max((_filled(cells) for cells in data), default=max(_filled(cells) for _, cells in rows))
 
     def is_data(cells: list[str]) -> bool:
-        present = [cells[j] for j in numeric if j < len(cells) and not is_missing(cells[j])]
-        return bool(present) and all(map(looks_numeric, present)) and (len(present) > 1 or 2 * _filled(cells) > usual)
+        present = [cells[j] for j in numeric if j < len(cells) and not _is_empty(cells[j])]
+        return bool(present) and all(map(_is_number, present)) and (len(present) > 1 or 2 * _filled(cells) > usual)
 
     def fullness(place: int) -> tuple[int, int]:
         cells = rows[place][1]
@@ -156,50 +212,18 @@ def _numbers_as_names(rows: list[list[str]]) -> bool:
 
 
 def _mostly_numbers(cells: list[str]) -> bool:
-    present = [cell for cell in cells if not is_missing(cell)]
-    return 2 * sum(map(looks_numeric, present)) > len(present)
-
-
-def _without_footer(rows: Iterable[Row], width: int, notes: list[str]) -> Iterator[Row]:
-    """Drops totals and remarks that end the table."""
-    held: list[Row] = []
-    last = ""
-    for row in rows:
-        cells = row[1]
-        first = (cells[0].strip() or next((cell.strip() for cell in cells if cell.strip()), "")) if cells else ""
-        is_text = first[:1].isalpha() or first[:1] in "(*"
-        # "Average" can be an option's name, so it ends the table only after a gap or a total.
-        summary = is_text and (_TOTAL.fullmatch(first) or (held and _AVERAGE.fullmatch(first)))
-        if not first or summary or (is_text and width > 1 and _filled(cells) == 1):
-            held.append(row if first else (row[0], []))
-        elif held and (label_kind(cells) or surely_describes(cells)):
-            yield row  # weights below a total do not make that an option
-        else:
-            yield from held
-            held.clear()
-            last = first
-            yield row
-    if _AVERAGE.fullmatch(last):
-        notes.append(f"The last row, '{last}', is kept as an option. If it only sums up the others, remove it.")
-    notes += [
-        f"Left out line {line} ('{' '.join(cells).strip()[:40]}'), which ends the table."
-        for line, cells in held[:20]
-        if cells
-    ]
-
-
-def _too_wide(row: Row, width: int) -> InputError:
-    return InputError(
-        f"Line {row[0]} has {len(row[1])} values, but the table has {width} columns. "
-        "A value that holds the separator needs quotes around it."
-    )
+    present = [cell for cell in cells if not _is_empty(cell)]
+    return 2 * sum(map(_is_number, present)) > len(present)
 
 
 def _collect(rows: Iterable[Row], names: list[str] | None, width: int) -> Grid:
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
     batch: list[list[str]] = []
     lines: list[int] = []
-    sets, short, given = [0], [], 0
+    sets = [0]
+    short: list[int] = []
+    cut: dict[int, int] = {}
+    given = 0
     named = width - next((i for i, name in enumerate(reversed(names or [])) if name), 0)
 
     def flush() -> None:
@@ -210,14 +234,12 @@ def _collect(rows: Iterable[Row], names: list[str] | None, width: int) -> Grid:
         batch.clear()
 
     for line, cells in rows:
-        if not cells:
+        if not (cells and (cells[0].strip() or _filled(cells))):
             if sets[-1] != len(lines):
                 sets.append(len(lines))
             continue
         if len(cells) > width and _filled(cells[width:]):
-            raise _too_wide((line, cells), width)
-        if names and cells[0].strip() == names[0] and [cell.strip() for cell in cells] == names:
-            continue  # the header again, where files were joined
+            cut[line] = len(cells)
         given += len(cells)
         if len(cells) < named:
             short.append(line)
@@ -226,10 +248,5 @@ def _collect(rows: Iterable[Row], names: list[str] | None, width: int) -> Grid:
         if len(batch) * width > 200_000:
             flush()
     flush()
-    notes = (
-        [f"{counted(len(short), 'line')} ended early (the first is line {short[0]}); the rest counts as missing."]
-        if short
-        else []
-    )
     columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
-    return Grid(names, columns, lines, [start for start in sets if start < len(lines)], notes)
+    return Grid(names, columns, lines, [start for start in sets if start < len(lines)], short, cut)

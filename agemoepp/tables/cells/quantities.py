@@ -8,9 +8,10 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from agemoepp.decide.spelling.units import UnitInDoubt, converted, is_known, meanings, smaller_twin
 from agemoepp.errors import InputError
 from agemoepp.records import Record
+from agemoepp.tables.cells.results import as_result
+from agemoepp.tables.cells.units import UnitInDoubt, converted, is_known, meanings, smaller_twin
 from agemoepp.text import number
 
 _DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d+)?|\d+(?:[.,]\d+)*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
@@ -78,6 +79,17 @@ class Quantity(Record):
             total = float(f"{total:.12g}") * (amount.sign if len(amount.terms) > 1 else 1)
         return total if math.isfinite(total) else None
 
+    def error(self, text: str) -> float | None:
+        """The 0.4 of "91.2 ± 0.4", in `unit`. It may be a share of the value, as in "80 kg ± 5 %"."""
+        error = as_result(text).error
+        if error.endswith("%") and not as_result(text).value.endswith("%") and self.measures != "share":
+            share = _value(error.rstrip("% "), self.decimal)
+            value = self.number(text)
+            return None if share is None or value is None else abs(value) * share / 100
+        size = self.number(error)
+        zero = self.number(re.sub(_DIGITS, "0", error, count=1))
+        return None if size is None or zero is None else size - zero
+
     def typed(self, text: str) -> float | None:
         """A limit may have a decimal point, whatever the column has. A unit in doubt is an `InputError`."""
         spellings = [self, self.changed(decimal=".")]
@@ -120,6 +132,10 @@ class Quantity(Record):
         return f"{self.unit}, converted from {', '.join(self.converts)}"
 
 
+def is_money(unit: str) -> bool:
+    return re.search(rf"(?<![A-Za-z]{{2}})(?:{_MONEY}|zł)(?![A-Za-z])", unit) is not None
+
+
 def as_quantity(cells: dict[str, int], name: str, unit: str, usual_mark: str | None) -> Quantity | None:
     """`cells` counts each text. None unless most are amounts; an `InputError` if their units clash."""
     if not any(map(_amount, list(cells)[:200])):
@@ -132,6 +148,8 @@ def as_quantity(cells: dict[str, int], name: str, unit: str, usual_mark: str | N
             if written or _value(digits, decimal):
                 used[written] += cells[cell]
     units = ["h" if written == _TWO_FIELDS else written for written, _ in used.most_common() if written]
+    if not units and unit:
+        return Quantity(unit=unit, measures=next(iter(meanings(unit))), decimal=decimal)
     plain = units != ["m"] and all("count" in meanings(written) for written in units)  # 12k beside 800, or 1.5M
     if plain and ("" in used or not units or len({written.lower() for written in units}) > 1):
         return Quantity(unit="", measures="count", decimal=decimal)
@@ -234,7 +252,7 @@ def _value(digits: str, decimal: str) -> float | None:
 def _amount(cell: str) -> Amount | None:
     if plain := _PLAIN.fullmatch(cell):  # the usual case, sooner
         return Amount(1, ((plain.group(1), plain.group(2)),))
-    text = " ".join(cell.replace("−", "-").split()).removesuffix(",-")
+    text = " ".join(as_result(cell).value.replace("−", "-").split()).removesuffix(",-")
     if len(text) > 60:
         return None
     if text.lower() in _FREE:

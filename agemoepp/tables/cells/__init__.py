@@ -8,10 +8,10 @@ import pandas as pd
 from pydantic import Field
 
 from agemoepp.core.arrays import Floats
-from agemoepp.decide.spelling.dates import Dates, DayOrMonth, as_dates
-from agemoepp.decide.spelling.quantities import Quantity, as_quantity
-from agemoepp.decide.spelling.words import Words, as_words, in_order
 from agemoepp.errors import InputError
+from agemoepp.tables.cells.dates import Dates, DayOrMonth, as_dates
+from agemoepp.tables.cells.quantities import Quantity, as_quantity
+from agemoepp.tables.cells.words import Words, as_words, in_order
 from agemoepp.text import is_missing, listing, shortened
 
 __all__ = [

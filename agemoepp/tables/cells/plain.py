@@ -1,6 +1,5 @@
 """Numbers as people write them: decimal commas, thousands separators, currency and per cent signs."""
 
-import contextlib
 import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,8 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from agemoepp.core.arrays import Floats
 from agemoepp.errors import InputError
-from agemoepp.files.progress import report
+from agemoepp.progress import report
+from agemoepp.tables.notes import Note, NoteKind
 from agemoepp.text import MISSING
 
 _UNIT = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽%‰]|USD|EUR|GBP|CHF|JPY|kr\.?|zł)"
@@ -32,6 +33,13 @@ def looks_numeric(cell: str) -> bool:
     return len(cell) < 100 and _NUMBER_PATTERN.match(cell.strip()) is not None
 
 
+def cell_text(value: Any) -> str:
+    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and value != value):
+        return ""
+    text = str(value).encode(errors="replace").decode()
+    return f"{text}e0" if isinstance(value, float) and text[-4:-3] == "." else text  # no thousands separator
+
+
 @dataclass
 class _Numbers:
     """A column of numbers with only digits, signs and separators left, and what it says of its decimal mark."""
@@ -46,7 +54,7 @@ class _Numbers:
 class Converted(NamedTuple):
     series: list[pd.Series]
     units: dict[str, str]
-    notes: list[str]
+    notes: list[Note]
     #: The decimal mark of the table as a whole, if anything tells it.
     decimal: str | None
 
@@ -60,7 +68,7 @@ def convert_columns(
     mark that usually goes with the file's `separator`. If none of those settles it, it is an error.
     """
     stripped = [pc.utf8_trim_whitespace(column) for column in columns]
-    notes: list[str] = []
+    notes: list[Note] = []
     parsed: list[_Numbers | None] = []
     for cells, name in zip(stripped, names, strict=True):
         report("Finding numbers", len(parsed) / len(names))
@@ -73,9 +81,8 @@ def convert_columns(
             series.append(_as_text(cells))
             if (kinds := series[-1].iloc[:2000].drop_duplicates().astype("str")).str.lower().duplicated().any():
                 alike = kinds[kinds.str.lower().duplicated(keep=False)].sort_values(key=lambda s: s.str.lower())
-                notes.append(
-                    f"Column '{name}' has both '{alike.iloc[0]}' and '{alike.iloc[1]}', which count as different."
-                )
+                both = f"Column '{name}' has both '{alike.iloc[0]}' and '{alike.iloc[1]}', which count as different."
+                notes.append(Note(both, NoteKind.TEXT_COLUMN, name))
             continue
         marks = {decimal} if decimal else column.marks or in_file
         if pc.any(column.either).as_py() and len(marks) != 1:
@@ -89,7 +96,7 @@ def convert_columns(
                 pc.any(pc.match_substring_regex(column.cells, r)).as_py() for r in (r"[.,]\d\d0$", r"^-?[1-9]\d*$")
             )
             if not marks and _has_thousands(column, written, separator):
-                notes.append(f"Read '{cells[row]}' in column '{name}' as a whole number.")
+                notes.append(Note(f"Read '{cells[row]}' in column '{name}' as a whole number."))
                 series.append(_as_series(column, written == {"."}))
                 continue
             if marks or written != {usual} or (grouped and separator != ","):
@@ -99,7 +106,7 @@ def convert_columns(
                 )
             marks = written
             if separator != ",":
-                notes.append(f"Read '{cells[row]}' in column '{name}' as a decimal number.")
+                notes.append(Note(f"Read '{cells[row]}' in column '{name}' as a decimal number."))
         series.append(_as_series(column, marks == {","}))
     units = {name: column.unit for name, column in zip(names, parsed, strict=True) if column and column.unit}
     if not in_file and separator == ";":
@@ -115,19 +122,31 @@ def _has_thousands(column: _Numbers, written: set[str], separator: str | None) -
     return bool(len(written) == 1 and hundreds and column.unit not in ("", "%", "‰"))
 
 
-def numbers_among(series: pd.Series) -> tuple[pd.Series, str] | None:
-    """A text column that is mostly numbers, with the rest as missing, and its unit. None for any other column."""
-    cells = pa.array(series.fillna(""), pa.string())
-    valid = pc.match_substring_regex(cells, _NUMBER)
-    if not series.count() < 2 * pc.sum(valid).as_py() < 2 * series.count():
+def is_plain(series: pd.Series) -> pd.Series:
+    """Which cells of a column of text are plain numbers."""
+    cells = pc.utf8_trim_whitespace(pa.array(series.fillna(""), pa.string()))
+    return pd.Series(np.array(pc.match_substring_regex(cells, _NUMBER)), index=series.index)
+
+
+def convert_column(series: pd.Series, lines: list[int], decimal: str | None) -> Converted:
+    """`convert_columns` for one column of text, of a table that has been read."""
+    return convert_columns([pa.array(series.fillna(""), pa.string())], [str(series.name)], lines, decimal, ",")
+
+
+def plain_numbers(series: pd.Series, decimal: str | None) -> Floats | None:
+    """For a column of text in which most digits are in plain numbers: those, with NaN for the other cells."""
+    plain = is_plain(series)
+    if 2 * plain.sum() <= series.str.contains(r"\d").sum():
         return None
-    with contextlib.suppress(InputError):
-        (numbers,), units, *_ = convert_columns([pc.if_else(valid, cells, "")], [""], list(series.index), None, ",")
-        return (numbers.set_axis(series.index), units.get("", "")) if numbers.dtype.kind in "if" else None
-    return None
+    (numbers,) = convert_column(series.where(plain), list(range(len(series))), decimal).series
+    return np.asarray(numbers.to_numpy(dtype=float)) if numbers.dtype.kind in "if" else None
 
 
-def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _Numbers | None:
+def _stays_text(name: str, cause: str) -> Note:
+    return Note(f"Column '{name}' is read as text, because {cause}.", NoteKind.TEXT_COLUMN, name)
+
+
+def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[Note]) -> _Numbers | None:
     present = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING)), None, cells)
     count, unit = len(present) - present.null_count, ""
     if not count or pc.any(pc.match_substring_regex(present, r"^(0\d+|\d{19,}|\(.*,\))$")).as_py():
@@ -140,9 +159,7 @@ def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _N
         if not pc.all(valid).as_py():
             if 2 * pc.sum(valid).as_py() > count:
                 row = pc.index(valid, False).as_py()
-                notes.append(
-                    f"Column '{name}' is read as text, because line {lines[row]} has '{str(cells[row])[:40]}'."
-                )
+                notes.append(_stays_text(name, f"line {lines[row]} has '{str(cells[row])[:40]}'"))
             return None
         units = (
             pc.unique(pc.struct_field(pc.extract_regex(present, f"(?P<unit>{_UNIT})"), "unit")).drop_null().to_pylist()
@@ -150,7 +167,7 @@ def _as_numbers(cells: Any, name: str, lines: list[int], notes: list[str]) -> _N
         if units == ["%"] and pc.any(pc.match_substring_regex(present, "^[^%]*[1-9][^%]*$")).as_py():
             units.append("plain numbers")  # 0.4 beside 50% could be either
         if len(units) > 1:
-            notes.append(f"Column '{name}' is read as text, because it mixes {units[0]} and {units[1]}.")
+            notes.append(_stays_text(name, f"it mixes {units[0]} and {units[1]}"))
             return None
         unit = units[0] if units else ""
         for pattern, plain in (

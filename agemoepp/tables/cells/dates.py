@@ -40,6 +40,8 @@ class Dates(Record):
     kind: Literal["dates"] = "dates"
     #: How 01/02/2025 reads.
     day_first: bool = True
+    #: False if neither the user nor any cell has told, since none is written so.
+    settled: bool = True
     noun: ClassVar[str] = "dates"
     reading: ClassVar[str] = ""
 
@@ -51,6 +53,12 @@ class Dates(Record):
 
     def typed(self, text: str) -> float | None:
         """A year alone is its first day."""
+        other_way = self.changed(day_first=not self.day_first)
+        readings = {self.number(text), other_way.number(text)} - {None}
+        if not self.settled and len(readings) > 1 and "." not in text[:3]:
+            raise DayOrMonth(f"'{text}' could have the day or the month first. Write it as in 2025-12-31.")
+        if not self.settled and len(readings) == 1:
+            return readings.pop()
         return self.number(f"{text}-01-01" if re.fullmatch(r"\d{4}", text) else text)
 
     def text(self, value: float) -> str:
@@ -71,15 +79,15 @@ class Dates(Record):
         return sorted({low, high})
 
 
-def as_dates(cells: dict[str, int], day_first: bool | None = None) -> Dates | None:
+def as_dates(cells: dict[str, int]) -> Dates | None:
     """None unless most cells are dates. An `InputError` if day and month can be read either way round."""
-    readings = [Dates(day_first=first) for first in (True, False) if day_first in (None, first)]
+    readings = [Dates(day_first=first) for first in (True, False)]
     sample = list(islice(cells, 200))
     if 2 * sum(any(r.number(cell) is not None for r in readings) for cell in sample) <= len(sample):
         return None
     doubtful = [cell for cell in cells if _YEAR_LAST.fullmatch(cell.strip())]
-    if len(readings) == 1 or not doubtful:
-        return readings[0]
+    if not doubtful:
+        return Dates(settled=False)
     values = np.array([[reading.number(cell) for cell in doubtful] for reading in readings], dtype=float)
     unread = np.isnan(values).sum(axis=1)
     dotted = all("." in cell[:3] for cell in doubtful)  # nobody writes the month first with points

@@ -7,10 +7,10 @@ from itertools import zip_longest
 from statistics import mean
 
 from agemoepp.errors import InputError
-from agemoepp.files.grid import Row
-from agemoepp.files.labels import label_kind
-from agemoepp.files.layouts import sounds_like_goal
+from agemoepp.files.finding.grid import Row
+from agemoepp.files.finding.labels import label_kind, repeats_names, surely_describes
 from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled
+from agemoepp.tables.names import sounds_like_goal
 from agemoepp.text import is_missing
 
 _CORNER = re.compile(
@@ -19,9 +19,12 @@ _CORNER = re.compile(
 
 
 def turned(rows: Iterable[Row]) -> tuple[list[Row], bool]:
-    """The columns as rows, numbered from 1, and whether the first is a header. Titles and headings drop out."""
-    body = []
+    """The columns as rows, numbered from 1, and whether the first is a header. Titles and headings drop out, and so
+    does whatever follows a repeated header."""
+    body: list[list[str]] = []
     for _, cells in rows:
+        if len(body) > 2 and _size(body[0][-1]) is None and repeats_names(cells, body[0]):
+            break
         if sum(bool(cell.strip()) for cell in cells) > 1:
             body.append(cells)
             if len(body) > MAX_COLUMNS:
@@ -45,6 +48,8 @@ def looks_turned(rows: list[list[str]]) -> bool:
     columns = [cells for cells in zip_longest(*body[:100], fillvalue="") if any(cells)]
     if not 3 <= len(body) <= 100 or len(columns) < 3:
         return False
+    if any(surely_describes(cells) and label_kind(cells) != "weights" for cells in body):
+        return False  # directions or units for each column. "Weight" may be a criterion.
     (corner, *side), others = columns[0], [cells for cells in columns[1:] if not label_kind([cells[0]])]
     if len(others) < 2 or len(set(side)) < len(side) or any(_size(cell) is not None for cell in side):
         return False

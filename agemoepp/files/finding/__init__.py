@@ -1,0 +1,1 @@
+"""Finding the table in a sheet: its header, its options, and the lines around them that are none."""

@@ -1,0 +1,160 @@
+"""Titles, repeated headers and later blocks. The first block is the table, and those below it are often its working."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools
+from agemoepp.files.finding.body import Body
+from agemoepp.files.finding.labels import AMOUNT, is_amount, label_kind, repeats_names, surely_describes
+from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.tables.cells.results import says_no_result
+from agemoepp.tables.columns import is_numeric
+from agemoepp.tables.lines import Reason
+from agemoepp.text import is_missing
+
+#: So many later blocks are compared with the first. Further ones are read as those were: as options.
+_MOST_BLOCKS = 20
+#: Rows without numbers are looked into until they come to so many cells.
+_MOST_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class _Block:
+    """The rows from `start` are its title and header, if it has any, and `rows` follow them."""
+
+    start: int
+    rows: range
+    has_title: bool
+    same_header: bool
+    other_header: bool
+
+
+@dataclass(frozen=True)
+class _Headings:
+    titles: Bools
+    same_headers: Bools
+    other_headers: Bools
+
+    @property
+    def any(self) -> Bools:
+        return self.titles | self.same_headers | self.other_headers
+
+
+def pass_over_blocks(body: Body, verdicts: Verdicts) -> list[int]:
+    """Returns the rows of the working that have the table's columns, where weights may be found."""
+    headings = _headings(body)
+    verdicts.pass_over(np.flatnonzero(headings.same_headers), Reason.HEADER_AGAIN)
+    blocks = _blocks(body, headings) if body.names is not None else []
+    aligned: list[int] = []
+    for number, block in enumerate(blocks):
+        if _is_working(body, verdicts, block, headings):
+            verdicts.pass_over(range(block.start, len(body)), Reason.WORKING)
+            aligned = [place for later in blocks[number:] if later.same_header for place in later.rows[-20:]]
+            break
+    _pass_over_titles(body, verdicts, headings)
+    return aligned
+
+
+def _headings(body: Body) -> _Headings:
+    headings = _Headings(*np.zeros((3, len(body)), dtype=bool))
+    for place, cells in body.rows(_wordy_places(body)).items():
+        filled = [cell for cell in cells if cell]
+        if body.names is not None and repeats_names(cells, body.names):
+            headings.same_headers[place] = True
+        elif len(filled) == 1 and len(body.used) > 1:
+            headings.titles[place] = filled[0][0].isalpha() or filled[0][0] in "(*" or " " in filled[0]
+        elif place > 1:
+            headings.other_headers[place] = _could_be_header(body, cells)
+    return headings
+
+
+def _wordy_places(body: Body) -> list[int]:
+    """The rows that may be headings: those without a number in the first and the last column of numbers, and those
+    that start as the header does."""
+    if not body.used:
+        return []
+    wordy = np.ones(len(body), dtype=bool)
+    for series in map(body.column, {*body.measured[:1], *body.measured[-1:]}):
+        wordy &= (series.isna() if is_numeric(series) else ~series.str.match(AMOUNT.pattern)).to_numpy(dtype=bool)
+    first = body.used[0]
+    if body.names is not None and not is_numeric(series := body.column(first)):
+        wordy |= (series == body.names[first]).to_numpy(dtype=bool)
+    return np.flatnonzero(wordy)[: _MOST_CELLS // body.width].tolist()
+
+
+def _could_be_header(body: Body, cells: list[str]) -> bool:
+    """Whether a row has different words, and nothing else, where the options have numbers."""
+    words = [cells[column] for column in body.measured if not is_missing(cells[column])]
+    if not words or len(set(words)) < len(words) or surely_describes(cells):
+        return False
+    return not any(is_amount(word) or says_no_result(word) for word in words)
+
+
+def _blocks(body: Body, headings: _Headings) -> list[_Block]:
+    """Those after the first. A block begins with a blank line, a title or a header."""
+    heading = headings.any
+    follows_row = np.append(False, ~heading[:-1])
+    starts = np.flatnonzero(follows_row & (heading | body.after_gap))[: _MOST_BLOCKS + 1].tolist()
+    blocks = []
+    for start, end in list(zip(starts, [*starts[1:], len(body)], strict=False))[:_MOST_BLOCKS]:
+        first = start + int(heading[start:end].sum())
+        has_title = bool(headings.titles[start:first].any())
+        stands_apart = has_title or bool(body.after_gap[start])
+        block = _Block(
+            start,
+            range(first, end),
+            has_title,
+            same_header=bool(headings.same_headers[start:first].any()),
+            other_header=bool(headings.other_headers[start:first].any()) and (stands_apart or end - first > 1),
+        )
+        blocks.append(block)
+    return blocks
+
+
+def _is_working(body: Body, verdicts: Verdicts, block: _Block, headings: _Headings) -> bool:
+    """A block that may be working as well as more options is noted as a doubt."""
+    above = verdicts.options & ~headings.any
+    above[block.start :] = False
+    if above.sum() < 2 or not block.rows:
+        return False
+    named_again = _names_again(body, above, block.rows)
+    if not (named_again or block.same_header or block.other_header):
+        return False
+    above[[place for place, cells in body.rows(_ends(above)).items() if label_kind(cells)]] = False
+    alike = body.lies_among(block.rows, above)
+    stands_apart = block.has_title or body.after_gap[block.start]
+    if block.other_header:
+        return bool(named_again or (stands_apart and not alike))
+    if not alike or (named_again and block.same_header):
+        return True
+    if block.has_title:
+        verdicts.doubt(block.rows, Reason.WORKING)
+    return False
+
+
+def _ends(rows: Bools) -> list[int]:
+    places = np.flatnonzero(rows).tolist()
+    return places[:5] + places[5:][-5:]
+
+
+def _names_again(body: Body, above: Bools, rows: range) -> bool:
+    """Whether the options above have a name each, and most of those are the names of these rows too."""
+    if body.name_column is None:
+        return False
+    names = body.column(body.name_column).str.lower()
+    first = names[above & (names != "").to_numpy()]
+    again = first.isin(names.iloc[rows.start : rows.stop]).sum()
+    return bool(first.is_unique and again >= 2 and 2 * again > min(len(first), len(rows)))
+
+
+def _pass_over_titles(body: Body, verdicts: Verdicts, headings: _Headings) -> None:
+    """A name alone, right amid the options, is an option that has no values."""
+    heading = headings.any
+    rows = np.flatnonzero(verdicts.options & ~heading)
+    last = rows[-1] if len(rows) else len(body)
+    for place in np.flatnonzero(headings.titles & verdicts.options).tolist():
+        column = next(column for column, cell in enumerate(body.cells(place)) if cell)
+        before_header = headings.same_headers[place + 1 : place + 2].any()
+        if place > last or body.after_gap[place] or before_header or column != body.name_column:
+            verdicts.pass_over([place], Reason.REMARK)

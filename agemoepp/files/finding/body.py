@@ -1,0 +1,161 @@
+"""The rows below a table's column names, before it is known which of them are options."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.errors import InputError
+from agemoepp.files.finding.grid import Grid
+from agemoepp.files.finding.labels import is_amount, label_kind
+from agemoepp.tables.cells import numbers, spelling_of
+from agemoepp.tables.cells.plain import cell_text, plain_numbers
+from agemoepp.tables.cells.results import says_no_result
+from agemoepp.tables.columns import is_numeric
+from agemoepp.text import is_missing
+
+#: What the columns hold is judged by this many of the first rows.
+_SAMPLE = 40
+#: A value lies among a column's if it is no further outside their range than this factor.
+_REACH = 5
+
+
+class Body(ABC):
+    """A row's place counts from 0. Whole columns are looked at only on demand, since there may be a million rows."""
+
+    def __init__(self, names: list[str] | None, width: int, lines: Ints, decimal: str | None) -> None:
+        self.names = names
+        self.width = width
+        self.lines = lines
+        #: Which rows follow a blank line.
+        self.after_gap: Bools = np.zeros(len(lines), dtype=bool)
+        self._decimal = decimal
+        self._rows: dict[int, list[str]] = {}
+        self._numbers: dict[int, Floats] = {}
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @abstractmethod
+    def column(self, column: int) -> pd.Series:
+        """As numbers if that is its type, or else as text."""
+
+    @abstractmethod
+    def _fetch(self, places: list[int]) -> Iterable[Iterable[str]]: ...
+
+    def rows(self, places: Iterable[int]) -> dict[int, list[str]]:
+        wanted = [int(place) for place in places]
+        if lacking := [place for place in wanted if place not in self._rows]:
+            for place, cells in zip(lacking, self._fetch(lacking), strict=True):
+                self._rows[place] = [cell.strip()[:200] for cell in cells]
+        return {place: self._rows[place] for place in wanted}
+
+    def cells(self, place: int) -> list[str]:
+        return self.rows([place])[place]
+
+    def label(self, place: int) -> str:
+        """What a row is called: its first cell that is no amount, if that is one of the first two."""
+        return next((cell for cell in [*filter(None, self.cells(place))][:2] if not is_amount(cell)), "")
+
+    def numbers(self, column: int) -> Floats:
+        """NaN where a cell is no number."""
+        if column not in self._numbers:
+            self._numbers[column] = self._as_numbers(self.column(column))
+        return self._numbers[column]
+
+    @cached_property
+    def used(self) -> list[int]:
+        return [column for column, cells in enumerate(self._sample) if cells]
+
+    @cached_property
+    def measured(self) -> list[int]:
+        """The columns that hold amounts."""
+        return [column for column in self.used if _mostly_amounts(self._sample[column])]
+
+    @cached_property
+    def name_column(self) -> int | None:
+        """The column of the options' names: the first or second, if it holds text."""
+        return next((column for column in self.used[:2] if column not in self.measured), None)
+
+    def lies_among(self, places: Iterable[int], options: Bools) -> bool:
+        """Whether the values of these rows are of the size of the `options`' values."""
+        rows = list(places)
+        verdicts = []
+        for column in some_of(self.measured):
+            own = finite(self.numbers(column)[rows])
+            theirs = finite(self.numbers(column)[options])
+            if len(own) and len(theirs):
+                verdicts.append(_within_reach(float(np.median(own)), theirs))
+        return bool(verdicts) and verdicts.count(False) <= len(verdicts) // 4
+
+    @cached_property
+    def _sample(self) -> list[list[str]]:
+        """Each column's filled cells in the first rows."""
+        rows = [cells for cells in self.rows(range(min(len(self), _SAMPLE))).values() if not label_kind(cells)]
+        columns = zip(*rows, strict=True) if rows else [()] * self.width
+        return [[cell for cell in cells if not (is_missing(cell) or says_no_result(cell))] for cells in columns]
+
+    def _as_numbers(self, series: pd.Series) -> Floats:
+        if is_numeric(series):
+            return np.asarray(series.to_numpy(dtype=float, na_value=np.nan))
+        with contextlib.suppress(InputError):
+            if (plain := plain_numbers(series, self._decimal)) is not None:
+                return plain
+            return numbers(series, spelling_of(series.iloc[:2000], decimal=self._decimal, strays=True))
+        return np.full(len(series), np.nan)
+
+
+class TextBody(Body):
+    def __init__(self, grid: Grid, decimal: str | None) -> None:
+        super().__init__(grid.names, len(grid.columns), np.array(grid.lines, dtype=np.int64), decimal)
+        self.after_gap[grid.sets[1:]] = True
+        self._columns = grid.columns
+
+    def column(self, column: int) -> pd.Series:
+        return pd.Series(self._columns[column], dtype="str").str.strip()
+
+    def _fetch(self, places: list[int]) -> Iterable[Iterable[str]]:
+        return zip(*(column.take(places).to_pylist() for column in self._columns), strict=True)
+
+
+class TypedBody(Body):
+    """Of a DataFrame. As in a spreadsheet, the names are line 1."""
+
+    def __init__(self, frame: pd.DataFrame, names: list[str] | None, lines: Ints, decimal: str | None) -> None:
+        super().__init__(names, frame.shape[1], lines, decimal)
+        self._frame = frame
+
+    def column(self, column: int) -> pd.Series:
+        series = self._frame.iloc[:, column].reset_index(drop=True)
+        if is_numeric(series):
+            return series
+        return (series if series.dtype == "str" else series.astype(object).map(cell_text)).fillna("").str.strip()
+
+    def _fetch(self, places: list[int]) -> Iterable[Iterable[str]]:
+        rows = self._frame.iloc[places].astype(object).itertuples(index=False, name=None)
+        return (map(cell_text, cells) for cells in rows)
+
+
+def some_of(columns: list[int]) -> list[int]:
+    """Enough columns to judge a row by. Settings tend to come first, and results last."""
+    return columns if len(columns) <= 12 else columns[:4] + columns[-8:]
+
+
+def finite(values: Floats) -> Floats:
+    return np.asarray(values[np.abs(values) < 1e100])
+
+
+def _mostly_amounts(cells: list[str]) -> bool:
+    return 2 * sum(map(is_amount, cells)) >= len(cells)
+
+
+def _within_reach(value: float, theirs: Floats) -> bool:
+    low = theirs.min()
+    high = theirs.max()
+    least = low / _REACH if low > 0 else low * _REACH
+    most = high * _REACH if high > 0 else high / _REACH
+    return bool(least <= value <= most)

@@ -1,0 +1,105 @@
+"""Sorting a body's rows into options and others: by what the user says, by structure, and then by values."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools
+from agemoepp.files.finding.blocks import pass_over_blocks
+from agemoepp.files.finding.body import Body
+from agemoepp.files.finding.describing import Described, describe
+from agemoepp.files.finding.grid import Row
+from agemoepp.files.finding.summaries import pass_over_summaries
+from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.tables.columns import is_numeric
+from agemoepp.tables.lines import Layout, Reason
+from agemoepp.tables.options import CellRange, LineChoice
+
+#: A layout has the cells of so many first lines, last lines and others that were passed over, and of so many columns.
+FIRST_LINES, LAST_LINES, _OTHER_LINES, _COLUMNS = 300, 30, 200, 60
+
+
+@dataclass(frozen=True)
+class LineChoices:
+    """The lines of one file that the user puts back or takes out. `found` gathers those that are there."""
+
+    keep: tuple[LineChoice, ...] = ()
+    skip: tuple[LineChoice, ...] = ()
+    found: set[LineChoice] = field(default_factory=set)
+
+    def keeps(self, line: int) -> bool:
+        return any(line in (choice.span or ()) for choice in self.keep)
+
+    def names(self, line: int) -> bool:
+        return any(line in (choice.span or ()) for choice in (*self.keep, *self.skip))
+
+    def verdicts(self, body: Body) -> Verdicts:
+        """Before any guess."""
+        return Verdicts(body, self._rows(body, self.keep), self._rows(body, self.skip))
+
+    def _rows(self, body: Body, choices: Iterable[LineChoice]) -> Bools:
+        chosen = np.zeros(len(body), dtype=bool)
+        for choice in choices:
+            rows = _rows_of(body, choice)
+            chosen |= rows
+            if rows.any():
+                self.found.add(choice)
+        return chosen
+
+
+def _rows_of(body: Body, choice: LineChoice) -> Bools:
+    """A name is looked for in the first two columns that are in use."""
+    if (span := choice.span) is not None:
+        return np.asarray((span.start <= body.lines) & (body.lines < span.stop))
+    rows = np.zeros(len(body), dtype=bool)
+    for series in map(body.column, body.used[:2]):
+        if not is_numeric(series):
+            rows |= (series.str.lower() == choice.text.lower()).to_numpy(dtype=bool)
+    return rows
+
+
+def sort_rows(
+    body: Body, choices: LineChoices, names: list[str] | None, *, guess: bool = True
+) -> tuple[Verdicts, Described]:
+    """`names` are those that a second line of the header may complete. Without `guess`, only the choices count."""
+    verdicts = choices.verdicts(body)
+    if not guess:
+        return verdicts, Described(names)
+    working = pass_over_blocks(body, verdicts)
+    described = describe(body, verdicts, working, names)
+    pass_over_summaries(body, verdicts)
+    return verdicts, described
+
+
+def watched(rows: Iterable[Row], cells: CellRange | None, layout: Layout) -> Iterator[Row]:
+    """The rows within the range of `cells`. The first and the last of all go into `layout`, as they are."""
+    last: deque[Row] = deque(maxlen=LAST_LINES)
+    for line, row in rows:
+        if len(layout.cells) >= FIRST_LINES:
+            layout.shortened |= len(last) == LAST_LINES
+            last.append((line, row))
+        elif any(map(str.strip, row)):
+            layout.cells[line] = row[:_COLUMNS]
+        if cells is None:
+            yield line, row
+        elif cells.has_line(line):
+            yield line, row[cells.first_column : cells.end_column]
+    layout.cells |= {line: row[:_COLUMNS] for line, row in last if any(map(str.strip, row))}
+
+
+def complete(layout: Layout, body: Body, verdicts: Verdicts, cells: CellRange | None) -> None:
+    """Add the lines that were passed over, and say of every line in the sample that is no option why."""
+    indent = [""] * (cells.first_column if cells else 0)
+    passed = np.flatnonzero(~verdicts.options)[:_OTHER_LINES]
+    for place, row in body.rows(passed).items():
+        layout.cells.setdefault(int(body.lines[place]), (indent + row)[:_COLUMNS])
+    layout.cells = dict(sorted(layout.cells.items()))
+    layout.lines = body.lines[verdicts.options]
+    places = np.searchsorted(body.lines, list(layout.cells)).clip(max=len(body) - 1)
+    for line, place in zip(layout.cells, places, strict=True):
+        if body.lines[place] != line:
+            layout.reasons.setdefault(line, Reason.ABOVE if cells is None or cells.has_line(line) else Reason.OUTSIDE)
+        elif not verdicts.options[place]:
+            layout.reasons[line] = verdicts.reasons[place]

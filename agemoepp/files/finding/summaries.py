@@ -1,0 +1,180 @@
+"""Rows that sum up the options: means, totals, extremes and spreads. Their values decide, and their names only help."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools
+from agemoepp.files.finding.body import Body, finite, some_of
+from agemoepp.files.finding.statistics import exact_match, rough_match
+from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.tables.columns import is_numeric
+from agemoepp.tables.lines import Reason
+
+#: A row that matches a statistic is a summary, or is in doubt, if an option would do so with less than this chance.
+#: For a row that stands apart from the options, less evidence will do.
+_SURE, _IN_DOUBT, _SURE_IF_APART = 0.005, 0.035, 0.3
+#: Rows without a telling name are looked at among so many last ones, in tables of up to so many rows.
+_TAIL, _MOST_ROWS = 12, 20_000
+_MOST_NAMED = 200
+
+_NAMES = {
+    Reason.TOTAL: r"(grand |sub ?)?totals?|sums?|summe|gesamt|somme|suma|jumlah|toplam|σ|∑",
+    Reason.MEAN: r"averages?|avg|means?|moyenne|mittelwert|durchschnitt|promedio|ø",
+    Reason.MEDIAN: r"medians?",
+    Reason.SPREAD: r"(std?|standard) ?(dev|deviation|err|error)|stdev|std|s ?d|variance|standardabweichung",
+    # These may well be names of options.
+    Reason.SUMMARY: r"(min|max)(imum|ima)?|best|worst|(anti |positive |negative )?ideal|nadir|utopia|[pn]is|range"
+    r"|spread|highest|lowest|count|overall|all|se|sem|var|cv|q[13]|(25|50|75)",
+}
+_FILLERS = r"(?:(?:of|all|the|values?|solutions?|points?|columns?|options?|best|worst|overall|[sp]) ?)*"
+_PATTERNS = {reason: re.compile(rf"{_FILLERS}(?:{words}) ?{_FILLERS}") for reason, words in _NAMES.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class _Row:
+    body: Body
+    verdicts: Verdicts
+    place: int
+    #: The options that it may sum up.
+    above: Bools
+
+    @property
+    def called(self) -> Reason | None:
+        return _called(self.body.label(self.place))
+
+    @property
+    def stands_apart(self) -> bool:
+        """By a blank line or other rows that are no options, or by lacking what every option has."""
+        body = self.body
+        places = np.flatnonzero(self.above)
+        if body.after_gap[self.place] and not body.after_gap[places[1:]].any():
+            return True
+        if not self.verdicts.options[self.place - 1]:
+            return True
+        blank = [column for column in body.used[:50] if not body.cells(self.place)[column]]
+        sample = body.rows(places[-10:]).values()
+        return any(all(cells[column] for cells in sample) for column in blank if column not in body.measured)
+
+
+def pass_over_summaries(body: Body, verdicts: Verdicts) -> None:
+    named = _named_places(body, verdicts.options)
+    unnamed = np.flatnonzero(verdicts.options)[-_TAIL:].tolist() if len(body) <= _MOST_ROWS else []
+    for place in sorted({*named, *unnamed}):
+        above = verdicts.options.copy()
+        above[place:] = False
+        row = _Row(body, verdicts, place, above)
+        if place in named:
+            _judge_named(row, verdicts.others(named))
+        elif above.sum() > 2:
+            _judge_by_values(row)
+
+
+def _called(label: str) -> Reason | None:
+    if len(label) > 40:
+        return None
+    words = " ".join(re.findall(r"[^\W_]+|∑", re.sub(r"(?<=\S) ?[(\[].*", "", label.casefold())))
+    return next((reason for reason, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
+
+
+def _named_places(body: Body, options: Bools) -> list[int]:
+    """Rows that are called something like "Total", wherever they stand."""
+    found = np.zeros(len(body), dtype=bool)
+    anywhere = rf"(?i)(^|[^a-z])({'|'.join(_NAMES.values())})($|[^a-z])"
+    for series in map(body.column, body.used[:2]):
+        if not is_numeric(series):
+            found |= series.str.count(anywhere).to_numpy() > 0
+    places = np.flatnonzero(found & options)[-_MOST_NAMED:]
+    return [place for place in body.rows(places) if _called(body.label(place))]
+
+
+def _judge_named(row: _Row, options: Bools) -> None:
+    """`options` lacks every row that has such a name."""
+    body, verdicts, place = row.body, row.verdicts, row.place
+    if options.sum() < 2:
+        return
+    if verdicts.is_amid(place) and options[:place].any() and options[place:].any():
+        _judge_amid(row, options)
+        return
+    for group in (options & _since_last_break(row), options & row.above, options):
+        if reason := rough_match(body, place, group):
+            verdicts.pass_over([place], reason)
+            return
+    _judge_unmatched(row, options)
+
+
+def _judge_unmatched(row: _Row, options: Bools) -> None:
+    """For a row that is called a summary but equals none. It may be out of date, or weighted, or an option."""
+    called = row.called or Reason.SUMMARY
+    plainly_named = called is not Reason.SUMMARY
+    apart = row.above.any() and row.stands_apart
+    is_total = called is Reason.TOTAL and _exceeds(row.body, row.place, options)
+    if is_total or (plainly_named and apart):
+        row.verdicts.pass_over([row.place], called)
+    elif apart or called is Reason.SPREAD or (plainly_named and _is_central(row.body, row.place, options)):
+        row.verdicts.doubt([row.place], called)
+
+
+def _judge_amid(row: _Row, options: Bools) -> None:
+    """Amid the options, only a row that is exactly the statistic of those above it is none."""
+    group = options & _since_last_break(row)
+    match = exact_match(row.body, row.place, group)
+    if match is not None and (row.called is match.reason or match.chance < _SURE):
+        row.verdicts.pass_over([row.place], match.reason)
+    elif row.called is Reason.TOTAL and set(_places_in_range(row.body, row.place, options)) == {1}:
+        row.verdicts.doubt([row.place], Reason.TOTAL)
+
+
+def _judge_by_values(row: _Row) -> None:
+    match = exact_match(row.body, row.place, row.above)
+    if match is None or not _ends_the_table(row):
+        return
+    if match.chance < (_SURE_IF_APART if row.stands_apart else _SURE) or _follows_summary(row):
+        row.verdicts.pass_over([row.place], match.reason)
+    elif match.chance < _IN_DOUBT:
+        row.verdicts.doubt([row.place], match.reason)
+
+
+def _ends_the_table(row: _Row) -> bool:
+    """Whether no option follows."""
+    later = np.flatnonzero(row.verdicts.options)
+    return all(
+        _called(row.body.label(place)) or exact_match(row.body, place, row.above)
+        for place in later[later > row.place].tolist()
+    )
+
+
+def _follows_summary(row: _Row) -> bool:
+    return row.verdicts.reasons[row.place - 1] in (*_NAMES, Reason.EXTREMES)
+
+
+def _since_last_break(row: _Row) -> Bools:
+    """The last group of options above a row, which a blank line or a row that is no option begins."""
+    group = row.above.copy()
+    if group.any():
+        last = np.flatnonzero(group)[-1]
+        breaks = np.flatnonzero((~group | row.body.after_gap)[: last + 1])
+        group[: breaks[-1] if len(breaks) else 0] = False
+    return group
+
+
+def _places_in_range(body: Body, place: int, options: Bools) -> list[int]:
+    """For each column that a row fills: -1, 0 or 1, as its value is below, within or above the options'."""
+    places = []
+    for numbers in map(body.numbers, some_of(body.measured)):
+        theirs = finite(numbers[options])
+        if len(theirs) and np.isfinite(numbers[place]):
+            places.append(int(numbers[place] > theirs.max()) - int(numbers[place] < theirs.min()))
+    return places
+
+
+def _exceeds(body: Body, place: int, options: Bools) -> bool:
+    """As a total does, even one that is out of date."""
+    places = _places_in_range(body, place, options)
+    return 2 * places.count(1) >= len(places)
+
+
+def _is_central(body: Body, place: int, options: Bools) -> bool:
+    """As an average is, even a weighted one."""
+    return not any(_places_in_range(body, place, options))

@@ -1,0 +1,78 @@
+"""Results as scientists write them: "91.2 ± 0.4", ">99", "n.d.", "failed"."""
+
+import re
+from typing import NamedTuple
+
+from agemoepp.tables.status import Status, plain_word, status_of
+
+_NO_VALUE = re.compile(
+    r"n\.? ?[dart]\.?|n/[dt]|k\.? ?a\.?|tb[acd]|unknown|unbekannt|missing|no (data|value|result|reaction|quote|offer)"
+    r"|not (yet )?(\w+ed|known|given|applicable|available)|(price )?(up)?on request|auf anfrage|poa"
+    r"|(< ?|below )(lod|loq|mdl|dl)|bdl"
+)
+_SIGN = r"\s*(?:±|\+/?[-−]|\\pm)\s*"
+_NUMBER = r"\d[\d.,]*(?:[eE][-+]?\d+)?"
+_BOUND = re.compile(r"(<=|>=|[<>≤≥]) ?(.+)")
+_IN_BRACKETS = re.compile(rf"\((?P<value>[-−]?{_NUMBER}){_SIGN}(?P<error>{_NUMBER})\)(?P<unit>.*)")
+_PLUS_MINUS = re.compile(
+    rf"(?P<value>\D{{0,5}}{_NUMBER})(?P<own>[^±(]{{0,14}}?) ?(?:\(?{_SIGN}|\()(?P<error>[$€£]?{_NUMBER}) ?"
+    r"(?P<inner>[^\d()]{0,12}(?=\)))?(?P<closed>\))?(?P<unit>.*)"
+)
+
+
+class Result(NamedTuple):
+    """A cell taken apart. The value and the error each have their unit, if the cell has one."""
+
+    value: str
+    error: str = ""
+    #: Such as "<" or ">".
+    bound: str = ""
+
+
+def as_result(cell: str) -> Result:
+    """
+    >>> as_result("1.2 ± 0.1 kg"), as_result("91.24(15)").error, as_result(">99%").value
+    (Result(value='1.2 kg', error='0.1 kg', bound=''), '0.15', '99%')
+    """
+    text = cell.strip()
+    if len(text) > 80:
+        return Result(text)
+    if "\\pm" in text:
+        text = text.replace("$", "").replace("\\%", "%")
+    if text.lower() in ("trace", "traces", "tr."):
+        return Result("0", bound=">")
+    if bounded := _BOUND.fullmatch(text):
+        return Result(bounded.group(2), bound=bounded.group(1))
+    if found := _IN_BRACKETS.fullmatch(text):
+        return Result(found["value"] + found["unit"], found["error"] + found["unit"])
+    found = _PLUS_MINUS.fullmatch(text)
+    if found is None or ("(" in text) != bool(found["closed"]):
+        return Result(text)
+    unit = f" {found['unit'].strip() or found['inner'] or ''}".rstrip()
+    own = found["own"].rstrip() or unit
+    error = found["error"]
+    if re.search(r"\d\(\d+\)", text):
+        error = _of_last_digits(found["value"], error)
+    return Result(found["value"] + own, error + (unit or own))
+
+
+def _of_last_digits(value: str, error: str) -> str:
+    """In 91.24(15), the error counts in the value's last digits."""
+    fraction = re.search(r"([.,])(\d+)$", value)
+    if fraction is None:
+        return error
+    places = len(fraction.group(2))
+    digits = error.zfill(places + 1)
+    return digits[:-places] + fraction.group(1) + digits[-places:]
+
+
+def status_in_place_of_result(cell: str) -> Status | None:
+    """What a cell says that holds no result. None for any other."""
+    if _NO_VALUE.fullmatch(cell[:80].strip().lower()) and not status_of(plain_word(cell)):
+        return Status.INCOMPLETE
+    status = status_of(plain_word(cell))
+    return None if status is Status.DONE else status
+
+
+def says_no_result(cell: str) -> bool:
+    return status_in_place_of_result(cell) is not None

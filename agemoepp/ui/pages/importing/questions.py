@@ -1,0 +1,102 @@
+"""Asking what the table leaves open: the order of words, day or month, unreadable cells, and lines in doubt."""
+
+from functools import partial
+
+import streamlit as st
+
+from agemoepp.errors import InputError
+from agemoepp.tables.columns import GOALS
+from agemoepp.tables.lines import Doubt
+from agemoepp.tables.notes import NoteKind
+from agemoepp.tables.questions import Question, Topic
+from agemoepp.ui import shell
+from agemoepp.ui.pages.importing.upload import Upload
+
+_MOST_SHOWN = 4
+
+
+def ask(upload: Upload) -> bool:
+    """Returns whether all is settled."""
+    table = upload.table
+    for note in [note for note in table.notes if note.kind is NoteKind.MISSING][:_MOST_SHOWN]:
+        st.warning(shell.plain(note.text), icon=":material/warning:")
+    ordered = [name for name, role in upload.roles.items() if role in GOALS and asks_order(upload, name)]
+    for name in ordered:
+        _order(upload, name)
+    if upload.answers.day_first is not None or any(one.topic is Topic.DAY_OR_MONTH for one in table.questions):
+        _dates(upload)
+    for question in table.questions[: 2 * _MOST_SHOWN]:
+        if question.doubt is not None:
+            _lines(upload, question, question.doubt)
+        elif question.cells and (question.column not in ordered or _has_some_order(upload, question.column)):
+            _unread(upload, question)
+        elif question.topic is not Topic.DAY_OR_MONTH and question.column not in ordered:
+            raise InputError(f"{question.text} Give it another role, or mend the file.")
+    return not table.questions
+
+
+def asks_order(upload: Upload, name: str) -> bool:
+    asked = any(one.topic is Topic.WORD_ORDER and one.column == name for one in upload.table.questions)
+    return (asked or name in upload.answers.orders) and bool(upload.words(name))
+
+
+def known_order(upload: Upload, name: str) -> list[str]:
+    """The words of a goal that have a place, from least to most."""
+    spelling = upload.table.column(name).spelling
+    return [word for step in spelling.steps for word in step] if spelling and spelling.kind == "words" else []
+
+
+def _has_some_order(upload: Upload, name: str) -> bool:
+    return len(known_order(upload, name)) > 1
+
+
+def _order(upload: Upload, name: str) -> None:
+    words = upload.words(name)
+    placed = [word for word in upload.answers.orders.get(name, known_order(upload, name)) if word in words]
+    first, last = ("worst", "best") if upload.roles[name] == "maximize" else ("best", "worst")
+    st.multiselect(
+        shell.plain(f"Put the words of {upload.title(name)} in order, from {first} to {last}"),
+        words,
+        placeholder=f"Choose the {first} first",
+        select_all=False,
+        **shell.bound(f"order-{name}", placed, partial(upload.order, name)),
+    )
+
+
+def _dates(upload: Upload) -> None:
+    st.radio(
+        "How are the dates written?",
+        [True, False],
+        index=None,
+        format_func={True: "Day first, as in 31/12/2025", False: "Month first, as in 12/31/2025"}.__getitem__,
+        horizontal=True,
+        **shell.bound("dates", upload.answers.day_first, partial(setattr, upload.answers, "day_first")),
+    )
+
+
+def _unread(upload: Upload, question: Question) -> None:
+    with shell.row():
+        st.warning(
+            shell.plain(f"{question.text} Without a value there, a row cannot be ranked."), icon=":material/help:"
+        )
+        st.button(
+            "Count as missing",
+            key=f"missing-{question.column}",
+            on_click=shell.callback(upload.count_as_missing),
+            args=(question.cells,),
+        )
+
+
+def _lines(upload: Upload, question: Question, doubt: Doubt) -> None:
+    several = len(doubt.lines) > 1
+    labels = {
+        True: "They are options" if several else "It is an option",
+        False: "They are not" if several else "It is not",
+    }
+    with shell.row():
+        st.warning(shell.plain(question.text), icon=":material/help:")
+        for is_option, label in labels.items():
+            answer = shell.callback(upload.answers.lines.update)
+            st.button(
+                label, key=f"doubt-{doubt.choice}-{is_option}", on_click=answer, args=({doubt.choice: is_option},)
+            )
