@@ -3,25 +3,30 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from agemoepp.api.earlier import Earlier
 from agemoepp.api.result import Ending, Result, ending_of, solutions_of
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import Generation
+from agemoepp.core.focus import Focus
 from agemoepp.core.space import Evaluation
 from agemoepp.decide.steer import stated_focus
 from agemoepp.errors import InputError
+from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import as_problem
 from agemoepp.records import checked
+from agemoepp.runs import wording
 from agemoepp.runs.designs import designs_from
 from agemoepp.runs.evaluating import Evaluator, evaluator
-from agemoepp.runs.evaluations import Batch
-from agemoepp.runs.journal import Journal
+from agemoepp.runs.evaluations import Batch, points_of
 from agemoepp.runs.outage import Outage
-from agemoepp.runs.search import Effort, Search, settings_for
+from agemoepp.runs.restating import LOST_FOCUS, restated_focus
+from agemoepp.runs.search import Effort, Search, Settings, settings_for
 from agemoepp.runs.state import State
 from agemoepp.workers.executors import Execution
 
@@ -35,7 +40,7 @@ def optimize(
     problem: Any,
     pop_size: int | None = None,
     generations: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     *,
     budget: int | None = None,
     batch: int | None = None,
@@ -48,6 +53,7 @@ def optimize(
     scheduler: str | None = None,
     timeout: float | None = None,
     journal: str | os.PathLike[str] | None = None,
+    reuse: bool | None = None,
     callback: Callback | None = None,
 ) -> Result:
     """Search for a problem's Pareto front with AGE-MOEA++.
@@ -57,12 +63,13 @@ def optimize(
         pop_size: By default 91, 210 and 275 for 3, 5 and 10 objectives.
         generations: How many populations to evaluate, the random first one included; 300 by default.
         seed: The same seed gives the same result with any number of workers; with a budget, for the same batch.
+            By default 0, or with a result as `start` that one's random numbers go on.
         budget: For slow problems, in place of `generations`: evaluate at most this many designs, chosen with a model.
         batch: With a budget: how many designs to choose at a time. By default the least multiple of the workers
             that is 4 or more.
         until_settled: Stop as soon as the front stands still, and after `generations` (by default 3,000) at most.
         preset: "tuned", the default, or "paper" for the algorithm exactly as published.
-        start: An earlier result on this problem to go on from, with its size, preset and random numbers;
+        start: An earlier result on this problem to go on from, with its size and preset;
             `generations` or `budget` is then how much more. Or a table, or its file, of designs already evaluated.
         where: With a result as `start`: limits to focus on, such as "mass <= 1680". Earlier limits on other
             columns stay.
@@ -71,7 +78,10 @@ def optimize(
         scheduler: Evaluate on the Dask cluster at this address.
         timeout: An evaluation that takes more seconds than this counts as failed.
         journal: A file that each evaluation is written to as it arrives. None that is there is made again, so
-            repeating an interrupted call finishes it.
+            repeating an interrupted call finishes it. All that are there count towards `budget` or `generations`.
+        reuse: Whether to keep the evaluations of `journal` or `start` if the problem's code has changed since.
+            By default they are left out with a warning, unless they ended in an outage. Edits to limits, directions,
+            ranges and choices need no new evaluation.
         callback: Called with each generation. Returning True ends the search.
 
     If whole generations fail, as without a licence, the search ends there with a warning that gives the cause.
@@ -79,53 +89,120 @@ def optimize(
     problem, table = as_problem(problem), _table(start)
     execution = checked(Execution, workers=workers, scheduler=scheduler, timeout=timeout)
     effort = Effort(generations, until_settled, budget, batch)
-    known: list[Batch] | None = []
-    notes: tuple[str, ...] = ()
-    focus = None
+    earlier = Earlier(problem, execution, reuse)
     if isinstance(start, Result):
-        before, known = ending_of(start).search, ending_of(start).evaluated
-        if not problem.schema.fits(before.problem.schema):
-            raise InputError("start must be a result of the same problem.")
-        if pop_size not in (None, before.settings.pop_size) or preset not in (None, before.settings.preset):
-            raise InputError("A search keeps the pop_size and preset of its start.")
-        settings = before.settings.going_on(effort, execution if workers or scheduler else None)
-        search = Search(problem, settings, before.engine.generation)
-        search.restore(State.of(before.engine))
-        if where or targets:
-            focus = stated_focus(solutions_of(start), where, targets or {})[0]
+        settings = _settings_after(ending_of(start).search.settings, pop_size, preset, seed, effort, execution)
+        focus = stated_focus(solutions_of(start), where, targets or {})[0] if where or targets else None
+        beginning = _going_on(problem, settings, ending_of(start), focus, earlier, has_journal=journal is not None)
     elif where or targets:
         raise InputError("where and targets steer an earlier result: pass that as start.")
     else:
-        search = Search(problem, settings_for(problem, pop_size, effort, seed, preset, execution))
-        if table is not None:
-            designs = designs_from(problem, table)
-            known, notes = [designs.batch], designs.notes
-    search.begin(known or [], focus)
+        settings = settings_for(problem, pop_size, effort, 0 if seed is None else seed, preset, execution)
+        beginning = _anew(problem, settings, table)
+    search = beginning.search
+    if journal is not None:
+        paid = search.follow(earlier.journal(Path(journal)))
+        paid.mark_used(x for batch in beginning.known or [] for x in batch.X)
+        if beginning.known is None:
+            paid.mark_used_up_to(search.start)
 
-    kept = None if journal is None else _journal(Path(journal), search)
-    with evaluator(problem, execution, kept) as evaluate:
-        log = _Log(evaluate, known)
+    with evaluator(problem, execution, search.paid) as evaluate:
+        log = _Log(evaluate, beginning.known)
         history, outage = _steps(search, log, callback)
-        if kept is not None and outage is not None:
-            kept.mark(outage)
+        if search.paid is not None and outage is not None:
+            search.paid.journal.mark(outage)
+    return _result(search, history, log.batches, outage, (*beginning.notes, *dict.fromkeys(earlier.notices)))
 
-    engine, signs = search.engine, problem.schema.signs
+
+@dataclass(frozen=True)
+class _Beginning:
+    """A search before its first step. `known` is what was evaluated before; None if that was too much to keep."""
+
+    search: Search
+    known: list[Batch] | None
+    notes: tuple[str, ...] = ()
+
+
+def _anew(problem: Problem, settings: Settings, table: pd.DataFrame | None) -> _Beginning:
+    search = Search(problem, settings)
+    if table is None:
+        return _Beginning(search, [])
+    designs = designs_from(problem, table)
+    search.begin([designs.batch], None)
+    return _Beginning(search, [designs.batch], designs.notes)
+
+
+def _settings_after(
+    before: Settings, pop_size: int | None, preset: str | None, seed: int | None, effort: Effort, execution: Execution
+) -> Settings:
+    if pop_size not in (None, before.pop_size) or preset not in (None, before.preset):
+        raise InputError("A search keeps the pop_size and preset of its start.")
+    settings = before.going_on(effort, execution if execution.workers or execution.scheduler else None)
+    return settings if seed is None else checked(Settings, **settings.model_dump() | {"seed": seed})
+
+
+def _going_on(
+    problem: Problem, settings: Settings, ending: Ending, focus: Focus | None, earlier: Earlier, has_journal: bool
+) -> _Beginning:
+    restated = earlier.evaluations(ending)
+    if restated is not None:
+        return _after_an_edit(problem, settings, ending, focus, restated)
+    search = Search(problem, settings, ending.state.generation)
+    search.restore(ending.state)
+    if settings.seed != ending.search.settings.seed:
+        search.reseed(search.start)
+    known = ending.evaluated
+    if ending.surplus and not has_journal:  # a journal has them too, and there they count towards this search
+        search.admit(points_of(ending.surplus))
+        known = None if known is None else [*known, *ending.surplus]
+    search.begin(known or [], focus)
+    return _Beginning(search, known)
+
+
+def _after_an_edit(
+    problem: Problem, settings: Settings, ending: Ending, focus: Focus | None, known: list[Batch]
+) -> _Beginning:
+    """What the earlier search had learnt may not hold, so this one starts from its evaluations alone."""
+    wanted = ending.state.focus if focus is None else focus.following(ending.state.focus)
+    focus = None if wanted is None else restated_focus(wanted, ending.search.problem.schema, problem.schema)
+    search = Search(problem, settings)
+    search.reseed(ending.state.generation)
+    search.begin(known, focus)
+    return _Beginning(search, known, (LOST_FOCUS,) if wanted is not None and focus is None else ())
+
+
+def _result(
+    search: Search,
+    history: list[Generation],
+    evaluated: list[Batch] | None,
+    outage: Outage | None,
+    notes: tuple[str, ...],
+) -> Result:
+    engine = search.engine
+    signs = search.problem.schema.signs
+    state = State.of(engine)
+    # A call that is shorter than its journal's gives what it would without one, as long as the two agree.
+    disagrees = search.has_left_journal or (search.paid is not None and search.paid.has_unused_of_first_version())
+    surplus = search.admit_surplus() if search.finished and disagrees else []
     outcome = engine.outcome()
     told = search.notices(outcome)
     if outage is not None:
-        warnings.warn(f"{told[0]} {outage}", stacklevel=2)
+        warnings.warn(f"{told[0]} {outage}", stacklevel=3)
         notes = (*notes, str(outage))
     elif 0 < engine.failures.total() == engine.evaluations:
-        warnings.warn(told[0], stacklevel=2)
+        warnings.warn(told[0], stacklevel=3)
+    if outcome.improving:
+        notes = (*notes, wording.still_improving(outcome))
     return Result(
         outcome.front.F * signs + 0.0,
-        problem.native(outcome.front.X),
+        search.problem.native(outcome.front.X),
         outcome.geometry and outcome.geometry.signed(signs),
         history,
         engine.evaluations,
         engine.failures.total(),
         (*told, *notes),
-        _ending=Ending(search, outcome, log.batches),
+        verdict=wording.verdict(outcome) if outage is None else "unknown",
+        _ending=Ending(search, outcome, state, evaluated, surplus, outage is not None),
     )
 
 
@@ -176,11 +253,3 @@ def _table(start: object) -> pd.DataFrame | None:
     from agemoepp.files.tables import ReadOptions, read_paths
 
     return read_paths([Path(start)], ReadOptions()).every_row()[0]
-
-
-def _journal(path: Path, search: Search) -> Journal:
-    if not path.parent.is_dir() or path.is_dir():
-        raise InputError(f"Cannot write {str(path)!r}: there is no such folder, or the name is a folder's.")
-    journal = Journal(path, search.problem.schema)
-    search.streak.earlier = journal.outage
-    return journal

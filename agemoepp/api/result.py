@@ -14,6 +14,8 @@ from agemoepp.errors import InputError
 from agemoepp.runs.evaluations import Batch, table_of
 from agemoepp.runs.reading import as_frame, outcome_solutions
 from agemoepp.runs.search import Search
+from agemoepp.runs.state import State
+from agemoepp.runs.wording import Verdict
 
 if TYPE_CHECKING:
     from agemoepp.core.front.surface import Surface
@@ -21,11 +23,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Ending:
-    """A search as it ended. `evaluated` is None if that was too much to keep."""
+    """A search as it ended."""
 
     search: Search
     outcome: Outcome
+    #: Where to go on from, and what had been evaluated by then; None if that was too much to keep.
+    state: State
     evaluated: list[Batch] | None
+    #: What its journal had beyond that, which only the outcome includes.
+    surplus: list[Batch]
+    #: Whether it ended because nothing could be evaluated.
+    outage: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +48,10 @@ class Result:
         history: The recorded generations, each with `number`, `X`, `F`, `violation`, `rank` and `geometry`.
         evaluations: How many solutions were evaluated, those of an earlier result included.
         failed: How many of those failed.
-        notices: What went wrong, in words: failures, blocking constraints, unreachable limits.
+        notices: What went wrong, in words: failures, blocking constraints, unreachable limits, stopping too soon.
+        verdict: How far to trust the front. "improving": the last third of the search still advanced it, so go on.
+            "settled": it stood still, which is no proof that nothing is better. "unknown": the search was too short
+            to tell, was cut short by failures, or found nothing. "optimal" is kept for a front that is proved best.
     """
 
     F: Floats
@@ -50,6 +61,7 @@ class Result:
     evaluations: int
     failed: int
     notices: tuple[str, ...]
+    verdict: Verdict = field(default="unknown", kw_only=True)
     _ending: Ending = field(kw_only=True)
 
     @cached_property
@@ -74,7 +86,7 @@ class Result:
             return frame.iloc[: None if len(self.F) else 0].reset_index(drop=True)
         if self._ending.evaluated is None:
             raise InputError("This search had too many evaluations to keep them all.")
-        return table_of(self._ending.search.problem.schema, self._ending.evaluated)
+        return table_of(self._ending.search.problem.schema, [*self._ending.evaluated, *self._ending.surplus])
 
     def nearest_misses(self, *, outputs: bool = False) -> pd.DataFrame:
         """If nothing feasible was found: the nearest solutions, with the constraints each one breaks."""

@@ -38,6 +38,14 @@ _FILE = click.Path(path_type=Path)
 @common.where_option
 @common.target_option
 @click.option("--resume", metavar="RUN", help="Finish this interrupted run.")
+@click.option(
+    "--use-file/--use-stored",
+    default=None,
+    help="If the problem's file has been edited since the run: go on with it, or with the text that was stored.",
+)
+@click.option(
+    "--reuse/--no-reuse", default=None, help="Whether to keep evaluations made before the problem's code was changed."
+)
 @common.workers_option
 @common.scheduler_option
 @common.timeout_option
@@ -65,14 +73,24 @@ def run(**options: Any) -> None:
     if options["evaluations"] is not None and not reading.keeps_evaluations(stored):
         raise InputError("This run did not keep its evaluations. Run it again with --evaluations.")
     try:
-        if stored.status != "done":
+        if not reading.has_result(stored):
             with common.shielded():
                 _carry_out(store, stored)
     finally:  # what has been paid for is written also after Ctrl+C or a failure
         stored = store.get(stored.id)
         if options["evaluations"] is not None and reading.has_evaluations(stored):
-            common.emit(reading.evaluations(stored), options["evaluations"])
+            _write_evaluations(stored, options["evaluations"])
     _report(stored, options)
+
+
+def _write_evaluations(stored: "Run", path: Path) -> None:
+    from agemoepp.runs import reading
+    from agemoepp.runs.evaluations import table_of
+
+    journal = reading.journal_of(stored)
+    if journal is not None and (batches := journal.batches()):
+        common.say(*journal.damage_notices())
+        common.emit(table_of(reading.search_of(stored).problem, batches), path)
 
 
 def _carry_out(store: "Store", stored: "Run") -> None:
@@ -124,6 +142,8 @@ def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
         raise InputError("Give one of: a PROBLEM, such as dtlz2 or a file; --from RUN; or --resume RUN.")
     if (options["where"] or options["targets"]) and options["parent"] is None:
         raise InputError("--where and --targets steer an earlier run: give it with --from, as in --from last.")
+    if options["problem"] is not None and (options["use_file"], options["reuse"]) != (None, None):
+        raise InputError("--use-file, --use-stored, --reuse and --no-reuse go with --resume or --from.")
     execution = checked(Execution, **{key: options[key] for key in ("workers", "scheduler", "timeout")})
     if options["resume"] is not None:
         return _resumed(store, execution, options)
@@ -152,6 +172,7 @@ def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
 
 
 def _going_on(store: "Store", execution: "Execution", options: dict[str, Any]) -> "Plan":
+    from agemoepp.cli.versions import as_chosen
     from agemoepp.decide.steer import stated_focus
     from agemoepp.runs import plans, reading
 
@@ -160,11 +181,14 @@ def _going_on(store: "Store", execution: "Execution", options: dict[str, Any]) -
     targets = common.named_numbers(options["targets"], "--targets")
     if options["where"] or targets:
         focus, text = stated_focus(reading.solutions(parent), options["where"], targets)
-    return plans.going_on(parent, _effort(options), focus, text, execution)
+    plan = plans.going_on(parent, _effort(options), focus, text, execution)
+    return replace(plan, spec=as_chosen(plan.spec, options["use_file"], options["reuse"]))
 
 
 def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) -> "Run":
+    from agemoepp.cli.versions import as_chosen
     from agemoepp.runs import reading
+    from agemoepp.runs.edits import edit_of
 
     _refuse(_OF_A_NEW_RUN)
     _refuse(_OF_THE_EFFORT, " To add to a run that has ended, use --from.")
@@ -172,6 +196,14 @@ def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) ->
     spec = reading.search_of(earlier)
     if earlier.active:
         raise InputError("This run is still going.")
+    if not reading.has_result(earlier):
+        journal = reading.journal_of(earlier)
+        after_outage = journal is not None and journal.outage is not None
+        spec = as_chosen(spec, options["use_file"], options["reuse"], after_outage)
+    elif options["use_file"] or options["reuse"] is not None:
+        raise InputError("This run has finished. To go on from it with other choices, use --from.")
+    elif edit := edit_of(spec):
+        common.say(f"{edit.news} These results are of the stored text. To go on with the file: --from and --use-file.")
     store.update(earlier.id, stop=False, spec=spec.changed(execution=spec.execution.overridden(execution)))
     return store.get(earlier.id)
 

@@ -70,6 +70,15 @@ class Outputs:
     def width(self) -> int:
         return len(self.numbers.names) + len(self.texts.names)
 
+    def of_row(self, row: int) -> dict[str, float | str]:
+        """The reverse of `of_one`. A name that is text in some rows and a number in others is what it is here."""
+        values: dict[str, float | str] = {}
+        for block in (self.texts, self.numbers):
+            for column, name in enumerate(block.names):
+                if not values.get(name):
+                    values[name] = block.values.item(row, column)
+        return values
+
     def take(self, rows: Ints) -> "Outputs":
         return self if self is NO_OUTPUTS else Outputs(self.numbers.take(rows), self.texts.take(rows))
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -152,18 +153,24 @@ class Evaluation:
     outputs: Outputs = NO_OUTPUTS
     #: The signed gap of each equality among the constraints, in tolerances: met from -1 to 1. `G` covers them too.
     H: Floats | None = None
+    #: For each row, what the user's code gave before any limit was applied, in plain types. Empty if not known.
+    returned: tuple[Any, ...] = ()
 
     @staticmethod
     def join(parts: "list[Evaluation]") -> "Evaluation":
         H = None
         if width := max(0 if part.H is None else part.H.shape[1] for part in parts):
             H = np.vstack([np.full((len(part.F), width), np.nan) if part.H is None else part.H for part in parts])
+        returned: tuple[Any, ...] = ()
+        if any(part.returned for part in parts):
+            returned = tuple(row for part in parts for row in part.returned or [None] * len(part.F))
         return Evaluation(
             np.vstack([part.F for part in parts]),
             np.vstack([part.G for part in parts]),
             tuple(reason for part in parts for reason in part.failures),
             Outputs.join([part.outputs for part in parts], [len(part.F) for part in parts]),
             H,
+            returned,
         )
 
     def violation(self) -> Floats:

@@ -1,6 +1,7 @@
 """The class that every problem of this package derives from."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from pymoo.core.problem import Problem as PymooProblem
 from agemoepp.core.arrays import Floats
 from agemoepp.core.points import Points
 from agemoepp.core.space import CHOICE, INTEGER, REAL, Evaluation, Space
+from agemoepp.problems.fingerprints import code_of, digest
+from agemoepp.problems.recorded import Recorded
 from agemoepp.problems.schema import Schema, Source
 
 _KINDS = {"real": REAL, "integer": INTEGER, "binary": CHOICE, "choice": CHOICE}
@@ -32,6 +35,8 @@ class Problem(PymooProblem):
 
     #: Whether distances between objective vectors mean something without rescaling.
     same_units = False
+    #: The file that it was loaded from, if any.
+    file = ""
 
     def __init__(self, schema: Schema, source: Source) -> None:
         self.schema = schema
@@ -44,6 +49,20 @@ class Problem(PymooProblem):
             xl=self.space.lower,
             xu=self.space.upper,
         )
+
+    @cached_property
+    def code(self) -> str:
+        """A mark of whatever computes the values. Results stored under another mark may be stale."""
+        return code_of(self.source)
+
+    @cached_property
+    def terms(self) -> str:
+        """A mark of the goals and limits. Results stored under another mark must be `judged` again."""
+        return digest([(objective.name, objective.maximize) for objective in self.schema.objectives])
+
+    def judged(self, x: Floats, recorded: Recorded) -> Evaluation | None:
+        """An earlier evaluation of the design `x` under the present terms; None if it lacks what they need."""
+        return self.compute(x[None])
 
     def compute(self, X: Floats) -> Evaluation:
         """Evaluate valid points of `space`, one per row."""

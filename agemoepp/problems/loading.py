@@ -62,13 +62,26 @@ def load_problem(source: str | os.PathLike[str], n_obj: int | None = None, n_var
 
 
 def _from_file(path: Path) -> Problem:
-    data, is_python = read_bytes(path, MAX_BYTES), path.suffix.lower() == ".py"
-    declared = _CODING.match(data) if is_python else None
-    text, guess = decode(data, declared[1].decode() if declared else None)
+    text, guess = read_problem_text(path)
+    file = str(path.resolve())
     with naming_encoding(guess):
-        if is_python:
-            return load_python(Source(kind="python", name=str(path.resolve()), text=text))
-        return FormulaProblem(text, path.stem)
+        if _is_python(path):
+            problem = load_python(Source(kind="python", name=file, text=text))
+        else:
+            problem = FormulaProblem(text, path.stem)
+    problem.file = file
+    return problem
+
+
+def read_problem_text(path: Path) -> tuple[str, str | None]:
+    """A problem file's text, and the name of its code page if one had to be guessed."""
+    data = read_bytes(path, MAX_BYTES)
+    declared = _CODING.match(data) if _is_python(path) else None
+    return decode(data, declared[1].decode() if declared else None)
+
+
+def _is_python(path: Path) -> bool:
+    return path.suffix.lower() == ".py"
 
 
 def from_source(source: Source) -> Problem:

@@ -27,6 +27,8 @@ class Surroundings:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._modules: dict[str, ModuleType] = {}
+        #: When each helper's file had last been written, as it was imported.
+        self._written: dict[str, int] = {}
         self._entries = [str(folder)]
         self.working: str | None = None
         self._names: set[str] = set()
@@ -37,6 +39,12 @@ class Surroundings:
         self._outer_modules: dict[str, ModuleType] = {}
         self._outer_path: list[str] = []
         self._outer_working = ""
+
+    def forget_edited_helpers(self) -> None:
+        """If one helper has been edited, all are imported anew, since they may hold on to each other."""
+        if any(_written(self._modules[name]) != written for name, written in self._written.items()):
+            self._modules = {}
+            self._written = {}
 
     def put_in_place(self) -> None:
         names = self._names | self._modules.keys()
@@ -59,6 +67,7 @@ class Surroundings:
             new = sys.modules.keys() - self._outer_modules.keys()
             own = {name for name in new | self._modules.keys() if self._is_own(name)}
             self._modules |= {name: sys.modules[name] for name in new if name.partition(".")[0] in own}
+            self._written = {name: _written(module) for name, module in self._modules.items()} | self._written
         for name in self._modules:
             sys.modules.pop(name, None)
         sys.modules.update(self._displaced)
@@ -89,6 +98,12 @@ def _importable(entry: Path) -> bool:
     with suppress(OSError):
         return entry.name.isidentifier() and entry.is_dir() and any(entry.glob("*.py"))
     return False
+
+
+def _written(module: ModuleType) -> int:
+    with suppress(OSError):
+        return os.stat(getattr(module, "__dict__", {}).get("__file__") or "").st_mtime_ns
+    return 0
 
 
 def _home(name: str) -> Path | None:
@@ -122,6 +137,8 @@ def surroundings_of(file: str, *, loading: bool = False) -> Iterator[None]:
     with _switching:
         if loading:
             own.working = None
+        if loading and own not in _running:
+            own.forget_edited_helpers()
         _switch([*_running, own])
     try:
         yield

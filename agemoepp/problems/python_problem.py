@@ -8,6 +8,7 @@ import types
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,16 +16,19 @@ import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.encoding import Encoding, as_evaluation
+from agemoepp.core.encoding import EQUALITY_TOLERANCE, Encoding, as_evaluation
 from agemoepp.core.outputs import Outputs
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.errors import InputError, describe_error
 from agemoepp.problems.base import Problem
+from agemoepp.problems.fingerprints import code_of, code_of_object, digest
 from agemoepp.problems.neighbours import surroundings_of
+from agemoepp.problems.recorded import Recorded, storable
 from agemoepp.problems.returned import (
     AtMostZero,
     Rule,
+    fields_of,
     flattened,
     from_cell,
     gaps,
@@ -44,11 +48,33 @@ class CodeProblem(Problem):
 
     #: Whether `_compute` may be given many solutions at once.
     vectorised = False
+    #: Whether the code tells the variables apart by their order, and not by their names.
+    _by_position: bool
     #: What the last constraints require of the values of the same names.
     _rules: Mapping[str, Rule]
 
     def _compute(self, X: Floats) -> Evaluation:
         raise NotImplementedError
+
+    def _judged_again(self, recorded: Recorded) -> Evaluation:
+        """Raises a ValueError or TypeError if a value is missing, or not of the kind that is needed."""
+        raise NotImplementedError
+
+    def _mark(self, code: str) -> None:
+        """Called on loading, since helper files and an object's settings may change later."""
+        order = [variable.name for variable in self.schema.variables] if self._by_position else None
+        self.code = digest(code, order)
+
+    @cached_property
+    def terms(self) -> str:
+        goals = [(objective.name, objective.maximize) for objective in self.schema.objectives]
+        return digest(goals, self.schema.constraints, list(self._rules.values()))
+
+    def judged(self, x: Floats, recorded: Recorded) -> Evaluation | None:
+        try:
+            return _with_failures(self._judged_again(recorded))
+        except (TypeError, ValueError):
+            return None
 
     def compute(self, X: Floats) -> Evaluation:
         with surroundings_of(self.source.name) if self.source.kind == "python" else nullcontext():
@@ -63,8 +89,7 @@ class CodeProblem(Problem):
             if len(X) > 1:
                 return Evaluation.join([self._guarded(x[None]) for x in X])
             return self.failure(describe_error(error))
-        failed = int(np.isinf(evaluation.violation()).sum())
-        return replace(evaluation, failures=("the result was NaN or infinity",) * failed) if failed else evaluation
+        return _with_failures(evaluation)
 
     def constraint_values(self, columns: Mapping[str, Any]) -> dict[int, Floats]:
         first = self.n_ieq_constr - len(self._rules)
@@ -112,6 +137,8 @@ class WrappedProblem(CodeProblem):
         super().__init__(schema, source or Source(kind="opaque", name=schema.name))
         # A file's problem always sees one solution at a time, so that workers cannot change its rounding.
         self.vectorised = source is None and not inner.elementwise
+        self._by_position = not self._encoding.names
+        self._mark(code_of_object(inner) if source is None else code_of(source))
 
     def native(self, X: Floats) -> Any:
         return self._encoding.decode(X)
@@ -126,14 +153,28 @@ class WrappedProblem(CodeProblem):
             return evaluation
         rows = [{key: values[row] for key, values in extras.items()} for row in range(len(X))]
         outputs = Outputs.join([Outputs.of_one(flattened(row)) for row in rows], [1] * len(X))
-        if not self._rules:
-            return replace(evaluation, outputs=outputs)
-        # Only a file states rules, and its problem sees one solution at a time.
+        evaluation = replace(evaluation, outputs=outputs)
+        return self._with_rules(evaluation, rows[0]) if self._rules else evaluation
+
+    def _judged_again(self, recorded: Recorded) -> Evaluation:
+        inequalities = [recorded.violations.get(f"g{i + 1}") for i in range(self._inner.n_ieq_constr)]
+        equalities = [recorded.violations.get(f"h{i + 1} <= 0") for i in range(self._inner.n_eq_constr)]
+        if len(recorded.objectives) != self.n_obj or None in (*inequalities, *equalities):
+            raise ValueError("the values of another problem")
+        H = np.array([equalities], dtype=float) + EQUALITY_TOLERANCE
+        evaluation = as_evaluation([list(recorded.objectives.values())], [inequalities], H)
+        evaluation = replace(evaluation, outputs=Outputs.of_one(recorded.outputs))
+        goals = {goal.name for goal in self.schema.objectives}
+        return self._with_rules(evaluation, recorded.values(self._rules.keys() - goals))
+
+    def _with_rules(self, evaluation: Evaluation, extras: dict[str, Any]) -> Evaluation:
+        """For one solution: only a file states rules, and its problem sees one at a time."""
         goals = dict(zip((goal.name for goal in self.schema.objectives), evaluation.F[0], strict=True))
-        values = named(goals | rows[0], list(self._rules))
+        values = named(goals | extras, list(self._rules))
         G = [*evaluation.G[0], *(rule.violation(name, values[name]) for name, rule in self._rules.items())]
         H = [*(() if evaluation.H is None else evaluation.H[0]), *gaps(self._rules, values)]
-        return Evaluation(evaluation.F, np.array([G]), (), outputs, np.array([H]) if H else None)
+        returned = {name: storable(values[name]) for name in self._rules}
+        return replace(evaluation, G=np.array([G]), H=np.array([H]) if H else None, returned=(returned,))
 
 
 class FunctionProblem(CodeProblem):
@@ -171,8 +212,9 @@ class FunctionProblem(CodeProblem):
         super().__init__(schema, source)
         self._function = function
         signature = inspect.signature(function)
-        self._by_name = _accepts(signature, **dict.fromkeys(self._declared))
-        if not self._by_name and not _accepts(signature, None):
+        self._by_position = not _accepts(signature, **dict.fromkeys(self._declared))
+        self._mark(code_of(source))
+        if self._by_position and not _accepts(signature, None):
             raise InputError(f"{function.__name__}() must take one argument, or one named after each variable.")
 
     def _compute(self, X: Floats) -> Evaluation:
@@ -183,24 +225,47 @@ class FunctionProblem(CodeProblem):
             values = [convert(next(cells)) for _ in declared.columns]
             values = [options[value] for value in values] if options else values
             arguments[name] = np.array(values) if declared.size else values[0]
-        if self._by_name:
-            result = self._function(**arguments)
-        else:
+        if self._by_position:
             result = self._function(list(arguments.values()) if any(self._options.values()) else X[0])
+        else:
+            result = self._function(**arguments)
         return self._judged(result)
 
+    @cached_property
+    def _goals(self) -> list[str]:
+        return [objective.name for objective in self.schema.objectives]
+
+    @cached_property
+    def _needed(self) -> list[str]:
+        """The names of what the function must return, in their order."""
+        return list(dict.fromkeys([*self._goals, *self._rules]))
+
     def _judged(self, result: Any) -> Evaluation:
-        goals, constraints = [objective.name for objective in self.schema.objectives], self.schema.constraints
-        values = named(result, list(dict.fromkeys([*goals, *constraints])))
-        F = [one_number(name, values[name]) for name in goals]
-        others = {name: value for name, value in values.items() if name not in goals}
-        G = [rule.violation(name, values[name]) for name, rule in self._rules.items()]
+        values = named(result, self._needed)
+        F = np.array([[one_number(name, values[name]) for name in self._goals]]) * self.schema.signs
+        G = np.array([[rule.violation(name, values[name]) for name, rule in self._rules.items()]])
+        H = gaps(self._rules, values)
+        returned: dict[str, Any] | list[Any]
+        if fields_of(result, self._needed) is None:
+            returned = [storable(value) for value in values.values()]
+        else:
+            returned = {name: storable(values[name]) for name in self._rules}
+        return Evaluation(F, G, (), self._outputs(values), np.array([H]) if H else None, (returned,))
+
+    def _judged_again(self, recorded: Recorded) -> Evaluation:
+        if isinstance(recorded.returned, list):
+            return self._judged(recorded.returned)
+        values = recorded.values(self._needed)
+        if self._listed:  # the violation of a listed constraint is its value
+            values = recorded.violations | values
+        return replace(self._judged(values), outputs=self._outputs(recorded.single_values()))
+
+    def _outputs(self, values: Mapping[str, Any]) -> Outputs:
+        others = {name: value for name, value in values.items() if name not in self._goals}
         if self._listed:
             # A number is all in its margin. True or False is kept, and is what `notices` looks for.
-            others = {name: value for name, value in others.items() if name not in constraints or is_truth(value)}
-        H = gaps(self._rules, values)
-        outputs = Outputs.of_one(flattened(others))
-        return Evaluation(np.array([F]) * self.schema.signs, np.array([G]), (), outputs, np.array([H]) if H else None)
+            others = {name: value for name, value in others.items() if name not in self._rules or is_truth(value)}
+        return Outputs.of_one(flattened(others))
 
     def notices(self, points: Points) -> tuple[str, ...]:
         if not self._listed:
@@ -213,6 +278,11 @@ class FunctionProblem(CodeProblem):
             "If it must be False, say so in the same way."
             for name in truths
         )
+
+
+def _with_failures(evaluation: Evaluation) -> Evaluation:
+    failed = int(np.isinf(evaluation.violation()).sum())
+    return replace(evaluation, failures=("the result was NaN or infinity",) * failed) if failed else evaluation
 
 
 def _stated_rules(stated: Any) -> dict[str, Rule]:

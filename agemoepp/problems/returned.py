@@ -23,16 +23,20 @@ _EQUAL = re.compile(rf"==?\s*({_NUMBER})(?:\s*(?:±|\+-|\+/-)\s*({_NUMBER}))?")
 _WORD = re.compile(r"""(==|!=)\s*(?:'([^']*)'|"([^"]*)"|([^\W\d][\w -]*))""")
 
 
-def named(result: Any, names: Sequence[str]) -> Mapping[str, Any]:
-    """A function's result by name. It is a dictionary or a record that has all `names`, or just their values."""
+def fields_of(result: Any, names: Sequence[str]) -> dict[str, Any] | None:
+    """A function's result by the names that it has itself; None if it is just values in a row."""
     fields = result
     if dataclasses.is_dataclass(result):
         fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     elif hasattr(result, "_asdict") or hasattr(result, "to_dict"):  # a named tuple or a pandas Series
         as_dict = result._asdict() if hasattr(result, "_asdict") else result.to_dict()
         fields = as_dict if set(names) <= set(as_dict) else result
-    if isinstance(fields, Mapping):
-        fields = {str(name): value for name, value in fields.items()}
+    return {str(name): value for name, value in fields.items()} if isinstance(fields, Mapping) else None
+
+
+def named(result: Any, names: Sequence[str]) -> Mapping[str, Any]:
+    """A function's result by name. It is a dictionary or a record that has all `names`, or just their values."""
+    if (fields := fields_of(result, names)) is not None:
         if absent := [f"'{name}'" for name in names if name not in fields]:
             raise ValueError(f"the function returned no {listing(absent, 'or')}")
         return fields
@@ -95,6 +99,7 @@ class Range:
         return float(max(self.low - numbers.min(), numbers.max() - self.high))
 
 
+@dataclass(frozen=True)
 class AtMostZero:
     """The rule of constraints that are only listed."""
 

@@ -67,6 +67,10 @@ class Schema(Record):
         return self.changed(outputs=()) == stored.changed(outputs=())
 
     @property
+    def variable_names(self) -> set[str]:
+        return {variable.name for variable in self.variables}
+
+    @property
     def size(self) -> str:
         parts = {"variable": self.variables, "objective": self.objectives, "constraint": self.constraints}
         return ", ".join(counted(len(items), noun) for noun, items in parts.items())
@@ -89,3 +93,8 @@ class Source(Record):
     text: str = ""
     n_obj: int | None = None
     n_var: int | None = None
+
+    @property
+    def is_formulas(self) -> bool:
+        """Whether evaluating costs nothing, and needs nothing but this definition."""
+        return self.kind in ("toml", "catalogue")

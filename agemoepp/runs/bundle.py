@@ -13,7 +13,7 @@ from agemoepp.decide.decision import Decision
 from agemoepp.errors import InputError
 from agemoepp.runs import reading, recording
 from agemoepp.runs.disk import decoding, packed_arrays, read_arrays
-from agemoepp.runs.journal import JOURNAL
+from agemoepp.runs.journal import JOURNAL, scrubbed
 from agemoepp.runs.privacy import Scrubber
 from agemoepp.runs.specs import FORMAT, SPEC, Activity, SearchSpec, StudySpec
 from agemoepp.runs.store import Run, Store, check_format
@@ -34,7 +34,7 @@ def pack(run: Run, decision: Decision) -> bytes:
             path = Path(spec.source.name)
             scrubber = Scrubber([spec.folder, str(path.parent), str(Path.home())])
             spec = spec.changed(source=spec.source.changed(name=path.name))
-        spec = spec.changed(execution=Execution(), parent=None, folder="")
+        spec = _detached(spec)
     manifest = {"format": FORMAT, "name": run.name, "status": run.status, "done": run.done, "notices": run.notices}
     manifest |= {"spec": spec.model_dump(mode="json"), "decision": decision.model_dump(mode="json")}
     manifest["evaluated"] = run.activity.evaluated
@@ -47,16 +47,20 @@ def pack(run: Run, decision: Decision) -> bytes:
         packed.writestr(_MANIFEST, json.dumps(manifest, indent=1))
         for path in sorted(run.folder.iterdir()):
             if _MEMBER.fullmatch(path.name):
-                packed.writestr(path.name, path.read_bytes() if scrubber is None else _scrubbed(path, scrubber))
+                packed.writestr(path.name, path.read_bytes() if scrubber is None else _scrubbed(run, path, scrubber))
     return buffer.getvalue()
 
 
-def _scrubbed(path: Path, scrubber: Scrubber) -> bytes:
+def _detached(spec: SearchSpec) -> SearchSpec:
+    """Without anything that points to the machine or the store that it was in."""
+    return spec.changed(execution=Execution(), parent=None, folder="", file="", use_file=None, reuse=None)
+
+
+def _scrubbed(run: Run, path: Path, scrubber: Scrubber) -> bytes:
     """A Python problem's messages and outputs are in the journal, the checkpoints and the result."""
     with decoding("files"):
         if path.name == JOURNAL:
-            lines = path.read_bytes().split(b"\n")[:-1]
-            return "".join(json.dumps(scrubber.data(json.loads(line))) + "\n" for line in lines).encode()
+            return scrubbed(path, reading.search_of(run).problem, scrubber.data)
         arrays = read_arrays(path)
         for key, values in arrays.items():
             if key == "state":
@@ -81,7 +85,7 @@ def unpack(store: Store, owner: str, data: bytes, room: int = MAX_UNPACKED) -> R
             raise ValueError("a study")
         if isinstance(spec, SearchSpec):
             source = spec.source.changed(kind="opaque") if spec.source.kind == "python" else spec.source
-            spec = spec.changed(source=source, execution=Execution(), parent=None, folder="")
+            spec = _detached(spec.changed(source=source))
 
         def fill(folder: Path) -> None:
             for name in filter(_MEMBER.fullmatch, packed.namelist()):

@@ -14,7 +14,7 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.runs.evaluations import Batch
-from agemoepp.runs.journal import Journal
+from agemoepp.runs.paid import PaidFor
 from agemoepp.workers.child import Failure
 from agemoepp.workers.executors import Execution, Executor, executor_for
 
@@ -25,8 +25,10 @@ Evaluate = Callable[[Floats, Callable[[int, int], None]], Evaluation]
 
 
 class Evaluator:
-    def __init__(self, problem: Problem, executor: Executor | None, journal: Journal | None) -> None:
-        self._problem, self._executor, self._journal = problem, executor, journal
+    def __init__(self, problem: Problem, executor: Executor | None, paid: PaidFor | None) -> None:
+        self._problem = problem
+        self._executor = executor
+        self._paid = paid
         #: Told of each design that is done, with the seconds it took; None if it failed or was known.
         self.arrived: Callable[[float | None], None] = lambda seconds: None
 
@@ -35,19 +37,19 @@ class Evaluator:
         return 1 if self._executor is None else self._executor.size
 
     def __call__(self, generation: int, X: Floats) -> Evaluation:
-        journal = self._journal
-        if self._executor is None and journal is None:
+        paid = self._paid
+        if self._executor is None and paid is None:
             return self._problem.compute(X)
         results: dict[int, Evaluation] = {}
         for place, x in enumerate(X):
-            if journal is not None and (known := journal.recalled(x, generation)) is not None:
+            if paid is not None and (known := paid.recalled(x, generation)) is not None:
                 results[place] = known
                 self.arrived(None)
         missing = [place for place in range(len(X)) if place not in results]
         for index, evaluation, seconds in self._arrivals(X[missing]):
             results[missing[index]] = evaluation
-            if journal is not None:
-                journal.add(Batch(generation, X[[missing[index]]], evaluation))
+            if paid is not None:
+                paid.add(Batch(generation, X[[missing[index]]], evaluation))
             self.arrived(None if evaluation.failures else seconds)
         return Evaluation.join([results[place] for place in range(len(X))])
 
@@ -67,18 +69,18 @@ class Evaluator:
 def evaluator(
     problem: Problem,
     execution: Execution,
-    journal: Journal | None = None,
+    paid: PaidFor | None = None,
     folder: str = "",
     waiting: Callable[[bool], None] = lambda idle: None,
 ) -> Iterator[Evaluator]:
     """`folder` and `waiting` are as for `executor_for`."""
     with contextlib.ExitStack() as stack:
-        if journal is not None:
-            stack.enter_context(journal.appending())
+        if paid is not None:
+            stack.enter_context(paid.journal.appending())
         executor = None
         if not execution.in_process:
             executor = stack.enter_context(executor_for(partial(_timed, problem), execution, folder, waiting))
-        yield Evaluator(problem, executor, journal)
+        yield Evaluator(problem, executor, paid)
 
 
 @contextlib.contextmanager

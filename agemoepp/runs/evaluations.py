@@ -30,13 +30,26 @@ class Batch:
 
     def singly(self) -> list["Batch"]:
         """Each design on its own, with its reason if it failed."""
-        whole, reasons, rows = self.evaluation, iter(self.evaluation.failures), []
+        whole = self.evaluation
+        reasons = iter(whole.failures)
+        rows = []
         for row, failed in enumerate(np.isinf(whole.violation())):
             only = np.array([row])
-            failures = (next(reasons, "the result was NaN or infinity"),) if failed else ()
-            evaluation = Evaluation(whole.F[only], whole.G[only], failures, whole.outputs.take(only))
+            evaluation = Evaluation(
+                F=whole.F[only],
+                G=whole.G[only],
+                failures=(next(reasons, "the result was NaN or infinity"),) if failed else (),
+                outputs=whole.outputs.take(only),
+                H=None if whole.H is None else whole.H[only],
+                returned=whole.returned[row : row + 1],
+            )
             rows.append(Batch(self.generation, self.X[only], evaluation))
         return rows
+
+
+def batch_of(points: Points) -> Batch:
+    """Points as designs that were evaluated before the search."""
+    return Batch(0, points.X, Evaluation(points.F, points.G, outputs=points.outputs))
 
 
 def points_of(batches: Sequence[Batch]) -> Points:

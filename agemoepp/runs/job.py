@@ -4,19 +4,15 @@ import contextlib
 import os
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import NoReturn
 
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
-from agemoepp.problems.loading import from_source, load_problem
 from agemoepp.runs import recording
-from agemoepp.runs.disk import Damaged
 from agemoepp.runs.evaluating import Evaluate, Evaluator, elsewhere, evaluator
-from agemoepp.runs.evaluations import points_of
-from agemoepp.runs.journal import JOURNAL, Journal
 from agemoepp.runs.outage import Outage
 from agemoepp.runs.pace import Pace
+from agemoepp.runs.reopening import reopen
 from agemoepp.runs.saving import Saver
 from agemoepp.runs.search import GENERATIONS, Search, Settings
 from agemoepp.runs.specs import Activity, SearchSpec, StudySpec
@@ -37,7 +33,12 @@ def search_spec(problem: Problem, settings: Settings, execution: Execution | Non
     if problem.source.kind == "python":
         execution, folder = execution.changed(workers=execution.workers or 1), os.getcwd()
     return SearchSpec(
-        source=problem.source, problem=problem.schema, settings=settings, execution=execution, folder=folder
+        source=problem.source,
+        problem=problem.schema,
+        settings=settings,
+        execution=execution,
+        folder=folder,
+        file=problem.file,
     )
 
 
@@ -69,13 +70,17 @@ def execute(store: Store, run: Run, progress: Progress = lambda done, total: Non
 
 class _SearchJob:
     def __init__(self, store: Store, run: Run, spec: SearchSpec, progress: Progress) -> None:
-        self._store, self._run, self._spec, self._progress = store, run, spec, progress
-        path = run.folder / JOURNAL
-        self._journal = Journal(path, spec.problem) if spec.costly or path.exists() else None
-        self._search = Search(self._problem(), spec.settings, spec.start)
-        self._search.streak.earlier = None if self._journal is None else self._journal.outage
+        reopened = reopen(store, run, spec)
+        self._store = store
+        self._run = run
+        self._spec = reopened.spec
+        self._notices = reopened.notices
+        self._progress = progress
+        self._search = Search(reopened.problem, self._spec.settings, self._spec.start)
+        if reopened.journal is not None:
+            self._search.follow(reopened.journal)
         self._saver = Saver(run.folder, self._search)
-        self._saver.resume(spec, self._journal)
+        self._saver.resume(self._spec)
         self._saved = self._search.done
         self._pace, self._began, self._reported = Pace(), time.monotonic(), 0.0
         self._at_once, self._waiting, self._each = 1, False, run.activity.each
@@ -85,20 +90,17 @@ class _SearchJob:
         search, spec = self._search, self._spec
         if not self._run.stop:
             self._report()
-            with evaluator(search.problem, spec.execution, self._journal, spec.folder, self._wait) as evaluate:
+            with evaluator(search.problem, spec.execution, search.paid, spec.folder, self._wait) as evaluate:
                 self._steps(evaluate)
         if not search.done:
             return "stopped", ()
         status = "done" if search.finished else "stopped"
-        if status == "stopped" and spec.settings.budget is not None:
-            self._admit_arrived()
+        if status == "done" or spec.settings.budget is not None:
+            search.admit_surplus()  # such as part of a batch that was cut short; the checkpoint stays without it
         outcome = search.engine.outcome()
         recording.write_outcome(self._run.folder, outcome)
         self._store.update(self._run.id, done=search.done)
-        told = (*spec.notes, *search.notices(outcome))
-        if self._journal is not None and self._journal.full:
-            told = (*told, f"Only the first {len(self._journal):,} evaluations were kept for export.")
-        return status, told
+        return status, (*search.notices(outcome), *spec.notes, *self._notices)
 
     def _steps(self, evaluate: Evaluator) -> None:
         search, stop, due = self._search, False, 0.0
@@ -127,15 +129,9 @@ class _SearchJob:
                 self._report()
                 due = time.monotonic() + INTERVAL
 
-    def _admit_arrived(self) -> None:
-        """What was done of a batch that was cut short has been paid for. The checkpoint stays without it."""
-        kept = [] if self._journal is None else self._journal.standing()
-        if arrived := [batch for batch in kept if batch.generation > self._search.engine.generation]:
-            self._search.admit(points_of(arrived))
-
     def _halt(self, outage: Outage) -> NoReturn:
-        if self._journal is not None:
-            self._journal.mark(outage)
+        if self._search.paid is not None:
+            self._search.paid.journal.mark(outage)
         self._store.update(
             self._run.id, done=self._saver.turn_back(outage), activity=Activity(each=self._each, outage=True)
         )
@@ -159,22 +155,3 @@ class _SearchJob:
         self._store.update(self._run.id, done=self._saved, seconds=seconds, activity=activity)
         self._progress(self._saved, settings.generations)
         self._reported = time.monotonic()
-
-    def _problem(self) -> Problem:
-        """The problem as it was stored. After an outage its file is read again, since the mending may be there."""
-        spec = self._spec
-        mending = spec.source.kind == "python" and self._journal is not None and self._journal.outage is not None
-        with contextlib.chdir(spec.folder) if os.path.isdir(spec.folder) else contextlib.nullcontext():
-            if mending and Path(spec.source.name).is_file():
-                problem = load_problem(spec.source.name)
-                if not problem.schema.fits(spec.problem):
-                    raise InputError(
-                        f"The name, variables, objectives or constraints in {Path(spec.source.name).name} are no "
-                        "longer those of this run. Put them back, or start a new run."
-                    )
-                self._store.update(self._run.id, spec=spec.changed(source=problem.source))
-                return problem
-            problem = from_source(spec.source)
-        if not problem.schema.fits(spec.problem):
-            raise Damaged("its problem's definition no longer matches its results")
-        return problem

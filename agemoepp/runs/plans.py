@@ -10,9 +10,10 @@ from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.runs import reading, recording
 from agemoepp.runs.designs import Designs
-from agemoepp.runs.evaluations import Batch
+from agemoepp.runs.entries import Entry, Naming, Origin
 from agemoepp.runs.job import search_spec
-from agemoepp.runs.journal import JOURNAL, write_journal
+from agemoepp.runs.journal import JOURNAL, Journal, write_journal
+from agemoepp.runs.recovery import sound_state
 from agemoepp.runs.search import Effort, Settings
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run, Store
@@ -33,7 +34,7 @@ class Plan:
     #: The checkpoint that it starts from.
     start: Path | None = None
     #: What has been evaluated before it. With None, only a costly search keeps a journal.
-    known: list[Batch] | None = None
+    known: list[Entry] | None = None
     decision: Decision = field(default_factory=Decision)
 
     def create(self, store: Store, owner: str) -> Run:
@@ -41,21 +42,23 @@ class Plan:
 
     def _fill(self, folder: Path) -> None:
         """A run has its own copy of all that it starts from, so it outlives the run before it."""
-        if self.start is not None:
+        if self.start is not None and self.start.exists():  # one that is lost is rebuilt when the run begins
             shutil.copyfile(self.start, folder / recording.START)
         if self.known is not None:
-            write_journal(folder / JOURNAL, self.spec.problem, self.known)
+            write_journal(folder / JOURNAL, self.known)
 
 
 def anew(problem: Problem, settings: Settings, execution: Execution, designs: Designs | None = None) -> Plan:
     spec = search_spec(problem, settings, execution)
     if designs is None:
         return Plan(problem.schema.name, spec)
-    return Plan(problem.schema.name, spec.changed(notes=designs.notes), known=[designs.batch])
+    known = Naming(problem.schema).entries([designs.batch], Origin(problem.code, problem.terms))
+    return Plan(problem.schema.name, spec.changed(notes=designs.notes), known=known)
 
 
 def can_go_on(run: Run) -> bool:
-    return isinstance(run.spec, SearchSpec) and not run.active and (run.folder / recording.RESULT).exists()
+    has_ended = run.status == "done" or (run.folder / recording.RESULT).exists()
+    return isinstance(run.spec, SearchSpec) and not run.active and has_ended
 
 
 def usual_effort(run: Run) -> Effort:
@@ -79,34 +82,42 @@ def going_on(
     earlier = reading.search_of(parent)
     moves = bool(changes and (changes.workers or changes.scheduler))
     execution = earlier.execution.overridden(changes or Execution())
+    journal = reading.journal_of(parent)
     spec = earlier.changed(
         settings=earlier.settings.going_on(effort, execution if moves else None),
         execution=execution,
         parent=parent.id,
         focus_text=", after ".join(filter(None, [text, earlier.focus_text])),
-        notes=(),
+        notes=() if journal is None else journal.damage_notices(),
+        use_file=None,
+        reuse=None,
     )
-    if (start := parent.folder / recording.CHECKPOINT).exists():
-        state = recording.read_checkpoint(start, earlier.problem)
+    start = parent.folder / recording.CHECKPOINT
+    inherited = earlier.focus if focus is None else focus.following(earlier.focus)
+    if (state := sound_state(start, earlier)) is not None:
         spec = spec.changed(start=state.generation, spent=state.evaluations, focus=focus)
+    elif parent.done:  # its checkpoint is to be rebuilt
+        spent = earlier.spent + earlier.settings.evaluations_in(parent.done)
+        spec = spec.changed(start=earlier.start + parent.done, spent=spent, focus=focus)
     else:  # it goes on from where the parent began
         start = parent.folder / recording.START
-        spec = spec.changed(focus=earlier.focus if focus is None else focus.following(earlier.focus))
-    known = _known(parent)
-    if known is not None:  # what it had done of a generation that was cut short counts as before the start
-        known = [replace(batch, generation=min(batch.generation, spec.start)) for batch in known]
+        spec = spec.changed(focus=inherited)
+    known = _known(journal)
+    if known is not None and effort.budget is not None:
+        # What it had done of a generation that was cut short counts as before the start.
+        known = [replace(entry, generation=min(entry.generation, spec.start)) for entry in known]
     name = f"{spec.problem.name}, continued" if focus is None else f"{spec.problem.name}, focused on {spec.focus_text}"
     decision = parent.decision.changed(view="front", narrowing=Narrowing())
     return Plan(name, spec, start if spec.start else None, known, decision)
 
 
 def again(run: Run) -> Plan:
-    spec, known = reading.search_of(run), _known(run)
+    spec = reading.search_of(run).changed(use_file=None, reuse=None)
+    known = _known(reading.journal_of(run))
     if known is not None:
-        known = [batch for batch in known if batch.generation <= spec.start]
+        known = [entry for entry in known if entry.generation <= spec.start]
     return Plan(run.name, spec, run.folder / recording.START if spec.start else None, known)
 
 
-def _known(run: Run) -> list[Batch] | None:
-    kept = reading.journal_of(run)
-    return None if kept is None else kept.standing()
+def _known(journal: Journal | None) -> list[Entry] | None:
+    return None if journal is None else journal.standing()

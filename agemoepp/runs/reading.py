@@ -23,6 +23,7 @@ from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import recording
 from agemoepp.runs.disk import Damaged, decoding, read_arrays, write_arrays, write_atomically
+from agemoepp.runs.entries import key_of
 from agemoepp.runs.evaluations import table_of
 from agemoepp.runs.journal import JOURNAL, Journal
 from agemoepp.runs.specs import SearchSpec, TableSpec
@@ -87,6 +88,14 @@ def outcome(run: Run) -> Outcome | None:
     return _outcome(run.folder, written, search_of(run))
 
 
+def has_result(run: Run) -> bool:
+    """Whether a search is done, and its result can still be read."""
+    try:
+        return run.status == "done" and outcome(run) is not None
+    except Damaged:
+        return False
+
+
 @lru_cache(maxsize=16)
 def _outcome(folder: Path, written: int, spec: SearchSpec) -> Outcome:
     found, problem = recording.read_outcome(folder, spec.problem), _formulas(spec)
@@ -122,9 +131,10 @@ def has_evaluations(run: Run) -> bool:
 def evaluations(run: Run) -> pd.DataFrame:
     """Every evaluation so far, with those of the runs that this one goes on from."""
     kept = journal_of(run)
-    if not kept:
+    batches = [] if kept is None else kept.batches()
+    if not batches:
         raise InputError("This run has no evaluations to export.")
-    return table_of(search_of(run).problem, kept.batches())
+    return table_of(search_of(run).problem, batches)
 
 
 def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> Solutions:
@@ -150,8 +160,8 @@ def _generation_solutions(folder: Path, spec: SearchSpec, frame: Generation) -> 
     if len(X) and (problem := _formulas(spec)) is not None:
         full = problem.compute(X)
     elif len(X) and (folder / JOURNAL).exists():
-        kept = Journal(folder / JOURNAL, spec.problem)
-        known = [found for x in X if (found := kept.recalled(x, frame.number)) is not None]
+        kept = {key_of(batch.X[0]): batch for batch in Journal(folder / JOURNAL, spec.problem).batches()}
+        known = [kept[key].evaluation for key in map(key_of, X) if key in kept]
         full = Evaluation.join(known) if len(known) == len(X) else None
     if full is None:
         return from_arrays(spec.problem, X, F, origin, frame.geometry)

@@ -5,12 +5,27 @@ from pathlib import Path
 
 from agemoepp.core.engine import Generation
 from agemoepp.runs import recording
-from agemoepp.runs.disk import decoding
-from agemoepp.runs.journal import Journal
 from agemoepp.runs.outage import Outage
 from agemoepp.runs.search import Search
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.state import State
+
+
+def take_up(search: Search, spec: SearchSpec, state: State | None, at_start: bool) -> None:
+    """Put a new search in a stored `state`: a checkpoint of its own, or `at_start` that of the search before it."""
+    paid = search.paid
+    if state is not None:
+        search.restore(state)
+    if at_start:
+        search.begin([] if paid is None else paid.up_to(spec.start), spec.focus)
+    if paid is None:
+        return
+    if spec.settings.budget is None:
+        paid.mark_used_up_to(search.engine.generation)
+        return
+    paid.mark_used_up_to(spec.start)
+    if search.engine.population is not None:  # which within a budget is every design that it has used
+        paid.mark_used(search.engine.population.X)
 
 
 class Saver:
@@ -21,20 +36,16 @@ class Saver:
         #: The last two checkpoints. None stands for the start of the run.
         self._saved: deque[State | None] = deque([None], maxlen=2)
 
-    def resume(self, spec: SearchSpec, journal: Journal | None) -> None:
+    def resume(self, spec: SearchSpec) -> None:
         """Bring the search to its last checkpoint, or to its start, and drop whatever was written after that."""
-        folder, search = self._folder, self._search
-        resuming = (folder / recording.CHECKPOINT).exists()
-        if resuming or spec.start:
-            state = recording.read_checkpoint(
-                folder / (recording.CHECKPOINT if resuming else recording.START), spec.problem
-            )
-            with decoding("checkpoint"):
-                search.restore(state)
-            self._saved[0] = state if resuming else None
-        if not resuming:
-            search.begin([] if journal is None else journal.before(spec.start + 1), spec.focus)
-        self._drop_beyond(search.engine.generation)
+        checkpoint = self._folder / recording.CHECKPOINT
+        if checkpoint.exists():
+            self._saved[0] = recording.read_checkpoint(checkpoint, spec.problem)
+            take_up(self._search, spec, self._saved[0], at_start=False)
+        else:
+            start = recording.read_checkpoint(self._folder / recording.START, spec.problem) if spec.start else None
+            take_up(self._search, spec, start, at_start=True)
+        drop_beyond(self._folder, self._search.engine.generation)
 
     def note(self, frame: Generation) -> None:
         if self._records(self._search.done) or self._search.finished:
@@ -57,10 +68,12 @@ class Saver:
         else:
             recording.write_checkpoint(self._folder / recording.CHECKPOINT, state)
         reached = self._search.start if state is None else state.generation
-        self._drop_beyond(reached)
+        drop_beyond(self._folder, reached)
         return reached - self._search.start
 
-    def _drop_beyond(self, generation: int) -> None:
-        beyond = [path for path in recording.frame_files(self._folder) if int(path.stem[7:]) > generation]
-        for leftover in [*beyond, *self._folder.glob(".*.part"), self._folder / recording.RESULT]:
-            leftover.unlink(missing_ok=True)
+
+def drop_beyond(folder: Path, generation: int) -> None:
+    """Delete the result, and the history after a generation."""
+    beyond = [path for path in recording.frame_files(folder) if int(path.stem[7:]) > generation]
+    for leftover in [*beyond, *folder.glob(".*.part"), folder / recording.RESULT]:
+        leftover.unlink(missing_ok=True)

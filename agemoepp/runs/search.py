@@ -10,16 +10,21 @@ from pydantic import Field
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.budget.engine import MAX_BUDGET, BudgetEngine, default_batch
+from agemoepp.core.dominance import non_dominated
 from agemoepp.core.engine import DEFAULT_PRESET, PRESETS, Engine, Generation, Outcome, default_pop_size
 from agemoepp.core.focus import Focus
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
+from agemoepp.problems.fingerprints import digest
 from agemoepp.problems.schema import Schema
 from agemoepp.records import Record, checked
+from agemoepp.runs.catching_up import CatchingUp
 from agemoepp.runs.evaluations import Batch, points_of
+from agemoepp.runs.journal import Journal
 from agemoepp.runs.outage import Outage, Streak
+from agemoepp.runs.paid import PaidFor
 from agemoepp.runs.state import AnyEngine, State, unseen
 from agemoepp.text import counted, listing, number
 from agemoepp.workers.executors import Execution
@@ -149,27 +154,72 @@ class Search:
         self.engine = settings.engine(problem)
         self.streak = Streak()
         self._latecomers: Points | None = None
-        self._free = problem.source.kind in ("toml", "catalogue")
+        self._free = problem.source.is_formulas
+        #: Set by `follow`.
+        self.paid: PaidFor | None = None
+        self._catching_up: CatchingUp | None = None
+        self._surplus = 0
+
+    @property
+    def mark(self) -> str:
+        """Tells this search's evaluations from those of others in the same journal."""
+        return digest(self.settings.model_dump(), self.start, self.problem.code, self.problem.terms)
+
+    def follow(self, journal: Journal) -> PaidFor:
+        """Use every evaluation of a journal that has been restated for the problem. Evaluate with what this returns."""
+        self.paid = PaidFor(journal, self.problem, self.mark)
+        self._catching_up = CatchingUp(self.engine, self.paid, self.settings.step_size)
+        self.streak.earlier = journal.outage
+        return self.paid
+
+    @property
+    def has_left_journal(self) -> bool:
+        """Whether it has proposed other designs than the journal's search did."""
+        return self._given > 0
+
+    @property
+    def _given(self) -> int:
+        return 0 if self._catching_up is None else self._catching_up.given
+
+    @property
+    def _left(self) -> int:
+        return self.settings.evaluations - self.settings.evaluations_in(self.done)
+
+    def admit_surplus(self) -> list[Batch]:
+        """After the last step: let the journal's evaluations that no step took compete for the result too."""
+        surplus = [] if self.paid is None else self.paid.take_unused()
+        if surplus:
+            self.admit(_best(points_of(surplus)))
+            self.engine.evaluations += len(surplus)
+            self.engine.failures.update(reason for batch in surplus for reason in batch.evaluation.failures)
+            self._surplus += len(surplus)
+        return surplus
 
     def restore(self, state: State) -> None:
         state.with_outputs(self.problem).restore(self.engine)
         if isinstance(self.engine, BudgetEngine):
-            left = self.settings.evaluations - self.settings.evaluations_in(self.done)
-            self.engine.budget = self.engine.evaluations + left
+            self.engine.budget = self.engine.evaluations + self._left
+
+    def reseed(self, stage: int) -> None:
+        """Draw from the seed's random numbers for a later `stage`, which do not repeat those of a first search."""
+        self.engine.rng.bit_generator.state = np.random.default_rng([self.settings.seed, stage]).bit_generator.state
 
     def begin(self, known: Sequence[Batch], focus: Focus | None) -> None:
         """Before the first step: take in designs that were evaluated before, and turn to `focus`."""
         within_budget = self.settings.budget is not None
         # An earlier search's state has all that an ordinary one needs, and formulas cost nothing to try again.
         wanted = not self.start or (within_budget and not self._free)
-        if wanted and 0 < sum(map(len, known)) <= MAX_KNOWN:
+        count = sum(map(len, known))
+        if wanted and count and (count <= MAX_KNOWN or not self.start):
             points = points_of(known)
-            points = points.take(np.lexsort(points.X.T))  # the order in which workers finished must not matter
+            points = _best(points.take(np.lexsort(points.X.T)))  # the order in which workers finished must not matter
             if within_budget or np.isfinite(points.violation).sum() >= self.settings.pop_size:
                 self.admit(points)
             else:  # too few to breed from, so they join the random first generation
                 self._latecomers = points
-        if focus is not None:
+        if self.engine.population is None:
+            self.engine.focus = focus
+        elif focus is not None:
             self.engine.steer(focus)
 
     def admit(self, points: Points) -> None:
@@ -193,12 +243,15 @@ class Search:
 
         def watched(X: Floats) -> Evaluation:
             evaluation = evaluate(generation, X)
-            if not self._free:  # a formula's failure is the design's own, and there is nothing to mend
+            # A formula's failure is the design's own, and there is nothing to mend. An earlier search's is past.
+            if not self._free and self._given == given_before:
                 self.streak.note(generation, evaluation)
             return evaluation
 
         generation = self.engine.generation + 1
-        frame = self.engine.step(watched)
+        given_before = self._given
+        catching_up = self._catching_up
+        frame = self.engine.step(watched) if catching_up is None else catching_up.step(watched, self._left)
         if self._latecomers is None:
             return frame
         self.admit(self._latecomers)
@@ -230,7 +283,27 @@ class Search:
             )
         if isinstance(engine, BudgetEngine):
             told += engine.notices([objective.name for objective in schema.objectives])
-        return (*told, *self.problem.notices(engine.members()))
+        return (*told, *self.problem.notices(engine.members()), *self._journal_notices())
+
+    def _journal_notices(self) -> list[str]:
+        told = []
+        if self.has_left_journal:
+            told.append(
+                "The search proposed other designs than those in the journal. "
+                f"It took {counted(self._given + self._surplus, 'evaluation')} from there in the place of new ones."
+            )
+        if self.paid is not None and self.paid.journal.full:
+            told.append(f"The journal is full: it has only the first {len(self.paid.journal):,} evaluations.")
+        return told
+
+
+def _best(points: Points) -> Points:
+    """At most `MAX_KNOWN` points: the front first, then the others by their violation."""
+    if len(points) <= MAX_KNOWN:
+        return points
+    beaten = points.violation > 0
+    beaten[~beaten] = ~non_dominated(points.F[~beaten])
+    return points.take(np.sort(np.lexsort((points.violation, beaten))[:MAX_KNOWN]))
 
 
 def _blocked(schema: Schema, G: Floats) -> str:

@@ -11,7 +11,7 @@ from agemoepp.records import Record
 from agemoepp.runs.search import Settings
 from agemoepp.workers.executors import Execution
 
-FORMAT = 2
+FORMAT = 3
 
 
 class SearchSpec(Record):
@@ -28,8 +28,14 @@ class SearchSpec(Record):
     focus_text: str = ""
     #: The folder that a Python problem is loaded and evaluated in; empty for whichever is current.
     folder: str = ""
-    #: What there was to say about the designs that it started from.
+    #: What there was to say about the designs that it started from, and about repairs to its files.
     notes: tuple[str, ...] = ()
+    #: The file that the problem was loaded from, if any.
+    file: str = ""
+    #: The user's choices for the next time that it is worked on: whether to take that file as it is then, and
+    #: whether to keep results of other code. None leaves it to us.
+    use_file: bool | None = None
+    reuse: bool | None = None
 
     @property
     def costly(self) -> bool:

@@ -39,6 +39,7 @@ _MIGRATIONS = (
         "CREATE TABLE texts (owner TEXT, kind TEXT, name TEXT, text TEXT NOT NULL, PRIMARY KEY (owner, kind, name))",
     ),
     ("ALTER TABLE runs ADD COLUMN activity TEXT NOT NULL DEFAULT '{}'",),
+    (),  # the tables stay; a journal of version 1 is rewritten when its run next goes on
 )
 
 

@@ -1,6 +1,7 @@
 """How a stored run is doing, in the same words for the dashboard and the command line."""
 
 import time
+from typing import Literal
 
 from agemoepp.core.engine import Outcome
 from agemoepp.runs import study
@@ -11,6 +12,8 @@ from agemoepp.text import counted
 #: An ordinary run that has this many seconds left is worth a word about the budget.
 LONG = 3600
 WAITING = "Waiting for a Dask worker: the cluster has none. The run goes on as soon as one joins."
+
+Verdict = Literal["optimal", "settled", "improving", "unknown"]
 
 
 def duration(seconds: float) -> str:
@@ -98,17 +101,28 @@ def takes_long(run: Run) -> str:
     return f"At {duration(activity.each)} per evaluation, this run {verb} about {duration(left)}."
 
 
+def verdict(outcome: Outcome) -> Verdict:
+    """`trend`, in one word."""
+    if outcome.improving:
+        return "improving"
+    return "unknown" if outcome.improving is None or not len(outcome.front) else "settled"
+
+
 def trend(spec: SearchSpec, outcome: Outcome) -> str:
     """Whether the search was still getting anywhere when it ended. Nothing if that cannot be told."""
-    if outcome.improving is None:
+    if verdict(outcome) == "unknown":
         return ""
-    if not len(outcome.front):
-        return "The misses were still getting nearer when the run ended." if outcome.improving else ""
     if outcome.improving:
-        return "The front was still improving when the run ended."
+        return still_improving(outcome)
     if spec.settings.budget is not None:
         return "The last evaluations hardly improved the front."
     return "The front had settled when the run ended."
+
+
+def still_improving(outcome: Outcome) -> str:
+    if not len(outcome.front):
+        return "The misses were still getting nearer when the run ended."
+    return "The front was still improving when the run ended."
 
 
 def _evaluated(run: Run, spec: SearchSpec) -> int:

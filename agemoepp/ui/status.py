@@ -1,6 +1,7 @@
 """How a run is doing, with Stop and Resume, and the ways to go on from it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
@@ -11,7 +12,7 @@ from agemoepp.runs.search import Effort
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
-from agemoepp.ui import server, shell, visitor
+from agemoepp.ui import edited_file, server, shell, visitor
 
 POLL = 0.4
 
@@ -64,7 +65,7 @@ def _offer_budget(run: Run) -> None:
 
 
 def _continue_within(run_id: str) -> None:
-    watch(visitor.start(plans.going_on(visitor.own(run_id), Effort(budget=st.session_state.further))))
+    _start_from(visitor.own(run_id), Effort(budget=st.session_state.further))
 
 
 def _doing(run: Run) -> str:
@@ -100,6 +101,8 @@ def notices(run: Run) -> None:
             st.error(f"{shell.plain(notice)} Once that is mended, press **Resume**.", icon=":material/warning:")
         else:
             st.error(shell.plain(notice), icon=":material/warning:")
+    if visitor.owns(run) and (edit := edited_file.edit_in(run)):
+        edited_file.ask(run, edit)
 
 
 def can_continue(run: Run) -> bool:
@@ -132,7 +135,12 @@ def go_on(run: Run) -> None:
 
 def continue_run(run_id: str, focus: Focus | None = None, text: str = "") -> None:
     parent = visitor.own(run_id)
-    watch(visitor.start(plans.going_on(parent, plans.usual_effort(parent), focus, text)))
+    _start_from(parent, plans.usual_effort(parent), focus, text)
+
+
+def _start_from(parent: Run, effort: Effort, focus: Focus | None = None, text: str = "") -> None:
+    plan = plans.going_on(parent, effort, focus, text)
+    watch(visitor.start(replace(plan, spec=edited_file.as_chosen(parent, plan.spec))))
 
 
 def watch(run: Run) -> None:

@@ -10,7 +10,7 @@ from agemoepp.runs import study
 from agemoepp.runs.plans import Plan
 from agemoepp.runs.specs import SearchSpec, StudySpec
 from agemoepp.runs.store import LOCAL, Run
-from agemoepp.ui import server
+from agemoepp.ui import edited_file, server
 
 #: What one visitor of a shared server may use.
 MAX_POPULATION, MAX_EVALUATIONS, MAX_STUDY_EVALUATIONS = 1000, 500_000, 2_000_000
@@ -76,6 +76,8 @@ def resume(run_id: str) -> None:
     run = own(run_id)
     if isinstance(run.spec, SearchSpec | StudySpec) and not run.active:
         _admit(run.spec)
+        if isinstance(run.spec, SearchSpec):
+            server.store().update(run.id, spec=edited_file.as_chosen(run, run.spec))
         server.pool().submit(run)
 
 

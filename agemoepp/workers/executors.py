@@ -28,8 +28,11 @@ class Execution(Record):
         return self == Execution()
 
     def overridden(self, other: "Execution") -> "Execution":
-        """This one, with whatever `other` sets."""
-        return self.changed(**other.model_dump(exclude_none=True))
+        """This one, with whatever `other` sets. Asking for workers and for no scheduler leaves the cluster."""
+        changes = other.model_dump(exclude_none=True)
+        if other.workers is not None:
+            changes["scheduler"] = other.scheduler
+        return self.changed(**changes)
 
     def at_once(self) -> int:
         """How many items are worked on side by side. For a cluster, this asks its scheduler."""

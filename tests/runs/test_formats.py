@@ -146,7 +146,7 @@ def with_result(**arrays):
     [
         (b"hello", "not a run file"),
         (PACKED[:-200], "not a run file"),
-        (repacked(lambda manifest, members: manifest.update(format=3)), "newer agemoepp"),
+        (repacked(lambda manifest, members: manifest.update(format=4)), "newer agemoepp"),
         (repacked(lambda manifest, members: members.update({"start.npz": bytes(6_000_000)})), "unpacks to more than"),
         (repacked(with_result(front_X=np.array([print], dtype=object))), "damaged"),
         (repacked(with_result(front_F=np.zeros((1, 50)))), "damaged"),

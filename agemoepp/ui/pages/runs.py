@@ -9,10 +9,11 @@ from agemoepp.decide import screening
 from agemoepp.decide.solutions import Column, unused_name
 from agemoepp.errors import InputError
 from agemoepp.runs import bundle, plans, reading, wording
+from agemoepp.runs.edits import Edit
 from agemoepp.runs.specs import SearchSpec, StudySpec
 from agemoepp.runs.store import MAX_NAME, Run
 from agemoepp.text import counted, shortened
-from agemoepp.ui import server, shell, status, visitor
+from agemoepp.ui import edited_file, server, shell, status, visitor
 from agemoepp.ui.stored import evaluations_button, share_button, titles, when
 
 _PER_PAGE = 8
@@ -98,9 +99,7 @@ def _entry(run: Run) -> None:
     st.markdown(f"**{shell.plain(shortened(run.name, 90))}**  \n:gray[{when(run)} · {_about(run)}]", width="stretch")
     st.badge(run.status, color=_BADGES.get(run.status, "gray"))
     if run.status != "done":
-        label, action = ("Stop", visitor.stop) if run.active else ("Resume", visitor.resume)
-        if st.button(label, key=f"toggle-{run.id}", on_click=shell.callback(action), args=(run.id,)):
-            st.rerun()
+        _stop_or_resume(run)
     if isinstance(spec, SearchSpec):
         shell.link("run", "Watch", run.id)
     shell.link(*(("compare", "Open") if isinstance(spec, StudySpec) else ("decide", "Decide")), run.id)
@@ -122,6 +121,24 @@ def _entry(run: Run) -> None:
             with shell.messages():
                 share_button(run, run.decision, width="stretch")
         _delete_button(run, width="stretch")
+
+
+def _stop_or_resume(run: Run) -> None:
+    key = f"toggle-{run.id}"
+    if not run.active and (edit := edited_file.edit_in(run)):
+        if st.button("Resume", key=key):
+            _resume_edited(run, edit)
+        return
+    label, action = ("Stop", visitor.stop) if run.active else ("Resume", visitor.resume)
+    if st.button(label, key=key, on_click=shell.callback(action), args=(run.id,)):
+        st.rerun()
+
+
+@st.dialog("The problem has been edited")
+def _resume_edited(run: Run, edit: Edit) -> None:
+    edited_file.ask(run, edit)
+    if st.button("Resume", type="primary", on_click=shell.callback(visitor.resume), args=(run.id,)):
+        st.rerun()
 
 
 def _about(run: Run) -> str:
