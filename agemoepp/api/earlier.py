@@ -33,7 +33,7 @@ class Earlier:
 
     def journal(self, path: Path) -> Journal:
         """The journal in this file, restated for the problem."""
-        if not path.parent.is_dir() or path.is_dir():
+        if not path.parent.is_dir() or (path.exists() and not path.is_file()):
             raise InputError(f"Cannot write {str(path)!r}: there is no such folder, or the name is a folder's.")
         journal = Journal(path, self._problem.schema)
         entries = journal.entries()

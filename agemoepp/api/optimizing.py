@@ -191,7 +191,8 @@ def _result(
         notes = (*notes, str(outage))
     elif 0 < engine.failures.total() == engine.evaluations:
         warnings.warn(told[0], stacklevel=3)
-    if outcome.improving:
+    verdict = wording.verdict(outcome) if outage is None else "unknown"
+    if verdict == "improving":
         notes = (*notes, wording.still_improving(outcome))
     return Result(
         outcome.front.F * signs + 0.0,
@@ -201,7 +202,7 @@ def _result(
         engine.evaluations,
         engine.failures.total(),
         (*told, *notes),
-        verdict=wording.verdict(outcome) if outage is None else "unknown",
+        verdict=verdict,
         _ending=Ending(search, outcome, state, evaluated, surplus, outage is not None),
     )
 

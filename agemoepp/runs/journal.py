@@ -11,9 +11,11 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from agemoepp.core.arrays import Floats
+from agemoepp.core.space import Evaluation
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.disk import storage_errors, write_atomically
-from agemoepp.runs.entries import Entry, Naming
+from agemoepp.runs.entries import Entry, Naming, key_of
 from agemoepp.runs.evaluations import Batch
 from agemoepp.runs.journal_lines import HEADER, VERSION, Item, OutageMark, Reader, line_of, sealed
 from agemoepp.runs.outage import Outage
@@ -21,7 +23,7 @@ from agemoepp.text import counted
 
 JOURNAL = "journal.jsonl"
 #: Only quick evaluations can fill this, and those that follow are not written down.
-MAX_BYTES = 200_000_000
+MAX_BYTES = 100_000_000
 #: Every line survives a killed process. It is forced to the disk unless another was within this many seconds.
 _SYNC = 0.3
 
@@ -69,6 +71,14 @@ class Journal:
     def batches(self) -> list[Batch]:
         """Those of them that are results of the problem."""
         return self._naming.batches(self.entries())
+
+    def latest_of(self, X: Floats) -> Evaluation | None:
+        """What these designs gave last. None if one of them is not here."""
+        usable = ((self._naming.usable_point(entry), entry) for entry in self.entries())
+        latest = {key_of(x): entry for x, entry in usable if x is not None}
+        if any(key_of(x) not in latest for x in X):
+            return None
+        return Evaluation.join([self._naming.evaluation(latest[key_of(x)]) for x in X])
 
     def standing(self) -> list[Entry]:
         """The evaluations without the failures of an outage."""

@@ -12,7 +12,6 @@ import pandas as pd
 
 from agemoepp.core.engine import Generation, Outcome
 from agemoepp.core.points import Points
-from agemoepp.core.space import Evaluation
 from agemoepp.decide.screening import FLAWS, Screening
 from agemoepp.decide.searched import from_arrays, from_points
 from agemoepp.decide.solutions import Column, Solutions, unused_name
@@ -23,7 +22,6 @@ from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema
 from agemoepp.runs import recording
 from agemoepp.runs.disk import Damaged, decoding, read_arrays, write_arrays, write_atomically
-from agemoepp.runs.entries import key_of
 from agemoepp.runs.evaluations import table_of
 from agemoepp.runs.journal import JOURNAL, Journal
 from agemoepp.runs.specs import SearchSpec, TableSpec
@@ -160,9 +158,7 @@ def _generation_solutions(folder: Path, spec: SearchSpec, frame: Generation) -> 
     if len(X) and (problem := _formulas(spec)) is not None:
         full = problem.compute(X)
     elif len(X) and (folder / JOURNAL).exists():
-        kept = {key_of(batch.X[0]): batch for batch in Journal(folder / JOURNAL, spec.problem).batches()}
-        known = [kept[key].evaluation for key in map(key_of, X) if key in kept]
-        full = Evaluation.join(known) if len(known) == len(X) else None
+        full = Journal(folder / JOURNAL, spec.problem).latest_of(X)
     if full is None:
         return from_arrays(spec.problem, X, F, origin, frame.geometry)
     return from_points(spec.problem, Points.of(X, replace(full, F=F)), origin, frame.geometry)

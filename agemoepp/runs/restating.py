@@ -40,11 +40,10 @@ def restated(entries: list[Entry], problem: Problem, reuse: bool | None = None) 
     With `reuse`, those of the code that came last before the problem's are kept. With False, none of other code is.
     With None, those are that were kept before.
     """
-    others = [entry.counts_for for entry in entries if problem.code not in (entry.origin.code, entry.origin.kept_for)]
     if reuse is False:
         entries = [_kept_for(entry, "") for entry in entries]
-    elif reuse and others and not problem.source.is_formulas:
-        entries = [_kept_for(entry, problem.code) if entry.counts_for == others[-1] else entry for entry in entries]
+    elif reuse and not problem.source.is_formulas:
+        entries = _keeping_previous_code(entries, problem.code)
     naming = Naming(problem.schema)
     return [_restated(entry, problem, naming) for entry in entries]
 
@@ -65,6 +64,12 @@ def restating_notices(entries: Iterable[Entry], problem: Problem) -> tuple[str, 
             "If that change alters results, the kept values are out of date."
         )
     return tuple(told)
+
+
+def _keeping_previous_code(entries: list[Entry], code: str) -> list[Entry]:
+    """What was set aside at a change before that one stays aside."""
+    previous = next((entry.counts_for for entry in reversed(entries) if entry.origin.code != code), code)
+    return [_kept_for(entry, code) if entry.counts_for == previous != code else entry for entry in entries]
 
 
 def _kept_for(entry: Entry, code: str) -> Entry:

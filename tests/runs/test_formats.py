@@ -13,6 +13,7 @@ import pytest
 
 from agemoepp import InputError, load_problem
 from agemoepp.runs import bundle, job, plans, reading, study
+from agemoepp.runs.edits import edit_of
 from agemoepp.runs.search import Effort, settings_for
 from agemoepp.runs.store import LOCAL, Store
 
@@ -88,8 +89,9 @@ def check_the_stored_filter(store, run, more):
     return store.get(child.id)
 
 
-def test_a_format_2_data_folder_opens_whole(tmp_path):
-    store = Store(old_folder(tmp_path, 2))
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_later_data_folder_opens_whole(version, tmp_path):
+    store = Store(old_folder(tmp_path, version))
     runs = {run.name: run for run in store.runs(LOCAL)}
     child = check_the_stored_filter(store, runs["search"], Effort(2))
     assert [generation.number for generation in reading.history(child)] == [4, 5]
@@ -99,8 +101,9 @@ def test_a_format_2_data_folder_opens_whole(tmp_path):
     assert table.regrets.tolist() == [[0, 1], [1, 0]]
 
 
-def test_a_format_2_run_file_opens_whole_and_takes_more_budget(store):
-    run = bundle.unpack(store, LOCAL, (FIXTURES / "run-format-2.agemoepp").read_bytes())
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_later_run_file_opens_whole_and_takes_more_budget(version, store):
+    run = bundle.unpack(store, LOCAL, (FIXTURES / f"run-format-{version}.agemoepp").read_bytes())
     assert len(reading.journal_of(check_the_stored_filter(store, run, Effort(budget=4)))) == 28
 
 
@@ -164,3 +167,11 @@ def test_a_packed_run_does_not_give_away_the_senders_paths(store, tmp_path):
     problem = load_problem(tmp_path / "p.py")
     run = store.create(LOCAL, "p", job.search_spec(problem, settings_for(problem, 4, 1, 0, "tuned")))
     assert str(tmp_path) not in zipfile.ZipFile(io.BytesIO(bundle.pack(run, run.decision))).read("run.json").decode()
+
+
+def test_a_run_file_points_to_no_problem_file(store, tmp_path):
+    problem = load_problem(shutil.copy(FIXTURES / "problem-format-2.toml", tmp_path))
+    run = store.create(LOCAL, "p", job.search_spec(problem, settings_for(problem, 4, 1, 0, "tuned")))
+    assert str(tmp_path) not in zipfile.ZipFile(io.BytesIO(bundle.pack(run, run.decision))).read("run.json").decode()
+    pointing = repacked(lambda manifest, members: manifest["spec"].update(file=problem.file, use_file=True))
+    assert edit_of(bundle.unpack(store, LOCAL, pointing).spec) is None
