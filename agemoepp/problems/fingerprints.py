@@ -41,7 +41,20 @@ def code_of(source: Source) -> str:
     helpers: dict[Path, str] = {}
     folder = Path(source.name).parent
     _read_helpers(tree, folder, folder, helpers)
-    return digest(ast.unparse(tree), sorted(helpers.values()))
+    return digest(_flat(tree), sorted(helpers.values()))
+
+
+def _flat(tree: ast.Module) -> str:
+    """The code in one standard layout."""
+    try:
+        return ast.unparse(tree)
+    except RecursionError:  # a fitted formula may have a thousand terms
+        plain = (str, bytes, int, float, complex)
+        nodes = [
+            (type(node).__name__, [v for _, v in ast.iter_fields(node) if isinstance(v, plain)])
+            for node in ast.walk(tree)
+        ]
+        return repr(nodes)
 
 
 def _parsed(text: str | bytes) -> ast.Module:
@@ -122,7 +135,10 @@ def _drop_ranges(tree: ast.Module) -> None:
 
 
 def _last_name(node: ast.expr) -> str:
-    return ast.unparse(node).rpartition(".")[2]
+    match node:
+        case ast.Name(id=name) | ast.Attribute(attr=name):
+            return name
+    return ""
 
 
 def _read_helpers(tree: ast.Module, here: Path, root: Path, found: dict[Path, str]) -> None:
@@ -133,7 +149,7 @@ def _read_helpers(tree: ast.Module, here: Path, root: Path, found: dict[Path, st
             helper = _parsed(path.read_bytes())
         except OSError:  # the module is not one from beside the problem
             continue
-        found[path] = ast.unparse(helper)
+        found[path] = _flat(helper)
         _read_helpers(helper, path.parent, root, found)
 
 

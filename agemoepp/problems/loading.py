@@ -13,7 +13,8 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
 from agemoepp.problems.document import MAX_BYTES
 from agemoepp.problems.formula_problem import FormulaProblem
-from agemoepp.problems.python_problem import WrappedProblem, load_python
+from agemoepp.problems.pymoo_problem import WrappedProblem
+from agemoepp.problems.python_problem import load_python
 from agemoepp.problems.schema import Source
 from agemoepp.text import decode, listing, naming_encoding, read_bytes, suggestion
 
