@@ -93,7 +93,10 @@ def optimize(
     if isinstance(start, Result):
         settings = _settings_after(ending_of(start).search.settings, pop_size, preset, seed, effort, execution)
         focus = stated_focus(solutions_of(start), where, targets or {})[0] if where or targets else None
-        beginning = _going_on(problem, settings, ending_of(start), focus, earlier, has_journal=journal is not None)
+        if (restated := earlier.evaluations(ending_of(start))) is None:
+            beginning = _going_on(problem, settings, ending_of(start), focus, has_journal=journal is not None)
+        else:
+            beginning = _after_an_edit(problem, settings, ending_of(start), focus, restated)
     elif where or targets:
         raise InputError("where and targets steer an earlier result: pass that as start.")
     else:
@@ -142,11 +145,8 @@ def _settings_after(
 
 
 def _going_on(
-    problem: Problem, settings: Settings, ending: Ending, focus: Focus | None, earlier: Earlier, has_journal: bool
+    problem: Problem, settings: Settings, ending: Ending, focus: Focus | None, has_journal: bool
 ) -> _Beginning:
-    restated = earlier.evaluations(ending)
-    if restated is not None:
-        return _after_an_edit(problem, settings, ending, focus, restated)
     search = Search(problem, settings, ending.state.generation)
     search.restore(ending.state)
     if settings.seed != ending.search.settings.seed:

@@ -3,11 +3,13 @@
 Each step leaves a sound run, and the wish for the edited file is cleared last. So a kill in between loses nothing.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from agemoepp.core.focus import Focus
 from agemoepp.core.points import Points
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
@@ -120,6 +122,8 @@ class _Reopening:
             return True
         if self._takes_file and (self._problem.source.is_formulas or not entries):
             return True
+        if any(map(_margins_differ, self._journal.entries(), entries)):
+            return True  # as where an earlier release went on with other limits after an outage
         pairs = zip(earlier, entries, strict=True)
         return any(old.aside != new.aside or old.origin.terms != new.origin.terms for old, new in pairs)
 
@@ -152,6 +156,7 @@ class _Reopening:
         spec = self._spec
         paths = [self._run.folder / name for name in (recording.CHECKPOINT, recording.START)]
         state = next(filter(None, (sound_state(path, spec) for path in paths)), None)
+        never_had_journal = not self._journal.path.exists()
         entries = self._journal.standing()
         entries = self._with_origins([*_only_in(state, entries, Naming(spec.problem)), *entries])
         entries = [replace(entry, generation=0) if entry.generation <= spec.start else entry for entry in entries]
@@ -164,11 +169,28 @@ class _Reopening:
 
         write_journal(self._journal.path, _renumbered(self._restated(entries), spec.settings.step_size))
         self._journal = Journal(self._journal.path, self._problem.schema)
+        if never_had_journal and not spec.source.is_formulas and self._journal.batches():
+            # Its generations so far were paid for, though the checkpoint kept only the best of them.
+            left = max(1, spec.settings.generations - self._run.done)
+            self._spec = self._spec.changed(settings=spec.settings.changed(generations=left))
         if focus is not None:
-            self._spec = self._spec.changed(focus=restated_focus(focus, spec.problem, self._problem.schema))
-        if self._spec.focus is None and spec.focus_text:
+            self._refocus(restated_focus(focus, spec.problem, self._problem.schema))
+
+    def _refocus(self, focus: Focus | None) -> None:
+        self._spec = self._spec.changed(focus=focus)
+        if focus is None:
             self._spec = self._spec.changed(focus_text="")
             self._note(LOST_FOCUS)
+
+
+def _margins_differ(old: Entry, new: Entry) -> bool:
+    if old is new or old.failure is not None:
+        return False
+    now = new.recorded.violations
+    return any(
+        not math.isclose(violation, now.get(name, violation), rel_tol=1e-9, abs_tol=1e-9)
+        for name, violation in old.recorded.violations.items()
+    )
 
 
 def _only_in(state: State | None, entries: list[Entry], naming: Naming) -> list[Entry]:
@@ -178,7 +200,8 @@ def _only_in(state: State | None, entries: list[Entry], naming: Naming) -> list[
     written = {key_of(x) for entry in entries if (x := naming.point(entry)) is not None}
     points = unseen(Points.join(state.population, state.archive), None)
     points = points.take(np.array([key_of(x) not in written for x in points.X], dtype=bool))
-    return naming.entries([batch_of(points)], entries[-1].origin if entries else Origin())
+    origin = next((entry.origin for entry in reversed(entries) if entry.aside is None), Origin())
+    return naming.entries([batch_of(points)], origin)
 
 
 def _renumbered(entries: list[Entry], step_size: int) -> list[Entry]:

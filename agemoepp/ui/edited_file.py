@@ -11,10 +11,10 @@ from agemoepp.ui import shell
 
 
 class Version(Enum):
-    STORED = "The stored text"
-    FILE = "The file as it is now"
-    FILE_AFRESH = "The file, without the earlier evaluations"
-    FILE_WITH_RESULTS = "The file, keeping the earlier evaluations"
+    STORED = "Go on with the stored text"
+    FILE = "Go on with the file"
+    FILE_AFRESH = "Go on with the file, without these evaluations"
+    FILE_WITH_RESULTS = "Go on with the file, keeping these evaluations"
 
 
 def edit_in(run: Run) -> Edit | None:
@@ -25,14 +25,22 @@ def ask(run: Run, edit: Edit) -> None:
     """The answer takes effect through `as_chosen`."""
     if edit.changes_code:
         versions = [Version.STORED, Version.FILE_AFRESH, Version.FILE_WITH_RESULTS]
-        detail = "Its code has changed. Keep the earlier evaluations only if that does not alter their results."
+        detail = "Its code has changed: keep these evaluations only if that does not alter results."
     else:
         versions = [Version.STORED, Version.FILE]
-        detail = "If you go on with the file, the earlier designs are judged by what it says now."
+        detail = "Going on with the file judges these designs by what it says now."
     usual = versions[-1] if run.activity.outage else Version.STORED  # the edit may be what mends an outage
-    st.info(f"{shell.plain(edit.news)} {detail}", icon=":material/edit_document:")
     labels = [version.value for version in versions]
-    st.radio("Go on with", labels, versions.index(usual), key=_key(run), horizontal=True)
+    with shell.row():
+        st.markdown(f":orange[:material/edit_document:] {shell.plain(edit.news)} {detail}", width="stretch")
+        st.selectbox(
+            "Version of the problem",
+            labels,
+            versions.index(usual),
+            key=_key(run),
+            label_visibility="collapsed",
+            width=370,
+        )
 
 
 def as_chosen(run: Run, spec: SearchSpec) -> SearchSpec:

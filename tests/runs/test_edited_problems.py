@@ -140,6 +140,15 @@ def test_what_the_code_depends_on_counts_as_code(case, before, change, tmp_path)
     assert load_problem(path).code != code
 
 
+def test_a_formula_of_very_many_terms_has_its_mark_too(plank):
+    edit(plank, ("10 * a", " + ".join(f"{term} * a" for term in range(600))))
+    code = load_problem(plank).code
+    edit(plank, TIGHTER)
+    assert load_problem(plank).code == code
+    edit(plank, ("599 *", "598 *"))
+    assert load_problem(plank).code != code
+
+
 def test_an_edited_helper_module_is_changed_code(plank, journal):
     helper = plank.with_name("plank_prices.py")
     helper.write_text("BASE = 0")

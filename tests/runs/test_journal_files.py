@@ -99,6 +99,15 @@ def test_a_stored_run_uses_an_old_journal_of_designs_that_it_would_not_propose(p
     assert reading.solutions(store.get(run.id)).frame["life"].max() == everything.query("load <= 9")["life"].max()
 
 
+def test_a_stored_run_whose_old_journal_has_margins_of_other_limits_is_put_right(plank, store):
+    run = stored(store, plank, Effort(budget=16), stop_after=3)
+    shutil.copy(FIRST, run.folder / JOURNAL)
+    edit(plank, ("<= 9", "<= 3"))
+    store.update(run.id, stop=False, spec=run.spec.changed(source=run.spec.source.changed(text=plank.read_text())))
+    job.execute(store, store.get(run.id))
+    assert_true_of_plank(reading.solutions(store.get(run.id)).frame, limit=3)
+
+
 def test_any_damaged_byte_costs_at_most_one_evaluation_and_changes_no_result(plank, journal, meter):
     expected = optimize(plank, 6, 4, journal=journal).to_frame(evaluations=True)
     whole = journal.read_bytes()

@@ -13,12 +13,16 @@ from agemoepp.ui import server
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored
 
 
+def says_that_it_differs(app):
+    return any("plank.py differs from the text that this run stored" in text.value for text in app.markdown)
+
+
 @pytest.mark.parametrize(
     ("stop_after", "button", "version", "limit"),
     [
-        (1, "Resume", "The stored text", 9),
-        (1, "Resume", "The file as it is now", 3),
-        (None, "Run 4 more evaluations", "The file as it is now", 3),
+        (1, "Resume", "Go on with the stored text", 9),
+        (1, "Resume", "Go on with the file", 3),
+        (None, "Run 4 more evaluations", "Go on with the file", 3),
     ],
 )
 def test_the_run_page_goes_on_with_the_chosen_version(stop_after, button, version, limit, store, tmp_path, monkeypatch):
@@ -33,9 +37,9 @@ def test_the_run_page_goes_on_with_the_chosen_version(stop_after, button, versio
     app = AppTest.from_file(app_folder() / "app.py", default_timeout=120)
     app.query_params["run"] = run.id
     app.run()
-    assert "plank.py differs from the text that this run stored" in app.info[0].value
-    app.radio(f"version-{run.id}").set_value(version).run()
+    assert says_that_it_differs(app)
+    app.selectbox(f"version-{run.id}").set_value(version).run()
     next(found for found in app.button if found.label == button).click().run()
     assert not app.error
     assert_true_of_plank(reading.solutions(store.runs(LOCAL)[0]).frame, limit)
-    assert len(app.info) == (limit == 9)
+    assert says_that_it_differs(app) == (limit == 9)
