@@ -11,7 +11,6 @@ import pandas as pd
 
 from agemoepp.core.engine import Generation, Outcome
 from agemoepp.core.points import Points
-from agemoepp.core.space import Evaluation
 from agemoepp.decide.searched import from_arrays, from_points
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
@@ -76,6 +75,14 @@ def outcome(run: Run) -> Outcome | None:
     return _outcome(run.folder, written, search_of(run))
 
 
+def has_result(run: Run) -> bool:
+    """Whether a search is done, and its result can still be read."""
+    try:
+        return run.status == "done" and outcome(run) is not None
+    except Damaged:
+        return False
+
+
 @lru_cache(maxsize=16)
 def _outcome(folder: Path, written: int, spec: SearchSpec) -> Outcome:
     found, problem = recording.read_outcome(folder, spec.problem), _formulas(spec)
@@ -111,9 +118,10 @@ def has_evaluations(run: Run) -> bool:
 def evaluations(run: Run) -> pd.DataFrame:
     """Every evaluation so far, with those of the runs that this one goes on from."""
     kept = journal_of(run)
-    if not kept:
+    batches = [] if kept is None else kept.batches()
+    if not batches:
         raise InputError("This run has no evaluations to export.")
-    return table_of(search_of(run).problem, kept.batches())
+    return table_of(search_of(run).problem, batches)
 
 
 def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> Solutions:
@@ -139,9 +147,7 @@ def _generation_solutions(folder: Path, spec: SearchSpec, frame: Generation) -> 
     if len(X) and (problem := _formulas(spec)) is not None:
         full = problem.compute(X)
     elif len(X) and (folder / JOURNAL).exists():
-        kept = Journal(folder / JOURNAL, spec.problem)
-        known = [found for x in X if (found := kept.recalled(x, frame.number)) is not None]
-        full = Evaluation.join(known) if len(known) == len(X) else None
+        full = Journal(folder / JOURNAL, spec.problem).latest_of(X)
     if full is None:
         return from_arrays(spec.problem, X, F, origin, frame.geometry)
     return from_points(spec.problem, Points.of(X, replace(full, F=F)), origin, frame.geometry)
