@@ -3,10 +3,12 @@
 import contextlib
 import glob
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+import uuid
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -44,6 +46,26 @@ def replace(draft: Path, path: Path) -> None:
             except PermissionError:
                 time.sleep(pause)
     draft.replace(path)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Whatever happens, the file is then either as it was or has all of `data`. A link still leads to it, and it keeps
+    its permissions. A pipe or a device is simply written to."""
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("wb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def expanded(paths: Iterable[Path]) -> list[Path]:

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from agemoepp.decide.screening import as_solutions, screen
+from agemoepp.decide.screening import screen
+from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 from benchmarks.report import table
 from tests.browser.driver import Server
@@ -30,7 +31,7 @@ def screening() -> None:
         F = (cloud / np.linalg.norm(cloud, axis=1, keepdims=True)).round(3)
         F[::50], F[1::50] = F[2::50], F[3::50] + 0.001  # some repeated rows, and some dominated ones
         frame = pd.DataFrame(F).add_prefix("f")
-        solutions = as_solutions(frame, tuple(Column(name=name, role="minimize") for name in frame))
+        solutions = Solutions(frame, tuple(Column(name=name, role="minimize") for name in frame))
         started = time.perf_counter()
         ours = screen(solutions).on_front
         between = time.perf_counter()

@@ -5,11 +5,13 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
+from agemoepp.api.designs import StartTable
 from agemoepp.api.earlier import Earlier
+from agemoepp.api.reading import Reading, takes_reading_options
 from agemoepp.api.result import Ending, Result, ending_of, solutions_of
 from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import Generation
@@ -21,13 +23,13 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import as_problem
 from agemoepp.records import checked
 from agemoepp.runs import wording
-from agemoepp.runs.designs import designs_from
 from agemoepp.runs.evaluating import Evaluator, evaluator
 from agemoepp.runs.evaluations import Batch, points_of
 from agemoepp.runs.outage import Outage
 from agemoepp.runs.restating import LOST_FOCUS, restated_focus
 from agemoepp.runs.search import Effort, Search, Settings, settings_for
 from agemoepp.runs.state import State
+from agemoepp.tables.options import ReadOptions
 from agemoepp.workers.executors import Execution
 
 #: A result keeps every evaluation as long as they come to no more than this many numbers.
@@ -36,6 +38,7 @@ MAX_KEPT = 4_000_000
 Callback = Callable[[Generation], bool | None]
 
 
+@takes_reading_options
 def optimize(
     problem: Any,
     pop_size: int | None = None,
@@ -55,6 +58,7 @@ def optimize(
     journal: str | os.PathLike[str] | None = None,
     reuse: bool | None = None,
     callback: Callback | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """Search for a problem's Pareto front with AGE-MOEA++.
 
@@ -71,6 +75,7 @@ def optimize(
         preset: "tuned", the default, or "paper" for the algorithm exactly as published.
         start: An earlier result on this problem to go on from, with its size and preset;
             `generations` or `budget` is then how much more. Or a table, or its file, of designs already evaluated.
+            The reading options below are for such a table.
         where: With a result as `start`: limits to focus on, such as "mass <= 1680". Earlier limits on other
             columns stay.
         targets: With a result as `start`: objective values to get near.
@@ -86,7 +91,7 @@ def optimize(
 
     If whole generations fail, as without a licence, the search ends there with a warning that gives the cause.
     """
-    problem, table = as_problem(problem), _table(start)
+    problem, table = as_problem(problem), _table(start, ReadOptions.stated(**reading))
     execution = checked(Execution, workers=workers, scheduler=scheduler, timeout=timeout)
     effort = Effort(generations, until_settled, budget, batch)
     earlier = Earlier(problem, execution, reuse)
@@ -126,11 +131,11 @@ class _Beginning:
     notes: tuple[str, ...] = ()
 
 
-def _anew(problem: Problem, settings: Settings, table: pd.DataFrame | None) -> _Beginning:
+def _anew(problem: Problem, settings: Settings, table: StartTable | None) -> _Beginning:
     search = Search(problem, settings)
     if table is None:
         return _Beginning(search, [])
-    designs = designs_from(problem, table)
+    designs = table.designs_of(problem)
     search.begin([designs.batch], None)
     return _Beginning(search, [designs.batch], designs.notes)
 
@@ -244,13 +249,11 @@ def _steps(search: Search, evaluate: _Log, callback: Callback | None) -> tuple[l
             return history, outage
 
 
-def _table(start: object) -> pd.DataFrame | None:
-    if start is None or isinstance(start, Result):
-        return None
-    if isinstance(start, pd.DataFrame):
-        return start
-    if not isinstance(start, str | os.PathLike):
+def _table(start: object, options: ReadOptions) -> StartTable | None:
+    if isinstance(start, pd.DataFrame | str | os.PathLike):
+        return StartTable(start, options)
+    if start is not None and not isinstance(start, Result):
         raise InputError(f"start must be a result, a DataFrame or a path, not {type(start).__name__}.")
-    from agemoepp.files.tables import ReadOptions, read_paths
-
-    return read_paths([Path(start)], ReadOptions()).every_row()[0]
+    if options != ReadOptions():
+        raise InputError("The reading options go only with a table as start.")
+    return None

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import errno
 import os
 import sys
 import time
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from agemoepp import system
 from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,7 +74,9 @@ def emit(frame: "pd.DataFrame", out: Path | None) -> None:
 
 def write(out: Path, data: bytes) -> None:
     try:
-        out.write_bytes(data)
+        if out.exists() and not os.access(out, os.W_OK):  # replacing it would pass over its protection
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        system.write_whole(out, data)
     except OSError as error:
         raise InputError(f"Cannot write {str(out)!r}: {error.strerror}.") from None
     say(f"Wrote {out}.")

@@ -26,7 +26,6 @@ _OPTIONS = {
     "order": click.option("--order", multiple=True, metavar="NAME=WORD,WORD,...", help="Words, from least to most."),
     "day_first": click.option("--day-first/--month-first", default=None, help="For dates such as 01/02/2025."),
 }
-NAMES = tuple(_OPTIONS)
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,7 +38,7 @@ def read_options(options: dict[str, Any]) -> "ReadOptions":
     """Takes what `reading_options` gave out of `options`."""
     from agemoepp.tables.options import ReadOptions
 
-    given = {name: options.pop(name) for name in NAMES}
+    given = {name: options.pop(name) for name in _OPTIONS}
     orders = pairs(given.pop("order"), "--order takes a column and its words, as in finish=rough,smooth,polished")
     words = {name: [word.strip() for word in re.split("[,<]", text) if word.strip()] for name, text in orders.items()}
     return ReadOptions.stated(**given, order=words)

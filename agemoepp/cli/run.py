@@ -9,6 +9,7 @@ import click
 from click.core import ParameterSource
 
 from agemoepp.cli import common
+from agemoepp.cli.reading import read_options, reading_options
 from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
@@ -53,12 +54,14 @@ _FILE = click.Path(path_type=Path)
 @click.option("--archive", is_flag=True, help="Write every non-dominated solution kept, not only the front.")
 @click.option("--outputs", is_flag=True, help="Add the problem's other outputs, and each constraint's margin.")
 @click.option("--evaluations", type=_FILE, help="Also write every evaluation to this file, failures included.")
+@reading_options
 @common.out_option
 def run(**options: Any) -> None:
     """Optimise PROBLEM and write its front.
 
     PROBLEM is a built-in name such as dtlz2 or crashworthiness, or a .toml or .py file. The run is stored,
-    and shows in the dashboard. RUN is a stored run's id, the start of one, or "last".
+    and shows in the dashboard. RUN is a stored run's id, the start of one, or "last". The options from --sheet
+    to --day-first say how the table of --start is read.
     """
     from agemoepp.files.writing import check_destination
     from agemoepp.paths import data_folder
@@ -136,8 +139,12 @@ def _more(stored: "Run") -> str:
 def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
     from agemoepp.records import checked
     from agemoepp.runs.store import LOCAL
+    from agemoepp.tables.options import ReadOptions
     from agemoepp.workers.executors import Execution
 
+    options["reading"] = read_options(options)
+    if options["start"] is None and options["reading"] != ReadOptions():
+        raise InputError("--sheet, --decimal and the other reading options go only with --start.")
     if sum(options[key] is not None for key in ("problem", "parent", "resume")) != 1:
         raise InputError("Give one of: a PROBLEM, such as dtlz2 or a file; --from RUN; or --resume RUN.")
     if (options["where"] or options["targets"]) and options["parent"] is None:
@@ -156,7 +163,6 @@ def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
 def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
     from agemoepp.problems.loading import load_problem
     from agemoepp.runs import plans
-    from agemoepp.runs.designs import designs_from
     from agemoepp.runs.search import settings_for
 
     problem = load_problem(options["problem"], options["objectives"], options["variables"])
@@ -164,9 +170,9 @@ def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
     settings = settings_for(problem, options["pop_size"], effort, options["seed"], options["preset"], execution)
     if options["start"] is None:
         return plans.anew(problem, settings, execution)
-    from agemoepp.files.tables import ReadOptions, read_paths
+    from agemoepp.api.designs import StartTable
 
-    designs = designs_from(problem, read_paths([options["start"]], ReadOptions()).every_row()[0])
+    designs = StartTable(options["start"], options["reading"]).designs_of(problem)
     common.say(f"Starting from the evaluated designs of {options['start'].name}: {len(designs.batch):,}.")
     return plans.anew(problem, settings, execution, designs)
 

@@ -220,7 +220,13 @@ def typed_value(solutions: Solutions, name: str, text: str) -> float:
 
 def _value(solutions: Solutions, name: str, text: str) -> float | None:
     """Plain numbers too may be compared with a unit: 980 g, where the header says kg."""
-    if spelling := solutions.spelling(name):
+    spelling = solutions.spelling(name)
+    if spelling and spelling.kind == "quantity" and spelling.decimal == ",":
+        # Among 1,250 kg and the like, 1.375 may have a decimal point or a thousands separator. Its size tells.
+        readings = [spelling.typed(text), spelling.changed(decimal=".").typed(text)]
+        size = max(map(abs, solutions.span(name))) or 1
+        return min(filter(None, readings), key=lambda value: abs(math.log(abs(value) / size)), default=readings[0])
+    if spelling:
         return spelling.typed(text)
     unit = solutions.column(name).parts[1]
     if _number(text) is not None or not unit or "," in text:

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools
-from agemoepp.core.front.fit import fit_geometry
 from agemoepp.core.front.scales import LogScale, long_tailed
 from agemoepp.core.geometry import Geometry
 from agemoepp.decide.decision import Decision, Narrowing, Preference
@@ -55,10 +54,10 @@ def in_play(
 ) -> Solutions:
     """The rows of a table that a decision is made on, whether on the page or in `pick`: those without a `hidden`
     flaw, and those that limits have brought `back`. The fit is always that of the rows which no other beats."""
-    fitted = fit_geometry(everything.costs[screening.on_front]) if screening.on_front.any() else None
+    unbeaten = everything.costs[screening.on_front & ~screening.repeated]
     shown = screening.shown(hidden)
     beaten = _numbers(everything, shown & everything.complete & ~screening.on_front) if "dominated" in hidden else None
-    front = Solutions(everything.frame[shown], everything.columns, fitted=fitted, bystanders=beaten)
+    front = Solutions(everything.frame[shown], everything.columns, unbeaten=unbeaten, bystanders=beaten)
     return front if back is None else _with_rows_back(front, everything, shown, back)
 
 
@@ -83,9 +82,7 @@ def _with_rows_back(front: Solutions, everything: Solutions, shown: Bools, back:
     if not back.any():
         return front
     beaten = None if front.bystanders is None else front.bystanders.difference(everything.frame.index[back])
-    return WithRevived(
-        everything.frame[shown | back], front.columns, fitted=front.fitted, bystanders=beaten, front=front
-    )
+    return WithRevived(everything.frame[shown | back], front.columns, bystanders=beaten, front=front)
 
 
 def _numbers(solutions: Solutions, rows: Bools) -> pd.Index | None:

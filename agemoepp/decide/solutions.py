@@ -31,8 +31,8 @@ class Solutions:
     columns: tuple[Column, ...]
     #: Which numbering the index follows, where one run has several: "generation 120".
     origin: str = ""
-    #: The fit to the minimised objectives of the unbeaten rows, if it has been made already.
-    fitted: Geometry | None = None
+    #: The minimised objectives of the rows that no other beats, if those are known already.
+    unbeaten: Floats | None = None
     #: The goals on a logarithmic scale. They change `regrets`, `geometry` and `surface`, but not `costs`.
     logs: tuple[str, ...] = ()
     #: The numbers of rows that are shown only since their own group has nothing better. They set no scale, and rank
@@ -43,7 +43,7 @@ class Solutions:
         return len(self.frame)
 
     def take(self, rows: Ints | Bools) -> "Solutions":
-        return replace(self, frame=self.frame.iloc[rows])
+        return replace(self, frame=self.frame.iloc[rows], unbeaten=None)
 
     def with_logs(self, names: Iterable[str]) -> "Solutions":
         """The same object each time for the same goals, so that what it has worked out lasts."""
@@ -128,9 +128,7 @@ class Solutions:
     @cached_property
     def geometry(self) -> Geometry | None:
         """The one-p fit to the rows of `scaled_costs` that no other beats."""
-        if not self.complete.any() or (self.fitted is not None and not self.logs):
-            return self.fitted
-        return fit_geometry(self._front)
+        return fit_geometry(self._front) if self.complete.any() else None
 
     @cached_property
     def surface(self) -> "Surface | None":
@@ -209,6 +207,8 @@ class Solutions:
 
     @cached_property
     def _front(self) -> Floats:
+        if self.unbeaten is not None:
+            return self._on_scales(self.unbeaten)
         costs = self.scaled_costs[self.complete]
         return np.asarray(costs[non_dominated(costs)])
 

@@ -30,7 +30,7 @@ def read_trials(sheet: Sheet) -> None:
     """In place. A table of no known tool still has its rows marked, if it calls any failed or infeasible."""
     names = {" ".join(re.findall(r"[^\W_]+", name.lower())): name for name in reversed(sheet.frame.columns)}
     likely = (name for key, name in names.items() if _STATUS.fullmatch(key))
-    status = next((name for name in likely if any(map(status_of, _states(sheet, name).unique()))), None)
+    status = next((name for name in likely if _tells_states(sheet, name)), None)
     states = pd.Series("finished", index=sheet.frame.index) if status is None else _states(sheet, status)
     tool = _tool(sheet, names, status, set(states.unique()))
     if tool:
@@ -45,6 +45,10 @@ def read_trials(sheet: Sheet) -> None:
         _optuna_roles(sheet)
     elif tool:
         _tracker_roles(sheet, names)
+
+
+def _tells_states(sheet: Sheet, name: str) -> bool:
+    return not is_numeric(sheet.frame[name]) and any(status_of(word) is not None for word in set(_states(sheet, name)))
 
 
 def _states(sheet: Sheet, name: str) -> pd.Series:

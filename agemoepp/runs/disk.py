@@ -3,9 +3,7 @@
 import contextlib
 import errno
 import io
-import os
 import sqlite3
-import uuid
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -58,16 +56,8 @@ def stamp(path: Path) -> int:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
     with storage_errors():
-        try:
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            system.replace(draft, path)
-        finally:
-            draft.unlink(missing_ok=True)
+        system.write_whole(path, data)
 
 
 def packed_arrays(arrays: dict[str, Any]) -> bytes:

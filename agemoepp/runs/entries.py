@@ -11,10 +11,10 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.outputs import Outputs
 from agemoepp.core.space import Evaluation, on_steps
-from agemoepp.tables.columns import unused_name
 from agemoepp.problems.recorded import Recorded
 from agemoepp.problems.schema import Schema, Variable
 from agemoepp.runs.evaluations import Batch
+from agemoepp.tables.columns import unused_name
 
 #: What differs from one process or text to the next, in the name of an option that is an object.
 _PASSING = re.compile(r" at 0x[0-9a-fA-F]+|agemoepp_problem_\w+\.")

@@ -18,7 +18,7 @@ class Reason(Enum):
     TAKEN_OUT = "taken out by you"
     REMARK = "a title or remark"
     HEADER_AGAIN = "the column names again"
-    WORKING = "a later block, taken for working"
+    WORKING = "calculations below the table"
     WEIGHTS = "the goals' weights"
     SECOND_WEIGHTS = "a second set of weights"
     DIRECTIONS = "which way is better"

@@ -43,8 +43,8 @@ def make_table(sheet: Sheet, roles: Mapping[str, Role], options: ReadOptions) ->
     )
     notes = [note for note in sheet.notes if _still_holds(note, roles, readings)]
     notes += _notes_on_directions(sheet, roles)
-    notes += [note for name, reading in goals.items() for note in _notes_on(table, name, reading)]
-    questions = [_question_on(table, name, reading, name in options.order) for name, reading in goals.items()]
+    notes += [note for name, reading in goals.items() for note in _notes_on(sheet, table, name, reading)]
+    questions = [_question_on(sheet, table, name, reading, name in options.order) for name, reading in goals.items()]
     questions += [_question_on_lines(sheet, table, doubt) for doubt in sheet.doubts]
     return replace(table, notes=tuple(notes), questions=tuple(filter(None, questions)))
 
@@ -130,7 +130,7 @@ def _notes_on_directions(sheet: Sheet, roles: Mapping[str, Role]) -> list[Note]:
     return [Note(text, NoteKind.DIRECTIONS) for text in texts]
 
 
-def _notes_on(table: Table, name: str, reading: Reading) -> list[Note]:
+def _notes_on(sheet: Sheet, table: Table, name: str, reading: Reading) -> list[Note]:
     notes = []
     spelling = reading.spelling
     if spelling and spelling.reading:
@@ -140,7 +140,7 @@ def _notes_on(table: Table, name: str, reading: Reading) -> list[Note]:
         notes.append(Note(counts_as, NoteKind.SPELLING, name))
     no_value = reading.no_result.get(Status.INCOMPLETE, False) & table.is_option
     if no_value.any():
-        missing = f"In '{name}', what is no number counts as missing: {_examples(table, reading, no_value)}."
+        missing = f"In '{name}', what is no number counts as missing: {_examples(sheet, reading, no_value)}."
         notes.append(Note(missing, NoteKind.MISSING, name))
     return notes
 
@@ -150,13 +150,13 @@ def _first_bound(cells: pd.Series) -> str:
     return next((cell for cell in likely.iloc[:100] if as_result(cell).bound), "")
 
 
-def _examples(table: Table, reading: Reading, rows: Bools) -> str:
-    places = np.flatnonzero(rows)
-    examples = [f"'{shortened(str(reading.cells[p]), 30)}' in row {table.frame.index[p]}" for p in places[:3]]
+def _examples(sheet: Sheet, reading: Reading, rows: Bools) -> str:
+    places = np.flatnonzero(rows).tolist()
+    examples = [f"'{shortened(str(reading.cells[place]), 30)}' {sheet.where(place)}" for place in places[:3]]
     return listing([*examples, f"{len(places) - 3:,} more"] if len(places) > 3 else examples)
 
 
-def _question_on(table: Table, name: str, reading: Reading, has_order: bool) -> Question | None:
+def _question_on(sheet: Sheet, table: Table, name: str, reading: Reading, has_order: bool) -> Question | None:
     if reading.obstacle is not None:
         topics = {UnknownWords: Topic.WORD_ORDER, DayOrMonth: Topic.DAY_OR_MONTH}
         topic = topics.get(type(reading.obstacle), Topic.NO_GOAL)
@@ -168,7 +168,7 @@ def _question_on(table: Table, name: str, reading: Reading, has_order: bool) -> 
         return Question(Topic.WORD_ORDER, f"The order of '{name}' lacks {listing(map(repr, cells))}.", name, cells)
     noun = reading.spelling.noun if reading.spelling else "numbers"
     topic = Topic.WORD_ORDER if reading.spelling and reading.spelling.kind == "words" else Topic.UNREAD_CELLS
-    return Question(topic, f"'{name}' holds more than {noun}: {_examples(table, reading, rows)}.", name, cells)
+    return Question(topic, f"'{name}' holds more than {noun}: {_examples(sheet, reading, rows)}.", name, cells)
 
 
 def _question_on_lines(sheet: Sheet, table: Table, doubt: Doubt) -> Question | None:

@@ -120,7 +120,8 @@ def _keeps_the_books(column: _Column) -> bool:
     if column.kind == "dates":
         return len(series) >= _TO_REPEAT and bool((np.diff(column.numbers) >= 0).all())
     is_sparse = len(series) >= _TO_REPEAT and 2 * series.count() < len(series) and column.distinct == series.count()
-    return column.kind == "text" and (is_sparse or series.iloc[:200].astype("str").str.len().max() > 60)
+    is_prose = 2 * column.distinct > series.count() and series.iloc[:200].astype("str").str.len().max() > 60
+    return column.kind == "text" and (is_sparse or is_prose)
 
 
 def _as_goal(column: _Column, guess: Role | None) -> Role | None:

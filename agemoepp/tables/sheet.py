@@ -115,6 +115,13 @@ class Sheet:
             memo={},
         )
 
+    def where(self, position: int) -> str:
+        """The user's way to a row: "on line 7"."""
+        for layout in self.layouts:
+            if 0 <= position - layout.start < len(layout.lines):
+                return f"on line {layout.lines[position - layout.start]:,}" + (layout.file and f" of {layout.file}")
+        return f"in row {self.frame.index[position]}"
+
     def positions(self, file: str, lines: Sequence[int]) -> dict[int, int]:
         """The position in `frame` of each of these lines of a file that is there."""
         layout = next(layout for layout in self.layouts if layout.file == file)

@@ -60,10 +60,9 @@ def all_options(key: str) -> ReadOptions:
 
 
 def _choice(key: str, label: str, answers: dict[Any, str]) -> Any:
-    def words(value: Any) -> str:
-        return answers.get(value, "Work it out")
-
-    return st.selectbox(label, [None, *answers], format_func=words, key=f"{key}-{label}")
+    return st.selectbox(
+        label, list(answers), None, format_func=answers.__getitem__, placeholder="Work it out", key=f"{key}-{label}"
+    )
 
 
 def _list(key: str, label: str, hint: str) -> list[str]:

@@ -4,12 +4,10 @@ import time
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import pandas as pd
-
+from agemoepp.api.designs import StartTable
 from agemoepp.core.engine import default_pop_size
 from agemoepp.problems.base import Problem
 from agemoepp.runs import plans
-from agemoepp.runs.designs import designs_from
 from agemoepp.runs.search import GENERATIONS, GENERATIONS_TO_SETTLE, Effort, settings_for
 from agemoepp.runs.store import Run
 from agemoepp.ui import choices, server, status, visitor
@@ -29,7 +27,8 @@ class Form:
     seed: int = 0
     preset: str = "tuned"
     #: Designs of this problem that the visitor has evaluated already.
-    designs: pd.DataFrame | None = None
+    designs: StartTable | None = None
+    design_count: int = 0
     #: The run whose settings the form was last filled from.
     shows: str | None = None
     #: How often a run has brought another problem. Each time the widgets are new ones, since a slow browser may
@@ -44,9 +43,7 @@ def start(problem: Problem, form: Form) -> Run:
     else:
         effort = Effort(form.generations) if form.stop == "generations" else _until_settled(problem, form)
         settings = settings_for(problem, form.pop_size, effort, form.seed, form.preset)
-    plan = plans.anew(
-        problem, settings, execution, None if form.designs is None else designs_from(problem, form.designs)
-    )
+    plan = plans.anew(problem, settings, execution, None if form.designs is None else form.designs.designs_of(problem))
     if problem.source.kind == "catalogue":
         plan = replace(plan, name=f"{plan.name}, {problem.n_obj} objectives")
     run = visitor.start(plan)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import choose, download, go_to, press, settle, type_in, visit
 from tests.browser.helpers import count, downloaded, step
+from tests.tables.helpers import AWKWARD
 
 
 def upload(page, **files):
@@ -27,7 +28,7 @@ def test_from_a_semicolon_file_to_an_exported_shortlist(page, server):
     )
     visit(page, f"{server.url}/import")
     upload(page, offers=text.encode("cp1252"))
-    expect(page.get_by_test_id("stAlert")).to_contain_text("counts as missing: 'auf Anfrage' in row 4")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("counts as missing: 'auf Anfrage' on line 7")
     choose(page, "Güte", "Goal: more is better")
     expect(page.get_by_text("You want less Preis, and more Güte.")).to_be_visible()
     expect(page.get_by_text("Hide 1 outclassed row")).to_be_visible()
@@ -63,6 +64,20 @@ def test_several_files_overlay_and_one_row_of_one_goal_still_works(page, server)
     for name in ("Rank", "Compare", "Export"):
         step(page, name)
         assert (count(page), page.get_by_test_id("stAlertContentError").count()) == (1, 0)
+
+
+@pytest.mark.no_webgl
+def test_a_tick_in_the_sheet_puts_a_line_back_or_takes_it_out(page, server):
+    def tick(place):
+        page.get_by_test_id("stDataFrame").click(position={"x": 42, "y": 36 + 28 * place + 14})
+        settle(page)
+
+    visit(page, f"{server.url}/import")
+    upload(page, pumps=(AWKWARD / "average_and_sd.csv").read_bytes())
+    tick(6)
+    expect(page.get_by_text(re.compile("^Read 6 rows"))).to_be_visible()
+    tick(1)
+    expect(page.get_by_text("Passed over line 2 ('Ash'): taken out by you.")).to_be_visible()
 
 
 @pytest.mark.no_webgl

@@ -13,9 +13,11 @@ from agemoepp.decide import narrow, screening, shortlist
 from agemoepp.decide.answers import answer
 from agemoepp.decide.decision import Decision, Narrowing, Preference
 from agemoepp.decide.rank import METHODS, rank
-from agemoepp.runs import reading
+from agemoepp.runs import imports, reading
 from agemoepp.runs.store import LOCAL, Store
-from agemoepp.tables.columns import Column
+from agemoepp.tables.making import make_table
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.sheet import Sheet
 
 ROLES = {"name": "label", "price": "minimize", "comfort": "maximize", "secret": "ignore"}
 CHAIRS = pd.DataFrame(
@@ -30,8 +32,10 @@ CHAIRS = pd.DataFrame(
 
 
 def imported(folder, frame=CHAIRS, hidden=screening.FLAWS):
-    table = screening.as_solutions(frame, tuple(Column(name=name, role=ROLES[name]) for name in frame))
-    run = reading.save_table(Store(folder), LOCAL, "Chairs", table, screening.screen(table), hidden)
+    table = make_table(Sheet(frame), {name: ROLES[name] for name in frame}, ReadOptions())
+    run = imports.save_table(
+        Store(folder), LOCAL, "Chairs", table, screening.screen(screening.options_of(table)), hidden
+    )
     return run, reading.solutions(run)
 
 

@@ -85,9 +85,10 @@ def test_a_pin_that_was_stored_without_outputs_gets_them_from_its_row():
 def test_outclassed_rows_come_back_as_in_pick():
     everything = table("--v", a=[1, 2, 3, 4, 5.0], b=[5, 2, 3, 4, 1.0], kind=list("xxyyy"))
     screening = screen(everything)
-    front = everything.take(screening.shown(("dominated",)))
-    assert showing.with_revived(front, screening, everything, within(everything, "a < 9")) is front
-    shown = showing.with_revived(front, screening, everything, within(everything, "kind == y"))
+    hidden = ("dominated",)
+    front = showing.in_play(everything, screening, hidden)
+    assert showing.with_revived(front, screening, everything, hidden, within(everything, "a < 9")) is front
+    shown = showing.with_revived(front, screening, everything, hidden, within(everything, "kind == y"))
     assert shown.frame.index[shown.back].tolist() == [3]
     picked = pick(everything.frame, minimize=["a", "b"], where="kind == y", top=None)
     assert set(picked.index) == set(shown.frame.index[shown.frame["kind"] == "y"])

@@ -1,15 +1,26 @@
 import io
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
-from agemoepp.files.tables import ReadOptions, read_files
+
+from agemoepp.files.reading import read_files
+from agemoepp.tables.making import make_table
+from agemoepp.tables.options import ReadOptions
 
 CASES = Path(__file__).parents[1] / "fixtures" / "tables"
 
 
+def sheet_of(data, name="t.csv", **options):
+    return read_files([(name, data.encode() if isinstance(data, str) else data)], ReadOptions.stated(**options))
+
+
 def read(data, name="t.csv", **options):
-    return read_files([(name, data.encode() if isinstance(data, str) else data)], ReadOptions(**options))
+    """A sheet as `read_table` sees it: without its marked rows, and with its notes as sentences."""
+    sheet = sheet_of(data, name, **options)
+    table = make_table(sheet, dict.fromkeys(sheet.frame, "ignore"), ReadOptions())
+    return replace(sheet, frame=sheet.frame[table.is_option], notes=table.sentences, memo={})
 
 
 def values(data, **options):

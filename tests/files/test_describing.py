@@ -4,9 +4,10 @@ import io
 
 import pandas as pd
 import pytest
-from agemoepp.files.layouts import proposed_roles
 
-from agemoepp.files.building import from_data_frame
+from agemoepp.files.reading import read_frame
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.roles import proposed_roles
 from tests.files.helpers import CASES, read, values, workbook
 
 HEAD, BODY = "name,price,days,quality\n", "A,120,14,7\nB,95,30,6\nC,150,7,9\n"
@@ -51,11 +52,11 @@ def test_they_are_found_in_every_format_and_in_a_data_frame():
         read(sheet),
         read(frame.to_json()),
         read(frame.to_parquet()),
-        from_data_frame(frame),
+        read_frame(frame, ReadOptions()),
     ):
         assert (table.frame.to_dict("list"), table.directions) == (OPTIONS, WAYS)
         assert table.weights == {"price": 50, "days": 20, "quality": 30}
-    assert from_data_frame(frame.set_index("name")).frame["days"].to_dict() == {"A": 14, "B": 30, "C": 7}
+    assert read_frame(frame.set_index("name"), ReadOptions()).frame["days"].to_dict() == {"A": 14, "B": 30, "C": 7}
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,9 @@ from scipy.io import savemat
 
 from agemoepp import InputError
 from agemoepp.files.parquet import read_parquet
-from agemoepp.ui.pages.importing.upload import Upload
+from agemoepp.files.reading import read_files
+from agemoepp.tables.options import ReadOptions
+from agemoepp.ui.pages.importing.upload import Answers, Upload
 from tests.files.helpers import CASES, open_document, read, saved, workbook
 
 F = np.array([[0, 1], [0.25, 0.5], [1, 0]])
@@ -78,8 +80,8 @@ def damaged(data, generator):
 
 def as_far_as_import_goes(data, **options):
     with contextlib.suppress(InputError):
-        upload = Upload.of((), "t", read(data, **options))
-        assert [column.name for column in upload.columns()] == list(upload.table.frame)
+        upload = Upload.of((), "t", read_files([("t", data)], ReadOptions(**options)), Answers())
+        assert [column.name for column in upload.table.columns] == list(upload.table.frame)
         assert len(pd.read_parquet(io.BytesIO(upload.table.frame.to_parquet()))) > 0
 
 

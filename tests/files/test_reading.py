@@ -7,14 +7,15 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from agemoepp.files.layouts import proposed_roles
-from agemoepp.files.tables import ReadOptions, read_files
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import agemoepp
 from agemoepp import InputError
-from agemoepp.files import limits, tables
+from agemoepp.files import limits
+from agemoepp.files.reading import load, read_files
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.roles import proposed_roles
 from tests.files.helpers import open_document, read, values, workbook
 
 CLEAN = "name,cost,gain\nCafé,1200.5,-0.25\nB,3,0.5\nC,2000000,12\n"
@@ -150,9 +151,9 @@ def test_what_cannot_be_read_names_the_cause(data, message):
 
 
 def test_limits(tmp_path, monkeypatch):
-    assert (tables.MAX_BYTES, limits.MAX_ROWS) >= (200e6, 500_000)
+    assert (limits.MAX_BYTES, limits.MAX_ROWS) >= (200e6, 500_000)
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(tables.MAX_BYTES + 1)
+        file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(InputError, match="larger than the limit"):
         agemoepp.read_table(tmp_path / "huge.csv")
 
@@ -283,7 +284,7 @@ def test_real_files(reference_data):
     assert found["desdeo_forest_holding_4"]["stock"][0] == 834.9086809
     assert found["moocore_input1"]["set"].nunique() == 10
     assert agemoepp.fit_geometry(found["moeaframework_DTLZ2"]).p == pytest.approx(2, abs=0.05)
-    assert tables.read_paths([folder / "jmetal_FUN.csv", folder / "jmetal_VAR.csv"], ReadOptions()).frame.shape == (
+    assert read_files(load([folder / "jmetal_FUN.csv", folder / "jmetal_VAR.csv"]), ReadOptions()).frame.shape == (
         100,
         15,
     )

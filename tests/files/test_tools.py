@@ -6,15 +6,17 @@ import random
 import shutil
 import sqlite3
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
-from agemoepp.files.layouts import proposed_roles
-from agemoepp.files.tables import ReadOptions, read_files, read_paths
 
 import agemoepp
 from agemoepp import InputError
+from agemoepp.files.reading import load, read_files
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.roles import proposed_roles
 from tests.files.helpers import CASES, read
 
 
@@ -122,7 +124,7 @@ def test_a_log_is_read_with_its_database_and_no_file_changes(crashed):
     files = {path.name: path.read_bytes() for path in folder.iterdir()}
     assert sorted(files) == ["study.db", "study.db-shm", "study.db-wal"]
     renamed = [("study (1).db-wal", files["study.db-wal"]), ("study.db", files["study.db"])]
-    tables = [read_paths(paths, ReadOptions()) for paths in ([folder / "study.db"], list(folder.iterdir()))]
+    tables = [read_files(load(paths), ReadOptions()) for paths in ([folder / "study.db"], list(folder.iterdir()))]
     tables += [read_files(uploads, ReadOptions()) for uploads in (list(files.items()), renamed)]
     for table in tables:
         assert table.frame["value"].tolist() == truth
@@ -141,7 +143,9 @@ def test_a_log_that_is_missing_alone_or_cut(crashed):
         agemoepp.read_table(folder / "study.db-wal")
     counts = []
     for size in (0, 20, len(log) // 3, len(log) // 2, len(log)):
-        found = read_files([("s.db", database), ("s.db-wal", log[:size])], ReadOptions()).frame["value"].tolist()
+        found = (
+            read_files([("s.db", database), ("s.db-wal", log[:size])], ReadOptions()).frame["value"].dropna().tolist()
+        )
         assert found == truth[: len(found)]
         counts.append(len(found))
     assert counts[0] == counts[1] == 3 < counts[2] < counts[3] < counts[4]
@@ -203,13 +207,15 @@ def test_unfit_rows_are_left_out_and_counted(text, note, roles):
     table = read(text)
     assert (list(table.frame.index), table.notes[-1]) == ([1], f"Left out {note}.")
     assert list(proposed_roles(table).values()) == roles.split()
-    assert sum(map(len, table.unfit.values())) == note.count("1 ")
+    assert sum(rows.sum() for rows in table.marks.values()) == note.count("1 ")
 
 
-def test_a_status_of_the_users_own_drops_nothing_and_a_table_of_failures_says_so():
+def test_a_status_of_the_users_own_drops_nothing_and_a_table_of_failures_says_so(tmp_path):
     assert len(read("project,cost,status\nA,1,completed\nB,2,pending\nC,3,running\n").frame) == 3
-    with pytest.raises(InputError, match="only 2 failed trials"):
-        read("number,value,state\n0,1,FAIL\n1,2,FAIL\n")
+    (path := tmp_path / "t.csv").write_text("number,value,state\n0,1,FAIL\n1,2,FAIL\n")
+    for way_in in (agemoepp.read_table, partial(agemoepp.pick, minimize="value")):
+        with pytest.raises(InputError, match="only 2 failed trials"):
+            way_in(path)
 
 
 def test_roles_follow_prefixes_and_arrows():

@@ -6,12 +6,13 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from agemoepp.files.tables import ReadOptions, read_files
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import agemoepp
 from agemoepp.files import writing
+from agemoepp.files.reading import read_files
+from agemoepp.tables.options import ReadOptions
 
 AWKWARD = pd.DataFrame(
     {

@@ -53,7 +53,15 @@ def pass_over_blocks(body: Body, verdicts: Verdicts) -> list[int]:
             aligned = [place for later in blocks[number:] if later.same_header for place in later.rows[-20:]]
             break
     _pass_over_titles(body, verdicts, headings)
-    return aligned
+    return _not_named_as_options(body, verdicts, aligned)
+
+
+def _not_named_as_options(body: Body, verdicts: Verdicts, places: list[int]) -> list[int]:
+    if not places or body.name_column is None:
+        return places
+    names = body.column(body.name_column)
+    again = names.iloc[places].isin(names[verdicts.options])
+    return [place for place, is_option in zip(places, again, strict=True) if not is_option]
 
 
 def _headings(body: Body) -> _Headings:

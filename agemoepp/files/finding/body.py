@@ -58,7 +58,9 @@ class Body(ABC):
         return self.rows([place])[place]
 
     def label(self, place: int) -> str:
-        """What a row is called: its first cell that is no amount, if that is one of the first two."""
+        """What a row is called: its name, or else its first cell that is no amount, if that is one of the first two."""
+        if self.name_column is not None and (name := self.cells(place)[self.name_column]):
+            return name
         return next((cell for cell in [*filter(None, self.cells(place))][:2] if not is_amount(cell)), "")
 
     def numbers(self, column: int) -> Floats:
@@ -105,7 +107,9 @@ class Body(ABC):
         with contextlib.suppress(InputError):
             if (plain := plain_numbers(series, self._decimal)) is not None:
                 return plain
-            return numbers(series, spelling_of(series.iloc[:2000], decimal=self._decimal, strays=True))
+            spelling = spelling_of(series.iloc[:2000], decimal=self._decimal, strays=True)
+            if spelling.kind == "quantity":
+                return numbers(series, spelling)
         return np.full(len(series), np.nan)
 
 

@@ -100,7 +100,7 @@ def _make_a_whole(total: float) -> bool:
 def _could_be_weights(body: Body, place: int, values: Floats, options: Bools) -> bool:
     """Whether small numbers stand among ratings, or below all the options' values."""
     columns = [(numbers[place], finite(numbers[options])) for numbers in map(body.numbers, some_of(body.measured))]
-    ratings = all(theirs.max(initial=0) <= 10 for _, theirs in columns)
+    ratings = all(theirs.max(initial=0) <= 10 and (theirs % 0.5 == 0).all() for _, theirs in columns)
     least = all(value < theirs.min(initial=np.inf) for value, theirs in columns)
     return bool(values.max(initial=0) <= 10 and (ratings or least))
 

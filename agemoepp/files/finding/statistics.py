@@ -1,7 +1,7 @@
 """Whether a row equals a statistic of the options, and how likely an option would be to do so by chance."""
 
 import math
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,8 +40,6 @@ class _Cell:
     def chance(self, reason: Reason) -> float:
         """That of hitting one of two steps in the column's range, or the share of options with this very value."""
         theirs = self.theirs
-        if reason in _CENTRES and _is_regular(theirs):
-            return 1.0
         step = _step(np.append(theirs[:200], self.value))
         span = np.ptp(theirs) if theirs.min() <= self.value <= theirs.max() else max(np.ptp(theirs), abs(self.value))
         repeats = np.count_nonzero(theirs == self.value) - (reason in (Reason.EXTREMES, Reason.MEDIAN))
@@ -50,32 +48,33 @@ class _Cell:
 
 def exact_match(body: Body, place: int, options: Bools) -> Match | None:
     """The statistic that a row equals in every column, to the digits that the options have."""
-    chances = dict.fromkeys(Reason, 1.0)
-    columns = _filled_columns(body, place)
-    compared = 0
-    for column in columns:
-        if (cell := _cell(body, place, column, options)) is None:
-            continue
+    reasons = list(Reason)
+    cells = []
+    for cell in _cells(body, place, options):
         decimals = _decimals(np.append(cell.theirs[:200], cell.value))
-        equal = [reason for reason in cell.equals(decimals) if reason in chances]
-        chances = {reason: chances[reason] * cell.chance(reason) for reason in equal}
-        compared += 1
-        if not chances:
+        reasons = [reason for reason in cell.equals(decimals) if reason in reasons]
+        cells.append(cell)
+        if not reasons:
             return None
-    if not compared:
+    if 2 * len(cells) < len(some_of(body.measured)) or not cells:
         return None
-    reason = min(chances, key=chances.__getitem__)
-    return Match(reason, 1.0 if compared == 1 or _repeats_an_option(body, place, options) else chances[reason])
+    is_repeat = _repeats_an_option(body, place, options)
+    matches = [Match(reason, 1.0 if is_repeat else _chance(body, cells, reason)) for reason in reasons]
+    return min(matches, key=lambda match: match.chance)
 
 
-def rough_match(body: Body, place: int, options: Bools) -> Reason | None:
-    """For a row that is called a summary: most of its cells are some statistic, to the digits that they show."""
-    cells = [_cell(body, place, column, options) for column in _filled_columns(body, place)]
-    equal = [cell.equals(_decimals(np.array([cell.value]))) for cell in cells if cell is not None]
-    if 2 * sum(map(bool, equal)) <= len(equal):
-        return None
-    reason, count = Counter(reason for reasons in equal for reason in reasons).most_common(1)[0]
-    return reason if 2 * count > len(equal) else Reason.SUMMARY
+def share_equal(body: Body, place: int, options: Bools, reason: Reason) -> float:
+    """The share of a row's cells that are this statistic, to the digits that they show."""
+    equal = [reason in cell.equals(_decimals(np.array([cell.value]))) for cell in _cells(body, place, options)]
+    return sum(equal) / max(len(equal), 1)
+
+
+def _chance(body: Body, cells: list[_Cell], reason: Reason) -> float:
+    """One column alone proves nothing."""
+    if reason in _CENTRES and body.name_column is None:
+        cells = [cell for cell in cells if not _is_regular(cell.theirs)]
+    chances = [chance for cell in cells if (chance := cell.chance(reason)) < 1]
+    return math.prod(chances) if len(chances) > 1 else 1.0
 
 
 def _filled_columns(body: Body, place: int) -> list[int]:
@@ -84,19 +83,18 @@ def _filled_columns(body: Body, place: int) -> list[int]:
     return some_of([column for column in body.measured if cells[column]])[::-1]
 
 
-def _cell(body: Body, place: int, column: int, options: Bools) -> _Cell | None:
-    numbers = body.numbers(column)
-    theirs = finite(numbers[options])
-    if len(theirs) < 2 or not len(finite(numbers[[place]])):
-        return None
-    return _Cell(float(numbers[place]), theirs)
+def _cells(body: Body, place: int, options: Bools) -> Iterator[_Cell]:
+    for numbers in map(body.numbers, _filled_columns(body, place)):
+        theirs = finite(numbers[options])
+        if len(theirs) > 1 and len(finite(numbers[[place]])):
+            yield _Cell(float(numbers[place]), theirs)
 
 
 def _statistics(values: Floats) -> dict[Reason, list[float]]:
     count = len(values)
     total = values.sum()
     squares = np.square(values).sum()
-    lower, median, upper = np.percentile(values, [25, 50, 75])
+    lower, median, upper = np.interp([0.25, 0.5, 0.75], np.linspace(0, 1, count), np.sort(values))
     variances = [values.var(), values.var(ddof=1)]
     deviations = np.sqrt(variances)
     return {
@@ -128,10 +126,9 @@ def _repeats_an_option(body: Body, place: int, options: Bools) -> bool:
 
 def _decimals(values: Floats) -> int:
     """How many it takes to write them all."""
-    exact = (
-        places for places in range(_MOST_DECIMALS) if np.allclose(values.round(places), values, rtol=1e-12, atol=0)
-    )
-    return next(exact, _MOST_DECIMALS)
+    scaled = np.outer(10.0 ** np.arange(_MOST_DECIMALS), values)
+    exact = (np.abs(scaled - np.rint(scaled)) <= 1e-12 * np.abs(scaled)).all(axis=1)
+    return int(exact.argmax()) if exact.any() else _MOST_DECIMALS
 
 
 def _step(values: Floats) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools
 from agemoepp.files.finding.body import Body, finite, some_of
-from agemoepp.files.finding.statistics import exact_match, rough_match
+from agemoepp.files.finding.statistics import exact_match, share_equal
 from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.columns import is_numeric
 from agemoepp.tables.lines import Reason
@@ -24,10 +24,12 @@ _NAMES = {
     Reason.MEAN: r"averages?|avg|means?|moyenne|mittelwert|durchschnitt|promedio|ø",
     Reason.MEDIAN: r"medians?",
     Reason.SPREAD: r"(std?|standard) ?(dev|deviation|err|error)|stdev|std|s ?d|variance|standardabweichung",
-    # These may well be names of options.
-    Reason.SUMMARY: r"(min|max)(imum|ima)?|best|worst|(anti |positive |negative )?ideal|nadir|utopia|[pn]is|range"
-    r"|spread|highest|lowest|count|overall|all|se|sem|var|cv|q[13]|(25|50|75)",
+    Reason.EXTREMES: r"(min|max)(imum|ima)?|best|worst|(anti |positive |negative )?ideal|nadir|utopia|[pn]is"
+    r"|highest|lowest",
+    Reason.SUMMARY: r"range|spread|count|overall|all|se|sem|var|q[13]|25|50|75",
 }
+#: Names of these kinds may well be those of options.
+_VAGUE = (Reason.EXTREMES, Reason.SUMMARY)
 _FILLERS = r"(?:(?:of|all|the|values?|solutions?|points?|columns?|options?|best|worst|overall|[sp]) ?)*"
 _PATTERNS = {reason: re.compile(rf"{_FILLERS}(?:{words}) ?{_FILLERS}") for reason, words in _NAMES.items()}
 
@@ -43,6 +45,14 @@ class _Row:
     @property
     def called(self) -> Reason | None:
         return _called(self.body.label(self.place))
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether it has the next number in a first column that counts the options."""
+        if not self.body.measured or self.body.measured[0] != self.body.used[0] or self.above.sum() < 2:
+            return False
+        numbers = self.body.numbers(self.body.measured[0])
+        return bool((np.diff([*numbers[self.above][-5:], numbers[self.place]]) == 1).all())
 
     @property
     def stands_apart(self) -> bool:
@@ -91,28 +101,44 @@ def _named_places(body: Body, options: Bools) -> list[int]:
 
 def _judge_named(row: _Row, options: Bools) -> None:
     """`options` lacks every row that has such a name."""
-    body, verdicts, place = row.body, row.verdicts, row.place
+    verdicts = row.verdicts
+    place = row.place
     if options.sum() < 2:
         return
     if verdicts.is_amid(place) and options[:place].any() and options[place:].any():
         _judge_amid(row, options)
         return
     for group in (options & _since_last_break(row), options & row.above, options):
-        if reason := rough_match(body, place, group):
+        if reason := _statistic_of(row, group):
             verdicts.pass_over([place], reason)
             return
     _judge_unmatched(row, options)
 
 
+def _statistic_of(row: _Row, group: Bools) -> Reason | None:
+    """What a row with a telling name is of a `group`, if anything. The plainer its name, the less must agree."""
+    called = row.called or Reason.SUMMARY
+    share = share_equal(row.body, row.place, group, called)
+    # A row of totals may have means or nothing where a sum makes no sense.
+    if share >= (0.8 if called in _VAGUE else 0.5) or (share and called is Reason.TOTAL):
+        return called
+    match = exact_match(row.body, row.place, group)
+    likely = _SURE_IF_APART if called is Reason.SUMMARY else _SURE
+    return match.reason if match is not None and match.chance < likely else None
+
+
 def _judge_unmatched(row: _Row, options: Bools) -> None:
     """For a row that is called a summary but equals none. It may be out of date, or weighted, or an option."""
+    if row.is_numbered:
+        return
     called = row.called or Reason.SUMMARY
-    plainly_named = called is not Reason.SUMMARY
+    plainly_named = called not in _VAGUE
+    is_centre = called in (Reason.MEAN, Reason.MEDIAN)
     apart = row.above.any() and row.stands_apart
     is_total = called is Reason.TOTAL and _exceeds(row.body, row.place, options)
     if is_total or (plainly_named and apart):
         row.verdicts.pass_over([row.place], called)
-    elif apart or called is Reason.SPREAD or (plainly_named and _is_central(row.body, row.place, options)):
+    elif apart or called is Reason.SPREAD or (is_centre and _is_central(row.body, row.place, options)):
         row.verdicts.doubt([row.place], called)
 
 
@@ -128,7 +154,7 @@ def _judge_amid(row: _Row, options: Bools) -> None:
 
 def _judge_by_values(row: _Row) -> None:
     match = exact_match(row.body, row.place, row.above)
-    if match is None or not _ends_the_table(row):
+    if match is None or match.reason is Reason.SUMMARY or row.is_numbered or not _ends_the_table(row):
         return
     if match.chance < (_SURE_IF_APART if row.stands_apart else _SURE) or _follows_summary(row):
         row.verdicts.pass_over([row.place], match.reason)
@@ -146,7 +172,7 @@ def _ends_the_table(row: _Row) -> bool:
 
 
 def _follows_summary(row: _Row) -> bool:
-    return row.verdicts.reasons[row.place - 1] in (*_NAMES, Reason.EXTREMES)
+    return row.verdicts.reasons[row.place - 1] in _NAMES
 
 
 def _since_last_break(row: _Row) -> Bools:

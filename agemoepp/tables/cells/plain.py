@@ -40,6 +40,11 @@ def cell_text(value: Any) -> str:
     return f"{text}e0" if isinstance(value, float) and text[-4:-3] == "." else text  # no thousands separator
 
 
+def as_shown(cell: str) -> str:
+    """Without the mark that `cell_text` gives a true number, and cut short."""
+    return re.sub(r"^(-?\d+\.\d{3})e0$", r"\1", cell[:200])
+
+
 @dataclass
 class _Numbers:
     """A column of numbers with only digits, signs and separators left, and what it says of its decimal mark."""

@@ -68,10 +68,10 @@ def _of_last_digits(value: str, error: str) -> str:
 
 def status_in_place_of_result(cell: str) -> Status | None:
     """What a cell says that holds no result. None for any other."""
-    if _NO_VALUE.fullmatch(cell[:80].strip().lower()) and not status_of(plain_word(cell)):
-        return Status.INCOMPLETE
     status = status_of(plain_word(cell))
-    return None if status is Status.DONE else status
+    if status not in (None, Status.DONE):
+        return status
+    return Status.INCOMPLETE if _NO_VALUE.fullmatch(cell[:80].strip().lower()) else None
 
 
 def says_no_result(cell: str) -> bool:

@@ -1,19 +1,22 @@
 """The sheet as it is in the file, with the lines that are no options marked, for the user to overrule."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from agemoepp.files.finding.sorting import FIRST_LINES, LAST_LINES
+from agemoepp.tables.cells.plain import as_shown
 from agemoepp.tables.lines import Layout, Reason
 from agemoepp.tables.options import cell_range, column_letters
 from agemoepp.tables.status import Status
-from agemoepp.text import counted
+from agemoepp.text import counted, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.importing.upload import Answers, Upload
 
 _TICK, _LINE, _WHY = "Option", "Line", "Why not"
+_HOW = "Tick a line to put it back. Untick it to take it out."
 _ROW_HEIGHT = 28
 #: Neither can become an option by a tick.
 _FIXED = {
@@ -27,14 +30,12 @@ def show(upload: Upload) -> None:
     layout = _chosen_layout(upload)
     why = _why_not(upload, layout)
     passed = [line for line in why if layout.reasons.get(line) is not Reason.HEADER]
-    lines = list(layout.cells)
-    most_rows = 9 if passed else 4
+    # Where all is plain, the names head the columns, and need no line of their own.
+    lines = list(layout.cells) if passed else [line for line in layout.cells if line not in why]
+    most_rows = 8 if passed else 4
     if len(lines) > most_rows and passed and _only_passed(len(passed)):
         lines = passed
-    cells = pd.DataFrame([[cell[:200] for cell in layout.cells[line]] for line in lines], dtype="str").fillna("")
-    cells = cells.loc[:, (cells != "").any()].rename(columns=lambda place: column_letters(place + 1))
-    marks = {_TICK: [line not in why for line in lines], _LINE: lines, _WHY: [why.get(line, "") for line in lines]}
-    grid = pd.concat([pd.DataFrame(marks), cells], axis=1)
+    grid = _grid(layout, lines, why)
     key = f"lines-{hash((upload.identity, layout.file, tuple(lines), tuple(why)))}"
     st.data_editor(
         grid.style.apply(lambda row: ["" if row[_TICK] else "color: #8a8f98"] * len(row), axis=1),
@@ -43,10 +44,8 @@ def show(upload: Upload) -> None:
         hide_index=True,
         disabled=list(grid.columns.drop(_TICK)),
         column_config={
-            _TICK: st.column_config.CheckboxColumn(
-                width=70, help="Tick a line to put it back. Untick it to take it out."
-            ),
-            _LINE: st.column_config.NumberColumn(width=50, format="%d"),
+            _TICK: st.column_config.CheckboxColumn(width=85, pinned=True, help=_HOW),
+            _LINE: st.column_config.NumberColumn(width=55, pinned=True, format="%d"),
         },
         key=key,
         on_change=shell.callback(_ticked),
@@ -57,6 +56,19 @@ def show(upload: Upload) -> None:
             f"These are the first {FIRST_LINES} lines, the last {LAST_LINES}, and others that were passed over. "
             "Any line can be taken out under Reading options."
         )
+
+
+def _grid(layout: Layout, lines: list[int], why: dict[int, str]) -> pd.DataFrame:
+    """Each column is headed by its letter, for giving a range, and by its name."""
+    headers = [cells for line, cells in layout.cells.items() if layout.reasons.get(line) is Reason.HEADER]
+    names = dict(enumerate(headers[0] if headers else ()))
+    cells = pd.DataFrame([[as_shown(cell) for cell in layout.cells[line]] for line in lines], dtype="str").fillna("")
+    cells = cells.loc[:, (cells != "").any()]
+    cells.columns = [f"{column_letters(j + 1)} · {shortened(names.get(j, ''), 30)}".strip(" ·") for j in cells]
+    marks: dict[str, Any] = {_TICK: [line not in why for line in lines], _LINE: lines}
+    if not all(marks[_TICK]):
+        marks[_WHY] = [why.get(line, "") for line in lines]
+    return pd.concat([pd.DataFrame(marks), cells], axis=1)
 
 
 def range_and_lines(answers: Answers) -> None:

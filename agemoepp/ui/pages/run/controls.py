@@ -5,17 +5,16 @@ from typing import Any
 
 import streamlit as st
 
+from agemoepp.api.designs import StartTable
 from agemoepp.core.budget.engine import MAX_BUDGET
 from agemoepp.core.engine import default_pop_size
-from agemoepp.files.tables import ReadOptions, read_files
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES
-from agemoepp.runs.designs import designs_from
 from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
-from agemoepp.ui import choices, shell
+from agemoepp.ui import choices, reading, shell
 from agemoepp.ui.starting import Form, start
 
 STOPS = {"generations": "Fixed length", "settled": "Until settled", "budget": "On a budget"}
@@ -140,24 +139,23 @@ def _settings(form: Form) -> None:
 def _evaluated_designs(form: Form) -> None:
     if form.designs is not None:
         with shell.row():
-            st.markdown(f"Starts from your table of {counted(len(form.designs), 'design')}.", width="stretch")
+            st.markdown(f"Starts from your table of {counted(form.design_count, 'design')}.", width="stretch")
             st.button("Remove", on_click=shell.callback(lambda: _change(designs=None)))
         return
-    with st.expander("Start from designs I have evaluated"):
-        st.file_uploader(
-            "A table with a column for each variable and objective",
-            key="designs_file",
-            max_upload_size=20,
-            on_change=shell.callback(_take_designs),
-        )
+    with st.expander("Start from designs I have evaluated"), shell.messages():
+        about = "A table with a column for each variable and objective"
+        files = st.file_uploader(about, accept_multiple_files=True, key="designs_file", max_upload_size=20)
+        options = reading.all_options("designs")
+        if files:
+            _take_designs(StartTable(reading.loaded(files), options))
+            st.rerun()
 
 
-def _take_designs() -> None:
-    if (file := st.session_state.designs_file) is not None:
-        frame, _ = read_files([(file.name, file.getvalue())], ReadOptions()).every_row()
-        for note in designs_from(_problem(), frame).notes:
-            st.toast(shell.plain(note))
-        _change(designs=frame)
+def _take_designs(table: StartTable) -> None:
+    designs = table.designs_of(_problem())
+    for note in designs.notes:
+        st.toast(shell.plain(note))
+    _change(designs=table, design_count=len(designs.batch))
 
 
 def _upload(text: str, name: str) -> None:

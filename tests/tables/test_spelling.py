@@ -9,14 +9,17 @@ from hypothesis import strategies as st
 from agemoepp import InputError
 from agemoepp.decide.decision import Limit, Narrowing
 from agemoepp.decide.narrow import describe, parse_limits, relaxations, selected
-from agemoepp.decide.screening import as_solutions, screen
+from agemoepp.decide.screening import options_of, screen
 from agemoepp.tables.columns import Column
+from agemoepp.tables.making import make_table
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.sheet import Sheet
 from tests.decide.tables import table
 
 
 def goal(cells, name="a", role="minimize"):
     frame = pd.DataFrame({name: cells.split("|") if isinstance(cells, str) else cells, "b": 1}).rename_axis("row")
-    return as_solutions(frame, (Column(name=name, role=role), Column(name="b", role="minimize")))
+    return options_of(make_table(Sheet(frame), {name: role, "b": "minimize"}, ReadOptions()).settled())
 
 
 @pytest.mark.parametrize(
@@ -79,7 +82,7 @@ def test_goals_as_people_type_them(cells, numbers):
         ("5 €|$6", "mixes € and \\$"),
         ("1.4 kg|1.2 kg|980", "mixes kg and plain numbers"),
         ("50%|0.4|60%", "mixes % and plain numbers"),
-        ("1 kg|2 kg|2-3 kg", "row 2 has '2-3 kg'"),
+        ("1 kg|2 kg|2-3 kg", "'2-3 kg' in row 2"),
         ("1.200 km|950 km", "decimal mark or a thousands separator"),
         ("red|green", "no known order"),
         ("01/02/2025|03/04/2025", "'01/02/2025' could have the day or the month first"),
@@ -167,5 +170,5 @@ def test_any_cells_are_numbers_or_a_clear_mistake(cells):
         solutions = goal(cells)
         low, high = solutions.span("a")
         assert np.isfinite([low, high]).all()
-        assert all(text for _, text in solutions.ticks("a"))
+        assert all(text for _, text in solutions.ticks("a") or ())
         assert solutions.amount("a", (low + high) / 2) and solutions.difference("a", low, high)
