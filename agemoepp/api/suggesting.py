@@ -15,7 +15,7 @@ from agemoepp.decide.experiments.proposal import PREDICTED, Experiments, propose
 from agemoepp.decide.narrow import parse_limits, typed_value
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.tables.columns import Names, as_texts, find_name, find_names
+from agemoepp.tables.columns import Names, as_texts, find_name, find_names, is_numeric
 from agemoepp.tables.making import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.roles import roles_for_goals
@@ -154,7 +154,9 @@ def _likely_variables(sheet: Sheet, solutions: Solutions) -> list[str]:
         if column.name not in (*sheet.declared, *sheet.undirected) and not column.name.startswith(PREDICTED)
         if column.role in ("variable", "group") or solutions.frame[column.name].dtype.kind == "b"
     ]
-    return declared + settings_among(solutions, free)
+    # Where nothing else could be set, a column that counts the rows is a sweep.
+    counting = [column.name for column in solutions.having("label") if is_numeric(solutions.frame[column.name])]
+    return declared + settings_among(solutions, free) or settings_among(solutions, counting)
 
 
 def _factor(table: Solutions, name: str, request: Request) -> Factor:

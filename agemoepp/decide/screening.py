@@ -61,8 +61,9 @@ def screen(solutions: Solutions) -> Screening:
     complete = solutions.complete
     compared = solutions.frame[[column.name for column in solutions.having("variable", "group")]]
     compared = compared.astype({name: "str" for name, kind in compared.dtypes.items() if kind == object})  # noqa: E721
-    for column in solutions.objectives:  # as numbers, since 1 kg repeats 1000 g
-        compared[column.name] = solutions.values(column.name)
+    # As numbers, since 1 kg repeats 1000 g.
+    goals = pd.DataFrame({column.name: solutions.values(column.name) for column in solutions.objectives})
+    compared = pd.concat([compared.reset_index(drop=True), goals], axis=1)
     repeated = compared.duplicated().to_numpy() & complete
     on_front = np.zeros(len(solutions), dtype=bool)
     on_front[complete] = non_dominated(solutions.costs[complete])

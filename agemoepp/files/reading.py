@@ -15,7 +15,7 @@ from agemoepp.files.building import Context, from_rows, from_typed
 from agemoepp.files.delimited import Delimited
 from agemoepp.files.finding.body import TypedBody
 from agemoepp.files.finding.grid import NoRows
-from agemoepp.files.finding.sorting import LineChoices, watched
+from agemoepp.files.finding.sorting import LineChoices, sort_rows, watched
 from agemoepp.files.frames import from_data_frame
 from agemoepp.files.limits import MAX_BYTES, check_extent, check_filled, room_for
 from agemoepp.files.matlab import is_mat, read_mat
@@ -201,7 +201,7 @@ def _from_sets(found: SolutionSets, context: Context) -> Sheet:
     layout = Layout()
     lines = np.array([line for line, _ in watched(found.rows, None, layout)])
     body = TypedBody(found.frame, None, lines, ".")
-    verdicts = context.choices.verdicts(body)
+    verdicts, _ = sort_rows(body, context.choices, None, guess=False)
     if not verdicts.options.any():
         raise NoRows([])
     sheet = Sheet(found.frame[verdicts.options], notes=list(map(Note, found.notes)), decimal=".")

@@ -28,6 +28,7 @@ class Reason(Enum):
     MEAN = "the options' means"
     MEDIAN = "the options' medians"
     TOTAL = "the options' totals"
+    SQUARES = "the options' sums of squares, or their roots"
     EXTREMES = "the options' extremes"
     SPREAD = "the options' spread"
     SUMMARY = "a summary of the options"

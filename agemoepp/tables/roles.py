@@ -10,6 +10,7 @@ from agemoepp.core.arrays import Floats
 from agemoepp.errors import InputError
 from agemoepp.tables import names
 from agemoepp.tables.columns import GOALS, Names, Role, find_names
+from agemoepp.tables.converting import is_unit
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.reading import SAMPLE, Reading, read_column
 from agemoepp.tables.sheet import Sheet
@@ -104,7 +105,7 @@ def _proposed(sheet: Sheet, column: _Column, taken: set[Role]) -> Role:
         return names.likely_direction(name) if may_be_goal else "variable"
     is_name = column.distinct > 0.8 * len(column.series) and "label" not in taken
     if is_name and name == sheet.frame.columns[0] and not names.sounds_like_goal(name):
-        return "label"
+        return "variable" if is_unit(column.reading.unit) and column.kind == "quantity" else "label"
     if may_be_goal and column.kind != "dates" and (role := _as_goal(column, names.name_direction(name))):
         return role
     return "label" if is_name and column.kind == "text" else "variable"
@@ -116,7 +117,7 @@ def _keeps_the_books(column: _Column) -> bool:
     if names.sounds_like_bookkeeping(column.name) or series.dtype.kind in "bmM":
         return True
     if column.kind == "plain":
-        return names.sounds_like_numbering(column.name) and _are_whole(column.numbers)
+        return names.sounds_like_numbering(column.name) and _are_numbering(column.numbers)
     if column.kind == "dates":
         return len(series) >= _TO_REPEAT and bool((np.diff(column.numbers) >= 0).all())
     is_sparse = len(series) >= _TO_REPEAT and 2 * series.count() < len(series) and column.distinct == series.count()
@@ -204,6 +205,12 @@ def _counts_rows(column: _Column) -> bool:
     elif column.kind != "plain":
         return False
     return _are_whole(counts) and bool((np.diff(counts) == 1).all())
+
+
+def _are_numbering(values: Floats) -> bool:
+    """Whole numbers of which most follow one another, unlike 16, 32, 64."""
+    steps = np.diff(np.unique(values))
+    return _are_whole(values) and 2 * np.count_nonzero(steps == 1) >= len(steps)
 
 
 def _are_whole(values: Floats) -> bool:

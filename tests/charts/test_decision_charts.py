@@ -16,6 +16,7 @@ from agemoepp.charts.scene import Scene
 from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Decision, Limit, Narrowing
 from agemoepp.decide.rank import rank
+from agemoepp.tables.options import ReadOptions
 from tests.decide.tables import bikes
 from tests.decide.tables import table as table_of
 
@@ -34,7 +35,7 @@ LAPTOPS = pd.DataFrame(
 @pytest.fixture(scope="module")
 def laptops():
     goals = Goals(minimize="price,weight,faults", maximize="screen", logs="faults")
-    return candidates(LAPTOPS.rename_axis("row"), goals).everything
+    return candidates(LAPTOPS.rename_axis("row"), goals, ReadOptions()).everything
 
 
 def scene_of(table, **fields):
@@ -79,7 +80,9 @@ def test_brushes_on_logarithmic_spelt_and_text_axes(laptops):
 def test_the_codes_for_the_browser_keep_the_rows_that_the_limit_keeps(seed, unit, is_log, one, other):
     values = np.round(np.random.default_rng(seed).lognormal(size=200), 1) * unit
     values[0] = np.nan
-    table = candidates(pd.DataFrame({"f": values}), Goals(minimize="f", logs=["f"] if is_log else [])).everything
+    table = candidates(
+        pd.DataFrame({"f": values}), Goals(minimize="f", logs=["f"] if is_log else []), ReadOptions()
+    ).everything
     axis = Axis(table, "f")
     brush = np.interp(sorted([one, other]), [0, 1], axis.span).tolist()
     low, high = (np.abs(axis.place(axis.stops) - end).argmin() for end in brush)
@@ -130,7 +133,7 @@ def test_the_lines_mark_the_leader_and_the_shortlist(laptops):
     ],
 )
 def test_odd_tables_can_be_drawn(columns):
-    table = candidates(pd.DataFrame(columns).rename_axis("row"), Goals(minimize="a,b")).everything
+    table = candidates(pd.DataFrame(columns).rename_axis("row"), Goals(minimize="a,b"), ReadOptions()).everything
     scene = scene_of(table, axes=tuple(columns), colour=list(columns)[-1])
     for dimension in parallel.brushable(scene)["data"][0]["dimensions"]:
         low, high = dimension["range"]

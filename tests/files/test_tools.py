@@ -128,7 +128,7 @@ def test_a_log_is_read_with_its_database_and_no_file_changes(crashed):
     tables += [read_files(uploads, ReadOptions()) for uploads in (list(files.items()), renamed)]
     for table in tables:
         assert table.frame["value"].tolist() == truth
-        assert not any("-wal" in note for note in table.notes)
+        assert not any("-wal" in note.text for note in table.notes)
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == files
 
 

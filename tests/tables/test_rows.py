@@ -175,6 +175,7 @@ def test_any_line_can_be_put_back_or_taken_out():
     assert first_cells(proposed(text.removeprefix("Old,1,2,3\n"))) == PUMPS
     assert first_cells(proposed(text, skip_lines=1, keep_lines=["zed", 8])) == f"{PUMPS} # Gum Zed"
     assert proposed(text, skip_lines="1,4-5").options.index.tolist() == [2, 5, 6, 7]
+    assert first_cells(proposed(HEAD + ROWS + "Zed,1060,58.4,45.8\n", skip_lines="Ash")) == "Beech Cedar Elm Fir"
     failed = "name,cost,status\nA,1,ok\nB,2,failed\n"
     assert [len(proposed(failed, keep_lines=lines).options) for lines in ((), "B")] == [1, 2]
     both = {"a.csv": HEAD + ROWS, "b.csv": HEAD + ROWS}

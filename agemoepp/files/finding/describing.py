@@ -46,12 +46,13 @@ class Described:
 def describe(body: Body, verdicts: Verdicts, working: Iterable[int], names: list[str] | None) -> Described:
     """`working` are rows of later blocks, which count only with a label. `names` are those that a second line may
     complete."""
-    places = np.flatnonzero((verdicts.options | verdicts.taken_out) & ~verdicts.put_back).tolist()
+    places = np.flatnonzero(verdicts.options & ~verdicts.put_back).tolist()
     edges = body.rows(sorted({*places[:_EDGE], *places[-_EDGE:]}))
     labelled = {place: cells for place, cells in (edges | body.rows(working)).items() if label_kind(cells)}
     kinds = [label_kind(cells) for cells in labelled.values()]
     columns = _Columns([cells for place, cells in edges.items() if place not in labelled])
     found = Described(names)
+    guessed = verdicts.options & ~verdicts.taken_out
     for earlier, (place, cells) in enumerate((edges | labelled).items()):
         reason = None
         if (
@@ -60,12 +61,12 @@ def describe(body: Body, verdicts: Verdicts, working: Iterable[int], names: list
             and not _is_option(body, verdicts, place, labelled)
         ):
             reason = _labelled(found, cells, columns)
-        if reason is None and verdicts.options[place]:
-            leading = len(found.rows) == earlier
+        if reason is None and guessed[place]:
+            leading = len(found.rows) + verdicts.taken_out[:place].sum() >= earlier
             reason = _unlabelled(found, cells, columns, f"line {body.lines[place]}", leading)
         if reason is not None:
             found.rows[place] = reason
-    rest = {place: cells for place, cells in edges.items() if place not in found.rows and verdicts.options[place]}
+    rest = {place: cells for place, cells in edges.items() if place not in found.rows and guessed[place]}
     _bounds(found, rest, verdicts)
     rest = {place: cells for place, cells in rest.items() if place not in found.rows}
     _bare_numbers(found, rest, {place: f"line {body.lines[place]}" for place in rest})
@@ -77,7 +78,7 @@ def describe(body: Body, verdicts: Verdicts, working: Iterable[int], names: list
 def _is_option(body: Body, verdicts: Verdicts, place: int, labelled: dict[int, list[str]]) -> bool:
     """Whether a row that is called "Priority" or the like is an option, going by where it stands and by its values."""
     others = verdicts.others(labelled)
-    if not verdicts.options[place] or not body.lies_among([place], others):
+    if verdicts.taken_out[place] or not verdicts.options[place] or not body.lies_among([place], others):
         return False
     kind, label, _ = split_row(labelled[place])
     values = finite(np.array([body.numbers(column)[place] for column in body.measured]))

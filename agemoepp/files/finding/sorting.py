@@ -35,11 +35,7 @@ class LineChoices:
     def names(self, line: int) -> bool:
         return any(line in (choice.span or ()) for choice in (*self.keep, *self.skip))
 
-    def verdicts(self, body: Body) -> Verdicts:
-        """Before any guess."""
-        return Verdicts(body, self._rows(body, self.keep), self._rows(body, self.skip))
-
-    def _rows(self, body: Body, choices: Iterable[LineChoice]) -> Bools:
+    def rows(self, body: Body, choices: Iterable[LineChoice]) -> Bools:
         chosen = np.zeros(len(body), dtype=bool)
         for choice in choices:
             rows = _rows_of(body, choice)
@@ -64,12 +60,13 @@ def sort_rows(
     body: Body, choices: LineChoices, names: list[str] | None, *, guess: bool = True
 ) -> tuple[Verdicts, Described]:
     """`names` are those that a second line of the header may complete. Without `guess`, only the choices count."""
-    verdicts = choices.verdicts(body)
-    if not guess:
-        return verdicts, Described(names)
-    working = pass_over_blocks(body, verdicts)
-    described = describe(body, verdicts, working, names)
-    pass_over_summaries(body, verdicts)
+    verdicts = Verdicts(body, choices.rows(body, choices.keep), choices.rows(body, choices.skip))
+    described = Described(names)
+    if guess:
+        working = pass_over_blocks(body, verdicts)
+        described = describe(body, verdicts, working, names)
+        pass_over_summaries(body, verdicts)
+    verdicts.take_out()
     return verdicts, described
 
 

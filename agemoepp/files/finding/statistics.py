@@ -100,7 +100,8 @@ def _statistics(values: Floats) -> dict[Reason, list[float]]:
     return {
         Reason.MEAN: [total / count],
         Reason.MEDIAN: [median],
-        Reason.TOTAL: [total, squares, math.sqrt(squares)],
+        Reason.TOTAL: [total],
+        Reason.SQUARES: [squares, math.sqrt(squares)],
         Reason.EXTREMES: [values.min(), values.max()],
         Reason.SPREAD: [*deviations, *variances, deviations[1] / math.sqrt(count), np.ptp(values), upper - lower],
         Reason.SUMMARY: [lower, upper, count],

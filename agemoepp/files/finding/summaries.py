@@ -76,7 +76,8 @@ def pass_over_summaries(body: Body, verdicts: Verdicts) -> None:
         above[place:] = False
         row = _Row(body, verdicts, place, above)
         if place in named:
-            _judge_named(row, verdicts.others(named))
+            unjudged = [other for other in named if other >= place or verdicts.put_back[other]]
+            _judge_named(row, verdicts.others(unjudged))
         elif above.sum() > 2:
             _judge_by_values(row)
 
@@ -100,7 +101,7 @@ def _named_places(body: Body, options: Bools) -> list[int]:
 
 
 def _judge_named(row: _Row, options: Bools) -> None:
-    """`options` lacks every row that has such a name."""
+    """`options` lacks this row, and those with such a name that are still to be judged."""
     verdicts = row.verdicts
     place = row.place
     if options.sum() < 2:
@@ -172,7 +173,7 @@ def _ends_the_table(row: _Row) -> bool:
 
 
 def _follows_summary(row: _Row) -> bool:
-    return row.verdicts.reasons[row.place - 1] in _NAMES
+    return row.verdicts.reasons[row.place - 1] in (*_NAMES, Reason.SQUARES)
 
 
 def _since_last_break(row: _Row) -> Bools:

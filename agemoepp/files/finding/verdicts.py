@@ -18,14 +18,17 @@ _MOST_NOTES = 8
 
 
 class Verdicts:
-    """Every row starts as an option. What the user says overrules any guess."""
+    """Every row starts as an option. What the user says overrules any guess.
+
+    A row that is taken out stays among the `options` until `take_out`, since the file's totals still include it.
+    """
 
     def __init__(self, body: Body, put_back: Bools, taken_out: Bools) -> None:
         self._body = body
         self.put_back = put_back & ~taken_out
         self.taken_out = taken_out
-        self.options: Bools = ~taken_out
-        self.reasons = np.where(taken_out, Reason.TAKEN_OUT, None)  # type: ignore[call-overload]
+        self.options: Bools = np.ones(len(body), dtype=bool)
+        self.reasons = np.full(len(body), None, dtype=object)
         self._doubts: list[tuple[list[int], Reason]] = []
 
     def pass_over(self, places: Iterable[int], reason: Reason) -> None:
@@ -33,6 +36,9 @@ class Verdicts:
         rows = rows[~self.put_back[rows]]
         self.options[rows] = False
         self.reasons[rows] = reason
+
+    def take_out(self) -> None:
+        self.pass_over(np.flatnonzero(self.taken_out & self.options), Reason.TAKEN_OUT)
 
     def doubt(self, places: Iterable[int], otherwise: Reason) -> None:
         self._doubts.append((list(places), otherwise))

@@ -68,6 +68,8 @@ def _of_last_digits(value: str, error: str) -> str:
 
 def status_in_place_of_result(cell: str) -> Status | None:
     """What a cell says that holds no result. None for any other."""
+    if cell[:1].isdigit():
+        return None
     status = status_of(plain_word(cell))
     if status not in (None, Status.DONE):
         return status
