@@ -13,7 +13,6 @@ from agemoepp.errors import InputError
 from agemoepp.files.frames import attributes
 from agemoepp.tables.making import make_table
 from agemoepp.tables.options import ReadOptions
-from agemoepp.text import listing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _Texts = str | int | Iterable[str | int] | None
@@ -91,7 +90,7 @@ def read_table(path: str | os.PathLike[str], **reading: Unpack[Reading]) -> pd.D
     sheet = open_sheet(path, options)
     table = make_table(sheet, dict.fromkeys(sheet.frame, "ignore"), options)
     if not table.is_option.any():
-        raise InputError(f"There is nothing to choose from: the table has only {listing(table.unfit)}.")
+        raise table.without_options()
     frame = sheet.frame[table.is_option].reset_index(drop=True)
     doubts = [f"{doubt.sentence} It is kept." for doubt in sheet.doubts]
     frame.attrs = attributes(sheet, options, frame, [*table.sentences, *doubts])

@@ -24,8 +24,8 @@ _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 def misses(solutions: Solutions, name: str, limit: Limit) -> Floats:
     """How far each solution is outside a limit: 0 if inside, infinite if there is no measuring it."""
-    values, categories = solutions.values(name), solutions.categories(name)
-    if categories is not None:
+    values = solutions.values_for_limits(name)
+    if (categories := solutions.categories(name)) is not None:
         wanted = set(limit.options)
         allowed = [place for place, option in enumerate(categories) if option in wanted]
         return np.where(np.isin(values, allowed), 0.0, np.inf)
@@ -133,7 +133,8 @@ def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Float
             del limits[name]
             steps.append(f"drop the limit on {name}")
         elif gap > 0:
-            value, ranges = float(solutions.values(name)[row]), list(limit.ranges)
+            value = float(solutions.values_for_limits(name)[row])
+            ranges = list(limit.ranges)
             place = int(np.argmin([distance_outside(np.array([value]), (part,))[0] for part in ranges]))
             low, high = ranges[place]
             ranges[place] = (low if low is None else min(low, value), high if high is None else max(high, value))

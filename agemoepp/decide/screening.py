@@ -20,7 +20,7 @@ FLAWS = ("incomplete", "repeated", "dominated")
 def options_of(table: Table) -> Solutions:
     """The rows of a table that are options, checked to be something that can be decided on."""
     if len(table) and not table.is_option.any():
-        raise InputError(f"There is nothing to choose from: the table has only {listing(table.unfit)}.")
+        raise table.without_options()
     solutions = Solutions(table.options, table.columns)
     if not solutions.objectives:
         raise InputError("Mark at least one column as a goal to minimise or maximise.")

@@ -151,6 +151,17 @@ class Solutions:
             return np.asarray(self.frame[name].to_numpy(dtype=float, na_value=np.nan))
         return self._coded(name)[0]
 
+    def values_for_limits(self, name: str) -> Floats:
+        """`values`, with a bound such as ">99" just beyond its number, so that it meets the limit "above 99"."""
+        values = self.values(name)
+        spelling = self.spelling(name)
+        if spelling is None or spelling.kind != "quantity":
+            return values
+        cells = self.frame[name].astype("str")
+        above = cells.str.match(r"\s*>[^=]", na=False).to_numpy(dtype=bool)
+        below = cells.str.match(r"\s*<[^=]", na=False).to_numpy(dtype=bool)
+        return np.select([above, below], [np.nextafter(values, np.inf), np.nextafter(values, -np.inf)], values)
+
     def ticks(self, name: str) -> list[tuple[float, str]] | None:
         """Values and texts for the axis of a column with a spelling. None for any other."""
         spelling = self.spelling(name)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 import numpy as np
 import pandas as pd
@@ -246,12 +246,29 @@ def _assembled(found: Converted, written: list[str], described: Described, verdi
     sheet = Sheet(
         frame, {name: unit for name, unit in found.units.items() if name in kept}, notes, decimal=found.decimal
     )
+    _set_side_tables_aside(sheet, names, written)
     take_description(sheet, described, {place: name for place, name in enumerate(names) if name in kept})
     return sheet
 
 
+def _set_side_tables_aside(sheet: Sheet, names: list[str], written: list[str]) -> None:
+    """Right of an empty column, what repeats the table's names or is mostly empty is no part of it."""
+    used = [place for place, name in enumerate(names) if name in sheet.frame]
+    for count, (place, following) in enumerate(pairwise(used), 1):
+        if count < 2 or following == place + 1:
+            continue
+        beyond = [names[later] for later in used[count:]]
+        earlier = {written[before] for before in used[:count]} - {""}
+        repeats = 2 * sum(written[later] in earlier for later in used[count:]) >= len(beyond)
+        if repeats or (len(sheet.frame) > 2 and 2 * sheet.frame[beyond].count().max() <= len(sheet.frame)):
+            sheet.declared |= dict.fromkeys(beyond, "ignore")
+            sheet.note(f"Took the columns from '{beyond[0]}' on for notes or calculations beside the table.")
+            return
+
+
 def take_description(sheet: Sheet, described: Described, names: dict[int, str]) -> None:
     """`names` has the sheet's name for each place that `described` may speak of."""
+    names = {place: name for place, name in names.items() if name not in sheet.declared}
     sheet.declared |= {names[j]: role for j, role in described.directions.items() if j in names}
     sheet.weights = {names[j]: weight for j, weight in described.weights.items() if j in names}
     sheet.units = {names[j]: unit for j, unit in described.units.items() if j in names} | sheet.units

@@ -12,6 +12,8 @@ from agemoepp.tables.sheet import Mark, Sheet
 from agemoepp.tables.status import Status, adjective, is_failure, plain_word, status_of
 from agemoepp.text import counted
 
+#: In these, 0 and 1 may be a count or a rate.
+_MAY_COUNT = ("failed", "success", "succeeded")
 _STATUS = re.compile(r"((trial|run|job|solver|sim|simulation|exit) ?)?(status|state)|outcome")
 _OPTUNA_BOOKS = re.compile(
     r"number$|state$|datetime[_ ]|duration$|(user|system)_?attr|intermediate_values|distributions"
@@ -99,16 +101,17 @@ def _mark_flags(sheet: Sheet, names: dict[str, str]) -> None:
     """By columns of true and false that say which rows are unfit."""
     for key, name in names.items():
         found = re.fullmatch(
-            r"(?:(?:user attrs|metrics|summary|out) )?(?:is )?(feasible|infeasible|failed|converged)", key
+            r"(?:(?:user attrs|metrics|summary|out) )?(?:is )?(feasible|infeasible|failed|converged|success|succeeded)",
+            key,
         )
         if found is None:
             continue
         cells = sheet.frame[name].astype("str").str.lower().str.strip()
         true, false = cells.isin(["true", "yes", "y", "1", "1.0"]), cells.isin(["false", "no", "n", "0", "0.0"])
         word = found.group(1)
-        if not (true | false | cells.isna()).all() or (word == "failed" and is_numeric(sheet.frame[name])):
-            continue  # 0 and 1 may count failures
-        unfit = false if word in ("feasible", "converged") else true
+        if not (true | false | cells.isna()).all() or (word in _MAY_COUNT and is_numeric(sheet.frame[name])):
+            continue
+        unfit = true if word in ("infeasible", "failed") else false
         status = Status.INFEASIBLE if word.endswith("feasible") else Status.FAILED
         sheet.mark(Mark(status, status.name.lower()), unfit.to_numpy())
         sheet.declared[name] = "ignore"

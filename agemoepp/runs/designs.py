@@ -16,12 +16,12 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.schema import Variable
 from agemoepp.runs.evaluations import FAILURE, STATUS, STEP, Batch
 from agemoepp.runs.search import MAX_KNOWN
-from agemoepp.tables.columns import Role, is_numeric, matching_name, split_unit
-from agemoepp.tables.converting import is_unit, same_column, values_in
+from agemoepp.tables.columns import Role, is_numeric, matching_name
+from agemoepp.tables.converting import is_remark, same_column, values_in
 from agemoepp.tables.making import make_table
 from agemoepp.tables.notes import NoteKind
 from agemoepp.tables.options import ReadOptions
-from agemoepp.tables.questions import Topic
+from agemoepp.tables.questions import Topic, Unsettled
 from agemoepp.tables.reading import read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.tables.status import Status
@@ -111,7 +111,7 @@ class _Columns:
         table = make_table(sheet, roles, options)
         # A row that cannot be read is left out with a notice. That costs an evaluation, and misleads nobody.
         if doubts := [question for question in table.questions if question.topic in (Topic.LINES, Topic.NO_GOAL)]:
-            raise InputError(doubts[0].refusal)
+            raise Unsettled(doubts[0])
         self.status = table.status
         self.notes = [note.text for note in table.notes if note.kind is NoteKind.PASSED_OVER]
 
@@ -135,8 +135,7 @@ class _Columns:
         reading = read_column(self._sheet, found, self._options)
         if not reading.has_amounts:
             return np.array(_texts(self._sheet.frame[found]).str.lower().map(_SWITCHES), dtype=float)
-        is_remark = reading.unit == split_unit(found).unit and not is_unit(reading.unit)
-        unit = "" if is_remark else reading.unit
+        unit = "" if is_remark(reading.unit) else reading.unit
         wanted = self._units.get(name, "")
         values = values_in(
             reading.values, unit, wanted, f"'{name}' is in {unit} in the table, but in {wanted} in the problem"

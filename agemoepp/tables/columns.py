@@ -10,6 +10,7 @@ from pydantic import Field
 from agemoepp.errors import InputError
 from agemoepp.records import Record
 from agemoepp.tables.cells import Spelling
+from agemoepp.tables.cells.units import is_known
 from agemoepp.text import listing, suggestion
 
 #: An output is worked out from the variables, like a goal, but has no better or worse.
@@ -54,7 +55,9 @@ def split_unit(header: str, unit: str = "") -> NameAndUnit:
     """
     named = re.fullmatch(r"(.+?)\s*(?:\(([^()]{1,16})\)| \[([^][]{1,16})\])", header)
     if named is None:
-        return NameAndUnit(header, unit)
+        name, _, last = header.rpartition(" in ")
+        is_in_unit = name and last and not last[0].isdigit() and is_known(last)
+        return NameAndUnit(name, unit or last) if is_in_unit else NameAndUnit(header, unit)
     unit = unit or named.group(2) or named.group(3)
     return NameAndUnit(named.group(1), "" if unit == "-" else unit)
 
@@ -98,7 +101,7 @@ def matching_name(name: str, names: list[str]) -> str | None:
 
 def _short_forms(name: str) -> set[str]:
     bare = re.sub(r"^((in|out): ?|(metrics|params|summary|config)\.|(params|values?|user_attrs)_(?=\D))", "", name)
-    return {
+    return {split_unit(name).name} | {
         form
         for whole in (name, bare)
         for form in (whole, re.sub(r" ?(\([^()]*\)|\[[^][]*[^\d\]]\d?\]|[↑↓])$", "", whole))

@@ -1,5 +1,7 @@
 """A column in another unit. Numbers in units that cannot be converted are never put side by side."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,13 @@ def is_unit(text: str) -> bool:
     return bool(text) and (is_known(text) or is_money(text))
 
 
+def is_remark(text: str) -> bool:
+    """Whether it surely is no unit. Anything else may be one that is not known here."""
+    return (
+        re.fullmatch(r"(?i)measured|actual|simulated|computed|calculated|result|mean|average|avg\.?", text) is not None
+    )
+
+
 def unit_of(column: Column) -> str:
     """That of the column's numbers."""
     spelling = column.spelling
@@ -28,13 +37,16 @@ def same_column(name: str, names: list[str]) -> str | None:
     if name in names:
         return name
     matches = [other for other in names if other.strip().lower() == name.strip().lower()]
-    matches = matches or [other for other in names if _without_unit(other) == _without_unit(name)]
+    matches = matches or [other for other in names if _differ_only_in_unit(name, other)]
     return matches[0] if len(matches) == 1 else None
 
 
-def _without_unit(header: str) -> str:
-    name, unit = split_unit(header)
-    return (name if is_unit(unit) else header).strip().lower()
+def _differ_only_in_unit(one: str, other: str) -> bool:
+    """ "loss (train)" and "loss (test)" differ in more."""
+    first = split_unit(one)
+    second = split_unit(other)
+    same_name = first.name.strip().lower() == second.name.strip().lower()
+    return same_name and (is_unit(first.unit) or is_unit(second.unit))
 
 
 def needs_converting(unit: str, into: str) -> bool:

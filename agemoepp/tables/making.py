@@ -135,8 +135,8 @@ def _notes_on(sheet: Sheet, table: Table, name: str, reading: Reading) -> list[N
     spelling = reading.spelling
     if spelling and spelling.reading:
         notes.append(Note(f"Read '{name}' as {spelling.reading}.", NoteKind.SPELLING, name))
-    if spelling and spelling.kind == "quantity" and (bound := _first_bound(reading.cells)):
-        counts_as = f"In '{name}', a bound counts as its value: '{bound}' as {as_result(bound).value}."
+    if spelling and spelling.kind == "quantity" and (bounds := _some_bounds(reading.cells)):
+        counts_as = f"In '{name}', a bound counts as its value: {listing(bounds, most=4)}."
         notes.append(Note(counts_as, NoteKind.SPELLING, name))
     no_value = reading.no_result.get(Status.INCOMPLETE, False) & table.is_option
     if no_value.any():
@@ -145,9 +145,9 @@ def _notes_on(sheet: Sheet, table: Table, name: str, reading: Reading) -> list[N
     return notes
 
 
-def _first_bound(cells: pd.Series) -> str:
-    likely = cells[cells.str.match(r"\s*([<>≤≥]=? ?\W?\d|(?i:tr))", na=False)]
-    return next((cell for cell in likely.iloc[:100] if as_result(cell).bound), "")
+def _some_bounds(cells: pd.Series) -> list[str]:
+    likely = cells[cells.str.match(r"\s*([<>≤≥]=? ?\W?\d|(?i:tr))", na=False)].unique()
+    return [f"'{cell}' as {as_result(cell).value}" for cell in likely[:100] if as_result(cell).bound]
 
 
 def _examples(sheet: Sheet, reading: Reading, rows: Bools) -> str:

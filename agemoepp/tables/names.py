@@ -10,7 +10,7 @@ _MORE = re.compile(
     r"|warranty|guarantee|availability|uptime|satisfaction|margin|savings?|benefit|performance|stiffness|autonomy"
     r"|acc|auc|auroc|precision|recall|r2|bleu|iou|reward|daylight|battery|storage|salary|return|gain"
     r"|footfall|ram|rooms|bedrooms|top ?\d|per (s|sec|second|min|minute)|[fqtr]ps|map|ndcg|mrr|rouge\w?|psnr|ssim|dice"
-    r"|pass \d+|purity|conversion|selectivity|ee|flow)\b"
+    r"|pass \d+|purity|conversion|selectivity|ee|flow|ssd|convenience|durability|usability|reputation|support)\b"
 )
 _LESS = re.compile(
     r"\b(min(imi[sz]e)?|costs?|price|mass|weight|loss|error|risk|time|latency|rent|fees?|distance|commute|delay"
@@ -20,7 +20,7 @@ _LESS = re.compile(
 _CRITERIA = re.compile(r"\b(area|size|memory|screen|height|width|length|age|colou?r|duration)\b")
 _MONEY = re.compile(r"\b(costs?|price|rent|fees?|salary|profit|revenue)\b")
 _SETTING = re.compile(
-    r"(x|var|variable|params?(?! count)|alpha|beta)\b.*|(x|t|var) ?\d+"
+    r"(x|var|variable|params?(?! (count|[kmb])$)|alpha|beta)\b.*|(x|t|var) ?\d+"
     r"|lr|learning rate|batch size|dropout|momentum|weight decay|(n |num )?(epochs|layers|estimators)"
 )
 _BOOKKEEPING = re.compile(
@@ -48,7 +48,8 @@ def name_direction(name: str) -> Role | None:
 def likely_direction(name: str) -> Role:
     """For a goal of numbers, where nothing else tells."""
     floor_space = re.search(r"\b(area|size|space) (m2?|sqm|sq ?ft)$", _words(name))
-    return name_direction(name) or ("maximize" if floor_space else "minimize")
+    holds_data = re.search(r"\b[mgt]i?b$", _words(name)) and not re.search(r"size|memory|usage", _words(name))
+    return name_direction(name) or ("maximize" if floor_space or holds_data else "minimize")
 
 
 def sounds_like_goal(name: str) -> bool:

@@ -210,7 +210,7 @@ def _counts_rows(column: _Column) -> bool:
 def _are_numbering(values: Floats) -> bool:
     """Whole numbers of which most follow one another, unlike 16, 32, 64."""
     steps = np.diff(np.unique(values))
-    return _are_whole(values) and 2 * np.count_nonzero(steps == 1) >= len(steps)
+    return _are_whole(values) and bool(2 * np.count_nonzero(steps == 1) >= len(steps))
 
 
 def _are_whole(values: Floats) -> bool:

@@ -30,11 +30,11 @@ class Status(IntEnum):
 
 
 _FAILURE = re.compile(
-    r"(fail(ed|ure)?|error(ed)?|crash(ed)?|killed|aborted|abandoned|time[d ]*out|diverged|not converged|broken?"
-    r"|pruned|preempted|segfault|oom|out of memory|dnf|fehler|fehlgeschlagen|échec)\b"
+    r"(fail(ed|ure)?|error(ed)?|crash(ed)?|killed|aborted|abandoned|time[d ]*out|diverged|not converged"
+    r"|pruned|preempted|segfault|oom|out of memory|dnf|fehler|fehlgeschlagen|échec)\b(?! free)"
 )
 #: These give no result either, but may as well be the state of a project as that of an evaluation.
-_CUT_SHORT = re.compile(r"(early )?stopped|stale|cancell?ed|preempting")
+_CUT_SHORT = re.compile(r"(early )?stopped|stale|cancell?ed|preempting|broken?")
 _PENDING = re.compile(
     r"(running|waiting|pending|queued|scheduled|candidate|staged|dispatched|unfinished|incomplete|in progress"
     r"|under ?way|ongoing|planned|to ?do|not (yet )?(run|started))\b"
@@ -72,4 +72,4 @@ def adjective(word: str) -> str:
         return "failed"
     if re.fullmatch(r"|in progress|under ?way|to ?do|not .*(run|started)", word):
         return "unfinished"
-    return {"timeout": "timed out", "crash": "crashed", "broke": "broken"}.get(word, word)
+    return {"timeout": "timed out", "crash": "crashed"}.get(word, word)

@@ -11,7 +11,7 @@ from agemoepp.errors import InputError
 from agemoepp.tables.cells import numbers
 from agemoepp.tables.columns import Column, is_numeric, split_unit
 from agemoepp.tables.notes import Note
-from agemoepp.tables.questions import Question
+from agemoepp.tables.questions import Question, Unsettled
 from agemoepp.tables.status import Status
 from agemoepp.text import listing
 
@@ -58,8 +58,14 @@ class Table:
     def settled(self) -> "Table":
         """For a caller who cannot be asked."""
         if self.questions:
-            raise InputError(self.questions[0].refusal)
+            raise Unsettled(self.questions[0])
         return self
+
+    def without_options(self) -> InputError:
+        return InputError(
+            f"There is nothing to choose from: the table has only {listing(self.unfit)}. "
+            "If those are options after all, say which lines to keep."
+        )
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

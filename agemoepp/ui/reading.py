@@ -1,12 +1,15 @@
 """The reading options that every upload of a table offers."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import streamlit as st
 
 from agemoepp.api.sources import Loaded
+from agemoepp.errors import InputError
 from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.questions import Topic, Unsettled
 
 _CODE_PAGES = {
     "utf-8": "UTF-8",
@@ -43,7 +46,7 @@ def file_options(key: str) -> dict[str, Any]:
 
 
 def all_options(key: str) -> ReadOptions:
-    """For an upload that has no page of its own to ask on. A refusal names the option that settles it."""
+    """For an upload that has no page of its own to ask on."""
     with st.expander("Reading options"):
         given = file_options(key)
         left, right = st.columns(2)
@@ -57,6 +60,20 @@ def all_options(key: str) -> ReadOptions:
             given["skip_lines"] = _list(key, "Lines to skip", "Such as 9-12; Total")
             given["day_first"] = _choice(key, "Dates", {True: "Day first", False: "Month first"})
     return ReadOptions.stated(**given)
+
+
+@contextlib.contextmanager
+def pointing_to_options() -> Iterator[None]:
+    """Around reading with `all_options`: a refusal names the box that settles it."""
+    try:
+        yield
+    except Unsettled as error:
+        advice = {
+            Topic.LINES: "Say which under Reading options, with Lines to keep or Lines to skip.",
+            Topic.DAY_OR_MONTH: "Say which under Reading options, with Dates.",
+            Topic.NO_GOAL: "Mend the file.",
+        }.get(error.question.topic, "Mend the file, or list it under Reading options, with Cells that mean no value.")
+        raise InputError(f"{error.question.text} {advice}") from None
 
 
 def _choice(key: str, label: str, answers: dict[Any, str]) -> Any:

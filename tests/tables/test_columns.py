@@ -75,6 +75,12 @@ def test_roles_go_by_values_where_the_names_say_nothing():
         ("≤ 5", 5, None),
         ("<500 g", 0.5, None),
         ("trace", 0, None),
+        ("85*", 85, None),
+        ("**85**", 85, None),
+        ("85[b]", 85, None),
+        ("85 ± 2 (n=3)", 85, 2),
+        ("8.5 × 10^1", 85, None),
+        ("850×10⁻¹", 85, None),
     ],
 )
 def test_results_as_scientists_write_them(cell, value, error):
@@ -104,6 +110,22 @@ def test_pick_takes_them_and_gives_numbers_where_the_rest_are_plain():
     assert sorted(agemoepp.pick(tests, maximize="test", minimize="cost").index) == [0, 1]
 
 
+def test_a_bound_meets_a_strict_limit_at_its_own_number():
+    table = pd.DataFrame({"purity": [">99", "99", "98"], "cost": [3, 2, 1]})
+    assert agemoepp.pick(table, minimize="cost", where="purity > 99").index.tolist() == [0]
+    assert agemoepp.pick(table, maximize="cost", where="purity <= 99").index.tolist() == [1]
+
+
+def test_fractions_beside_percentages_are_not_ranked_as_they_stand():
+    assert goal(["0.85", "0.92", "<5%"], "yield (%)").questions
+
+
+def test_only_words_of_failure_leave_a_row_out():
+    assert len(proposed("run,loss,status\n1,0.3,ok\n2,0.1,error-free\n").options) == 2
+    assert len(proposed("car,price,status\nA,3,running\nB,1,broken\n").options) == 2
+    assert len(proposed("run,loss,success\n1,0.3,True\n2,0,False\n").options) == 1
+
+
 def test_a_cell_that_may_hide_the_best_value_is_refused_until_it_is_called_missing():
     plans = pd.DataFrame({"data": ["5", "20", "unlimited", "50"], "price": [5, 9, 30, -999]})
     with pytest.raises(InputError, match=r"'unlimited' on line 4.*--missing"):
@@ -128,7 +150,7 @@ def test_a_start_is_converted_to_the_problems_units():
     assert start(AWKWARD / "start_crashed.csv")["status"].tolist() == ["feasible", "feasible", "failed"]
     design = {"x": [0.1], "y": [0.1], "sag (measured)": [2]}
     assert start(pd.DataFrame({**design, "mass": ["1200 g"]}))[["mass", "sag"]].to_numpy().tolist() == [[1.2, 2]]
-    for header in ("mass (m)", "mass (¥)"):
+    for header in ("mass (m)", "mass (¥)", "mass (tons)", "mass (1000 kg)"):
         with pytest.raises(InputError, match="but in kg in the problem"):
             start(pd.DataFrame({**design, header: [1.2]}))
     disputed = pd.DataFrame({"x": [0.1, 0.9], "y": 0.1, "mass": [1.2, 0], "sag": [2, 0], "feasible": [True, False]})
@@ -139,6 +161,7 @@ def test_a_start_is_converted_to_the_problems_units():
     "other",
     [
         "name,mass (t)\nC,0.003\nD,0.00425\n",
+        "name,mass in g\nC,3000\nD,4.25 kg\n",
         "name,mass\nC,3000 g\nD,4250 g\n",
         "name;Mass [g];x\nC;3.000 ± 20;0,5\nD;4.250 ± 30;1,5\n",
         "name;mass (kg);x\nC;3,000 kg;0,5\nD;4,250 kg;1,5\n",

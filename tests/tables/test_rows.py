@@ -17,6 +17,7 @@ HEAD = "pump,price,noise,flow\n"
 ROWS = "Ash,900,61,42\nBeech,1200,55,50\nCedar,700,66,35\nElm,1500,52,58\nFir,1000,58,44\n"
 PUMPS = "Ash Beech Cedar Elm Fir"
 SCALED = "Ash,.4,.5,.4\nBeech,.5,.4,.5\nCedar,.3,.5,.3\nElm,.6,.4,.6\nFir,.4,.4,.4\n"
+SWEEP = "model,lr,accuracy,latency\n"
 WEIGHTS = {"price": 0.5, "noise": 0.2, "head": 0.3}
 
 
@@ -59,6 +60,15 @@ def test_tables_as_people_keep_them(name, options, weights):
         "Total,5300,58.4,45.8\nSource: made up\n",
         "\nAverage (weighted),1100,57,47\n",
         "count,5,5,5\nmean,1060,58.4,45.8\nstd,304.96,5.41,8.67\nmin,700,52,35\n25%,900,55,42\nmax,1500,66,58\n",
+        "Mean,1060,58.4,45.8\nSD,305,5.4,8.7\nCV %,28.8,9.3,18.9\n95% CI,267,4.7,7.6\n",
+        "Zed,1060,58.4,45.8\nZed2,0.29,0.09,0.19\n",
+        "\nV+,0.172,0.034,0.169\nV-,0.272,0.146,0.094\n",
+        "\nIdeal best,0.172,0.034,0.169\n",
+        "\nStd dev,0.39,0.4,0.39\nSum (1-r),2.4,3.1,1.9\nCj,0.93,1.24,0.75\nWj,0.32,0.42,0.26\n",
+        "weights,0.5,0.2,0.3\nq (indifference),50,1,2\n",
+        "\nNormalised\nA1,.4,.5,.4\nA2,.5,.4,.5\n",
+        "Fleet average,1060,58.4,45.8\n",
+        "\n" + HEAD + "Ash,450,30.5,21\nBeech,600,27.5,25\nCedar,350,33,17.5\nElm,750,26,29\nFir,500,29,22\n",
         HEAD + SCALED,
         "\nStep 2\n" + HEAD.replace("price", "price (scaled)") + SCALED + "Ideal,.3,.4,.6\n",
         "\nNormalised\n" + SCALED,
@@ -97,6 +107,10 @@ def test_a_row_amid_the_options_with_values_like_theirs_is_one(name):
         (HEAD + ROWS + "\n" + HEAD + "Gum,800,60,40\nHazel,1300,54,51\n", 7),
         (HEAD + ROWS + "Subtotal,5300,292,229\nGum,800,60,40\nHazel,1300,54,51\nSubtotal,2100,114,91\n", 7),
         (HEAD + ROWS + "\nGum,800,60,40\n", 6),
+        (HEAD + ROWS + "Total Pumps,1100,57,47\n", 6),
+        ("supplier,price,days\nA,100,20\nB,140,8\nAverage EU,120,14\nC,90,30\nD,160,6\nAverage Asia,125,18\n", 4),
+        ("model,acc,size\nsmall,72,3.5\ntiny,69,2.3\nmodel,acc,size\nlarge,85,304\nhuge,88,632\n", 4),
+        ("price,noise,pump\n900,61,Ash\n1200,55,Beech\n700,66,Cedar\n933,61,Mean\n", 3),
         ("heat,time,yield\n60,10,20\n60,30,40\n100,10,60\n100,30,80\n80,20,50\n", 5),
         ("a,b\n0,1\n1,0\n0.25,0.75\n0.75,0.25\n0.1,0.9\n0.9,0.1\n0.5,0.5\n", 7),
     ],
@@ -109,6 +123,31 @@ def test_options_that_resemble_summaries_stay(text, count):
 def test_weights_below_the_working_are_found():
     table = proposed(HEAD + ROWS + "\n" + HEAD + SCALED + "weights,0.5,0.2,0.3\n")
     assert (first_cells(table), [goal.weight for goal in table.goals]) == (PUMPS, [0.5, 0.2, 0.3])
+
+
+def test_weights_above_the_names_need_no_known_label():
+    table = proposed("Painot,0.5,0.2,0.3\n" + HEAD + ROWS)
+    assert (first_cells(table), [goal.weight for goal in table.goals]) == (PUMPS, [0.5, 0.2, 0.3])
+
+
+def test_weights_above_each_block_do_not_hide_the_working():
+    weights = "weights,0.5,0.2,0.3\n"
+    text = weights + HEAD + ROWS + "\n" + weights + HEAD + SCALED + "\n,sum,,S+\nAsh,0.1,,0.3\n"
+    assert (first_cells(proposed(text)), proposed(text).questions) == (PUMPS, ())
+
+
+def test_what_stands_beside_the_table_is_no_goal():
+    rows = [line.split(",") for line in (HEAD + ROWS).splitlines()]
+    rows[0] += [None, None, "price", "noise"]
+    rows[1] += [None, "Weights", 0.6, 0.4]
+    assert [goal.name for goal in proposed(workbook(A=rows)).goals] == ["price", "noise", "flow"]
+
+
+def test_a_repeated_header_in_other_units_is_refused():
+    text = "part,length (in),cost\nA,10,5\nB,12,3\npart,length (cm),cost\nC,20,4\nD,25,2\n"
+    with pytest.raises(InputError, match=r"below line 4 have 'length \(cm\)'"):
+        proposed(text)
+    assert first_cells(proposed(text, skip_lines="5-6")) == "A B"
 
 
 def random_table(generator):
@@ -146,6 +185,12 @@ def test_a_statistic_of_measurements_is_found_whatever_it_is_called(statistic):
         ("pump,price,noise\nAsh,900,61\nBeech,1200,55\nCedar,700,66\nElm,1500,52\nGum,700,52\n", "6", Reason.EXTREMES),
         (HEAD + ROWS + "Average,1000,56,49\n", "7", Reason.MEAN),
         (HEAD + ROWS + "\nLast year\n" + HEAD + "Gum,600,60,40\nHazel,1300,54,51\n", "10-11", Reason.WORKING),
+        (HEAD + ROWS + HEAD + "Ash,950,50,40\nBeech,600,57,51\nCedar,990,61,45\n", "8-10", Reason.WORKING),
+        (HEAD + ROWS + "\nOur requirement,800,55,50\n", "8", Reason.SUMMARY),
+        (HEAD + ROWS + "Target,800,55,50\n", "7", Reason.SUMMARY),
+        (SWEEP + "A,0.1,0.81,12\nB,0.1,0.86,19\n" + SWEEP + "A,0.01,0.91,11\nB,0.01,0.93,18\n", "5-6", Reason.WORKING),
+        (HEAD + ROWS + "Mean,1060,58.4,45.8\nGum,650,60,40\n", "8", Reason.WORKING),
+        (HEAD + ROWS + "V+,0.172,0.034,0.169\n", "7", Reason.WORKING),
         ("name,comfort,safety\nA,2,5\nB,4,3\nC,5,1\nPriority,3,2\n", "5", Reason.WEIGHTS),
     ],
 )

@@ -12,7 +12,7 @@ from agemoepp import InputError
 from agemoepp.decide.narrow import typed_value
 from agemoepp.tables.cells import Quantity
 from agemoepp.tables.cells.units import converted, meanings
-from tests.decide.test_spelling import goal
+from tests.tables.test_spelling import goal
 
 UNITS = "m s g L l W J Wh eV cal Pa bar N Nm Hz V A Ah Ω ohm F mol Bq Gy Sv"
 PREFIXES = {

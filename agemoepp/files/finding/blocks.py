@@ -1,15 +1,19 @@
 """Titles, repeated headers and later blocks. The first block is the table, and those below it are often its working."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from agemoepp.core.arrays import Bools
-from agemoepp.files.finding.body import Body
+from agemoepp.errors import InputError
+from agemoepp.files.finding.body import Body, some_of
 from agemoepp.files.finding.labels import AMOUNT, is_amount, label_kind, repeats_names, surely_describes
 from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.cells.results import says_no_result
-from agemoepp.tables.columns import is_numeric
+from agemoepp.tables.columns import is_numeric, split_unit
+from agemoepp.tables.converting import is_unit, needs_converting
 from agemoepp.tables.lines import Reason
 from agemoepp.text import is_missing
 
@@ -17,6 +21,8 @@ from agemoepp.text import is_missing
 _MOST_BLOCKS = 20
 #: Rows without numbers are looked into until they come to so many cells.
 _MOST_CELLS = 200_000
+#: The least correlation of a column with its rescaled and rounded copy.
+_RESCALED = 0.99
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,8 @@ class _Headings:
 def pass_over_blocks(body: Body, verdicts: Verdicts) -> list[int]:
     """Returns the rows of the working that have the table's columns, where weights may be found."""
     headings = _headings(body)
-    verdicts.pass_over(np.flatnonzero(headings.same_headers), Reason.HEADER_AGAIN)
+    verdicts.headers = np.flatnonzero(headings.same_headers).tolist()
+    verdicts.pass_over(verdicts.headers, Reason.HEADER_AGAIN)
     blocks = _blocks(body, headings) if body.names is not None else []
     aligned: list[int] = []
     for number, block in enumerate(blocks):
@@ -124,21 +131,56 @@ def _is_working(body: Body, verdicts: Verdicts, block: _Block, headings: _Headin
     """A block that may be working as well as more options is noted as a doubt."""
     above = verdicts.options & ~headings.any
     above[block.start :] = False
+    above[[place for place, cells in body.rows(_ends(above)).items() if label_kind(cells)]] = False
     if above.sum() < 2 or not block.rows:
         return False
     named_again = _names_again(body, above, block.rows)
     if not (named_again or block.same_header or block.other_header):
         return False
-    above[[place for place, cells in body.rows(_ends(above)).items() if label_kind(cells)]] = False
-    alike = body.lies_among(block.rows, above)
+    unlike = body.share_unlike(block.rows, above)
     stands_apart = block.has_title or body.after_gap[block.start]
     if block.other_header:
-        return bool(named_again or (stands_apart and not alike))
-    if not alike or (named_again and block.same_header):
+        return bool(named_again or (stands_apart and unlike > 0.25))
+    if unlike > 0.5 and (named_again or stands_apart):
         return True
-    if block.has_title:
+    resembles_working = named_again and (block.same_header or unlike > 0.25)
+    if resembles_working and _is_rescaled(body, above, block.rows):
+        return True
+    if unlike > 0.5 or block.has_title or resembles_working:
         verdicts.doubt(block.rows, Reason.WORKING)
     return False
+
+
+def _is_rescaled(body: Body, above: Bools, rows: range) -> bool:
+    """Whether each column of a block is that of the options times a factor, or its reciprocal, or its ranks."""
+    names = _names(body)
+    place_of = {name: place for place, name in names[above].items()}
+    namesakes = [(place_of[name], place) for place, name in names[rows.start : rows.stop].items() if name in place_of]
+    if len(namesakes) < 3:
+        return False
+    for numbers in map(body.numbers, some_of(body.measured)):
+        pairs = numbers[np.array(namesakes)]
+        first, later = pairs[(np.abs(pairs) < 1e100).all(axis=1)].T
+        if len(first) < 3 or not np.ptp(first) or not np.ptp(later):
+            continue
+        forms = [first, pd.Series(first).rank().to_numpy(), *([1 / first] if (np.abs(first) > 1e-100).all() else [])]
+        if max(abs(np.corrcoef(form, later)[0, 1]) for form in forms) < _RESCALED:
+            return False
+    return True
+
+
+def refuse_other_units(body: Body, verdicts: Verdicts) -> None:
+    """Options below a repeated header must be in the units of the first."""
+    for place, end in pairwise([*verdicts.headers, len(body)]):
+        for name, again in zip(body.names or (), body.cells(place), strict=False):
+            first = split_unit(name).unit
+            later = split_unit(again).unit
+            differ = is_unit(first) and is_unit(later) and needs_converting(later, first)
+            if differ and verdicts.options[place + 1 : end].any():
+                raise InputError(
+                    f"The rows below line {body.lines[place]} have '{again}', but those above have '{name}'. "
+                    "Skip those lines, or put them in a file of their own, whose units are then converted."
+                )
 
 
 def _ends(rows: Bools) -> list[int]:
@@ -146,11 +188,17 @@ def _ends(rows: Bools) -> list[int]:
     return places[:5] + places[5:][-5:]
 
 
+def _names(body: Body) -> pd.Series:
+    """By place."""
+    assert body.name_column is not None
+    return body.column(body.name_column).str.lower().reset_index(drop=True)
+
+
 def _names_again(body: Body, above: Bools, rows: range) -> bool:
     """Whether the options above have a name each, and most of those are the names of these rows too."""
     if body.name_column is None:
         return False
-    names = body.column(body.name_column).str.lower()
+    names = _names(body)
     first = names[above & (names != "").to_numpy()]
     again = first.isin(names.iloc[rows.start : rows.stop]).sum()
     return bool(first.is_unique and again >= 2 and 2 * again > min(len(first), len(rows)))

@@ -33,6 +33,8 @@ class Body(ABC):
         self.lines = lines
         #: Which rows follow a blank line.
         self.after_gap: Bools = np.zeros(len(lines), dtype=bool)
+        #: How many of the rows stand above the column names.
+        self.above_header = 0
         self._decimal = decimal
         self._rows: dict[int, list[str]] = {}
         self._numbers: dict[int, Floats] = {}
@@ -80,19 +82,33 @@ class Body(ABC):
 
     @cached_property
     def name_column(self) -> int | None:
-        """The column of the options' names: the first or second, if it holds text."""
-        return next((column for column in self.used[:2] if column not in self.measured), None)
+        """The column of the options' names: the first or second if it holds text, or else the only one that does."""
+        texts = [column for column in self.used if column not in self.measured]
+        return texts[0] if len(texts) == 1 or (texts and texts[0] in self.used[:2]) else None
+
+    @cached_property
+    def naming_columns(self) -> list[int]:
+        """Where a row's name may stand."""
+        return sorted({*self.used[:2], *filter(None, [self.name_column])})
 
     def lies_among(self, places: Iterable[int], options: Bools) -> bool:
         """Whether the values of these rows are of the size of the `options`' values."""
-        rows = list(places)
-        verdicts = []
+        beyond = self._beyond_reach(list(places), options, _REACH)
+        return bool(beyond) and sum(beyond) <= len(beyond) // 4
+
+    def share_unlike(self, places: Iterable[int], options: Bools, reach: float = _REACH) -> float:
+        """The share of columns in which these rows lie outside the `options`' range by more than a factor."""
+        beyond = self._beyond_reach(list(places), options, reach)
+        return sum(beyond) / max(len(beyond), 1)
+
+    def _beyond_reach(self, rows: list[int], options: Bools, reach: float) -> list[bool]:
+        beyond = []
         for column in some_of(self.measured):
             own = finite(self.numbers(column)[rows])
             theirs = finite(self.numbers(column)[options])
             if len(own) and len(theirs):
-                verdicts.append(_within_reach(float(np.median(own)), theirs))
-        return bool(verdicts) and verdicts.count(False) <= len(verdicts) // 4
+                beyond.append(not _within_reach(float(np.median(own)), theirs, reach))
+        return beyond
 
     @cached_property
     def _sample(self) -> list[list[str]]:
@@ -117,6 +133,7 @@ class TextBody(Body):
     def __init__(self, grid: Grid, decimal: str | None) -> None:
         super().__init__(grid.names, len(grid.columns), np.array(grid.lines, dtype=np.int64), decimal)
         self.after_gap[grid.sets[1:]] = True
+        self.above_header = int(np.searchsorted(self.lines, grid.header_line or 0))
         self._columns = grid.columns
 
     def column(self, column: int) -> pd.Series:
@@ -157,9 +174,9 @@ def _mostly_amounts(cells: list[str]) -> bool:
     return 2 * sum(map(is_amount, cells)) >= len(cells)
 
 
-def _within_reach(value: float, theirs: Floats) -> bool:
+def _within_reach(value: float, theirs: Floats, reach: float) -> bool:
     low = theirs.min()
     high = theirs.max()
-    least = low / _REACH if low > 0 else low * _REACH
-    most = high * _REACH if high > 0 else high / _REACH
+    least = low / reach if low > 0 else low * reach
+    most = high * reach if high > 0 else high / reach
     return bool(least <= value <= most)

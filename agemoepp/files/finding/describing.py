@@ -16,6 +16,7 @@ from agemoepp.files.finding.labels import (
     is_amount,
     is_unit,
     label_kind,
+    make_a_whole,
     may_name_an_option,
     split_row,
 )
@@ -27,6 +28,7 @@ from agemoepp.text import is_missing
 
 #: Such rows are looked for among so many at either end of the table.
 _EDGE = 20
+_NEAR = 5
 _SCALE = re.compile(r"[(\[]?(1|\d+ ?(-|–|to|\.\.) ?\d+|10+ ?\D+|1/\D+)[)\]]?")
 
 
@@ -69,6 +71,8 @@ def describe(body: Body, verdicts: Verdicts, working: Iterable[int], names: list
     rest = {place: cells for place, cells in edges.items() if place not in found.rows and guessed[place]}
     _bounds(found, rest, verdicts)
     rest = {place: cells for place, cells in rest.items() if place not in found.rows}
+    _weights_above_the_names(found, rest, body)
+    rest = {place: cells for place, cells in rest.items() if place not in found.rows}
     _bare_numbers(found, rest, {place: f"line {body.lines[place]}" for place in rest})
     for place, reason in found.rows.items():
         verdicts.pass_over([place], reason)
@@ -82,20 +86,17 @@ def _is_option(body: Body, verdicts: Verdicts, place: int, labelled: dict[int, l
         return False
     kind, label, _ = split_row(labelled[place])
     values = finite(np.array([body.numbers(column)[place] for column in body.measured]))
-    if kind == "weights" and _make_a_whole(values.sum()) and not may_name_an_option(label):
+    if kind == "weights" and make_a_whole(values.sum()) and not may_name_an_option(label):
         return False
     if verdicts.is_amid(place) and others[[place - 1, place + 1]].all():
         return True
-    stands_apart = body.after_gap[place : place + 2].any() or {place - 1, place + 1} & labelled.keys()
+    # Far down, past a blank line, its neighbours may be no options either.
+    stands_apart = body.after_gap[max(place - _NEAR, 1) : place + 2].any() or {place - 1, place + 1} & labelled.keys()
     if not may_name_an_option(label) or stands_apart:
         return False
-    if _make_a_whole(values.sum()) or _could_be_weights(body, place, values, others):
+    if make_a_whole(values.sum()) or _could_be_weights(body, place, values, others):
         verdicts.doubt([place], Reason.WEIGHTS)
     return True
-
-
-def _make_a_whole(total: float) -> bool:
-    return abs(total - 1) < 0.011 or total == 100
 
 
 def _could_be_weights(body: Body, place: int, values: Floats, options: Bools) -> bool:
@@ -188,6 +189,14 @@ def _bounds(found: Described, rows: dict[int, list[str]], verdicts: Verdicts) ->
         found.rows |= dict.fromkeys(pair, Reason.EXTREMES)
 
 
+def _weights_above_the_names(found: Described, rows: dict[int, list[str]], body: Body) -> None:
+    """Whatever they are called."""
+    for place in rows.keys() & set(range(body.above_header)):
+        weights = {j: weight for j, cell in enumerate(rows[place]) if (weight := as_weight(cell)) is not None}
+        if weights:
+            found.rows[place] = _take_weights(found, weights, f"line {body.lines[place]}")
+
+
 def _bare_numbers(found: Described, rows: dict[int, list[str]], lines: dict[int, str]) -> None:
     """Signs and weights without a known label, at either end, where no other row is like them."""
     columns, places = _Columns(list(rows.values())), list(rows)
@@ -209,7 +218,7 @@ def _bare_numbers(found: Described, rows: dict[int, list[str]], lines: dict[int,
         (place,) = signs
         if place in nameless or (negative == signs and (found.weights or (striking and abs(shares[0] - place) == 1))):
             found.rows[place] = _take_directions(found, _by_sign(numbers[place]), lines[place])
-    whole = [place for place, total in totals.items() if _make_a_whole(total)]
+    whole = [place for place, total in totals.items() if make_a_whole(total)]
     for place in whole if 2 * len(whole) <= len(places) else ():
         beside = striking and place in shares and found.directions and {place - 1, place + 1} & set(found.rows)
         if place in ends and not found.weights and (place in nameless or beside):

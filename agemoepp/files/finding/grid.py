@@ -9,7 +9,7 @@ from itertools import chain, islice
 import pyarrow as pa
 
 from agemoepp.errors import InputError
-from agemoepp.files.finding.labels import is_amount, repeats_names, surely_describes
+from agemoepp.files.finding.labels import as_weight, is_amount, make_a_whole, repeats_names, surely_describes
 from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled
 from agemoepp.tables.cells.plain import looks_numeric
 from agemoepp.tables.cells.results import as_result, says_no_result
@@ -61,6 +61,9 @@ def find_table(rows: Iterable[Row], header: bool | None, is_chosen: Callable[[in
     describing = [row for row in filled[:8] if surely_describes(row[1])] if header is not False else []
     chosen = [row for row in filled if is_chosen(row[0])]
     filled = _first_block([row for row in filled if row not in chosen] or filled)
+    if header is not False and (numbers := _numbers_above_names(filled)):
+        describing += [row for row in numbers if make_a_whole(sum(filter(None, map(as_weight, row[1]))))]
+        filled = [row for row in filled if row not in numbers or row in describing]
     others = [row for row in filled if row not in describing]
     names, start, notes = _find_header(others, header) if others else (None, 0, [])
     if names is None and describing and describing[0] == filled[0] and _could_be_names(filled[0][1]):
@@ -111,6 +114,19 @@ def _first_block(rows: list[Row]) -> list[Row]:
                 return rows[:place]
             pending.append(cells)
     return rows
+
+
+def _numbers_above_names(rows: list[Row]) -> list[Row]:
+    """One or two rows of numbers that open a sheet, right above a row of names with more rows of numbers below."""
+    counts = [sum(map(_is_number, cells)) for _, cells in rows[:6]]
+    for place in (1, 2):
+        if len(counts) < place + 3 or min(counts[:place]) < 2:
+            break
+        names = [cell for cell in rows[place][1] if not _is_empty(cell) and not is_amount(cell.strip())]
+        are_names = not counts[place] and len(set(names)) >= max(counts) - 1 and len(set(names)) == len(names) > 1
+        if are_names and min(counts[place + 1 : place + 3]) > 1:
+            return rows[:place]
+    return []
 
 
 def _with_width(names: list[str] | None, body: list[Row]) -> tuple[list[str] | None, int]:

@@ -13,7 +13,7 @@ _LABELS = {
     kind: re.compile(rf"{_OF}(?:{words})(?: (?:of |in )?(?:the )?(?:criteri(?:a|on)|measure(?:ment)?|factors?|[ij]))?")
     for kind, words in {
         "weights": "weights?|weightings?|weightage|wts?|w[ij]|importances?|priorit(?:y|ies)|gewichte?|gewichtung"
-        "|poids|pondération|pesos?|pesi|bobot|waga|wagi",
+        "|coefficients?|factors?|ağırlık(?:lar)?|poids|pondération|pesos?|pesi|bobot|waga|wagi",
         "directions": "t[iy]p[eo]?s?|directions?|dir|senses?|sens|signs?|impacts?|goals?|objectives?|aim"
         "|criteri(?:a|on)|optimi[sz]e|optimi[sz]ation|optimum|(?:min|max)(?: or)? ?(?:min|max)"
         "|(?:cost|benefit)(?: or)? (?:cost|benefit)"
@@ -90,6 +90,10 @@ def are_codes(cells: Iterable[str]) -> bool:
     """Whether letters stand for directions without a label that says so. B and C alone may be names."""
     letters = [cell.lower() for cell in cells]
     return set(letters) <= _CODES and ("nb" in letters or len(set(letters)) < len(letters))
+
+
+def make_a_whole(total: float) -> bool:
+    return abs(total - 1) < 0.011 or total == 100
 
 
 def may_name_an_option(label: str) -> bool:

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from agemoepp.core.arrays import Bools
-from agemoepp.files.finding.blocks import pass_over_blocks
+from agemoepp.files.finding.blocks import pass_over_blocks, refuse_other_units
 from agemoepp.files.finding.body import Body
 from agemoepp.files.finding.describing import Described, describe
 from agemoepp.files.finding.grid import Row
 from agemoepp.files.finding.summaries import pass_over_summaries
+from agemoepp.files.finding.trailing import pass_over_trailing
 from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.columns import is_numeric
 from agemoepp.tables.lines import Layout, Reason
@@ -46,11 +47,10 @@ class LineChoices:
 
 
 def _rows_of(body: Body, choice: LineChoice) -> Bools:
-    """A name is looked for in the first two columns that are in use."""
     if (span := choice.span) is not None:
         return np.asarray((span.start <= body.lines) & (body.lines < span.stop))
     rows = np.zeros(len(body), dtype=bool)
-    for series in map(body.column, body.used[:2]):
+    for series in map(body.column, body.naming_columns):
         if not is_numeric(series):
             rows |= (series.str.lower() == choice.text.lower()).to_numpy(dtype=bool)
     return rows
@@ -66,7 +66,9 @@ def sort_rows(
         working = pass_over_blocks(body, verdicts)
         described = describe(body, verdicts, working, names)
         pass_over_summaries(body, verdicts)
+        pass_over_trailing(body, verdicts)
     verdicts.take_out()
+    refuse_other_units(body, verdicts)
     return verdicts, described
 
 

@@ -19,6 +19,7 @@ _SURE, _IN_DOUBT, _SURE_IF_APART = 0.005, 0.035, 0.3
 _TAIL, _MOST_ROWS = 12, 20_000
 _MOST_NAMED = 200
 
+_WISHES = r"(our |my )?(targets?|requirements?|limits?|thresholds?)"
 _NAMES = {
     Reason.TOTAL: r"(grand |sub ?)?totals?|sums?|summe|gesamt|somme|suma|jumlah|toplam|σ|∑",
     Reason.MEAN: r"averages?|avg|means?|moyenne|mittelwert|durchschnitt|promedio|ø",
@@ -26,7 +27,7 @@ _NAMES = {
     Reason.SPREAD: r"(std?|standard) ?(dev|deviation|err|error)|stdev|std|s ?d|variance|standardabweichung",
     Reason.EXTREMES: r"(min|max)(imum|ima)?|best|worst|(anti |positive |negative )?ideal|nadir|utopia|[pn]is"
     r"|highest|lowest",
-    Reason.SUMMARY: r"range|spread|count|overall|all|se|sem|var|q[13]|25|50|75",
+    Reason.SUMMARY: rf"{_WISHES}|cv|range|spread|count|overall|all|se|sem|var|q[13]|25|50|75",
 }
 #: Names of these kinds may well be those of options.
 _VAGUE = (Reason.EXTREMES, Reason.SUMMARY)
@@ -44,7 +45,12 @@ class _Row:
 
     @property
     def called(self) -> Reason | None:
-        return _called(self.body.label(self.place))
+        label = self.body.label(self.place)
+        return _called(label) or _partly_called(label)
+
+    @property
+    def is_plainly_named(self) -> bool:
+        return _called(self.body.label(self.place)) not in (None, *_VAGUE)
 
     @property
     def is_numbered(self) -> bool:
@@ -89,15 +95,23 @@ def _called(label: str) -> Reason | None:
     return next((reason for reason, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
 
 
+def _partly_called(label: str) -> Reason | None:
+    """Such as "Average EU" or "North total"."""
+    first, *others = re.findall(r"[^\W_]+", label[:60]) or [""]
+    kinds = [_called(word) for word in (first, *others[-1:])] if others else []
+    return next((kind for kind in kinds if kind not in (None, *_VAGUE)), None)
+
+
 def _named_places(body: Body, options: Bools) -> list[int]:
     """Rows that are called something like "Total", wherever they stand."""
     found = np.zeros(len(body), dtype=bool)
     anywhere = rf"(?i)(^|[^a-z])({'|'.join(_NAMES.values())})($|[^a-z])"
-    for series in map(body.column, body.used[:2]):
+    for series in map(body.column, body.naming_columns):
         if not is_numeric(series):
             found |= series.str.count(anywhere).to_numpy() > 0
     places = np.flatnonzero(found & options)[-_MOST_NAMED:]
-    return [place for place in body.rows(places) if _called(body.label(place))]
+    labels = {place: body.label(place) for place in body.rows(places)}
+    return [place for place, label in labels.items() if _called(label) or _partly_called(label)]
 
 
 def _judge_named(row: _Row, options: Bools) -> None:
@@ -121,7 +135,8 @@ def _statistic_of(row: _Row, group: Bools) -> Reason | None:
     called = row.called or Reason.SUMMARY
     share = share_equal(row.body, row.place, group, called)
     # A row of totals may have means or nothing where a sum makes no sense.
-    if share >= (0.8 if called in _VAGUE else 0.5) or (share and called is Reason.TOTAL):
+    enough = share >= 0.5 or (share > 0 and called is Reason.TOTAL) if row.is_plainly_named else share >= 0.8
+    if enough:
         return called
     match = exact_match(row.body, row.place, group)
     likely = _SURE_IF_APART if called is Reason.SUMMARY else _SURE
@@ -130,16 +145,17 @@ def _statistic_of(row: _Row, group: Bools) -> Reason | None:
 
 def _judge_unmatched(row: _Row, options: Bools) -> None:
     """For a row that is called a summary but equals none. It may be out of date, or weighted, or an option."""
-    if row.is_numbered:
+    label = row.body.label(row.place)
+    if row.is_numbered or not _called(label):
         return
     called = row.called or Reason.SUMMARY
-    plainly_named = called not in _VAGUE
     is_centre = called in (Reason.MEAN, Reason.MEDIAN)
     apart = row.above.any() and row.stands_apart
     is_total = called is Reason.TOTAL and _exceeds(row.body, row.place, options)
-    if is_total or (plainly_named and apart):
-        row.verdicts.pass_over([row.place], called)
-    elif apart or called is Reason.SPREAD or (is_centre and _is_central(row.body, row.place, options)):
+    is_wish = re.fullmatch(_WISHES, label.casefold()) is not None
+    if is_total or (row.is_plainly_named and apart):
+        row.verdicts.pass_over([row.place], Reason.SUMMARY)
+    elif apart or is_wish or called is Reason.SPREAD or (is_centre and _is_central(row.body, row.place, options)):
         row.verdicts.doubt([row.place], called)
 
 
@@ -149,7 +165,11 @@ def _judge_amid(row: _Row, options: Bools) -> None:
     match = exact_match(row.body, row.place, group)
     if match is not None and (row.called is match.reason or match.chance < _SURE):
         row.verdicts.pass_over([row.place], match.reason)
-    elif row.called is Reason.TOTAL and set(_places_in_range(row.body, row.place, options)) == {1}:
+    elif (
+        row.is_plainly_named
+        and row.called is Reason.TOTAL
+        and set(_places_in_range(row.body, row.place, options)) == {1}
+    ):
         row.verdicts.doubt([row.place], Reason.TOTAL)
 
 
@@ -167,7 +187,9 @@ def _ends_the_table(row: _Row) -> bool:
     """Whether no option follows."""
     later = np.flatnonzero(row.verdicts.options)
     return all(
-        _called(row.body.label(place)) or exact_match(row.body, place, row.above)
+        _called(row.body.label(place))
+        or exact_match(row.body, place, row.above)
+        or not row.body.lies_among([place], row.above)
         for place in later[later > row.place].tolist()
     )
 

@@ -30,6 +30,8 @@ class Verdicts:
         self.options: Bools = np.ones(len(body), dtype=bool)
         self.reasons = np.full(len(body), None, dtype=object)
         self._doubts: list[tuple[list[int], Reason]] = []
+        #: The rows that repeat the header.
+        self.headers: list[int] = []
 
     def pass_over(self, places: Iterable[int], reason: Reason) -> None:
         rows = np.fromiter(places, dtype=np.int64)
@@ -49,6 +51,13 @@ class Verdicts:
         others[list(places)] = False
         return others
 
+    def stretches(self) -> list[range]:
+        """The runs of options that no blank line and no other row interrupts."""
+        goes_on = self.options & np.append(False, self.options[:-1]) & ~self._body.after_gap
+        starts = np.flatnonzero(self.options & ~goes_on)
+        ends = np.flatnonzero(self.options & ~np.append(goes_on[1:], False)) + 1
+        return list(map(range, starts.tolist(), ends.tolist()))
+
     def is_amid(self, place: int) -> bool:
         """Whether a row has options right above and below it."""
         if not 0 < place < len(self.options) - 1:
@@ -65,8 +74,10 @@ class Verdicts:
     def doubts(self) -> list[Doubt]:
         """Those that the user has not settled."""
         doubts = []
+        is_open = self.options & ~self.put_back
         for places, otherwise in self._doubts:
-            if rows := [place for place in places if self.options[place] and not self.put_back[place]]:
+            if rows := [place for place in places if is_open[place]]:
+                is_open[rows] = False
                 lines = tuple(self._body.lines[rows].tolist())
                 doubts.append(Doubt(lines, self._body.label(rows[0]), otherwise))
         return doubts

@@ -54,7 +54,7 @@ def spelling_of(series: pd.Series, unit: str = "", decimal: str | None = None, *
     odd = unread(series, spelling)
     if len(odd) and not (strays and 2 * len(odd) < sum(present.values())):
         kind = UnknownWords if spelling.kind == "words" else InputError
-        raise kind(f"it holds more than {spelling.noun}: row {odd.index[0]} has '{odd.iloc[0][:40]}'")
+        raise kind(f"it holds more than {spelling.noun}, such as '{odd.iloc[0][:40]}'")
     return spelling
 
 

@@ -159,6 +159,8 @@ def as_quantity(cells: dict[str, int], name: str, unit: str, usual_mark: str | N
     _check_doubts(spelling, amounts, units)
     if any(amount.clock for amount in amounts.values()):
         spelling = _with_clock(spelling, amounts, f"{name} {unit}")
+    if "" in used and spelling.unit == "%":
+        _check_fractions(spelling, amounts)
     if "" in used and base != unit:
         _check_bare_numbers(spelling, amounts, units)
     sizes = {meanings(written)[measures]: written for written in reversed(units)}
@@ -203,6 +205,14 @@ def _check_bare_numbers(spelling: Quantity, amounts: dict[str, Amount], units: l
     if several or not all(least < size < most for size in sizes[False]):
         bare = next(cell for cell, amount in amounts.items() if not amount.terms[0][1] and spelling.number(cell))
         raise InputError(f"it mixes {units[0]} and plain numbers, such as '{bare}'")
+
+
+def _check_fractions(spelling: Quantity, amounts: dict[str, Amount]) -> None:
+    """A spreadsheet holds 0.85 where it shows 85%, but "<5%" stays as it was typed."""
+    bare = [spelling.number(cell) or 0 for cell, amount in amounts.items() if not amount.terms[0][1]]
+    marked = [spelling.number(cell) or 0 for cell, amount in amounts.items() if amount.terms[0][1]]
+    if max(bare, default=0) <= 1 < max(marked, default=0):
+        raise InputError(f"it mixes % and plain numbers, such as {max(bare):g}, which may mean {100 * max(bare):g} %")
 
 
 def _with_clock(spelling: Quantity, amounts: dict[str, Amount], header: str) -> Quantity:

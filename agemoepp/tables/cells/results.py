@@ -12,6 +12,10 @@ _NO_VALUE = re.compile(
 )
 _SIGN = r"\s*(?:±|\+/?[-−]|\\pm)\s*"
 _NUMBER = r"\d[\d.,]*(?:[eE][-+]?\d+)?"
+#: Marks of a footnote or of bold type, and the size of a sample.
+_FOOTNOTE = re.compile(r"^\*+(?=[\d<>-])|(?<=[\d%]) ?(\*+|[†‡]|\[[a-z]\]|\([nN] ?= ?\d+\))$")
+_POWER_OF_TEN = re.compile(r"(?<=\d) ?[×x·*] ?10(?:\^|(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))([-−⁻]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3})")
+_RAISED = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _BOUND = re.compile(r"(<=|>=|[<>≤≥]) ?(.+)")
 _IN_BRACKETS = re.compile(rf"\((?P<value>[-−]?{_NUMBER}){_SIGN}(?P<error>{_NUMBER})\)(?P<unit>.*)")
 _PLUS_MINUS = re.compile(
@@ -37,6 +41,9 @@ def as_result(cell: str) -> Result:
     text = cell.strip()
     if len(text) > 80:
         return Result(text)
+    if text[:1] == "*" or not text[-1:].isdigit():
+        text = _FOOTNOTE.sub("", text)
+    text = _POWER_OF_TEN.sub(lambda found: f"e{found[1].translate(_RAISED)}", text) if "10" in text else text
     if "\\pm" in text:
         text = text.replace("$", "").replace("\\%", "%")
     if text.lower() in ("trace", "traces", "tr."):

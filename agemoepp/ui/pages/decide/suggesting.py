@@ -28,7 +28,7 @@ from agemoepp.runs.specs import TableSpec
 from agemoepp.runs.store import Run
 from agemoepp.tables import again
 from agemoepp.tables.table import Table
-from agemoepp.text import listing
+from agemoepp.text import counted, listing
 from agemoepp.ui import reading, server, shell, visitor
 from agemoepp.ui.pages.decide.desk import Desk, change
 
@@ -185,6 +185,11 @@ def _show(factors: list[Factor], proposal: Proposal) -> None:
     st.caption("\n".join(f"- {shell.plain(sentence)}" for sentence in told))
 
 
+def _confirmed(warning: str, label: str) -> bool:
+    st.warning(warning, icon=":material/warning:")
+    return st.button(label)
+
+
 def _take_back(desk: Desk) -> None:
     """Import the file with the roles, limits and preferences of this table."""
     st.caption("It opens as a new table with the same goals, variables and limits. Results may still be missing.")
@@ -194,7 +199,11 @@ def _take_back(desk: Desk) -> None:
         return
     earlier = imports.stored_table(desk.run)
     sheet = open_sheet(reading.loaded([file]), options, partial(again.has_columns_of, earlier))
-    table = again.read_like(earlier, sheet, options).settled()
+    with reading.pointing_to_options():
+        table = again.read_like(earlier, sheet, options).settled()
+    fewer = f"This file has {counted(len(table), 'row')}, and your table had {len(earlier):,}. It replaces them all."
+    if len(table) < len(earlier) and not _confirmed(fewer, "Use only these rows"):
+        return
     solutions = screening.options_of(table)
     visitor.room(int(table.frame.memory_usage(deep=True).sum()))
     run = imports.save_table(server.store(), visitor.owner(), desk.run.name, table, screening.screen(solutions))

@@ -152,7 +152,8 @@ def _evaluated_designs(form: Form) -> None:
 
 
 def _take_designs(table: StartTable) -> None:
-    designs = table.designs_of(_problem())
+    with reading.pointing_to_options():
+        designs = table.designs_of(_problem())
     for note in designs.notes:
         st.toast(shell.plain(note))
     _change(designs=table, design_count=len(designs.batch))
