@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.compiled import kernel
 from agemoepp.core.space import Space
 
 
@@ -35,7 +35,7 @@ class LinearRepair:
         return np.clip(space.snap(start + counts * unit), space.lower, space.upper)
 
 
-@njit(cache=True)
+@kernel
 def _repair(
     X: Floats, weights: Floats, lowest: Floats, highest: Floats, lower: Floats, upper: Floats, whole: Bools
 ) -> None:
@@ -62,7 +62,7 @@ def _repair(
                 break
 
 
-@njit(cache=True)
+@kernel
 def _project(x: Floats, a: Floats, goal: float, lower: Floats, upper: Floats, fixed: Bools) -> None:
     """The nearest point with a·x = goal, each variable measured by its range and stopped at its bounds."""
     free = (a != 0) & ~fixed
@@ -80,7 +80,7 @@ def _project(x: Floats, a: Floats, goal: float, lower: Floats, upper: Floats, fi
             return
 
 
-@njit(cache=True)
+@kernel
 def _round(x: Floats, a: Floats, goal: float, lower: Floats, upper: Floats, whole: Bools, one_sided: bool) -> None:
     """Round whole variables towards a smaller a·x, then up again by largest remainder while that helps."""
     columns = np.flatnonzero(whole & (a != 0))
