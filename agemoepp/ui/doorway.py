@@ -1,6 +1,8 @@
 """What every request passes before it reaches Streamlit."""
 
 import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -12,12 +14,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from agemoepp.ui import server
 
 _WRONG_HOST = "This dashboard is private, and answers only as localhost. Behind a proxy, use agemoepp serve --shared."
+_USUAL_PORTS = {"http": 80, "https": 443}
 
 
 class OwnPagesOnly:
     """Turns away other sites: one that points its name at a private dashboard, and one whose page connects.
 
-    Streamlit refuses the latter too, but first asks an outside service for this machine's address.
+    Streamlit lets in any port of localhost, and before it refuses the rest it asks an outside service for this
+    machine's address.
     """
 
     def __init__(self, app: ASGIApp) -> None:
@@ -35,7 +39,7 @@ class OwnPagesOnly:
 def _right_host(headers: Headers) -> bool:
     if server.settings().shared or st.get_option("server.allowedHosts"):  # Streamlit itself holds to that list
         return True
-    return server.is_loopback(_hostname(headers.get("host", "")))
+    return _is_local(headers.get("host", ""))
 
 
 def _may_connect(headers: Headers) -> bool:
@@ -44,15 +48,48 @@ def _may_connect(headers: Headers) -> bool:
     origin = headers.get("origin")
     if origin is None or origin.partition("://")[2] == headers.get("host"):
         return True
-    named = [st.get_option("browser.serverAddress"), *st.get_option("server.corsAllowedOrigins")]
-    return _hostname(origin) in {"localhost", "127.0.0.1", *filter(None, map(_hostname, named))}
+    page = _Site.at(origin)
+    return page is not None and any(site is not None and site.covers(page) for site in _own_sites(headers))
 
 
-def _hostname(address: str) -> str | None:
-    try:
-        return urlsplit(address.strip() if "://" in address else f"//{address.strip()}").hostname
-    except ValueError:
-        return None
+@dataclass(frozen=True)
+class _Site:
+    """Each port of a host is a site of its own. Without a `port`, this stands for all of them."""
+
+    host: str
+    port: int | None
+
+    @staticmethod
+    def at(address: str) -> "_Site | None":
+        address = address.strip()
+        try:
+            parts = urlsplit(address if "://" in address else f"//{address}")
+            port = parts.port or _USUAL_PORTS.get(parts.scheme)
+        except ValueError:
+            return None
+        return _Site(parts.hostname, port) if parts.hostname else None
+
+    def covers(self, page: "_Site") -> bool:
+        return self.host == page.host and self.port in (None, page.port)
+
+
+def _own_sites(headers: Headers) -> Iterator[_Site | None]:
+    """Where else the dashboard's pages may be, behind a proxy that does not pass on the Host header."""
+    yield from map(_Site.at, st.get_option("server.corsAllowedOrigins"))
+    public = st.get_option("browser.serverAddress")
+    public_port = st.get_option("browser.serverPort")
+    if not _is_local(public):
+        yield _Site.at(public)
+    elif public_port != st.get_option("server.port"):  # by default they are the same, and name no proxy
+        yield _Site.at(f"{public}:{public_port}")
+    forwarded = headers.get("x-forwarded-host", "")  # which no page can set on a WebSocket
+    if _is_local(forwarded):
+        yield _Site.at(f"{headers.get('x-forwarded-proto', 'http')}://{forwarded}")
+
+
+def _is_local(address: str) -> bool:
+    site = _Site.at(address)
+    return site is not None and server.is_loopback(site.host)
 
 
 class VisitorCookie:
