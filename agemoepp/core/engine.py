@@ -20,7 +20,7 @@ from agemoepp.core.tuned.breeder import Breeder, Parts
 from agemoepp.core.tuned.final_front import even_subset
 from agemoepp.core.tuned.scouts import Band
 from agemoepp.core.tuned.survival import tuned_scores
-from agemoepp.core.variation import Operators, append_new, offspring
+from agemoepp.core.variation import Operators, append_new, new_rows, offspring
 from agemoepp.errors import InputError
 
 
@@ -117,8 +117,8 @@ class Engine:
         X = self.ask()
         if len(X):
             self.tell(X, evaluate(X))
-        else:  # a small discrete space, all of it already in the population
-            self._end_generation()
+        else:
+            self.skip()
         return self.snapshot()
 
     def ask(self, count: int | None = None) -> Floats:
@@ -130,6 +130,23 @@ class Engine:
             return offspring(parents, count or self.pop_size, self.space, self.preset.operators, self.rng)
         X = self.space.sample(self.pop_size * (4 if self.space.plain.discrete.all() else 1), self.rng)
         return append_new(X[:0], X, self.pop_size)
+
+    def propose(self, count: int, under_way: Floats, arrived: Points | None) -> Floats:
+        """Like `ask`, while other designs are `under_way`, or have `arrived` and wait for their generation to end.
+
+        None of those is repeated. Parents come from the population as it stands.
+        """
+        pending = under_way if arrived is None else np.vstack([under_way, arrived.X])
+        if self.population is None:
+            X = self.space.sample(count + 4 * self.pop_size, self.rng)
+            return X[new_rows(pending, X, count)]
+        if self.breeder is None:
+            raise ValueError("This preset breeds whole generations only.")
+        return self.breeder.further_children(self._band(), count, pending)
+
+    def skip(self) -> None:
+        """A generation without children: a small discrete space may be all in the population."""
+        self._end_generation()
 
     def tell(self, X: Floats, evaluation: Evaluation) -> Ints:
         """Select the next population. Returns its rows within the old one followed by `X`."""

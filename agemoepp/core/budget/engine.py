@@ -75,23 +75,51 @@ class BudgetEngine:
         if len(X):
             self.tell(X, evaluate(X))
         else:
-            self.generation += 1
+            self.skip()
         return self.snapshot()
 
     def ask(self, count: int | None = None) -> Floats:
         """The next `count` or `batch` designs; fewer if the budget or a small discrete space has no more."""
         count = min(count or self.batch, self.budget - self.evaluations)
-        nothing = np.empty((0, len(self.space.lower)))
         if count <= 0:
-            return nothing
-        points = self.population or Points.of(nothing, Evaluation(nothing, nothing))
+            return self._nothing
+        X = self._choose(count, self._nothing, None)
+        self._exhausted = len(X) < count
+        return X
+
+    def propose(self, count: int, under_way: Floats, arrived: Points | None) -> Floats:
+        """Like `ask`, while other designs are `under_way`, or have `arrived` and wait for their batch to end.
+
+        The models learn from the latter at once. The former count as part of the front, as the models predict them.
+        """
+        pending = len(under_way) + (0 if arrived is None else len(arrived))
+        count = min(count, self.budget - self.evaluations - pending)
+        if count <= 0:
+            return self._nothing
+        X = self._choose(count, under_way, arrived)
+        self._exhausted = not len(X) and not len(under_way)
+        return X
+
+    def skip(self) -> None:
+        """A batch without designs: a small discrete space may have run out."""
+        self.generation += 1
+
+    @property
+    def _nothing(self) -> Floats:
+        return np.empty((0, len(self.space.lower)))
+
+    def _choose(self, count: int, under_way: Floats, arrived: Points | None) -> Floats:
+        told = self.population or Points.of(self._nothing, Evaluation(self._nothing, self._nothing))
+        start = min(rows_to_start(len(self.space.lower)), (len(told) + self.budget - self.evaluations) // 2)
+        points = told
+        if arrived is not None:
+            points = Points.join(told, arrived) if len(told) else arrived
         points, focus = _as_constraints(points, self.focus)
-        known = Known(self.space, points, nothing, focus)
-        start = min(rows_to_start(len(self.space.lower)), (len(points) + self.budget - self.evaluations) // 2)
+        known = Known(self.space, points, under_way, focus)
         batch = next_batch(known, count, self.rng, start=start, fits=self._fits)
         if batch.model is not None:
-            self._fits, self._poor = batch.model.fits, batch.poor
-        self._exhausted = len(batch.X) < count
+            self._fits = batch.model.fits
+            self._poor = batch.poor
         return batch.X
 
     def tell(self, X: Floats, evaluation: Evaluation) -> None:

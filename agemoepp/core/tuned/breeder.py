@@ -77,12 +77,26 @@ class Breeder:
         #: What the models rest on: samples of the gaps, samples of the sums, and then the sums' weights.
         self.models: dict[str, Floats] = {}
         self._asked: Brood | None = None
+        self._pending: dict[bytes, Brood] = {}
         self._discrete = bool((space.spacing > 0).all())
 
     def children(self, strict: Band, count: int) -> Floats:
         """Up to `count` points, unlike each other and the members of every population."""
+        self._asked = self._brood(strict, count, strict.points.X[:0])
+        return self._asked.X
+
+    def further_children(self, strict: Band, count: int, pending: Floats) -> Floats:
+        """Children that are also unlike the `pending` ones. Each earns its credit in whichever generation it joins."""
+        brood = self._brood(strict, count, pending)
+        keys = map(np.ndarray.tobytes, pending)
+        self._pending = {key: self._pending[key] for key in keys if key in self._pending}
+        for row, x in enumerate(brood.X):
+            self._pending[x.tobytes()] = brood.take(np.array([row]))
+        return brood.X
+
+    def _brood(self, strict: Band, count: int, pending: Floats) -> Brood:
         bands = [strict, *self.scouts]
-        known = np.concatenate([band.points.X for band in bands])
+        known = np.concatenate([pending, *(band.points.X for band in bands)])
         broods, missing = [], count
         for _ in range(ATTEMPTS):
             brood = self._candidates(bands, missing, known)
@@ -91,8 +105,7 @@ class Breeder:
             if not missing:
                 break
             known = np.concatenate([known, brood.X])
-        self._asked = Brood.join(broods)
-        return self._asked.X
+        return Brood.join(broods)
 
     def _candidates(self, bands: list[Band], count: int, known: Floats) -> Brood:
         weights = self.models.get("weights")
@@ -129,11 +142,14 @@ class Breeder:
 
     def learn(self, before: Band | None, after: Band, new: Points, survivors: Ints, focus: Focus | None) -> None:
         """Credit the children `new`, of which `survivors` made `before` into `after`, and offer them to the scouts."""
-        asked, self._asked = self._asked, None
+        asked, rows = self._own(new.X)
         scouted = self._scout(after, new, focus)
-        if before is None or asked is None or not (asked.X is new.X or np.array_equal(asked.X, new.X)):
+        if before is None or asked is None:
             return
         gains = [before.gains(new.F, survivors, after), *scouted]
+        if rows is not None:
+            gains = [gain[rows] for gain in gains]
+            new = new.take(rows)
         if fit := next((band.geometry for band in (after, *self.scouts) if band.geometry), None):
             keep_strides(self.strides, asked.notes, new.F, fit.scale)
         if len(gains) == 1:
@@ -149,6 +165,17 @@ class Breeder:
         self.sources.learn(free[counted].astype(float), earned[counted])
         if strict.any():
             self.rejected += 0.2 * (float((new.G[strict] > 0).any(axis=1).mean()) - self.rejected)
+
+    def _own(self, X: Floats) -> tuple[Brood | None, Ints | None]:
+        """What was bred here of the designs `X`; and which rows those are, unless it is all of them."""
+        asked = self._asked
+        self._asked = None
+        if asked is not None and (asked.X is X or np.array_equal(asked.X, X)):
+            return asked, None
+        rows = [row for row, x in enumerate(X) if x.tobytes() in self._pending]
+        if not rows:
+            return None, None
+        return Brood.join([self._pending[X[row].tobytes()] for row in rows]), np.array(rows)
 
     def _scout(self, strict: Band, new: Points, focus: Focus | None) -> list[Floats]:
         """Select each band of scouts anew, and return what the children added to it."""
