@@ -1,10 +1,10 @@
 """What differs between Linux, macOS and Windows. Only Linux is tested for real."""
 
 import contextlib
+import ctypes
 import glob
 import os
 import signal
-import subprocess
 import sys
 import time
 from collections.abc import Iterable
@@ -12,26 +12,70 @@ from pathlib import Path
 from typing import Any
 
 WINDOWS = sys.platform == "win32"
+LINUX = sys.platform == "linux"
+#: On Windows, Ctrl+C does not interrupt a wait for a lock or a queue. So none lasts more seconds than this.
+WAKE = 0.2
 #: `subprocess.CREATE_NEW_PROCESS_GROUP`, which that module names on Windows only.
 _NEW_PROCESS_GROUP = 0x200
+#: PR_SET_CHILD_SUBREAPER of Linux.
+_SET_CHILD_SUBREAPER = 36
+#: JobObjectExtendedLimitInformation and JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE of Windows.
+_EXTENDED_LIMITS = 9
+_KILL_ON_JOB_CLOSE = 0x2000
 #: Seconds to wait, each in turn, for a reader on Windows to close a file that is to be replaced.
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
 
 
 def own_group() -> dict[str, Any]:
-    """Arguments of `Popen` for a process that Ctrl+C does not reach, and that `end_tree` can end."""
+    """Arguments of `Popen` for a process that Ctrl+C does not reach, and that `end_group` can end."""
     if WINDOWS:
         return {"creationflags": _NEW_PROCESS_GROUP}
     return {"start_new_session": True}
 
 
-def end_tree(pid: int) -> None:
-    """End a process that was started with `own_group`, and all that it started. It may be gone already."""
-    with contextlib.suppress(OSError):
-        if WINDOWS:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
-        else:
+def end_group(pid: int) -> None:
+    """End what is left of the group of a process that was started with `own_group`. Windows cannot."""
+    if not WINDOWS:
+        with contextlib.suppress(OSError):
             os.killpg(pid, signal.SIGKILL)
+
+
+def hold_descendants() -> bool:
+    """Keep hold of all that descends from this process, even once its own parent has ended.
+
+    On Linux such orphans become this process's children. On Windows they end when this process does.
+    Returns False where the system offers neither, as on macOS.
+    """
+    if WINDOWS:
+        return _join_deadly_job()
+    return LINUX and ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, ctypes.c_ulong(1), 0, 0, 0) == 0
+
+
+def _join_deadly_job() -> bool:
+    """Only this process has the job's handle, so the job closes when it ends."""
+    kernel = ctypes.WinDLL("kernel32")  # type: ignore[attr-defined, unused-ignore]
+    kernel.CreateJobObjectW.restype = ctypes.c_void_p
+    job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
+    limits = _JobLimits(flags=_KILL_ON_JOB_CLOSE)
+    this_process = ctypes.c_void_p(-1)
+    return bool(
+        kernel.SetInformationJobObject(job, _EXTENDED_LIMITS, ctypes.byref(limits), ctypes.sizeof(limits))
+        and kernel.AssignProcessToJobObject(job, this_process)
+    )
+
+
+class _JobLimits(ctypes.Structure):
+    """JOBOBJECT_EXTENDED_LIMIT_INFORMATION of 64-bit Windows, of which only the flags are set."""
+
+    _fields_ = (("times", ctypes.c_int64 * 2), ("flags", ctypes.c_uint32), ("rest", ctypes.c_uint64 * 15))
+
+
+def bury_orphans() -> None:
+    """Let go of the children that have ended, adopted ones included, lest they fill the table of processes."""
+    if not WINDOWS:
+        with contextlib.suppress(ChildProcessError):
+            while os.waitpid(-1, os.WNOHANG) != (0, 0):
+                pass
 
 
 def replace(draft: Path, path: Path) -> None:

@@ -1,8 +1,10 @@
-"""Linux for real; Windows with its refusals and its `taskkill` imitated."""
+"""Linux for real; Windows with its refusals and its jobs imitated."""
 
+import ctypes
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -11,24 +13,28 @@ from agemoepp import system
 from tests.runs.helpers import wait_for
 
 
-def test_ending_a_process_ends_what_it_started():
+def test_ending_a_group_ends_what_was_started_in_it():
     code = "import subprocess; print(subprocess.Popen(['sleep', '60']).pid, flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], **pipes, **system.own_group()) as parent:
         simulator = psutil.Process(int(parent.stdout.readline()))
-        system.end_tree(parent.pid)
+        system.end_group(parent.pid)
         assert parent.wait() == -9
     wait_for(lambda: not simulator.is_running() or simulator.status() == psutil.STATUS_ZOMBIE)
-    system.end_tree(parent.pid)
+    system.end_group(parent.pid)
 
 
-def test_windows_starts_a_process_group_and_ends_the_whole_tree(monkeypatch):
-    commands = []
+def test_windows_starts_a_process_group_and_joins_a_job_that_kills_when_it_closes(monkeypatch):
+    kernel = Mock(**{"CreateJobObjectW.return_value": 77})
     monkeypatch.setattr(system, "WINDOWS", True)
-    monkeypatch.setattr(subprocess, "run", lambda command, **options: commands.append(command))
-    system.end_tree(123)
-    assert commands == [["taskkill", "/F", "/T", "/PID", "123"]]
+    monkeypatch.setattr(ctypes, "WinDLL", lambda name: kernel, raising=False)
     assert system.own_group() == {"creationflags": 512}
+    assert system.hold_descendants()
+    job, kind, limits, size = kernel.SetInformationJobObject.call_args.args
+    assert (job.value, kind) == (77, 9)
+    assert ctypes.string_at(limits, size) == bytes(16) + (0x2000).to_bytes(4, "little") + bytes(124)
+    kernel.AssignProcessToJobObject.return_value = 0
+    assert not system.hold_descendants()
 
 
 @pytest.mark.parametrize(("windows", "refusals", "left"), [(True, 3, "new"), (True, 99, "old"), (False, 1, "old")])

@@ -1,4 +1,4 @@
-"""A helper process that runs functions for its parent, and ends the moment the parent does.
+"""A helper process that runs functions for its parent, and ends when the parent does, with all that it started.
 
 `multiprocessing` is no use here: it re-runs the user's script in each child, and its children outlive a
 parent that is killed.
@@ -19,8 +19,9 @@ import cloudpickle
 
 from agemoepp import system
 from agemoepp.errors import describe_error
+from agemoepp.workers import keeper
+from agemoepp.workers.waiting import next_of
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from agemoepp.workers.child import _serve; _serve()"
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -34,8 +35,8 @@ class Failure:
 class Child:
     def __init__(self, folder: str = "") -> None:
         """It works in `folder`, if this machine has that."""
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)],
+        self._keeper = subprocess.Popen(
+            keeper.kept(keeper.python_running(__name__, "_serve")),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=folder if os.path.isdir(folder) else None,
@@ -44,19 +45,20 @@ class Child:
         )
         self._replies: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._killed = False
-        threading.Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
+        self._killing = threading.Lock()
+        threading.Thread(target=_relay, args=(self._keeper.stdout, self._replies), daemon=True).start()
 
     @property
     def alive(self) -> bool:
-        return not self._killed and self._process.poll() is None
+        return not self._killed and self._keeper.poll() is None
 
     def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
         """The function's result, or a `Failure`. After a time-out or a crash the child is dead."""
         request = cloudpickle.dumps((function, arguments))
         try:
-            assert self._process.stdin is not None
-            _send(self._process.stdin, request)
-            reply = self._replies.get(timeout=timeout)
+            assert self._keeper.stdin is not None
+            _send(self._keeper.stdin, request)
+            reply = next_of(self._replies, timeout)
         except queue.Empty:
             self.kill()
             return Failure(f"it passed its time limit of {timeout:g} s")
@@ -69,13 +71,12 @@ class Child:
 
     def kill(self) -> None:
         """End the process and whatever it started, such as a simulator."""
-        if not self._killed:
-            self._killed = True
-            system.end_tree(self._process.pid)
-        self._process.wait()
+        self._killed = True
+        with self._killing:
+            keeper.dismiss(self._keeper)
         with contextlib.suppress(OSError):
-            assert self._process.stdin is not None
-            self._process.stdin.close()
+            assert self._keeper.stdin is not None
+            self._keeper.stdin.close()
 
 
 def _environment() -> dict[str, str]:
@@ -107,7 +108,8 @@ def _serve() -> None:
 
     def listen() -> None:
         _relay(requests, messages)
-        system.end_tree(os.getpid())
+        system.end_group(os.getpid())  # in case the keeper was killed too
+        os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     while (message := messages.get()) is not None:

@@ -7,14 +7,19 @@ import contextlib
 import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from agemoepp.errors import InputError, describe_error
+from agemoepp.system import WAKE
+from agemoepp.workers.base import Executor
 from agemoepp.workers.child import Failure
-from agemoepp.workers.slots import Slots, Task
+from agemoepp.workers.slots import Reply, Slots, Task
+from agemoepp.workers.waiting import interruptibly
 
-#: How often a client looks whether any worker is left, and a worker whether its client is, in seconds.
+#: How often a client counts the workers, and a worker looks whether its client is left, in seconds.
 LOOK = 1.0
 
 
@@ -24,84 +29,154 @@ def connect(address: str) -> Any:
     except ImportError:
         raise InputError('A scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"') from None
     try:
-        return Client(address, timeout=10, set_as_default=False)
+        return interruptibly(partial(Client, address, timeout=10, set_as_default=False))
     except (OSError, ValueError):
         raise InputError(f"No Dask scheduler answers at {address}.") from None
 
 
 def threads_of(address: str) -> int:
     """How many items the cluster works on at once. One that is just starting gets a moment."""
-    with contextlib.closing(connect(address)) as client:
+    client = connect(address)
+    try:
         with contextlib.suppress(TimeoutError):
-            client.wait_for_workers(1, timeout=10)
-        return max(1, sum(client.nthreads().values()))
+            interruptibly(partial(client.wait_for_workers, 1, timeout=10))
+        return max(1, _threads(client))
+    finally:
+        interruptibly(client.close)
 
 
-class Cluster:
+def _threads(client: Any) -> int:
+    return sum(interruptibly(client.nthreads).values())
+
+
+class Cluster(Executor):
+    """Single items wait here until a thread is free. The scheduler might queue one behind a slow item."""
+
     def __init__(self, task: Task, address: str, waiting: Callable[[bool], None]) -> None:
         """`waiting` is told when the cluster is left without a worker, and when it has one again."""
-        self._client, self._task, self._waiting = connect(address), task, waiting
-        self._idle, self.size = False, 1
+        super().__init__(size=1)
+        self._client = connect(address)
+        self._arguments = {"pure": False, "client_id": self._client.id, "task": task}
+        self._waiting = waiting
+        self._deserted = False
+        self._looked = 0.0
+        self._backlog: deque[tuple[int, Any]] = deque()
+        self._running: set[Any] = set()
+        self._sending = threading.RLock()
+        self._done: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
         try:
             self._look()
-            self._client.wait_for_workers(1, timeout=120)
+            interruptibly(partial(self._client.wait_for_workers, 1, timeout=120))
             self._look()
         except BaseException as error:
-            self._client.close()
+            interruptibly(self._client.close)
             if isinstance(error, TimeoutError):
                 raise InputError(f"The Dask scheduler at {address} has had no worker for two minutes.") from None
             raise
 
-    def map(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+    def submit(self, key: int, item: Any) -> None:
+        self._backlog.append((key, item))
+        with _as_input_error():
+            self._send_backlog()
+
+    def withdraw(self) -> list[int]:
+        with self._sending:
+            keys = [key for key, _ in self._backlog]
+            self._backlog.clear()
+        return keys
+
+    def close(self) -> None:
+        self.withdraw()
+        with contextlib.suppress(Exception):  # the cluster may be gone
+            interruptibly(self._end_work)
+        interruptibly(self._client.close)
+
+    def _end_work(self) -> None:
+        with self._sending:
+            unfinished = list(self._running)
+        self._client.cancel(unfinished)  # first, or a thread that is freed would start on the next
+        self._client.run(_release, self._client.id, on_error="ignore")
+
+    def _submit_all(self, items: Sequence[Any]) -> None:
+        with _as_input_error(), self._sending:
+            for place, future in enumerate(self._client.map(_call_on_worker, items, **self._arguments)):
+                self._follow(place, future)
+
+    def _send_backlog(self) -> None:
+        with self._sending:
+            while self._backlog and len(self._running) < self.size:
+                key, item = self._backlog.popleft()
+                self._follow(key, self._client.submit(_call_on_worker, item, **self._arguments))
+
+    def _follow(self, key: int, future: Any) -> None:
+        self._running.add(future)
+        future.add_done_callback(partial(self._note_done, key))
+
+    def _note_done(self, key: int, future: Any) -> None:
+        """In a thread of Dask's, so the next item goes out while our caller is busy."""
+        self._done.put((key, future))
+        with self._sending, contextlib.suppress(Exception):  # the next look reports a cluster that is gone
+            self._running.discard(future)
+            self._send_backlog()
+
+    def _next(self, wait: bool) -> tuple[int, Reply] | None:
         import distributed
 
-        futures = self._client.map(_call_on_worker, items, pure=False, client_id=self._client.id, task=self._task)
-        places = {future.key: place for place, future in enumerate(futures)}
-        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        for future in futures:
-            future.add_done_callback(finished.put)
-        for _ in futures:
+        if not wait and self._done.empty():
+            return None
+        with _as_input_error():
+            key, future = self._next_done()
             try:
-                future = self._awaited(finished.get)
-                result = self._awaited(future.result)  # which is computed again if its worker has died since
+                # This too can take long: if the result's worker has died since, it is computed again.
+                reply = interruptibly(future.result, meanwhile=self._look_if_due)
             except distributed.KilledWorker:
-                result = Failure("its worker process died")
-            except InputError:
-                raise
-            except Exception as error:
-                raise InputError(f"The Dask cluster stopped working: {describe_error(error)}") from None
-            yield places[future.key], result
+                reply = Reply(Failure("its worker process died"), 0.0)
+            if self._deserted:
+                self._look()
+        return key, reply
 
-    def _awaited(self, get: Callable[..., Any]) -> Any:
+    def _next_done(self) -> tuple[int, Any]:
         while True:
-            with contextlib.suppress(queue.Empty, TimeoutError):
-                found = get(timeout=LOOK)
-                if self._idle:
-                    self._look()
-                return found
+            self._look_if_due()
+            with contextlib.suppress(queue.Empty):
+                return self._done.get(timeout=WAKE)
+
+    def _look_if_due(self) -> None:
+        if time.monotonic() > self._looked + LOOK:
             self._look()
 
     def _look(self) -> None:
-        threads = sum(self._client.nthreads().values())
+        self._account(0 if self._deserted else self.size)
+        threads = _threads(self._client)
+        self._looked = time.monotonic()
         self.size = threads or self.size
-        if self._idle != (threads == 0):
-            self._idle = threads == 0
-            self._waiting(self._idle)
+        self._send_backlog()
+        if self._deserted != (threads == 0):
+            self._deserted = threads == 0
+            self._waiting(self._deserted)
 
-    def close(self) -> None:
-        with contextlib.suppress(Exception):  # the cluster may be gone
-            self._client.run(_release, self._client.id, on_error="ignore")
-        self._client.close()
+
+@contextlib.contextmanager
+def _as_input_error() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"The Dask cluster stopped working: {describe_error(error)}") from None
 
 
 _slots: dict[str, Slots] = {}
+_released: deque[str] = deque(maxlen=1000)
 _adding = threading.Lock()
 
 
-def _call_on_worker(item: Any, client_id: str, task: Task) -> Any:
+def _call_on_worker(item: Any, client_id: str, task: Task) -> Reply:
     import distributed
 
     with _adding:
+        if client_id in _released:  # it was on its way when the run ended
+            return Reply(Failure("it was stopped"), 0.0)
         if (slots := _slots.get(client_id)) is None:
             slots = _slots[client_id] = Slots(task)
             threading.Thread(target=_outlast, args=(distributed.get_client(), client_id), daemon=True).start()
@@ -117,5 +192,8 @@ def _outlast(own_client: Any, client_id: str) -> None:
 
 
 def _release(client_id: str) -> None:
-    if slots := _slots.pop(client_id, None):
+    with _adding:
+        _released.append(client_id)
+        slots = _slots.pop(client_id, None)
+    if slots is not None:
         slots.close()

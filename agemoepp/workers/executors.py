@@ -1,17 +1,18 @@
 """Running one function on many items: on local processes, or on a Dask cluster."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import cloudpickle
 from pydantic import Field
 
 from agemoepp.errors import InputError
 from agemoepp.records import Record
+from agemoepp.workers.base import Executor
 from agemoepp.workers.cluster import Cluster, threads_of
-from agemoepp.workers.slots import Slots, Task
+from agemoepp.workers.local import Local
+from agemoepp.workers.slots import Task
 
 MAX_WORKERS = 256
 
@@ -39,16 +40,6 @@ class Execution(Record):
         return threads_of(self.scheduler) if self.scheduler else self.workers or 1
 
 
-class Executor(Protocol):
-    #: How many items it works on at once.
-    size: int
-
-    def map(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        """Each item's index with its result or `Failure`, as they finish."""
-
-    def close(self) -> None: ...
-
-
 @contextlib.contextmanager
 def executor_for(
     function: Callable[[Any], Any],
@@ -65,22 +56,8 @@ def executor_for(
     if execution.scheduler:
         executor = Cluster(task, execution.scheduler, waiting)
     else:
-        executor = _Local(task, execution.workers or 1)
+        executor = Local(task, execution.workers or 1)
     try:
         yield executor
     finally:
         executor.close()
-
-
-class _Local:
-    def __init__(self, task: Task, size: int) -> None:
-        self._slots, self._threads, self.size = Slots(task), ThreadPoolExecutor(size), size
-
-    def map(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        places = {self._threads.submit(self._slots.call, item): place for place, item in enumerate(items)}
-        for future in as_completed(places):
-            yield places[future], future.result()
-
-    def close(self) -> None:
-        self._slots.close()
-        self._threads.shutdown(cancel_futures=True)

@@ -1,12 +1,14 @@
 """Child processes that each have one function loaded, and apply it to item after item."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
 
+from agemoepp.system import WAKE
 from agemoepp.workers.child import Child, Failure
 
 
@@ -19,6 +21,14 @@ class Task:
     folder: str
 
 
+@dataclass(frozen=True)
+class Reply:
+    """A result or `Failure`, and the seconds for which it kept a worker busy."""
+
+    result: Any
+    seconds: float
+
+
 class Slots:
     """One child process per calling thread, with the function loaded, replaced when it dies."""
 
@@ -28,7 +38,12 @@ class Slots:
         self._closed = False
         self._lock = threading.Lock()
 
-    def call(self, item: Any) -> Any:
+    def call(self, item: Any) -> Reply:
+        began = time.monotonic()
+        result = self._result(item)
+        return Reply(result, time.monotonic() - began)
+
+    def _result(self, item: Any) -> Any:
         with self._lock:
             if self._closed:
                 return Failure("it was stopped")
@@ -45,8 +60,13 @@ class Slots:
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for child in self._children.values():
-            child.kill()
+        # Side by side, and in threads, so that a second Ctrl+C spares none.
+        endings = [threading.Thread(target=child.kill) for child in self._children.values()]
+        for ending in endings:
+            ending.start()
+        for ending in endings:
+            while ending.is_alive():
+                ending.join(WAKE)
 
 
 _loaded: list[Callable[[Any], Any]] = []

@@ -74,7 +74,7 @@ def test_a_killed_server_leaves_no_worker_and_its_run_resumes_exactly(page, stor
         wait_for(lambda: store.get(identity).done > 3)
         time.sleep(random.Random(1).uniform(0, 0.5))
         workers = psutil.Process(first.process.pid).children(recursive=True)
-    assert len(workers) == 4
+    assert len(workers) == 8  # four, and the keeper of each
     wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in workers), 20)
 
     with Server(store.home, port=first.port):

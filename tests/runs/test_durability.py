@@ -95,8 +95,9 @@ def test_the_pool_queues_stops_resumes_and_outlives_its_worker(store, tmp_path):
     pool.stop(third.id)
     assert store.get(third.id).status == "stopped"
 
-    (worker,) = set(psutil.Process().children()) - before
-    evaluators = worker.children()
+    (keeper,) = set(psutil.Process().children()) - before
+    (worker,) = keeper.children()
+    evaluators = worker.children(recursive=True)
     worker.kill()
     interrupted = finished(store, first.id)
     assert interrupted.status == "interrupted"

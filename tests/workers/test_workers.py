@@ -6,15 +6,14 @@ import subprocess
 import sys
 
 import numpy as np
-import psutil
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.runs.store import LOCAL
 from agemoepp.workers.child import Child
-from tests.browser.driver import free_port
 from tests.runs.helpers import wait_for
 from tests.runs.simulators import calls, simulator
+from tests.workers.processes import cluster, gone
 
 TROUBLED = """
 import os, time
@@ -81,35 +80,6 @@ def test_mistakes_in_a_python_problem(text, message, tmp_path):
         load_problem(written(tmp_path, text))
 
 
-@contextlib.contextmanager
-def cluster(folder):
-    """A scheduler's address, a client of it, and a function that adds a worker."""
-    from distributed import Client
-
-    host, port, processes = "127.0.0.1", free_port(), []
-    address = f"{host}:{port}"
-
-    def start(*arguments):
-        local = ["--host", host, "--no-dashboard", "--dashboard-address", f"{host}:0"]
-        environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(folder)}
-        command = [sys.executable, "-m", "dask", *arguments, *local]
-        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=folder, env=environment))
-        return psutil.Process(processes[-1].pid)
-
-    try:
-        start("scheduler", "--port", str(port))
-        with Client(address, timeout=120) as client:
-            yield address, client, lambda: start("worker", address, "--nthreads", "1", "--no-nanny")
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-
-
-def gone(processes):
-    return all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in processes)
-
-
 def test_a_run_outlasts_its_clusters_last_worker_and_leaves_no_helper_behind(tmp_path, store, cli):
     bench = simulator(tmp_path / "bench").parent
     (bench / "hang").write_text("5")
@@ -123,16 +93,16 @@ def test_a_run_outlasts_its_clusters_last_worker_and_leaves_no_helper_behind(tmp
             helpers = worker.children(recursive=True)
             worker.kill()
             wait_for(lambda: "Waiting for a Dask worker" in (tmp_path / "said").read_text() and gone(helpers))
-            assert (len(helpers), store.runs(LOCAL)[0].activity.waiting) == (1, True)
+            assert (len(helpers), store.runs(LOCAL)[0].activity.waiting) == (2, True)  # with its keeper
 
             (bench / "hang").write_text("9")
             worker = add_worker()
             wait_for(lambda: len(calls(bench)) == 10 and not store.runs(LOCAL)[0].activity.waiting)
-            (helper,) = worker.children(recursive=True)
+            helpers = worker.children(recursive=True)
         finally:
             process.kill()
             process.wait()
-        wait_for(lambda: gone([helper]))
+        wait_for(lambda: gone(helpers))
 
         (bench / "hang").unlink()
         code, out, err = cli("run", "--resume", "last")

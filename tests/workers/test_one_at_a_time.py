@@ -1,0 +1,58 @@
+"""Executors that take single items, and waits that Ctrl+C can end."""
+
+import _thread
+import threading
+import time
+
+import pytest
+
+from agemoepp.workers.executors import Execution, executor_for
+from tests.runs.helpers import wait_for
+
+
+def gated():
+    """An evaluation that says it has begun, and ends when its file exists."""
+
+    def wait_at(gate):
+        gate.with_suffix(".begun").touch()
+        while not gate.exists():
+            time.sleep(0.01)
+        return gate.name
+
+    return wait_at
+
+
+def test_a_free_worker_takes_the_next_item_while_a_slow_one_is_under_way(tmp_path, scheduler):
+    with executor_for(gated(), Execution(workers=2, scheduler=scheduler)) as executor:
+        for key, name in enumerate(["slow", "first", "second", "never"]):
+            executor.submit(key, tmp_path / name)
+        wait_for(lambda: (tmp_path / "slow.begun").exists() and (tmp_path / "first.begun").exists())
+        assert executor.finished(wait=False) is None
+
+        (tmp_path / "first").touch()
+        wait_for((tmp_path / "second.begun").exists)  # though nobody has asked for a result
+        assert executor.withdraw() == [3]
+        (tmp_path / "second").touch()
+        assert [executor.finished(wait=True) for _ in range(2)] == [(1, "first"), (2, "second")]
+        (tmp_path / "slow").touch()
+        assert executor.finished(wait=True) == (0, "slow")
+    assert not (tmp_path / "never.begun").exists()
+    assert executor.usage.items == 3
+    assert 0 < executor.usage.busy_seconds <= executor.usage.available_seconds
+
+
+def test_waiting_for_a_result_wakes_for_ctrl_c(tmp_path, scheduler):
+    """`interrupt_main` only sets a flag, and breaks no wait: just as Ctrl+C on Windows."""
+    gate = tmp_path / "gate"
+
+    def press():
+        wait_for(gate.with_suffix(".begun").exists)
+        _thread.interrupt_main()
+
+    rescue = threading.Timer(60, gate.touch)
+    rescue.start()
+    threading.Thread(target=press).start()
+    with pytest.raises(KeyboardInterrupt), executor_for(gated(), Execution(scheduler=scheduler)) as executor:
+        list(executor.map([gate]))
+    rescue.cancel()
+    assert not gate.exists()
