@@ -11,17 +11,20 @@ from agemoepp.workers.slots import Reply
 
 @dataclass
 class Usage:
-    """How the workers' time was spent, summed over all of them, since they were started."""
+    """How the workers' time was spent, summed over all of them, once they had started."""
 
     items: int = 0
     busy_seconds: float = 0.0
     available_seconds: float = 0.0
 
     @property
-    def idle_share(self) -> float:
-        if not self.available_seconds:
-            return 0.0
-        return max(0.0, 1 - self.busy_seconds / self.available_seconds)
+    def idle_seconds(self) -> float:
+        return self.available_seconds - self.busy_seconds
+
+    @property
+    def seconds_each(self) -> float:
+        """The mean for an item; 0 until one is done."""
+        return self.busy_seconds / max(1, self.items)
 
 
 class Executor(ABC):
@@ -56,6 +59,7 @@ class Executor(ABC):
         key, reply = found
         self.usage.items += 1
         self.usage.busy_seconds += reply.seconds
+        self.usage.available_seconds -= reply.starting_seconds
         self._account(self.size)
         return key, reply.result
 

@@ -130,7 +130,7 @@ class Cluster(Executor):
                 # This too can take long: if the result's worker has died since, it is computed again.
                 reply = interruptibly(future.result, meanwhile=self._look_if_due)
             except distributed.KilledWorker:
-                reply = Reply(Failure("its worker process died"), 0.0)
+                reply = Reply(Failure("its worker process died"))
             if self._deserted:
                 self._look()
         return key, reply
@@ -176,7 +176,7 @@ def _call_on_worker(item: Any, client_id: str, task: Task) -> Reply:
 
     with _adding:
         if client_id in _released:  # it was on its way when the run ended
-            return Reply(Failure("it was stopped"), 0.0)
+            return Reply(Failure("it was stopped"))
         if (slots := _slots.get(client_id)) is None:
             slots = _slots[client_id] = Slots(task)
             threading.Thread(target=_outlast, args=(distributed.get_client(), client_id), daemon=True).start()

@@ -23,10 +23,17 @@ class Execution(Record):
     workers: int | None = Field(default=None, ge=1, le=MAX_WORKERS)
     scheduler: str | None = None
     timeout: float | None = Field(default=None, gt=0)
+    #: Whether a worker that is free gets new work at once, and not only when all have finished theirs.
+    asynchronous: bool | None = None
 
     @property
     def in_process(self) -> bool:
-        return self == Execution()
+        return self.workers is None and self.scheduler is None and self.timeout is None
+
+    @property
+    def is_parallel(self) -> bool:
+        """Whether several items may be worked on side by side."""
+        return bool(self.scheduler) or (self.workers or 1) > 1
 
     def overridden(self, other: "Execution") -> "Execution":
         """This one, with whatever `other` sets. Asking for workers and for no scheduler leaves the cluster."""

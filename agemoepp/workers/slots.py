@@ -23,10 +23,11 @@ class Task:
 
 @dataclass(frozen=True)
 class Reply:
-    """A result or `Failure`, and the seconds for which it kept a worker busy."""
+    """A result or `Failure`, the seconds that it took, and those for starting a worker before that."""
 
     result: Any
-    seconds: float
+    seconds: float = 0.0
+    starting_seconds: float = 0.0
 
 
 class Slots:
@@ -39,23 +40,25 @@ class Slots:
         self._lock = threading.Lock()
 
     def call(self, item: Any) -> Reply:
-        began = time.monotonic()
-        result = self._result(item)
-        return Reply(result, time.monotonic() - began)
+        called = time.monotonic()
+        child = self._ready_child()
+        ready = time.monotonic()
+        result = child if isinstance(child, Failure) else child.call(_apply, item, timeout=self._task.timeout)
+        return Reply(result, time.monotonic() - ready, ready - called)
 
-    def _result(self, item: Any) -> Any:
+    def _ready_child(self) -> Child | Failure:
         with self._lock:
             if self._closed:
                 return Failure("it was stopped")
             child = self._children.get(threading.get_ident())
-            fresh = child is None or not child.alive
-            if child is None or fresh:
-                child = self._children[threading.get_ident()] = Child(self._task.folder)
+            if child is not None and child.alive:
+                return child
+            child = self._children[threading.get_ident()] = Child(self._task.folder)
         # Loading has its own call, so that it does not count against the time limit.
-        if fresh and isinstance(loaded := child.call(_load, self._task.packed), Failure):
+        if isinstance(loaded := child.call(_load, self._task.packed), Failure):
             child.kill()
             return Failure(f"a worker could not load the problem: {loaded.reason}")
-        return child.call(_apply, item, timeout=self._task.timeout)
+        return child
 
     def close(self) -> None:
         with self._lock:
