@@ -11,23 +11,22 @@ import pandas as pd
 
 from agemoepp.api.earlier import Earlier
 from agemoepp.api.result import Ending, Result, ending_of, solutions_of
-from agemoepp.core.arrays import Floats
 from agemoepp.core.engine import Generation
 from agemoepp.core.focus import Focus
-from agemoepp.core.space import Evaluation
 from agemoepp.decide.steer import stated_focus
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import as_problem
 from agemoepp.records import checked
-from agemoepp.runs import wording
+from agemoepp.runs import idling, wording
 from agemoepp.runs.designs import designs_from
-from agemoepp.runs.evaluating import Evaluator, evaluator
+from agemoepp.runs.evaluating import evaluator
 from agemoepp.runs.evaluations import Batch, points_of
 from agemoepp.runs.outage import Outage
 from agemoepp.runs.restating import LOST_FOCUS, restated_focus
 from agemoepp.runs.search import Effort, Search, Settings, settings_for
 from agemoepp.runs.state import State
+from agemoepp.runs.stepping import Stepper, check_asynchronous, stepping
 from agemoepp.workers.executors import Execution
 
 #: A result keeps every evaluation as long as they come to no more than this many numbers.
@@ -52,6 +51,7 @@ def optimize(
     workers: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
+    asynchronous: bool = False,
     journal: str | os.PathLike[str] | None = None,
     reuse: bool | None = None,
     callback: Callback | None = None,
@@ -77,17 +77,19 @@ def optimize(
         workers: Evaluate on this many local processes.
         scheduler: Evaluate on the Dask cluster at this address.
         timeout: An evaluation that takes more seconds than this counts as failed.
+        asynchronous: Give each worker a new design as soon as it is free, without waiting for the slowest. A generation
+            or batch is then the next so many results to arrive, so a seed no longer repeats the search.
         journal: A file that each evaluation is written to as it arrives. None that is there is made again, so
             repeating an interrupted call finishes it. All that are there count towards `budget` or `generations`.
         reuse: Whether to keep the evaluations of `journal` or `start` if the problem's code has changed since.
             By default they are left out with a warning, unless they ended in an outage. Edits to limits, directions,
             ranges and choices need no new evaluation.
-        callback: Called with each generation. Returning True ends the search.
+        callback: Called with each generation. Returning True ends the search, once what is under way has arrived.
 
     If whole generations fail, as without a licence, the search ends there with a warning that gives the cause.
     """
     problem, table = as_problem(problem), _table(start)
-    execution = checked(Execution, workers=workers, scheduler=scheduler, timeout=timeout)
+    execution = checked(Execution, workers=workers, scheduler=scheduler, timeout=timeout, asynchronous=asynchronous)
     effort = Effort(generations, until_settled, budget, batch)
     earlier = Earlier(problem, execution, reuse)
     if isinstance(start, Result):
@@ -102,6 +104,7 @@ def optimize(
     else:
         settings = settings_for(problem, pop_size, effort, 0 if seed is None else seed, preset, execution)
         beginning = _anew(problem, settings, table)
+    check_asynchronous(settings, execution)
     search = beginning.search
     if journal is not None:
         paid = search.follow(earlier.journal(Path(journal)))
@@ -109,12 +112,17 @@ def optimize(
         if beginning.known is None:
             paid.mark_used_up_to(search.start)
 
-    with evaluator(problem, execution, search.paid) as evaluate:
-        log = _Log(evaluate, beginning.known)
-        history, outage = _steps(search, log, callback)
+    log = _Log(beginning.known)
+    with evaluator(problem, execution, search.paid) as evaluate, stepping(search, evaluate, execution) as stepper:
+        evaluate.gathered = log.keep
+        history, outage = _steps(search, stepper, callback)
+        stepper.wind_down(wait=True)
         if search.paid is not None and outage is not None:
             search.paid.journal.mark(outage)
-    return _result(search, history, log.batches, outage, (*beginning.notes, *dict.fromkeys(earlier.notices)))
+    notes = (*beginning.notes, *dict.fromkeys(earlier.notices))
+    if (idle := stepper.idle_share()) is not None:
+        notes = (*notes, idling.notice(idle, settings, "asynchronous=True"))
+    return _result(search, history, log.batches, outage, notes)
 
 
 @dataclass(frozen=True)
@@ -208,33 +216,29 @@ def _result(
 
 
 class _Log:
-    """Evaluates, and keeps what that gave for as long as there is room."""
+    """Keeps the evaluations for as long as there is room."""
 
-    def __init__(self, evaluate: Evaluator, earlier: list[Batch] | None) -> None:
-        self._evaluate = evaluate
+    def __init__(self, earlier: list[Batch] | None) -> None:
         self.batches = None if earlier is None else list(earlier)
         self._rows = sum(map(len, earlier or []))
 
-    def __call__(self, generation: int, X: Floats) -> Evaluation:
-        evaluation = self._evaluate(generation, X)
-        self._rows += len(X)
-        if (
-            self._rows * (X.shape[1] + evaluation.F.shape[1] + evaluation.G.shape[1] + evaluation.outputs.width)
-            > MAX_KEPT
-        ):
+    def keep(self, batch: Batch) -> None:
+        evaluation = batch.evaluation
+        width = batch.X.shape[1] + evaluation.F.shape[1] + evaluation.G.shape[1] + evaluation.outputs.width
+        self._rows += len(batch)
+        if self._rows * width > MAX_KEPT:
             self.batches = None
         if self.batches is not None:
-            self.batches.append(Batch(generation, X, evaluation))
-        return evaluation
+            self.batches.append(batch)
 
 
-def _steps(search: Search, evaluate: _Log, callback: Callback | None) -> tuple[list[Generation], Outage | None]:
+def _steps(search: Search, stepper: Stepper, callback: Callback | None) -> tuple[list[Generation], Outage | None]:
     """The history, and the outage if one ended the search."""
     schema, history = search.problem.schema, []
     records, signs = search.settings.records(schema), schema.signs
     maximises = bool((signs < 0).any())
     while True:
-        generation = search.step(evaluate)
+        generation = stepper.step()
         generation = generation.signed(signs) if maximises else generation
         stopped, outage = callback is not None and callback(generation), search.outage()
         ends = stopped or outage is not None or search.finished

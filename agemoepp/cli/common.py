@@ -126,7 +126,7 @@ class _News:
     def __init__(self, store: "Store", run_id: str) -> None:
         self._store, self._run_id = store, run_id
         self._shown, self._width = time.monotonic(), 0
-        self._waiting = self._advised = False
+        self._waiting = self._advised = self._told_of_idling = False
 
     def tell(self) -> None:
         from agemoepp.runs import plans, wording
@@ -139,6 +139,7 @@ class _News:
             self._advised = True
             self._say(f"{estimate} A budget gives a good front from a few hundred evaluations.")
             say(f"To switch, press Ctrl+C and run: agemoepp run --from {run.id[:8]} --budget {plans.USUAL_BUDGET}")
+        self._tell_of_idling(run)
         if sys.stderr.isatty():
             line = wording.under_way(run)
             click.echo(f"\r{line:{self._width}}", err=True, nl=False)
@@ -146,6 +147,15 @@ class _News:
         elif time.monotonic() > self._shown + 10:
             self._shown = time.monotonic()
             say(wording.under_way(run))
+
+    def _tell_of_idling(self, run: "Run") -> None:
+        from agemoepp.runs import idling, reading
+
+        if self._told_of_idling or run.activity.idle is None or not idling.is_worth_switching(run):
+            return
+        self._told_of_idling = True
+        self._say(idling.notice(run.activity.idle, reading.search_of(run).settings, "--asynchronous"))
+        say(f"To switch, press Ctrl+C and run: agemoepp run --resume {run.id[:8]} --asynchronous")
 
     def end_line(self) -> None:
         if self._width:

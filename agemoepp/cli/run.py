@@ -49,6 +49,11 @@ _FILE = click.Path(path_type=Path)
 @common.workers_option
 @common.scheduler_option
 @common.timeout_option
+@click.option(
+    "--asynchronous/--no-asynchronous",
+    default=None,
+    help="Give each worker a new design as soon as it is free. A seed then no longer repeats the run.",
+)
 @click.option("--name", help="The run's name in the dashboard.")
 @click.option("--archive", is_flag=True, help="Write every non-dominated solution kept, not only the front.")
 @click.option("--outputs", is_flag=True, help="Add the problem's other outputs, and each constraint's margin.")
@@ -104,13 +109,15 @@ def _carry_out(store: "Store", stored: "Run") -> None:
 
 
 def _report(stored: "Run", options: dict[str, Any]) -> None:
-    from agemoepp.runs import reading, wording
+    from agemoepp.runs import idling, reading, wording
     from agemoepp.text import counted
 
     spec, outcome = reading.search_of(stored), reading.outcome(stored)
     if outcome is None or not len(outcome.front) + len(outcome.misses):
         raise InputError(" ".join(stored.notices) or "The run was stopped before it had a result.")
     common.say(*stored.notices)
+    if stored.activity.idle is not None:
+        common.say(idling.notice(stored.activity.idle, spec.settings, "--asynchronous"))
     solutions = reading.solutions(stored, "archive" if options["archive"] else "front")
     if outcome.geometry is not None:
         found = f"{counted(len(solutions), 'solution')} after {wording.spent(stored)}"
@@ -144,7 +151,7 @@ def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
         raise InputError("--where and --targets steer an earlier run: give it with --from, as in --from last.")
     if options["problem"] is not None and (options["use_file"], options["reuse"]) != (None, None):
         raise InputError("--use-file, --use-stored, --reuse and --no-reuse go with --resume or --from.")
-    execution = checked(Execution, **{key: options[key] for key in ("workers", "scheduler", "timeout")})
+    execution = checked(Execution, **{key: options[key] for key in Execution.model_fields})
     if options["resume"] is not None:
         return _resumed(store, execution, options)
     plan = _anew(execution, options) if options["parent"] is None else _going_on(store, execution, options)
@@ -189,6 +196,7 @@ def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) ->
     from agemoepp.cli.versions import as_chosen
     from agemoepp.runs import reading
     from agemoepp.runs.edits import edit_of
+    from agemoepp.runs.stepping import check_asynchronous
 
     _refuse(_OF_A_NEW_RUN)
     _refuse(_OF_THE_EFFORT, " To add to a run that has ended, use --from.")
@@ -204,7 +212,9 @@ def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) ->
         raise InputError("This run has finished. To go on from it with other choices, use --from.")
     elif edit := edit_of(spec):
         common.say(f"{edit.news} These results are of the stored text. To go on with the file: --from and --use-file.")
-    store.update(earlier.id, stop=False, spec=spec.changed(execution=spec.execution.overridden(execution)))
+    spec = spec.changed(execution=spec.execution.overridden(execution))
+    check_asynchronous(spec.settings, spec.execution)
+    store.update(earlier.id, stop=False, spec=spec)
     return store.get(earlier.id)
 
 

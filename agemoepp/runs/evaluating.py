@@ -15,8 +15,9 @@ from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.runs.evaluations import Batch
 from agemoepp.runs.paid import PaidFor
+from agemoepp.workers.base import Executor
 from agemoepp.workers.child import Failure
-from agemoepp.workers.executors import Execution, Executor, executor_for
+from agemoepp.workers.executors import Execution, executor_for
 
 #: A design's place among those asked for, what it gave, and the seconds that took, if that is known.
 Arrival = tuple[int, Evaluation, float | None]
@@ -27,35 +28,52 @@ Evaluate = Callable[[Floats, Callable[[int, int], None]], Evaluation]
 class Evaluator:
     def __init__(self, problem: Problem, executor: Executor | None, paid: PaidFor | None) -> None:
         self._problem = problem
-        self._executor = executor
+        self.executor = executor
         self._paid = paid
         #: Told of each design that is done, with the seconds it took; None if it failed or was known.
         self.arrived: Callable[[float | None], None] = lambda seconds: None
+        #: Told of each generation that is complete.
+        self.gathered: Callable[[Batch], None] = lambda batch: None
 
     @property
     def at_once(self) -> int:
-        return 1 if self._executor is None else self._executor.size
+        return 1 if self.executor is None else self.executor.size
 
     def __call__(self, generation: int, X: Floats) -> Evaluation:
-        paid = self._paid
-        if self._executor is None and paid is None:
-            return self._problem.compute(X)
+        if self.executor is None and self._paid is None:
+            evaluation = self._problem.compute(X)
+        else:
+            evaluation = self._one_by_one(generation, X)
+        self.gathered(Batch(generation, X, evaluation))
+        return evaluation
+
+    def recalled(self, x: Floats, generation: int) -> Evaluation | None:
+        """A design's result, if that has been paid for."""
+        known = None if self._paid is None else self._paid.recalled(x, generation)
+        if known is not None:
+            self.arrived(None)
+        return known
+
+    def keep(self, single: Batch, seconds: float | None) -> None:
+        """Note a result that has just been paid for."""
+        if self._paid is not None:
+            self._paid.add(single)
+        self.arrived(None if single.evaluation.failures else seconds)
+
+    def _one_by_one(self, generation: int, X: Floats) -> Evaluation:
         results: dict[int, Evaluation] = {}
         for place, x in enumerate(X):
-            if paid is not None and (known := paid.recalled(x, generation)) is not None:
+            if (known := self.recalled(x, generation)) is not None:
                 results[place] = known
-                self.arrived(None)
         missing = [place for place in range(len(X)) if place not in results]
         for index, evaluation, seconds in self._arrivals(X[missing]):
             results[missing[index]] = evaluation
-            if paid is not None:
-                paid.add(Batch(generation, X[[missing[index]]], evaluation))
-            self.arrived(None if evaluation.failures else seconds)
+            self.keep(Batch(generation, X[[missing[index]]], evaluation), seconds)
         return Evaluation.join([results[place] for place in range(len(X))])
 
     def _arrivals(self, X: Floats) -> Iterator[Arrival]:
-        if self._executor is not None:
-            yield from _on_workers(self._executor, self._problem.schema, X)
+        if self.executor is not None:
+            yield from _on_workers(self.executor, self._problem.schema, X)
         elif not getattr(self._problem, "vectorised", True):
             for place, x in enumerate(X):
                 yield place, *_timed(self._problem, x[None])
@@ -113,8 +131,12 @@ def _timed(problem: Any, X: Floats) -> tuple[Evaluation, float]:
 
 def _on_workers(executor: Executor, schema: Schema, X: Floats) -> Iterator[Arrival]:
     for place, result in executor.map([x[None] for x in X]):
-        if isinstance(result, Failure):
-            F, G = (np.full((1, len(names)), np.nan) for names in (schema.objectives, schema.constraints))
-            yield place, Evaluation(F, G, (result.reason,)), None
-        else:
-            yield place, result[0], result[1]
+        yield place, *arrival_of(result, schema)
+
+
+def arrival_of(result: Failure | tuple[Evaluation, float], schema: Schema) -> tuple[Evaluation, float | None]:
+    """What a worker gave for one design, and the seconds that took, if that is known."""
+    if not isinstance(result, Failure):
+        return result
+    F, G = (np.full((1, len(names)), np.nan) for names in (schema.objectives, schema.constraints))
+    return Evaluation(F, G, (result.reason,)), None

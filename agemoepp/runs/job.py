@@ -16,6 +16,7 @@ from agemoepp.runs.reopening import reopen
 from agemoepp.runs.saving import Saver
 from agemoepp.runs.search import GENERATIONS, Search, Settings
 from agemoepp.runs.specs import Activity, SearchSpec, StudySpec
+from agemoepp.runs.stepping import Stepper, check_asynchronous, stepping
 from agemoepp.runs.store import Run, Store
 from agemoepp.runs.study import run_study
 from agemoepp.workers.executors import Execution
@@ -30,6 +31,7 @@ def search_spec(problem: Problem, settings: Settings, execution: Execution | Non
     """A Python problem always gets a worker process, so that a crash in it cannot end the run. It is always
     evaluated in the folder that is current now."""
     execution, folder = execution or Execution(), ""
+    check_asynchronous(settings, execution)
     if problem.source.kind == "python":
         execution, folder = execution.changed(workers=execution.workers or 1), os.getcwd()
     return SearchSpec(
@@ -84,6 +86,7 @@ class _SearchJob:
         self._saved = self._search.done
         self._pace, self._began, self._reported = Pace(), time.monotonic(), 0.0
         self._at_once, self._waiting, self._each = 1, False, run.activity.each
+        self._idle = run.activity.idle if run.stop else None
 
     def carry_out(self) -> tuple[str, tuple[str, ...]]:
         """Returns the run's new status and notices."""
@@ -91,7 +94,8 @@ class _SearchJob:
         if not self._run.stop:
             self._report()
             with evaluator(search.problem, spec.execution, search.paid, spec.folder, self._wait) as evaluate:
-                self._steps(evaluate)
+                with stepping(search, evaluate, spec.execution) as stepper:
+                    self._steps(stepper, evaluate)
         if not search.done:
             return "stopped", ()
         status = "done" if search.finished else "stopped"
@@ -102,7 +106,7 @@ class _SearchJob:
         self._store.update(self._run.id, done=search.done)
         return status, (*search.notices(outcome), *spec.notes, *self._notices)
 
-    def _steps(self, evaluate: Evaluator) -> None:
+    def _steps(self, stepper: Stepper, evaluate: Evaluator) -> None:
         search, stop, due = self._search, False, 0.0
 
         def arrived(seconds: float | None) -> None:
@@ -115,8 +119,9 @@ class _SearchJob:
         evaluate.arrived = arrived
         while not (search.finished or stop):
             started = time.monotonic()
-            self._saver.note(search.step(evaluate))
+            self._saver.note(stepper.step())
             self._pace.note_step()
+            self._idle = stepper.idle_share()
             if outage := search.outage():
                 self._halt(outage)
             now = time.monotonic()
@@ -128,6 +133,9 @@ class _SearchJob:
                     self._saved = search.done
                 self._report()
                 due = time.monotonic() + INTERVAL
+        stepper.wind_down(wait=not stop)
+        self._pace.arrived = 0  # the engine has counted those by now
+        self._report()
 
     def _halt(self, outage: Outage) -> NoReturn:
         if self._search.paid is not None:
@@ -150,6 +158,7 @@ class _SearchJob:
             each=self._each,
             ends=None if left is None else time.time() + left,
             waiting=self._waiting,
+            idle=self._idle,
         )
         seconds = self._run.seconds + time.monotonic() - self._began
         self._store.update(self._run.id, done=self._saved, seconds=seconds, activity=activity)

@@ -69,6 +69,9 @@ class PaidFor:
         self._unused = {}
         return unused
 
+    def has_unused(self) -> bool:
+        return bool(self._unused)
+
     def has_unused_of_first_version(self) -> bool:
         return any(not entry.origin.search for entry in self._unused.values())
 

@@ -16,6 +16,7 @@ from agemoepp.runs.journal import JOURNAL, Journal, write_journal
 from agemoepp.runs.recovery import sound_state
 from agemoepp.runs.search import Effort, Settings
 from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs.stepping import check_asynchronous
 from agemoepp.runs.store import Run, Store
 from agemoepp.workers.executors import Execution
 
@@ -92,6 +93,7 @@ def going_on(
         use_file=None,
         reuse=None,
     )
+    check_asynchronous(spec.settings, execution)
     start = parent.folder / recording.CHECKPOINT
     inherited = earlier.focus if focus is None else focus.following(earlier.focus)
     if (state := sound_state(start, earlier)) is not None:

@@ -72,6 +72,10 @@ class Settings(Record):
     def evaluations(self) -> int:
         return self.budget or self.pop_size * self.generations
 
+    @property
+    def may_be_asynchronous(self) -> bool:
+        return self.budget is not None or self.preset != "paper"
+
     def evaluations_in(self, steps: int) -> int:
         return min(self.evaluations, steps * self.step_size)
 
@@ -159,6 +163,7 @@ class Search:
         self.paid: PaidFor | None = None
         self._catching_up: CatchingUp | None = None
         self._surplus = 0
+        self._more_to_come = False
 
     @property
     def mark(self) -> str:
@@ -182,23 +187,28 @@ class Search:
         return 0 if self._catching_up is None else self._catching_up.given
 
     @property
-    def _left(self) -> int:
+    def left(self) -> int:
+        """How many evaluations the steps to come may take."""
         return self.settings.evaluations - self.settings.evaluations_in(self.done)
 
     def admit_surplus(self) -> list[Batch]:
         """After the last step: let the journal's evaluations that no step took compete for the result too."""
         surplus = [] if self.paid is None else self.paid.take_unused()
-        if surplus:
-            self.admit(_best(points_of(surplus)))
-            self.engine.evaluations += len(surplus)
-            self.engine.failures.update(reason for batch in surplus for reason in batch.evaluation.failures)
-            self._surplus += len(surplus)
+        self._surplus += len(surplus)
+        self.admit_late(surplus)
         return surplus
+
+    def admit_late(self, singles: list[Batch]) -> None:
+        """After the last step: count these evaluations, and let them compete for the result."""
+        if singles:
+            self.admit(_best(points_of(singles)))
+            self.engine.evaluations += len(singles)
+            self.engine.failures.update(reason for single in singles for reason in single.evaluation.failures)
 
     def restore(self, state: State) -> None:
         state.with_outputs(self.problem).restore(self.engine)
         if isinstance(self.engine, BudgetEngine):
-            self.engine.budget = self.engine.evaluations + self._left
+            self.engine.budget = self.engine.evaluations + self.left
 
     def reseed(self, stage: int) -> None:
         """Draw from the seed's random numbers for a later `stage`, which do not repeat those of a first search."""
@@ -251,16 +261,28 @@ class Search:
         generation = self.engine.generation + 1
         given_before = self._given
         catching_up = self._catching_up
-        frame = self.engine.step(watched) if catching_up is None else catching_up.step(watched, self._left)
-        if self._latecomers is None:
-            return frame
-        self.admit(self._latecomers)
-        self._latecomers = None
+        frame = self.engine.step(watched) if catching_up is None else catching_up.step(watched, self.left)
+        return frame if self._latecomers is None else self._frame()
+
+    def conclude(self, batch: Batch | None, more_to_come: bool) -> Generation:
+        """In place of `step`, once the engine has been told of a `batch` that was gathered asynchronously.
+
+        While there are `more_to_come`, no failures make an outage: those results may only be slower.
+        """
+        self._more_to_come = more_to_come
+        if batch is not None and not self._free:
+            self.streak.note(batch.generation, batch.evaluation)
+        return self._frame()
+
+    def _frame(self) -> Generation:
+        if self._latecomers is not None:
+            self.admit(self._latecomers)
+            self._latecomers = None
         return self.engine.snapshot()
 
     def outage(self) -> Outage | None:
         """Ask after each step, and stop if there is one."""
-        if not self.streak.causes:
+        if not self.streak.causes or self._more_to_come:
             return None
         return self.streak.outage(self.engine.evaluations, self.engine.failures.total(), self.finished)
 

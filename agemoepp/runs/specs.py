@@ -54,6 +54,8 @@ class Activity(Record):
     waiting: bool = False
     #: Whether it stopped because nothing could be evaluated.
     outage: bool = False
+    #: The share of their time that its workers have spent waiting for each other, if that is much.
+    idle: float | None = Field(default=None, ge=0, le=1)
 
 
 class TableSpec(Record):

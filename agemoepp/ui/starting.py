@@ -28,6 +28,7 @@ class Form:
     budget: int = plans.USUAL_BUDGET
     seed: int = 0
     preset: str = "tuned"
+    asynchronous: bool = False
     #: Designs of this problem that the visitor has evaluated already.
     designs: pd.DataFrame | None = None
     #: The run whose settings the form was last filled from.
@@ -44,6 +45,8 @@ def start(problem: Problem, form: Form) -> Run:
     else:
         effort = Effort(form.generations) if form.stop == "generations" else _until_settled(problem, form)
         settings = settings_for(problem, form.pop_size, effort, form.seed, form.preset)
+    if execution.is_parallel and settings.may_be_asynchronous:
+        execution = execution.changed(asynchronous=form.asynchronous)
     plan = plans.anew(
         problem, settings, execution, None if form.designs is None else designs_from(problem, form.designs)
     )

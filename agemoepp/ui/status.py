@@ -12,7 +12,7 @@ from agemoepp.runs.search import Effort
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
-from agemoepp.ui import edited_file, server, shell, visitor
+from agemoepp.ui import busy_workers, edited_file, server, shell, visitor
 
 POLL = 0.4
 
@@ -50,11 +50,18 @@ def progress(run: Run) -> None:
             "Resume",
             icon=":material/resume:",
             key=f"resume-{run.id}",
-            on_click=shell.callback(visitor.resume),
+            on_click=shell.callback(_resume),
             args=(run.id,),
         )
         if run.status != "failed" and wording.is_slow(run):
             _offer_budget(run)
+
+
+def _resume(run_id: str) -> None:
+    run = visitor.own(run_id)
+    if isinstance(run.spec, SearchSpec) and not run.active:
+        server.store().update(run_id, spec=busy_workers.as_chosen(run, run.spec))
+    visitor.resume(run_id)
 
 
 def _offer_budget(run: Run) -> None:
@@ -92,6 +99,7 @@ def notices(run: Run) -> None:
             "A budget gives a good front from a few hundred evaluations: press **Stop**, then **Go on with a budget**."
         )
         st.info(f"{estimate} {advice}", icon=":material/schedule:")
+    busy_workers.offer(run)
     if run.active or (run.status == "done" and run.spec.kind == "table"):
         return
     for notice in run.notices:
@@ -140,7 +148,8 @@ def continue_run(run_id: str, focus: Focus | None = None, text: str = "") -> Non
 
 def _start_from(parent: Run, effort: Effort, focus: Focus | None = None, text: str = "") -> None:
     plan = plans.going_on(parent, effort, focus, text)
-    watch(visitor.start(replace(plan, spec=edited_file.as_chosen(parent, plan.spec))))
+    spec = edited_file.as_chosen(parent, plan.spec)
+    watch(visitor.start(replace(plan, spec=busy_workers.as_chosen(parent, spec))))
 
 
 def watch(run: Run) -> None:

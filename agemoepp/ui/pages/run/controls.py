@@ -15,7 +15,7 @@ from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
-from agemoepp.ui import choices, shell
+from agemoepp.ui import busy_workers, choices, server, shell
 from agemoepp.ui.starting import Form, start
 
 STOPS = {"generations": "Fixed length", "settled": "Until settled", "budget": "On a budget"}
@@ -44,7 +44,7 @@ def _form(run: Run | None, offered: dict[str, choices.Choice]) -> Form:
 
 def _with_settings(form: Form, spec: SearchSpec) -> Form:
     settings = spec.settings
-    form = replace(form, seed=settings.seed)
+    form = replace(form, seed=settings.seed, asynchronous=bool(spec.execution.asynchronous))
     if settings.budget is not None:
         return replace(form, stop="budget", budget=settings.budget)
     usual = settings.pop_size == default_pop_size(len(spec.problem.objectives))
@@ -122,6 +122,8 @@ def _settings(form: Form) -> None:
                 help="How many solutions are kept.", **_field("pop_size"),
             )  # fmt: skip
         about = "The same seed always gives the same result."
+        if form.asynchronous:
+            about = f"The same seed gives the same result, unless **{busy_workers.LABEL}** is ticked."
         st.number_input("Seed", 0, 2**53 - 1, width=190, help=about, **_field("seed"))
     if form.key in CATALOGUE:
         st.number_input(
@@ -134,7 +136,13 @@ def _settings(form: Form) -> None:
             "Algorithm", list(PRESETS), format_func=PRESETS.__getitem__, horizontal=True, help=about, **_field("preset")
         )
     if form.key is not None and form.key not in CATALOGUE:
+        if _has_workers() and (form.stop == "budget" or form.preset != "paper"):
+            st.checkbox(busy_workers.LABEL, help=busy_workers.ABOUT, **_field("asynchronous"))
         _evaluated_designs(form)
+
+
+def _has_workers() -> bool:
+    return server.settings().execution.is_parallel and choices.execution_for(_problem()).is_parallel
 
 
 def _evaluated_designs(form: Form) -> None:
