@@ -1,7 +1,7 @@
 """How busy four workers are when one evaluation in seven takes five times as long, and what the front loses by it.
 
 Evaluations sleep, so two cores are enough. Each notes when it began and ended, and the shares come from those notes.
-`local` and `dask` take about ten minutes each, and `generations` five.
+Each part takes about a quarter of an hour.
 """
 
 import contextlib
@@ -25,7 +25,9 @@ from agemoepp.problems.loading import load_problem
 from benchmarks.report import table
 
 WORKERS = 4
-SEEDS = range(3)
+SEEDS = range(5)
+BUDGET = {"budget": 60}
+COLUMNS = ["Busy in batches", "Asynchronously (worst seed)", "Until the last design is out", "Hypervolume ratio"]
 PROBLEMS = {"truss": (), "crashworthiness": (), "storm_water": (), "dtlz2": (3, 6)}
 
 
@@ -56,11 +58,12 @@ class Sleeping(ElementwiseProblem):
 
 @dataclass(frozen=True)
 class Measured:
-    """`seconds` run from the start of the first evaluation to the end of the last."""
+    """The share of the workers' time that was spent evaluating, from the start of the first evaluation: to the end
+    of the last, and to its start, after which there is nothing left to hand out."""
 
     front: Floats
     busy: float
-    seconds: float
+    busy_while_handing_out: float
 
 
 def measured(name: str, seconds: float, **options: Any) -> Measured:
@@ -68,24 +71,39 @@ def measured(name: str, seconds: float, **options: Any) -> Measured:
         log = Path(folder) / "times"
         result = optimize(Sleeping(name, seconds, log), **options)
         began, ended = np.loadtxt(log, unpack=True)
-    span = ended.max() - began.min()
-    return Measured(result.F, (ended - began).sum() / (WORKERS * span), span)
+
+    def busy_until(moment: float) -> float:
+        return (np.minimum(ended, moment) - began).sum() / (WORKERS * (moment - began.min()))
+
+    return Measured(result.F, busy_until(ended.max()), busy_until(began.max()))
 
 
-def compare(title: str, seconds: float, effort: dict[str, int], **where: Any) -> None:
+def compared(name: str, seconds: float, effort: dict[str, int], seeds: range = SEEDS, **where: Any) -> list[str]:
     """Batches give the same front at any speed, so only their first seed sleeps."""
-    rows = []
-    for name in PROBLEMS:
-        batched_fronts = [optimize(Sleeping(name, 0), seed=seed, **effort).F for seed in SEEDS]
-        batched = measured(name, seconds, seed=0, **effort, **where)
-        runs = [measured(name, seconds, seed=seed, asynchronous=True, **effort, **where) for seed in SEEDS]
-        fronts = [run.front for run in runs]
-        yardstick = Yardstick(moocore.filter_dominated(np.vstack(batched_fronts + fronts)))
-        ratio = sum(map(yardstick.hypervolume, fronts)) / sum(map(yardstick.hypervolume, batched_fronts))
-        shares = [run.busy for run in runs]
-        busy = f"{np.mean(shares):.0%} ({min(shares):.0%})"
-        rows.append([name, f"{batched.busy:.0%}", busy, f"{ratio:.3f}"])
-    table([title, "Busy in batches", "Busy asynchronously (worst seed)", "Hypervolume, over that of batches"], rows)
+    batched = measured(name, seconds, seed=0, **effort, **where)
+    batched_fronts = [optimize(Sleeping(name, 0), seed=seed, **effort).F for seed in seeds]
+    runs = [measured(name, seconds, seed=seed, asynchronous=True, **effort, **where) for seed in seeds]
+    shares = [run.busy for run in runs]
+    return [
+        name,
+        _percent(batched.busy),
+        f"{_percent(np.mean(shares))} ({_percent(min(shares))})",
+        _percent(np.mean([run.busy_while_handing_out for run in runs])),
+        _ratio([run.front for run in runs], batched_fronts),
+    ]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %"
+
+
+def _ratio(fronts: list[Floats], others: list[Floats]) -> str:
+    """Of the mean hypervolumes, with its standard error."""
+    yardstick = Yardstick(moocore.filter_dominated(np.vstack(fronts + others)))
+    volumes = np.array([[yardstick.hypervolume(front) for front in group] for group in (fronts, others)])
+    volumes /= volumes[1].mean()
+    error = np.sqrt(volumes.var(axis=1, ddof=1).sum() / len(fronts))
+    return f"{volumes[0].mean():.3f} ± {error:.3f}"
 
 
 @contextlib.contextmanager
@@ -99,18 +117,24 @@ def _cluster() -> Iterator[str]:
 
 
 def local() -> None:
-    compare("Local, a budget of 60", 1.0, {"budget": 60}, workers=WORKERS)
+    table(["Local", *COLUMNS], [compared(name, 1.0, BUDGET, workers=WORKERS) for name in PROBLEMS])
 
 
 def dask() -> None:
     with _cluster() as address:
-        compare("Dask, a budget of 60", 1.0, {"budget": 60}, scheduler=address)
+        table(["Dask", *COLUMNS], [compared(name, 1.0, BUDGET, scheduler=address) for name in PROBLEMS])
 
 
 def generations() -> None:
-    compare("Local, 40 generations of 12", 0.1, {"pop_size": 12, "generations": 40}, workers=WORKERS)
+    effort = {"pop_size": 12, "generations": 40}
+    table(["Generations", *COLUMNS], [compared(name, 0.1, effort, workers=WORKERS) for name in PROBLEMS])
+
+
+def more_seeds() -> None:
+    """For the problem whose fronts vary most."""
+    table(["30 seeds", *COLUMNS], [compared("dtlz2", 1.0, BUDGET, range(30), workers=WORKERS)])
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["local", "dask", "generations"]:
+    for part in sys.argv[1:] or ["local", "dask", "generations", "more_seeds"]:
         globals()[part]()
