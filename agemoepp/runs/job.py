@@ -93,9 +93,11 @@ class _SearchJob:
         search, spec = self._search, self._spec
         if not self._run.stop:
             self._report()
-            with evaluator(search.problem, spec.execution, search.paid, spec.folder, self._wait) as evaluate:
-                with stepping(search, evaluate, spec.execution) as stepper:
-                    self._steps(stepper, evaluate)
+            with (
+                evaluator(search.problem, spec.execution, search.paid, spec.folder, self._wait) as evaluate,
+                stepping(search, evaluate, spec.execution) as stepper,
+            ):
+                self._steps(stepper, evaluate)
         if not search.done:
             return "stopped", ()
         status = "done" if search.finished else "stopped"

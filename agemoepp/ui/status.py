@@ -99,7 +99,6 @@ def notices(run: Run) -> None:
             "A budget gives a good front from a few hundred evaluations: press **Stop**, then **Go on with a budget**."
         )
         st.info(f"{estimate} {advice}", icon=":material/schedule:")
-    busy_workers.offer(run)
     if run.active or (run.status == "done" and run.spec.kind == "table"):
         return
     for notice in run.notices:

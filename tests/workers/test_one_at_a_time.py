@@ -4,8 +4,10 @@ import _thread
 import threading
 import time
 
+import numpy as np
 import pytest
 
+from agemoepp import load_problem, optimize
 from agemoepp.workers.executors import Execution, executor_for
 from tests.runs.helpers import wait_for
 
@@ -56,3 +58,10 @@ def test_waiting_for_a_result_wakes_for_ctrl_c(tmp_path, scheduler):
         list(executor.map([gate]))
     rescue.cancel()
     assert not gate.exists()
+
+
+def test_an_asynchronous_search_on_dask_spends_its_budget_exactly(dask_address):
+    result = optimize("truss", budget=18, scheduler=dask_address, asynchronous=True)
+    table = result.to_frame(evaluations=True)
+    assert (result.evaluations, result.failed, len(table.drop_duplicates())) == (18, 0, 18)
+    np.testing.assert_allclose(load_problem("truss").evaluate(result.X), result.F)

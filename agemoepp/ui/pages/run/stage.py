@@ -19,7 +19,7 @@ from agemoepp.problems.schema import Schema, Source
 from agemoepp.runs import reading
 from agemoepp.runs.store import Run
 from agemoepp.text import counted, listing
-from agemoepp.ui import shell, status, stored
+from agemoepp.ui import busy_workers, shell, status, stored
 from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
 
 _HEIGHT = "max(340px, 100vh - 315px)"
@@ -62,6 +62,7 @@ def stage(run: Run | None, problem: Problem | None) -> None:
         webgl_notice()
         if run is not None:
             status.notices(run)
+            busy_workers.offer(run)
     show = None
     if view is None:
         st.info("With one objective there is no trade-off to draw. The best solution is on the Decide page.")
