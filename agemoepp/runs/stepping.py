@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from agemoepp.core.arrays import Floats
+from agemoepp.core.budget.engine import rehearse
 from agemoepp.core.engine import Generation
 from agemoepp.core.rolling import Rolling
 from agemoepp.core.space import Evaluation
@@ -72,6 +73,7 @@ class AsynchronousStepper(Stepper):
         #: The latest spans for which results went unattended, mostly while designs were being chosen.
         self._delays: deque[float] = deque([0.0], maxlen=4)
         self._attended = time.monotonic()
+        self._needs_rehearsal = search.settings.budget is not None
 
     def step(self) -> Generation:
         search = self._search
@@ -105,9 +107,10 @@ class AsynchronousStepper(Stepper):
         while self._rolling.under_way:
             further = (self._rolling.arrived + len(stragglers)) // self._search.settings.step_size
             single = self._next_result(self._generation + further, wait)
-            if single is None:
+            if single is not None:
+                stragglers.append(single)
+            elif not wait:
                 break
-            stragglers.append(single)
         return stragglers
 
     @property
@@ -118,17 +121,24 @@ class AsynchronousStepper(Stepper):
         """Until `size` results have arrived, or a small discrete space has run out."""
         self._take_from_journal(size)
         while self._rolling.arrived < size:
-            single = self._next_result(self._generation, wait=False)
-            if single is None:
-                if self._hand_out(size):
-                    continue
-                if not self._rolling.under_way:
-                    return
+            if self._take_result(wait=False) or self._hand_out(size):
+                continue
+            if not self._rolling.under_way:
+                return
+            if self._needs_rehearsal:  # now, while the workers start, it keeps none of them waiting
+                self._needs_rehearsal = False
+                rehearse(self._search.problem.space)
+            else:
                 self._delays.append(time.monotonic() - self._attended)
-                single = self._next_result(self._generation, wait=True)
-                self._attended = time.monotonic()
-            assert single is not None
+            self._take_result(wait=True)
+            self._attended = time.monotonic()
+
+    def _take_result(self, wait: bool) -> bool:
+        """Returns whether there was one."""
+        single = self._next_result(self._generation, wait)
+        if single is not None:
             self._receive(single.X[0], single.evaluation)
+        return single is not None
 
     def _take_from_journal(self, size: int) -> None:
         paid = self._search.paid

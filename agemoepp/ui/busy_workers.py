@@ -19,7 +19,7 @@ def offer(run: Run) -> None:
     if not isinstance(spec, SearchSpec) or run.activity.idle is None or spec.execution.asynchronous:
         return
     finding = idling.finding(run.activity.idle, spec.settings)
-    if not (visitor.owns(run) and spec.settings.may_be_asynchronous):
+    if not (visitor.owns(run) and spec.execution.is_parallel and spec.settings.may_be_asynchronous):
         st.info(finding, icon=_ICON)
     elif not run.active:
         st.info(finding, icon=_ICON)

@@ -52,7 +52,10 @@ class Executor(ABC):
     def _next(self, wait: bool) -> tuple[int, Reply] | None: ...
 
     def finished(self, *, wait: bool) -> tuple[int, Any] | None:
-        """The key of an item that is done, with its result or `Failure`. None if there is none, unless we `wait`."""
+        """The key of an item that is done, with its result or `Failure`; None if there is none.
+
+        With `wait`, it returns only when there is one, or when more workers have joined.
+        """
         found = self._next(wait)
         if found is None:
             return None
@@ -66,10 +69,11 @@ class Executor(ABC):
     def map(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Each item's index with its result or `Failure`, as they finish."""
         self._submit_all(items)
-        for _ in items:
-            found = self.finished(wait=True)
-            assert found is not None
-            yield found
+        left = len(items)
+        while left:
+            if (found := self.finished(wait=True)) is not None:
+                left -= 1
+                yield found
 
     def _submit_all(self, items: Sequence[Any]) -> None:
         for place, item in enumerate(items):

@@ -125,7 +125,9 @@ class Cluster(Executor):
         if not wait and self._done.empty():
             return None
         with _as_input_error():
-            key, future = self._next_done()
+            if (done := self._next_done()) is None:
+                return None
+            key, future = done
             try:
                 # This too can take long: if the result's worker has died since, it is computed again.
                 reply = interruptibly(future.result, meanwhile=self._look_if_due)
@@ -135,11 +137,14 @@ class Cluster(Executor):
                 self._look()
         return key, reply
 
-    def _next_done(self) -> tuple[int, Any]:
-        while True:
+    def _next_done(self) -> tuple[int, Any] | None:
+        """None if the cluster grows first."""
+        size_before = self.size
+        while self.size <= size_before:
             self._look_if_due()
             with contextlib.suppress(queue.Empty):
                 return self._done.get(timeout=WAKE)
+        return None
 
     def _look_if_due(self) -> None:
         if time.monotonic() > self._looked + LOOK:

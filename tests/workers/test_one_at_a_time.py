@@ -7,9 +7,10 @@ import time
 import numpy as np
 import pytest
 
-from agemoepp import load_problem, optimize
+from agemoepp import optimize
 from agemoepp.workers.executors import Execution, executor_for
 from tests.runs.helpers import wait_for
+from tests.workers.processes import cluster
 
 
 def gated():
@@ -60,8 +61,30 @@ def test_waiting_for_a_result_wakes_for_ctrl_c(tmp_path, scheduler):
     assert not gate.exists()
 
 
-def test_an_asynchronous_search_on_dask_spends_its_budget_exactly(dask_address):
-    result = optimize("truss", budget=18, scheduler=dask_address, asynchronous=True)
-    table = result.to_frame(evaluations=True)
-    assert (result.evaluations, result.failed, len(table.drop_duplicates())) == (18, 0, 18)
-    np.testing.assert_allclose(load_problem("truss").evaluate(result.X), result.F)
+GATED = """
+import pathlib, time
+bounds = [(0, 1)] * 2
+objectives = ["a", "b"]
+def evaluate(x):
+    folder = pathlib.Path(FOLDER)
+    (folder / f"{x[0]}.begun").touch()
+    while len(list(folder.glob("*.begun"))) < 2:
+        time.sleep(0.01)
+    return x[0], 1 - x[0] + x[1]
+"""
+
+
+def test_an_asynchronous_search_uses_a_dask_worker_that_joins(tmp_path):
+    """No evaluation ends before a second has begun, which takes a second worker."""
+    (tmp_path / "gated.py").write_text(GATED.replace("FOLDER", repr(str(tmp_path))))
+    with cluster(tmp_path) as (address, _, add_worker):
+
+        def join_later():
+            wait_for(lambda: any(tmp_path.glob("*.begun")))
+            add_worker()
+
+        add_worker()
+        threading.Thread(target=join_later).start()
+        result = optimize(tmp_path / "gated.py", 4, 3, scheduler=address, asynchronous=True)
+    assert (result.evaluations, result.failed) == (12, 0)
+    np.testing.assert_allclose(result.F[:, 1], 1 - result.X[:, 0] + result.X[:, 1])

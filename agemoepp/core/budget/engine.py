@@ -42,6 +42,15 @@ def default_batch(workers: int | None) -> int:
     return workers * math.ceil(SMALLEST_DEFAULT_BATCH / workers)
 
 
+def rehearse(space: Space) -> None:
+    """Choose once from made-up results. The first choice in a process loads compiled code, which takes a second."""
+    rng = np.random.default_rng(0)
+    engine = BudgetEngine(space, budget=16, batch=8, rng=rng)
+    X = engine.ask()
+    engine.tell(X, Evaluation(rng.random((len(X), 2)), np.empty((len(X), 0))))
+    engine.ask(2)
+
+
 class BudgetEngine:
     """Call `step`, or `ask` and `tell`, once per batch until `finished`.
 

@@ -122,7 +122,7 @@ def _settings(form: Form) -> None:
                 help="How many solutions are kept.", **_field("pop_size"),
             )  # fmt: skip
         about = "The same seed always gives the same result."
-        if form.asynchronous:
+        if _may_be_asynchronous(form):
             about = f"The same seed gives the same result, unless **{busy_workers.LABEL}** is ticked."
         st.number_input("Seed", 0, 2**53 - 1, width=190, help=about, **_field("seed"))
     if form.key in CATALOGUE:
@@ -135,14 +135,16 @@ def _settings(form: Form) -> None:
         st.radio(
             "Algorithm", list(PRESETS), format_func=PRESETS.__getitem__, horizontal=True, help=about, **_field("preset")
         )
+    if _may_be_asynchronous(form):
+        st.checkbox(busy_workers.LABEL, help=busy_workers.ABOUT, **_field("asynchronous"))
     if form.key is not None and form.key not in CATALOGUE:
-        if _has_workers() and (form.stop == "budget" or form.preset != "paper"):
-            st.checkbox(busy_workers.LABEL, help=busy_workers.ABOUT, **_field("asynchronous"))
         _evaluated_designs(form)
 
 
-def _has_workers() -> bool:
-    return server.settings().execution.is_parallel and choices.execution_for(_problem()).is_parallel
+def _may_be_asynchronous(form: Form) -> bool:
+    if form.key is None or form.key in CATALOGUE or not server.settings().execution.is_parallel:
+        return False
+    return choices.execution_for(_problem()).is_parallel and (form.stop == "budget" or form.preset != "paper")
 
 
 def _evaluated_designs(form: Form) -> None:
