@@ -24,7 +24,7 @@ def offer(run: Run) -> None:
     elif not run.active:
         st.info(finding, icon=_ICON)
         st.checkbox(_GOING_ON, key=_key(run), help=ABOUT)
-    elif idling.is_worth_switching(run):
+    else:
         st.info(f"{finding} To change that, press **Stop**, tick **{_GOING_ON}**, and resume.", icon=_ICON)
 
 
