@@ -81,7 +81,7 @@ class _SearchJob:
         self._search = Search(reopened.problem, self._spec.settings, self._spec.start)
         if reopened.journal is not None:
             self._search.follow(reopened.journal)
-        self._saver = Saver(run.folder, self._search)
+        self._saver = Saver(run.folder, self._search, bool(self._spec.execution.asynchronous))
         self._saver.resume(self._spec)
         self._saved = self._search.done
         self._pace, self._began, self._reported = Pace(), time.monotonic(), 0.0

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 from agemoepp.core.space import Evaluation
 from agemoepp.errors import InputError
@@ -44,6 +45,10 @@ class Streak:
             self._first = generation - 1 if began_before else generation
         self.causes.update(evaluation.failures)
 
+    def reach_back(self, generation: int) -> None:
+        """If this is an outage, it began no later than in `generation`."""
+        self._first = min(self._first, generation)
+
     def outage(self, evaluations: int, failures: int, finished: bool) -> Outage | None:
         """Whether this streak is one. The counts are those of the whole search."""
         streak = self.causes.total()
@@ -54,3 +59,25 @@ class Streak:
         if streak >= needed or (finished and failures == evaluations):
             return Outage(self.causes.most_common(1)[0][0], self._first, streak)
         return None
+
+
+class FailureWatch:
+    """Follows the results of an asynchronous search, in which failures tend to overtake successes."""
+
+    def __init__(self) -> None:
+        self.in_a_row = 0
+        #: The generation of the first failure that no later design has succeeded after.
+        self.since: int | None = None
+        self._sent_before: set[int] = set()
+
+    def note_failure(self, generation: int, under_way: Iterable[int]) -> None:
+        self.in_a_row += 1
+        if self.since is None:
+            self.since = generation
+            self._sent_before = set(under_way)
+
+    def note_success(self, ticket: int | None) -> None:
+        """A design that was already under way does not show that the simulator still works."""
+        self.in_a_row = 0
+        if ticket not in self._sent_before:
+            self.since = None

@@ -10,6 +10,10 @@ from agemoepp.runs.search import Search
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.state import State
 
+#: How many checkpoints an outage can go back. Asynchronously, slow successes hide its start for several steps.
+_KEPT = 2
+_KEPT_ASYNCHRONOUSLY = 16
+
 
 def take_up(search: Search, spec: SearchSpec, state: State | None, at_start: bool) -> None:
     """Put a new search in a stored `state`: a checkpoint of its own, or `at_start` that of the search before it."""
@@ -29,12 +33,12 @@ def take_up(search: Search, spec: SearchSpec, state: State | None, at_start: boo
 
 
 class Saver:
-    def __init__(self, folder: Path, search: Search) -> None:
+    def __init__(self, folder: Path, search: Search, asynchronous: bool) -> None:
         self._folder, self._search = folder, search
         self._records = search.settings.records(search.problem.schema)
         self._pending: list[Generation] = []
-        #: The last two checkpoints. None stands for the start of the run.
-        self._saved: deque[State | None] = deque([None], maxlen=2)
+        #: The last checkpoints. None stands for the start of the run.
+        self._saved: deque[State | None] = deque([None], maxlen=_KEPT_ASYNCHRONOUSLY if asynchronous else _KEPT)
 
     def resume(self, spec: SearchSpec) -> None:
         """Bring the search to its last checkpoint, or to its start, and drop whatever was written after that."""

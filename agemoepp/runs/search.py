@@ -264,7 +264,7 @@ class Search:
         frame = self.engine.step(watched) if catching_up is None else catching_up.step(watched, self.left)
         return frame if self._latecomers is None else self._frame()
 
-    def conclude(self, batch: Batch | None, more_to_come: bool) -> Generation:
+    def conclude(self, batch: Batch | None, more_to_come: bool, failing_since: int | None) -> Generation:
         """In place of `step`, once the engine has been told of a `batch` that was gathered asynchronously.
 
         While there are `more_to_come`, no failures make an outage: those results may only be slower.
@@ -272,6 +272,8 @@ class Search:
         self._more_to_come = more_to_come
         if batch is not None and not self._free:
             self.streak.note(batch.generation, batch.evaluation)
+        if failing_since is not None:
+            self.streak.reach_back(failing_since)
         return self._frame()
 
     def _frame(self) -> Generation:

@@ -6,6 +6,7 @@ import statistics
 import time
 from collections import deque
 from collections.abc import Iterator
+from typing import Any
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.budget.engine import rehearse
@@ -16,6 +17,7 @@ from agemoepp.errors import InputError
 from agemoepp.runs import idling
 from agemoepp.runs.evaluating import Evaluator, arrival_of
 from agemoepp.runs.evaluations import Batch
+from agemoepp.runs.outage import FailureWatch
 from agemoepp.runs.search import Search, Settings
 from agemoepp.workers.base import Executor
 from agemoepp.workers.executors import Execution
@@ -69,7 +71,7 @@ class AsynchronousStepper(Stepper):
         super().__init__(search, evaluate)
         self._executor = executor
         self._rolling = Rolling(search.engine)
-        self._failures_in_a_row = 0
+        self._failures = FailureWatch()
         #: The latest spans for which results went unattended, mostly while designs were being chosen.
         self._delays: deque[float] = deque([0.0], maxlen=4)
         self._attended = time.monotonic()
@@ -84,7 +86,8 @@ class AsynchronousStepper(Stepper):
         if batch is not None:
             self._evaluate.gathered(batch)
         in_journal = search.paid is not None and search.paid.has_unused()
-        return search.conclude(batch, more_to_come=in_journal or bool(self._rolling.under_way))
+        more_to_come = in_journal or bool(self._rolling.under_way)
+        return search.conclude(batch, more_to_come, self._failures.since)
 
     def idle_share(self) -> float | None:
         return None
@@ -106,9 +109,9 @@ class AsynchronousStepper(Stepper):
         stragglers: list[Batch] = []
         while self._rolling.under_way:
             further = (self._rolling.arrived + len(stragglers)) // self._search.settings.step_size
-            single = self._next_result(self._generation + further, wait)
-            if single is not None:
-                stragglers.append(single)
+            if (finished := self._executor.finished(wait=wait)) is not None:
+                ticket, result = finished
+                stragglers.append(self._kept(ticket, result, self._generation + further))
             elif not wait:
                 break
         return stragglers
@@ -135,10 +138,13 @@ class AsynchronousStepper(Stepper):
 
     def _take_result(self, wait: bool) -> bool:
         """Returns whether there was one."""
-        single = self._next_result(self._generation, wait)
-        if single is not None:
-            self._receive(single.X[0], single.evaluation)
-        return single is not None
+        finished = self._executor.finished(wait=wait)
+        if finished is None:
+            return False
+        ticket, result = finished
+        single = self._kept(ticket, result, self._generation)
+        self._receive(single.X[0], single.evaluation, ticket)
+        return True
 
     def _take_from_journal(self, size: int) -> None:
         paid = self._search.paid
@@ -165,7 +171,7 @@ class AsynchronousStepper(Stepper):
 
     def _lacking(self, size: int) -> int:
         under_way = len(self._rolling.under_way)
-        if self._failures_in_a_row >= _FAILING:
+        if self._failures.in_a_row >= _FAILING:
             return 0 if under_way else size - self._rolling.arrived
         affordable = self._search.left - self._rolling.arrived
         return min(self._executor.size + self._reserve(), affordable) - under_way
@@ -182,19 +188,19 @@ class AsynchronousStepper(Stepper):
             return 0
         return min(workers, math.ceil(2 * workers * delay / each))
 
-    def _next_result(self, generation: int, wait: bool) -> Batch | None:
-        finished = self._executor.finished(wait=wait)
-        if finished is None:
-            return None
-        ticket, result = finished
+    def _kept(self, ticket: int, result: Any, generation: int) -> Batch:
+        """A worker's result, once it is in the journal."""
         evaluation, seconds = arrival_of(result, self._search.problem.schema)
         single = Batch(generation, self._rolling.take_back(ticket)[None], evaluation)
         self._evaluate.keep(single, seconds)
         return single
 
-    def _receive(self, x: Floats, evaluation: Evaluation) -> None:
+    def _receive(self, x: Floats, evaluation: Evaluation, ticket: int | None = None) -> None:
         self._rolling.receive(x, evaluation)
-        self._failures_in_a_row = self._failures_in_a_row + 1 if evaluation.failures else 0
+        if evaluation.failures:
+            self._failures.note_failure(self._generation, self._rolling.under_way)
+        else:
+            self._failures.note_success(ticket)
 
 
 @contextlib.contextmanager

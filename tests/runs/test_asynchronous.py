@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
-from agemoepp.runs import idling, reading
+from agemoepp.runs import idling, job, reading
 from agemoepp.runs.journal import Journal
 from agemoepp.runs.search import Effort, settings_for
 from agemoepp.runs.store import LOCAL
@@ -115,8 +115,15 @@ def test_an_interruption_costs_only_what_was_under_way(bench, store, cli, interr
     assert run.activity.evaluated == 18
 
 
-def test_an_outage_stops_the_run_and_costs_no_budget(bench, store, cli):
-    problem(bench, 'if call > 8 and not os.path.exists("mended"): raise OSError("no licence")')
+def test_an_outage_stops_the_run_and_costs_no_budget(bench, store, cli, monkeypatch):
+    """The last evaluation with a licence ends only after a whole batch of failures."""
+    monkeypatch.setattr(job, "INTERVAL", 0)
+    behaviour = """
+    if call == 8:
+        until(lambda: os.path.exists("call-13"))
+    if call > 8 and not os.path.exists("mended"):
+        raise OSError("no licence")"""
+    problem(bench, behaviour)
     status, _, said = cli("run", "uneven.py", "--budget", 40, "--batch", 2, "--workers", 2, "--asynchronous")
     assert (status, "no licence" in said, "--resume" in said) == (1, True, True)
     assert len(called(bench)) < 40
