@@ -1,12 +1,14 @@
 """Child processes that each have one function loaded, and apply it to item after item."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
 
+from agemoepp.system import WAKE
 from agemoepp.workers.child import Child, Failure
 
 
@@ -19,6 +21,15 @@ class Task:
     folder: str
 
 
+@dataclass(frozen=True)
+class Reply:
+    """A result or `Failure`, the seconds that it took, and those for starting a worker before that."""
+
+    result: Any
+    seconds: float = 0.0
+    starting_seconds: float = 0.0
+
+
 class Slots:
     """One child process per calling thread, with the function loaded, replaced when it dies."""
 
@@ -28,25 +39,37 @@ class Slots:
         self._closed = False
         self._lock = threading.Lock()
 
-    def call(self, item: Any) -> Any:
+    def call(self, item: Any) -> Reply:
+        called = time.monotonic()
+        child = self._ready_child()
+        ready = time.monotonic()
+        result = child if isinstance(child, Failure) else child.call(_apply, item, timeout=self._task.timeout)
+        return Reply(result, time.monotonic() - ready, ready - called)
+
+    def _ready_child(self) -> Child | Failure:
         with self._lock:
             if self._closed:
                 return Failure("it was stopped")
             child = self._children.get(threading.get_ident())
-            fresh = child is None or not child.alive
-            if child is None or fresh:
-                child = self._children[threading.get_ident()] = Child(self._task.folder)
+            if child is not None and child.alive:
+                return child
+            child = self._children[threading.get_ident()] = Child(self._task.folder)
         # Loading has its own call, so that it does not count against the time limit.
-        if fresh and isinstance(loaded := child.call(_load, self._task.packed), Failure):
+        if isinstance(loaded := child.call(_load, self._task.packed), Failure):
             child.kill()
             return Failure(f"a worker could not load the problem: {loaded.reason}")
-        return child.call(_apply, item, timeout=self._task.timeout)
+        return child
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for child in self._children.values():
-            child.kill()
+        # Side by side, and in threads, so that a second Ctrl+C spares none.
+        endings = [threading.Thread(target=child.kill) for child in self._children.values()]
+        for ending in endings:
+            ending.start()
+        for ending in endings:
+            while ending.is_alive():
+                ending.join(WAKE)
 
 
 _loaded: list[Callable[[Any], Any]] = []

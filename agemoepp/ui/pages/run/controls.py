@@ -14,7 +14,7 @@ from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
-from agemoepp.ui import choices, reading, shell
+from agemoepp.ui import busy_workers, choices, reading, server, shell
 from agemoepp.ui.starting import Form, start
 
 STOPS = {"generations": "Fixed length", "settled": "Until settled", "budget": "On a budget"}
@@ -43,7 +43,7 @@ def _form(run: Run | None, offered: dict[str, choices.Choice]) -> Form:
 
 def _with_settings(form: Form, spec: SearchSpec) -> Form:
     settings = spec.settings
-    form = replace(form, seed=settings.seed)
+    form = replace(form, seed=settings.seed, asynchronous=bool(spec.execution.asynchronous))
     if settings.budget is not None:
         return replace(form, stop="budget", budget=settings.budget)
     usual = settings.pop_size == default_pop_size(len(spec.problem.objectives))
@@ -121,6 +121,8 @@ def _settings(form: Form) -> None:
                 help="How many solutions are kept.", **_field("pop_size"),
             )  # fmt: skip
         about = "The same seed always gives the same result."
+        if _may_be_asynchronous(form):
+            about = f"The same seed gives the same result, unless **{busy_workers.LABEL}** is ticked."
         st.number_input("Seed", 0, 2**53 - 1, width=190, help=about, **_field("seed"))
     if form.key in CATALOGUE:
         st.number_input(
@@ -132,8 +134,16 @@ def _settings(form: Form) -> None:
         st.radio(
             "Algorithm", list(PRESETS), format_func=PRESETS.__getitem__, horizontal=True, help=about, **_field("preset")
         )
+    if _may_be_asynchronous(form):
+        st.checkbox(busy_workers.LABEL, help=busy_workers.ABOUT, **_field("asynchronous"))
     if form.key is not None and form.key not in CATALOGUE:
         _evaluated_designs(form)
+
+
+def _may_be_asynchronous(form: Form) -> bool:
+    if form.key is None or form.key in CATALOGUE or not server.settings().execution.is_parallel:
+        return False
+    return choices.execution_for(_problem()).is_parallel and (form.stop == "budget" or form.preset != "paper")
 
 
 def _evaluated_designs(form: Form) -> None:
