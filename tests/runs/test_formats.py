@@ -12,10 +12,11 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem
-from agemoepp.runs import bundle, job, plans, reading, study
+from agemoepp.runs import bundle, imports, job, plans, reading, study
 from agemoepp.runs.edits import edit_of
 from agemoepp.runs.search import Effort, settings_for
 from agemoepp.runs.store import LOCAL, Store
+from agemoepp.tables.status import Status
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 PACKED = (FIXTURES / "run-format-1.agemoepp").read_bytes()
@@ -99,6 +100,19 @@ def test_a_later_data_folder_opens_whole(version, tmp_path):
     table = reading.solutions(runs["table"])
     assert (table.frame["mass"].tolist(), table.column("mass").weight) == (["980 g", "1.4 kg"], 2)
     assert table.regrets.tolist() == [[0, 1], [1, 0]]
+
+
+def test_a_format_3_table_keeps_its_statuses_and_how_its_cells_read(tmp_path):
+    run = next(run for run in Store(old_folder(tmp_path, 3)).runs(LOCAL) if run.name == "lab")
+    assert imports.stored_table(run).status.tolist() == [
+        *[Status.DONE] * 3,
+        Status.INCOMPLETE,
+        Status.FAILED,
+        Status.PENDING,
+    ]
+    options = reading.solutions(run)
+    assert options.frame["yield"].tolist() == ["71 ± 2", ">90", "55"]
+    assert options.costs.tolist() == [[-71, 4], [-90, 9], [-55, 1]]
 
 
 @pytest.mark.parametrize("version", [2, 3])
