@@ -201,7 +201,10 @@ def _take_back(desk: Desk) -> None:
     sheet = open_sheet(reading.loaded([file]), options, partial(again.has_columns_of, earlier))
     with reading.pointing_to_options():
         table = again.read_like(earlier, sheet, options).settled()
-    fewer = f"This file has {counted(len(table), 'row')}, and your table had {len(earlier):,}. It replaces them all."
+    fewer = (
+        f"This file has {counted(len(table), 'row')}, and your table had {len(earlier):,}. "
+        "Rows that it lacks will not be used. To keep them, add your results to the downloaded table."
+    )
     if len(table) < len(earlier) and not _confirmed(fewer, "Use only these rows"):
         return
     solutions = screening.options_of(table)

@@ -5,10 +5,12 @@ from functools import partial
 import streamlit as st
 
 from agemoepp.errors import InputError
+from agemoepp.tables.cells.plain import as_shown
 from agemoepp.tables.columns import GOALS
 from agemoepp.tables.lines import Doubt
 from agemoepp.tables.notes import NoteKind
 from agemoepp.tables.questions import Question, Topic
+from agemoepp.text import shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.importing.upload import Upload
 
@@ -100,3 +102,12 @@ def _lines(upload: Upload, question: Question, doubt: Doubt) -> None:
             st.button(
                 label, key=f"doubt-{doubt.choice}-{is_option}", on_click=answer, args=({doubt.choice: is_option},)
             )
+    _quote(upload, doubt)
+
+
+def _quote(upload: Upload, doubt: Doubt) -> None:
+    """Such lines are mostly the last, and out of sight in the grid."""
+    layout = next(layout for layout in upload.sheet.layouts if doubt.file in ("", layout.file))
+    for line in [line for line in doubt.lines if line in layout.cells][:_MOST_SHOWN]:
+        cells = " · ".join(as_shown(cell) for cell in layout.cells[line] if cell.strip())
+        st.caption(shell.plain(f"Line {line}: {shortened(cells, 160)}"))
