@@ -16,6 +16,7 @@ from agemoepp.core.front.fit import fit_geometry
 from agemoepp.core.front.scales import LogScale, log_scale
 from agemoepp.core.geometry import Geometry
 from agemoepp.tables.cells import Spelling, numbers
+from agemoepp.tables.cells.results import as_result
 from agemoepp.tables.columns import Column, Role, find_name, is_numeric
 from agemoepp.text import number, shortened
 
@@ -186,12 +187,22 @@ class Solutions:
         return number(value, min(high - low, abs(value)) or None)
 
     def amount(self, name: str, value: float) -> str:
-        """A value with its unit. Where a cell spells that value, it is as the cell has it."""
+        """A value with its unit. Where a cell spells just that value, without an error or a bound, it is as that."""
         spelling = self.spelling(name)
         if spelling is None or not np.isfinite(value):
             return f"{self.digits(name, value)} {self.column(name).parts[1]}".strip()
-        rows = np.flatnonzero(self.values(name) == value)
-        return str(self.frame[name].iloc[rows[0]]).removesuffix(" 00:00:00") if len(rows) else spelling.text(value)
+        for row in np.flatnonzero(self.values(name) == value)[:1]:
+            cell = self.amount_at(name, row)
+            if as_result(cell).is_exact:
+                return cell
+        return spelling.text(value)
+
+    def amount_at(self, name: str, row: int) -> str:
+        """The value at position `row`, with the error or bound that its cell gives."""
+        value = self.values(name)[row]
+        if self.spelling(name) is None or not np.isfinite(value):
+            return self.amount(name, value)
+        return str(self.frame[name].iloc[row]).removesuffix(" 00:00:00")
 
     def difference(self, name: str, start: float, end: float) -> str:
         """The size of a change, without its sign: "40 kg", "2 steps", "3 days"."""

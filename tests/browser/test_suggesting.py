@@ -38,6 +38,8 @@ def test_suggested_rows_go_out_and_come_back_under_the_same_limits(page, server)
     assert (measured(rows)["cost"][12:] <= 8).all()
 
     dialog.get_by_role("tab", name="Bring back results").click()
+    dialog.locator("input[type=file]").set_input_files(as_file(measured(rows)[12:]))
+    expect(dialog).to_contain_text("This file has 5 rows, and your table had 12.")
     dialog.locator("input[type=file]").set_input_files(as_file(measured(rows)))
     expect(dialog).to_have_count(0)
     settle(page)

@@ -41,6 +41,7 @@ def test_a_range_and_lines_can_be_typed_and_a_bad_one_undone(pages):
 def test_open_questions_are_asked_before_the_table_can_be_stored(pages):
     app = import_page("pump,price,noise\nAsh,900,61\nBeech,1200,55\nCedar,700,66\nElm,1500,52\nGum,700,52\n")
     assert "Line 6 ('Gum') could be an option" in app.warning[0].value
+    assert any("Gum · 700 · 52" in caption.value for caption in app.caption)
     assert "That is right: decide" not in labels(app)
     button(app, "It is not").click().run()
     assert app.dataframe[0].value["Option"].sum() == 4

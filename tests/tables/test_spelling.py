@@ -120,6 +120,12 @@ def test_limits_are_typed_as_the_cells_are(cells, condition, rows, role):
     assert np.flatnonzero(selected(solutions, Narrowing(limits=parse_limits(solutions, condition)))).tolist() == rows
 
 
+def test_an_error_or_bound_is_told_of_its_own_row_only():
+    yields = goal("50 ± 2|50 ± 9|70|>90")
+    assert [yields.amount_at("a", row) for row in range(4)] == ["50 ± 2", "50 ± 9", "70", ">90"]
+    assert [yields.amount("a", value) for value in (50, 70, 90)] == ["50", "70", "90"]
+
+
 def test_sentences_use_the_users_spelling():
     weights, grades = goal("1.4 kg|980 g|2 kg"), goal("poor|excellent|fair")
     assert (weights.amount("a", 0.98), weights.difference("a", 1.4, 0.98)) == ("980 g", "0.42 kg")

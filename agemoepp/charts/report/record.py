@@ -163,7 +163,7 @@ def _best(scene: Scene) -> Section | None:
     rows = scene.selected_in_order[: _LISTED if len(table.objectives) <= _GOALS_ACROSS else _LISTED // 2]
     if not len(rows):
         return None
-    cells = {g.name: [table.amount(g.name, value) for value in table.values(g.name)[rows]] for g in table.objectives}
+    cells = {g.name: [table.amount_at(g.name, row) for row in rows] for g in table.objectives}
     frame = pd.DataFrame(
         cells, index=[f"{place}. {shortened(table.label(row), 30)}" for place, row in enumerate(rows, 1)]
     )

@@ -32,6 +32,10 @@ class Result(NamedTuple):
     #: Such as "<" or ">".
     bound: str = ""
 
+    @property
+    def is_exact(self) -> bool:
+        return not (self.error or self.bound)
+
 
 def as_result(cell: str) -> Result:
     """

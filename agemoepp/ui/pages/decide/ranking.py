@@ -101,9 +101,7 @@ def _state(desk: Desk, part: str, name: str, value: float | None) -> None:
 
 def values_of(desk: Desk, row: int) -> str:
     table = desk.solutions
-    amounts = [
-        f"{shortened(c.parts[0], 50)} {table.amount(c.name, table.values(c.name)[row])}" for c in table.objectives
-    ]
+    amounts = [f"{shortened(c.parts[0], 50)} {table.amount_at(c.name, row)}" for c in table.objectives]
     most = 6 if len("".join(amounts[:6])) < 180 else 4
     return shell.plain(listing(amounts, most=most, rest="other goals"))
 
