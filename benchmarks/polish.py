@@ -11,7 +11,7 @@ from agemoepp.decide.decision import Preference
 from agemoepp.decide.rank import rank, scorer
 from agemoepp.decide.searched import from_points
 from agemoepp.decide.trial import Bench
-from agemoepp.runs.search import settings_for
+from agemoepp.runs.settings import settings_for
 from benchmarks.report import table
 
 

@@ -25,7 +25,8 @@ from agemoepp.runs.evaluating import evaluator
 from agemoepp.runs.evaluations import Batch, points_of
 from agemoepp.runs.outage import Outage
 from agemoepp.runs.restating import LOST_FOCUS, restated_focus
-from agemoepp.runs.search import Effort, Search, Settings, settings_for
+from agemoepp.runs.search import Search
+from agemoepp.runs.settings import Effort, Settings, settings_for
 from agemoepp.runs.state import State
 from agemoepp.runs.stepping import Stepper, check_asynchronous, stepping
 from agemoepp.tables.options import ReadOptions

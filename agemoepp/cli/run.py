@@ -14,7 +14,7 @@ from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
     from agemoepp.runs.plans import Plan
-    from agemoepp.runs.search import Effort
+    from agemoepp.runs.settings import Effort
     from agemoepp.runs.store import Run, Store
     from agemoepp.workers.executors import Execution
 
@@ -170,7 +170,7 @@ def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
 def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
     from agemoepp.problems.loading import load_problem
     from agemoepp.runs import plans
-    from agemoepp.runs.search import settings_for
+    from agemoepp.runs.settings import settings_for
 
     problem = load_problem(options["problem"], options["objectives"], options["variables"])
     effort = _effort(options)
@@ -225,7 +225,7 @@ def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) ->
 
 
 def _effort(options: dict[str, Any]) -> "Effort":
-    from agemoepp.runs.search import Effort
+    from agemoepp.runs.settings import Effort
 
     return Effort(**{key: options[key] for key in _OF_THE_EFFORT})
 

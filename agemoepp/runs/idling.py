@@ -2,7 +2,7 @@
 
 import time
 
-from agemoepp.runs.search import Settings
+from agemoepp.runs.settings import Settings
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.workers.base import Executor

@@ -14,7 +14,8 @@ from agemoepp.runs.outage import Outage
 from agemoepp.runs.pace import Pace
 from agemoepp.runs.reopening import reopen
 from agemoepp.runs.saving import Saver
-from agemoepp.runs.search import GENERATIONS, Search, Settings
+from agemoepp.runs.search import Search
+from agemoepp.runs.settings import GENERATIONS, Settings
 from agemoepp.runs.specs import Activity, SearchSpec, StudySpec
 from agemoepp.runs.stepping import Stepper, check_asynchronous, stepping
 from agemoepp.runs.store import Run, Store

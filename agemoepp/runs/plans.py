@@ -14,7 +14,7 @@ from agemoepp.runs.entries import Entry, Naming, Origin
 from agemoepp.runs.job import search_spec
 from agemoepp.runs.journal import JOURNAL, Journal, write_journal
 from agemoepp.runs.recovery import sound_state
-from agemoepp.runs.search import Effort, Settings
+from agemoepp.runs.settings import Effort, Settings
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.stepping import check_asynchronous
 from agemoepp.runs.store import Run, Store

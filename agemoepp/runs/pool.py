@@ -22,7 +22,7 @@ def warm_up() -> None:
     """Compile, or load from the disk cache, everything that a search calls."""
     from agemoepp.core.engine import PRESETS
     from agemoepp.problems.loading import load_problem
-    from agemoepp.runs.search import settings_for
+    from agemoepp.runs.settings import settings_for
 
     for name, preset in (("dtlz2", "tuned"), *(("advertising", preset) for preset in PRESETS)):
         problem = load_problem(name)

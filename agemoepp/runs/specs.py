@@ -7,7 +7,7 @@ from pydantic import Field, TypeAdapter
 from agemoepp.core.focus import Focus
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.records import Record
-from agemoepp.runs.search import Settings
+from agemoepp.runs.settings import Settings
 from agemoepp.tables.columns import Column
 from agemoepp.workers.executors import Execution
 

@@ -18,7 +18,8 @@ from agemoepp.runs import idling
 from agemoepp.runs.evaluating import Evaluator, arrival_of
 from agemoepp.runs.evaluations import Batch
 from agemoepp.runs.outage import FailureWatch
-from agemoepp.runs.search import Search, Settings
+from agemoepp.runs.search import Search
+from agemoepp.runs.settings import Settings
 from agemoepp.workers.base import Executor
 from agemoepp.workers.executors import Execution
 

@@ -13,7 +13,7 @@ from agemoepp.problems.catalogue import CATALOGUE
 from agemoepp.problems.loading import from_source
 from agemoepp.records import checked
 from agemoepp.runs.disk import decoding, read_arrays, write_arrays
-from agemoepp.runs.search import Settings, settings_for
+from agemoepp.runs.settings import Settings, settings_for
 from agemoepp.runs.specs import StudySpec
 from agemoepp.runs.store import Run, Store
 from agemoepp.studies import scoring

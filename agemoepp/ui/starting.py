@@ -8,7 +8,7 @@ from agemoepp.api.designs import StartTable
 from agemoepp.core.engine import default_pop_size
 from agemoepp.problems.base import Problem
 from agemoepp.runs import plans
-from agemoepp.runs.search import GENERATIONS, GENERATIONS_TO_SETTLE, Effort, settings_for
+from agemoepp.runs.settings import GENERATIONS, GENERATIONS_TO_SETTLE, Effort, settings_for
 from agemoepp.runs.store import Run
 from agemoepp.ui import choices, server, status, visitor
 

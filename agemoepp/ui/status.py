@@ -8,7 +8,7 @@ import streamlit as st
 from agemoepp.core.budget.engine import MAX_BUDGET
 from agemoepp.core.focus import Focus
 from agemoepp.runs import plans, reading, wording
-from agemoepp.runs.search import Effort
+from agemoepp.runs.settings import Effort
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted

@@ -5,7 +5,7 @@ import pandas as pd
 
 from agemoepp import load_problem
 from agemoepp.runs import job, reading
-from agemoepp.runs.search import settings_for
+from agemoepp.runs.settings import settings_for
 from agemoepp.runs.store import LOCAL
 from tests.browser.driver import download, settle
 

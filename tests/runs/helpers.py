@@ -7,7 +7,7 @@ import pytest
 
 from agemoepp import load_problem
 from agemoepp.runs import job, plans
-from agemoepp.runs.search import settings_for
+from agemoepp.runs.settings import settings_for
 from agemoepp.runs.store import LOCAL
 from agemoepp.workers.executors import Execution
 

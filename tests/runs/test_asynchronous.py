@@ -10,7 +10,7 @@ import pytest
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.runs import idling, job, reading
 from agemoepp.runs.journal import Journal
-from agemoepp.runs.search import Effort, settings_for
+from agemoepp.runs.settings import Effort, settings_for
 from agemoepp.runs.store import LOCAL
 from agemoepp.workers.base import Usage
 from agemoepp.workers.local import Local

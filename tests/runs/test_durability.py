@@ -15,7 +15,7 @@ import pytest
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.runs import job, reading, recording
 from agemoepp.runs.pool import Pool
-from agemoepp.runs.search import settings_for
+from agemoepp.runs.settings import settings_for
 from agemoepp.runs.store import LOCAL, Store
 from tests.runs.helpers import finished, wait_for
 

@@ -10,7 +10,7 @@ from pymoo.core.problem import ElementwiseProblem
 
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.runs import job, reading, reopening
-from agemoepp.runs.search import Effort
+from agemoepp.runs.settings import Effort
 from agemoepp.runs.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored
 

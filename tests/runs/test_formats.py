@@ -14,7 +14,7 @@ import pytest
 from agemoepp import InputError, load_problem
 from agemoepp.runs import bundle, imports, job, plans, reading, study
 from agemoepp.runs.edits import edit_of
-from agemoepp.runs.search import Effort, settings_for
+from agemoepp.runs.settings import Effort, settings_for
 from agemoepp.runs.store import LOCAL, Store
 from agemoepp.tables.status import Status
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, optimize
-from agemoepp.runs.search import Effort
+from agemoepp.runs.settings import Effort
 from agemoepp.runs.store import LOCAL
 from agemoepp.workers.executors import Execution
 from tests.runs.helpers import stored

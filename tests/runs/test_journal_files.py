@@ -12,7 +12,7 @@ import pytest
 from agemoepp import InputError, optimize
 from agemoepp.runs import bundle, job, plans, reading, recording
 from agemoepp.runs.journal import JOURNAL
-from agemoepp.runs.search import Effort
+from agemoepp.runs.settings import Effort
 from agemoepp.runs.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, edit, stored
 

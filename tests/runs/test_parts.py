@@ -7,7 +7,7 @@ import pytest
 from agemoepp import load_problem
 from agemoepp.runs.pace import Pace
 from agemoepp.runs.privacy import Scrubber
-from agemoepp.runs.search import MAX_FRAMES, Effort, settings_for
+from agemoepp.runs.settings import MAX_FRAMES, Effort, settings_for
 
 
 def test_the_time_left_goes_by_evaluations_and_then_by_generations(monkeypatch):

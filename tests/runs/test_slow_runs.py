@@ -15,7 +15,7 @@ from agemoepp import InputError, load_problem, optimize
 from agemoepp.paths import data_folder
 from agemoepp.runs import bundle, job, plans, reading
 from agemoepp.runs.journal import JOURNAL
-from agemoepp.runs.search import Effort, settings_for
+from agemoepp.runs.settings import Effort, settings_for
 from agemoepp.runs.store import LOCAL, Store
 from agemoepp.workers.executors import Execution
 from tests.runs.helpers import wait_for

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from agemoepp import load_problem
 from agemoepp.paths import app_folder
-from agemoepp.runs.search import Effort
+from agemoepp.runs.settings import Effort
 from agemoepp.runs.store import LOCAL
 from agemoepp.ui import server
 from agemoepp.workers.executors import Execution

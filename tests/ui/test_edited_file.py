@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from agemoepp.paths import app_folder
 from agemoepp.runs import job, reading
-from agemoepp.runs.search import Effort
+from agemoepp.runs.settings import Effort
 from agemoepp.runs.store import LOCAL
 from agemoepp.ui import server
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored

@@ -13,7 +13,7 @@ from agemoepp.files.writing import WRITERS
 from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES, CatalogueProblem
 from agemoepp.runs import study
 from agemoepp.runs.pool import default_size
-from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
+from agemoepp.runs.settings import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import StudySpec
 from agemoepp.runs.store import Run
 from agemoepp.studies import scoring

@@ -10,7 +10,7 @@ from agemoepp.core.budget.engine import MAX_BUDGET
 from agemoepp.core.engine import default_pop_size
 from agemoepp.problems.base import Problem
 from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES
-from agemoepp.runs.search import MAX_GENERATIONS, MAX_POPULATION
+from agemoepp.runs.settings import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
