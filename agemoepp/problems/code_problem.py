@@ -86,6 +86,8 @@ class CodeProblem(Problem):
 
 
 def _with_failures(evaluation: Evaluation) -> Evaluation:
+    if evaluation.failures:
+        return evaluation
     failed = int(np.isinf(evaluation.violation()).sum())
     return replace(evaluation, failures=("the result was NaN or infinity",) * failed) if failed else evaluation
 

@@ -6,16 +6,9 @@ It does not cover data files, installed libraries or external programs.
 
 import ast
 import builtins
-import dis
 import hashlib
-import inspect
-import sysconfig
-import types
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from agemoepp.problems.schema import Source
 
@@ -24,7 +17,6 @@ _DECLARATIONS = {"bounds", "objectives", "constraints", "variables", "name"}
 #: The arguments and attributes that hold a pymoo problem's ranges, and the calls that take them.
 _RANGES = {"xl", "xu", "bounds", "options"}
 _TAKE_RANGES = {"__init__", "Real", "Integer", "Choice"}
-_LIBRARIES = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
 
 
 def digest(*parts: object) -> str:
@@ -169,55 +161,3 @@ def _imported_files(tree: ast.Module, here: Path, root: Path) -> Iterator[Path]:
                 place = place / part
                 yield place.with_suffix(".py")
                 yield place / "__init__.py"
-
-
-def code_of_object(problem: Any) -> str:
-    """The mark of a problem object: its class's own methods, and the settings that they only read."""
-    methods = [member for kind in type(problem).__mro__ for member in vars(kind).values() if _is_own_function(member)]
-    changing = {name for method in methods if method.__name__ != "__init__" for name in _stored_by(method.__code__)}
-    skipped = {*changing, "xl", "xu", "vars", "cache"}
-    in_class = {name: value for name, value in vars(type(problem)).items() if not isinstance(value, dict)}
-    settings = {name: value for name, value in (in_class | vars(problem)).items() if name not in skipped}
-    settings = {name: value for name, value in settings.items() if not name.startswith("__")}
-    seen: set[types.CodeType] = set()
-    return digest(type(problem).__qualname__, [_content(method, seen) for method in methods], _content(settings, seen))
-
-
-def _is_own_function(value: Any) -> bool:
-    return inspect.isfunction(value) and not value.__code__.co_filename.startswith(_LIBRARIES)
-
-
-def _stored_by(code: types.CodeType) -> set[str]:
-    storing = ("STORE_ATTR", "STORE_GLOBAL", "STORE_DEREF")
-    return {step.argval for step in dis.get_instructions(code) if step.opname in storing}
-
-
-def _content(value: Any, seen: set[types.CodeType], depth: int = 8) -> object:
-    """What of a value may bear on results. Of a list only its functions do, since lists often log calls."""
-    if isinstance(value, str | int | float | np.number):
-        return repr(value)
-    if isinstance(value, np.ndarray) and value.dtype != object:
-        return hashlib.sha256(value.tobytes()).hexdigest()
-    if not depth:
-        return None
-    if isinstance(value, dict):
-        return [(key, _content(item, seen, depth - 1)) for key, item in value.items() if isinstance(key, str)]
-    if isinstance(value, tuple | list):
-        return [_content(item, seen, depth - 1) for item in value if isinstance(value, tuple) or callable(item)]
-    if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, _content(value.co_consts, seen, depth - 1)
-    if _is_own_function(value) and value.__code__ not in seen:
-        seen.add(value.__code__)
-        return _content((value.__code__, value.__defaults__, _read_by(value)), seen, depth - 1)
-    return None
-
-
-def _read_by(function: types.FunctionType) -> dict[str, Any]:
-    """The constants and functions that a function takes from around it."""
-    try:
-        around = inspect.getclosurevars(function)
-    except ValueError:  # a variable that has no value yet
-        return {}
-    changing = _stored_by(function.__code__)
-    values = {**around.globals, **around.nonlocals}
-    return {name: values[name] for name in sorted(values.keys() - changing) if not isinstance(values[name], dict)}

@@ -13,7 +13,7 @@ from agemoepp.core.arrays import Floats
 from agemoepp.core.outputs import Outputs
 from agemoepp.core.points import Points
 from agemoepp.core.space import Evaluation
-from agemoepp.errors import InputError
+from agemoepp.errors import InputError, describe_error
 from agemoepp.problems.code_problem import CodeProblem, names_or_numbered
 from agemoepp.problems.fingerprints import code_of
 from agemoepp.problems.recorded import Recorded, storable
@@ -85,7 +85,18 @@ class FunctionProblem(CodeProblem):
             result = self._function(list(arguments.values()) if any(self._options.values()) else X[0])
         else:
             result = self._function(**arguments)
-        return self._judged(result)
+        try:
+            return self._judged(result)
+        except (TypeError, ValueError) as error:
+            return self._misfit(result, describe_error(error))
+
+    def _misfit(self, result: Any, reason: str) -> Evaluation:
+        """A failure that keeps what was returned, since the fault may be a mistyped name among the goals or limits."""
+        values = fields_of(result, ())
+        if values is None:
+            return self.failure(reason)
+        returned = {name: storable(values[name]) for name in self._needed if name in values}
+        return replace(self.failure(reason), outputs=self._outputs(values), returned=(returned,))
 
     @cached_property
     def _goals(self) -> list[str]:

@@ -11,7 +11,8 @@ from agemoepp.core.encoding import EQUALITY_TOLERANCE, Encoding, as_evaluation
 from agemoepp.core.outputs import Outputs
 from agemoepp.core.space import Evaluation
 from agemoepp.problems.code_problem import CodeProblem, names_or_numbered
-from agemoepp.problems.fingerprints import code_of, code_of_object
+from agemoepp.problems.fingerprints import code_of
+from agemoepp.problems.object_marks import code_of_object
 from agemoepp.problems.recorded import Recorded, storable
 from agemoepp.problems.returned import (
     Rule,

@@ -42,7 +42,8 @@ class Recorded:
         """All that can be an output."""
         returned = self.returned if isinstance(self.returned, dict) else {}
         singles = {name: value for name, value in returned.items() if not isinstance(value, list)}
-        return self.objectives | self.outputs | singles
+        objectives = {name: value for name, value in self.objectives.items() if not np.isnan(value)}
+        return objectives | self.outputs | singles
 
 
 def storable(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Designs that the user has already evaluated, from a table, for a search to start with."""
 
 from dataclasses import dataclass
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -45,8 +46,8 @@ def has_designs_of(problem: Problem, sheet: Sheet) -> bool:
 def designs_from(problem: Problem, sheet: Sheet, options: ReadOptions) -> Designs:
     """The table needs a column for each variable and objective, and for a Python problem each constraint.
     Its other columns are kept as outputs. All are converted to the problem's units."""
-    if (count := len(sheet.frame)) > MAX_KNOWN:
-        raise InputError(f"A search can start from at most {MAX_KNOWN:,} evaluated designs, not {count:,}.")
+    if len(sheet.frame) > MAX_KNOWN:
+        raise InputError(f"A search can start from at most {MAX_KNOWN:,} evaluated designs, not {len(sheet.frame):,}.")
     schema = problem.schema
     layout = _layout(problem)
     if absent := _absent(layout, sheet):
@@ -144,6 +145,13 @@ class _Columns:
             self.notes = list(dict.fromkeys([*self.notes, f"Converted '{name}' from {unit} to {wanted}."]))
         return np.array(values)
 
+    def numbers_or_words(self, name: str) -> list[Any]:
+        found = _found(name, self._sheet)
+        assert found is not None
+        if read_column(self._sheet, found, self._options).has_amounts:
+            return list(self.numbers(name))
+        return _texts(self._sheet.frame[found]).tolist()
+
     def causes(self) -> np.ndarray:
         """Why each row failed, if it did."""
         causes = np.full(len(self.status), "it is marked as failed in the table", dtype=object)
@@ -207,18 +215,29 @@ def _valid(problem: Problem, X: Floats) -> np.ndarray:
     return np.asarray(finite & (np.abs(nearest - X) <= 1e-9 * np.maximum(np.abs(X), space.spacing)).all(axis=1))
 
 
+def _limited_values(table: _Columns, name: str) -> list[Any]:
+    """Each row's value that a constraint limits: a number, a word, or a list from the columns `name[1]` and so on."""
+    if table.has(name):
+        return table.numbers_or_words(name)
+    parts = [table.numbers(part) for part in takewhile(table.has, (f"{name}[{place}]" for place in count(1)))]
+    return np.column_stack(parts).tolist() if parts else []
+
+
 def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats) -> Floats:
     if problem.source.kind == "toml":
         for name in layout.margins:
             if table.has(name):
                 table.cells(name)
         return np.array(problem.compute(X).G)
-    columns = problem.constraint_values(
-        {name: table.numbers(name) for name in problem.schema.constraints if table.has(name)}
-    )
+    limited = {name: _limited_values(table, name) for name in problem.schema.constraints}
+    columns = problem.constraint_values({name: values for name, values in limited.items() if values})
     for name, places in layout.margins.items():
         if table.has(name):
-            columns |= dict.fromkeys(places, 0.0 - table.take(name))
+            # A margin may be that of an earlier limit, so it counts only where the value itself is missing.
+            stated = 0.0 - table.take(name)
+            for place in places:
+                derived = columns.get(place, stated)
+                columns[place] = np.where(np.isnan(derived), stated, derived)
         elif any(place not in columns for place in places):
             raise InputError(
                 f"The table of evaluated designs does not say whether '{name.removesuffix('_margin')}' holds. "

@@ -5,6 +5,7 @@ A journal is a file of lines that grows. When its lines must change, a whole new
 
 import contextlib
 import json
+import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -85,7 +86,8 @@ class Journal:
         standing: list[Entry] = []
         for item in self._items:
             if isinstance(item, OutageMark):
-                standing = [entry for entry in standing if entry.failure is None or entry.generation < item.first]
+                start = _start_of_outage(standing, item.first)
+                standing[start:] = [entry for entry in standing[start:] if entry.failure is None]
             else:
                 standing.append(item)
         return standing
@@ -136,6 +138,16 @@ class Journal:
                 os.fsync(self._file)
                 self._synced = time.monotonic()
         self._items.append(item)
+
+
+def _start_of_outage(entries: list[Entry], first: int) -> int:
+    """Where the last entries from generation `first` on begin. Earlier searches used those numbers too."""
+    start = len(entries)
+    latest = math.inf
+    while start and first <= entries[start - 1].generation <= latest:
+        start -= 1
+        latest = entries[start].generation
+    return start
 
 
 def write_journal(path: Path, items: Iterable[Item]) -> int:

@@ -2,6 +2,8 @@
 
 import io
 import os
+import shutil
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from pymoo.core.problem import ElementwiseProblem
 
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.runs import job, reading, reopening
+from agemoepp.runs.journal import Journal
 from agemoepp.runs.settings import Effort
 from agemoepp.runs.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored
@@ -177,6 +180,82 @@ def test_an_object_with_other_settings_is_tried_on_a_few_designs(journal, meter)
     assert meter.read() == 20 + 3
     with pytest.warns(UserWarning, match="20 earlier evaluations will not be used"):
         assert optimize(Beam(0.3), 20, 1, journal=journal).X[:, 0].max() <= 0.3
+
+
+DENSITY = {"steel": 7.8}
+CALLS = {"count": 0}
+
+
+@dataclass
+class Site:
+    winds: list
+
+
+class Mast(ElementwiseProblem):
+    def __init__(self, loads=(1, 2), winds=(3, 4)):
+        super().__init__(n_var=2, n_obj=2, xl=0, xu=1)
+        self.loads = list(loads)
+        self.site = Site(list(winds))
+        self.log = []
+        self.known = {}
+
+    def _evaluate(self, x, out):
+        CALLS["count"] += 1
+        self.log.append(x[0])
+        self.known[x[0]] = x[1]
+        out["F"] = [DENSITY["steel"] * sum(self.loads) * sum(self.site.winds) * x[0], x[1] - x[0]]
+
+
+def test_lists_dictionaries_and_objects_are_settings_unless_they_only_log(monkeypatch, tmp_path, meter):
+    mast = Mast()
+    optimize(mast, 10, 1, journal=tmp_path / "same")
+    optimize(mast, 10, 1, journal=tmp_path / "same")
+    assert meter.read() == 10
+
+    def check(edited, factor):
+        journal = shutil.copy(tmp_path / "same", tmp_path / "copy")
+        with pytest.warns(UserWarning, match="10 earlier evaluations will not be used"):
+            result = optimize(edited, 10, 1, journal=journal)
+        np.testing.assert_allclose(result.F[:, 0], factor * result.X[:, 0])
+
+    check(Mast(loads=(10, 20)), 7.8 * 30 * 7)
+    check(Mast(winds=(5,)), 7.8 * 3 * 5)
+    monkeypatch.setitem(DENSITY, "steel", 1)
+    check(Mast(), 3 * 7)
+
+
+@pytest.mark.parametrize("name", ["load", "cost"])
+def test_a_mistyped_name_loses_no_result(name, plank, journal, meter):
+    edit(plank, (f'= {{"{name}": "', '= {"typo": "'))
+    with pytest.warns(UserWarning, match="returned no 'typo'"):
+        optimize(plank, 20, 1, journal=journal)
+    edit(plank, ("typo", name))
+    everything = optimize(plank, 20, 1, journal=journal).to_frame(evaluations=True)
+    assert (meter.read(), "typo" in everything) == (20, False)
+    assert_true_of_plank(everything, 9)
+
+
+def test_a_later_outage_does_not_void_an_earlier_searchs_failures(plank, journal, meter):
+    edit(plank, ("    return", "    assert b < 0.7\n    return"))
+    optimize(plank, 10, 3, journal=journal)
+    failed = [entry.design for entry in Journal(journal, load_problem(plank).schema).entries() if entry.failure]
+    edit(plank, ('{"load": "<= 9"}', '{"load": "<= 9", "typo": "<= 1"}'))
+    with pytest.warns(UserWarning, match="in a row failed"):
+        optimize(plank, 10, 9, seed=1, journal=journal)
+    standing = [entry.design for entry in Journal(journal, load_problem(plank).schema).standing()]
+    assert failed and all(design in standing for design in failed)
+
+
+@pytest.mark.parametrize("limit", [3, 99])
+@pytest.mark.parametrize("load", ["10 * a", "[10 * a, a]"], ids=["a number", "a list"])
+def test_an_export_is_judged_by_the_present_limits(limit, load, plank, tmp_path):
+    edit(plank, ("10 * a", load))
+    optimize(plank, 40, 1).to_frame(evaluations=True).to_csv(tmp_path / "all.csv", index=False)
+    edit(plank, ("<= 9", f"<= {limit}"))
+    given = optimize(plank, 4, 1, start=tmp_path / "all.csv").to_frame(evaluations=True).query("generation == 0")
+    assert len(given) == 40
+    np.testing.assert_allclose(given["load_margin"], limit - 10 * given["a"])
+    assert ((given["status"] == "feasible") == (10 * given["a"] <= limit)).all()
 
 
 def formulas(path, factor, limit):
