@@ -33,13 +33,13 @@ from agemoepp.cli import common
 @common.timeout_option
 def serve(port: int | None, host: str, no_browser: bool, problems: tuple[Path, ...], **options: Any) -> None:
     """Open the dashboard."""
-    from agemoepp.problems.loading import load_problem
     from agemoepp.records import checked
     from agemoepp.ui import server, serving
+    from agemoepp.ui.served import ServedProblem
     from agemoepp.workers.executors import Execution
 
     settings = server.ServerSettings(
-        problems=tuple(load_problem(path) for path in problems),
+        problems=tuple(ServedProblem(path) for path in problems),
         execution=checked(Execution, **{key: options[key] for key in ("workers", "scheduler", "timeout")}),
         shared=options["shared"] or bool(options["user_header"]) or not server.is_loopback(host),
         user_header=options["user_header"],

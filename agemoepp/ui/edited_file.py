@@ -4,10 +4,13 @@ from enum import Enum
 
 import streamlit as st
 
-from agemoepp.runs.edits import Edit, edit_of
+from agemoepp.errors import InputError
+from agemoepp.runs.edits import Edit, check_variables, check_without_running, edit_of
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
-from agemoepp.ui import shell
+from agemoepp.ui import server, shell
+
+_ICON = ":orange[:material/edit_document:]"
 
 
 class Version(Enum):
@@ -21,8 +24,21 @@ def edit_in(run: Run) -> Edit | None:
     return edit_of(run.spec) if isinstance(run.spec, SearchSpec) else None
 
 
+def mention(run: Run) -> None:
+    """For a run that is going: say so if it is not working with the file as it now stands."""
+    if not isinstance(spec := run.spec, SearchSpec):
+        return
+    about_to_take_file = run.activity.outage if spec.use_file is None else spec.use_file
+    if not about_to_take_file and (edit := edit_of(spec)):
+        st.markdown(f"{_ICON} {shell.plain(edit.news)} The run is using the stored text.")
+
+
 def ask(run: Run, edit: Edit) -> None:
     """The answer takes effect through `as_chosen`."""
+    if obstacle := _obstacle(run):
+        reason, _, _ = obstacle.partition("\n")
+        st.markdown(f"{_ICON} This run can go on only with the text that it stored. {shell.plain(reason)}")
+        return
     if edit.changes_code:
         versions = [Version.STORED, Version.FILE_AFRESH, Version.FILE_WITH_RESULTS]
         detail = "Its code has changed: keep these evaluations only if that does not alter results."
@@ -32,7 +48,7 @@ def ask(run: Run, edit: Edit) -> None:
     usual = versions[-1] if run.activity.outage else Version.STORED  # the edit may be what mends an outage
     labels = [version.value for version in versions]
     with shell.row():
-        st.markdown(f":orange[:material/edit_document:] {shell.plain(edit.news)} {detail}", width="stretch")
+        st.markdown(f"{_ICON} {shell.plain(edit.news)} {detail}", width="stretch")
         st.selectbox(
             "Version of the problem",
             labels,
@@ -46,10 +62,28 @@ def ask(run: Run, edit: Edit) -> None:
 def as_chosen(run: Run, spec: SearchSpec) -> SearchSpec:
     """`spec` with the answer that is given on the page for `run`, if there is one."""
     if _key(run) not in st.session_state:
-        return spec
+        return spec.changed(use_file=False, reuse=None) if _obstacle(run) else spec
     version = Version(st.session_state[_key(run)])
+    if version != Version.STORED and _obstacle(run):  # edited again since the question was asked
+        raise InputError("Nothing was started: the file has been edited again, and this run cannot go on with it.")
     reuse = {Version.FILE_AFRESH: False, Version.FILE_WITH_RESULTS: True}.get(version)
     return spec.changed(use_file=version != Version.STORED, reuse=reuse)
+
+
+def _obstacle(run: Run) -> str | None:
+    """Why the run cannot go on with its edited file. Python is run to find out only if this server serves the file."""
+    spec = run.spec
+    if not isinstance(spec, SearchSpec) or (edit := edit_of(spec)) is None:
+        return None
+    served = next((served for served in server.settings().problems if served.last.file == str(edit.path)), None)
+    try:
+        if served is None:
+            check_without_running(spec, edit)
+        else:
+            check_variables(spec, edit, served.current().schema.variable_names)
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _key(run: Run) -> str:

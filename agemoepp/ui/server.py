@@ -10,9 +10,9 @@ from pathlib import Path
 import streamlit as st
 
 from agemoepp.paths import data_folder
-from agemoepp.problems.base import Problem
 from agemoepp.runs.pool import Pool, default_size, warm_up
 from agemoepp.runs.store import Store
+from agemoepp.ui.served import ServedProblem
 from agemoepp.workers.executors import Execution
 
 COOKIE = "agemoepp_visitor"
@@ -20,7 +20,7 @@ COOKIE = "agemoepp_visitor"
 
 @dataclass(frozen=True)
 class ServerSettings:
-    problems: tuple[Problem, ...] = ()
+    problems: tuple[ServedProblem, ...] = ()
     execution: Execution = field(default_factory=Execution)
     shared: bool = False
     user_header: str | None = None

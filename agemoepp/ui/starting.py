@@ -38,7 +38,7 @@ class Form:
 
 
 def start(problem: Problem, form: Form) -> Run:
-    execution = choices.execution_for(problem)
+    execution = choices.execution_for(form.key)
     if form.stop == "budget":
         settings = settings_for(problem, None, Effort(budget=form.budget), form.seed, None, execution)
     else:

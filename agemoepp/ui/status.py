@@ -99,6 +99,8 @@ def notices(run: Run) -> None:
             "A budget gives a good front from a few hundred evaluations: press **Stop**, then **Go on with a budget**."
         )
         st.info(f"{estimate} {advice}", icon=":material/schedule:")
+    if run.active and visitor.owns(run):
+        edited_file.mention(run)
     if run.active or (run.status == "done" and run.spec.kind == "table"):
         return
     for notice in run.notices:

@@ -5,11 +5,11 @@ from unittest.mock import Mock
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from agemoepp import load_problem
 from agemoepp.paths import app_folder
 from agemoepp.runs.settings import Effort
 from agemoepp.runs.store import LOCAL
 from agemoepp.ui import server
+from agemoepp.ui.served import ServedProblem
 from agemoepp.workers.executors import Execution
 from tests.runs.helpers import stored
 from tests.runs.simulators import simulator
@@ -27,7 +27,7 @@ def labelled(widgets, words):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_the_setting_is_there_only_with_several_workers(app, store, tmp_path, monkeypatch, workers):
-    problem = load_problem(simulator(tmp_path))
+    problem = ServedProblem(simulator(tmp_path))
     monkeypatch.setattr(server, "_launched", [server.ServerSettings((problem,), Execution(workers=workers))])
     boxes = labelled(app.run().checkbox, "Keep the workers busy")
     assert len(boxes) == workers - 1

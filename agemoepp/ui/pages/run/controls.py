@@ -14,7 +14,8 @@ from agemoepp.runs.settings import MAX_GENERATIONS, MAX_POPULATION
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.store import Run
 from agemoepp.text import counted
-from agemoepp.ui import busy_workers, choices, reading, server, shell
+from agemoepp.ui import busy_workers, choices, reading, shell
+from agemoepp.ui.served import DoesNotLoad
 from agemoepp.ui.starting import Form, start
 
 STOPS = {"generations": "Fixed length", "settled": "Until settled", "budget": "On a budget"}
@@ -24,7 +25,7 @@ PRESETS = {"tuned": "Tuned (recommended)", "paper": "Exactly as in the paper"}
 def _form(run: Run | None, offered: dict[str, choices.Choice]) -> Form:
     form: Form = st.session_state.get("form") or Form(choices.default_key())
     if run is not None and form.shows != run.id and isinstance(spec := run.spec, SearchSpec):
-        key, before = choices.key_of(spec.source, offered), (form.key, form.n_obj)
+        key, before = choices.key_of(spec.source, offered, spec.file), (form.key, form.n_obj)
         form = replace(form, key=key, shows=run.id, designs=form.designs if key == form.key else None)
         if spec.source.kind == "catalogue" and form.key and spec.source.n_obj:
             usual = spec.source.n_obj - 1 + CATALOGUE[form.key].distance_variables
@@ -66,8 +67,8 @@ def _field(name: str) -> dict[str, Any]:
 
 
 def controls(run: Run | None) -> Problem | None:
-    """Returns the problem that Run would solve; None while a run of a problem not on offer is shown."""
-    offered = choices.problems(run.spec.source if run and isinstance(run.spec, SearchSpec) else None)
+    """Returns the problem that Run would solve; None if none is chosen, or its file does not load."""
+    offered = choices.problems(run.spec if run and isinstance(run.spec, SearchSpec) else None)
     form = _form(run, offered)
 
     with shell.row(vertical_alignment="bottom"):
@@ -95,7 +96,14 @@ def controls(run: Run | None) -> Problem | None:
             shell.link("problem", "Write one with formulas")
             shell.link("import", "Import a table of options instead")
             choices.uploader("Or upload a problem file", "problem_file", _upload)
-    return choices.build(form.key, offered[form.key], form.n_obj) if form.key else None
+    if form.key is None:
+        st.caption("This run's problem is not in the list. Choose one to start a new run.")
+        return None
+    try:
+        return choices.build(form.key, offered[form.key], form.n_obj)
+    except DoesNotLoad as error:
+        shell.show_error(str(error))
+        return None
 
 
 def _settings(form: Form) -> None:
@@ -141,9 +149,7 @@ def _settings(form: Form) -> None:
 
 
 def _may_be_asynchronous(form: Form) -> bool:
-    if form.key is None or form.key in CATALOGUE or not server.settings().execution.is_parallel:
-        return False
-    return choices.execution_for(_problem()).is_parallel and (form.stop == "budget" or form.preset != "paper")
+    return choices.execution_for(form.key).is_parallel and (form.stop == "budget" or form.preset != "paper")
 
 
 def _evaluated_designs(form: Form) -> None:
@@ -180,4 +186,7 @@ def _problem() -> Problem:
 
 
 def _run() -> None:
-    start(_problem(), st.session_state.form)
+    try:
+        start(_problem(), st.session_state.form)
+    except DoesNotLoad:  # the page that follows says why
+        st.toast("No run was started.")
