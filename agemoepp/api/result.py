@@ -50,8 +50,9 @@ class Result:
         failed: How many of those failed.
         notices: What went wrong, in words: failures, blocking constraints, unreachable limits, stopping too soon.
         verdict: How far to trust the front. "improving": the last third of the search still advanced it, so go on.
-            "settled": it stood still, which is no proof that nothing is better. "unknown": the search was too short
-            to tell, was cut short by failures, or found nothing. "optimal" is kept for a front that is proved best.
+            "settled": it stood still, which is no proof that nothing is better. "unknown": the search chose too few
+            designs itself to tell, was cut short by failures, or found nothing. "optimal" is kept for a front that is
+            proved best.
     """
 
     F: Floats

@@ -187,6 +187,10 @@ class Engine:
         suiting = np.flatnonzero(self._violation(known) == 0)
         self.admit(known.take(suiting[:: len(suiting) // (4 * self.pop_size) + 1]))
 
+    def discount_standstill(self) -> None:
+        """The designs so far were not chosen for this search, so it means nothing if they left the front as it was."""
+        self.trend = Trend()
+
     def settled(self) -> bool:
         """Whether the front has stood still for long enough to stop. Cheap enough to ask every generation."""
         return self.trend.settled()

@@ -46,12 +46,16 @@ class CatchingUp:
                 return self._engine.step(unless_passed_over)
             except _PassedOver as passed:
                 proposed = passed.proposed
+        given_before = self.given
         X = self._designs(proposed, generation, left)
+        borrowed = any(map(self._paid.is_of_another_search, X[: self.given - given_before]))
         self._engine.tell(X, evaluate(X))
+        if borrowed:
+            self._engine.discount_standstill()
         return self._engine.snapshot()
 
     def _designs(self, proposed: Floats | None, generation: int, left: int) -> Floats:
-        """A whole generation: from the journal, and where that runs out from the search."""
+        """A whole generation: first from the journal, and where that runs out from the search."""
         count = min(self._step_size, left)
         given: list[Floats] = []
         while True:

@@ -69,6 +69,10 @@ class PaidFor:
         self._unused = {}
         return unused
 
+    def is_of_another_search(self, x: Floats) -> bool:
+        """Whether a design that is paid for was chosen with other settings, or for another version of the problem."""
+        return self._latest[key_of(x)].origin.search != self._origin.search
+
     def has_unused(self) -> bool:
         return bool(self._unused)
 

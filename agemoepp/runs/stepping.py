@@ -81,8 +81,12 @@ class AsynchronousStepper(Stepper):
     def step(self) -> Generation:
         search = self._search
         generation = search.engine.generation + 1
-        self._gather(min(search.settings.step_size, search.left))
+        size = min(search.settings.step_size, search.left)
+        borrowed = self._take_from_journal(size)
+        self._gather(size)
         closed = self._rolling.close()
+        if borrowed:
+            search.engine.discount_standstill()
         batch = None if closed is None else Batch(generation, *closed)
         if batch is not None:
             self._evaluate.gathered(batch)
@@ -123,7 +127,6 @@ class AsynchronousStepper(Stepper):
 
     def _gather(self, size: int) -> None:
         """Until `size` results have arrived, or a small discrete space has run out."""
-        self._take_from_journal(size)
         while self._rolling.arrived < size:
             if self._take_result(wait=False) or self._hand_out(size):
                 continue
@@ -147,13 +150,17 @@ class AsynchronousStepper(Stepper):
         self._receive(single.X[0], single.evaluation, ticket)
         return True
 
-    def _take_from_journal(self, size: int) -> None:
+    def _take_from_journal(self, size: int) -> bool:
+        """Returns whether another search had chosen any of the designs."""
         paid = self._search.paid
+        borrowed = False
         while paid is not None and self._rolling.arrived < size and (unused := paid.earliest_unused(besides=[])):
             for x in unused[: size - self._rolling.arrived]:
                 known = self._evaluate.recalled(x, self._generation)
                 assert known is not None
                 self._receive(x, known)
+                borrowed |= paid.is_of_another_search(x)
+        return borrowed
 
     def _hand_out(self, size: int) -> bool:
         """Give the workers what they lack. Returns whether a design turned out to have a result already."""

@@ -30,6 +30,8 @@ MAX_BUDGET = 2000
 SMALLEST_DEFAULT_BATCH = 4
 #: The user is told if less than this share of the designs is feasible.
 SCARCE = 0.05
+#: Progress is judged by at least this many evaluations.
+_FEWEST_JUDGED = 5
 
 
 def default_batch(workers: int | None) -> int:
@@ -70,6 +72,8 @@ class BudgetEngine:
         self._fits: tuple[Fit, ...] = ()
         self._poor: tuple[int, ...] = ()
         self._exhausted = False
+        #: From this row of the population on, the search has chosen every design itself, for its present focus.
+        self._own_from = 0
 
     @property
     def steps_left(self) -> int:
@@ -136,16 +140,25 @@ class BudgetEngine:
         self.evaluations += len(X)
         for reason in evaluation.failures:
             self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
-        self.admit(Points.of(X, evaluation))
+        self._learn(Points.of(X, evaluation))
 
     def admit(self, new: Points) -> None:
         """Learn from evaluated designs, at no cost to the budget."""
+        self._learn(new)
+        self.discount_standstill()
+
+    def discount_standstill(self) -> None:
+        """The designs so far were not chosen for this search, so it means nothing if they left the front as it was."""
+        self._own_from = len(self.members())
+
+    def _learn(self, new: Points) -> None:
         self.population = new if self.population is None else Points.join(self.population, new)
         self._rank()
 
     def steer(self, focus: Focus) -> None:
         self.focus, self._fits = focus.following(self.focus), ()
         self._rank()
+        self.discount_standstill()
 
     def members(self) -> Points:
         if self.population is None:
@@ -195,11 +208,13 @@ class BudgetEngine:
             "fits": np.array([fit.packed() for fit in self._fits]),
             "poor": np.array(self._poor, dtype=np.int64),
             "exhausted": np.array(self._exhausted),
+            "own_from": np.array(self._own_from),
         }
 
     def recall(self, memory: Mapping[str, Any]) -> None:
         """Take up a `memory`, once `population` is back. Raises ValueError if it is not one of this search."""
         self._fits, self._poor, self._exhausted = (), (), False
+        self._own_from = int(memory.get("own_from", 0))
         if "fits" not in memory:
             return
         packed = np.asarray(memory["fits"], dtype=float).reshape(-1, len(self.space.lower) + VARIANCES + 2)
@@ -217,13 +232,19 @@ class BudgetEngine:
         return self.focus.violation(members)
 
     def _improving(self) -> bool | None:
-        """Whether the last third of the evaluations moved the front on; None if there are too few to tell."""
+        """Whether the last third of the evaluations moved the front on; None if there are too few to tell.
+
+        A standstill counts only after as many designs of the search's own as a new search would need for a verdict.
+        """
         F, suits = self.members().F, self._violation() == 0
         lately = int(LATELY * self.evaluations)
-        if self._exhausted or lately < 5:
+        if self._exhausted or lately < _FEWEST_JUDGED:
             return None
         before = F[:-lately][suits[:-lately]]
-        return not len(before) or advance(before[non_dominated(before)], F[self.rank == 0]) > STANDSTILL
+        if not len(before) or advance(before[non_dominated(before)], F[self.rank == 0]) > STANDSTILL:
+            return True
+        own = len(F) - self._own_from
+        return False if int(LATELY * own) >= _FEWEST_JUDGED else None
 
     def _rank(self) -> None:
         F, suits = self.members().F, self._violation() == 0
