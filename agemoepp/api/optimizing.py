@@ -2,8 +2,9 @@
 
 import os
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -21,10 +22,11 @@ from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import as_problem
 from agemoepp.records import checked
 from agemoepp.runs import idling, wording
+from agemoepp.runs.entries import Entry, Naming, Origin, key_of
 from agemoepp.runs.evaluating import evaluator
 from agemoepp.runs.evaluations import Batch, points_of
 from agemoepp.runs.outage import Outage
-from agemoepp.runs.restating import LOST_FOCUS, restated_focus
+from agemoepp.runs.restating import LOST_FOCUS, judged_anew, restated_focus
 from agemoepp.runs.search import Search
 from agemoepp.runs.settings import Effort, Settings, settings_for
 from agemoepp.runs.state import State
@@ -128,7 +130,7 @@ def optimize(
     notes = (*beginning.notes, *dict.fromkeys(earlier.notices))
     if (idle := stepper.idle_share()) is not None:
         notes = (*notes, idling.notice(idle, settings, "asynchronous=True"))
-    return _result(search, history, log.batches, outage, notes)
+    return _result(beginning, history, log.batches, outage, notes)
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ class _Beginning:
     search: Search
     known: list[Batch] | None
     notes: tuple[str, ...] = ()
+    #: Those of `known` that came from a table.
+    brought: list[Entry] = field(default_factory=list)
 
 
 def _anew(problem: Problem, settings: Settings, table: StartTable | None) -> _Beginning:
@@ -146,7 +150,8 @@ def _anew(problem: Problem, settings: Settings, table: StartTable | None) -> _Be
         return _Beginning(search, [])
     designs = table.designs_of(problem)
     search.begin([designs.batch], None)
-    return _Beginning(search, [designs.batch], designs.notes)
+    brought = Naming(problem.schema).entries([designs.batch], Origin())
+    return _Beginning(search, [designs.batch], designs.notes, brought)
 
 
 def _settings_after(
@@ -168,9 +173,10 @@ def _going_on(
     known = ending.evaluated
     if ending.surplus and not has_journal:  # a journal has them too, and there they count towards this search
         search.admit(points_of(ending.surplus))
+        search.count_earlier(ending.surplus)
         known = None if known is None else [*known, *ending.surplus]
     search.begin(known or [], focus)
-    return _Beginning(search, known)
+    return _Beginning(search, known, brought=ending.brought)
 
 
 def _after_an_edit(
@@ -182,16 +188,34 @@ def _after_an_edit(
     search = Search(problem, settings)
     search.reseed(ending.state.generation)
     search.begin(known, focus)
-    return _Beginning(search, known, (LOST_FOCUS,) if wanted is not None and focus is None else ())
+    search.count_earlier(_searched(known, ending.brought, Naming(problem.schema)))
+    notes = judged_anew(len(known))
+    if wanted is not None and focus is None:
+        notes = (*notes, LOST_FOCUS)
+    return _Beginning(search, known, notes, ending.brought)
+
+
+def _searched(singles: list[Batch], brought: list[Entry], naming: Naming) -> list[Batch]:
+    """The evaluations without those that were `brought` in a table."""
+    in_table = Counter(key_of(x) for x in map(naming.point, brought) if x is not None)
+    searched = []
+    for single in singles:
+        key = key_of(single.X[0])
+        if in_table[key]:
+            in_table[key] -= 1
+        else:
+            searched.append(single)
+    return searched
 
 
 def _result(
-    search: Search,
+    beginning: _Beginning,
     history: list[Generation],
     evaluated: list[Batch] | None,
     outage: Outage | None,
     notes: tuple[str, ...],
 ) -> Result:
+    search = beginning.search
     engine = search.engine
     signs = search.problem.schema.signs
     state = State.of(engine)
@@ -217,7 +241,7 @@ def _result(
         engine.failures.total(),
         (*told, *notes),
         verdict=verdict,
-        _ending=Ending(search, outcome, state, evaluated, surplus, outage is not None),
+        _ending=Ending(search, outcome, state, evaluated, surplus, outage is not None, beginning.brought),
     )
 
 

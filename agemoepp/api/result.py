@@ -11,6 +11,7 @@ from agemoepp.core.engine import Generation, Outcome
 from agemoepp.core.geometry import Geometry
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
+from agemoepp.runs.entries import Entry
 from agemoepp.runs.evaluations import Batch, table_of
 from agemoepp.runs.reading import as_frame, outcome_solutions
 from agemoepp.runs.search import Search
@@ -34,6 +35,8 @@ class Ending:
     surplus: list[Batch]
     #: Whether it ended because nothing could be evaluated.
     outage: bool
+    #: Those of `evaluated` that came from a table, and so are not counted.
+    brought: list[Entry]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +49,7 @@ class Result:
         X: Their variables, in the form that the problem's `evaluate` takes.
         geometry: The L_p surface fitted to them; None if nothing feasible was found.
         history: The recorded generations, each with `number`, `X`, `F`, `violation`, `rank` and `geometry`.
-        evaluations: How many solutions were evaluated, those of an earlier result included.
+        evaluations: How many solutions were evaluated, those kept from an earlier result included.
         failed: How many of those failed.
         notices: What went wrong, in words: failures, blocking constraints, unreachable limits, stopping too soon.
         verdict: How far to trust the front. "improving": the last third of the search still advanced it, so go on.

@@ -84,6 +84,9 @@ class _SearchJob:
             self._search.follow(reopened.journal)
         self._saver = Saver(run.folder, self._search, bool(self._spec.execution.asynchronous))
         self._saver.resume(self._spec)
+        if not self._search.done:
+            self._spec = self._spec.changed(spent=self._search.engine.evaluations)
+            store.update(run.id, spec=self._spec)
         self._saved = self._search.done
         self._pace, self._began, self._reported = Pace(), time.monotonic(), 0.0
         self._at_once, self._waiting, self._each = 1, False, run.activity.each

@@ -56,6 +56,11 @@ class PaidFor:
         """The evaluations of the generations so far, used or not."""
         return self._naming.batches(entry for entry in self._latest.values() if entry.generation <= generation)
 
+    def searched_up_to(self, generation: int) -> list[Batch]:
+        """Like `up_to`, with repeats, and without the rows of a table: no search has marked those."""
+        so_far = (entry for entry in self.journal.standing() if entry.generation <= generation)
+        return self._naming.batches(entry for entry in so_far if entry.generation or entry.origin.search)
+
     def mark_used(self, X: Iterable[Floats]) -> None:
         for x in X:
             self._unused.pop(key_of(x), None)

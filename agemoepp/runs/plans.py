@@ -1,7 +1,7 @@
 """The three ways in which a stored search comes about: anew, going on from another, or again."""
 
 import shutil
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from agemoepp.core.focus import Focus
@@ -14,6 +14,7 @@ from agemoepp.runs.entries import Entry, Naming, Origin
 from agemoepp.runs.job import search_spec
 from agemoepp.runs.journal import JOURNAL, Journal, write_journal
 from agemoepp.runs.recovery import sound_state
+from agemoepp.runs.restating import backdated
 from agemoepp.runs.settings import Effort, Settings
 from agemoepp.runs.specs import SearchSpec
 from agemoepp.runs.stepping import check_asynchronous
@@ -107,7 +108,7 @@ def going_on(
     known = _known(journal)
     if known is not None and effort.budget is not None:
         # What it had done of a generation that was cut short counts as before the start.
-        known = [replace(entry, generation=min(entry.generation, spec.start)) for entry in known]
+        known = [backdated(entry, spec.start) for entry in known]
     name = f"{spec.problem.name}, continued" if focus is None else f"{spec.problem.name}, focused on {spec.focus_text}"
     decision = parent.decision.changed(view="front", narrowing=Narrowing())
     return Plan(name, spec, start if spec.start else None, known, decision)

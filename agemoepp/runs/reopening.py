@@ -20,14 +20,20 @@ from agemoepp.runs.entries import Entry, Naming, Origin, key_of
 from agemoepp.runs.evaluations import batch_of
 from agemoepp.runs.journal import JOURNAL, Journal, write_journal
 from agemoepp.runs.recovery import rebuild_start, sound_state
-from agemoepp.runs.restating import LOST_FOCUS, code_has_changed, restated, restated_focus, restating_notices
+from agemoepp.runs.restating import (
+    EARLIER,
+    LOST_FOCUS,
+    backdated,
+    code_has_changed,
+    judged_anew,
+    restated,
+    restated_focus,
+    restating_notices,
+)
 from agemoepp.runs.saving import drop_beyond
 from agemoepp.runs.specs import Activity, SearchSpec
 from agemoepp.runs.state import State, unseen
 from agemoepp.runs.store import Run, Store
-
-#: A mark that is no problem's and no search's.
-_EARLIER = "earlier"
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,7 @@ class _Reopening:
         entries = self._restated(earlier)
         if self._standings_change(earlier, entries):
             self._begin_anew()
+            self._note(*judged_anew(len(self._journal.batches())))
         else:
             self._journal.replace_entries(entries)
             self._mend_checkpoints()
@@ -108,12 +115,12 @@ class _Reopening:
             return entries
         stored = self._as_stored
         if stored is None:
-            return [entry if entry.counts_for else replace(entry, origin=Origin(_EARLIER)) for entry in entries]
+            return [_with_origin(entry, EARLIER, "") for entry in entries]
         marked = []
         for entry in entries:
             # Working out a table's row again would put the formulas' values in the place of the user's.
             terms = stored.terms if stored.source.is_formulas and not entry.generation else ""
-            marked.append(entry if entry.counts_for else replace(entry, origin=Origin(stored.code, terms)))
+            marked.append(_with_origin(entry, stored.code, terms))
         return restated(marked, stored)
 
     def _standings_change(self, earlier: list[Entry], entries: list[Entry]) -> bool:
@@ -159,7 +166,7 @@ class _Reopening:
         never_had_journal = not self._journal.path.exists()
         entries = self._journal.standing()
         entries = self._with_origins([*_only_in(state, entries, Naming(spec.problem)), *entries])
-        entries = [replace(entry, generation=0) if entry.generation <= spec.start else entry for entry in entries]
+        entries = [backdated(entry, 0) if entry.generation <= spec.start else entry for entry in entries]
         write_journal(self._journal.path, entries)
 
         focus = None if state is None else state.focus
@@ -183,6 +190,10 @@ class _Reopening:
             self._note(LOST_FOCUS)
 
 
+def _with_origin(entry: Entry, code: str, terms: str) -> Entry:
+    return entry if entry.counts_for else replace(entry, origin=Origin(code, terms, entry.origin.search))
+
+
 def _margins_differ(old: Entry, new: Entry) -> bool:
     if old is new or old.failure is not None:
         return False
@@ -201,7 +212,7 @@ def _only_in(state: State | None, entries: list[Entry], naming: Naming) -> list[
     points = unseen(Points.join(state.population, state.archive), None)
     points = points.take(np.array([key_of(x) not in written for x in points.X], dtype=bool))
     origin = next((entry.origin for entry in reversed(entries) if entry.aside is None), Origin())
-    return naming.entries([batch_of(points)], origin)
+    return naming.entries([batch_of(points)], replace(origin, search=EARLIER))
 
 
 def _renumbered(entries: list[Entry], step_size: int) -> list[Entry]:
@@ -209,6 +220,6 @@ def _renumbered(entries: list[Entry], step_size: int) -> list[Entry]:
     own = [place for place, entry in enumerate(entries) if entry.generation and entry.aside is None]
     renumbered = list(entries)
     for count, place in enumerate(sorted(own, key=lambda place: entries[place].generation)):
-        origin = replace(entries[place].origin, search=_EARLIER)
+        origin = replace(entries[place].origin, search=EARLIER)
         renumbered[place] = replace(entries[place], generation=count // step_size + 1, origin=origin)
     return renumbered

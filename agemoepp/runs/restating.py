@@ -19,6 +19,8 @@ from agemoepp.runs.evaluations import Batch
 from agemoepp.text import counted
 
 LOST_FOCUS = "The search is no longer focused, since the problem now lacks something that the focus was on."
+#: A mark that is no problem's and no search's.
+EARLIER = "earlier"
 _REASONS = {
     Aside.OTHER_CODE: "made before the problem's code was changed",
     Aside.OUT_OF_RANGE: "with values that the problem's variables can no longer take",
@@ -55,7 +57,7 @@ def restating_notices(entries: Iterable[Entry], problem: Problem) -> tuple[str, 
     for entry in entries:
         if entry.aside is not None:
             aside[entry.aside] += 1
-        elif entry.failure is None and entry.origin.code not in ("", problem.code):
+        elif entry.origin.code not in ("", problem.code):
             kept += 1
     told = [f"Left out {counted(count, 'earlier evaluation')} {_REASONS[why]}." for why, count in aside.items()]
     if kept:
@@ -64,6 +66,20 @@ def restating_notices(entries: Iterable[Entry], problem: Problem) -> tuple[str, 
             "If that change alters results, the kept values are out of date."
         )
     return tuple(told)
+
+
+def judged_anew(count: int) -> tuple[str, ...]:
+    """What is said when a search starts from this many evaluations of the problem as it was before an edit."""
+    if not count:
+        return ()
+    return (f"The search went on from {counted(count, 'earlier evaluation')}, judged by the problem as it now stands.",)
+
+
+def backdated(entry: Entry, generation: int) -> Entry:
+    """An entry as of `generation` at the latest. It keeps a search's mark, which tells it from a table's row."""
+    if entry.generation <= generation:
+        return entry
+    return replace(entry, generation=generation, origin=replace(entry.origin, search=entry.origin.search or EARLIER))
 
 
 def _keeping_previous_code(entries: list[Entry], code: str) -> list[Entry]:

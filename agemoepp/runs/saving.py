@@ -24,6 +24,8 @@ def take_up(search: Search, spec: SearchSpec, state: State | None, at_start: boo
         search.begin([] if paid is None else paid.up_to(spec.start), spec.focus)
     if paid is None:
         return
+    if at_start:  # the state lacks what came after the last checkpoint, and after an edit there is none
+        search.recount_earlier(paid.searched_up_to(spec.start))
     if spec.settings.budget is None:
         paid.mark_used_up_to(search.engine.generation)
         return

@@ -79,11 +79,29 @@ class Search:
         """After the last step: count these evaluations, and let them compete for the result."""
         if singles:
             self.admit(_best(points_of(singles)))
-            self.engine.evaluations += len(singles)
-            self.engine.failures.update(reason for single in singles for reason in single.evaluation.failures)
+            self._count(singles)
+
+    def count_earlier(self, singles: list[Batch]) -> None:
+        """Before the first step: add these evaluations of earlier searches to the counts, at no cost to the budget."""
+        self._count(singles)
+        self._renew_budget()
+
+    def recount_earlier(self, singles: list[Batch]) -> None:
+        """Before the first step: count these in the place of the earlier search's counts, if they are more."""
+        if len(singles) > self.engine.evaluations:
+            self.engine.evaluations = 0
+            self.engine.failures.clear()
+            self.count_earlier(singles)
+
+    def _count(self, singles: list[Batch]) -> None:
+        self.engine.evaluations += len(singles)
+        self.engine.failures.update(reason for single in singles for reason in single.evaluation.failures)
 
     def restore(self, state: State) -> None:
         state.with_outputs(self.problem).restore(self.engine)
+        self._renew_budget()
+
+    def _renew_budget(self) -> None:
         if isinstance(self.engine, BudgetEngine):
             self.engine.budget = self.engine.evaluations + self.left
 

@@ -21,6 +21,7 @@ class SearchSpec(Record):
     settings: Settings
     execution: Execution = Execution()
     #: For a search that continues another: that run, the generation it had reached, and its evaluations.
+    #: After an edit the generations begin again at 0, and `spent` is the evaluations that were kept.
     parent: str | None = None
     start: int = Field(default=0, ge=0)
     spent: int = Field(default=0, ge=0)

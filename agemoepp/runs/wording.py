@@ -63,7 +63,7 @@ def spent(run: Run) -> str:
     """Such as "40 generations"."""
     spec = run.spec
     if isinstance(spec, SearchSpec) and spec.settings.budget is not None:
-        return counted(_evaluated(run, spec), "more evaluation" if spec.start else "evaluation")
+        return counted(_evaluated(run, spec), "more evaluation" if spec.spent else "evaluation")
     return counted(run.done, "generation")
 
 
