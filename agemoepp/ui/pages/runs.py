@@ -144,7 +144,7 @@ def _about(run: Run) -> str:
         facts += [f"batches of {settings.batch}", f"seed {settings.seed}"]
     if spec.start and settings.budget is None:
         facts.append(f"continues from generation {spec.start}")
-    elif spec.start:
+    elif spec.spent:
         facts.append(f"continues from {counted(spec.spent, 'evaluation')}")
     return " · ".join(facts)
 
