@@ -215,12 +215,12 @@ def _valid(problem: Problem, X: Floats) -> np.ndarray:
     return np.asarray(finite & (np.abs(nearest - X) <= 1e-9 * np.maximum(np.abs(X), space.spacing)).all(axis=1))
 
 
-def _limited_values(table: _Columns, name: str) -> list[Any]:
+def _limited_values(table: _Columns, name: str) -> list[Any] | None:
     """Each row's value that a constraint limits: a number, a word, or a list from the columns `name[1]` and so on."""
     if table.has(name):
         return table.numbers_or_words(name)
     parts = [table.numbers(part) for part in takewhile(table.has, (f"{name}[{place}]" for place in count(1)))]
-    return np.column_stack(parts).tolist() if parts else []
+    return np.column_stack(parts).tolist() if parts else None
 
 
 def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats) -> Floats:
@@ -230,7 +230,7 @@ def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats)
                 table.cells(name)
         return np.array(problem.compute(X).G)
     limited = {name: _limited_values(table, name) for name in problem.schema.constraints}
-    columns = problem.constraint_values({name: values for name, values in limited.items() if values})
+    columns = problem.constraint_values({name: values for name, values in limited.items() if values is not None})
     for name, places in layout.margins.items():
         if table.has(name):
             # A margin may be that of an earlier limit, so it counts only where the value itself is missing.

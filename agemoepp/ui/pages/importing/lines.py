@@ -62,7 +62,8 @@ def _grid(layout: Layout, lines: list[int], why: dict[int, str]) -> pd.DataFrame
     """Each column is headed by its letter, for giving a range, and by its name."""
     headers = [cells for line, cells in layout.cells.items() if layout.reasons.get(line) is Reason.HEADER]
     names = dict(enumerate(headers[0] if headers else ()))
-    cells = pd.DataFrame([[as_shown(cell) for cell in layout.cells[line]] for line in lines], dtype="str").fillna("")
+    rows = [dict(enumerate(map(as_shown, layout.cells[line]))) for line in lines]
+    cells = pd.DataFrame(rows, dtype="str").fillna("")
     cells = cells.loc[:, (cells != "").any()]
     cells.columns = [f"{column_letters(j + 1)} · {shortened(names.get(j, ''), 30)}".strip(" ·") for j in cells]
     marks: dict[str, Any] = {_TICK: [line not in why for line in lines], _LINE: lines}
