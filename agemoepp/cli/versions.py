@@ -14,7 +14,7 @@ def as_chosen(spec: SearchSpec, use_file: bool | None, reuse: bool | None, after
     edit = edit_of(spec)
     if edit is None:
         return spec
-    if not (after_outage if spec.use_file is None else spec.use_file):
+    if not spec.wants_file(after_outage):
         common.say(f"{edit.news} Going on with the stored text. To take the file as it is now, add --use-file.")
         return spec
     edited_problem(spec, edit)  # so that a file that will not do is refused before anything is changed

@@ -82,10 +82,8 @@ class _Reopening:
         self._spec = self._spec.changed(notes=tuple(dict.fromkeys([*self._spec.notes, *notices])))
 
     def _chosen_problem(self) -> Problem:
-        """Unless the user has chosen, the file is read again only after an outage, since the mending may be there."""
         spec = self._spec
-        wants_file = self._after_outage if spec.use_file is None else spec.use_file
-        edit = edit_of(spec) if wants_file else None
+        edit = edit_of(spec) if spec.wants_file(self._after_outage) else None
         if edit is None:
             return stored_problem(spec)
         try:

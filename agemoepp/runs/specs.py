@@ -43,6 +43,10 @@ class SearchSpec(Record):
         """Whether evaluations may be slow, and so go in a journal."""
         return self.settings.budget is not None or not self.execution.in_process
 
+    def wants_file(self, after_outage: bool) -> bool:
+        """Unless the user has chosen, the file is read again only after an outage, since the mending may be there."""
+        return after_outage if self.use_file is None else self.use_file
+
 
 class Activity(Record):
     """The latest news of a search."""

@@ -28,8 +28,7 @@ def mention(run: Run) -> None:
     """For a run that is going: say so if it is not working with the file as it now stands."""
     if not isinstance(spec := run.spec, SearchSpec):
         return
-    about_to_take_file = run.activity.outage if spec.use_file is None else spec.use_file
-    if not about_to_take_file and (edit := edit_of(spec)):
+    if not spec.wants_file(run.activity.outage) and (edit := edit_of(spec)):
         st.markdown(f"{_ICON} {shell.plain(edit.news)} The run is using the stored text.")
 
 
