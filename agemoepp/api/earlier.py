@@ -85,7 +85,7 @@ class Earlier:
         warnings.warn(
             f"The problem's code has changed, so {counted(count, 'earlier evaluation')} will not be used. "
             "If the change does not alter results, pass reuse=True.",
-            stacklevel=4,
+            stacklevel=5,
         )
         return entries
 

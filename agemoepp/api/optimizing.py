@@ -225,10 +225,10 @@ def _result(
     outcome = engine.outcome()
     told = search.notices(outcome)
     if outage is not None:
-        warnings.warn(f"{told[0]} {outage}", stacklevel=3)
+        warnings.warn(f"{told[0]} {outage}", stacklevel=4)
         notes = (*notes, str(outage))
     elif 0 < engine.failures.total() == engine.evaluations:
-        warnings.warn(told[0], stacklevel=3)
+        warnings.warn(told[0], stacklevel=4)
     verdict = wording.verdict(outcome) if outage is None else "unknown"
     if verdict == "improving":
         notes = (*notes, wording.still_improving(outcome))

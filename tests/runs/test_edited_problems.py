@@ -178,8 +178,9 @@ def test_an_object_with_other_settings_is_tried_on_a_few_designs(journal, meter)
     optimize(Beam(0.9), 20, 1, journal=journal)
     optimize(Beam(0.9, "elsewhere"), 20, 1, journal=journal)
     assert meter.read() == 20 + 3
-    with pytest.warns(UserWarning, match="20 earlier evaluations will not be used"):
+    with pytest.warns(UserWarning, match="20 earlier evaluations will not be used") as warned:
         assert optimize(Beam(0.3), 20, 1, journal=journal).X[:, 0].max() <= 0.3
+    assert warned[0].filename == __file__
 
 
 DENSITY = {"steel": 7.8}
@@ -227,8 +228,9 @@ def test_lists_dictionaries_and_objects_are_settings_unless_they_only_log(monkey
 @pytest.mark.parametrize("name", ["load", "cost"])
 def test_a_mistyped_name_loses_no_result(name, plank, journal, meter):
     edit(plank, (f'= {{"{name}": "', '= {"typo": "'))
-    with pytest.warns(UserWarning, match="returned no 'typo'"):
+    with pytest.warns(UserWarning, match="returned no 'typo'") as warned:
         optimize(plank, 20, 1, journal=journal)
+    assert warned[0].filename == __file__
     edit(plank, ("typo", name))
     everything = optimize(plank, 20, 1, journal=journal).to_frame(evaluations=True)
     assert (meter.read(), "typo" in everything) == (20, False)
