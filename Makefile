@@ -38,5 +38,5 @@ browser: .venv/installed-dev
 
 # Once, and not in each of the tests' processes at the same time.
 .venv/compiled: .venv/installed-dev
-	$(BIN)/python -c "from agemoepp.runs.pool import warm_up; print('Compiling, once...'); warm_up()"
+	$(BIN)/python -c "from agemoepp.runs.jobs.pool import warm_up; print('Compiling, once...'); warm_up()"
 	touch $@

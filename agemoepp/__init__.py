@@ -32,17 +32,17 @@ if TYPE_CHECKING:
     from agemoepp.api.reading import read_table
     from agemoepp.api.result import Result
     from agemoepp.api.suggesting import suggest
-    from agemoepp.core.adapter import AGEMOEAPP
     from agemoepp.core.front.fit import fit_geometry
     from agemoepp.core.front.surface import fit_surface
-    from agemoepp.core.geometry import Geometry
+    from agemoepp.core.model.geometry import Geometry
+    from agemoepp.core.pymoo_adapter.algorithm import AGEMOEAPP
     from agemoepp.errors import InputError
     from agemoepp.problems.loading import load_problem
 
 # Imported on first use, so that worker processes and `--help` start quickly.
 _MODULES = {
-    "AGEMOEAPP": "core.adapter",
-    "Geometry": "core.geometry",
+    "AGEMOEAPP": "core.pymoo_adapter.algorithm",
+    "Geometry": "core.model.geometry",
     "InputError": "errors",
     "Result": "api.result",
     "fit_geometry": "core.front.fit",

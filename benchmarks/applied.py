@@ -11,7 +11,7 @@ from pymoo.optimize import minimize
 
 from agemoepp import fit_geometry, load_problem, optimize
 from agemoepp.core.arrays import Floats
-from agemoepp.core.front.indicators import Yardstick
+from agemoepp.core.front.indicators import ReferenceFront
 from agemoepp.problems.base import Problem
 from benchmarks.report import REFERENCE_DATA, table
 
@@ -26,7 +26,7 @@ def published(name: str) -> Floats:
 def engineering() -> None:
     rows = []
     for name, file in (("truss", "RE21"), ("crashworthiness", "RE34"), ("storm_water", "RE61")):
-        yardstick = Yardstick(published(file))
+        yardstick = ReferenceFront(published(file))
         whole = moocore.hypervolume(yardstick.normalise(yardstick.reference), ref=1.1)
         share = np.median([yardstick.hypervolume(optimize(name, seed=seed).F) for seed in SEEDS]) / whole
         rows.append([f"{name} ({file})", f"{share:.1%}"])
@@ -50,7 +50,7 @@ def steering() -> None:
 
 
 def _steer(problem: Problem, caps: Floats, region: Floats, seed: int) -> list[tuple[float, float]]:
-    start, yardstick = optimize(problem, seed=seed), Yardstick(region, rescale=not problem.same_units)
+    start, yardstick = optimize(problem, seed=seed), ReferenceFront(region, rescale=not problem.same_units)
     limits = [f"{goal.name} <= {cap}" for goal, cap in zip(problem.schema.objectives, caps, strict=False)]
     unsteered, steered = (optimize(problem, generations=100, start=start, where=where).F for where in ((), limits))
     baseline, population = yardstick.distances(unsteered)[0], start.history[-1].X

@@ -20,7 +20,7 @@ from pymoo.core.problem import ElementwiseProblem
 
 from agemoepp.api.optimizing import optimize
 from agemoepp.core.arrays import Floats
-from agemoepp.core.front.indicators import Yardstick
+from agemoepp.core.front.indicators import ReferenceFront
 from agemoepp.problems.loading import load_problem
 from benchmarks.report import table
 
@@ -99,7 +99,7 @@ def _percent(share: float) -> str:
 
 def _ratio(fronts: list[Floats], others: list[Floats]) -> str:
     """Of the mean hypervolumes, with its standard error."""
-    yardstick = Yardstick(moocore.filter_dominated(np.vstack(fronts + others)))
+    yardstick = ReferenceFront(moocore.filter_dominated(np.vstack(fronts + others)))
     volumes = np.array([[yardstick.hypervolume(front) for front in group] for group in (fronts, others)])
     volumes /= volumes[1].mean()
     error = np.sqrt(volumes.var(axis=1, ddof=1).sum() / len(fronts))

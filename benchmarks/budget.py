@@ -12,9 +12,9 @@ from pymoo.problems import get_problem
 
 from agemoepp.api.optimizing import optimize
 from agemoepp.api.suggesting import suggest
-from agemoepp.core.budget.engine import BudgetEngine, default_batch
-from agemoepp.core.front.indicators import Yardstick
-from agemoepp.core.points import Points
+from agemoepp.core.front.indicators import ReferenceFront
+from agemoepp.core.model.points import Points
+from agemoepp.core.search.budget.engine import BudgetEngine, default_batch
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import as_problem, load_problem
 from benchmarks.budget_cases import BUDGET, SET_ASIDE, TUNED_ON, Case, optuna_front, share_of_nsga2, true_values
@@ -86,7 +86,7 @@ def rounds() -> None:
     cases.append(("crashworthiness", crash, optimize(crash, pop_size=2000, generations=200).F))
     rows = []
     for name, problem, front in cases:
-        yardstick = Yardstick(front)
+        yardstick = ReferenceFront(front)
         shares = [yardstick.hypervolume(_by_hand(problem, seed)) / yardstick.hypervolume(front) for seed in range(5)]
         rows.append([name, f"{np.median(shares):.3f}", f"{min(shares):.3f}"])
     table(["Problem", "Share of the true hypervolume", "Worst of 5 seeds"], rows)

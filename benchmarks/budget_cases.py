@@ -15,11 +15,11 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.front.indicators import Yardstick
-from agemoepp.core.points import Points
-from agemoepp.core.space import CHOICE, INTEGER, Evaluation
+from agemoepp.core.front.indicators import ReferenceFront
+from agemoepp.core.model.points import Points
+from agemoepp.core.model.space import CHOICE, INTEGER, Evaluation
 from agemoepp.problems.base import Problem
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import as_problem, load_problem
 
 CACHE = Path(__file__).parent / ".cache" / "budget"
@@ -163,7 +163,7 @@ def true_values(problem: Problem, found: Points) -> Floats:
 def share_of_nsga2(case: Case) -> Callable[[Floats], float]:
     """Measures hypervolume as a share of the median of three runs of NSGA-II, 100 × 300, without noise."""
     fronts = [cached(f"nsga2-{case.name}-{seed}", lambda seed=seed: _nsga2(case.make(), seed)) for seed in range(3)]
-    yardstick = Yardstick(moocore.filter_dominated(np.vstack(fronts)))
+    yardstick = ReferenceFront(moocore.filter_dominated(np.vstack(fronts)))
     whole = np.median([yardstick.hypervolume(front) for front in fronts])
     return lambda F: yardstick.hypervolume(F) / whole
 

@@ -19,11 +19,11 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.engine import PRESETS, Engine, Preset, default_pop_size
-from agemoepp.core.space import Evaluation
-from agemoepp.core.variation import vary
+from agemoepp.core.model.space import Evaluation
+from agemoepp.core.search.evolution import PRESETS, EvolutionEngine, Preset, default_pop_size
+from agemoepp.core.search.variation import vary
 from agemoepp.problems.base import Problem
-from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
+from agemoepp.problems.builtin.catalogue import CATALOGUE, CatalogueProblem
 from agemoepp.problems.loading import EXAMPLES, as_problem, load_problem
 from agemoepp.studies.peers import make_peer, reference_directions
 from agemoepp.studies.trial import unsuitable
@@ -122,7 +122,7 @@ def _cached(label: str, case: Case, seed: int, compute: Callable[[], Floats]) ->
 def our_front(label: str, preset: Preset, case: Case, seed: int) -> Floats:
     def compute() -> Floats:
         problem = case.problem()
-        engine = Engine(problem.space, default_pop_size(case.n_obj), preset, np.random.default_rng(seed))
+        engine = EvolutionEngine(problem.space, default_pop_size(case.n_obj), preset, np.random.default_rng(seed))
         for _ in range(GENERATIONS):
             engine.step(problem.compute)
         return engine.outcome().front.F

@@ -7,10 +7,10 @@ import pandas as pd
 
 from agemoepp import optimize
 from agemoepp.core.arrays import Floats
-from agemoepp.core.dominance import non_dominated
-from agemoepp.decide.answers import answer
+from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.decide.decision import Preference
-from agemoepp.decide.questions import interview
+from agemoepp.decide.preferences.answers import answer
+from agemoepp.decide.preferences.questions import interview
 from agemoepp.decide.rank import rank
 from agemoepp.decide.solutions import Solutions
 from agemoepp.paths import app_folder

@@ -6,16 +6,16 @@ import time
 import numpy as np
 
 from agemoepp import load_problem
-from agemoepp.decide import polish
 from agemoepp.decide.decision import Preference
+from agemoepp.decide.from_search import from_points
 from agemoepp.decide.rank import rank, scorer
-from agemoepp.decide.searched import from_points
-from agemoepp.decide.trial import Bench
-from agemoepp.runs.settings import settings_for
+from agemoepp.decide.what_if import polish
+from agemoepp.decide.what_if.new_designs import WhatIf
+from agemoepp.runs.search.settings import settings_for
 from benchmarks.report import table
 
 
-def searched(name: str, n_obj: int | None, seed: int) -> tuple[Bench, float]:
+def searched(name: str, n_obj: int | None, seed: int) -> tuple[WhatIf, float]:
     """The front of a default run, and the processor seconds that the run took."""
     problem = load_problem(name, n_obj)
     engine, began = settings_for(problem, None, 300, seed, "tuned").engine(problem), time.process_time()
@@ -23,7 +23,7 @@ def searched(name: str, n_obj: int | None, seed: int) -> tuple[Bench, float]:
         engine.step(problem.compute)
     outcome = engine.outcome()
     solutions = from_points(problem.schema, outcome.front, geometry=outcome.geometry)
-    return Bench(solutions, problem.space, problem.compute), time.process_time() - began
+    return WhatIf(solutions, problem.space, problem.compute), time.process_time() - began
 
 
 def sphere(seeds: int) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.engine import PRESETS
-from agemoepp.core.front.indicators import Yardstick
+from agemoepp.core.front.indicators import ReferenceFront
+from agemoepp.core.search.evolution import PRESETS
 from agemoepp.studies.peers import PEERS
 from agemoepp.studies.scoring import BETTER, SAME, WORSE, mark, yardstick_for
 from benchmarks.cases import HELD_OUT, Case, our_front, paper_cases, peer_front
@@ -33,7 +33,7 @@ def peers(
     }
 
 
-def distances(yardstick: Yardstick, fronts: list[Floats]) -> Floats:
+def distances(yardstick: ReferenceFront, fronts: list[Floats]) -> Floats:
     """One row of IGD and GD per front."""
     return np.array([yardstick.distances(F) for F in fronts]).reshape(-1, 2)
 
@@ -49,7 +49,7 @@ def paper() -> None:
     published = {(line["problem"], int(line["n_obj"])): (float(line["mean"]), float(line["std"])) for line in lines}
     rows, marks = [], {(key, column): Counter[str]() for key in keys for column in (0, 1)}
     for case in paper_cases(100):
-        yardstick = Yardstick(case.problem().true_front())
+        yardstick = ReferenceFront(case.problem().true_front())
         own = distances(yardstick, ours("paper", case))
         mean, deviation = published.get((case.name, case.n_obj), (np.nan, np.nan))
         row = [case, f"{mean:.4g} ({deviation:.2g})", f"{own[:, 0].mean():.4g} ({own[:, 0].std(ddof=1):.2g})"]
@@ -122,7 +122,7 @@ def ablation(runs: int = 5) -> None:
             ratios = {}
             for case in cases:
                 fronts = [our_front(f"without {name}", preset, case, seed) for seed in range(runs)]
-                yardstick = Yardstick(case.problem().true_front())
+                yardstick = ReferenceFront(case.problem().true_front())
                 without, full = (distances(yardstick, f)[:, 0].mean() for f in (fronts, ours("tuned", case, runs)))
                 ratios[case] = without / full
                 if case.name in ("dtlz4", "dtlz7") and not case.n_var:

@@ -12,7 +12,7 @@ from pymoo.optimize import minimize
 
 from agemoepp import load_problem, optimize
 from agemoepp.core.arrays import Floats
-from agemoepp.core.engine import default_pop_size
+from agemoepp.core.search.evolution import default_pop_size
 from agemoepp.problems.base import Problem
 from agemoepp.studies.peers import make_peer
 from benchmarks.report import peak_memory, seconds, table

@@ -9,10 +9,10 @@ from pymoo.problems import get_problem
 
 from agemoepp import load_problem, optimize
 from agemoepp.core.arrays import Floats
-from agemoepp.core.dominance import non_dominated
 from agemoepp.core.front.fit import fit_geometry, root_mean_square
 from agemoepp.core.front.slopes import slopes_at
 from agemoepp.core.front.surface import fit_surface
+from agemoepp.core.numeric.dominance import non_dominated
 from benchmarks.report import REFERENCE_DATA, seconds, table
 
 SEEDS = range(5)

@@ -13,7 +13,7 @@ from pymoo.algorithms.moo import age, age2
 from scipy.spatial.distance import cdist
 
 from agemoepp.core.arrays import Floats, Ints
-from agemoepp.core.compiled import kernel
+from agemoepp.core.numeric.compiled import kernel
 from agemoepp.problems.base import Problem
 
 Breed = Callable[[Floats, Floats, np.random.Generator], Floats]

@@ -4,7 +4,7 @@ import streamlit as st
 
 from agemoepp.ui import shell, status
 from agemoepp.ui.pages.run.controls import controls
-from agemoepp.ui.pages.run.stage import stage
+from agemoepp.ui.pages.run.playback import stage
 from agemoepp.ui.pages.run.welcome import is_first_visit, welcome
 
 with shell.page():

@@ -12,8 +12,8 @@ import pytest
 
 import agemoepp
 from agemoepp import optimize
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.formula.functions import ALIASES, FUNCTIONS
-from agemoepp.problems.formula_problem import FormulaProblem
 
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page.read_text("utf-8") for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}

@@ -9,8 +9,8 @@ from agemoepp.core.arrays import Bools
 from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.narrow import parse_limits, relaxations, selected
 from agemoepp.decide.screening import FLAWS, Screening, options_of, revived, screen
-from agemoepp.decide.showing import in_play
 from agemoepp.decide.solutions import Solutions
+from agemoepp.decide.visible_rows import in_play
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import Names, as_texts, find_names
 from agemoepp.tables.options import ReadOptions

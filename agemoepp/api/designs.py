@@ -5,7 +5,7 @@ from functools import partial
 
 from agemoepp.api.sources import Loaded, Source, open_sheet
 from agemoepp.problems.base import Problem
-from agemoepp.runs.designs import Designs, designs_from, has_designs_of
+from agemoepp.runs.search.designs import Designs, designs_from, has_designs_of
 from agemoepp.tables.options import ReadOptions
 
 

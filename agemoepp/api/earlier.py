@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from agemoepp.api.result import Ending
-from agemoepp.core.points import Points
+from agemoepp.core.model.points import Points
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
-from agemoepp.runs.entries import Aside, Entry, Naming, Origin
-from agemoepp.runs.evaluating import evaluator
-from agemoepp.runs.evaluations import Batch, batch_of, points_of
-from agemoepp.runs.journal import Journal
-from agemoepp.runs.restating import code_has_changed, restated, restating_notices
+from agemoepp.runs.journal.entries import Aside, JournalEntry, Naming, Origin
+from agemoepp.runs.journal.journal import Journal
+from agemoepp.runs.journal.restating import code_has_changed, restated, restating_notices
+from agemoepp.runs.search.evaluating import evaluator
+from agemoepp.runs.search.evaluations import Batch, batch_of, points_of
 from agemoepp.text import counted, listing
 from agemoepp.workers.executors import Execution
 
@@ -72,7 +72,7 @@ class Earlier:
             return None
         return [Batch(0, batch.X, batch.evaluation) for batch in self._naming.batches(entries)]
 
-    def _restated(self, entries: list[Entry], trusted: bool) -> list[Entry]:
+    def _restated(self, entries: list[JournalEntry], trusted: bool) -> list[JournalEntry]:
         """If the code has changed and the caller has not chosen, the results are kept if they are `trusted`."""
         problem = self._problem
         if self._reuse is not None or not code_has_changed(entries, problem):
@@ -89,7 +89,7 @@ class Earlier:
         )
         return entries
 
-    def _still_hold(self, entries: list[Entry]) -> bool:
+    def _still_hold(self, entries: list[JournalEntry]) -> bool:
         """An object's settings may differ and its results not, as with a working folder. So it is tried."""
         doubted = [entry for entry in entries if entry.failure is None and entry.origin.code != self._problem.code]
         batches = self._naming.batches(doubted)

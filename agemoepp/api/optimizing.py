@@ -12,25 +12,26 @@ import pandas as pd
 
 from agemoepp.api.designs import StartTable
 from agemoepp.api.earlier import Earlier
-from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.result import Ending, Result, ending_of, solutions_of
-from agemoepp.core.engine import Generation
-from agemoepp.core.focus import Focus
+from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.focus import Focus
 from agemoepp.decide.steer import stated_focus
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import as_problem
 from agemoepp.records import checked
-from agemoepp.runs import idling, wording
-from agemoepp.runs.entries import Entry, Naming, Origin, key_of
-from agemoepp.runs.evaluating import evaluator
-from agemoepp.runs.evaluations import Batch, points_of
-from agemoepp.runs.outage import Outage
-from agemoepp.runs.restating import LOST_FOCUS, judged_anew, restated_focus
-from agemoepp.runs.search import Search
-from agemoepp.runs.settings import Effort, Settings, settings_for
-from agemoepp.runs.state import State
-from agemoepp.runs.stepping import Stepper, check_asynchronous, stepping
+from agemoepp.runs.jobs import wording
+from agemoepp.runs.journal.entries import JournalEntry, Naming, Origin, key_of
+from agemoepp.runs.journal.restating import LOST_FOCUS, judged_anew, restated_focus
+from agemoepp.runs.search import idling
+from agemoepp.runs.search.evaluating import evaluator
+from agemoepp.runs.search.evaluations import Batch, points_of
+from agemoepp.runs.search.outage import Outage
+from agemoepp.runs.search.search import Search
+from agemoepp.runs.search.settings import Effort, Settings, settings_for
+from agemoepp.runs.search.state import State
+from agemoepp.runs.search.stepping import Stepper, check_asynchronous, stepping
 from agemoepp.tables.options import ReadOptions
 from agemoepp.workers.executors import Execution
 
@@ -61,7 +62,7 @@ def optimize(
     journal: str | os.PathLike[str] | None = None,
     reuse: bool | None = None,
     callback: Callback | None = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadingKeywords],
 ) -> Result:
     """Search for a problem's Pareto front with AGE-MOEA++.
 
@@ -141,7 +142,7 @@ class _Beginning:
     known: list[Batch] | None
     notes: tuple[str, ...] = ()
     #: Those of `known` that came from a table.
-    brought: list[Entry] = field(default_factory=list)
+    brought: list[JournalEntry] = field(default_factory=list)
 
 
 def _anew(problem: Problem, settings: Settings, table: StartTable | None) -> _Beginning:
@@ -195,7 +196,7 @@ def _after_an_edit(
     return _Beginning(search, known, notes, ending.brought)
 
 
-def _searched(singles: list[Batch], brought: list[Entry], naming: Naming) -> list[Batch]:
+def _searched(singles: list[Batch], brought: list[JournalEntry], naming: Naming) -> list[Batch]:
     """The evaluations without those that were `brought` in a table."""
     in_table = Counter(key_of(x) for x in map(naming.point, brought) if x is not None)
     searched = []

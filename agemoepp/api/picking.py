@@ -8,14 +8,14 @@ from typing import Any, Unpack
 import pandas as pd
 
 from agemoepp.api.candidates import Candidates, Goals, candidates
-from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.sources import Source
-from agemoepp.decide.answers import stated_answers
-from agemoepp.decide.explain import representatives
+from agemoepp.decide.explain.differences import representatives
+from agemoepp.decide.explain.remarks import remarks
 from agemoepp.decide.narrow import typed_value
+from agemoepp.decide.preferences.answers import stated_answers
 from agemoepp.decide.rank import METHODS, rank, stated_preference
-from agemoepp.decide.remarks import remarks
-from agemoepp.decide.showing import own_weights
+from agemoepp.decide.visible_rows import own_weights
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import Names, unused_name
 from agemoepp.tables.options import ReadOptions
@@ -23,7 +23,7 @@ from agemoepp.text import listing
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wishes:
+class RankOptions:
     """How to rank the candidates, and how many to return. `pick` describes each."""
 
     method: str | None = None
@@ -53,7 +53,7 @@ def pick(
     top: int | None = 5,
     keep_dominated: bool = False,
     logs: Names = (),
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadingKeywords],
 ) -> pd.DataFrame:
     """The best rows of a table, best first, under their own index.
 
@@ -79,12 +79,12 @@ def pick(
     if preferred is not None and not isinstance(preferred, Iterable):
         raise InputError("preferred must be a list of pairs of index labels, such as [(3, 7), (3, 1)].")
     pairs = () if preferred is None else list(preferred)
-    wishes = Wishes(method=method, weights=weights, targets=targets, preferred=pairs, top=top)
+    wishes = RankOptions(method=method, weights=weights, targets=targets, preferred=pairs, top=top)
     goals = Goals(minimize=minimize, maximize=maximize, where=where, keep_dominated=keep_dominated, logs=logs)
     return pick_from(candidates(table, goals, ReadOptions.stated(**reading)), wishes)
 
 
-def pick_from(found: Candidates, wishes: Wishes) -> pd.DataFrame:
+def pick_from(found: Candidates, wishes: RankOptions) -> pd.DataFrame:
     solutions, notes = found.solutions, list(found.notes)
     if wishes.method == "different":
         options = representatives(solutions, found.among, wishes.top or 5)
@@ -101,7 +101,7 @@ def pick_from(found: Candidates, wishes: Wishes) -> pd.DataFrame:
     return best
 
 
-def _own_weights(found: Candidates, wishes: Wishes, notes: list[str]) -> dict[str, float] | None:
+def _own_weights(found: Candidates, wishes: RankOptions, notes: list[str]) -> dict[str, float] | None:
     """The weights that the table states, unless the user asks for a ranking that has no use for them."""
     weights = own_weights(found.solutions)
     method = METHODS.get((wishes.method or "weighted_sum").replace("-", "_"))  # type: ignore[call-overload]

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from agemoepp.api.candidates import Goals, candidates
-from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.sources import Source
-from agemoepp.charts import parallel, points
-from agemoepp.charts.conflicts import conflict_figure
+from agemoepp.charts.decide import parallel, points
+from agemoepp.charts.decide.conflicts import conflict_figure
+from agemoepp.charts.decide.scene import MOST_AXES, Scene
 from agemoepp.charts.offline import Figure
-from agemoepp.charts.scene import MOST_AXES, Scene
-from agemoepp.decide.conflicts import conflicts
 from agemoepp.decide.decision import Decision, Preference
+from agemoepp.decide.explain.conflicts import conflicts
 from agemoepp.decide.rank import rank
-from agemoepp.decide.showing import long_tails
+from agemoepp.decide.visible_rows import long_tails
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import Names, as_texts, find_name
 from agemoepp.tables.options import ReadOptions
@@ -39,7 +39,7 @@ def plot(
     color: str | None = None,
     logs: Names | None = None,
     single_p: bool = False,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadingKeywords],
 ) -> "graph_objects.Figure":
     """A chart of the Decide page, as a Plotly figure. Rows that another beats in every objective are grey.
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.api.candidates import Candidates, Goals, candidates
-from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.sources import Source
-from agemoepp.decide.answers import stated_answers
-from agemoepp.decide.questions import interview
+from agemoepp.decide.preferences.answers import stated_answers
+from agemoepp.decide.preferences.questions import interview
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import Names
 from agemoepp.tables.options import ReadOptions
@@ -30,7 +30,7 @@ def next_question(
     undecided: Pairs = (),
     where: Names = (),
     logs: Names = (),
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadingKeywords],
 ) -> tuple[Hashable, Hashable] | None:
     """The index labels of the two rows that are most worth asking about next, in no order of merit.
 

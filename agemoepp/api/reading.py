@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _Texts = str | int | Iterable[str | int] | None
 
 
-class Reading(TypedDict, total=False):
+class ReadingKeywords(TypedDict, total=False):
     """
     Reading options, for what a table leaves open or is guessed wrongly:
         sheet: The sheet of a workbook, by default the first that holds numbers; or one array of several.
@@ -58,7 +58,7 @@ def takes_reading_options(function: Function) -> Function:
     own = [parameter for parameter in signature.parameters.values() if parameter.kind is not parameter.VAR_KEYWORD]
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in Reading.__annotations__.items()
+        for name, annotation in ReadingKeywords.__annotations__.items()
     ]
     known = {parameter.name for parameter in (*own, *shared)}
 
@@ -69,12 +69,12 @@ def takes_reading_options(function: Function) -> Function:
         return function(*arguments, **keywords)
 
     checked.__signature__ = signature.replace(parameters=[*own, *shared])  # type: ignore[attr-defined]
-    checked.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\n{inspect.cleandoc(Reading.__doc__ or '')}"
+    checked.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\n{inspect.cleandoc(ReadingKeywords.__doc__ or '')}"
     return cast(Function, checked)
 
 
 @takes_reading_options
-def read_table(path: str | os.PathLike[str], **reading: Unpack[Reading]) -> pd.DataFrame:
+def read_table(path: str | os.PathLike[str], **reading: Unpack[ReadingKeywords]) -> pd.DataFrame:
     """Read a table of solutions from text, a workbook, JSON, Parquet, NumPy, MATLAB or an Optuna storage.
 
     The format is worked out from the content. If that is ambiguous, an `InputError` says which keyword

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.engine import Generation, Outcome
-from agemoepp.core.geometry import Geometry
+from agemoepp.core.model.geometry import Geometry
+from agemoepp.core.search.evolution import Generation, Outcome
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.runs.entries import Entry
-from agemoepp.runs.evaluations import Batch, table_of
-from agemoepp.runs.reading import as_frame, outcome_solutions
-from agemoepp.runs.search import Search
-from agemoepp.runs.state import State
-from agemoepp.runs.wording import Verdict
+from agemoepp.runs.jobs.wording import Verdict
+from agemoepp.runs.journal.entries import JournalEntry
+from agemoepp.runs.search.evaluations import Batch, table_of
+from agemoepp.runs.search.search import Search
+from agemoepp.runs.search.state import State
+from agemoepp.runs.storage.reading import as_frame, outcome_solutions
 
 if TYPE_CHECKING:
     from agemoepp.core.front.surface import Surface
@@ -36,7 +36,7 @@ class Ending:
     #: Whether it ended because nothing could be evaluated.
     outage: bool
     #: Those of `evaluated` that came from a table, and so are not counted.
-    brought: list[Entry]
+    brought: list[JournalEntry]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -136,7 +136,7 @@ def _of_pymoo(result: Any) -> Sheet:
     F = np.asarray(result.F, dtype=float).reshape(count, -1)
     X = np.empty((count, 0)) if result.X is None else np.asarray(result.X).reshape(count, -1)
     if _is_a(result.problem, "agemoepp.problems.base", "Problem") and X.size:
-        from agemoepp.decide.searched import from_arrays
+        from agemoepp.decide.from_search import from_arrays
 
         sheet = _of_solutions(from_arrays(result.problem.schema, result.problem.space.snap(X.astype(float)), F))
     else:

@@ -7,14 +7,14 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from agemoepp.api.reading import Reading, takes_reading_options
+from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.sources import Loaded, Source, has_goals, open_sheet
-from agemoepp.decide.experiments.columns import settings_among
-from agemoepp.decide.experiments.factors import Choice, Factor, bounded, chosen, described, factor_of, limited
-from agemoepp.decide.experiments.proposal import PREDICTED, Experiments, propose, with_new_rows
 from agemoepp.decide.narrow import parse_limits, typed_value
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
+from agemoepp.experiments.columns import settings_among
+from agemoepp.experiments.factors import ChoiceFactor, Factor, bounded, chosen, described, factor_of, limited
+from agemoepp.experiments.proposal import PREDICTED, Experiments, propose, with_new_rows
 from agemoepp.tables.columns import Names, as_texts, find_name, find_names, is_numeric
 from agemoepp.tables.making import make_table
 from agemoepp.tables.options import ReadOptions
@@ -50,7 +50,7 @@ def suggest(
     steps: Mapping[str, float] | None = None,
     choices: Mapping[str, Sequence[Any]] | None = None,
     where: Names = (),
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadingKeywords],
 ) -> pd.DataFrame:
     """New rows to try, in the table's columns, with the goals empty and a column "predicted NAME" for each.
 
@@ -180,14 +180,14 @@ def _factor(table: Solutions, name: str, request: Request) -> Factor:
         factor = bounded(factor, *(_number(table, name, end) for end in bounds))
     if step is None:
         return factor
-    if isinstance(factor, Choice):
+    if isinstance(factor, ChoiceFactor):
         raise InputError(f"'{name}' is a choice, so it has no step.")
     return replace(factor, step=_number(table, name, step))
 
 
 def _are_options(table: Solutions, factor: Factor, bounds: list[Any]) -> bool:
     """Words in place of bounds list a choice's options."""
-    if isinstance(factor, Choice):
+    if isinstance(factor, ChoiceFactor):
         return all(isinstance(end, str | bool) for end in bounds)
     return bool(
         table.frame[factor.name].isna().all() and pd.to_numeric(pd.Series(bounds), errors="coerce").isna().all()

@@ -13,7 +13,7 @@ _MODULES = ("data", "camera", "names", "parallel", "pictures", "preview", "highl
 
 
 @dataclass(frozen=True)
-class Frame:
+class AnimationFrame:
     """`patches` holds, for each figure, what differs from it in this frame: {"data": [...], "layout": {...}}."""
 
     label: str
@@ -28,13 +28,13 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Show:
+class Animation:
     """Figures side by side, with frames to play if there are any. `web/board.js` presents it."""
 
     figures: list[Figure]
     height: str
     widths: list[float] = field(default_factory=list)
-    frames: list[Frame] = field(default_factory=list)
+    frames: list[AnimationFrame] = field(default_factory=list)
     #: Playback starts afresh, at frame `start` (-1 is the last), whenever this changes.
     identity: str = ""
     start: int = -1
@@ -63,7 +63,7 @@ def board_script(entry: str) -> str:
     return re.sub(r"^import .*;$", "", joined, flags=re.MULTILINE)
 
 
-def embedded(shows: list[Show]) -> str:
+def embedded(shows: list[Animation]) -> str:
     """HTML for the end of a page's body. It draws each show into the next `<div class="show">`."""
     from jinja2.utils import htmlsafe_json_dumps
     from plotly.offline import get_plotlyjs
@@ -75,7 +75,7 @@ def embedded(shows: list[Show]) -> str:
     )
 
 
-def playback_page(title: str, show: Show) -> bytes:
+def playback_page(title: str, show: Animation) -> bytes:
     import jinja2
 
     template = jinja2.Environment(autoescape=True).from_string(web_file("page.html"))

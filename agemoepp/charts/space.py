@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
 from agemoepp.core.arrays import Floats, Ints
-from agemoepp.core.geometry import Geometry
+from agemoepp.core.model.geometry import Geometry
 
 #: A side of the L_p surface's mesh has this many steps: few where it is sent for every frame.
 _STEPS, _FINE_STEPS = 14, 40

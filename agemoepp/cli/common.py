@@ -18,7 +18,7 @@ from agemoepp.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from agemoepp.runs.store import Run, Store
+    from agemoepp.runs.storage.store import Run, Store
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -109,7 +109,7 @@ def _divert_output() -> None:
 
 def carry_out(store: "Store", run: "Run", how_to_resume: str) -> "Run":
     """Work on a stored run in this process, with progress on standard error."""
-    from agemoepp.runs.job import execute
+    from agemoepp.runs.jobs.job import execute
 
     news = _News(store, run.id)
     try:
@@ -133,7 +133,7 @@ class _News:
         self._waiting = self._advised = self._told_of_idling = False
 
     def tell(self) -> None:
-        from agemoepp.runs import plans, wording
+        from agemoepp.runs.jobs import plans, wording
 
         run = self._store.get(self._run_id)
         if run.activity.waiting != self._waiting:
@@ -153,7 +153,8 @@ class _News:
             say(wording.under_way(run))
 
     def _tell_of_idling(self, run: "Run") -> None:
-        from agemoepp.runs import idling, reading
+        from agemoepp.runs.search import idling
+        from agemoepp.runs.storage import reading
 
         if self._told_of_idling or run.activity.idle is None or not idling.is_worth_switching(run):
             return

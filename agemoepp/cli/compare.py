@@ -48,11 +48,11 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
     """
     from agemoepp.files.writing import WRITERS, check_destination
     from agemoepp.paths import data_folder
-    from agemoepp.problems.catalogue import CATALOGUE
+    from agemoepp.problems.builtin.catalogue import CATALOGUE
     from agemoepp.problems.loading import load_problem
     from agemoepp.records import checked
-    from agemoepp.runs import study
-    from agemoepp.runs.store import LOCAL, Store
+    from agemoepp.runs.jobs import study
+    from agemoepp.runs.storage.store import LOCAL, Store
     from agemoepp.studies import scoring
     from agemoepp.studies.trial import ALGORITHMS
     from agemoepp.workers.executors import Execution

@@ -39,7 +39,7 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
     """
     with _importing():
         from agemoepp.api.candidates import Goals, candidates
-        from agemoepp.api.picking import Wishes, pick_from
+        from agemoepp.api.picking import RankOptions, pick_from
         from agemoepp.api.sources import Loaded
         from agemoepp.files.reading import load
         from agemoepp.files.writing import check_destination, with_numbers
@@ -51,7 +51,7 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
     source = Loaded(load(system.expanded(files)))
     weights = common.named_numbers(options.pop("weights"), "--weights")
     targets = pairs(common.split(options.pop("targets")), "--targets takes pairs such as cost=900,mass=1.2")
-    wishes = Wishes(method=options.pop("method"), weights=weights, targets=targets, top=top or None)
+    wishes = RankOptions(method=options.pop("method"), weights=weights, targets=targets, top=top or None)
     with reporting(_teller()):
         found = candidates(source, Goals(**options), reading)
     best = pick_from(found, wishes)

@@ -13,9 +13,9 @@ from agemoepp.cli.reading import read_options, reading_options
 from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
-    from agemoepp.runs.plans import Plan
-    from agemoepp.runs.settings import Effort
-    from agemoepp.runs.store import Run, Store
+    from agemoepp.runs.jobs.plans import Plan
+    from agemoepp.runs.search.settings import Effort
+    from agemoepp.runs.storage.store import Run, Store
     from agemoepp.workers.executors import Execution
 
 _OF_A_NEW_RUN = ("objectives", "variables", "pop_size", "seed", "preset", "start")
@@ -70,8 +70,8 @@ def run(**options: Any) -> None:
     """
     from agemoepp.files.writing import check_destination
     from agemoepp.paths import data_folder
-    from agemoepp.runs import reading
-    from agemoepp.runs.store import Store
+    from agemoepp.runs.storage import reading
+    from agemoepp.runs.storage.store import Store
 
     for path in filter(None, (options["out"], options["evaluations"])):
         check_destination(path)
@@ -92,8 +92,8 @@ def run(**options: Any) -> None:
 
 
 def _write_evaluations(stored: "Run", path: Path) -> None:
-    from agemoepp.runs import reading
-    from agemoepp.runs.evaluations import table_of
+    from agemoepp.runs.search.evaluations import table_of
+    from agemoepp.runs.storage import reading
 
     journal = reading.journal_of(stored)
     if journal is not None and (batches := journal.batches()):
@@ -102,7 +102,7 @@ def _write_evaluations(stored: "Run", path: Path) -> None:
 
 
 def _carry_out(store: "Store", stored: "Run") -> None:
-    from agemoepp.runs.outage import Outage
+    from agemoepp.runs.search.outage import Outage
 
     resume = f"agemoepp run --resume {stored.id[:8]}"
     try:
@@ -112,7 +112,9 @@ def _carry_out(store: "Store", stored: "Run") -> None:
 
 
 def _report(stored: "Run", options: dict[str, Any]) -> None:
-    from agemoepp.runs import idling, reading, wording
+    from agemoepp.runs.jobs import wording
+    from agemoepp.runs.search import idling
+    from agemoepp.runs.storage import reading
     from agemoepp.text import counted
 
     spec, outcome = reading.search_of(stored), reading.outcome(stored)
@@ -135,7 +137,7 @@ def _report(stored: "Run", options: dict[str, Any]) -> None:
 
 
 def _more(stored: "Run") -> str:
-    from agemoepp.runs import plans
+    from agemoepp.runs.jobs import plans
 
     effort = plans.usual_effort(stored)
     if effort.budget is not None:
@@ -145,7 +147,7 @@ def _more(stored: "Run") -> str:
 
 def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
     from agemoepp.records import checked
-    from agemoepp.runs.store import LOCAL
+    from agemoepp.runs.storage.store import LOCAL
     from agemoepp.tables.options import ReadOptions
     from agemoepp.workers.executors import Execution
 
@@ -169,8 +171,8 @@ def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
 
 def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
     from agemoepp.problems.loading import load_problem
-    from agemoepp.runs import plans
-    from agemoepp.runs.settings import settings_for
+    from agemoepp.runs.jobs import plans
+    from agemoepp.runs.search.settings import settings_for
 
     problem = load_problem(options["problem"], options["objectives"], options["variables"])
     effort = _effort(options)
@@ -187,7 +189,8 @@ def _anew(execution: "Execution", options: dict[str, Any]) -> "Plan":
 def _going_on(store: "Store", execution: "Execution", options: dict[str, Any]) -> "Plan":
     from agemoepp.cli.versions import as_chosen
     from agemoepp.decide.steer import stated_focus
-    from agemoepp.runs import plans, reading
+    from agemoepp.runs.jobs import plans
+    from agemoepp.runs.storage import reading
 
     _refuse(_OF_A_NEW_RUN)
     parent, focus, text = _find(store, options["parent"]), None, ""
@@ -200,9 +203,9 @@ def _going_on(store: "Store", execution: "Execution", options: dict[str, Any]) -
 
 def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) -> "Run":
     from agemoepp.cli.versions import as_chosen
-    from agemoepp.runs import reading
-    from agemoepp.runs.edits import edit_of
-    from agemoepp.runs.stepping import check_asynchronous
+    from agemoepp.runs.search.stepping import check_asynchronous
+    from agemoepp.runs.storage import reading
+    from agemoepp.runs.storage.edits import edit_of
 
     _refuse(_OF_A_NEW_RUN)
     _refuse(_OF_THE_EFFORT, " To add to a run that has ended, use --from.")
@@ -225,7 +228,7 @@ def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) ->
 
 
 def _effort(options: dict[str, Any]) -> "Effort":
-    from agemoepp.runs.settings import Effort
+    from agemoepp.runs.search.settings import Effort
 
     return Effort(**{key: options[key] for key in _OF_THE_EFFORT})
 
@@ -237,7 +240,7 @@ def _refuse(keys: tuple[str, ...], advice: str = "") -> None:
 
 
 def _find(store: "Store", reference: str) -> "Run":
-    from agemoepp.runs.store import LOCAL
+    from agemoepp.runs.storage.store import LOCAL
 
     runs = store.runs(LOCAL)
     if reference == "last":

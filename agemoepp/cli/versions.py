@@ -1,8 +1,8 @@
 """For `run --resume` and `run --from`: the stored text of a problem, or its file as it is now."""
 
 from agemoepp.cli import common
-from agemoepp.runs.edits import edit_of, edited_problem
-from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs.storage.edits import edit_of, edited_problem
+from agemoepp.runs.storage.specs import SearchSpec
 
 
 def as_chosen(spec: SearchSpec, use_file: bool | None, reuse: bool | None, after_outage: bool = False) -> SearchSpec:

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
-from agemoepp.core.focus import Ranges
+from agemoepp.core.search.focus import Ranges
 from agemoepp.records import Record
 
 Method = Literal["answers", "balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets"]

@@ -10,7 +10,7 @@ from itertools import compress
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats
-from agemoepp.core.focus import distance_outside
+from agemoepp.core.search.focus import distance_outside
 from agemoepp.decide.decision import Limit, Narrowing
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError

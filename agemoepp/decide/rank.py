@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.decide.belief import Belief, learn
 from agemoepp.decide.decision import Answer, Method, Preference
+from agemoepp.decide.preferences.belief import Belief, learn
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import find_name

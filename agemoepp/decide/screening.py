@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools, Ints
-from agemoepp.core.dominance import non_dominated
+from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.narrow import selected
 from agemoepp.decide.solutions import Solutions

@@ -10,7 +10,7 @@ import pandas as pd
 
 from agemoepp.core.arrays import Bools
 from agemoepp.decide.decision import EDITED, MAX_PINS, Pin
-from agemoepp.decide.explain import trade
+from agemoepp.decide.explain.differences import trade
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import Column, is_numeric, unused_name
@@ -94,7 +94,7 @@ def as_table(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Cell:
+class ComparedValue:
     """A value in words, how far it is from the base option's, and for a goal whether that is better or worse."""
 
     text: str
@@ -114,33 +114,33 @@ def titles(shortlist: Shortlist) -> list[str]:
     return found
 
 
-def cells(shortlist: Shortlist, like: Solutions, columns: list[Column]) -> list[list[Cell]]:
+def cells(shortlist: Shortlist, like: Solutions, columns: list[Column]) -> list[list[ComparedValue]]:
     """For each column, each pin's value against that of the chosen (or first) one."""
     pins, base = as_solutions(shortlist, like), chosen_place(shortlist) or 0
     rows = []
     for column in columns:
         if like.categories(column.name) is not None:
-            rows.append([Cell("–" if pd.isna(value) else str(value)) for value in pins.frame[column.name]])
+            rows.append([ComparedValue("–" if pd.isna(value) else str(value)) for value in pins.frame[column.name]])
         else:
             values = pins.values(column.name)
             rows.append([_cell(like, column, value, values[base]) for value in values])
     return rows
 
 
-def _cell(like: Solutions, column: Column, value: float, reference: float) -> Cell:
+def _cell(like: Solutions, column: Column, value: float, reference: float) -> ComparedValue:
     if not math.isfinite(value):
-        return Cell("–")
+        return ComparedValue("–")
     text, gap = like.amount(column.name, value), value - reference
     if not math.isfinite(gap) or not gap or (not column.is_objective and text == like.amount(column.name, reference)):
-        return Cell(text)
+        return ComparedValue(text)
     spelt = like.spelling(column.name)
     size = like.difference(column.name, reference, value) if spelt else like.digits(column.name, abs(gap))
     verdict = ""
     if column.is_objective:
         verdict = "better" if (gap > 0) == (column.role == "maximize") else "worse"
     elif abs(gap) < 5e-3 * float(np.ptp(like.span(column.name))):
-        return Cell(text)
-    return Cell(text, f"{'+' if gap > 0 else '−'}{size}", verdict)
+        return ComparedValue(text)
+    return ComparedValue(text, f"{'+' if gap > 0 else '−'}{size}", verdict)
 
 
 def details(like: Solutions) -> list[Column]:

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.dominance import non_dominated
 from agemoepp.core.front.fit import fit_geometry
 from agemoepp.core.front.scales import LogScale, log_scale
-from agemoepp.core.geometry import Geometry
+from agemoepp.core.model.geometry import Geometry
+from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.tables.cells import Spelling, numbers
 from agemoepp.tables.cells.results import as_result
 from agemoepp.tables.columns import Column, Role, find_name, is_numeric

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from agemoepp.core.focus import Focus, Ranges, Wish
+from agemoepp.core.search.focus import Focus, Ranges, SoftLimit
 from agemoepp.decide.decision import Limit, Narrowing
+from agemoepp.decide.from_search import Searched
 from agemoepp.decide.narrow import applicable, describe, parse_limits, selected
 from agemoepp.decide.rank import by_objective
-from agemoepp.decide.searched import Searched
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.text import listing
@@ -48,27 +48,27 @@ def stated_focus(solutions: Solutions, where: str | Iterable[str], targets: dict
     return focus_on(solutions, parse_limits(solutions, where), by_objective(solutions, targets))
 
 
-def _wish(solutions: Solutions, name: str, limit: Limit) -> Wish:
+def _wish(solutions: Solutions, name: str, limit: Limit) -> SoftLimit:
     column, (low, high) = solutions.column(name), solutions.span(name)
     span = high - low or max(abs(high), 1.0)
     if column.is_objective:
         ranges = _negated(limit.ranges) if column.role == "maximize" else limit.ranges
-        return Wish(True, solutions.objectives.index(column), ranges, span)
+        return SoftLimit(True, solutions.objectives.index(column), ranges, span)
     if not isinstance(solutions, Searched):
         raise InputError(f"A limit on '{name}' cannot steer a search from these solutions.")
     if name in solutions.margins:
-        return Wish(False, 0, limit.ranges, span, constraints=solutions.margins[name])
+        return SoftLimit(False, 0, limit.ranges, span, constraints=solutions.margins[name])
     if name in solutions.outputs:
         options = None if solutions.categories(name) is None else limit.options
-        return Wish(False, 0, limit.ranges, span, output=solutions.outputs[name], options=options)
+        return SoftLimit(False, 0, limit.ranges, span, output=solutions.outputs[name], options=options)
     place = solutions.columns.index(column)
     variable = solutions.schema.variables[place]
     if variable.numbers and not limit.options:
-        return Wish(False, place, limit.ranges, span, numbers=tuple(map(float, variable.numbers)))
+        return SoftLimit(False, place, limit.ranges, span, numbers=tuple(map(float, variable.numbers)))
     if variable.kind == "choice":
         allowed = [index for index, option in enumerate(variable.choices) if option in limit.options]
-        return Wish(False, place, tuple((index, index) for index in allowed), 1.0)
-    return Wish(False, place, limit.ranges, span)
+        return SoftLimit(False, place, tuple((index, index) for index in allowed), 1.0)
+    return SoftLimit(False, place, limit.ranges, span)
 
 
 def _negated(ranges: Ranges) -> Ranges:

@@ -11,17 +11,17 @@ import pyarrow as pa
 
 from agemoepp.core.arrays import Ints
 from agemoepp.errors import InputError
-from agemoepp.files.delimited import Delimited
 from agemoepp.files.finding import turning
 from agemoepp.files.finding.body import Body, TextBody, TypedBody
 from agemoepp.files.finding.describing import Described
 from agemoepp.files.finding.grid import Grid, NoRows, Row, find_table, too_wide
 from agemoepp.files.finding.sorting import FIRST_LINES, LAST_LINES, LineChoices, complete, sort_rows, watched
 from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.files.formats.delimited import Delimited
 from agemoepp.files.limits import MAX_COLUMNS, check_extent
-from agemoepp.files.sets import name_columns
-from agemoepp.files.stated_roles import read_names
-from agemoepp.files.trials import read_trials
+from agemoepp.files.tools.solution_sets import name_columns
+from agemoepp.files.tools.stated_roles import read_names
+from agemoepp.files.tools.trackers import read_trials
 from agemoepp.files.writing import GUARDED, UNGUARDED
 from agemoepp.tables.cells.plain import Converted, cell_text, convert_columns
 from agemoepp.tables.columns import Role, unused_name

@@ -10,22 +10,24 @@ import pandas as pd
 import pyarrow as pa
 
 from agemoepp.errors import InputError
-from agemoepp.files import arrays, building, optuna_storage, sqlite_log
+from agemoepp.files import building
 from agemoepp.files.building import Context, from_rows, from_typed
-from agemoepp.files.delimited import Delimited
 from agemoepp.files.finding.body import TypedBody
 from agemoepp.files.finding.grid import NoRows
 from agemoepp.files.finding.sorting import LineChoices, sort_rows, watched
+from agemoepp.files.formats import arrays
+from agemoepp.files.formats.delimited import Delimited
+from agemoepp.files.formats.json_records import looks_like_json, read_json
+from agemoepp.files.formats.matlab import is_mat, read_mat
+from agemoepp.files.formats.parquet import read_parquet
+from agemoepp.files.formats.printout import read_printout
+from agemoepp.files.formats.workbook import DAMAGED, open_workbook
 from agemoepp.files.frames import from_data_frame
 from agemoepp.files.limits import MAX_BYTES, check_extent, check_filled, room_for
-from agemoepp.files.matlab import is_mat, read_mat
-from agemoepp.files.parquet import read_parquet
-from agemoepp.files.platypus import read_platypus
-from agemoepp.files.printout import read_printout
-from agemoepp.files.records import looks_like_json, read_json
-from agemoepp.files.sets import SolutionSets, jmetal_part, name_columns, read_sets
-from agemoepp.files.snapshots import without_stale_rows
-from agemoepp.files.workbook import DAMAGED, open_workbook
+from agemoepp.files.tools import optuna_storage, sqlite_log
+from agemoepp.files.tools.platypus import read_platypus
+from agemoepp.files.tools.snapshots import without_stale_rows
+from agemoepp.files.tools.solution_sets import SolutionSets, jmetal_part, name_columns, read_sets
 from agemoepp.tables.columns import unused_name
 from agemoepp.tables.joining import joined
 from agemoepp.tables.lines import Layout, Reason

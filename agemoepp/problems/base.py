@@ -8,10 +8,10 @@ import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.points import Points
-from agemoepp.core.space import CHOICE, INTEGER, REAL, Evaluation, Space
-from agemoepp.problems.fingerprints import code_of, digest
-from agemoepp.problems.recorded import Recorded
+from agemoepp.core.model.points import Points
+from agemoepp.core.model.space import CHOICE, INTEGER, REAL, Evaluation, Space
+from agemoepp.problems.python.fingerprints import code_of, digest
+from agemoepp.problems.python.recorded import Recorded
 from agemoepp.problems.schema import Schema, Source
 
 _KINDS = {"real": REAL, "integer": INTEGER, "binary": CHOICE, "choice": CHOICE}

@@ -10,11 +10,11 @@ from pymoo.core.problem import Problem as PymooProblem
 from agemoepp.errors import InputError
 from agemoepp.paths import app_folder
 from agemoepp.problems.base import Problem
-from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
-from agemoepp.problems.document import MAX_BYTES
-from agemoepp.problems.formula_problem import FormulaProblem
-from agemoepp.problems.pymoo_problem import WrappedProblem
-from agemoepp.problems.python_problem import load_python
+from agemoepp.problems.builtin.catalogue import CATALOGUE, CatalogueProblem
+from agemoepp.problems.file.document import MAX_BYTES
+from agemoepp.problems.file.problem import FormulaProblem
+from agemoepp.problems.python.loading import load_python
+from agemoepp.problems.python.pymoo_problem import WrappedProblem
 from agemoepp.problems.schema import Source
 from agemoepp.text import decode, listing, naming_encoding, read_bytes, suggestion
 

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from agemoepp.core.space import on_steps
+from agemoepp.core.model.space import on_steps
 from agemoepp.errors import InputError
-from agemoepp.problems.catalogue import MAX_VARIABLES
-from agemoepp.problems.document import checked_keys
+from agemoepp.problems.builtin.catalogue import MAX_VARIABLES
+from agemoepp.problems.file.document import checked_keys
 from agemoepp.problems.schema import Variable
 from agemoepp.text import suggestion
 

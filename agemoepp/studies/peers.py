@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from agemoepp.core.arrays import Floats
-from agemoepp.problems.fronts import lattice, lattice_size
+from agemoepp.problems.builtin.fronts import lattice, lattice_size
 
 PEERS = {"nsga2": "NSGA-II", "nsga3": "NSGA-III", "moead": "MOEA/D", "agemoea": "AGE-MOEA", "agemoea2": "AGE-MOEA-II"}
 #: The peers that do not normalise the objectives.

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.dominance import non_dominated
-from agemoepp.core.front.indicators import Yardstick
+from agemoepp.core.front.indicators import ReferenceFront
+from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
@@ -32,7 +32,7 @@ class Case:
     title: str
     schema: Schema
     results: dict[str, list[TrialResult]]
-    yardstick: Yardstick | None
+    yardstick: ReferenceFront | None
     true_front: bool
 
 
@@ -99,15 +99,15 @@ def score(sources: tuple[Source, ...], algorithms: tuple[str, ...], finished: di
     return Scores(cases, [ALGORITHMS[name] for name in algorithms], table)
 
 
-def yardstick_for(problem: Problem, fronts: list[Floats]) -> Yardstick | None:
+def yardstick_for(problem: Problem, fronts: list[Floats]) -> ReferenceFront | None:
     """Against the true front if it is known, or else against the best of `fronts`."""
     if (true_front := problem.true_front()) is not None:
-        return Yardstick(true_front, rescale=not problem.same_units)
+        return ReferenceFront(true_front, rescale=not problem.same_units)
     union = np.vstack([np.empty((0, problem.n_obj)), *fronts])
-    return Yardstick(union[non_dominated(union, keep_repeats=False)], rescale=True) if len(union) else None
+    return ReferenceFront(union[non_dominated(union, keep_repeats=False)], rescale=True) if len(union) else None
 
 
-def _measure(trial: TrialResult, yardstick: Yardstick | None) -> dict[str, float | str]:
+def _measure(trial: TrialResult, yardstick: ReferenceFront | None) -> dict[str, float | str]:
     if trial.trouble or yardstick is None or not len(front := trial.fronts[-1]):
         return {"trouble": trial.trouble or "found nothing feasible"}
     values = (*yardstick.distances(front), yardstick.igd_plus(front), yardstick.hypervolume(front), trial.seconds)

@@ -13,8 +13,8 @@ import numpy as np
 from pymoo.core.repair import Repair
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.dominance import non_dominated
-from agemoepp.core.engine import PRESETS, Engine
+from agemoepp.core.numeric.dominance import non_dominated
+from agemoepp.core.search.evolution import PRESETS, EvolutionEngine
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Source
@@ -102,7 +102,7 @@ def _warm_up(algorithm: str) -> None:
 def _generations(trial: Trial, problem: Problem) -> Iterator[tuple[int, Any, bool]]:
     """The evaluations used so far, a function that gives the present front, and whether that is the last."""
     if trial.algorithm in OURS:
-        engine = Engine(
+        engine = EvolutionEngine(
             problem.space, trial.pop_size, PRESETS[OURS[trial.algorithm]], np.random.default_rng(trial.seed)
         )
         for _ in range(trial.generations):

@@ -11,7 +11,7 @@ from agemoepp.tables.cells.quantities import is_money
 from agemoepp.tables.cells.results import as_result
 from agemoepp.tables.cells.units import converted, is_known, meanings
 from agemoepp.tables.columns import Column, split_unit
-from agemoepp.tables.reading import Reading
+from agemoepp.tables.reading import ColumnReading
 
 
 def is_unit(text: str) -> bool:
@@ -64,7 +64,7 @@ def values_in(values: Floats, unit: str, into: str, clash: str) -> Floats:
     return np.array([converted(value, unit, into) for value in distinct.tolist()], dtype=float)[places]
 
 
-def cells_in(reading: Reading, into: str, decimal: str, clash: str) -> pd.Series:
+def cells_in(reading: ColumnReading, into: str, decimal: str, clash: str) -> pd.Series:
     """A column of amounts in another unit: as numbers, or as text if it has errors, bounds or words to keep."""
     values = values_in(reading.values, reading.unit, into, clash)
     spelling = reading.spelling

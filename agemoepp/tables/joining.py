@@ -10,7 +10,7 @@ from agemoepp.tables.columns import unused_name
 from agemoepp.tables.converting import cells_in, needs_converting, same_column, values_in
 from agemoepp.tables.notes import Note
 from agemoepp.tables.options import ReadOptions
-from agemoepp.tables.reading import Reading, read_column
+from agemoepp.tables.reading import ColumnReading, read_column
 from agemoepp.tables.sheet import Sheet
 
 
@@ -111,7 +111,7 @@ def _put_on_one_scale(whole: Sheet, name: str, parts: dict[str, Sheet], options:
     _replace_cells(whole, name, rows, cells)
 
 
-def _note_on_unit(name: str, source: str, reading: Reading, unit: str) -> Note | None:
+def _note_on_unit(name: str, source: str, reading: ColumnReading, unit: str) -> Note | None:
     if needs_converting(reading.unit, unit):
         return Note(f"{source}: Converted '{name}' from {reading.unit} to {unit}.")
     if unit and not reading.unit and np.isfinite(reading.values).any():
@@ -119,7 +119,7 @@ def _note_on_unit(name: str, source: str, reading: Reading, unit: str) -> Note |
     return None
 
 
-def _rewrite_dates(whole: Sheet, name: str, rows: np.ndarray, readings: list[Reading]) -> None:
+def _rewrite_dates(whole: Sheet, name: str, rows: np.ndarray, readings: list[ColumnReading]) -> None:
     """Where one part has the day first and another the month, all are written with the year first."""
     spellings = [reading.spelling for reading in readings if reading.spelling and reading.spelling.kind == "dates"]
     if len(spellings) < len(readings) or len({spelling.day_first for spelling in spellings}) == 1:

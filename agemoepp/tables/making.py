@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.dominance import non_dominated
+from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.tables.cells import DayOrMonth, UnknownWords
 from agemoepp.tables.cells.results import as_result
 from agemoepp.tables.columns import GOALS, Column, Role, is_numeric, split_unit
@@ -16,7 +16,7 @@ from agemoepp.tables.lines import Doubt, Reason
 from agemoepp.tables.notes import Note, NoteKind
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.questions import Question, Topic
-from agemoepp.tables.reading import Reading, read_column
+from agemoepp.tables.reading import ColumnReading, read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.tables.status import Status
 from agemoepp.tables.table import AS_WRITTEN, Table
@@ -49,7 +49,7 @@ def make_table(sheet: Sheet, roles: Mapping[str, Role], options: ReadOptions) ->
     return replace(table, notes=tuple(notes), questions=tuple(filter(None, questions)))
 
 
-def _numbers_of(sheet: Sheet, name: str, role: Role, options: ReadOptions) -> Reading | None:
+def _numbers_of(sheet: Sheet, name: str, role: Role, options: ReadOptions) -> ColumnReading | None:
     """None for a column that stays text. Amounts and dates are numbers wherever they may get a limit; words are so
     only in a goal, or in an order that the user gave."""
     if role in GOALS or name in options.order:
@@ -68,7 +68,7 @@ def _numbers_of(sheet: Sheet, name: str, role: Role, options: ReadOptions) -> Re
     return None if reading.no_result and np.isnan(reading.values).all() else reading
 
 
-def _statuses(sheet: Sheet, goals: dict[str, Reading]) -> Ints:
+def _statuses(sheet: Sheet, goals: dict[str, ColumnReading]) -> Ints:
     """What the file marks a row as counts before what its goals say. Of those, failure counts most."""
     status = np.full(len(sheet.frame), Status.DONE, dtype=np.int64)
     for reading in goals.values():
@@ -92,7 +92,7 @@ def _counted_unfit(sheet: Sheet, status: Ints) -> tuple[str, ...]:
     return tuple(words)
 
 
-def _with_numbers(written: pd.DataFrame, readings: dict[str, Reading]) -> tuple[pd.DataFrame, list[str]]:
+def _with_numbers(written: pd.DataFrame, readings: dict[str, ColumnReading]) -> tuple[pd.DataFrame, list[str]]:
     """The frame with numbers in place of text that is plain numbers, and the copies that keep any words among them."""
     frame = written.copy(deep=False)
     copies = []
@@ -105,7 +105,7 @@ def _with_numbers(written: pd.DataFrame, readings: dict[str, Reading]) -> tuple[
     return frame, copies
 
 
-def _column(sheet: Sheet, name: str, role: Role, reading: Reading | None) -> Column:
+def _column(sheet: Sheet, name: str, role: Role, reading: ColumnReading | None) -> Column:
     unit = sheet.units.get(name, "")
     if reading is not None and reading.plain is not None and reading.unit != split_unit(name).unit:
         unit = reading.unit
@@ -113,7 +113,7 @@ def _column(sheet: Sheet, name: str, role: Role, reading: Reading | None) -> Col
     return Column(name=name, role=role, unit=unit, spelling=reading.spelling if reading else None, weight=weight)
 
 
-def _still_holds(note: Note, roles: Mapping[str, Role], readings: dict[str, Reading]) -> bool:
+def _still_holds(note: Note, roles: Mapping[str, Role], readings: dict[str, ColumnReading]) -> bool:
     """That a column is text is no news of a setting, and untrue of one that has been read as numbers."""
     if note.kind is not NoteKind.TEXT_COLUMN or note.column is None:
         return True
@@ -130,7 +130,7 @@ def _notes_on_directions(sheet: Sheet, roles: Mapping[str, Role]) -> list[Note]:
     return [Note(text, NoteKind.DIRECTIONS) for text in texts]
 
 
-def _notes_on(sheet: Sheet, table: Table, name: str, reading: Reading) -> list[Note]:
+def _notes_on(sheet: Sheet, table: Table, name: str, reading: ColumnReading) -> list[Note]:
     notes = []
     spelling = reading.spelling
     if spelling and spelling.reading:
@@ -150,13 +150,13 @@ def _some_bounds(cells: pd.Series) -> list[str]:
     return [f"'{cell}' as {as_result(cell).value}" for cell in likely[:100] if as_result(cell).bound]
 
 
-def _examples(sheet: Sheet, reading: Reading, rows: Bools) -> str:
+def _examples(sheet: Sheet, reading: ColumnReading, rows: Bools) -> str:
     places = np.flatnonzero(rows).tolist()
     examples = [f"'{shortened(str(reading.cells[place]), 30)}' {sheet.where(place)}" for place in places[:3]]
     return listing([*examples, f"{len(places) - 3:,} more"] if len(places) > 3 else examples)
 
 
-def _question_on(sheet: Sheet, table: Table, name: str, reading: Reading, has_order: bool) -> Question | None:
+def _question_on(sheet: Sheet, table: Table, name: str, reading: ColumnReading, has_order: bool) -> Question | None:
     if reading.obstacle is not None:
         topics = {UnknownWords: Topic.WORD_ORDER, DayOrMonth: Topic.DAY_OR_MONTH}
         topic = topics.get(type(reading.obstacle), Topic.NO_GOAL)

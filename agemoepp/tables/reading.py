@@ -25,7 +25,7 @@ _BARE_NUMBER = r"-?\d+(\.\d+)?([eE][-+]?\d+)?"
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class ColumnReading:
     """A column is `plain` numbers, or text with a `spelling`. With neither, `obstacle` ends the words "..., since"."""
 
     #: The cells as text, by position; or the column as it is, if it has numbers or categories.
@@ -55,7 +55,7 @@ class Reading:
         return bool(self.no_result) or self.unread is not None
 
 
-def read_column(sheet: Sheet, name: str, options: ReadOptions, *, sample: bool = False) -> Reading:
+def read_column(sheet: Sheet, name: str, options: ReadOptions, *, sample: bool = False) -> ColumnReading:
     """`options.order` goes by the sheet's exact names here. With `sample`, only the first rows are read."""
     rows = min(len(sheet.frame), SAMPLE) if sample else len(sheet.frame)
     order = options.order.get(name)
@@ -64,25 +64,25 @@ def read_column(sheet: Sheet, name: str, options: ReadOptions, *, sample: bool =
         series = sheet.frame[name].iloc[:rows].reset_index(drop=True)
         unit = split_unit(name, sheet.units.get(name, "")).unit
         sheet.memo[key] = _read(series, unit, sheet.decimal, options)
-    reading: Reading = sheet.memo[key]
+    reading: ColumnReading = sheet.memo[key]
     return reading
 
 
-def _read(series: pd.Series, unit: str, decimal: str | None, options: ReadOptions) -> Reading:
+def _read(series: pd.Series, unit: str, decimal: str | None, options: ReadOptions) -> ColumnReading:
     order = options.order.get(str(series.name))
     if order is not None and is_numeric(series):
         raise InputError(f"'{series.name}' holds numbers, so it takes no order of words.")
     if is_numeric(series):
         stated = series.isin(pd.to_numeric(pd.Series(options.missing), errors="coerce").dropna()).to_numpy(dtype=bool)
         if stated.any():
-            return Reading(series, plain=series.mask(stated), unit=unit, no_result={Status.INCOMPLETE: stated})
-        return Reading(series, plain=series, unit=unit)
+            return ColumnReading(series, plain=series.mask(stated), unit=unit, no_result={Status.INCOMPLETE: stated})
+        return ColumnReading(series, plain=series, unit=unit)
     if order is None and series.dtype == "category" and series.cat.ordered:
-        return Reading(series, spelling=spelling_of(series))
+        return ColumnReading(series, spelling=spelling_of(series))
     cells = series.map(cell_text, na_action="ignore").astype("str") if series.dtype == object else series.astype("str")
     no_result = _rows_without_result(cells, order or (), options.missing)
     results = cells.mask(np.any([np.zeros(len(cells), dtype=bool), *no_result.values()], axis=0))
-    blank = Reading(cells, unit=unit, no_result=no_result)
+    blank = ColumnReading(cells, unit=unit, no_result=no_result)
     if order is not None:
         return _spelled(blank, results, in_order(order))
     filled = results[results.notna() & ~results.str.strip().str.lower().isin(MISSING)]
@@ -124,13 +124,13 @@ def _stated_dates(filled: pd.Series, day_first: bool | None) -> Dates | None:
     return dates if unread(filled.iloc[:20], dates).empty and unread(filled, dates).empty else None
 
 
-def _spelled(blank: Reading, results: pd.Series, spelling: Spelling) -> Reading:
+def _spelled(blank: ColumnReading, results: pd.Series, spelling: Spelling) -> ColumnReading:
     odd = results.index.isin(unread(results, spelling).index)
     unit = spelling.unit if spelling.kind == "quantity" and spelling.unit else blank.unit
     return replace(blank, spelling=spelling, unit=unit, unread=odd if odd.any() else None)
 
 
-def _as_plain(blank: Reading, filled: pd.Series, decimal: str | None) -> Reading | None:
+def _as_plain(blank: ColumnReading, filled: pd.Series, decimal: str | None) -> ColumnReading | None:
     """None unless most of the `filled` cells are plain numbers."""
     everywhere = blank.cells.index
     if filled.empty:

@@ -12,7 +12,7 @@ from agemoepp.tables import names
 from agemoepp.tables.columns import GOALS, Names, Role, find_names
 from agemoepp.tables.converting import is_unit
 from agemoepp.tables.options import ReadOptions
-from agemoepp.tables.reading import SAMPLE, Reading, read_column
+from agemoepp.tables.reading import SAMPLE, ColumnReading, read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.text import listing
 
@@ -28,7 +28,7 @@ class _Column:
 
     name: str
     series: pd.Series
-    reading: Reading
+    reading: ColumnReading
 
     @property
     def distinct(self) -> int:

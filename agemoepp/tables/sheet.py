@@ -16,7 +16,7 @@ from agemoepp.tables.status import Status
 
 
 @dataclass(frozen=True)
-class Mark:
+class StatusMark:
     """What a table says of a row that has no result. `word` counts such rows: "2 pruned trials"."""
 
     status: Status
@@ -39,7 +39,7 @@ class Sheet:
     #: The importance that the file gives its goals.
     weights: dict[str, float] = field(default_factory=dict)
     #: The rows that the file marks as without a result, and what it calls a row.
-    marks: dict[Mark, Bools] = field(default_factory=dict)
+    marks: dict[StatusMark, Bools] = field(default_factory=dict)
     row_noun: str = "row"
     #: The decimal mark, where the user or the file's plain numbers tell it.
     decimal: str | None = None
@@ -91,7 +91,7 @@ class Sheet:
     def note(self, text: str) -> None:
         self.notes.append(Note(text))
 
-    def mark(self, mark: Mark, rows: Bools) -> None:
+    def mark(self, mark: StatusMark, rows: Bools) -> None:
         """A row keeps its first mark."""
         rows = rows & ~self.marked & ~self.put_back
         if rows.any():
@@ -99,7 +99,7 @@ class Sheet:
 
     def mark_infeasible(self, rows: Bools, noun: str = "solution") -> None:
         self.row_noun = noun
-        self.mark(Mark(Status.INFEASIBLE, "infeasible"), rows)
+        self.mark(StatusMark(Status.INFEASIBLE, "infeasible"), rows)
 
     def renamed(self, names: dict[str, str]) -> "Sheet":
         """A column keeps the unit of its old name."""

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from agemoepp.charts.offline import Show, board_script, playback_page, web_file
+from agemoepp.charts.offline import Animation, board_script, playback_page, web_file
 from agemoepp.ui import shell
 
 Event = dict[str, Any]
@@ -35,7 +35,7 @@ def webgl_notice() -> None:
         )
 
 
-def board(key: str, show: Show, on_event: Callable[[Event], None] | None = None) -> None:
+def board(key: str, show: Animation, on_event: Callable[[Event], None] | None = None) -> None:
     mount, plotly = _registered()
 
     def handle() -> None:
@@ -57,7 +57,7 @@ def share_rows(rows: dict[str, Any]) -> None:
     st.session_state.row_keeper(key="shared-rows", data=rows)
 
 
-def download_for_slides(label: str, title: str, show: Show) -> None:
+def download_for_slides(label: str, title: str, show: Animation) -> None:
     st.download_button(
         label,
         lambda: playback_page(title, show),

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from agemoepp.runs import idling
-from agemoepp.runs.specs import SearchSpec
-from agemoepp.runs.store import Run
+from agemoepp.runs.search import idling
+from agemoepp.runs.storage.specs import SearchSpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.ui import visitor
 
 LABEL = "Keep the workers busy"

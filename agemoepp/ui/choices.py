@@ -8,13 +8,13 @@ from functools import lru_cache
 import streamlit as st
 
 from agemoepp.problems.base import Problem
-from agemoepp.problems.catalogue import CATALOGUE, CatalogueProblem
-from agemoepp.problems.document import MAX_BYTES
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.builtin.catalogue import CATALOGUE, CatalogueProblem
+from agemoepp.problems.file.document import MAX_BYTES
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
 from agemoepp.problems.schema import Source
-from agemoepp.runs.edits import file_of
-from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs.storage.edits import file_of
+from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.tables.columns import unused_name
 from agemoepp.text import check_size, decode
 from agemoepp.ui import server, shell, visitor
@@ -23,7 +23,7 @@ from agemoepp.workers.executors import Execution
 
 
 @dataclass(frozen=True)
-class Choice:
+class ProblemOption:
     title: str
     #: A problem file's text; empty for the catalogue and for Python.
     text: str = ""
@@ -36,18 +36,18 @@ def saved_key(name: str) -> str:
     return f"saved:{name}"
 
 
-def problems(shown: SearchSpec | None = None) -> dict[str, Choice]:
+def problems(shown: SearchSpec | None = None) -> dict[str, ProblemOption]:
     """`shown` is a run. If its problem is a file that is not on offer, as from the command line, that is added."""
     saved = server.store().texts(visitor.owner(), "problem")
     offered = {
         **_served_choices(),
-        **{saved_key(name): Choice(f"{name} (yours)", text, name=name) for name, text in saved.items()},
-        **{key: Choice(title, example_text(key), name=key) for key, title in EXAMPLES.items()},
-        **{key: Choice(entry.title) for key, entry in CATALOGUE.items()},
+        **{saved_key(name): ProblemOption(f"{name} (yours)", text, name=name) for name, text in saved.items()},
+        **{key: ProblemOption(title, example_text(key), name=key) for key, title in EXAMPLES.items()},
+        **{key: ProblemOption(entry.title) for key, entry in CATALOGUE.items()},
     }
     if shown is not None and shown.source.kind == "toml" and key_of(shown.source, offered, shown.file) is None:
         source = shown.source
-        choice = Choice(f"{source.name} (as run)", source.text, name=source.name)
+        choice = ProblemOption(f"{source.name} (as run)", source.text, name=source.name)
         st.session_state.borrowed = {f"borrowed:{hash(source.text)}": choice}
     return {**st.session_state.get("borrowed", {}), **offered}
 
@@ -56,7 +56,7 @@ def _served() -> dict[str, ServedProblem]:
     return {f"served:{place}": problem for place, problem in enumerate(server.settings().problems)}
 
 
-def _served_choices() -> dict[str, Choice]:
+def _served_choices() -> dict[str, ProblemOption]:
     """The browser tells choices apart by their titles, so a namesake, such as a copy of an example, names its file."""
     taken = {*EXAMPLES.values(), *(entry.title for entry in CATALOGUE.values())}
     offered = {}
@@ -66,7 +66,7 @@ def _served_choices() -> dict[str, Choice]:
         if title in taken:
             title = unused_name(f"{title} ({served.name})", list(taken))
         taken.add(title)
-        offered[key] = Choice(title, text, served)
+        offered[key] = ProblemOption(title, text, served)
     return offered
 
 
@@ -82,7 +82,7 @@ def default_key() -> str:
     return "served:0" if server.settings().problems else "dtlz2"
 
 
-def key_of(source: Source, offered: dict[str, Choice], file: str = "") -> str | None:
+def key_of(source: Source, offered: dict[str, ProblemOption], file: str = "") -> str | None:
     """`file` is where `source` was loaded from. A served file stands for every text that it has had."""
     if source.kind == "catalogue":
         return source.name if source.name in CATALOGUE else None
@@ -92,7 +92,7 @@ def key_of(source: Source, offered: dict[str, Choice], file: str = "") -> str | 
     return next(iter(same_file + same_text), None)
 
 
-def build(key: str, choice: Choice, n_obj: int, n_var: int | None = None) -> Problem:
+def build(key: str, choice: ProblemOption, n_obj: int, n_var: int | None = None) -> Problem:
     if key in CATALOGUE:
         return CatalogueProblem(key, n_obj, n_var)
     return choice.served.current() if choice.served else compiled(choice.text, choice.name)

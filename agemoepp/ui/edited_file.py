@@ -5,9 +5,9 @@ from enum import Enum
 import streamlit as st
 
 from agemoepp.errors import InputError
-from agemoepp.runs.edits import Edit, check_variables, check_without_running, edit_of
-from agemoepp.runs.specs import SearchSpec
-from agemoepp.runs.store import Run
+from agemoepp.runs.storage.edits import Edit, check_variables, check_without_running, edit_of
+from agemoepp.runs.storage.specs import SearchSpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.ui import server, shell
 
 _ICON = ":orange[:material/edit_document:]"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
-from agemoepp.problems.fingerprints import code_of
 from agemoepp.problems.loading import load_problem, read_problem_text
+from agemoepp.problems.python.fingerprints import code_of
 
 
 class DoesNotLoad(InputError):

@@ -10,8 +10,8 @@ from pathlib import Path
 import streamlit as st
 
 from agemoepp.paths import data_folder
-from agemoepp.runs.pool import Pool, default_size, warm_up
-from agemoepp.runs.store import Store
+from agemoepp.runs.jobs.pool import Pool, default_size, warm_up
+from agemoepp.runs.storage.store import Store
 from agemoepp.ui.served import ServedProblem
 from agemoepp.workers.executors import Execution
 
@@ -68,7 +68,7 @@ def _pool(home: Path) -> Pool:
     def warm_this_process() -> None:
         started.warm.wait()
         warm_up()
-        for module in ("scipy.spatial", "agemoepp.ui.pages.run.stage", "agemoepp.ui.pages.decide.desk"):
+        for module in ("scipy.spatial", "agemoepp.ui.pages.run.playback", "agemoepp.ui.pages.decide.state"):
             __import__(module)
         # Streamlit collects garbage after every action. Leaving out what the libraries hold makes that quick.
         gc.collect()

@@ -16,7 +16,7 @@ from starlette.middleware import Middleware
 from agemoepp.errors import InputError
 from agemoepp.paths import app_folder
 from agemoepp.ui import server
-from agemoepp.ui.doorway import OwnPagesOnly, VisitorCookie
+from agemoepp.ui.middleware import OwnPagesOnly, VisitorCookie
 
 MIDDLEWARE = [Middleware(OwnPagesOnly), Middleware(VisitorCookie)]
 #: Under `serve` these hold whatever the user's own Streamlit configuration says.

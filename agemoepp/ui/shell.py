@@ -12,7 +12,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from agemoepp.errors import InputError
 from agemoepp.paths import app_folder
-from agemoepp.runs.store import Run
+from agemoepp.runs.storage.store import Run
 from agemoepp.ui import server
 
 _PAGES = {

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from agemoepp.api.designs import StartTable
-from agemoepp.core.engine import default_pop_size
+from agemoepp.core.search.evolution import default_pop_size
 from agemoepp.problems.base import Problem
-from agemoepp.runs import plans
-from agemoepp.runs.settings import GENERATIONS, GENERATIONS_TO_SETTLE, Effort, settings_for
-from agemoepp.runs.store import Run
+from agemoepp.runs.jobs import plans
+from agemoepp.runs.search.settings import GENERATIONS, GENERATIONS_TO_SETTLE, Effort, settings_for
+from agemoepp.runs.storage.store import Run
 from agemoepp.ui import choices, server, status, visitor
 
 Stop = Literal["generations", "settled", "budget"]
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class RunForm:
     key: str | None
     n_obj: int = 3
     n_var: int | None = None
@@ -37,7 +37,7 @@ class Form:
     refills: int = 0
 
 
-def start(problem: Problem, form: Form) -> Run:
+def start(problem: Problem, form: RunForm) -> Run:
     execution = choices.execution_for(form.key)
     if form.stop == "budget":
         settings = settings_for(problem, None, Effort(budget=form.budget), form.seed, None, execution)
@@ -57,7 +57,7 @@ def start(problem: Problem, form: Form) -> Run:
     return run
 
 
-def _until_settled(problem: Problem, form: Form) -> Effort:
+def _until_settled(problem: Problem, form: RunForm) -> Effort:
     """On a shared server it ends within the visitor's allowance, settled or not."""
     most = GENERATIONS_TO_SETTLE
     if server.settings().shared:

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from agemoepp.core.budget.engine import MAX_BUDGET
-from agemoepp.core.focus import Focus
-from agemoepp.runs import plans, reading, wording
-from agemoepp.runs.settings import Effort
-from agemoepp.runs.specs import SearchSpec
-from agemoepp.runs.store import Run
+from agemoepp.core.search.budget.engine import MAX_BUDGET
+from agemoepp.core.search.focus import Focus
+from agemoepp.runs.jobs import plans, wording
+from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.storage import reading
+from agemoepp.runs.storage.specs import SearchSpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.text import counted
 from agemoepp.ui import busy_workers, edited_file, server, shell, visitor
 

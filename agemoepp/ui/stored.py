@@ -8,8 +8,8 @@ import streamlit as st
 
 from agemoepp.decide.decision import Decision
 from agemoepp.files.writing import to_csv
-from agemoepp.runs import bundle, reading
-from agemoepp.runs.store import Run
+from agemoepp.runs.storage import bundle, reading
+from agemoepp.runs.storage.store import Run
 from agemoepp.tables.columns import unused_name
 from agemoepp.text import shortened
 from agemoepp.ui import shell

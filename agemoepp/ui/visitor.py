@@ -6,10 +6,10 @@ import secrets
 import streamlit as st
 
 from agemoepp.errors import InputError
-from agemoepp.runs import study
-from agemoepp.runs.plans import Plan
-from agemoepp.runs.specs import SearchSpec, StudySpec
-from agemoepp.runs.store import LOCAL, Run
+from agemoepp.runs.jobs import study
+from agemoepp.runs.jobs.plans import Plan
+from agemoepp.runs.storage.specs import SearchSpec, StudySpec
+from agemoepp.runs.storage.store import LOCAL, Run
 from agemoepp.ui import edited_file, server
 
 #: What one visitor of a shared server may use.

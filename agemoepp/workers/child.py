@@ -32,7 +32,7 @@ class Failure:
     reason: str
 
 
-class Child:
+class ChildProcess:
     def __init__(self, folder: str = "") -> None:
         """It works in `folder`, if this machine has that."""
         self._keeper = subprocess.Popen(

@@ -9,7 +9,7 @@ from typing import Any
 import cloudpickle
 
 from agemoepp.system import WAKE
-from agemoepp.workers.child import Child, Failure
+from agemoepp.workers.child import ChildProcess, Failure
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Slots:
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._children: dict[int, Child] = {}
+        self._children: dict[int, ChildProcess] = {}
         self._closed = False
         self._lock = threading.Lock()
 
@@ -46,14 +46,14 @@ class Slots:
         result = child if isinstance(child, Failure) else child.call(_apply, item, timeout=self._task.timeout)
         return Reply(result, time.monotonic() - ready, ready - called)
 
-    def _ready_child(self) -> Child | Failure:
+    def _ready_child(self) -> ChildProcess | Failure:
         with self._lock:
             if self._closed:
                 return Failure("it was stopped")
             child = self._children.get(threading.get_ident())
             if child is not None and child.alive:
                 return child
-            child = self._children[threading.get_ident()] = Child(self._task.folder)
+            child = self._children[threading.get_ident()] = ChildProcess(self._task.folder)
         # Loading has its own call, so that it does not count against the time limit.
         if isinstance(loaded := child.call(_load, self._task.packed), Failure):
             child.kill()

@@ -10,29 +10,31 @@ import numpy as np
 from pymoo.problems import get_problem
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.encoding import as_evaluation
-from agemoepp.core.engine import PRESETS, Engine, default_pop_size
-from agemoepp.core.front.indicators import Yardstick
-from agemoepp.core.space import REAL, Evaluation, Space
-from agemoepp.core.tuned.breeder import Parts
-from agemoepp.core.tuned.moves import BLEND, PROBE, SHIFT
+from agemoepp.core.front.indicators import ReferenceFront
+from agemoepp.core.model.space import REAL, Evaluation, Space
+from agemoepp.core.pymoo_adapter.encoding import as_evaluation
+from agemoepp.core.search.evolution import PRESETS, EvolutionEngine, default_pop_size
+from agemoepp.core.search.tuned.breeder import BreederOptions
+from agemoepp.core.search.tuned.moves import BLEND, PROBE, SHIFT
 from benchmarks.hard.peers import GENERATIONS, PEERS, SEEDS, peer_front
 from benchmarks.hard.problems import DEVELOPED_ON, PROBLEMS, SET_ASIDE
 from benchmarks.report import table
 
-WHOLE = Parts()
+WHOLE = BreederOptions()
 
 
-def searched(problem: Any, seed: int, parts: Parts | None = WHOLE, generations: int = GENERATIONS) -> Engine:
+def searched(
+    problem: Any, seed: int, parts: BreederOptions | None = WHOLE, generations: int = GENERATIONS
+) -> EvolutionEngine:
     """A run of `tuned` that sees the problem as the peers do, with no formulas to repair by."""
     kinds = np.broadcast_to(getattr(problem, "kinds", REAL), problem.n_var).astype(np.int64)
     space, preset = Space(problem.xl * 1.0, problem.xu * 1.0, kinds), replace(PRESETS["tuned"], parts=parts)
-    engine = Engine(space, default_pop_size(problem.n_obj), preset, np.random.default_rng(seed))
+    engine = EvolutionEngine(space, default_pop_size(problem.n_obj), preset, np.random.default_rng(seed))
     go_on(engine, problem, generations)
     return engine
 
 
-def go_on(engine: Engine, problem: Any, generations: int) -> None:
+def go_on(engine: EvolutionEngine, problem: Any, generations: int) -> None:
     def evaluate(X: Floats) -> Evaluation:
         with np.errstate(all="ignore"):
             return as_evaluation(*problem.evaluate(X, return_values_of=["F", "G", "H"]))
@@ -42,7 +44,7 @@ def go_on(engine: Engine, problem: Any, generations: int) -> None:
 
 
 @cache
-def ours(name: str, parts: Parts | None = WHOLE, runs: int = SEEDS) -> list[Floats]:
+def ours(name: str, parts: BreederOptions | None = WHOLE, runs: int = SEEDS) -> list[Floats]:
     return [searched(PROBLEMS[name](), seed, parts).outcome().front.F for seed in range(runs)]
 
 
@@ -51,13 +53,13 @@ def theirs(name: str) -> dict[str, list[Floats]]:
 
 
 @cache
-def yardstick(name: str) -> Yardstick:
+def yardstick(name: str) -> ReferenceFront:
     """The true front where it is written down, or else the non-dominated union of all runs."""
     reference = getattr(PROBLEMS[name](), "front", None)
     if reference is not None:
-        return Yardstick(reference)
+        return ReferenceFront(reference)
     fronts = [F for runs in (ours(name), *theirs(name).values()) for F in runs]
-    return Yardstick(moocore.filter_dominated(np.vstack(fronts)))
+    return ReferenceFront(moocore.filter_dominated(np.vstack(fronts)))
 
 
 def volume(name: str, fronts: list[Floats]) -> float:
@@ -97,17 +99,17 @@ def regions() -> None:
 def contributions(runs: int = 3) -> None:
     """Hypervolume without one part, over that with it, on the problems that the part is meant for."""
 
-    def without(*moves: int) -> Parts:
-        return Parts(moves=tuple(0.0 if move in moves else floor for move, floor in enumerate(WHOLE.moves)))
+    def without(*moves: int) -> BreederOptions:
+        return BreederOptions(moves=tuple(0.0 if move in moves else floor for move, floor in enumerate(WHOLE.moves)))
 
     variants = {
         "shifts and blends": (without(SHIFT, BLEND), ["rotated ellipsoids", "rotated valley", "DAS-CMOP1"]),
         "probes": (without(PROBE), ["DAS-CMOP5", "DC2-DTLZ1", "knapsack 100"]),
-        "free scouts": (Parts(free=0.0), ["MW11", "DAS-CMOP1", "DC2-DTLZ1"]),
-        "wide scouts": (Parts(wide=0.0), ["DAS-CMOP1"]),
-        "tolerant scouts": (Parts(tolerant=0.0), ["MW9", "in a thin shell"]),
-        "Newton steps": (Parts(newton=False), ["on a sphere", "on two surfaces"]),
-        "sifting by sums": (Parts(sums=False), ["knapsack 100"]),
+        "free scouts": (BreederOptions(free=0.0), ["MW11", "DAS-CMOP1", "DC2-DTLZ1"]),
+        "wide scouts": (BreederOptions(wide=0.0), ["DAS-CMOP1"]),
+        "tolerant scouts": (BreederOptions(tolerant=0.0), ["MW9", "in a thin shell"]),
+        "Newton steps": (BreederOptions(newton=False), ["on a sphere", "on two surfaces"]),
+        "sifting by sums": (BreederOptions(sums=False), ["knapsack 100"]),
     }
     rows = []
     for part, (parts, names) in variants.items():
@@ -124,7 +126,7 @@ def returned(runs: int = 2) -> None:
         for seed in range(runs):
             engine = searched(get_problem(name, n_var=n_obj + 9, n_obj=n_obj), seed, generations=300)
             last, front = engine.snapshot().front, engine.outcome().front.F
-            measure, reach = Yardstick(last), np.ptp(front, axis=0) / np.ptp(last, axis=0)
+            measure, reach = ReferenceFront(last), np.ptp(front, axis=0) / np.ptp(last, axis=0)
             ratios.append([measure.hypervolume(front, 100_000) / measure.hypervolume(last, 100_000), reach.min()])
         rows.append([f"{name}, {n_obj}", *(f"{ratio:.3f}" for ratio in np.min(ratios, axis=0))])
     table(["Case", "Hypervolume, worst run", "Range, worst objective"], rows)
@@ -140,7 +142,7 @@ def trust() -> None:
             before = engine.outcome()
             go_on(engine, problem, engine.generation)
             if len(after := engine.outcome().front.F) and before.improving is not None:
-                measure = Yardstick(after)
+                measure = ReferenceFront(after)
                 gained[before.improving].append(1 - measure.hypervolume(before.front.F) / measure.hypervolume(after))
     rows = [
         [words, len(gains), f"{np.median(gains):.1%}", sum(gain > 0.01 for gain in gains)]

@@ -19,8 +19,8 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.optimize import minimize
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.space import CHOICE, REAL
-from agemoepp.problems.fronts import lattice
+from agemoepp.core.model.space import CHOICE, REAL
+from agemoepp.problems.builtin.fronts import lattice
 from benchmarks.hard import twins
 from benchmarks.hard.problems import PROBLEMS
 

@@ -9,8 +9,8 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.space import CHOICE, INTEGER, REAL
-from agemoepp.problems.fronts import lattice
+from agemoepp.core.model.space import CHOICE, INTEGER, REAL
+from agemoepp.problems.builtin.fronts import lattice
 
 LINE = np.linspace(0, 1, 1001)
 

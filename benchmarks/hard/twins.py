@@ -11,7 +11,7 @@ from pymoo.util.normalization import normalize
 from scipy.spatial.distance import cdist
 
 from agemoepp.core.arrays import Bools, Floats, Ints
-from agemoepp.core.compiled import kernel
+from agemoepp.core.numeric.compiled import kernel
 
 
 def tournament(pop: Any, pairs: Ints, *, by_violation: bool, random_state: Any, **kwargs: Any) -> Ints:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from agemoepp import load_problem, optimize
-from agemoepp.core.front.indicators import Yardstick
+from agemoepp.core.front.indicators import ReferenceFront
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +20,7 @@ def test_more_generations_equal_a_longer_run_and_leave_the_start_untouched():
 def test_limits_concentrate_the_search(preset):
     problem = load_problem("dtlz2")
     start, truth = optimize(problem, preset=preset), problem.true_front()
-    region = Yardstick(truth[(truth[:, :2] <= 0.33).all(axis=1)])
+    region = ReferenceFront(truth[(truth[:, :2] <= 0.33).all(axis=1)])
     steered = optimize(problem, generations=100, start=start, where=["f1 <= 0.33", "f2 <= 0.33"])
     assert len(steered.F) == 91
     assert (steered.F[:, :2] <= 0.33).all()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pymoo.optimize import minimize
 
-from agemoepp.problems.catalogue import CatalogueProblem
+from agemoepp.problems.builtin.catalogue import CatalogueProblem
 from agemoepp.studies.peers import make_peer, reference_directions
 from benchmarks import twins
 

@@ -4,7 +4,7 @@ import functools
 import pytest
 from playwright.sync_api import Error, expect
 
-from agemoepp.runs.store import Store
+from agemoepp.runs.storage.store import Store
 from tests.browser.driver import WAIT, Server, new_page, playwright_chromium
 
 expect.set_options(timeout=WAIT)

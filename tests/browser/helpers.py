@@ -4,9 +4,10 @@ import re
 import pandas as pd
 
 from agemoepp import load_problem
-from agemoepp.runs import job, reading
-from agemoepp.runs.settings import settings_for
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.jobs import job
+from agemoepp.runs.search.settings import settings_for
+from agemoepp.runs.storage import reading
+from agemoepp.runs.storage.store import LOCAL
 from tests.browser.driver import download, settle
 
 

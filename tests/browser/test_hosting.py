@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import agemoepp
-from agemoepp.runs import reading
+from agemoepp.runs.storage import reading
 from tests.browser.driver import Server, go_to, new_page, press, settle, type_in, visit
 from tests.browser.helpers import count, downloaded, press_run, run_id, stored_run, wait_until_done
 from tests.runs.helpers import wait_for

@@ -6,8 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from agemoepp.charts import lecture, refining, space, style, walkthrough
-from agemoepp.problems.fronts import sampled
+from agemoepp.charts import space, style
+from agemoepp.charts.geometry import fitting, refining, walkthrough
+from agemoepp.problems.builtin.fronts import sampled
 
 
 def decoded(array):
@@ -33,10 +34,10 @@ def test_large_offsets_keep_their_detail_and_names_stay_text():
 
 @pytest.mark.parametrize("n_obj", [2, 3, 10])
 def test_the_lecture_figures(n_obj):
-    specimen = lecture.Specimen("", F := sampled(2, n_obj, 80, 0), F, [f"f{i}" for i in range(n_obj)], 40)
+    specimen = fitting.DemoFront("", F := sampled(2, n_obj, 80, 0), F, [f"f{i}" for i in range(n_obj)], 40)
     for build in (
-        lecture.bending,
-        lecture.fit_error,
+        fitting.bending,
+        fitting.fit_error,
         refining.refining,
         walkthrough.selection_steps,
         lambda s: walkthrough.diversity_draw(s, 0),
@@ -52,11 +53,11 @@ def test_the_lecture_figures(n_obj):
 def test_the_gap_falls_from_one_p_to_pieces_and_no_percentage_passes_100():
     x = np.linspace(0, 1, 200)
     F = np.column_stack([x, np.interp(x, [0, 0.1, 0.5, 0.6, 1], [1, 0.6, 0.5, 0.1, 0])])
-    specimen = lecture.Specimen("", F, F, ["a", "b"], 100)
+    specimen = fitting.DemoFront("", F, F, ["a", "b"], 100)
     _, frames = refining.refining(specimen)
     gaps = frames[-1].patches[1]["data"][0]["y"]
     assert [frame.caption[:5] for frame in frames[:3]] == ["One p", "An ex", "2 pie"]
     assert gaps == sorted(gaps, reverse=True)
     assert gaps[-1] < 0.003 < 0.03 < gaps[0]
-    frames = lecture.bending(specimen)[1] + lecture.fit_error(specimen)[1]
+    frames = fitting.bending(specimen)[1] + fitting.fit_error(specimen)[1]
     assert 10 < max(float(n) for f in frames for n in re.findall(r"([\d.]+)%", f.caption + f.detail)) < 100

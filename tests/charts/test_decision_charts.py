@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from plotly.graph_objects import Figure
 
 from agemoepp.api.candidates import Goals, candidates
-from agemoepp.charts import parallel, points, preview
 from agemoepp.charts.axes import Axis
-from agemoepp.charts.scene import Scene
+from agemoepp.charts.decide import parallel, points, preview
+from agemoepp.charts.decide.scene import Scene
 from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Decision, Limit, Narrowing
 from agemoepp.decide.rank import rank

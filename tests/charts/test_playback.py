@@ -5,11 +5,12 @@ import pytest
 
 from agemoepp import load_problem, optimize
 from agemoepp.api.result import solutions_of
-from agemoepp.charts import pacing, progress, space
-from agemoepp.charts.playback import Search, View, playback
-from agemoepp.core.engine import Generation
-from agemoepp.core.front.indicators import Yardstick
-from agemoepp.decide.shape import shape_sentence
+from agemoepp.charts import space
+from agemoepp.charts.run import pacing, progress
+from agemoepp.charts.run.playback import SearchHistory, View, playback
+from agemoepp.core.front.indicators import ReferenceFront
+from agemoepp.core.search.evolution import Generation
+from agemoepp.decide.explain.shape import shape_sentence
 from tests.charts.test_charts import assert_valid, decoded
 
 
@@ -25,7 +26,7 @@ def tank():
     table = solutions_of(result)
     zeros = np.zeros(len(table), dtype=np.int64)
     final = Generation(40, result.history[-1].X, table.costs, zeros, zeros, last.geometry)
-    return result, Search(schema, (*earlier, final), 40, table)
+    return result, SearchHistory(schema, (*earlier, final), 40, table)
 
 
 def test_axes_follow_dtlz1_down_without_jumping_about():
@@ -56,7 +57,7 @@ def test_a_generation_has_the_searchs_own_surface_in_both_charts_and_the_users_s
     np.testing.assert_allclose(decoded(parallel[1]["y"])[3::5], norms, atol=1e-6)
     assert decoded(parallel[2]["y"])[3] == 0.5
     assert set(parallel[4]["x"]) == {0, 1, 2, 3}  # ticks on every axis
-    assert_valid(*figures, *progress.curves(search, Yardstick(search.result.costs), True))
+    assert_valid(*figures, *progress.curves(search, ReferenceFront(search.result.costs), True))
 
 
 @pytest.mark.parametrize("view", [View((0, 1, 2)), View((0, 1, 2), single=True), View((0, 1, 2), logs=("cost",))])

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agemoepp.charts.decide.scene import Scene
 from agemoepp.charts.report import report
-from agemoepp.charts.scene import Scene
 from agemoepp.decide import narrow, screening, shortlist
-from agemoepp.decide.answers import answer
 from agemoepp.decide.decision import Decision, Narrowing, Preference
+from agemoepp.decide.preferences.answers import answer
 from agemoepp.decide.rank import METHODS, rank
-from agemoepp.runs import imports, reading
-from agemoepp.runs.store import LOCAL, Store
+from agemoepp.runs.storage import imports, reading
+from agemoepp.runs.storage.store import LOCAL, Store
 from agemoepp.tables.making import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.sheet import Sheet

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import agemoepp
-from agemoepp.runs import reading
+from agemoepp.runs.storage import reading
 
 CARS = "name;cost;mass;range\nA;1000;10;500\nB;900;12;450\nC;800;15;300\nD;900;13;440\nE;700;;100\n"
 

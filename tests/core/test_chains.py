@@ -2,7 +2,7 @@ import moocore
 import numpy as np
 import pytest
 
-from agemoepp.core.chains import population_ranks
+from agemoepp.core.numeric.chains import population_ranks
 
 
 @pytest.mark.parametrize("n_obj", [2, 3])

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-MODULE = "from agemoepp.core.compiled import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+MODULE = "from agemoepp.core.numeric.compiled import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
 
 
 @pytest.mark.parametrize("own_folder", [True, False])
@@ -60,4 +60,4 @@ def test_the_package_itself_loads_a_problem_where_no_cache_can_be_written(tmp_pa
 def test_the_linter_forbids_compiling_without_kernel(bypass):
     command = [sys.executable, "-m", "ruff", "check", "--no-cache", "--stdin-filename", "agemoepp/problems/new.py"]
     done = subprocess.run(command, cwd=ROOT, input=bypass, capture_output=True, text=True)
-    assert "agemoepp.core.compiled.kernel" in done.stdout
+    assert "agemoepp.core.numeric.compiled.kernel" in done.stdout

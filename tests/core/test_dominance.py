@@ -2,8 +2,8 @@ import moocore
 import numpy as np
 import pytest
 
-from agemoepp.core import bitsets
-from agemoepp.core.dominance import non_dominated
+from agemoepp.core.numeric import bitsets
+from agemoepp.core.numeric.dominance import non_dominated
 
 KINDS = {
     "cloud": lambda rng, shape: rng.random(shape),

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from agemoepp import pick
-from agemoepp.decide import shortlist, showing
-from agemoepp.decide.argument import argument
+from agemoepp.decide import shortlist, visible_rows
 from agemoepp.decide.decision import Decision, Narrowing, Preference
-from agemoepp.decide.firmness import firmness
+from agemoepp.decide.explain.argument import argument
+from agemoepp.decide.explain.firmness import firmness
 from agemoepp.decide.narrow import parse_limits
 from agemoepp.decide.rank import rank
 from agemoepp.decide.screening import screen
@@ -86,9 +86,9 @@ def test_outclassed_rows_come_back_as_in_pick():
     everything = table("--v", a=[1, 2, 3, 4, 5.0], b=[5, 2, 3, 4, 1.0], kind=list("xxyyy"))
     screening = screen(everything)
     hidden = ("dominated",)
-    front = showing.in_play(everything, screening, hidden)
-    assert showing.with_revived(front, screening, everything, hidden, within(everything, "a < 9")) is front
-    shown = showing.with_revived(front, screening, everything, hidden, within(everything, "kind == y"))
+    front = visible_rows.in_play(everything, screening, hidden)
+    assert visible_rows.with_revived(front, screening, everything, hidden, within(everything, "a < 9")) is front
+    shown = visible_rows.with_revived(front, screening, everything, hidden, within(everything, "kind == y"))
     assert shown.frame.index[shown.back].tolist() == [3]
     picked = pick(everything.frame, minimize=["a", "b"], where="kind == y", top=None)
     assert set(picked.index) == set(shown.frame.index[shown.frame["kind"] == "y"])
@@ -99,17 +99,17 @@ def test_a_tables_weights_rank_it_until_the_user_says_otherwise():
     plain = bikes()
     weights = dict(zip(("cost", "mass"), (0.6, 0.2), strict=True))
     weighted = Solutions(plain.frame, tuple(c.changed(weight=weights.get(c.name)) for c in plain.columns))
-    assert showing.preference_of(Decision(), weighted) == EQUAL.changed(weights={**weights, "range": 0.4})
-    assert showing.preference_of(Decision(preference=Preference()), weighted) == Preference()
-    assert showing.preference_of(Decision(), plain) == Decision().preference
+    assert visible_rows.preference_of(Decision(), weighted) == EQUAL.changed(weights={**weights, "range": 0.4})
+    assert visible_rows.preference_of(Decision(preference=Preference()), weighted) == Preference()
+    assert visible_rows.preference_of(Decision(), plain) == Decision().preference
 
 
 def test_a_long_tail_is_put_on_a_log_scale_except_in_a_decision_of_format_1():
     solutions = table("--", a=[1, 2, 3, 4, 5, 9000.0], b=[6, 5, 4, 3, 2, 1.0])
     old = '{"view": "front", "narrowing": {}, "preference": {"method": "balanced"}, "better_up": false}'
-    assert showing.logs_of(Decision.model_validate_json(old), solutions) == ()
+    assert visible_rows.logs_of(Decision.model_validate_json(old), solutions) == ()
     for new in ("{}", Decision().model_dump_json()):
-        assert showing.logs_of(Decision.model_validate_json(new), solutions) == ("a",)
+        assert visible_rows.logs_of(Decision.model_validate_json(new), solutions) == ("a",)
 
 
 def test_the_pages_warnings_reach_picks_notes():

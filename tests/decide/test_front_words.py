@@ -8,11 +8,11 @@ import pytest
 
 from agemoepp import optimize
 from agemoepp.api.result import solutions_of
-from agemoepp.charts.conflicts import conflict_figure
-from agemoepp.decide.conflicts import conflicts
-from agemoepp.decide.exchange import exchange_rates, exchange_sentences, why_no_rates
-from agemoepp.decide.families import families
-from agemoepp.decide.shape import shape_sentence
+from agemoepp.charts.decide.conflicts import conflict_figure
+from agemoepp.decide.explain.conflicts import conflicts
+from agemoepp.decide.explain.exchange import exchange_rates, exchange_sentences, why_no_rates
+from agemoepp.decide.explain.families import families
+from agemoepp.decide.explain.shape import shape_sentence
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 from tests.charts.test_charts import assert_valid

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError
-from agemoepp.decide import explain, narrow, screening, shortlist
+from agemoepp.decide import narrow, screening, shortlist
 from agemoepp.decide.decision import Narrowing, Preference
+from agemoepp.decide.explain import differences
 from tests.decide.tables import bikes, table
 
 
@@ -88,31 +89,31 @@ def test_the_shortlist_states_each_trade():
 
 def test_a_goal_that_matters_and_is_given_up_is_named():
     arc = table("--", a=[0, 0.8, 1], b=[1, 0.8, 0])
-    assert [explain.sacrificed(arc, Preference(), row) for row in range(3)] == [["b"], [], ["a"]]
-    assert explain.sacrificed(arc, Preference(weights={"a": 9, "b": 1}), 0) == []
+    assert [differences.sacrificed(arc, Preference(), row) for row in range(3)] == [["b"], [], ["a"]]
+    assert differences.sacrificed(arc, Preference(weights={"a": 9, "b": 1}), 0) == []
 
 
 def test_the_cost_of_an_improvement_comes_from_the_nearest_better_neighbours():
     solutions = bikes()
-    options = explain.ways_to_improve(solutions, solutions.costs[1], 1)
+    options = differences.ways_to_improve(solutions, solutions.costs[1], 1)
     assert [option.row for option in options] == [2, 3]
     assert options[0].sentence == "20 more range and 1 kg less mass, for 100 € more cost."
-    assert explain.ways_to_improve(solutions, solutions.costs[3], 1) == []
+    assert differences.ways_to_improve(solutions, solutions.costs[3], 1) == []
 
 
 def test_representatives_come_one_from_each_cluster():
     centres = np.repeat(np.eye(3), [10, 6, 3], axis=0)
     a, b, c = (centres + 0.01 * np.random.default_rng(0).random((19, 3))).T
-    options = explain.representatives(table("+++", a=a, b=b, c=c), np.ones(19, dtype=bool), 3)
+    options = differences.representatives(table("+++", a=a, b=b, c=c), np.ones(19, dtype=bool), 3)
     assert [centres[option.row].argmax() for option in options] == [0, 1, 2]
     assert options[1].sentence.startswith("Best at b;")
     assert options[1].sentence.endswith("Stands for 6 of 19.")
-    assert len(explain.representatives(table("--", a=[1, 1, 2.0], b=[2, 2, 1.0]), np.ones(3, dtype=bool), 5)) == 2
+    assert len(differences.representatives(table("--", a=[1, 1, 2.0], b=[2, 2, 1.0]), np.ones(3, dtype=bool), 5)) == 2
 
 
 def test_the_variable_that_matters_comes_first():
     x = np.arange(20.0)
-    found = explain.drivers(table("vvv-", noise=x % 2, x=x, kind=["a"] * 10 + ["b"] * 10, f=x), x < 4)
+    found = differences.drivers(table("vvv-", noise=x % 2, x=x, kind=["a"] * 10 + ["b"] * 10, f=x), x < 4)
     assert [(driver.name, driver.separation) for driver in found] == [("x", 1), ("kind", 0.625), ("noise", 0)]
 
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from agemoepp import InputError, next_question, pick
-from agemoepp.decide import questions
-from agemoepp.decide.answers import answer
 from agemoepp.decide.decision import Decision, Preference
+from agemoepp.decide.preferences import questions
+from agemoepp.decide.preferences.answers import answer
+from agemoepp.decide.preferences.tastes import crowd
 from agemoepp.decide.rank import rank, scorer
-from agemoepp.decide.tastes import crowd
 from tests.decide.tables import bikes, sphere, table
 
 GOALS = {"minimize": ["a", "b", "c"]}

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from pymcdm import methods, normalizations
 from pymoo.mcdm.pseudo_weights import PseudoWeights
 
-from agemoepp.decide import explain
 from agemoepp.decide.decision import Preference
+from agemoepp.decide.explain import differences
 from agemoepp.decide.rank import METHODS, rank, robustness, weighted_penalty
 from tests.decide.tables import bikes, sphere, table
 
@@ -62,7 +62,7 @@ def test_units_and_signs_change_nothing(seed, method, factor, offset):
     second = first.changed(targets={"a": (0.3 + offset) * factor, "b": -0.6})
     assert rank(plain, first).order.tolist() == rank(turned, second).order.tolist()
     everything = np.ones(len(a), dtype=bool)
-    assert explain.representatives(plain, everything, 4) == explain.representatives(turned, everything, 4)
+    assert differences.representatives(plain, everything, 4) == differences.representatives(turned, everything, 4)
 
 
 @pytest.mark.filterwarnings("error")

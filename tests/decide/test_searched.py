@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from agemoepp import load_problem, optimize, pick
-from agemoepp.core.outputs import MAX_NUMBERS, Outputs
+from agemoepp.core.model.outputs import MAX_NUMBERS, Outputs
 from agemoepp.problems.schema import Variable
 
 CASES = Path(__file__).parents[1] / "problems" / "cases"

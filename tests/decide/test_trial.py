@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem
-from agemoepp.core.points import Points
-from agemoepp.decide import polish, rounding, sensitivity, trial
+from agemoepp.core.model.points import Points
 from agemoepp.decide.decision import Answer, Limit, Preference, Side
+from agemoepp.decide.from_search import from_points, to_points
 from agemoepp.decide.rank import rank, scorer
-from agemoepp.decide.searched import from_points, to_points
 from agemoepp.decide.steer import focus_on
-from agemoepp.decide.trial import Bench
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.decide.what_if import new_designs, polish, rounding, sensitivity
+from agemoepp.decide.what_if.new_designs import WhatIf
+from agemoepp.problems.file.problem import FormulaProblem
 
 PLATE = """
 [variables]
@@ -53,7 +53,7 @@ def bench_of(problem, rows, limits=None):
         asked.extend(X)
         return problem.compute(X)
 
-    return Bench(table, problem.space, compute, focus_on(table, limits or {}, {})[0].limits), asked
+    return WhatIf(table, problem.space, compute, focus_on(table, limits or {}, {})[0].limits), asked
 
 
 def design(bench, *x):
@@ -63,7 +63,7 @@ def design(bench, *x):
 def test_a_row_of_the_table_is_the_design_that_it_came_from():
     bench, _ = bench_of(PLATE, PLATES)
     original = design(bench, 2, 20, 3, 1)
-    back = trial.design_of(bench.table, trial.values_of(bench.table, original))
+    back = new_designs.design_of(bench.table, new_designs.values_of(bench.table, original))
     for part in ("X", "F", "G"):
         assert np.array_equal(getattr(back, part), getattr(original, part))
     assert back.outputs.numbers.values.tolist() == [[40]]
@@ -71,22 +71,22 @@ def test_a_row_of_the_table_is_the_design_that_it_came_from():
 
 def test_a_change_is_shown_beside_the_original_and_judged():
     bench, _ = bench_of(PLATE, PLATES)
-    before, after = trial.values_of(bench.table, design(bench, 2, 40, 0, 0)), design(bench, 1, 30, 0, 0)
-    assert trial.side_by_side(bench.table, before, after, ("old", "new")).T.to_dict("list") == {
+    before, after = new_designs.values_of(bench.table, design(bench, 2, 40, 0, 0)), design(bench, 1, 30, 0, 0)
+    assert new_designs.side_by_side(bench.table, before, after, ("old", "new")).T.to_dict("list") == {
         "cost": ["80", "30", "−50, better"],
         "span": ["40", "30", "−10, worse"],
         "thick_margin (mm)": ["0.97", "-0.03", "broken"],
         "area": ["80", "30", "−50"],
     }
-    assert trial.verdict(bench.table, after) == (False, "It breaks thick (by 0.03 mm).")
-    assert "Solution 2 beats it" in trial.verdict(bench.table, design(bench, 2, 40, 0, 0))[1]
-    assert "None of the 3 known" in trial.verdict(bench.table, design(bench, 1.0352, 50.37, 0, 0))[1]
-    assert "area at most 20" in trial.outside(bench.table, after, {"area": Limit(ranges=((None, 20),))})
+    assert new_designs.verdict(bench.table, after) == (False, "It breaks thick (by 0.03 mm).")
+    assert "Solution 2 beats it" in new_designs.verdict(bench.table, design(bench, 2, 40, 0, 0))[1]
+    assert "None of the 3 known" in new_designs.verdict(bench.table, design(bench, 1.0352, 50.37, 0, 0))[1]
+    assert "area at most 20" in new_designs.outside(bench.table, after, {"area": Limit(ranges=((None, 20),))})
 
 
 def test_a_solution_that_is_not_feasible_beats_nothing():
     bench, _ = bench_of(PLATE, [[1, 50, 0, 0]])
-    assert trial.beaten_by(bench.table, design(bench, 2, 40, 0, 0)) is None
+    assert new_designs.beaten_by(bench.table, design(bench, 2, 40, 0, 0)) is None
 
 
 def test_rounding_goes_up_where_down_breaks_a_constraint_and_spends_digits_only_where_needed():

@@ -18,7 +18,7 @@ from pyarrow import parquet
 from scipy.io import savemat
 
 from agemoepp import InputError
-from agemoepp.files.parquet import read_parquet
+from agemoepp.files.formats.parquet import read_parquet
 from agemoepp.files.reading import read_files
 from agemoepp.tables.options import ReadOptions
 from agemoepp.ui.pages.importing.upload import Answers, Upload

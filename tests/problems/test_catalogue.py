@@ -5,7 +5,7 @@ from pymoo.problems import get_problem
 from pymoo.problems.many import dtlz
 
 from agemoepp import InputError, load_problem, optimize
-from agemoepp.problems.catalogue import CATALOGUE
+from agemoepp.problems.builtin.catalogue import CATALOGUE
 from agemoepp.studies.peers import reference_directions
 
 _VARIANTS = {"scaled_dtlz1": dtlz.ScaledDTLZ1, "inverted_dtlz1": dtlz.InvertedDTLZ1}

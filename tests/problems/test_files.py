@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.problems.check import check
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.file.editor_tables import COLUMNS, Sheets, to_sheets, to_text
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
-from agemoepp.problems.sheets import COLUMNS, Sheets, to_sheets, to_text
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "problem-format-1.toml"
 SMALL = '[variables]\nx = { min = 0, max = 1 }\n[objectives]\nf = { minimize = "x" }\n'

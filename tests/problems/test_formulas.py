@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agemoepp import InputError
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.file.problem import FormulaProblem
 
 HEAD = """
 [constants]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
-from agemoepp.core.points import Points
-from agemoepp.decide.searched import from_points
+from agemoepp.core.model.points import Points
+from agemoepp.decide.from_search import from_points
 
 CASES = Path(__file__).parent / "cases"
 HEAD = 'bounds = {"x": (0, 10)}\nobjectives = {"a": "minimize", "b": "maximize"}\n'

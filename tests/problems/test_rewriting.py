@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.file.editor_tables import to_sheets, to_text
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
-from agemoepp.problems.sheets import to_sheets, to_text
 
 FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("problem-*.toml"))
 LINES = """\

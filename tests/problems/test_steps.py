@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agemoepp import InputError, load_problem
-from agemoepp.core.points import Points
-from agemoepp.decide.searched import from_points
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.core.model.points import Points
+from agemoepp.decide.from_search import from_points
+from agemoepp.problems.file.problem import FormulaProblem
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "problem-format-2.toml"
 

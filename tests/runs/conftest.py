@@ -1,8 +1,8 @@
 import pytest
 
-from agemoepp.problems.catalogue import CatalogueProblem
-from agemoepp.problems.code_problem import CodeProblem
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.builtin.catalogue import CatalogueProblem
+from agemoepp.problems.file.problem import FormulaProblem
+from agemoepp.problems.python.code_problem import CodeProblem
 from tests.runs.helpers import copy_of
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from agemoepp import load_problem
-from agemoepp.runs import job, plans
-from agemoepp.runs.settings import settings_for
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.jobs import job, plans
+from agemoepp.runs.search.settings import settings_for
+from agemoepp.runs.storage.store import LOCAL
 from agemoepp.workers.executors import Execution
 
 

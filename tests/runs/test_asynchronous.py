@@ -8,10 +8,12 @@ import sys
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
-from agemoepp.runs import idling, job, reading
-from agemoepp.runs.journal import Journal
-from agemoepp.runs.settings import Effort, settings_for
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.jobs import job
+from agemoepp.runs.journal.journal import Journal
+from agemoepp.runs.search import idling
+from agemoepp.runs.search.settings import Effort, settings_for
+from agemoepp.runs.storage import reading
+from agemoepp.runs.storage.store import LOCAL
 from agemoepp.workers.base import Usage
 from agemoepp.workers.local import Local
 from agemoepp.workers.slots import Task

@@ -3,9 +3,10 @@
 import pytest
 
 from agemoepp import optimize
-from agemoepp.runs import job, plans, reading, wording
-from agemoepp.runs.settings import Effort
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.jobs import job, plans, wording
+from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.storage import reading
+from agemoepp.runs.storage.store import LOCAL
 from tests.runs.helpers import edit, stored
 
 PLATEAU = """

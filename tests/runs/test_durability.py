@@ -13,10 +13,11 @@ import psutil
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
-from agemoepp.runs import job, reading, recording
-from agemoepp.runs.pool import Pool
-from agemoepp.runs.settings import settings_for
-from agemoepp.runs.store import LOCAL, Store
+from agemoepp.runs.jobs import job
+from agemoepp.runs.jobs.pool import Pool
+from agemoepp.runs.search.settings import settings_for
+from agemoepp.runs.storage import reading, recording
+from agemoepp.runs.storage.store import LOCAL, Store
 from tests.runs.helpers import finished, wait_for
 
 SLOW = """
@@ -72,7 +73,8 @@ def test_processes_that_look_at_once_do_not_take_each_other_for_a_dead_runs_work
     (store.home / "locks" / "dead").touch()
     store.update(run.id, status="running", holder="dead")
     looking = (
-        "from agemoepp.paths import data_folder; from agemoepp.runs.store import Store; s = Store(data_folder())\n"
+        "from agemoepp.paths import data_folder; from agemoepp.runs.storage.store import Store\n"
+        "s = Store(data_folder())\n"
         f"print(s.get('{run.id}').status, flush=True)\nwhile True: s.get('{run.id}')"
     )
     with subprocess.Popen([sys.executable, "-c", looking], stdout=subprocess.PIPE, text=True) as other:

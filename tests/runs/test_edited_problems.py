@@ -11,10 +11,11 @@ import pytest
 from pymoo.core.problem import ElementwiseProblem
 
 from agemoepp import InputError, load_problem, optimize
-from agemoepp.runs import job, reading, reopening
-from agemoepp.runs.journal import Journal
-from agemoepp.runs.settings import Effort
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.jobs import job
+from agemoepp.runs.journal.journal import Journal
+from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.storage import reading, reopening
+from agemoepp.runs.storage.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored
 
 TIGHTER = ("<= 9", "<= 3")

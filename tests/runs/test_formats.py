@@ -12,10 +12,11 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem
-from agemoepp.runs import bundle, imports, job, plans, reading, study
-from agemoepp.runs.edits import edit_of
-from agemoepp.runs.settings import Effort, settings_for
-from agemoepp.runs.store import LOCAL, Store
+from agemoepp.runs.jobs import job, plans, study
+from agemoepp.runs.search.settings import Effort, settings_for
+from agemoepp.runs.storage import bundle, imports, reading
+from agemoepp.runs.storage.edits import edit_of
+from agemoepp.runs.storage.store import LOCAL, Store
 from agemoepp.tables.status import Status
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, optimize
-from agemoepp.runs.settings import Effort
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.storage.store import LOCAL
 from agemoepp.workers.executors import Execution
 from tests.runs.helpers import stored
 

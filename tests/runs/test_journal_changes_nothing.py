@@ -9,7 +9,7 @@ import pytest
 from pymoo.core.problem import Problem
 
 from agemoepp import optimize
-from agemoepp.problems.formula_problem import FormulaProblem
+from agemoepp.problems.file.problem import FormulaProblem
 
 CASES = Path(__file__).parent / "cases"
 FORMULAS = """

@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, optimize
-from agemoepp.runs import bundle, job, plans, reading, recording
-from agemoepp.runs.journal import JOURNAL
-from agemoepp.runs.settings import Effort
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.jobs import job, plans
+from agemoepp.runs.journal.journal import JOURNAL
+from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.storage import bundle, reading, recording
+from agemoepp.runs.storage.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, edit, stored
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -5,9 +5,9 @@ import time
 import pytest
 
 from agemoepp import load_problem
-from agemoepp.runs.pace import Pace
-from agemoepp.runs.privacy import Scrubber
-from agemoepp.runs.settings import MAX_FRAMES, Effort, settings_for
+from agemoepp.runs.jobs.pace import Pace
+from agemoepp.runs.search.settings import MAX_FRAMES, Effort, settings_for
+from agemoepp.runs.storage.privacy import Scrubber
 
 
 def test_the_time_left_goes_by_evaluations_and_then_by_generations(monkeypatch):

@@ -13,10 +13,11 @@ import pytest
 
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.paths import data_folder
-from agemoepp.runs import bundle, job, plans, reading
-from agemoepp.runs.journal import JOURNAL
-from agemoepp.runs.settings import Effort, settings_for
-from agemoepp.runs.store import LOCAL, Store
+from agemoepp.runs.jobs import job, plans
+from agemoepp.runs.journal.journal import JOURNAL
+from agemoepp.runs.search.settings import Effort, settings_for
+from agemoepp.runs.storage import bundle, reading
+from agemoepp.runs.storage.store import LOCAL, Store
 from agemoepp.workers.executors import Execution
 from tests.runs.helpers import wait_for
 from tests.runs.simulators import calls, simulator

@@ -8,7 +8,7 @@ import pytest
 
 import agemoepp
 from agemoepp import InputError
-from agemoepp.decide.carrying import carried_over
+from agemoepp.decide.carry_over import carried_over
 from agemoepp.decide.decision import Decision, Narrowing
 from agemoepp.decide.narrow import parse_limits, selected
 from agemoepp.decide.overlay import overlaid

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from agemoepp.charts.decide.scene import Scene
 from agemoepp.charts.report import report
-from agemoepp.charts.scene import Scene
-from agemoepp.runs import imports
+from agemoepp.runs.storage import imports
 from tests.tables.helpers import AWKWARD, button, import_page, imported
 
 

@@ -11,7 +11,7 @@ import agemoepp
 from agemoepp import InputError
 from agemoepp.decide.decision import Limit, Narrowing
 from agemoepp.decide.overlay import overlaid
-from agemoepp.runs import imports, reading
+from agemoepp.runs.storage import imports, reading
 from tests.files.helpers import workbook
 from tests.tables.helpers import AWKWARD, button, imported, page
 

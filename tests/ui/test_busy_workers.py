@@ -6,8 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from agemoepp.paths import app_folder
-from agemoepp.runs.settings import Effort
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.storage.store import LOCAL
 from agemoepp.ui import server
 from agemoepp.ui.served import ServedProblem
 from agemoepp.workers.executors import Execution

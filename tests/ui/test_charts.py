@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from agemoepp.paths import app_folder
-from agemoepp.runs import job
+from agemoepp.runs.jobs import job
 from agemoepp.ui import server
 from tests.browser.helpers import stored_run
 

@@ -6,9 +6,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from agemoepp.paths import app_folder
-from agemoepp.runs import job, reading
-from agemoepp.runs.settings import Effort
-from agemoepp.runs.store import LOCAL
+from agemoepp.runs.jobs import job
+from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.storage import reading
+from agemoepp.runs.storage.store import LOCAL
 from agemoepp.ui import server
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored
 

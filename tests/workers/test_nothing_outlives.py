@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from agemoepp.workers.child import Child, Failure
+from agemoepp.workers.child import ChildProcess, Failure
 from agemoepp.workers.executors import Execution, executor_for
 from tests.runs.helpers import wait_for
 from tests.workers.processes import gone
@@ -131,7 +131,7 @@ keeper._keep(os.getppid(), [sys.executable, "-c", sys.argv[1]])
 
 def test_a_worker_can_be_ended_before_it_has_started():
     before = set(psutil.Process().children(recursive=True))
-    child = Child()
+    child = ChildProcess()
     child.kill()
     assert set(psutil.Process().children(recursive=True)) <= before
     assert child.call(os.getpid) == Failure("its worker process died")

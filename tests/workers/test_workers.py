@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
-from agemoepp.runs.store import LOCAL
-from agemoepp.workers.child import Child
+from agemoepp.runs.storage.store import LOCAL
+from agemoepp.workers.child import ChildProcess
 from tests.runs.helpers import wait_for
 from tests.runs.simulators import calls, simulator
 from tests.workers.processes import cluster, gone
@@ -134,7 +134,7 @@ def test_workers_have_one_thread_unless_the_user_says_otherwise(own, seen, monke
         monkeypatch.delenv(name, raising=False)
     for name, value in own.items():
         monkeypatch.setenv(name, value)
-    child = Child()
+    child = ChildProcess()
     assert [child.call(os.getenv, name) for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")] == seen
     child.kill()
 

@@ -3,11 +3,12 @@
 from datetime import date
 from importlib import resources
 
-from agemoepp.charts import comparison, offline
+from agemoepp.charts import offline
+from agemoepp.charts.decide import comparison
+from agemoepp.charts.decide.scene import Scene
 from agemoepp.charts.report import opening, record
-from agemoepp.charts.scene import Scene
-from agemoepp.decide.argument import argument
-from agemoepp.runs.store import Run
+from agemoepp.decide.explain.argument import argument
+from agemoepp.runs.storage.store import Run
 
 
 def report(run: Run, scene: Scene) -> bytes:

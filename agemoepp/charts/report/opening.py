@@ -6,11 +6,12 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from agemoepp.charts.scene import Scene
+from agemoepp.charts.decide.scene import Scene
 from agemoepp.core.arrays import Floats
-from agemoepp.decide import exchange, remarks, shortlist
-from agemoepp.decide.argument import Argument
-from agemoepp.decide.families import families
+from agemoepp.decide import shortlist
+from agemoepp.decide.explain import exchange, remarks
+from agemoepp.decide.explain.argument import Argument
+from agemoepp.decide.explain.families import families
 from agemoepp.text import listing, shortened
 
 _STRIPS, _DETAILS, _CHANGES = 12, 8, 3

@@ -7,21 +7,23 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from agemoepp.charts import comparison, parallel, points
-from agemoepp.charts.offline import Show
-from agemoepp.charts.scene import Scene
-from agemoepp.decide import explain, narrow, screening
-from agemoepp.decide.argument import Argument
-from agemoepp.decide.conflicts import conflicts
+from agemoepp.charts.decide import comparison, parallel, points
+from agemoepp.charts.decide.scene import Scene
+from agemoepp.charts.offline import Animation
+from agemoepp.decide import narrow, screening
 from agemoepp.decide.decision import Answer
-from agemoepp.decide.families import families
+from agemoepp.decide.explain import differences
+from agemoepp.decide.explain.argument import Argument
+from agemoepp.decide.explain.conflicts import conflicts
+from agemoepp.decide.explain.families import families
+from agemoepp.decide.explain.shape import shape_sentence
 from agemoepp.decide.rank import METHODS
-from agemoepp.decide.shape import shape_sentence
 from agemoepp.decide.solutions import Solutions
 from agemoepp.files.writing import to_csv, with_numbers
-from agemoepp.runs import imports, reading, wording
-from agemoepp.runs.specs import SearchSpec, TableSpec
-from agemoepp.runs.store import Run
+from agemoepp.runs.jobs import wording
+from agemoepp.runs.storage import imports, reading
+from agemoepp.runs.storage.specs import SearchSpec, TableSpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.tables.status import Status
 from agemoepp.text import counted, shortened
 from agemoepp.version import __version__
@@ -39,7 +41,7 @@ class Section:
     header: bool = True
     #: Markup, in which users' text has been escaped.
     html: str = ""
-    show: Show | None = None
+    show: Animation | None = None
     listing: str = ""
     #: A CSV file to offer, in base 64.
     attachment: str = ""
@@ -110,13 +112,13 @@ def _difference(table: Solutions, given: Answer) -> str:
         np.array([side.goals.get(goal.name, np.nan) for goal in table.objectives]) * table.signs
         for side in (given.worse, given.better)
     )
-    return explain.trade(table, start, end)
+    return differences.trade(table, start, end)
 
 
 def _method(scene: Scene) -> Section:
     table, preference = scene.solutions, scene.decision.preference
     goals, method = table.objectives, METHODS[preference.in_effect]
-    columns = {"better is": [explain.better_way(goal) for goal in goals]}
+    columns = {"better is": [differences.better_way(goal) for goal in goals]}
     if method.weighted:
         columns["weight"] = [f"{preference.weight(goal.name):g}" for goal in goals]
     if preference.method == "targets":
@@ -138,7 +140,9 @@ def _lines(scene: Scene) -> Section:
     words = f"Each line is one option; arrows point to better. {scene.note(scene.drawn)}".rstrip()
     if found := conflicts(scene.solutions):
         words += f" {found.sentence}"
-    return Section("All options, as lines", [words], show=Show([parallel.plain_lines(scene)], "340px", printable=True))
+    return Section(
+        "All options, as lines", [words], show=Animation([parallel.plain_lines(scene)], "340px", printable=True)
+    )
 
 
 def _points(scene: Scene) -> Section | None:
@@ -154,7 +158,7 @@ def _points(scene: Scene) -> Section | None:
     kinds = []
     if found := families(table):
         kinds = [pd.DataFrame({"family": found.descriptions, "options": found.counts}, range(1, len(found.names) + 1))]
-    show = Show([figure], "440px", printable=True)
+    show = Animation([figure], "440px", printable=True)
     return Section("All options, as points", [words] if words else [], kinds, show=show)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.geometry import MAX_P, MIN_P, Geometry, diagonal_gaps, spans
+from agemoepp.core.model.geometry import MAX_P, MIN_P, Geometry, diagonal_gaps, spans
 from agemoepp.errors import InputError
 
 #: Larger fronts are fitted on an evenly strided sample of this many points.

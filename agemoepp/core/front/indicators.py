@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.geometry import spans
+from agemoepp.core.model.geometry import spans
 
 #: Hypervolume is exact up to this many objectives, and estimated above.
 EXACT_HYPERVOLUME = 5
@@ -14,7 +14,7 @@ REFERENCE_POINT = 1.1
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
+class ReferenceFront:
     """Measures fronts against `reference`. With `rescale`, distances are in units of its ranges."""
 
     reference: Floats

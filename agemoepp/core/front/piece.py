@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.compiled import kernel
+from agemoepp.core.numeric.compiled import kernel
 
 #: The exponent and origin that each search starts from: both bends, around the ideal point and around the nadir.
 _STARTS = ((0.2, 0.0), (0.6, 0.0), (2.0, 0.0), (0.6, 1.0), (2.0, 1.0), (2.0, 0.5))

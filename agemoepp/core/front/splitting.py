@@ -20,7 +20,7 @@ _LEAST_PATTERN = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class FittedPiece:
     """A piece, and the rows that it was fitted to. `cuts` point across the straight cuts that made it."""
 
     rows: Ints
@@ -36,7 +36,7 @@ class Part:
         return float(np.square(gaps / (1 - np.minimum(leverage, 0.8))).sum())
 
 
-def expected_error(parts: list[Part]) -> float:
+def expected_error(parts: list[FittedPiece]) -> float:
     """The gap to expect on new rows."""
     return float(np.sqrt(sum(part.unseen_cost for part in parts) / sum(len(part.rows) for part in parts)))
 
@@ -49,15 +49,15 @@ def has_pattern(Z: Floats, gaps: Floats) -> bool:
     return bool(tamed @ nearby > _LEAST_PATTERN * (tamed @ tamed))
 
 
-def divide(Z: Floats, families: Ints) -> list[list[Part]]:
+def divide(Z: Floats, families: Ints) -> list[list[FittedPiece]]:
     """Split the worst piece in two again and again. Gives each stage, up to the one that best repays its pieces."""
     enough = CLOSE_ENOUGH
     if any(map(long_tailed, Z.T)):  # most rows then lie in a small part of the ranges
         enough /= 4
     elif Z.shape[1] == 2:  # a curve shows its misses more plainly than a surface does
         enough /= 2
-    stages = [[Part(np.arange(len(Z)), fit_piece(Z, effort=4))]]
-    settled: list[Part] = []
+    stages = [[FittedPiece(np.arange(len(Z)), fit_piece(Z, effort=4))]]
+    settled: list[FittedPiece] = []
     while len(parts := stages[-1]) < MOST_PIECES and sum(part.fitting.cost for part in parts) > enough**2 * len(Z):
         worst = max((part for part in parts if part not in settled), key=lambda part: part.fitting.cost, default=None)
         if worst is None:
@@ -67,7 +67,7 @@ def divide(Z: Floats, families: Ints) -> list[list[Part]]:
             settled.append(worst)
         else:
             side, cuts = cut[0], (*worst.cuts, cut[1])
-            halves = [Part(rows, fit_piece(Z[rows]), cuts) for rows in (worst.rows[side], worst.rows[~side])]
+            halves = [FittedPiece(rows, fit_piece(Z[rows]), cuts) for rows in (worst.rows[side], worst.rows[~side])]
             stages.append([part for part in parts if part is not worst] + halves)
     errors = np.maximum([expected_error(parts) for parts in stages], enough)
     prices = errors + np.arange(len(stages)) * min(_PRICE_SHARE * errors.min(), _PRICE)

@@ -12,8 +12,8 @@ from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.front.clusters import across, find_families, spread_out
 from agemoepp.core.front.fit import finite_rows, fit_geometry, root_mean_square
 from agemoepp.core.front.piece import Piece
-from agemoepp.core.front.splitting import Part, divide, expected_error, has_pattern
-from agemoepp.core.geometry import Geometry
+from agemoepp.core.front.splitting import FittedPiece, divide, expected_error, has_pattern
+from agemoepp.core.model.geometry import Geometry
 from agemoepp.errors import InputError
 
 #: How many rows measure the error, show where the front lies, and shape the pieces, at most.
@@ -24,7 +24,7 @@ Quality = Literal["good", "rough", "poor", "unknown"]
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class UnitScaling:
     """Takes objective values to the unit cube, with 0 the best. Constant objectives are left out."""
 
     best: Floats
@@ -86,7 +86,7 @@ class Surface:
     p: float | None
     quality: Quality
     single: Geometry
-    frame: Frame
+    frame: UnitScaling
     #: Which piece lies where, and a sample of the front with the family of each point.
     regions: Labelled
     families: Labelled
@@ -124,7 +124,7 @@ class Surface:
 
     def signed(self, signs: Floats) -> "Surface":
         """The same surface for objectives multiplied by `signs`."""
-        frame = Frame(self.frame.best * signs, self.frame.ranges * signs)
+        frame = UnitScaling(self.frame.best * signs, self.frame.ranges * signs)
         return replace(self, frame=frame, single=self.single.signed(signs))
 
     def _rows(self, F: ArrayLike) -> Floats:
@@ -151,7 +151,7 @@ def fit_surface(F: ArrayLike) -> Surface:
     """
     front = finite_rows(F)
     single, ranges = fit_geometry(front), np.ptp(front, axis=0)
-    frame = Frame(front.min(axis=0), np.where(ranges > 1e-14 * np.abs(front).max(axis=0), ranges, 0.0))
+    frame = UnitScaling(front.min(axis=0), np.where(ranges > 1e-14 * np.abs(front).max(axis=0), ranges, 0.0))
     measured = frame.to_unit(_sample(front, _MEASURED))
     if measured.shape[1] < 2:
         nowhere = _all_alike(measured)
@@ -200,7 +200,7 @@ def _has_usual_p(geometry: Geometry) -> bool:
     return not geometry.fallback and geometry.p > 0.2
 
 
-def _as_piece(geometry: Geometry, frame: Frame) -> Piece:
+def _as_piece(geometry: Geometry, frame: UnitScaling) -> Piece:
     widths = geometry.scale[frame.varies] / frame.ranges[frame.varies]
     ones = np.ones(len(widths))
     return Piece(geometry.p * ones, ones, frame.to_unit(geometry.ideal[None])[0], widths, 1.0)
@@ -217,7 +217,7 @@ def _closer(simple: Surface, error: float) -> tuple[Surface, float]:
     return _in_parts(simple, Z, parts), expected
 
 
-def _in_parts(surface: Surface, Z: Floats, parts: list[Part]) -> Surface:
+def _in_parts(surface: Surface, Z: Floats, parts: list[FittedPiece]) -> Surface:
     labels = np.zeros(len(Z), dtype=np.int64)
     for number, part in enumerate(parts):
         labels[part.rows] = number

@@ -24,7 +24,7 @@ _PLUS_MINUS = re.compile(
 )
 
 
-class Result(NamedTuple):
+class Measurement(NamedTuple):
     """A cell taken apart. The value and the error each have their unit, if the cell has one."""
 
     value: str
@@ -37,34 +37,34 @@ class Result(NamedTuple):
         return not (self.error or self.bound)
 
 
-def as_result(cell: str) -> Result:
+def as_result(cell: str) -> Measurement:
     """
     >>> as_result("1.2 ± 0.1 kg"), as_result("91.24(15)").error, as_result(">99%").value
     (Result(value='1.2 kg', error='0.1 kg', bound=''), '0.15', '99%')
     """
     text = cell.strip()
     if len(text) > 80:
-        return Result(text)
+        return Measurement(text)
     if text[:1] == "*" or not text[-1:].isdigit():
         text = _FOOTNOTE.sub("", text)
     text = _POWER_OF_TEN.sub(lambda found: f"e{found[1].translate(_RAISED)}", text) if "10" in text else text
     if "\\pm" in text:
         text = text.replace("$", "").replace("\\%", "%")
     if text.lower() in ("trace", "traces", "tr."):
-        return Result("0", bound=">")
+        return Measurement("0", bound=">")
     if bounded := _BOUND.fullmatch(text):
-        return Result(bounded.group(2), bound=bounded.group(1))
+        return Measurement(bounded.group(2), bound=bounded.group(1))
     if found := _IN_BRACKETS.fullmatch(text):
-        return Result(found["value"] + found["unit"], found["error"] + found["unit"])
+        return Measurement(found["value"] + found["unit"], found["error"] + found["unit"])
     found = _PLUS_MINUS.fullmatch(text)
     if found is None or ("(" in text) != bool(found["closed"]):
-        return Result(text)
+        return Measurement(text)
     unit = f" {found['unit'].strip() or found['inner'] or ''}".rstrip()
     own = found["own"].rstrip() or unit
     error = found["error"]
     if re.search(r"\d\(\d+\)", text):
         error = _of_last_digits(found["value"], error)
-    return Result(found["value"] + own, error + (unit or own))
+    return Measurement(found["value"] + own, error + (unit or own))
 
 
 def _of_last_digits(value: str, error: str) -> str:

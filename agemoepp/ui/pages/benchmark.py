@@ -7,15 +7,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from agemoepp.charts import study as charts
-from agemoepp.charts.offline import Show
+from agemoepp.charts import benchmark as charts
+from agemoepp.charts.offline import Animation
 from agemoepp.files.writing import WRITERS
-from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES, CatalogueProblem
-from agemoepp.runs import study
-from agemoepp.runs.pool import default_size
-from agemoepp.runs.settings import MAX_GENERATIONS, MAX_POPULATION
-from agemoepp.runs.specs import StudySpec
-from agemoepp.runs.store import Run
+from agemoepp.problems.builtin.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES, CatalogueProblem
+from agemoepp.runs.jobs import study
+from agemoepp.runs.jobs.pool import default_size
+from agemoepp.runs.search.settings import MAX_GENERATIONS, MAX_POPULATION
+from agemoepp.runs.storage.specs import StudySpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.studies import scoring
 from agemoepp.studies.trial import ALGORITHMS
 from agemoepp.ui import choices, server, shell, status, visitor
@@ -39,7 +39,7 @@ def current_study() -> Run | None:
 
 
 @dataclass(frozen=True)
-class Form:
+class StudyForm:
     problems: list[str] = field(default_factory=lambda: ["dtlz2"])
     algorithms: list[str] = field(default_factory=lambda: list(ALGORITHMS))
     sizes: list[int] = field(default_factory=lambda: [3])
@@ -51,11 +51,11 @@ class Form:
     shows: str | None = None
 
 
-def _filled_from(run_id: str, spec: StudySpec, offered: dict[str, choices.Choice]) -> Form:
+def _filled_from(run_id: str, spec: StudySpec, offered: dict[str, choices.ProblemOption]) -> StudyForm:
     keys = (choices.key_of(source, offered) for source in spec.sources)
     sized = [source for source in spec.sources if source.kind == "catalogue" and source.n_obj]
     unusual = (s.n_var for s in sized if s.n_var != CatalogueProblem(s.name, s.n_obj or 0).n_var)
-    return Form(
+    return StudyForm(
         problems=list(dict.fromkeys(filter(None, keys))),
         algorithms=list(spec.algorithms),
         sizes=list(dict.fromkeys(source.n_obj or 0 for source in sized)) or [3],
@@ -73,7 +73,7 @@ def _change(name: str, value: Any) -> None:
 
 def controls(run: Run | None) -> None:
     offered = choices.problems()
-    form: Form = st.session_state.get("study_form") or Form()
+    form: StudyForm = st.session_state.get("study_form") or StudyForm()
     if run is not None and run.id != form.shows and isinstance(run.spec, StudySpec):
         form = _filled_from(run.id, run.spec, offered)
     form = st.session_state.study_form = replace(form, problems=[key for key in form.problems if key in offered])
@@ -182,14 +182,15 @@ def results(run: Run | None) -> None:
     )
     case = scores.cases[place]
     board(
-        "study-charts", Show([charts.boxes(scores, case, indicator), _convergence(case)], "max(280px, 100vh - 440px)")
+        "study-charts",
+        Animation([charts.boxes(scores, case, indicator), _convergence(case)], "max(280px, 100vh - 440px)"),
     )
     if len(case.schema.objectives) > 1:
         st.markdown("**The fronts side by side** &nbsp; :gray[Each algorithm's run of median IGD.]")
         webgl_notice()
         fronts = charts.fronts(scores, case, has_webgl())
         for start in range(0, len(fronts), 4):
-            board(f"study-fronts-{start}", Show(fronts[start : start + 4], "340px"))
+            board(f"study-fronts-{start}", Animation(fronts[start : start + 4], "340px"))
 
 
 @lru_cache(maxsize=4)

@@ -7,17 +7,17 @@ import numpy as np
 import streamlit as st
 
 from agemoepp.api.optimizing import optimize
-from agemoepp.charts import lecture, refining, walkthrough
-from agemoepp.charts.offline import Show
+from agemoepp.charts.geometry import fitting, refining, walkthrough
+from agemoepp.charts.offline import Animation
 from agemoepp.core.arrays import Floats
-from agemoepp.core.engine import Generation
+from agemoepp.core.search.evolution import Generation
 from agemoepp.errors import InputError
-from agemoepp.problems import fronts
 from agemoepp.problems.base import Problem
+from agemoepp.problems.builtin import fronts
 from agemoepp.problems.loading import load_problem
 from agemoepp.problems.schema import Schema
-from agemoepp.runs import imports, reading
-from agemoepp.runs.specs import SearchSpec
+from agemoepp.runs.storage import imports, reading
+from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.ui import server, shell, stored, visitor
 from agemoepp.ui.board import board, download_for_slides, has_webgl, webgl_notice
 
@@ -69,7 +69,7 @@ def _in_address(name: str, titles: dict[str, str], default: str) -> str:
     return value
 
 
-def controls() -> tuple[str, lecture.Specimen | None]:
+def controls() -> tuple[str, fitting.DemoFront | None]:
     with shell.row(horizontal_alignment="distribute"):
         view = _in_address("view", _VIEWS, "bend")
         scene = _in_address("scene", _SOURCES, "crash" if view == "refine" else "sampled")
@@ -99,7 +99,7 @@ def _scene(scene: str) -> tuple[Problem, list[Generation]]:
     return problem, [*result.history[:-1], last]
 
 
-def _stored(view: str) -> lecture.Specimen | None:
+def _stored(view: str) -> fitting.DemoFront | None:
     runs = {run.id: run for run in visitor.runs() if run.holds_solutions and run.done}
     wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
     runs |= {wanted.id: wanted} if wanted and wanted.holds_solutions and wanted.done else {}
@@ -125,7 +125,7 @@ def _stored(view: str) -> lecture.Specimen | None:
     return _specimen(run.name, table.costs[found.on_front], table.costs[table.complete], names, table.signs)
 
 
-def _from_history(title: str, history: list[Generation], schema: Schema, view: str) -> lecture.Specimen:
+def _from_history(title: str, history: list[Generation], schema: Schema, view: str) -> fitting.DemoFront:
     """A selection is most telling early on, when there are several fronts and the intercepts are far out."""
     numbers = [generation.number for generation in history]
     default = numbers[min(7, len(numbers) - 1)] if view == "steps" else numbers[-1]
@@ -137,33 +137,33 @@ def _from_history(title: str, history: list[Generation], schema: Schema, view: s
     return _specimen(f"{title}, generation {numbers[place]}", history[place].front, candidates, names, schema.signs)
 
 
-def _specimen(title: str, front: Floats, F: Floats, names: list[str], signs: Floats) -> lecture.Specimen:
+def _specimen(title: str, front: Floats, F: Floats, names: list[str], signs: Floats) -> fitting.DemoFront:
     if F.shape[1] < 2 or len(front) <= F.shape[1]:
         raise InputError("A shape needs two or more objectives, and a front with more solutions than objectives.")
     front, F = (points[:: -(-len(points) // _MOST_POINTS)] for points in (front, F))
     names = [name if sign > 0 else f"−{name}" for name, sign in zip(names, signs, strict=True)]
-    return lecture.Specimen(title, front, F, names, len(F) // 2, 3 if has_webgl() else 2)
+    return fitting.DemoFront(title, front, F, names, len(F) // 2, 3 if has_webgl() else 2)
 
 
-def demonstration(view: str, specimen: lecture.Specimen) -> None:
+def demonstration(view: str, specimen: fitting.DemoFront) -> None:
     height = "max(330px, 100vh - 335px)"
     if view == "bend":
-        figures, frames = lecture.bending(specimen)
-        show = Show(figures, height, frames=frames, start=lecture.nearest_exponent(1), slider="p", rate=8)
+        figures, frames = fitting.bending(specimen)
+        show = Animation(figures, height, frames=frames, start=fitting.nearest_exponent(1), slider="p", rate=8)
     elif view == "error":
-        figures, frames = lecture.fit_error(specimen)
-        show = Show(
-            figures, height, frames=frames, start=lecture.nearest_exponent(specimen.fitted.p), slider="p", rate=8
+        figures, frames = fitting.fit_error(specimen)
+        show = Animation(
+            figures, height, frames=frames, start=fitting.nearest_exponent(specimen.fitted.p), slider="p", rate=8
         )
     elif view == "refine":
         figures, frames = refining.refining(specimen)
-        show = Show(figures, height, [1.7, 1], frames, start=0, slider="Step", rate=0.3)
+        show = Animation(figures, height, [1.7, 1], frames, start=0, slider="Step", rate=0.3)
     elif view == "steps":
         figures, frames = walkthrough.selection_steps(specimen)
-        show = Show(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
+        show = Animation(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
     else:
         figures, frames = walkthrough.diversity_draw(specimen, st.session_state.get("draw_seed", 0))
-        show = Show(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
+        show = Animation(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
     show = replace(show, large=True, identity=f"{view} {show.start} {st.session_state.get('draw_seed')}")
     board("lecture", show)
     with shell.row():

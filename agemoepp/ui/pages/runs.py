@@ -9,10 +9,11 @@ from agemoepp.decide import screening
 from agemoepp.decide.overlay import overlaid
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.runs import bundle, imports, plans, reading, wording
-from agemoepp.runs.edits import Edit
-from agemoepp.runs.specs import SearchSpec, StudySpec
-from agemoepp.runs.store import MAX_NAME, Run
+from agemoepp.runs.jobs import plans, wording
+from agemoepp.runs.storage import bundle, imports, reading
+from agemoepp.runs.storage.edits import Edit
+from agemoepp.runs.storage.specs import SearchSpec, StudySpec
+from agemoepp.runs.storage.store import MAX_NAME, Run
 from agemoepp.tables.columns import unused_name
 from agemoepp.text import counted, shortened
 from agemoepp.ui import edited_file, server, shell, status, visitor

@@ -3,7 +3,7 @@ import pytest
 
 import agemoepp
 from agemoepp.core.front.fit import shape_of
-from agemoepp.core.front.indicators import Yardstick
+from agemoepp.core.front.indicators import ReferenceFront
 from tests.core.test_search import Formula
 
 
@@ -65,11 +65,11 @@ def test_indicators_agree_with_pymoo_and_with_geometry():
 
     rng = np.random.default_rng(0)
     reference, F = surface(2, 3, rng), surface(2, 3, rng, 30) * 1.05
-    yardstick = Yardstick(reference)
+    yardstick = ReferenceFront(reference)
     assert yardstick.distances(F) == pytest.approx((igd.IGD(reference)(F), gd.GD(reference)(F)))
     assert yardstick.igd_plus(F) == pytest.approx(igd_plus.IGDPlus(reference)(F))
     assert yardstick.hypervolume(np.array([[0.1, 0.6, 0.1], [2, 0, 0]])) == pytest.approx(0.5)
-    many = Yardstick(np.eye(8))
+    many = ReferenceFront(np.eye(8))
     assert not many.exact
     assert many.hypervolume(np.full((1, 8), 0.2)) == pytest.approx(0.9**8, rel=0.05)
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem
-from agemoepp.core.dominance import non_dominated
 from agemoepp.core.front.fit import fit_geometry, root_mean_square
 from agemoepp.core.front.outline import MARGIN, outline
 from agemoepp.core.front.scales import log_scale, long_tailed
 from agemoepp.core.front.surface import fit_surface
+from agemoepp.core.numeric.dominance import non_dominated
 from benchmarks.report import REFERENCE_DATA
 from benchmarks.surface import CURVES
 from tests.core.front.test_fit import surface as lp_front

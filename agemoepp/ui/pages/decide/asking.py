@@ -6,14 +6,15 @@ from html import escape
 import streamlit as st
 
 from agemoepp.charts import style
-from agemoepp.decide import explain, questions
-from agemoepp.decide.answers import answer
 from agemoepp.decide.decision import MAX_ANSWERS, Answer
-from agemoepp.decide.questions import Interview
+from agemoepp.decide.explain import differences
+from agemoepp.decide.preferences import questions
+from agemoepp.decide.preferences.answers import answer
+from agemoepp.decide.preferences.questions import Interview
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import listing, shortened
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide.desk import Desk, memory_of
+from agemoepp.ui.pages.decide.state import DecideState, memory_of
 
 _STYLE = f"""<style>
 .pair {{ width: 100%; table-layout: fixed; border-collapse: collapse; font-variant-numeric: tabular-nums; }}
@@ -29,7 +30,7 @@ _STYLE = f"""<style>
 </style>"""
 
 
-def panel(desk: Desk) -> None:
+def panel(desk: DecideState) -> None:
     answers = desk.decision.preference.answers
     if desk.interview is None:
         st.caption("There is nothing to ask: that takes two selected options that differ.")
@@ -51,7 +52,7 @@ def panel(desk: Desk) -> None:
             st.button("Start again", type="tertiary", icon=":material/restart_alt:", on_click=restart)
 
 
-def _ask(desk: Desk, a: int, b: int) -> None:
+def _ask(desk: DecideState, a: int, b: int) -> None:
     table, number = desk.solutions, len(desk.decision.preference.answers) + 1
     st.markdown(
         f"**Which would you rather have?** :gray[Question {number}]",
@@ -84,7 +85,7 @@ def _side_by_side(table: Solutions, a: int, b: int) -> str:
             value, rival = table.values(column.name)[[row, other]]
             amount = escape(table.amount(column.name, value))
             if table.regrets[row, goal] < table.regrets[other, goal]:
-                gain = escape(explain.change(table, column.name, rival, value))
+                gain = escape(differences.change(table, column.name, rival, value))
                 cells.append(f'<td class="better">{amount}<small>{gain}</small></td>')
             else:
                 cells.append(f"<td>{amount}</td>")
@@ -101,14 +102,14 @@ def _findings(table: Solutions, interview: Interview) -> None:
         st.caption(f"Still in the running: {shell.plain(names)}.")
 
 
-def _record(desk: Desk, given: Answer) -> None:
+def _record(desk: DecideState, given: Answer) -> None:
     """Unless the question has been answered already, in another tab."""
     answers = desk.latest().preference.answers
     if answers == desk.decision.preference.answers:
         desk.prefer(answers=(*answers, given))
 
 
-def _keep(desk: Desk, count: int) -> None:
+def _keep(desk: DecideState, count: int) -> None:
     desk.prefer(answers=desk.latest().preference.answers[:count])
     if not count:
         memory_of(desk.run).ask_on = False

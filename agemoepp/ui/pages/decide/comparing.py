@@ -6,22 +6,23 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from agemoepp.charts import comparison, parallel
-from agemoepp.charts.conflicts import conflict_figure
-from agemoepp.charts.offline import Show
-from agemoepp.decide import exchange, explain, shortlist
-from agemoepp.decide.conflicts import conflicts
+from agemoepp.charts.decide import comparison, parallel
+from agemoepp.charts.decide.conflicts import conflict_figure
+from agemoepp.charts.offline import Animation
+from agemoepp.decide import shortlist
 from agemoepp.decide.decision import Pin
+from agemoepp.decide.explain import differences, exchange
+from agemoepp.decide.explain.conflicts import conflicts
 from agemoepp.ui import shell
 from agemoepp.ui.board import board
 from agemoepp.ui.pages.decide import ranking, trying
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
 
 _DETAILS = 10
 _RATES = "The slopes of the fitted surface at this option. They hold for small steps."
 
 
-def _edit(desk: Desk, target: Pin, field: str, value: Any) -> None:
+def _edit(desk: DecideState, target: Pin, field: str, value: Any) -> None:
     pins = []
     for pin in desk.latest().shortlist:
         if (pin.origin, pin.number) != (target.origin, target.number):
@@ -31,7 +32,7 @@ def _edit(desk: Desk, target: Pin, field: str, value: Any) -> None:
     desk.change(shortlist=tuple(pins))
 
 
-def panel(desk: Desk) -> None:
+def panel(desk: DecideState) -> None:
     pins = desk.decision.shortlist
     st.markdown(
         "**Which one will it be?**",
@@ -44,7 +45,7 @@ def panel(desk: Desk) -> None:
         st.caption("The shortlist is empty.")
 
 
-def _card(desk: Desk, pin: Pin) -> None:
+def _card(desk: DecideState, pin: Pin) -> None:
     key = partial(desk.key, pin.origin, str(pin.number))
 
     def bound(field: str) -> dict[str, Any]:
@@ -63,7 +64,7 @@ def _card(desk: Desk, pin: Pin) -> None:
         trying.try_button(desk, pin.values, pin.name, key())
 
 
-def results(desk: Desk) -> None:
+def results(desk: DecideState) -> None:
     table, pins = desk.solutions, desk.decision.shortlist
     if len(pins) < 2 and desk.selected.sum() > 1:
         st.info(
@@ -74,12 +75,12 @@ def results(desk: Desk) -> None:
             st.button(
                 "Add the 3 ranked first",
                 on_click=shell.callback(desk.pin),
-                args=(explain.runners_up(table, desk.selected_in_order, 3),),
+                args=(differences.runners_up(table, desk.selected_in_order, 3),),
             )
             st.button(
                 "Add 3 really different ones",
                 on_click=shell.callback(
-                    lambda: desk.pin(o.row for o in explain.representatives(table, desk.selected, 3))
+                    lambda: desk.pin(o.row for o in differences.representatives(table, desk.selected, 3))
                 ),
             )
     sides, cost, apart, clash = st.tabs(
@@ -95,7 +96,7 @@ def results(desk: Desk) -> None:
         _conflicts(desk)
 
 
-def _side_by_side(desk: Desk) -> None:
+def _side_by_side(desk: DecideState) -> None:
     table, pins = desk.solutions, tuple(sorted(desk.decision.shortlist, key=lambda pin: not pin.chosen))
     with st.container():
         if pins:
@@ -104,10 +105,10 @@ def _side_by_side(desk: Desk) -> None:
         if pins and (count := len(shortlist.details(table))) > _DETAILS:
             with st.expander(f"All {count:,} variables and outputs"):
                 st.dataframe(shortlist.side_by_side(pins, table).iloc[len(table.objectives) :], row_height=28)
-    board("shortlist-chart", Show([parallel.plain_lines(desk.scene)], "max(280px, 36vh)"))
+    board("shortlist-chart", Animation([parallel.plain_lines(desk.scene)], "max(280px, 36vh)"))
 
 
-def _improvement(desk: Desk) -> None:
+def _improvement(desk: DecideState) -> None:
     table, pins = desk.solutions, desk.decision.shortlist
     costs = shortlist.as_solutions(pins, table).costs if pins else ()
     starts = {pin.name: (own, shortlist.row_of(pin, table)) for pin, own in zip(pins, costs, strict=True)}
@@ -121,7 +122,7 @@ def _improvement(desk: Desk) -> None:
         own, place = starts[start]
         weakest = int(np.nan_to_num(table.regrets_of(own * table.signs)).argmax())
         goal = st.selectbox("I would like to improve", names, weakest)
-    options = explain.ways_to_improve(table, own, names.index(goal))
+    options = differences.ways_to_improve(table, own, names.index(goal))
     if not options:
         st.markdown(f"Nothing here is better in {shell.plain(goal)}.")
     for count, option in enumerate(options):
@@ -138,7 +139,7 @@ def _improvement(desk: Desk) -> None:
             st.caption(exchange.why_no_rates(table, place))
 
 
-def _conflicts(desk: Desk) -> None:
+def _conflicts(desk: DecideState) -> None:
     found = conflicts(desk.solutions)
     if found is None and len(desk.solutions.objectives) == 2:
         st.markdown("Among the best trade-offs of two goals, a gain in one is always a loss in the other.")
@@ -147,10 +148,10 @@ def _conflicts(desk: Desk) -> None:
     else:
         st.markdown(shell.plain(found.sentence))
         with st.container(width=240 + 70 * len(found.names)):
-            board("conflict-chart", Show([conflict_figure(found)], f"{160 + 30 * len(found.names)}px"))
+            board("conflict-chart", Animation([conflict_figure(found)], f"{160 + 30 * len(found.names)}px"))
 
 
-def _drivers(desk: Desk) -> None:
+def _drivers(desk: DecideState) -> None:
     table = desk.solutions
     listed = shortlist.on_shortlist(desk.decision.shortlist, table)
     best = np.isin(np.arange(len(table)), desk.selected_in_order[: max(3, len(table) // 10)])
@@ -160,7 +161,7 @@ def _drivers(desk: Desk) -> None:
         st.markdown("This needs variables, and some solutions that you prefer to the rest.")
         return
     group = st.radio("Which variables set these apart from the rest?", list(groups), horizontal=True)
-    rows = [(driver.name, driver.separation, driver.sentence) for driver in explain.drivers(table, groups[group])]
+    rows = [(driver.name, driver.separation, driver.sentence) for driver in differences.drivers(table, groups[group])]
     strength = st.column_config.ProgressColumn(
         format="percent",
         min_value=0,

@@ -8,13 +8,13 @@ import streamlit as st
 from agemoepp.charts.report import report
 from agemoepp.decide import shortlist
 from agemoepp.files.writing import WRITERS, with_numbers
-from agemoepp.runs import imports
-from agemoepp.runs.specs import TableSpec
+from agemoepp.runs.storage import imports
+from agemoepp.runs.storage.specs import TableSpec
 from agemoepp.ui import shell, stored
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
 
 
-def _rows(desk: Desk, which: str) -> pd.DataFrame:
+def _rows(desk: DecideState, which: str) -> pd.DataFrame:
     if which == "Shortlist":
         return shortlist.as_table(desk.decision.shortlist, desk.solutions)
     if which == "Selected":
@@ -22,7 +22,7 @@ def _rows(desk: Desk, which: str) -> pd.DataFrame:
     return imports.stored_table(desk.run).frame if isinstance(desk.run.spec, TableSpec) else desk.solutions.frame
 
 
-def download(desk: Desk, which: str, suffix: str, label: str, **options: Any) -> None:
+def download(desk: DecideState, which: str, suffix: str, label: str, **options: Any) -> None:
     """The file is made when it is asked for, from the desk as it is now."""
     empty = not desk.selected.any() if which == "Selected" else which == "Shortlist" and not desk.decision.shortlist
     st.download_button(
@@ -36,7 +36,7 @@ def download(desk: Desk, which: str, suffix: str, label: str, **options: Any) ->
     )
 
 
-def panel(desk: Desk) -> None:
+def panel(desk: DecideState) -> None:
     run, scene, pins = desk.run, desk.scene, desk.decision.shortlist
     st.markdown("**Take your decision with you**")
     place = shortlist.chosen_place(pins)

@@ -5,13 +5,13 @@ from functools import partial
 import streamlit as st
 
 from agemoepp.charts import style
-from agemoepp.charts.colouring import Colouring, by_family
+from agemoepp.charts.decide.colouring import Colouring, by_family
 from agemoepp.text import counted
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
 
 
-def toggle(desk: Desk, column: str, colouring: Colouring, code: int) -> None:
+def toggle(desk: DecideState, column: str, colouring: Colouring, code: int) -> None:
     """Keep only one family, or one kind of any other column that gives the colours."""
     region = f"{column}: {colouring.kinds[code]}"
     if desk.latest().narrowing.region == region:
@@ -20,7 +20,7 @@ def toggle(desk: Desk, column: str, colouring: Colouring, code: int) -> None:
         desk.narrow(lasso=desk.numbers(colouring.codes == code), region=region, picked=())
 
 
-def families(desk: Desk) -> None:
+def families(desk: DecideState) -> None:
     scene = desk.scene
     if scene.families is None:
         return

@@ -8,18 +8,18 @@ from typing import Literal
 import numpy as np
 import streamlit as st
 
-from agemoepp.decide import narrow, showing
+from agemoepp.decide import narrow, visible_rows
 from agemoepp.decide.decision import Narrowing
 from agemoepp.errors import InputError
-from agemoepp.runs import imports, reading
-from agemoepp.runs.specs import SearchSpec, TableSpec
-from agemoepp.runs.store import Run
+from agemoepp.runs.storage import imports, reading
+from agemoepp.runs.storage.specs import SearchSpec, TableSpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import shell, status, stored, visitor
-from agemoepp.ui.pages.decide.desk import STEPS, Desk, change, decision_of, memory_of
+from agemoepp.ui.pages.decide.state import STEPS, DecideState, change, decision_of, memory_of
 
 
-def open_desk() -> Desk | None:
+def open_desk() -> DecideState | None:
     """None if there is nothing to decide on yet, in which case the page says what to do."""
     offered = {run.id: run for run in visitor.runs() if run.holds_solutions}
     run = shell.current_run()
@@ -68,13 +68,13 @@ def open_desk() -> Desk | None:
         )
         return None
     decision, earlier = decision_of(run), None
-    logs = showing.logs_of(decision, solutions)
+    logs = visible_rows.logs_of(decision, solutions)
     if isinstance(run.spec, TableSpec):
-        solutions = showing.with_revived(*imports.imported(run), run.spec.hidden, decision.narrowing)
+        solutions = visible_rows.with_revived(*imports.imported(run), run.spec.hidden, decision.narrowing)
     with contextlib.suppress(InputError):
         if (parent := status.parent_of(run)) and not parent.active:
             earlier = reading.solutions(parent).with_logs(logs)
-    return Desk(run, solutions.with_logs(logs), earlier)
+    return DecideState(run, solutions.with_logs(logs), earlier)
 
 
 def _progress(run: Run | None) -> None:
@@ -103,7 +103,7 @@ def _view(run: Run) -> Literal["front", "archive"] | int:
     return view
 
 
-def selection_bar(desk: Desk) -> None:
+def selection_bar(desk: DecideState) -> None:
     narrowing, count = desk.decision.narrowing, int(desk.selected.sum())
 
     def chip(text: str, key: str, remove: Callable[[], None]) -> None:
@@ -154,14 +154,14 @@ def selection_bar(desk: Desk) -> None:
                 )
 
 
-def _hints(desk: Desk) -> None:
+def _hints(desk: DecideState) -> None:
     spec = desk.run.spec
     if isinstance(spec, SearchSpec) and spec.focus_text:
         rings = " Grey rings are the earlier run's solutions." if desk.earlier is not None else ""
         st.caption(
             f":material/travel_explore: These come from a search focused on {shell.plain(spec.focus_text)}.{rings}"
         )
-    if isinstance(table := desk.solutions, showing.WithRevived) and table.back.any():
+    if isinstance(table := desk.solutions, visible_rows.WithRevived) and table.back.any():
         names = shell.plain(listing(map(table.label, np.flatnonzero(table.back)[:4]), most=4))
         if table.back.sum() > 4:
             names = counted(int(table.back.sum()), "row")

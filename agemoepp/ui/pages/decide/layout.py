@@ -10,7 +10,7 @@ _PANEL, _WIDE_PANEL = 290, 430
 
 
 @dataclass(frozen=True)
-class Places:
+class PageAreas:
     """Containers, to be filled in any order."""
 
     selection: Any
@@ -28,12 +28,12 @@ def page() -> tuple[Any, Any]:
     return whole, whole.container(key="decide-header")
 
 
-def places(whole: Any, *, wide_panel: bool) -> Places:
+def places(whole: Any, *, wide_panel: bool) -> PageAreas:
     bar = whole.container(horizontal=True)
     body = whole.container(horizontal=True, wrap=False, key="decide-body")
     panel = body.container(width=_WIDE_PANEL if wide_panel else _PANEL, key="decide-panel")
     main = body.container(key="decide-main")
-    return Places(
+    return PageAreas(
         selection=bar.container(),
         tools=bar.container(horizontal=True, vertical_alignment="center", width="content", key="decide-tools"),
         panel=panel,

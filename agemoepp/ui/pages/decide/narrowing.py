@@ -4,20 +4,21 @@ from functools import partial
 
 import streamlit as st
 
-from agemoepp.decide import explain, narrow
+from agemoepp.decide import narrow
 from agemoepp.decide.decision import Limit
+from agemoepp.decide.explain import differences
 from agemoepp.decide.screening import FLAWS, group_shares
-from agemoepp.runs import imports
-from agemoepp.runs.specs import TableSpec
+from agemoepp.runs.storage import imports
+from agemoepp.runs.storage.specs import TableSpec
 from agemoepp.tables.columns import Column
 from agemoepp.text import shortened
 from agemoepp.ui import shell, visitor
-from agemoepp.ui.flaws import hide_checkbox
 from agemoepp.ui.pages.decide import boxes
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
+from agemoepp.ui.row_filters import hide_checkbox
 
 
-def panel(desk: Desk) -> None:
+def panel(desk: DecideState) -> None:
     table, limits = desk.solutions, desk.decision.narrowing.limits
     st.markdown(
         "**What are your limits?**",
@@ -48,7 +49,7 @@ def panel(desk: Desk) -> None:
         _hidden_rows(desk, desk.run.spec)
 
 
-def _limit_inputs(desk: Desk, column: Column) -> None:
+def _limit_inputs(desk: DecideState, column: Column) -> None:
     name, limit = column.name, desk.decision.narrowing.limits.get(column.name)
     title, categories = shell.plain(shortened(column.title, 70)), desk.everything.categories(column.name)
     if categories is not None:
@@ -60,7 +61,7 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
         )
         st.multiselect(title, list(dict.fromkeys(categories[:1000] + chosen)), placeholder="Any", **on_change)
         return
-    better = f" :gray[· {explain.better_way(column)} is better]" if column.is_objective else ""
+    better = f" :gray[· {differences.better_way(column)} is better]" if column.is_objective else ""
     several = limit is not None and len(limit.ranges) != 1
     ends = limit.ranges[0] if limit and not several else (None, None)
     least, most = desk.solutions.span(name)
@@ -73,20 +74,20 @@ def _limit_inputs(desk: Desk, column: Column) -> None:
                 box.draw(desk.everything, name, ends[side], partial(_set_end, desk, name, side))
 
 
-def _set_end(desk: Desk, name: str, side: int, value: float | None) -> None:
+def _set_end(desk: DecideState, name: str, side: int, value: float | None) -> None:
     limit = desk.latest().narrowing.limits.get(name)
     low, high = limit.ranges[0] if limit and len(limit.ranges) == 1 else (None, None)
     ends = (low, value) if side else (value, high)
     desk.limit(name, None if ends == (None, None) else Limit(ranges=(ends,)))
 
 
-def _condition(desk: Desk) -> None:
+def _condition(desk: DecideState) -> None:
     if text := st.session_state[desk.key("condition")].strip():
         desk.narrow(limits={**desk.latest().narrowing.limits, **narrow.parse_limits(desk.everything, text)})
         st.session_state[desk.key("condition")] = ""
 
 
-def _group_shares(desk: Desk) -> None:
+def _group_shares(desk: DecideState) -> None:
     _, screening, everything = imports.imported(desk.run)
     if everything.having("group"):
         shares = list(group_shares(everything, screening.on_front).items())
@@ -97,7 +98,7 @@ def _group_shares(desk: Desk) -> None:
         )
 
 
-def _hidden_rows(desk: Desk, spec: TableSpec) -> None:
+def _hidden_rows(desk: DecideState, spec: TableSpec) -> None:
     screening = imports.imported(desk.run).screening
     for flaw in FLAWS:
         if count := int(getattr(screening, flaw).sum()):

@@ -4,16 +4,16 @@ from functools import partial
 
 import streamlit as st
 
-from agemoepp.charts import points
-from agemoepp.charts.scene import MOST_AXES
+from agemoepp.charts.decide import points
+from agemoepp.charts.decide.scene import MOST_AXES
 from agemoepp.ui import shell
 from agemoepp.ui.board import has_webgl
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
 
 MATRIX = "All pairs"
 
 
-def _pictures(desk: Desk) -> list[str]:
+def _pictures(desk: DecideState) -> list[str]:
     offered = ["2D"]
     if len(desk.scene.usable) > 2 and has_webgl():
         offered.append("3D")
@@ -22,16 +22,16 @@ def _pictures(desk: Desk) -> list[str]:
     return offered
 
 
-def picture(desk: Desk) -> str:
+def picture(desk: DecideState) -> str:
     usual = "3D" if 2 < len(desk.scene.goals) < 6 else "2D"
     return next(name for name in (desk.decision.picture, usual, "2D") if name in _pictures(desk))
 
 
-def point_axes(desk: Desk) -> list[str]:
+def point_axes(desk: DecideState) -> list[str]:
     return desk.scene.point_axes(3 if picture(desk) == "3D" else 2)
 
 
-def options(desk: Desk) -> None:
+def options(desk: DecideState) -> None:
     if len(_pictures(desk)) > 1:
         st.segmented_control(
             "Points in",
@@ -47,7 +47,7 @@ def options(desk: Desk) -> None:
             _for_points(desk)
 
 
-def _for_all_charts(desk: Desk) -> None:
+def _for_all_charts(desk: DecideState) -> None:
     scene = desk.scene
     st.selectbox(
         "Colour by",
@@ -63,7 +63,7 @@ def _for_all_charts(desk: Desk) -> None:
     )
 
 
-def _for_lines(desk: Desk) -> None:
+def _for_lines(desk: DecideState) -> None:
     shown = [name for name in desk.scene.axes if name in desk.scene.usable]
     st.multiselect(
         "Lines: axes, in order",
@@ -77,7 +77,7 @@ def _for_lines(desk: Desk) -> None:
     )
 
 
-def _for_points(desk: Desk) -> None:
+def _for_points(desk: DecideState) -> None:
     names = point_axes(desk)
     row = shell.row(gap="xsmall") if max(map(len, names)) <= 12 else st.container()
     for place, name in enumerate(names):
@@ -88,7 +88,7 @@ def _for_points(desk: Desk) -> None:
         )
 
 
-def _set_axis(desk: Desk, place: int, name: str) -> None:
+def _set_axis(desk: DecideState, place: int, name: str) -> None:
     """A column that is on another axis changes places with the one that it displaces."""
     names = desk.scene.point_axes(3)
     if name in names:

@@ -5,28 +5,28 @@ from functools import partial
 
 import streamlit as st
 
-from agemoepp.core.points import Points
-from agemoepp.decide import polish, trial
-from agemoepp.decide.explain import trade
+from agemoepp.core.model.points import Points
+from agemoepp.decide.explain.differences import trade
 from agemoepp.decide.rank import order_words
-from agemoepp.decide.trial import Bench
+from agemoepp.decide.what_if import new_designs, polish
+from agemoepp.decide.what_if.new_designs import WhatIf
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.design_evaluator import BackgroundTask, DesignEvaluator, close_dialog, dialog_button
+from agemoepp.ui.pages.decide.state import DecideState
 from agemoepp.ui.pages.decide.trying import comparison, shortlist_button
-from agemoepp.ui.pages.decide.workshop import Errand, Workshop, close_dialog, dialog_button
 
 
 @dataclass(kw_only=True)
-class _Search(Errand):
+class _PolishTask(BackgroundTask):
     #: All that the result depends on.
     asked: object
     ended: bool = False
     found: Points | None = None
 
 
-def polish_button(desk: Desk) -> None:
+def polish_button(desk: DecideState) -> None:
     """Draws nothing if there is no leader, or its problem cannot be evaluated."""
-    shop, key = Workshop.of(desk), desk.key("polish")
+    shop, key = DesignEvaluator.of(desk), desk.key("polish")
     if shop is None or not len(desk.ranking.order):
         return
     about = "Search between the known solutions for a design that suits you better than the leader."
@@ -35,7 +35,7 @@ def polish_button(desk: Desk) -> None:
 
 
 @st.dialog("Polish the leader", width="medium", on_dismiss=close_dialog)
-def _dialog(shop: Workshop, leader: int) -> None:
+def _dialog(shop: DesignEvaluator, leader: int) -> None:
     shop = shop.now()
     with shell.messages():
         table, decision = shop.table, shop.desk.decision
@@ -49,13 +49,13 @@ def _dialog(shop: Workshop, leader: int) -> None:
             decision.narrowing,
         )
         if "polishing" not in st.session_state or st.session_state.polishing.asked != asked:
-            st.session_state.polishing = _Search(asked=asked)
-        search: _Search = st.session_state.polishing
+            st.session_state.polishing = _PolishTask(asked=asked)
+        search: _PolishTask = st.session_state.polishing
         most = polish.FORMULAS
         if shop.on_workers:
             most = polish.SLOW if shop.slow else polish.QUICK
 
-        def work(bench: Bench) -> None:
+        def work(bench: WhatIf) -> None:
             search.found, search.ended = polish.polished(bench, decision.preference, leader, most), True
 
         start = partial(shop.do, search, most, work)
@@ -73,7 +73,7 @@ def _dialog(shop: Workshop, leader: int) -> None:
             st.button("Start", type="primary", on_click=shell.callback(start))
 
 
-def _offer(shop: Workshop, leader: int, found: Points | None) -> None:
+def _offer(shop: DesignEvaluator, leader: int, found: Points | None) -> None:
     table = shop.table
     name, way = table.label(leader), order_words(shop.desk.decision.preference)
     if found is None:
@@ -81,9 +81,9 @@ def _offer(shop: Workshop, leader: int, found: Points | None) -> None:
         return
     gains = trade(table, table.costs[leader], found.F[0])
     before = {str(column): series.iloc[leader] for column, series in table.frame.items()}
-    if trial.broken(table, trial.design_of(table, before)):
+    if new_designs.broken(table, new_designs.design_of(table, before)):
         st.markdown(f"**This design meets every constraint**, which {shell.plain(name)} does not.")
     else:
         st.markdown(f"**This design ranks before {shell.plain(name)}** by {way}: {shell.plain(gains)}")
-    comparison(trial.side_by_side(table, before, found, (name, "polished"), variables=True))
+    comparison(new_designs.side_by_side(table, before, found, (name, "polished"), variables=True))
     shortlist_button(shop, found, f"{name}, polished", name)

@@ -5,14 +5,15 @@ from functools import partial
 
 import streamlit as st
 
-from agemoepp.decide import explain, remarks, shortlist
+from agemoepp.decide import shortlist
 from agemoepp.decide.decision import MAX_PINS, Method
+from agemoepp.decide.explain import differences, remarks
 from agemoepp.decide.rank import METHODS
-from agemoepp.decide.showing import own_weights
+from agemoepp.decide.visible_rows import own_weights
 from agemoepp.text import counted, listing, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide import asking, boxes, trying
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
 
 _WAYS: dict[Method, str] = {
     "answers": "Help me choose",
@@ -23,7 +24,7 @@ _WAYS: dict[Method, str] = {
 }
 
 
-def panel(desk: Desk) -> None:
+def panel(desk: DecideState) -> None:
     preference = desk.decision.preference
     method = METHODS[preference.method]
     way = "weighted_sum" if method.weighted else preference.method
@@ -56,7 +57,7 @@ def panel(desk: Desk) -> None:
     st.toggle("Show me 5 really different options", key=desk.key("different"))
 
 
-def _importances(desk: Desk) -> None:
+def _importances(desk: DecideState) -> None:
     """From 0 to 10, or on the scale of the weights that came with the table."""
     preference, own = desk.decision.preference, own_weights(desk.solutions)
     if own and own == preference.weights:
@@ -78,7 +79,7 @@ def _importances(desk: Desk) -> None:
         )
 
 
-def _targets(desk: Desk) -> None:
+def _targets(desk: DecideState) -> None:
     table, targets = desk.solutions, desk.decision.preference.targets
     for column in table.objectives:
         name, (least, most) = column.name, table.span(column.name)
@@ -88,25 +89,25 @@ def _targets(desk: Desk) -> None:
         box.draw(table, name, targets.get(name), partial(_state, desk, "targets", name))
 
 
-def _choose_way(desk: Desk, method: Method) -> None:
+def _choose_way(desk: DecideState, method: Method) -> None:
     """Importances start as the table states them, or else in the middle of their sliders."""
     middling = own_weights(desk.solutions) or {column.name: 5.0 for column in desk.solutions.objectives}
     desk.prefer(method=method, weights={**middling, **desk.latest().preference.weights})
 
 
-def _state(desk: Desk, part: str, name: str, value: float | None) -> None:
+def _state(desk: DecideState, part: str, name: str, value: float | None) -> None:
     stated = {**getattr(desk.latest().preference, part), name: value}
     desk.prefer(**{part: {key: float(kept) for key, kept in stated.items() if kept is not None}})
 
 
-def values_of(desk: Desk, row: int) -> str:
+def values_of(desk: DecideState, row: int) -> str:
     table = desk.solutions
     amounts = [f"{shortened(c.parts[0], 50)} {table.amount_at(c.name, row)}" for c in table.objectives]
     most = 6 if len("".join(amounts[:6])) < 180 else 4
     return shell.plain(listing(amounts, most=most, rest="other goals"))
 
 
-def pin_button(desk: Desk, row: int, key: str) -> None:
+def pin_button(desk: DecideState, row: int, key: str) -> None:
     listed = bool(shortlist.on_shortlist(desk.decision.shortlist, desk.solutions)[row])
     st.button(
         "On the shortlist" if listed else "Add to shortlist",
@@ -118,7 +119,7 @@ def pin_button(desk: Desk, row: int, key: str) -> None:
     )
 
 
-def recommendation(desk: Desk) -> None:
+def recommendation(desk: DecideState) -> None:
     """What to shortlist: the picked solutions, five different ones, or the one that ranks first."""
     with st.container(key="recommendation"):
         if not len(desk.selected_in_order) or desk.step == "Export":
@@ -131,7 +132,7 @@ def recommendation(desk: Desk) -> None:
             _first(desk)
 
 
-def _picked(desk: Desk) -> None:
+def _picked(desk: DecideState) -> None:
     table, rows = desk.solutions, desk.selected_in_order
     names = shell.plain(listing((table.label(row) for row in rows[:MAX_PINS]), most=5))
     with shell.row(wrap=False):
@@ -145,8 +146,8 @@ def _picked(desk: Desk) -> None:
         )
 
 
-def _different(desk: Desk) -> None:
-    options = explain.representatives(desk.solutions, desk.selected, 5)
+def _different(desk: DecideState) -> None:
+    options = differences.representatives(desk.solutions, desk.selected, 5)
     for place, (option, column) in enumerate(zip(options, st.columns(5), strict=False)):
         with column.container(border=True, height="stretch", vertical_alignment="distribute"):
             name = shell.plain(desk.solutions.label(option.row))
@@ -154,7 +155,7 @@ def _different(desk: Desk) -> None:
             pin_button(desk, option.row, f"option {place}")
 
 
-def _first(desk: Desk) -> None:
+def _first(desk: DecideState) -> None:
     table, rows, preference = desk.solutions, desk.selected_in_order, desk.decision.preference
     words = f"**Ranked first: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}."
     if METHODS[preference.method].weighted and len(rows) > 1:

@@ -6,10 +6,10 @@ import streamlit as st
 
 from agemoepp.decide import steer
 from agemoepp.decide.decision import Limit
-from agemoepp.decide.searched import Searched
+from agemoepp.decide.from_search import Searched
 from agemoepp.ui import server, shell, status
 from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking, suggesting
-from agemoepp.ui.pages.decide.desk import STEPS, Desk, memory_of
+from agemoepp.ui.pages.decide.state import STEPS, DecideState, memory_of
 
 _PANELS = {"Narrow": narrowing.panel, "Rank": ranking.panel, "Compare": comparing.panel, "Export": exporting.panel}
 # The way on stays in view below a long panel, unless it would cover the answers to a question.
@@ -19,7 +19,7 @@ _STYLE = """<style>
 </style>"""
 
 
-def panel(desk: Desk) -> None:
+def panel(desk: DecideState) -> None:
     with st.container():
         _PANELS[desk.step](desk)
     if desk.step != STEPS[-1]:
@@ -33,7 +33,7 @@ def panel(desk: Desk) -> None:
                 suggesting.offer(desk)
 
 
-def _next(desk: Desk) -> None:
+def _next(desk: DecideState) -> None:
     following = STEPS[STEPS.index(desk.step) + 1]
     label, rows = f"Next: {following.lower()}", []
     if following == "Compare" and not desk.decision.shortlist:
@@ -52,13 +52,13 @@ def _next(desk: Desk) -> None:
     )
 
 
-def _go_on(desk: Desk, step: str, rows: list[int]) -> None:
+def _go_on(desk: DecideState, step: str, rows: list[int]) -> None:
     if rows:
         desk.pin(rows)
     desk.go_to(step)
 
 
-def _find_more(desk: Desk) -> None:
+def _find_more(desk: DecideState) -> None:
     """Offered once there is something to search for: limits, target values, or the leader after some answers."""
     table, preference = desk.solutions, desk.decision.preference
     if not status.can_continue(desk.run) or not (isinstance(table, Searched) and table.feasible):
@@ -80,7 +80,7 @@ def _find_more(desk: Desk) -> None:
         )
 
 
-def _search_on(desk: Desk, limits: dict[str, Limit], targets: dict[str, float]) -> None:
+def _search_on(desk: DecideState, limits: dict[str, Limit], targets: dict[str, float]) -> None:
     """The new run opens at the step that the user is in."""
     status.continue_run(desk.run.id, *steer.focus_on(desk.solutions, limits, targets))
     memory_of(server.store().get(st.session_state.run_id)).step = desk.step

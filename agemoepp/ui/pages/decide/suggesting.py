@@ -8,36 +8,28 @@ import streamlit as st
 
 from agemoepp.api.sources import open_sheet
 from agemoepp.decide import narrow, screening
-from agemoepp.decide.carrying import carried_over
-from agemoepp.decide.experiments.columns import settings_among
-from agemoepp.decide.experiments.factors import Choice, Factor, Range, factor_of, limited
-from agemoepp.decide.experiments.proposal import (
-    MAX_COUNT,
-    MAX_ROWS,
-    PREDICTED,
-    Experiments,
-    Proposal,
-    propose,
-    with_new_rows,
-)
+from agemoepp.decide.carry_over import carried_over
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
+from agemoepp.experiments.columns import settings_among
+from agemoepp.experiments.factors import ChoiceFactor, Factor, NumericFactor, factor_of, limited
+from agemoepp.experiments.proposal import MAX_COUNT, MAX_ROWS, PREDICTED, Experiments, Proposal, propose, with_new_rows
 from agemoepp.files.writing import WRITERS
-from agemoepp.runs import imports
-from agemoepp.runs.specs import TableSpec
-from agemoepp.runs.store import Run
+from agemoepp.runs.storage import imports
+from agemoepp.runs.storage.specs import TableSpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.tables import again
 from agemoepp.tables.table import Table
 from agemoepp.text import counted, listing
 from agemoepp.ui import reading, server, shell, visitor
-from agemoepp.ui.pages.decide.desk import Desk, change
+from agemoepp.ui.pages.decide.state import DecideState, change
 
 _TITLE = "What should I try next?"
 _MEASURED = ("minimize", "maximize", "output")
 
 
 @dataclass
-class _Memory:
+class _SuggestionMemory:
     """What a browser tab keeps for a table: the ranges last `used`, and the answer to what was `asked`."""
 
     used: dict[str, Factor] = field(default_factory=dict)
@@ -47,11 +39,11 @@ class _Memory:
     proposal: Proposal | None = None
 
 
-def _memory(run: Run) -> _Memory:
-    return st.session_state.setdefault("suggesting", {}).setdefault(run.id, _Memory())
+def _memory(run: Run) -> _SuggestionMemory:
+    return st.session_state.setdefault("suggesting", {}).setdefault(run.id, _SuggestionMemory())
 
 
-def offer(desk: Desk) -> None:
+def offer(desk: DecideState) -> None:
     """A button, for an imported table that has something to vary."""
     if not isinstance(desk.run.spec, TableSpec):
         return
@@ -79,7 +71,7 @@ def _with_settings(table: Table) -> tuple[Solutions, list[str]]:
 
 
 @st.dialog(_TITLE, width="large")
-def _dialog(desk: Desk) -> None:
+def _dialog(desk: DecideState) -> None:
     asking, returning = st.tabs(["Get new rows", "Bring back results"])
     with asking, shell.messages():
         _ask(desk)
@@ -87,7 +79,7 @@ def _dialog(desk: Desk) -> None:
         _take_back(desk)
 
 
-def _ask(desk: Desk) -> None:
+def _ask(desk: DecideState) -> None:
     (table, varied), memory = _experiments(desk.run), _memory(desk.run)
     variables = [column.name for column in table.having("variable")]
     if varied != variables:
@@ -120,7 +112,7 @@ def _ask(desk: Desk) -> None:
         _show(factors, proposal)
 
 
-def _within(factor: Factor, desk: Desk) -> Factor:
+def _within(factor: Factor, desk: DecideState) -> Factor:
     limit = desk.decision.narrowing.limits.get(factor.name)
     try:
         return factor if limit is None else limited(factor, limit)
@@ -128,11 +120,11 @@ def _within(factor: Factor, desk: Desk) -> Factor:
         return factor
 
 
-def _edited(desk: Desk, factors: list[Factor], spans: list[Factor]) -> list[Factor]:
+def _edited(desk: DecideState, factors: list[Factor], spans: list[Factor]) -> list[Factor]:
     """The factors as the user leaves them. `spans` are what the table holds."""
     st.caption("At first the ranges are those of your table. Widen or narrow them to what you can really try.")
     edited = {factor.name: factor for factor in factors}
-    if ranges := [factor for factor in factors if isinstance(factor, Range)]:
+    if ranges := [factor for factor in factors if isinstance(factor, NumericFactor)]:
         rows = [(factor.name, factor.low, factor.high, factor.step) for factor in ranges]
         cells = st.data_editor(
             pd.DataFrame(rows, columns=["Variable", "From", "To", "Step"]),
@@ -146,10 +138,10 @@ def _edited(desk: Desk, factors: list[Factor], spans: list[Factor]) -> list[Fact
             key=desk.key("ranges", *(factor.name for factor in ranges)),
         )
         for factor, (_, low, high, step) in zip(ranges, cells.fillna({"Step": 0}).to_numpy(), strict=True):
-            edited[factor.name] = Range(factor.name, float(low), float(high), float(step))
+            edited[factor.name] = NumericFactor(factor.name, float(low), float(high), float(step))
     with shell.row(vertical_alignment="top"):
         for choice, span in zip(factors, spans, strict=True):
-            if isinstance(choice, Choice) and isinstance(span, Choice):
+            if isinstance(choice, ChoiceFactor) and isinstance(span, ChoiceFactor):
                 key = desk.key("options", choice.name)
                 options = st.multiselect(
                     shell.plain(choice.name), dict.fromkeys([*span.options, *choice.options]), choice.options, key=key
@@ -158,7 +150,7 @@ def _edited(desk: Desk, factors: list[Factor], spans: list[Factor]) -> list[Fact
     return list(edited.values())
 
 
-def _downloads(desk: Desk, rows: pd.DataFrame) -> None:
+def _downloads(desk: DecideState, rows: pd.DataFrame) -> None:
     table = imports.stored_table(desk.run)
     written = table.as_written()
     whole = with_new_rows(written, rows.drop(columns=table.frame.columns.difference(written.columns)))
@@ -190,7 +182,7 @@ def _confirmed(warning: str, label: str) -> bool:
     return st.button(label)
 
 
-def _take_back(desk: Desk) -> None:
+def _take_back(desk: DecideState) -> None:
     """Import the file with the roles, limits and preferences of this table."""
     st.caption("It opens as a new table with the same goals, variables and limits. Results may still be missing.")
     file = st.file_uploader("Your table, with the results filled in", key=desk.key("results"))

@@ -13,12 +13,12 @@ from agemoepp.tables.columns import Column, unused_name
 from agemoepp.text import counted, decimals, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide import exporting
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
 
 _LISTED = 500
 
 
-def table(desk: Desk) -> None:
+def table(desk: DecideState) -> None:
     solutions, order, preference = desk.solutions, desk.ranking.order, desk.decision.preference
     picked = desk.selected if desk.decision.narrowing.picked else np.zeros(len(solutions), dtype=bool)
     places = np.flatnonzero((np.arange(len(order)) < _LISTED) | picked[order])
@@ -75,7 +75,7 @@ def _column(solutions: Solutions, column: Column, listed: pd.Series) -> Any:
     return st.column_config.NumberColumn(title, help=about, format=pattern)
 
 
-def _heading(desk: Desk, listed: int) -> None:
+def _heading(desk: DecideState, listed: int) -> None:
     words = f"Order: {order_words(desk.decision.preference)}. Tick rows to pick them."
     if listed < len(desk.ranking.order):
         words += f" The table lists the first {listed:,} of {len(desk.ranking.order):,}; downloads have them all."

@@ -8,21 +8,21 @@ import pandas as pd
 import streamlit as st
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.points import Points
-from agemoepp.decide import rounding, sensitivity, trial
-from agemoepp.decide.trial import Bench, Values
+from agemoepp.core.model.points import Points
+from agemoepp.decide.what_if import new_designs, rounding, sensitivity
+from agemoepp.decide.what_if.new_designs import Values, WhatIf
 from agemoepp.problems.base import space_of
 from agemoepp.problems.schema import Variable
 from agemoepp.text import decimals, number, shortened
 from agemoepp.ui import shell
-from agemoepp.ui.pages.decide.desk import Desk
-from agemoepp.ui.pages.decide.workshop import Errand, Workshop, close_dialog, dialog_button
+from agemoepp.ui.pages.decide.design_evaluator import BackgroundTask, DesignEvaluator, close_dialog, dialog_button
+from agemoepp.ui.pages.decide.state import DecideState
 
 _PER_PAGE = 12
 
 
 @dataclass(kw_only=True)
-class _Sitting(Errand):
+class _EditSession(BackgroundTask):
     """One solution being tried. `tried` is the design that was evaluated last, and `x` the one in the boxes."""
 
     original: Points
@@ -40,9 +40,9 @@ class _Sitting(Errand):
         return not np.array_equal(self.x, self.original.X[0])
 
 
-def try_button(desk: Desk, values: Values, name: str, key: str) -> None:
+def try_button(desk: DecideState, values: Values, name: str, key: str) -> None:
     """For the design with these `values` in the table's columns. Draws nothing if it cannot be evaluated."""
-    shop, key = Workshop.of(desk), desk.key("try", key)
+    shop, key = DesignEvaluator.of(desk), desk.key("try", key)
     if shop is None:
         return
     if dialog_button(
@@ -52,16 +52,16 @@ def try_button(desk: Desk, values: Values, name: str, key: str) -> None:
         st.dialog(title, width="large", on_dismiss=close_dialog)(_dialog)(shop, values, name)
 
 
-def _dialog(shop: Workshop, values: Values, name: str) -> None:
+def _dialog(shop: DesignEvaluator, values: Values, name: str) -> None:
     shop = shop.now()
     with shell.messages():
-        original = trial.design_of(shop.table, values)
+        original = new_designs.design_of(shop.table, values)
         sittings = st.session_state.setdefault("sittings", {})
-        fresh = _Sitting(original=original, before=values, tried=original, x=original.X[0].copy())
-        sitting: _Sitting = sittings.setdefault((shop.desk.run.id, original.X.tobytes()), fresh)
+        fresh = _EditSession(original=original, before=values, tried=original, x=original.X[0].copy())
+        sitting: _EditSession = sittings.setdefault((shop.desk.run.id, original.X.tobytes()), fresh)
         if sitting is fresh and not shop.on_workers:
             _evaluate(shop, sitting)  # what an older version shortlisted lacks the outputs
-            sitting.original, sitting.before = sitting.tried, trial.values_of(shop.table, sitting.tried)
+            sitting.original, sitting.before = sitting.tried, new_designs.values_of(shop.table, sitting.tried)
         left, right = st.columns([2, 3], gap="large")
         with left:
             _variables(shop, sitting)
@@ -75,7 +75,7 @@ def _dialog(shop: Workshop, values: Values, name: str) -> None:
                 _sensitivity(shop, sitting)
 
 
-def _variables(shop: Workshop, sitting: _Sitting) -> None:
+def _variables(shop: DesignEvaluator, sitting: _EditSession) -> None:
     variables = list(enumerate(shop.table.schema.variables))
     holder, shown = shell.paged(variables, _PER_PAGE)
     for place, (column, variable) in enumerate(shown):
@@ -85,7 +85,7 @@ def _variables(shop: Workshop, sitting: _Sitting) -> None:
             _box(shop, sitting, column, variable)
 
 
-def _box(shop: Workshop, sitting: _Sitting, column: int, variable: Variable) -> None:
+def _box(shop: DesignEvaluator, sitting: _EditSession, column: int, variable: Variable) -> None:
     value, before = float(sitting.x[column]), float(sitting.original.X[0, column])
     options = variable.choices or ("no", "yes")
     label = shell.plain(shortened(shop.table.columns[column].title, 40))
@@ -110,7 +110,7 @@ def _box(shop: Workshop, sitting: _Sitting, column: int, variable: Variable) -> 
     )
 
 
-def _change(shop: Workshop, sitting: _Sitting, column: int, value: float | None) -> None:
+def _change(shop: DesignEvaluator, sitting: _EditSession, column: int, value: float | None) -> None:
     if value is None:
         return
     x = sitting.x.copy()
@@ -120,20 +120,20 @@ def _change(shop: Workshop, sitting: _Sitting, column: int, value: float | None)
         _evaluate(shop, sitting)
 
 
-def _evaluate(shop: Workshop, sitting: _Sitting) -> None:
-    def work(bench: Bench) -> None:
+def _evaluate(shop: DesignEvaluator, sitting: _EditSession) -> None:
+    def work(bench: WhatIf) -> None:
         sitting.tried = bench.evaluate(sitting.x[None])
 
     shop.do(sitting, 1, work)
 
 
-def _rounding_takes(shop: Workshop, sitting: _Sitting) -> int:
+def _rounding_takes(shop: DesignEvaluator, sitting: _EditSession) -> int:
     levels, ways = rounding.SLOW if shop.on_workers else rounding.QUICK
     return levels * ways + (0 if sitting.evaluated else 1)
 
 
-def _round(shop: Workshop, sitting: _Sitting) -> None:
-    def work(bench: Bench) -> None:
+def _round(shop: DesignEvaluator, sitting: _EditSession) -> None:
+    def work(bench: WhatIf) -> None:
         if not sitting.evaluated:
             sitting.tried = bench.evaluate(sitting.x[None])
         sitting.tried = rounding.rounded(bench, sitting.tried, shop.on_workers)
@@ -142,11 +142,11 @@ def _round(shop: Workshop, sitting: _Sitting) -> None:
     shop.do(sitting, _rounding_takes(shop, sitting), work)
 
 
-def _reset(sitting: _Sitting) -> None:
+def _reset(sitting: _EditSession) -> None:
     sitting.tried, sitting.x, sitting.error = sitting.original, sitting.original.X[0].copy(), ""
 
 
-def _actions(shop: Workshop, sitting: _Sitting) -> None:
+def _actions(shop: DesignEvaluator, sitting: _EditSession) -> None:
     continuous = any(variable.kind == "real" and not variable.step for variable in shop.table.schema.variables)
     with shell.row():
         if shop.on_workers:
@@ -177,20 +177,20 @@ def _actions(shop: Workshop, sitting: _Sitting) -> None:
         st.caption(f"A change takes {shop.price(1, 1)}.{rounds}")
 
 
-def _effects(shop: Workshop, sitting: _Sitting, name: str) -> None:
+def _effects(shop: DesignEvaluator, sitting: _EditSession, name: str) -> None:
     if not sitting.evaluated:
         if not (shop.busy or sitting.error):
             st.info("Press Evaluate to see what your change does.")
         return
-    frame = trial.side_by_side(shop.table, sitting.before, sitting.tried, ("original", "changed"))
+    frame = new_designs.side_by_side(shop.table, sitting.before, sitting.tried, ("original", "changed"))
     if not sitting.edited:
         st.markdown("Change a value, or round the numbers.")
         comparison(frame[["original"]])
         return
-    feasible, words = trial.verdict(shop.table, sitting.tried)
+    feasible, words = new_designs.verdict(shop.table, sitting.tried)
     if not feasible:
         st.error(shell.plain(words), icon=":material/block:")
-    elif outside := trial.outside(shop.table, sitting.tried, shop.desk.decision.narrowing.limits):
+    elif outside := new_designs.outside(shop.table, sitting.tried, shop.desk.decision.narrowing.limits):
         st.warning(shell.plain(f"{words} {outside}"))
     else:
         st.markdown(shell.plain(words))
@@ -208,9 +208,9 @@ def comparison(frame: pd.DataFrame) -> None:
     )
 
 
-def shortlist_button(shop: Workshop, design: Points, name: str, based_on: str, disabled: bool = False) -> None:
+def shortlist_button(shop: DesignEvaluator, design: Points, name: str, based_on: str, disabled: bool = False) -> None:
     def add() -> None:
-        shop.desk.pin_edited(trial.values_of(shop.table, design), shortened(name, 80), based_on)
+        shop.desk.pin_edited(new_designs.values_of(shop.table, design), shortened(name, 80), based_on)
         close_dialog()
 
     if st.button(
@@ -220,7 +220,7 @@ def shortlist_button(shop: Workshop, design: Points, name: str, based_on: str, d
         st.rerun()
 
 
-def _sensitivity(shop: Workshop, sitting: _Sitting) -> None:
+def _sensitivity(shop: DesignEvaluator, sitting: _EditSession) -> None:
     columns = [j for j, variable in enumerate(shop.table.schema.variables) if variable.kind == "real"]
     if not columns or not sitting.evaluated:
         st.markdown("Evaluate your change first." if columns else "Whole numbers and choices cannot be a little off.")
@@ -232,7 +232,7 @@ def _sensitivity(shop: Workshop, sitting: _Sitting) -> None:
     if shop.on_workers:
         count = sensitivity.SLOW if shop.slow else sensitivity.QUICK
 
-    def work(bench: Bench) -> None:
+    def work(bench: WhatIf) -> None:
         sitting.shaken = (asked, sensitivity.sensitivity(bench, sitting.tried, tolerances, count))
 
     if not stated.any():
@@ -243,7 +243,7 @@ def _sensitivity(shop: Workshop, sitting: _Sitting) -> None:
             label = f"Find out ({shop.price(count, count)})"
             st.button(label, disabled=shop.busy, on_click=shell.callback(shop.do), args=(sitting, count, work))
             return
-        shop.do(errand := Errand(), count, work)
+        shop.do(errand := BackgroundTask(), count, work)
         shop.show_state(errand)
     if sitting.shaken is not None and sitting.shaken[0] == asked:
         found = sitting.shaken[1]
@@ -252,7 +252,7 @@ def _sensitivity(shop: Workshop, sitting: _Sitting) -> None:
         comparison(sensitivity.as_table(shop.table, sitting.tried, found))
 
 
-def _tolerances(shop: Workshop, sitting: _Sitting, columns: list[int]) -> Floats:
+def _tolerances(shop: DesignEvaluator, sitting: _EditSession, columns: list[int]) -> Floats:
     key = partial(shop.desk.key, "tolerance")
     with shell.row(vertical_alignment="bottom"):
         percent = st.number_input(

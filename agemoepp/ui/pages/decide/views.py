@@ -5,18 +5,18 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from agemoepp.charts import parallel, points, preview
-from agemoepp.charts.offline import Show
-from agemoepp.charts.scene import Scene
+from agemoepp.charts.decide import parallel, points, preview
+from agemoepp.charts.decide.scene import Scene
+from agemoepp.charts.offline import Animation
 from agemoepp.decide import narrow
-from agemoepp.decide.conflicts import conflicts
-from agemoepp.decide.shape import shape_sentence
-from agemoepp.decide.showing import long_tails
+from agemoepp.decide.explain.conflicts import conflicts
+from agemoepp.decide.explain.shape import shape_sentence
+from agemoepp.decide.visible_rows import long_tails
 from agemoepp.text import listing
 from agemoepp.ui import shell
 from agemoepp.ui.board import Event, board, has_webgl, share_rows, webgl_notice
 from agemoepp.ui.pages.decide import families, options
-from agemoepp.ui.pages.decide.desk import Desk
+from agemoepp.ui.pages.decide.state import DecideState
 
 _HEIGHT = "max(400px, 100vh - 285px)"
 _COUNTER = ".st-key-selection strong"
@@ -27,7 +27,7 @@ _HELP = (
 )
 
 
-def charts(desk: Desk) -> None:
+def charts(desk: DecideState) -> None:
     scene, names = desk.scene, options.point_axes(desk)
     is_matrix = options.picture(desk) == options.MATRIX
     single = _has_two_surfaces(scene, names) and st.session_state.get(desk.key("single"), False)
@@ -42,7 +42,7 @@ def charts(desk: Desk) -> None:
     limits = preview.limits(scene, _COUNTER) if has_webgl() and not is_matrix else None
     board(
         "selection-charts",
-        Show(figures, _HEIGHT, widths if len(figures) > 1 else [], limits=limits),
+        Animation(figures, _HEIGHT, widths if len(figures) > 1 else [], limits=limits),
         partial(_handle, desk),
     )
     with st.container():
@@ -61,7 +61,7 @@ def charts(desk: Desk) -> None:
         share_rows(preview.rows(scene))
 
 
-def _handle(desk: Desk, event: Event) -> None:
+def _handle(desk: DecideState, event: Event) -> None:
     table, scene = desk.solutions, desk.scene
     if event["kind"] == "brush":
         name = table.column(event["column"]).name
@@ -78,7 +78,7 @@ def _handle(desk: Desk, event: Event) -> None:
         desk.narrow(picked=tuple(sorted(set(desk.latest().narrowing.picked) ^ {int(event["number"])})))
 
 
-def _under_lines(desk: Desk) -> None:
+def _under_lines(desk: DecideState) -> None:
     words = "One line per option; arrows point to better."
     if has_webgl():
         words += " Drag along an axis to set a limit."
@@ -90,7 +90,7 @@ def _has_two_surfaces(scene: Scene, names: list[str]) -> bool:
     return points.shows_goals(scene, names) and surface is not None and surface.fits and surface.p is None
 
 
-def _under_points(desk: Desk, names: list[str], single: bool) -> None:
+def _under_points(desk: DecideState, names: list[str], single: bool) -> None:
     if not points.shows_goals(desk.scene, names):
         return
     with shell.row(wrap=False, vertical_alignment="top"):
@@ -106,7 +106,7 @@ def _under_matrix(scene: Scene) -> None:
     st.caption(f"{sentence} Draw a lasso in any square to keep those options. {scene.note(points.matrix_rows(scene))}")
 
 
-def _long_tails(desk: Desk) -> None:
+def _long_tails(desk: DecideState) -> None:
     table = desk.solutions
     names = long_tails(table)
     if not names:

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from agemoepp.decide import screening
-from agemoepp.runs import imports
+from agemoepp.runs.storage import imports
 from agemoepp.tables.columns import Role
 from agemoepp.text import listing
 from agemoepp.ui import server, shell, visitor
-from agemoepp.ui.flaws import FLAW_WORDS, hide_checkbox
 from agemoepp.ui.pages.importing.upload import Upload
+from agemoepp.ui.row_filters import FLAW_WORDS, hide_checkbox
 
 _DIRECTIONS: dict[str, Role] = {"less": "minimize", "more": "maximize"}
 

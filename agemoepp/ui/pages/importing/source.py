@@ -9,7 +9,7 @@ import streamlit as st
 from agemoepp.api.sources import Loaded, open_sheet
 from agemoepp.errors import InputError
 from agemoepp.files.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
-from agemoepp.files.optuna_storage import WhichStudy
+from agemoepp.files.tools.optuna_storage import WhichStudy
 from agemoepp.paths import app_folder
 from agemoepp.progress import reporting
 from agemoepp.tables.notes import NoteKind

@@ -6,8 +6,8 @@ import streamlit as st
 from pydantic import ValidationError
 
 from agemoepp.errors import InputError
+from agemoepp.problems.file.editor_tables import Sheets, to_sheets
 from agemoepp.problems.loading import example_text
-from agemoepp.problems.sheets import Sheets, to_sheets
 from agemoepp.records import Record
 from agemoepp.ui import choices, server, visitor
 

@@ -8,8 +8,8 @@ import streamlit as st
 
 from agemoepp.errors import InputError
 from agemoepp.problems.check import SAMPLES, check
-from agemoepp.problems.formula_problem import FormulaProblem
-from agemoepp.problems.sheets import COLUMNS, Row, Sheets, to_sheets, to_text
+from agemoepp.problems.file.editor_tables import COLUMNS, Row, Sheets, to_sheets, to_text
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.text import number
 from agemoepp.ui import choices, shell, starting, visitor
 from agemoepp.ui.pages.problem import draft
@@ -79,7 +79,7 @@ def toolbar() -> None:
             st.markdown(_FORMULAS)
 
 
-def _open(key: str, choice: choices.Choice) -> None:
+def _open(key: str, choice: choices.ProblemOption) -> None:
     listed = key.removeprefix(choices.saved_key(""))
     saved = (choices.compiled(choice.text, "Untitled").schema.name, listed) if listed != key else None
     draft.replace(Draft.of(choice.text, saved))
@@ -183,7 +183,7 @@ def verdict() -> None:
         )
         and problem
     ):
-        form = st.session_state.form = starting.Form(choices.saved_key(draft.save(problem.schema.name)))
+        form = st.session_state.form = starting.RunForm(choices.saved_key(draft.save(problem.schema.name)))
         shell.open_run("run", starting.start(problem, form).id)
     with shell.row(gap="xsmall"):
         if st.button("Save", icon=":material/save:", disabled=problem is None, width="stretch") and problem:

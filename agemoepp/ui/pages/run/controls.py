@@ -6,24 +6,24 @@ from typing import Any
 import streamlit as st
 
 from agemoepp.api.designs import StartTable
-from agemoepp.core.budget.engine import MAX_BUDGET
-from agemoepp.core.engine import default_pop_size
+from agemoepp.core.search.budget.engine import MAX_BUDGET
+from agemoepp.core.search.evolution import default_pop_size
 from agemoepp.problems.base import Problem
-from agemoepp.problems.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES
-from agemoepp.runs.settings import MAX_GENERATIONS, MAX_POPULATION
-from agemoepp.runs.specs import SearchSpec
-from agemoepp.runs.store import Run
+from agemoepp.problems.builtin.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES
+from agemoepp.runs.search.settings import MAX_GENERATIONS, MAX_POPULATION
+from agemoepp.runs.storage.specs import SearchSpec
+from agemoepp.runs.storage.store import Run
 from agemoepp.text import counted
 from agemoepp.ui import busy_workers, choices, reading, shell
 from agemoepp.ui.served import DoesNotLoad
-from agemoepp.ui.starting import Form, start
+from agemoepp.ui.starting import RunForm, start
 
 STOPS = {"generations": "Fixed length", "settled": "Until settled", "budget": "On a budget"}
 PRESETS = {"tuned": "Tuned (recommended)", "paper": "Exactly as in the paper"}
 
 
-def _form(run: Run | None, offered: dict[str, choices.Choice]) -> Form:
-    form: Form = st.session_state.get("form") or Form(choices.default_key())
+def _form(run: Run | None, offered: dict[str, choices.ProblemOption]) -> RunForm:
+    form: RunForm = st.session_state.get("form") or RunForm(choices.default_key())
     if run is not None and form.shows != run.id and isinstance(spec := run.spec, SearchSpec):
         key, before = choices.key_of(spec.source, offered, spec.file), (form.key, form.n_obj)
         form = replace(form, key=key, shows=run.id, designs=form.designs if key == form.key else None)
@@ -42,7 +42,7 @@ def _form(run: Run | None, offered: dict[str, choices.Choice]) -> Form:
     return form
 
 
-def _with_settings(form: Form, spec: SearchSpec) -> Form:
+def _with_settings(form: RunForm, spec: SearchSpec) -> RunForm:
     settings = spec.settings
     form = replace(form, seed=settings.seed, asynchronous=bool(spec.execution.asynchronous))
     if settings.budget is not None:
@@ -106,7 +106,7 @@ def controls(run: Run | None) -> Problem | None:
         return None
 
 
-def _settings(form: Form) -> None:
+def _settings(form: RunForm) -> None:
     st.radio("How long to search", list(STOPS), format_func=STOPS.__getitem__, horizontal=True, **_field("stop"))
     if form.stop == "generations":
         about = "Rounds of breeding and selection."
@@ -148,11 +148,11 @@ def _settings(form: Form) -> None:
         _evaluated_designs(form)
 
 
-def _may_be_asynchronous(form: Form) -> bool:
+def _may_be_asynchronous(form: RunForm) -> bool:
     return choices.execution_for(form.key).is_parallel and (form.stop == "budget" or form.preset != "paper")
 
 
-def _evaluated_designs(form: Form) -> None:
+def _evaluated_designs(form: RunForm) -> None:
     if form.designs is not None:
         with shell.row():
             st.markdown(f"Starts from your table of {counted(form.design_count, 'design')}.", width="stretch")

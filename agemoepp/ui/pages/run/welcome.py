@@ -3,7 +3,7 @@
 import streamlit as st
 
 from agemoepp.ui import choices, server, shell, visitor
-from agemoepp.ui.starting import Form, start
+from agemoepp.ui.starting import RunForm, start
 
 _EXAMPLE = "crashworthiness"
 
@@ -31,5 +31,5 @@ def welcome() -> None:
 
 
 def _watch() -> None:
-    form = Form(_EXAMPLE)
+    form = RunForm(_EXAMPLE)
     start(choices.build(_EXAMPLE, choices.problems()[_EXAMPLE], form.n_obj), form)

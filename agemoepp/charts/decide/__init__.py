@@ -1,0 +1,1 @@
+"""The charts of the Decide page, which the report shows too."""

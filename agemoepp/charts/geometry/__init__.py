@@ -1,0 +1,1 @@
+"""The demonstrations of the Geometry page."""

@@ -1,0 +1,75 @@
+"""From one p to a surface that fits: an exponent per objective, then pieces, with the gap falling."""
+
+import numpy as np
+
+from agemoepp.charts import space, style, surfaces
+from agemoepp.charts.geometry.fitting import DemoFront, gap_shades
+from agemoepp.charts.offline import AnimationFrame, Figure
+from agemoepp.core.front.surface import Surface, fit_surface, refinements
+from agemoepp.decide.explain.shape import off_by
+from agemoepp.errors import InputError
+from agemoepp.text import listing
+
+
+def refining(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
+    """The front under each step's surface, coloured by its gaps, beside a bar for each step so far."""
+    surface = fit_surface(specimen.front)
+    if not surface.fits:
+        raise InputError("No surface fits this front: it has too few solutions, or they are scattered like a cloud.")
+    steps, axes = refinements(surface), list(range(specimen.shown))
+    names = ["One p", "A p per<br>objective", *(f"{count} pieces" for count in range(2, len(steps)))]
+    drawn = [surfaces.surface_traces(step, axes) for step in steps]
+    shades = gap_shades(max(0.01, 1.5 * steps[0].error))
+    points = space.dots(specimen.front[:, axes], "Front", style.SOLUTION, 9, marker=shades, showlegend=False)
+    stems = {**space.path(specimen.front[:0, axes], "Gaps", style.FAINT, width=2), "showlegend": False}
+    bars = {"type": "bar", "x": names, "textposition": "outside", "hoverinfo": "skip", "cliponaxis": False}
+    figures = [
+        specimen.figure(
+            "The front under its surface, coloured by its gaps",
+            [*({} for _ in drawn[0]), stems, points],
+            space.extent(specimen.front[:, axes]),
+        ),
+        style.figure(
+            "The gap after each step",
+            [bars],
+            xaxis=style.axis(range=[-0.6, len(steps) - 0.4], type="category", fixedrange=True),
+            yaxis=style.axis(
+                "Root mean square gap", tickformat=".2~%", range=[0, 1.15 * max(step.error for step in steps) + 1e-4]
+            ),
+            font={"size": 16},
+            dragmode=False,
+        ),
+    ]
+    if specimen.shown == 3:  # from the side, since gaps point straight at whoever faces the front
+        figures[0]["layout"]["scene"]["camera"]["eye"] = {"x": 1.85, "y": 1.05, "z": 0.55}
+    frames = []
+    for place, (step, traces) in enumerate(zip(steps, drawn, strict=True)):
+        errors = [earlier.error for earlier in steps[: place + 1]]
+        so_far = {
+            "y": errors + [None] * (len(steps) - len(errors)),
+            "text": [f"{error:.2%}" for error in errors],
+            "marker": {"color": [style.FAINT] * place + [style.SURFACE]},
+        }
+        gaps = {"marker": {"color": style.numbers(step.gaps(specimen.front))}}
+        ends = np.stack([specimen.front, step.project(specimen.front), specimen.front * np.nan], axis=1)
+        stems = space.coordinates(ends[..., axes].reshape(-1, len(axes)))
+        caption, detail = _words(surface, step, place)
+        if surface.p is not None and place:
+            detail += " That is no real gain, so one p describes this front. Try the car crash, which needs more."
+        patches: list[Figure] = [{"data": [*traces, stems, gaps]}, {"data": [so_far]}]
+        frames.append(AnimationFrame(f"Step {place + 1} of {len(steps)}", caption, detail, patches))
+    return figures, frames
+
+
+def _words(surface: Surface, step: Surface, place: int) -> tuple[str, str]:
+    miss = f"It misses the solutions by {off_by(step.error)}."
+    if place == 0:
+        colours = "Blue ones beat it; red ones lag."
+        return (
+            f"One p = {surface.single.p:.2f}.",
+            f"The paper's surface bends alike in every objective. {miss} {colours}",
+        )
+    if place == 1:
+        exponents = listing(f"{exponent:.2g}" for exponent in np.round(step.pieces[0].exponents, 2))
+        return "An exponent per objective.", f"Each now has its own ({exponents}), and its own origin. {miss}"
+    return f"{place} pieces.", f"The worst piece is cut in two, and each half gets its own exponents. {miss}"

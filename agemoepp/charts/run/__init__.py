@@ -1,0 +1,1 @@
+"""The charts of the Run page."""

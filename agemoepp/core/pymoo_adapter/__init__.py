@@ -1,0 +1,1 @@
+"""AGE-MOEA++ as a pymoo algorithm, and pymoo's variables as ours."""

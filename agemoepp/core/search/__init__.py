@@ -1,0 +1,1 @@
+"""The engines, and the parts that they share."""

@@ -1,0 +1,1 @@
+"""Putting a front, a ranking and a choice into words."""

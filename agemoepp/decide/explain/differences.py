@@ -1,0 +1,191 @@
+"""Putting solutions and their differences into words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.decide.decision import Preference
+from agemoepp.decide.solutions import Solutions
+from agemoepp.tables.cells import Words
+from agemoepp.tables.columns import Column
+from agemoepp.text import listing, shortened
+
+#: Among this few options, even near twins are worth naming.
+_FEW = 30
+_DIRECTIONS = {"quantity": ("more", "less"), "words": ("higher", "lower"), "dates": ("later", "earlier")}
+
+
+@dataclass(frozen=True)
+class Option:
+    """A solution, by its position in the table, and a sentence about it."""
+
+    row: int
+    sentence: str
+
+
+def representatives(solutions: Solutions, among: Bools, count: int) -> list[Option]:
+    """One solution from the middle of each of `count` clusters; fewer if fewer are different."""
+    # Compiled, and so slow to import.
+    from agemoepp.core.numeric.k_means import as_columns, farthest_first, k_means, nearest_centres, nearest_points
+
+    rows = np.flatnonzero(among & solutions.complete)
+    if not len(rows):
+        return []
+    Z = solutions.regrets[rows]
+    columns, outermost = as_columns(Z), np.square(Z - Z.mean(axis=0)).sum(axis=1).argmax()
+    seeds, gaps = farthest_first(columns, np.ones(len(rows), np.float32), np.array([outermost]), count)
+    seeds = seeds[gaps > 1e-7]
+    ordered = np.ascontiguousarray(np.hstack([columns[:, seeds], np.delete(columns, seeds, axis=1)]))
+    centres = k_means(ordered, len(seeds), 0, 50)
+    members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
+    chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
+    names = [shortened(column.parts[0], 40) for column in solutions.objectives]
+    return [
+        Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
+        for i in np.argsort(-members, kind="stable")
+    ]
+
+
+def _character(names: list[str], Z: Floats, row: int) -> str:
+    varying = np.flatnonzero(np.ptp(Z, axis=0) > 0)
+    if not len(varying):
+        return "The only distinct option."
+    standing = (Z[row, varying] - Z[:, varying].min(axis=0)) / np.ptp(Z[:, varying], axis=0)
+    parts = []
+    for level, superlative, relative, place in (
+        (0, "best at", "strongest in", standing.argmin()),
+        (1, "worst at", "weakest in", standing.argmax()),
+    ):
+        at_level = [names[i] for i in varying[standing == level]]
+        if at_level:
+            parts.append(f"{superlative} {listing(at_level, most=3)}")
+        elif np.ptp(standing) > 0:
+            parts.append(f"{relative} {names[varying[place]]}")
+    text = "; ".join(parts) or "in between"
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def twin_distance(options: int) -> float:
+    """Among this many options, two are near twins if no goal differs by more than this share of its range."""
+    return 0.05 if options > _FEW else 0.0
+
+
+def runners_up(solutions: Solutions, order: Ints, count: int) -> list[int]:
+    """The first `count` of a ranking, passing over near twins of earlier ones."""
+    rest = order[solutions.complete[order]]
+    found: list[int] = []
+    while len(rest) and len(found) < count:
+        found.append(int(rest[0]))
+        rest = rest[
+            np.abs(solutions.regrets[rest] - solutions.regrets[rest[0]]).max(axis=1) > twin_distance(len(order))
+        ]
+    return found
+
+
+def sacrificed(solutions: Solutions, preference: Preference, row: int) -> list[str]:
+    """The objectives in which a solution is about the worst, though they weigh at least half as much as any."""
+    stated = np.array([preference.weight(column.name) for column in solutions.objectives])
+    given_up = (solutions.regrets[row] > 0.95) & (stated >= stated.max() / 2)
+    return [solutions.objectives[i].parts[0] for i in np.flatnonzero(given_up)]
+
+
+def change(solutions: Solutions, name: str, start: float, end: float) -> str:
+    """From one value of a column to another: "12 kg less", "3 days later", "2 steps higher"."""
+    spelling = solutions.spelling(name)
+    up, down = _DIRECTIONS[spelling.kind if spelling else "quantity"]
+    return f"{solutions.difference(name, start, end)} {up if end > start else down}"
+
+
+def better_way(goal: Column) -> str:
+    """The word that goes before "is better"."""
+    up, down = _DIRECTIONS[goal.spelling.kind if goal.spelling else "quantity"]
+    if isinstance(goal.spelling, Words) and len(goal.spelling.steps) == 2:
+        down, up = (step[0] for step in goal.spelling.steps)
+    return up if goal.role == "maximize" else down
+
+
+def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[list[str], list[str]]:
+    """What going from the costs `start` to `end` gains, and what it gives up; the largest of each first."""
+    gains: list[str] = []
+    losses: list[str] = []
+    before, after, spread = start * solutions.signs, end * solutions.signs, solutions.extent[1]
+    sizes = np.abs(solutions.regrets_of(after) - solutions.regrets_of(before))
+    for i in np.argsort(-sizes, kind="stable"):
+        if sizes[i] > 1e-9 or abs(end[i] - start[i]) > 1e-9 * spread[i]:
+            name, short = solutions.objectives[i].name, solutions.objectives[i].parts[0]
+            spelling = solutions.spelling(name)
+            if spelling and spelling.kind == "words":
+                words = f"{short} {solutions.amount(name, after[i])} instead of {solutions.amount(name, before[i])}"
+            else:
+                words = f"{change(solutions, name, before[i], after[i])} {short}"
+            (gains if end[i] < start[i] else losses).append(words)
+    return gains, losses
+
+
+def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
+    """`gains_and_losses` in a sentence: "12 kg less mass, for 0.03 m more intrusion."."""
+    gains, losses = gains_and_losses(solutions, start, end)
+    gained, lost = listing(gains, most=4, rest="other gains"), listing(losses, most=4, rest="other losses")
+    if gains and losses:
+        return f"{gained}, for {lost}."
+    if gains or losses:
+        return f"{gained}, at no cost." if gains else f"{lost}, for no gain."
+    return "The same in every goal."
+
+
+def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: int = 3) -> list[Option]:
+    """The nearest solutions that are a little, then clearly, then much better than `costs` in one objective."""
+    moves = solutions.regrets - solutions.regrets_of(costs * solutions.signs)
+    gain = -moves[:, objective]
+    options: list[Option] = []
+    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(moves, 0), axis=1) + 0.5 * gain, np.inf)
+    least = min(0.01, np.nanmax(gain, initial=0.0))
+    while len(options) < count and (better := (gain >= max(least, 1e-9)) & np.isfinite(distance)).any():
+        row = int(np.where(better, distance, np.inf).argmin())
+        options.append(Option(row, trade(solutions, costs, solutions.costs[row])))
+        least = max(2 * gain[row], gain[row] + 0.05)
+    return options
+
+
+@dataclass(frozen=True)
+class Driver:
+    """`separation` runs from 0 (the same values in both groups) to 1 (no overlap)."""
+
+    name: str
+    separation: float
+    sentence: str
+
+
+def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
+    """The variables, ordered by how clearly they set the preferred solutions apart from the rest.
+
+    Numbers are compared by the Kolmogorov-Smirnov statistic, choices by total variation distance.
+    """
+    found = []
+    for column in solutions.having("variable"):
+        values, categories = solutions.values(column.name), solutions.categories(column.name)
+        ours, rest = (np.sort(values[group & np.isfinite(values)]) for group in (preferred, ~preferred))
+        if not len(ours) or not len(rest):
+            continue
+        if categories is not None:
+            here, there = (np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (ours, rest))
+            top = int((here - there).argmax())
+            separation = np.abs(here - there).sum() / 2
+            sentence = f"{here[top]:.0%} are {categories[top]}, against {there[top]:.0%} of the rest"
+        else:
+            both = np.concatenate([ours, rest])
+            here, there = (np.searchsorted(v, both, side="right") / len(v) for v in (ours, rest))
+            separation = np.abs(here - there).max()
+            sentence = (
+                f"mostly {_middle(solutions, column.name, ours)}, the rest {_middle(solutions, column.name, rest)}"
+            )
+        found.append(Driver(column.name, float(separation), sentence))
+    return sorted(found, key=lambda driver: -driver.separation)
+
+
+def _middle(solutions: Solutions, name: str, values: Floats) -> str:
+    low, high = (solutions.amount(name, value) for value in np.quantile(values, [0.1, 0.9], method="nearest"))
+    if low == high:
+        return high
+    return f"{low if solutions.spelling(name) else low.split(' ')[0]} to {high}"

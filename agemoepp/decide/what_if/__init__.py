@@ -1,0 +1,1 @@
+"""Designs that the search did not find: changed, rounded or polished ones."""

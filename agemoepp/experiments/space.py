@@ -1,0 +1,141 @@
+"""A table's variables as a search space, and designs of that space as the table's cells."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.model.space import CHOICE, REAL, Space
+from agemoepp.decide.solutions import Solutions
+from agemoepp.errors import InputError
+from agemoepp.experiments.factors import MAX_OPTIONS, ChoiceFactor, Factor, NumericFactor, numbers_of
+from agemoepp.problems.file.repair import LinearRepair
+from agemoepp.text import listing
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """The variables in `columns` add up to `total`, as the shares of a recipe do."""
+
+    columns: Ints
+    total: float
+
+
+class ExperimentSpace:
+    """`X` holds the table's rows, with NaN where a variable is missing.
+
+    New designs come from `space`. `wider` also takes in the rows that lie outside it.
+    """
+
+    def __init__(self, table: Solutions, factors: list[Factor]) -> None:
+        self.table, self.factors = table, [factor.checked() for factor in factors]
+        #: For each choice: the allowed options, then the table's others.
+        self._options = {
+            factor.name: self._all_options(factor) for factor in factors if isinstance(factor, ChoiceFactor)
+        }
+        self.X = np.column_stack([self._coded(factor) for factor in factors])
+        self.stated: Bools = np.asarray(np.isfinite(self.X).all(axis=1))
+        X, numeric = self.X[self.stated], np.array([isinstance(factor, NumericFactor) for factor in factors])
+
+        grids = [
+            factor.grid if isinstance(factor, NumericFactor) else (0, len(factor.options) - 1, 0) for factor in factors
+        ]
+        self._first, self._last, self._steps = np.array(grids, dtype=float).T
+        self.mixture = _mixture(X, numeric)
+        self.logs = np.array([self._spans_decades(j, X[:, j]) for j in range(len(factors))])
+        lower = np.where(self.logs, [getattr(factor, "low", 0) for factor in factors], self._first)
+        upper = np.where(self.logs, [getattr(factor, "high", 0) for factor in factors], self._last)
+        kinds = np.where(numeric, REAL, CHOICE)
+        self.space = Space(lower, upper, kinds, self._repair, np.where(self.logs, 0, self._steps), self.logs)
+        self.wider = Space(np.vstack([lower, X]).min(axis=0), np.vstack([upper, X]).max(axis=0), kinds, logs=self.logs)
+        self._check_mixture()
+
+    def inside(self, X: Floats) -> Bools:
+        """Which rows lie within the bounds, and hold allowed options."""
+        ends = [(f.low, f.high) if isinstance(f, NumericFactor) else (0, len(f.options) - 1) for f in self.factors]
+        low, high = np.array(ends, dtype=float).T
+        return np.asarray(((low <= X) & (high >= X)).all(axis=1))
+
+    def cells(self, X: Floats) -> dict[str, Any]:
+        """Designs as columns, spelt and typed as the table's."""
+        columns: dict[str, Any] = {}
+        for factor, values in zip(self.factors, X.T, strict=True):
+            dtype, spelling = self.table.frame[factor.name].dtype, self.table.spelling(factor.name)
+            if isinstance(factor, ChoiceFactor):
+                columns[factor.name] = [factor.options[int(place)] for place in values]
+                if dtype == "category" and set(factor.options) <= set(dtype.categories):
+                    columns[factor.name] = pd.Categorical(columns[factor.name], dtype=dtype)
+            elif spelling is not None:
+                columns[factor.name] = [spelling.text(value) for value in values]
+            elif factor.step and (values == np.rint(values)).all() and np.abs(values).max(initial=0) < 2**53:
+                columns[factor.name] = values.astype(np.int64)
+            else:
+                columns[factor.name] = values
+        return columns
+
+    def _all_options(self, factor: ChoiceFactor) -> list[Any]:
+        options = list(dict.fromkeys([*factor.options, *self.table.frame[factor.name].dropna().unique()]))
+        if len(options) > 2 * MAX_OPTIONS:
+            raise InputError(f"'{factor.name}' has {len(options):,} different values, too many for a choice.")
+        return options
+
+    def _coded(self, factor: Factor) -> Floats:
+        if isinstance(factor, NumericFactor):
+            return np.clip(numbers_of(self.table, factor.name), -1e100, 1e100)
+        places = {option: place for place, option in enumerate(self._options[factor.name])}
+        return np.array([places.get(cell, np.nan) for cell in self.table.frame[factor.name]], dtype=float)
+
+    def _spans_decades(self, column: int, values: Floats) -> bool:
+        """Whether a range covers two decades, and the table's values suit a logarithmic scale better."""
+        factor = self.factors[column]
+        if (
+            isinstance(factor, ChoiceFactor)
+            or factor.step
+            or not 0 < 100 * factor.low <= factor.high
+            or (values <= 0).any()
+        ):
+            return False
+        if self.mixture is not None and column in self.mixture.columns:
+            return False
+        if len(values := np.unique(values)) < 3:
+            return factor.high >= 1000 * factor.low
+        middles = np.sqrt(factor.low * factor.high), (factor.low + factor.high) / 2
+        return bool(np.median(values) < np.sqrt(middles[0] * middles[1]))
+
+    def _repair(self, X: Floats) -> Floats:
+        """Three digits on a logarithmic scale, and a mixture's total."""
+        X = np.array(X, dtype=float)
+        for j in np.flatnonzero(self.logs):
+            X[:, j] = np.clip([float(f"{x:.3g}") for x in X[:, j]], self.space.lower[j], self.space.upper[j])
+        if self.mixture is not None:
+            parts, total = self.mixture.columns, np.array([self.mixture.total])
+            shares = Space(self._first[parts], self._last[parts], np.full(len(parts), REAL), steps=self._steps[parts])
+            X[:, parts] = LinearRepair(np.ones((1, len(parts))), total, total, shares)(X[:, parts])
+        return X
+
+    def _check_mixture(self) -> None:
+        if self.mixture is None:
+            return
+        columns, total = self.mixture.columns, self.mixture.total
+        if not self._first[columns].sum() * (1 - 1e-9) <= total <= self._last[columns].sum() * (1 + 1e-9):
+            names = listing(self.factors[j].name for j in columns)
+            raise InputError(f"{names} add up to {total:g} in every row, which these bounds do not allow.")
+
+
+def _mixture(X: Floats, numeric: Bools) -> Mixture | None:
+    """Variables whose sum is the same in every row, give or take rounding, if there are enough rows to tell."""
+    X = np.unique(X[:2000], axis=0)
+    columns = np.flatnonzero(numeric & (np.ptp(X, axis=0) > 0) & (X >= 0).all(axis=0)) if len(X) else np.array([])
+    if len(columns) < 2 or len(X) < len(columns) + 2:
+        return None
+    spread = X[:, columns].std(axis=0)
+    least = np.linalg.svd((X[:, columns] - X[:, columns].mean(axis=0)) / spread, full_matrices=False)[2][-1]
+    columns = columns[np.abs(least) > 0.02]
+    sums = X[:, columns].sum(axis=1)
+    if len(columns) < 2 or sums.std() > 0.02 * X[:, columns].std(axis=0).mean():
+        return None
+    total = float(np.median(sums))
+    rounded = float(f"{total:.2g}")
+    return Mixture(columns, rounded if abs(rounded - total) <= np.ptp(sums) + 1e-12 * total else total)

@@ -1,0 +1,1 @@
+"""The layouts in which other optimisers and experiment trackers keep their results."""

@@ -1,0 +1,1 @@
+"""The built-in test problems and their true fronts."""

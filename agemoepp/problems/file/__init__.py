@@ -1,0 +1,1 @@
+"""Problem files: reading, compiling and editing them."""

@@ -1,0 +1,1 @@
+"""Problems whose values come from the user's Python code."""

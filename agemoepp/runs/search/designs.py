@@ -1,0 +1,246 @@
+"""Designs that the user has already evaluated, from a table, for a search to start with."""
+
+from dataclasses import dataclass
+from itertools import count, takewhile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.model.outputs import MAX_NUMBERS, Outputs
+from agemoepp.core.model.points import Points
+from agemoepp.core.model.space import Evaluation
+from agemoepp.decide.from_search import Searched, from_points
+from agemoepp.errors import InputError
+from agemoepp.problems.base import Problem
+from agemoepp.problems.schema import Variable
+from agemoepp.runs.search.evaluations import FAILURE, STATUS, STEP, Batch
+from agemoepp.runs.search.search import MAX_KNOWN
+from agemoepp.tables.columns import Role, is_numeric, matching_name
+from agemoepp.tables.converting import is_remark, same_column, values_in
+from agemoepp.tables.making import make_table
+from agemoepp.tables.notes import NoteKind
+from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.questions import Topic, Unsettled
+from agemoepp.tables.reading import read_column
+from agemoepp.tables.sheet import Sheet
+from agemoepp.tables.status import Status
+from agemoepp.text import counted, listing
+
+_SWITCHES = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Designs:
+    """`notes` say which of the table's rows were left out, and what was converted."""
+
+    batch: Batch
+    notes: tuple[str, ...]
+
+
+def has_designs_of(problem: Problem, sheet: Sheet) -> bool:
+    return not _absent(_layout(problem), sheet)
+
+
+def designs_from(problem: Problem, sheet: Sheet, options: ReadOptions) -> Designs:
+    """The table needs a column for each variable and objective, and for a Python problem each constraint.
+    Its other columns are kept as outputs. All are converted to the problem's units."""
+    if len(sheet.frame) > MAX_KNOWN:
+        raise InputError(f"A search can start from at most {MAX_KNOWN:,} evaluated designs, not {len(sheet.frame):,}.")
+    schema = problem.schema
+    layout = _layout(problem)
+    if absent := _absent(layout, sheet):
+        raise InputError(f"The table of evaluated designs has no column for {listing(map(repr, absent))}.")
+    table = _Columns(sheet, options, layout)
+    X = np.column_stack([_coded(variable, table) for variable in schema.variables])
+    F = np.column_stack([table.take(goal.name) for goal in layout.objectives]) * schema.signs + 0.0
+
+    valid = _valid(problem, X)
+    X = np.clip(problem.space.snap(np.nan_to_num(X)), problem.space.lower, problem.space.upper) + 0.0
+    G = _constraints(problem, table, layout, X)
+    failed = table.status == Status.FAILED
+    complete = np.isfinite(F).all(axis=1) & np.isfinite(G).all(axis=1) & (table.status != Status.PENDING)
+    disputed = complete & _infeasible_for_no_known_reason(table, layout, G)
+    succeeded = valid & complete & ~failed & ~disputed
+    F[failed] = np.nan
+    G[failed] = np.nan
+    # A failure is void where the same design has a result too, as after an outage.
+    results = {x.tobytes() for x in X[succeeded]}
+    usable = succeeded | (valid & failed & np.array([x.tobytes() not in results for x in X], dtype=bool))
+    repeated = np.zeros(len(X), dtype=bool)
+    repeated[usable] = pd.DataFrame(X[usable]).duplicated(keep="last")
+    rows = np.flatnonzero(usable & ~repeated)
+
+    left_out = {
+        "with values that the problem's variables cannot take": ~valid,
+        "without a number for every objective and constraint": valid & ~complete & ~failed,
+        "marked as infeasible, although no constraint of the problem is broken": valid & disputed,
+        "whose design comes again further down": repeated,
+    }
+    flaws = listing(f"{counted(int(flags.sum()), 'row')} {why}" for why, flags in left_out.items() if flags.any())
+    if not results:
+        raise InputError(f"The table has no evaluated design to start from{f': it has {flaws}' if flaws else ''}.")
+    causes = tuple(table.causes()[rows][failed[rows]])
+    outputs = table.outputs() if problem.source.kind != "toml" else problem.compute(X).outputs
+    notes = [f"In the table of evaluated designs: {' '.join(table.notes)}"] if table.notes else []
+    notes += [f"Of the table of evaluated designs, left out {flaws}."] if flaws else []
+    return Designs(Batch(0, X[rows], Evaluation(F[rows], G[rows], causes, outputs.take(rows))), tuple(notes))
+
+
+def _found(name: str, sheet: Sheet) -> str | None:
+    """The sheet's name for a column, whatever its letter case, and with or without a unit or a tool's prefix."""
+    names = list(sheet.frame)
+    return same_column(name, names) or matching_name(name, names)
+
+
+def _absent(layout: Searched, sheet: Sheet) -> list[str]:
+    return [column.name for column in layout.columns if column.role != "output" and not _found(column.name, sheet)]
+
+
+class _Columns:
+    """A table's columns by the problem's names, and in its units."""
+
+    def __init__(self, sheet: Sheet, options: ReadOptions, layout: Searched) -> None:
+        self._sheet = sheet
+        self._options = sheet.complete_options(options)
+        self._unused = list(sheet.frame)
+        self._units = {output.name: output.unit for output in layout.schema.outputs}
+        self._units |= {column.name: column.parts.unit for column in layout.columns}
+        roles: dict[str, Role] = dict.fromkeys(sheet.frame, "output")
+        roles |= {found: goal.role for goal in layout.objectives if (found := _found(goal.name, sheet))}
+        table = make_table(sheet, roles, options)
+        # A row that cannot be read is left out with a notice. That costs an evaluation, and misleads nobody.
+        if doubts := [question for question in table.questions if question.topic in (Topic.LINES, Topic.NO_GOAL)]:
+            raise Unsettled(doubts[0])
+        self.status = table.status
+        self.notes = [note.text for note in table.notes if note.kind is NoteKind.PASSED_OVER]
+
+    def has(self, name: str) -> bool:
+        return _found(name, self._sheet) is not None
+
+    def cells(self, name: str) -> pd.Series:
+        """As they are written. The column is then no output."""
+        found = _found(name, self._sheet)
+        self._unused = [other for other in self._unused if other != found]
+        return self._sheet.frame[found]
+
+    def take(self, name: str) -> Floats:
+        """`numbers`, of a column that is then no output."""
+        self.cells(name)
+        return self.numbers(name)
+
+    def numbers(self, name: str) -> Floats:
+        found = _found(name, self._sheet)
+        assert found is not None
+        reading = read_column(self._sheet, found, self._options)
+        if not reading.has_amounts:
+            return np.array(_texts(self._sheet.frame[found]).str.lower().map(_SWITCHES), dtype=float)
+        unit = "" if is_remark(reading.unit) else reading.unit
+        wanted = self._units.get(name, "")
+        values = values_in(
+            reading.values, unit, wanted, f"'{name}' is in {unit} in the table, but in {wanted} in the problem"
+        )
+        if not np.array_equal(values, reading.values, equal_nan=True):
+            self.notes = list(dict.fromkeys([*self.notes, f"Converted '{name}' from {unit} to {wanted}."]))
+        return np.array(values)
+
+    def numbers_or_words(self, name: str) -> list[Any]:
+        found = _found(name, self._sheet)
+        assert found is not None
+        if read_column(self._sheet, found, self._options).has_amounts:
+            return list(self.numbers(name))
+        return _texts(self._sheet.frame[found]).tolist()
+
+    def causes(self) -> np.ndarray:
+        """Why each row failed, if it did."""
+        causes = np.full(len(self.status), "it is marked as failed in the table", dtype=object)
+        if _found(STATUS, self._sheet) in self._unused:
+            self.cells(STATUS)
+        found = _found(FAILURE, self._sheet)
+        if found in self._unused and not is_numeric(self._sheet.frame[found]):
+            stated = _texts(self.cells(FAILURE)).to_numpy(dtype=object)
+            causes = np.where(stated == "", causes, stated)
+        return causes
+
+    def outputs(self) -> Outputs:
+        """The columns that nothing has taken. One that the problem declares has its name and unit there."""
+        frame = self._sheet.frame
+        declared = {_found(name, self._sheet): name for name in self._units}
+        cells: dict[str, list[Any]] = {}
+        for found in [name for name in self._unused if name != STEP and "predicted" not in name.lower()][:MAX_NUMBERS]:
+            name = declared.get(found, found)
+            if read_column(self._sheet, found, self._options).has_amounts and frame[found].notna().any():
+                cells[name] = self.numbers(name).tolist()
+            elif frame[found].notna().any():
+                cells[name] = _texts(frame[found]).tolist()
+        rows = [Outputs.of_one({name: cells[name][row] for name in cells}) for row in range(len(frame))]
+        return Outputs.join(rows, [1] * len(rows))
+
+
+def _infeasible_for_no_known_reason(table: _Columns, layout: Searched, G: Floats) -> Bools:
+    """Where the table has the constraints' values, those count, since a limit may have been eased."""
+    has_values = any(map(table.has, (*layout.margins, *layout.schema.constraints)))
+    return np.asarray((table.status == Status.INFEASIBLE) & (G <= 0).all(axis=1) & (not has_values))
+
+
+def _layout(problem: Problem) -> Searched:
+    """A table of the problem's solutions without any, for the names of its columns."""
+    X, F, G = (np.empty((0, width)) for width in (problem.n_var, problem.n_obj, problem.n_ieq_constr))
+    return from_points(problem.schema, Points.of(X, Evaluation(F, G)))
+
+
+def _texts(series: pd.Series) -> pd.Series:
+    return series.astype(object).where(series.notna(), "").map(str).str.strip()
+
+
+def _coded(variable: Variable, table: _Columns) -> Floats:
+    """A variable's values, with choices by index; NaN for what is none of them."""
+    if variable.kind != "choice":
+        return table.take(variable.name)
+    if variable.numbers:
+        places = {float(value): place for place, value in enumerate(variable.numbers)}
+        return np.array([places.get(value, np.nan) for value in table.take(variable.name).tolist()], dtype=float)
+    series = table.cells(variable.name)
+    options = {option.lower(): place for place, option in enumerate(variable.choices)}
+    options |= {option: place for place, option in enumerate(variable.choices)}
+    return np.array([options.get(text, options.get(text.lower(), np.nan)) for text in _texts(series)], dtype=float)
+
+
+def _valid(problem: Problem, X: Floats) -> np.ndarray:
+    """Whether each row is a point of the search space, but for rounding."""
+    space, finite = problem.space, np.isfinite(X).all(axis=1)
+    X = np.where(np.isfinite(X), X, space.lower)
+    nearest = np.clip(space.snap(X), space.lower, space.upper)
+    return np.asarray(finite & (np.abs(nearest - X) <= 1e-9 * np.maximum(np.abs(X), space.spacing)).all(axis=1))
+
+
+def _limited_values(table: _Columns, name: str) -> list[Any] | None:
+    """Each row's value that a constraint limits: a number, a word, or a list from the columns `name[1]` and so on."""
+    if table.has(name):
+        return table.numbers_or_words(name)
+    parts = [table.numbers(part) for part in takewhile(table.has, (f"{name}[{place}]" for place in count(1)))]
+    return np.column_stack(parts).tolist() if parts else None
+
+
+def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats) -> Floats:
+    if problem.source.kind == "toml":
+        for name in layout.margins:
+            if table.has(name):
+                table.cells(name)
+        return np.array(problem.compute(X).G)
+    limited = {name: _limited_values(table, name) for name in problem.schema.constraints}
+    columns = problem.constraint_values({name: values for name, values in limited.items() if values is not None})
+    for name, places in layout.margins.items():
+        if table.has(name):
+            # A margin may be that of an earlier limit, so it counts only where the value itself is missing.
+            stated = 0.0 - table.take(name)
+            for place in places:
+                derived = columns.get(place, stated)
+                columns[place] = np.where(np.isnan(derived), stated, derived)
+        elif any(place not in columns for place in places):
+            raise InputError(
+                f"The table of evaluated designs does not say whether '{name.removesuffix('_margin')}' holds. "
+                f"Give it a column of that name, or '{name}' as --outputs writes it."
+            )
+    return np.column_stack([np.empty((len(X), 0)), *(columns[place] for place in range(problem.n_ieq_constr))])

@@ -1,0 +1,234 @@
+"""One search, stored or not: its steps, and what it has to report."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from agemoepp.core.arrays import Floats
+from agemoepp.core.model.points import Points
+from agemoepp.core.model.space import Evaluation
+from agemoepp.core.numeric.dominance import non_dominated
+from agemoepp.core.search.budget.engine import BudgetEngine
+from agemoepp.core.search.evolution import Generation, Outcome
+from agemoepp.core.search.focus import Focus
+from agemoepp.problems.base import Problem
+from agemoepp.problems.python.fingerprints import digest
+from agemoepp.problems.schema import Schema
+from agemoepp.runs.journal.journal import Journal
+from agemoepp.runs.journal.paid import PaidFor
+from agemoepp.runs.search.catching_up import CatchingUp
+from agemoepp.runs.search.evaluations import Batch, points_of
+from agemoepp.runs.search.outage import Outage, Streak
+from agemoepp.runs.search.settings import Settings
+from agemoepp.runs.search.state import State, unseen
+from agemoepp.text import counted, listing, number
+
+#: A search takes in at most this many designs that were evaluated before it.
+MAX_KNOWN = 5000
+
+
+class Search:
+    """Call `step` until it is `finished`. `start` is the generation that an earlier search had reached."""
+
+    def __init__(self, problem: Problem, settings: Settings, start: int = 0) -> None:
+        self.problem, self.settings, self.start = problem, settings, start
+        self.engine = settings.engine(problem)
+        self.streak = Streak()
+        self._latecomers: Points | None = None
+        self._free = problem.source.is_formulas
+        #: Set by `follow`.
+        self.paid: PaidFor | None = None
+        self._catching_up: CatchingUp | None = None
+        self._surplus = 0
+        self._more_to_come = False
+
+    @property
+    def mark(self) -> str:
+        """Tells this search's evaluations from those of others in the same journal."""
+        return digest(self.settings.model_dump(), self.start, self.problem.code, self.problem.terms)
+
+    def follow(self, journal: Journal) -> PaidFor:
+        """Use every evaluation of a journal that has been restated for the problem. Evaluate with what this returns."""
+        self.paid = PaidFor(journal, self.problem, self.mark)
+        self._catching_up = CatchingUp(self.engine, self.paid, self.settings.step_size)
+        self.streak.earlier = journal.outage
+        return self.paid
+
+    @property
+    def has_left_journal(self) -> bool:
+        """Whether it has proposed other designs than the journal's search did."""
+        return self._given > 0
+
+    @property
+    def _given(self) -> int:
+        return 0 if self._catching_up is None else self._catching_up.given
+
+    @property
+    def left(self) -> int:
+        """How many evaluations the steps to come may take."""
+        return self.settings.evaluations - self.settings.evaluations_in(self.done)
+
+    def admit_surplus(self) -> list[Batch]:
+        """After the last step: let the journal's evaluations that no step took compete for the result too."""
+        surplus = [] if self.paid is None else self.paid.take_unused()
+        self._surplus += len(surplus)
+        self.admit_late(surplus)
+        return surplus
+
+    def admit_late(self, singles: list[Batch]) -> None:
+        """After the last step: count these evaluations, and let them compete for the result."""
+        if singles:
+            self.admit(_best(points_of(singles)))
+            self._count(singles)
+
+    def count_earlier(self, singles: list[Batch]) -> None:
+        """Before the first step: add these evaluations of earlier searches to the counts, at no cost to the budget."""
+        self._count(singles)
+        self._renew_budget()
+
+    def recount_earlier(self, singles: list[Batch]) -> None:
+        """Before the first step: count these in the place of the earlier search's counts, if they are more."""
+        if len(singles) > self.engine.evaluations:
+            self.engine.evaluations = 0
+            self.engine.failures.clear()
+            self.count_earlier(singles)
+
+    def _count(self, singles: list[Batch]) -> None:
+        self.engine.evaluations += len(singles)
+        self.engine.failures.update(reason for single in singles for reason in single.evaluation.failures)
+
+    def restore(self, state: State) -> None:
+        state.with_outputs(self.problem).restore(self.engine)
+        self._renew_budget()
+
+    def _renew_budget(self) -> None:
+        if isinstance(self.engine, BudgetEngine):
+            self.engine.budget = self.engine.evaluations + self.left
+
+    def reseed(self, stage: int) -> None:
+        """Draw from the seed's random numbers for a later `stage`, which do not repeat those of a first search."""
+        self.engine.rng.bit_generator.state = np.random.default_rng([self.settings.seed, stage]).bit_generator.state
+
+    def begin(self, known: Sequence[Batch], focus: Focus | None) -> None:
+        """Before the first step: take in designs that were evaluated before, and turn to `focus`."""
+        within_budget = self.settings.budget is not None
+        # An earlier search's state has all that an ordinary one needs, and formulas cost nothing to try again.
+        wanted = not self.start or (within_budget and not self._free)
+        count = sum(map(len, known))
+        if wanted and count and (count <= MAX_KNOWN or not self.start):
+            points = points_of(known)
+            points = _best(points.take(np.lexsort(points.X.T)))  # the order in which workers finished must not matter
+            if within_budget or np.isfinite(points.violation).sum() >= self.settings.pop_size:
+                self.admit(points)
+            else:  # too few to breed from, so they join the random first generation
+                self._latecomers = points
+        if self.engine.population is None:
+            self.engine.focus = focus
+        elif focus is not None:
+            self.engine.steer(focus)
+
+    def admit(self, points: Points) -> None:
+        if len(new := unseen(points, self.engine.population)):
+            self.engine.admit(new)
+
+    @property
+    def done(self) -> int:
+        return self.engine.generation - self.start
+
+    @property
+    def finished(self) -> bool:
+        if not self.done:
+            return False
+        if isinstance(self.engine, BudgetEngine):
+            return self.engine.finished
+        return self.done >= self.settings.generations or (self.settings.until_settled and self.engine.settled())
+
+    def step(self, evaluate: Callable[[int, Floats], Evaluation]) -> Generation:
+        """`evaluate` is given the number of the generation and its designs."""
+
+        def watched(X: Floats) -> Evaluation:
+            evaluation = evaluate(generation, X)
+            # A formula's failure is the design's own, and there is nothing to mend. An earlier search's is past.
+            if not self._free and self._given == given_before:
+                self.streak.note(generation, evaluation)
+            return evaluation
+
+        generation = self.engine.generation + 1
+        given_before = self._given
+        catching_up = self._catching_up
+        frame = self.engine.step(watched) if catching_up is None else catching_up.step(watched, self.left)
+        return frame if self._latecomers is None else self._frame()
+
+    def conclude(self, batch: Batch | None, more_to_come: bool, failing_since: int | None) -> Generation:
+        """In place of `step`, once the engine has been told of a `batch` that was gathered asynchronously.
+
+        While there are `more_to_come`, no failures make an outage: those results may only be slower.
+        """
+        self._more_to_come = more_to_come
+        if batch is not None and not self._free:
+            self.streak.note(batch.generation, batch.evaluation)
+        if failing_since is not None:
+            self.streak.reach_back(failing_since)
+        return self._frame()
+
+    def _frame(self) -> Generation:
+        if self._latecomers is not None:
+            self.admit(self._latecomers)
+            self._latecomers = None
+        return self.engine.snapshot()
+
+    def outage(self) -> Outage | None:
+        """Ask after each step, and stop if there is one."""
+        if not self.streak.causes or self._more_to_come:
+            return None
+        return self.streak.outage(self.engine.evaluations, self.engine.failures.total(), self.finished)
+
+    def notices(self, outcome: Outcome) -> tuple[str, ...]:
+        """What the user must be told about a search, beyond its front."""
+        engine, schema, told = self.engine, self.problem.schema, []
+        if failed := engine.failures.total():
+            causes = listing((f"{reason} ({count:,})" for reason, count in engine.failures.most_common()), most=4)
+            told.append(
+                f"{failed:,} of {counted(engine.evaluations, 'evaluation')} failed and were left out: {causes}."
+            )
+        if len(outcome.misses):
+            told.append(_blocked(schema, outcome.misses.G))
+        if engine.focus is not None and engine.focus.unmet(outcome.front):
+            told.append("No solution was found within the limits. These are the nearest attainable ones.")
+        if outcome.tiny_spot:
+            told.append(
+                "The feasible solutions found all lie in one tiny spot, so other trade-offs may have been missed. "
+                "Try a wider tolerance, a looser constraint or more generations."
+            )
+        if isinstance(engine, BudgetEngine):
+            told += engine.notices([objective.name for objective in schema.objectives])
+        return (*told, *self.problem.notices(engine.members()), *self._journal_notices())
+
+    def _journal_notices(self) -> list[str]:
+        told = []
+        if self.has_left_journal:
+            told.append(
+                "The search proposed other designs than those in the journal. "
+                f"It took {counted(self._given + self._surplus, 'evaluation')} from there in the place of new ones."
+            )
+        if self.paid is not None and self.paid.journal.full:
+            told.append(f"The journal is full: it has only the first {len(self.paid.journal):,} evaluations.")
+        return told
+
+
+def _best(points: Points) -> Points:
+    """At most `MAX_KNOWN` points: the front first, then the others by their violation."""
+    if len(points) <= MAX_KNOWN:
+        return points
+    beaten = points.violation > 0
+    beaten[~beaten] = ~non_dominated(points.F[~beaten])
+    return points.take(np.sort(np.lexsort((points.violation, beaten))[:MAX_KNOWN]))
+
+
+def _blocked(schema: Schema, G: Floats) -> str:
+    blocking = [
+        f"'{schema.constraints[i]}' (missed by {number(G[:, i][G[:, i] > 0].min())} or more)"
+        for i in np.argsort(-(G > 0).sum(axis=0), kind="stable")
+        if (G[:, i] > 0).any()
+    ]
+    return f"No solution meets all constraints. The nearest misses are blocked by {listing(blocking)}."
