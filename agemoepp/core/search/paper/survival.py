@@ -7,7 +7,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.model.geometry import Geometry
-from agemoepp.core.numeric.chains import population_ranks
+from agemoepp.core.numeric.dominance import pareto_ranks
 from agemoepp.core.search.paper.diversity import PROPORTIONAL, stochastic_diversity
 from agemoepp.core.search.paper.estimate import estimate_geometry
 
@@ -42,7 +42,7 @@ def select_survivors(
     feasible = np.flatnonzero(violation == 0)
     geometry = None
     if len(feasible):
-        rank[feasible] = population_ranks(F.take(feasible, axis=0))
+        rank[feasible] = pareto_ranks(F.take(feasible, axis=0))
         first = np.flatnonzero(rank == 0)
         score[first], geometry = score_front(F.take(first, axis=0), count, previous, rng)
         if len(first) < count:
