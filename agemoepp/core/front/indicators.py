@@ -1,6 +1,12 @@
-"""How good a front is: IGD, GD, IGD+ and hypervolume against a reference front."""
+"""How good a front is: IGD, GD, IGD+ and hypervolume against a reference front.
+
+Notation:
+    F: (N, M) the front that is measured.
+    reference: (R, M) the true front, or the best that is known.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import moocore
 import numpy as np
@@ -11,6 +17,13 @@ from agemoepp.core.model.geometry import spans
 #: Hypervolume is exact up to this many objectives, and estimated above.
 EXACT_HYPERVOLUME = 5
 REFERENCE_POINT = 1.1
+
+
+class Distances(NamedTuple):
+    """The mean distance from the reference to a front, and from the front to the reference."""
+
+    igd: float
+    gd: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +41,19 @@ class ReferenceFront:
         ideal = self.reference.min(axis=0)
         return (F - ideal) / spans(self.reference - ideal)
 
-    def distances(self, F: Floats) -> tuple[float, float]:
-        """IGD and GD: the mean distance from the reference to `F`, and from `F` to the reference."""
+    def distances(self, F: Floats) -> Distances:
         from scipy.spatial import KDTree
         from scipy.spatial.distance import cdist
 
         front, reference = self._comparable(F)
         if len(front) * len(reference) > 5_000_000:
-            return float(KDTree(front).query(reference)[0].mean()), float(KDTree(reference).query(front)[0].mean())
-        squares = cdist(reference, front, "sqeuclidean")
-        return float(np.sqrt(squares.min(axis=1)).mean()), float(np.sqrt(squares.min(axis=0)).mean())
+            to_front, _ = KDTree(front).query(reference)
+            to_reference, _ = KDTree(reference).query(front)
+        else:
+            squares = cdist(reference, front, "sqeuclidean")
+            to_front = np.sqrt(squares.min(axis=1))
+            to_reference = np.sqrt(squares.min(axis=0))
+        return Distances(igd=float(to_front.mean()), gd=float(to_reference.mean()))
 
     def igd_plus(self, F: Floats) -> float:
         front, reference = self._comparable(F)

@@ -1,4 +1,10 @@
-"""The part of a fitted surface that its solutions cover, as lines and triangles in two or three objectives."""
+"""The part of a fitted surface that its solutions cover, as lines and triangles in two or three objectives.
+
+Notation:
+    Z: (N, M) one family's solutions, in the unit cube.
+    places: Their coordinates along a line, (N,), or in a plane, (N, 2).
+    faces: (T, 3) triangles, as rows of the vertices.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -13,8 +19,10 @@ from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.front.clusters import spacing, spanning_tree, spread_out
 from agemoepp.core.front.surface import Surface
 
-#: How far a drawing reaches past its solutions, and how thick a curve or a sheet may be, as shares of the ranges.
-MARGIN, THIN = 0.02, 0.02
+#: How far a drawing reaches past its solutions, as a share of the ranges.
+MARGIN = 0.02
+#: How thick a curve or a sheet may be, likewise.
+THIN = 0.02
 #: Two directions across the diagonal of a cube.
 _ACROSS = np.array([[1, -1, 0], [1, 1, -2]]) / np.sqrt([[2], [6]])
 Kind = Literal["curve", "sheet", "body"]
@@ -38,7 +46,8 @@ def outline(surface: Surface, axes: tuple[int, ...]) -> tuple[Patch, ...]:
     """A patch for each family, in the objectives `axes` and their own units. Empty where no surface fits."""
     if not surface.fits:
         return ()
-    frame, patches = surface.frame, []
+    frame = surface.frame
+    patches = []
     for family in range(surface.family_count):
         Z = surface.families.points[surface.families.labels == family]
         unit = _patch(surface, Z, axes)
@@ -49,7 +58,8 @@ def outline(surface: Surface, axes: tuple[int, ...]) -> tuple[Patch, ...]:
 @lru_cache(maxsize=32)
 def is_curve(surface: Surface) -> bool:
     """Whether every family of the front is a curve, as with two objectives it must be."""
-    Z, labels = surface.families.points, surface.families.labels
+    Z = surface.families.points
+    labels = surface.families.labels
     return Z.shape[1] == 2 or all(curve_through(Z[labels == family]) is not None for family in np.unique(labels))
 
 
@@ -74,7 +84,8 @@ def _edge(Z: Floats, shown: Callable[[Floats], Floats]) -> Floats:
     """The surface of two objectives, broken wherever the solutions leave a long stretch bare."""
     Z = Z[np.argsort(Z[:, 0] - Z[:, 1])]
     places = (Z[:, 0] - Z[:, 1]) / 2
-    bare = np.diff(places) > np.maximum(0.05, 6 * np.minimum(spacing(Z)[1:], spacing(Z)[:-1]))
+    usual = spacing(Z)
+    bare = np.diff(places) > np.maximum(0.05, 6 * np.minimum(usual[1:], usual[:-1]))
     lines = []
     for run in np.split(places, np.flatnonzero(bare) + 1):
         along = np.linspace(run[0] - MARGIN / 3, run[-1] + MARGIN / 3, 4 + int(250 * np.ptp(run)))
@@ -88,26 +99,35 @@ def curve_through(Z: Floats) -> Floats | None:
     nodes = Z[spread_out(Z, 40)]
     if len(nodes) < 3:
         return None
-    edges, lengths = spanning_tree(nodes)
-    tree = coo_array((lengths + 1e-12, tuple(edges.T)), shape=(len(nodes), len(nodes)))
-    distances, previous = csgraph.shortest_path(tree, directed=False, return_predecessors=True)
-    first, last = np.unravel_index(distances.argmax(), distances.shape)
-    path = [last]
-    while path[-1] != first:
-        path.append(previous[first, path[-1]])
-    corners, nearest = nodes[path], KDTree(nodes[path]).query(Z)[1]
-    for place in range(1, len(path) - 1):
+    corners = nodes[_longest_path(nodes)]
+    _, nearest = KDTree(corners).query(Z)
+    for place in range(1, len(corners) - 1):
         corners[place] = Z[nearest == place].mean(axis=0)
     steps = np.diff(corners, axis=0)
     sizes = np.linalg.norm(steps, axis=1)
     headings = steps / np.maximum(sizes, 1e-12)[:, None]
+    cosines = (headings[1:] * headings[:-1]).sum(axis=1)
     # A path can be threaded through any few points, so a short one must be smooth throughout.
-    corner_share = 0.3 if len(path) > 12 else 0.0
-    if len(path) < 3 or np.quantile((headings[1:] * headings[:-1]).sum(axis=1), corner_share) < 0.85:
+    sharp_share = 0.3 if len(corners) > 12 else 0.0
+    if len(corners) < 3 or np.quantile(cosines, sharp_share) < 0.85:
         return None
-    travelled = np.append(0, np.cumsum(sizes))
-    course = np.column_stack([np.interp(np.linspace(0, travelled[-1], 200), travelled, c) for c in corners.T])
-    return course if np.quantile(KDTree(course).query(Z)[0], 0.95) < THIN else None
+    arc_length = np.append(0, np.cumsum(sizes))
+    evenly = np.linspace(0, arc_length[-1], 200)
+    course = np.column_stack([np.interp(evenly, arc_length, column) for column in corners.T])
+    distances, _ = KDTree(course).query(Z)
+    return course if np.quantile(distances, 0.95) < THIN else None
+
+
+def _longest_path(nodes: Floats) -> list[int]:
+    """The rows along the diameter of the minimum spanning tree."""
+    edges, lengths = spanning_tree(nodes)
+    tree = coo_array((lengths + 1e-12, tuple(edges.T)), shape=(len(nodes), len(nodes)))
+    distances, previous = csgraph.shortest_path(tree, directed=False, return_predecessors=True)
+    first, last = np.unravel_index(distances.argmax(), distances.shape)
+    path = [int(last)]
+    while path[-1] != first:
+        path.append(previous[first, path[-1]])
+    return path
 
 
 def _shadow(points: Floats) -> Patch:
@@ -127,7 +147,7 @@ def _shadow(points: Floats) -> Patch:
 def _sheet_through(points: Floats) -> Patch | None:
     """A smooth sheet over the points' own plane, if they all lie near one."""
     centre = points.mean(axis=0)
-    directions = np.linalg.svd(points - centre, full_matrices=False)[2]
+    directions = np.linalg.svd(points - centre, full_matrices=False).Vh
     x, y, height = directions @ (points - centre).T
     degree = int(np.clip(np.sqrt(len(points)) / 2 - 1, 1, 5))
     powers = np.array([(i, j) for i in range(degree + 1) for j in range(degree + 1 - i)])
@@ -135,11 +155,12 @@ def _sheet_through(points: Floats) -> Patch | None:
     def terms(x: Floats, y: Floats) -> Floats:
         return np.asarray(x[:, None] ** powers[:, 0] * y[:, None] ** powers[:, 1])
 
-    weights = np.linalg.lstsq(terms(x, y), height, rcond=1e-6)[0]
+    weights, *_ = np.linalg.lstsq(terms(x, y), height, rcond=1e-6)
     if np.std(terms(x, y) @ weights - height) > THIN:
         return None
     places, faces = _cover(np.column_stack([x, y]))
-    return Patch("sheet", centre + np.column_stack([places, terms(*places.T) @ weights]) @ directions, faces)
+    heights = terms(*places.T) @ weights
+    return Patch("sheet", centre + np.column_stack([places, heights]) @ directions, faces)
 
 
 def _cover(places: Floats) -> tuple[Floats, Ints]:
@@ -161,24 +182,25 @@ def _cover(places: Floats) -> tuple[Floats, Ints]:
     return mesh.points, mesh.faces
 
 
-def _filled(places: Floats, probes: Floats) -> tuple[Bools, Floats]:
-    """Which probes lie among neighbouring places, and points all along the lines between such neighbours."""
+def _filled(places: Floats, queries: Floats) -> tuple[Bools, Floats]:
+    """Which queries lie among neighbouring places, and points all along the lines between such neighbours."""
     # Far corners keep the triangulation whole where the places are few, or all in a line.
     mesh = Delaunay(np.vstack([places, 30 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])]))
     real = (mesh.simplices < len(places)).all(axis=1)
     sides = mesh.simplices[:, [[0, 1], [1, 2], [2, 0]]]
     lengths = np.linalg.norm(mesh.points[sides[..., 0]] - mesh.points[sides[..., 1]], axis=-1)
-    room = np.append(np.maximum(spacing(places), MARGIN), np.full(4, MARGIN))[sides]
+    room = np.append(np.maximum(spacing(places), MARGIN), np.full(4, MARGIN))[sides]  # the spacing at each end
     stretch = lengths / np.sqrt(room.prod(axis=-1))
     usual, high = np.quantile(stretch[real].max(axis=1), [0.5, 0.75]) if real.any() else (1, 1)
     short = stretch < np.clip(usual + 3 * (high - usual), 2.1, 4)
     # A lone place has much room around it, but says nothing of what lies between it and the rest.
     short &= lengths < max(0.25, 3 * float(np.median(room)))
     kept = short.all(axis=1)
-    rim = sides[short & ~(kept[:, None] & kept[mesh.neighbors[:, [2, 0, 1]]])]
+    is_inner = kept[:, None] & kept[mesh.neighbors[:, [2, 0, 1]]]
+    starts, ends = sides[short & ~is_inner].T
     shares = np.linspace(0, 1, 24)[:, None, None]
-    lines = shares * mesh.points[rim[:, 0]] + (1 - shares) * mesh.points[rim[:, 1]]
-    return kept[mesh.find_simplex(probes)], np.vstack([places, lines.reshape(-1, 2)])
+    lines = shares * mesh.points[starts] + (1 - shares) * mesh.points[ends]
+    return kept[mesh.find_simplex(queries)], np.vstack([places, lines.reshape(-1, 2)])
 
 
 def _tidied(kind: Kind, points: Floats, faces: Ints) -> Patch:

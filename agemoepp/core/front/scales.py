@@ -87,22 +87,22 @@ def long_tailed(values: ArrayLike) -> bool:
         return False
     if -finite.min() > finite.max():
         finite = -finite
-    marks = np.quantile(finite, [0, 0.05, 0.5, 0.75, 0.9, 1], method="lower")
-    _, half, most, nearly_all = _shares(marks)
-    has_floor = marks[0] > max(1e-9 * marks[-1], 0.1 * marks[1])
-    if (
-        abs(marks[1]) <= 1e-3 * abs(marks[2]) and not has_floor
-    ):  # often 0, as each of many objectives is, which is no tail by itself
+    quantiles = np.quantile(finite, [0, 0.05, 0.5, 0.75, 0.9, 1], method="lower")
+    least, low, median, *_, largest = quantiles
+    _, half, most, nearly_all = _shares(quantiles)
+    has_floor = least > max(1e-9 * largest, 0.1 * low)
+    # Each of many objectives is often 0, which is no tail by itself.
+    if abs(low) <= 1e-3 * abs(median) and not has_floor:
         squeezed = most < 0.03 or nearly_all < 0.15
     else:
         squeezed = most < 0.1 or (half < 0.015 and most < 0.2) or half < 0.005
-    freed = _shares(log_scale(finite).forward(marks))[1:3] > 2 * np.array([half, most])
-    return bool(squeezed and freed.any())
+    _, half_on_log, most_on_log, _ = _shares(log_scale(finite).forward(quantiles))
+    return bool(squeezed and (half_on_log > 2 * half or most_on_log > 2 * most))
 
 
-def _shares(marks: Floats) -> Floats:
-    """How far along the inner marks lie from the first to the last."""
-    return np.asarray((marks[1:-1] - marks[0]) / max(marks[-1] - marks[0], 1e-300))
+def _shares(quantiles: Floats) -> Floats:
+    """How far along the inner quantiles lie from the first to the last."""
+    return np.asarray((quantiles[1:-1] - quantiles[0]) / max(quantiles[-1] - quantiles[0], 1e-300))
 
 
 def _finite(values: ArrayLike) -> Floats:

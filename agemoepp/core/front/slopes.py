@@ -1,4 +1,10 @@
-"""How one objective trades against another at a place on the front, where the solutions around it bear that out."""
+"""Marginal rates of substitution at a place on the front, where the solutions around it bear them out.
+
+Notation, in the unit cube of the M objectives that vary:
+    z: (1, M) the place.
+    near: (K, M) its nearest neighbours in the same family.
+    normal: (M,) the surface's normal there, summing to 1. The rate between objectives i and j is their ratio in it.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,9 +16,10 @@ from agemoepp.core.front.clusters import across
 from agemoepp.core.front.outline import curve_through
 from agemoepp.core.front.surface import Surface
 
-#: A slope is given if its standard error, and its distance from what the neighbours say without the surface, stay
-#: within these shares of it.
-_UNCERTAINTY, _DISAGREEMENT = 0.1, 0.12
+#: A slope is given only if its standard error stays within this share of it.
+_UNCERTAINTY = 0.1
+#: So must its distance from what the neighbours say without the surface, within this share.
+_DISAGREEMENT = 0.12
 Obstacle = Literal["fit", "behind", "edge", "uneven"]
 
 
@@ -33,13 +40,14 @@ def slopes_at(surface: Surface, values: Floats) -> Slopes | Obstacle:
     if surface.quality != "good":
         return "fit"
     z = surface.frame.to_unit(values[None])
-    if not np.isfinite(z).all() or abs(surface.unit_gaps(z)[0]) > max(0.01, 3 * surface.error):
+    if not np.isfinite(z).all() or abs(surface.unit_gaps(z).item()) > max(0.01, 3 * surface.error):
         return "behind"
-    family = surface.families.points[surface.families.labels == surface.families.of(z)[0]]
+    family = surface.families.points[surface.families.labels == surface.families.of(z).item()]
     is_curve = z.shape[1] > 2 and curve_through(family) is not None
     count = 8 if is_curve else 5 * z.shape[1] - 1
     distances = np.linalg.norm(family - z, axis=1)
-    near = family[[row for row in np.argsort(distances)[: count + 1] if distances[row] > 0]]
+    nearest = np.argsort(distances)[: count + 1]
+    near = family[nearest[distances[nearest] > 0]]
     if len(near) < count:
         return "edge"
     found = _tangent(near - z) if is_curve else _reciprocal_normal(surface, z, near)
@@ -52,9 +60,10 @@ def slopes_at(surface: Surface, values: Floats) -> Slopes | Obstacle:
     return Slopes(steps * surface.frame.ranges, is_curve)
 
 
-def _trend(terms: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """The slopes of `values` on each of `terms`, and their standard errors."""
-    centred, values = terms - terms.mean(axis=0), values - values.mean()
+def _regression(terms: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Ordinary least squares: the slopes of `values` on each of `terms`, and their standard errors."""
+    centred = terms - terms.mean(axis=0)
+    values = values - values.mean()
     inverse = np.linalg.pinv(centred.T @ centred, hermitian=True, rtol=1e-12)
     slopes = inverse @ centred.T @ values
     variance = np.square(values - centred @ slopes).sum() / (len(terms) - terms.shape[1] - 1)
@@ -63,30 +72,40 @@ def _trend(terms: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 def _reciprocal_normal(surface: Surface, z: Floats, near: Floats) -> Floats | Obstacle:
     """One over the surface's normal, which is first tilted by any trend in the neighbours' gaps."""
+    n_obj = z.shape[1]
     offsets = across(near - z)
-    centre = offsets.mean(axis=0)
-    spreads, directions = np.linalg.eigh(np.cov(offsets.T))  # the first is the diagonal, along which there is none
+    eigenvalues, eigenvectors = np.linalg.eigh(np.cov(offsets.T))
+    # The first belongs to the diagonal, along which the offsets do not vary.
+    variances = eigenvalues[1:]
+    axes = eigenvectors[:, 1:]
+    squared_mahalanobis = (np.square(offsets.mean(axis=0) @ axes) / np.maximum(variances, 1e-30)).sum()
     is_outermost = ((near >= z).all(axis=0) | (near <= z).all(axis=0)).any()
-    if is_outermost or (np.square(centre @ directions[:, 1:]) / np.maximum(spreads[1:], 1e-30)).sum() > 1:
+    if is_outermost or squared_mahalanobis > 1:
         return "edge"
-    if spreads[1] < 1e-3 * spreads[-1]:  # the front has too few dimensions to hold the other objectives still
+    if variances.min() < 1e-3 * variances.max():  # the front has too few dimensions to hold the other objectives still
         return "uneven"
-    piece = surface.pieces[surface.regions.of(z)[0]]
-    normal = piece.normals(z - piece.gaps(z)[:, None])[0]
+    piece = surface.pieces[surface.regions.of(z).item()]
+    (normal,) = piece.normals(z - piece.gaps(z)[:, None])
     # The squares take up any bend, so that a tilt is the one at `z` and not the neighbours' average.
-    terms, width = np.hstack([offsets, (near - z) ** 2]), len(normal)
-    tilts, doubts = _trend(terms, piece.gaps(near))
-    normal -= tilts[:width]
-    unaided = 1 / width - _trend(terms, (near - z).mean(axis=1))[0][:width]
-    trusted = (doubts[:width] < _UNCERTAINTY * normal) & (np.abs(unaided - normal) < _DISAGREEMENT * normal)
-    return 1 / np.where(trusted, normal, np.nan)
+    terms = np.hstack([offsets, (near - z) ** 2])
+    tilts, standard_errors = _regression(terms, piece.gaps(near))
+    normal -= tilts[:n_obj]
+    rises, _ = _regression(terms, (near - z).mean(axis=1))
+    without_surface = 1 / n_obj - rises[:n_obj]
+    is_certain = standard_errors[:n_obj] < _UNCERTAINTY * normal
+    agrees = np.abs(without_surface - normal) < _DISAGREEMENT * normal
+    return 1 / np.where(is_certain & agrees, normal, np.nan)
 
 
 def _tangent(offsets: Floats) -> Floats | Obstacle:
     """The direction of a curve at the origin, from a parabola through the neighbours."""
-    along = offsets @ np.linalg.svd(offsets, full_matrices=False)[2][0]
+    principal_axis, *_ = np.linalg.svd(offsets, full_matrices=False).Vh
+    along = offsets @ principal_axis
     if min((along > 0).sum(), (along < 0).sum()) < 2:
         return "edge"
     terms = np.column_stack([along, along**2])
-    slopes, doubts = np.array([_trend(terms, column) for column in offsets.T])[:, :, 0].T
-    return np.where(doubts < _UNCERTAINTY * np.abs(slopes), slopes, np.nan)
+    tangent = []
+    for column in offsets.T:
+        (slope, _), (standard_error, _) = _regression(terms, column)
+        tangent.append(slope if standard_error < _UNCERTAINTY * abs(slope) else np.nan)
+    return np.array(tangent)

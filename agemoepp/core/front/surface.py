@@ -1,4 +1,10 @@
-"""The surface that hugs a front: up to six generalised L_p pieces, or the single-p surface where that will do."""
+"""The surface that follows a front: up to six generalised L_p pieces, or the single-p surface where that will do.
+
+Notation, for N solutions:
+    F: (N, M) objective values, in their own units.
+    Z: (N, M') those of the M' objectives that vary, in the unit cube.
+    gaps: (N,) how far each row lies behind the surface, along the cube's diagonal.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,16 +16,23 @@ from scipy.spatial import KDTree
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.front.clusters import across, find_families, spread_out
-from agemoepp.core.front.fit import finite_rows, fit_geometry, root_mean_square
+from agemoepp.core.front.fit import as_numbers, finite_rows, fit_geometry, root_mean_square
 from agemoepp.core.front.piece import Piece
 from agemoepp.core.front.splitting import FittedPiece, divide, expected_error, has_pattern
 from agemoepp.core.model.geometry import Geometry
 from agemoepp.errors import InputError
 
-#: How many rows measure the error, show where the front lies, and shape the pieces, at most.
-_MEASURED, _KEPT, _FITTED = 5000, 1000, 300
-#: Root mean square gaps up to which one p is as good as exact, and a fit is good or rough.
-_EXACT, GOOD, ROUGH = 0.002, 0.02, 0.05
+#: At most this many rows measure the error.
+_MEASURED = 5000
+#: At most this many are kept, to show where the front lies.
+_KEPT = 1000
+#: At most this many shape the pieces.
+_FITTED = 300
+#: The root mean square gap up to which one p is as good as exact.
+_EXACT = 0.002
+#: The same, up to which a fit is good, and rough.
+GOOD = 0.02
+ROUGH = 0.05
 Quality = Literal["good", "rough", "poor", "unknown"]
 
 
@@ -65,7 +78,8 @@ class Labelled:
     def of(self, Z: Floats) -> Ints:
         if not self.labels.any():
             return np.zeros(len(Z), dtype=np.int64)
-        return np.asarray(self.labels[self._tree.query(self._places(Z))[1]])
+        _, nearest = self._tree.query(self._places(Z))
+        return np.asarray(self.labels[nearest])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,7 +131,8 @@ class Surface:
 
     def unit_gaps(self, Z: Floats) -> Floats:
         """The gaps of rows that are already in the unit cube."""
-        gaps, region = np.zeros(len(Z)), self.regions.of(Z)
+        gaps = np.zeros(len(Z))
+        region = self.regions.of(Z)
         for number, piece in enumerate(self.pieces):
             gaps[region == number] = piece.gaps(Z[region == number])
         return gaps
@@ -129,10 +144,7 @@ class Surface:
 
     def _rows(self, F: ArrayLike) -> Floats:
         width = len(self.frame.best)
-        try:
-            rows = np.atleast_2d(np.asarray(F, dtype=float))
-        except (TypeError, ValueError):
-            raise InputError("F must hold numbers only, one column per objective.") from None
+        rows = np.atleast_2d(as_numbers(F))
         if rows.ndim != 2 or rows.shape[1] != width:
             raise InputError(f"F must have one column per objective, and this surface has {width}.")
         return rows
@@ -144,14 +156,21 @@ def fit_surface(F: ArrayLike) -> Surface:
     `F` holds one non-dominated solution per row and one minimised objective per column. Rows that are not
     finite are left out, and constant objectives take no part.
 
-    >>> x = np.linspace(0, 1, 50)
-    >>> surface = fit_surface(np.column_stack([x, 1 - x**3]))
-    >>> len(surface.pieces), surface.p, surface.project([0.3, 1.092]).round(2)
-    (1, None, array([0.2 , 0.99]))
+    Example:
+        No single p describes this curve, but one piece with an exponent per objective does:
+
+        >>> x = np.linspace(0, 1, 50)
+        >>> surface = fit_surface(np.column_stack([x, 1 - x**3]))
+        >>> len(surface.pieces), surface.p, surface.quality
+        (1, None, 'good')
+        >>> surface.project([0.3, 1.092]).round(2).tolist()
+        [0.2, 0.99]
     """
     front = finite_rows(F)
-    single, ranges = fit_geometry(front), np.ptp(front, axis=0)
-    frame = UnitScaling(front.min(axis=0), np.where(ranges > 1e-14 * np.abs(front).max(axis=0), ranges, 0.0))
+    single = fit_geometry(front)
+    ranges = np.ptp(front, axis=0)
+    varies = ranges > 1e-14 * np.abs(front).max(axis=0)
+    frame = UnitScaling(front.min(axis=0), np.where(varies, ranges, 0.0))
     measured = frame.to_unit(_sample(front, _MEASURED))
     if measured.shape[1] < 2:
         nowhere = _all_alike(measured)
@@ -203,7 +222,8 @@ def _has_usual_p(geometry: Geometry) -> bool:
 def _as_piece(geometry: Geometry, frame: UnitScaling) -> Piece:
     widths = geometry.scale[frame.varies] / frame.ranges[frame.varies]
     ones = np.ones(len(widths))
-    return Piece(geometry.p * ones, ones, frame.to_unit(geometry.ideal[None])[0], widths, 1.0)
+    (origin,) = frame.to_unit(geometry.ideal[None])
+    return Piece(geometry.p * ones, ones, origin, widths, 1.0)
 
 
 def _closer(simple: Surface, error: float) -> tuple[Surface, float]:
@@ -212,7 +232,8 @@ def _closer(simple: Surface, error: float) -> tuple[Surface, float]:
     parts = divide(Z, simple.families.of(Z))[-1]
     expected = expected_error(parts)
     patterned = has_pattern(Z, simple.unit_gaps(Z))
-    if error < (1.25 if patterned else 1.6) * expected and (error < GOOD or not patterned or error < expected):
+    nearly_as_close = error < (1.25 if patterned else 1.6) * expected
+    if nearly_as_close and (error < GOOD or not patterned or error < expected):
         return simple, error
     return _in_parts(simple, Z, parts), expected
 

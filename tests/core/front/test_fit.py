@@ -4,7 +4,7 @@ import pytest
 import agemoepp
 from agemoepp.core.front.fit import shape_of
 from agemoepp.core.front.indicators import ReferenceFront
-from tests.core.test_search import Formula
+from tests.core.search.test_search import Formula
 
 
 def surface(p, n_obj, rng, size=300):
@@ -16,7 +16,9 @@ def surface(p, n_obj, rng, size=300):
 @pytest.mark.parametrize("p", [0.5, 0.75, 1, 2, 3, 4])
 def test_p_is_recovered_at_any_offset_and_scale(p, n_obj):
     rng = np.random.default_rng(n_obj)
-    Z, scale, offset = surface(p, n_obj, rng), 10 ** rng.uniform(-3, 6, n_obj), rng.normal(size=n_obj) * 100
+    Z = surface(p, n_obj, rng)
+    scale = 10 ** rng.uniform(-3, 6, n_obj)
+    offset = rng.normal(size=n_obj) * 100
     fitted = agemoepp.fit_geometry(Z * scale + offset)
     assert fitted.p == pytest.approx(p, rel=0.01)
     np.testing.assert_allclose(fitted.scale, scale, rtol=0.01)
@@ -64,11 +66,12 @@ def test_indicators_agree_with_pymoo_and_with_geometry():
     from pymoo.indicators import gd, igd, igd_plus
 
     rng = np.random.default_rng(0)
-    reference, F = surface(2, 3, rng), surface(2, 3, rng, 30) * 1.05
-    yardstick = ReferenceFront(reference)
-    assert yardstick.distances(F) == pytest.approx((igd.IGD(reference)(F), gd.GD(reference)(F)))
-    assert yardstick.igd_plus(F) == pytest.approx(igd_plus.IGDPlus(reference)(F))
-    assert yardstick.hypervolume(np.array([[0.1, 0.6, 0.1], [2, 0, 0]])) == pytest.approx(0.5)
+    reference = surface(2, 3, rng)
+    F = surface(2, 3, rng, 30) * 1.05
+    reference_front = ReferenceFront(reference)
+    assert reference_front.distances(F) == pytest.approx((igd.IGD(reference)(F), gd.GD(reference)(F)))
+    assert reference_front.igd_plus(F) == pytest.approx(igd_plus.IGDPlus(reference)(F))
+    assert reference_front.hypervolume(np.array([[0.1, 0.6, 0.1], [2, 0, 0]])) == pytest.approx(0.5)
     many = ReferenceFront(np.eye(8))
     assert not many.exact
     assert many.hypervolume(np.full((1, 8), 0.2)) == pytest.approx(0.9**8, rel=0.05)
@@ -76,8 +79,8 @@ def test_indicators_agree_with_pymoo_and_with_geometry():
 
 def test_a_front_that_no_surface_fits_does_not_get_an_absurd_p():
     def objectives(x):
-        bowls = np.arange(1, 11) * (x - 0.3 * x.mean(axis=1, keepdims=True)) ** 2 + 0.3 * np.roll(x, -1, axis=1)
-        return {"F": bowls * np.where(np.arange(1, 11) % 3, 1, -1)}
+        parabolas = np.arange(1, 11) * (x - 0.3 * x.mean(axis=1, keepdims=True)) ** 2 + 0.3 * np.roll(x, -1, axis=1)
+        return {"F": parabolas * np.where(np.arange(1, 11) % 3, 1, -1)}
 
     result = agemoepp.optimize(Formula(objectives, n_var=10, n_obj=10), generations=60)
     assert result.geometry.p < 12

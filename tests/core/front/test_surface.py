@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.cluster.hierarchy import linkage
 
 from agemoepp import InputError, load_problem
+from agemoepp.core.front.clusters import spanning_tree
 from agemoepp.core.front.fit import fit_geometry, root_mean_square
 from agemoepp.core.front.outline import MARGIN, outline
 from agemoepp.core.front.scales import log_scale, long_tailed
@@ -26,7 +28,8 @@ def true_front(name):
 
 def unseen_error(F):
     shuffled = np.random.default_rng(7).permutation(F)
-    surface, others = fit_surface(np.vstack([shuffled[:200], F[F.argmin(0)], F[F.argmax(0)]])), shuffled[200:]
+    surface = fit_surface(np.vstack([shuffled[:200], F[F.argmin(0)], F[F.argmax(0)]]))
+    others = shuffled[200:]
     assert 1 <= len(surface.pieces) <= 6
     return root_mean_square((surface.project(others) - others) / np.ptp(F, axis=0))
 
@@ -57,8 +60,10 @@ def test_an_lp_surface_gets_one_piece_and_one_p_even_with_noise(p, n_obj, noise)
 
 
 def test_projecting_moves_along_the_diagonal_once_and_in_any_signs():
-    F, signs = true_front("dtlz7")[::4] * [1, 100, 0.01], np.array([1, -1, -1])
-    surface, ranges = fit_surface(F), np.ptp(F, axis=0)
+    F = true_front("dtlz7")[::4] * [1, 100, 0.01]
+    signs = np.array([1, -1, -1])
+    surface = fit_surface(F)
+    ranges = np.ptp(F, axis=0)
     moved = surface.project(F)
     shares = (F - moved) / ranges
     np.testing.assert_allclose(shares, shares[:, :1].repeat(3, axis=1), atol=1e-12)
@@ -84,6 +89,20 @@ def test_too_little_to_fit_is_left_where_it_is(F):
     surface = fit_surface(F)
     assert not surface.fits
     np.testing.assert_allclose(surface.project(F), F, atol=1e-9)
+
+
+def test_the_spanning_tree_also_joins_equal_and_nearly_equal_rows():
+    edges, lengths = spanning_tree(np.array([[0.0, 0], [3, 4], [0, 0], [0, -1e-12]]))
+    assert np.unique(edges).tolist() == [0, 1, 2, 3]
+    np.testing.assert_allclose(lengths, [0, 1e-12, 5], atol=1e-20)
+
+
+@pytest.mark.parametrize("n_obj", [2, 3, 10])
+def test_passing_over_long_pairs_leaves_the_tree_as_short_as_any(n_obj):
+    rng = np.random.default_rng(0)
+    for Z in (rng.random((200, n_obj)), np.unique(rng.integers(9, size=(200, n_obj)), axis=0) / 8):
+        _, lengths = spanning_tree(Z)
+        np.testing.assert_allclose(lengths, linkage(Z, "single")[:, 2])
 
 
 def test_real_gaps_make_families():
@@ -118,7 +137,8 @@ def test_more_objectives_cast_a_shadow_and_constant_ones_change_nothing():
 
 def test_long_tails_are_told_from_ordinary_skew():
     rng = np.random.default_rng(0)
-    decades, even = 10 ** rng.uniform(0, 5, 200), rng.uniform(100, 200, 200)
+    decades = 10 ** rng.uniform(0, 5, 200)
+    even = rng.uniform(100, 200, 200)
     assert all(map(long_tailed, (decades, -decades, [*decades, 0], [*even, 1e4], [*even, np.nan, 1e4])))
     assert not any(map(long_tailed, (even, rng.exponential(size=200), even[:1], [0] * 50 + [1], [*even + 1e6, 0], [])))
 
@@ -133,7 +153,8 @@ def test_rounding_zeros_make_no_tail_and_count_as_zero():
 
 @pytest.mark.parametrize("values", [[0.01, 3, 500], [-500, -3, -0.01], [0, 3, 500], [-40, 0, 0.1, 500]])
 def test_a_logarithmic_scale_rises_inverts_and_mirrors(values):
-    scale, values = log_scale(values), np.array(values)
+    scale = log_scale(values)
+    values = np.array(values)
     places = scale.forward(values)
     assert (np.diff(places) > 0).all()
     np.testing.assert_allclose(scale.inverse(places), values)
