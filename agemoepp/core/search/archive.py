@@ -28,7 +28,8 @@ class Archive:
         width = points.X.shape[1] + points.F.shape[1] + points.G.shape[1] + points.outputs.width
         most = min(MAX_ROWS, MAX_NUMBERS // width)
         while self._size > most:
-            excess, oldest = self._size - most, self.batches.popleft()
+            excess = self._size - most
+            oldest = self.batches.popleft()
             self._size -= min(excess, len(oldest))
             if excess < len(oldest):
                 self.batches.appendleft(oldest.take(np.arange(excess, len(oldest))))

@@ -37,7 +37,7 @@ class SoftLimit:
         return self.on_objective, self.column, self.output, self.constraints
 
     def miss(self, points: Points) -> Floats:
-        """By what share of its span each point misses this wish; negative if it is met with room."""
+        """By what share of its span each point misses this limit; negative if it is met with room."""
         if self.output:
             return self._output_miss(points)
         if self.constraints:
@@ -68,8 +68,10 @@ class Focus:
 
     def following(self, earlier: "Focus | None") -> "Focus":
         """This focus, with the earlier limits on columns that it does not limit itself."""
-        limited = {wish.subject for wish in self.limits}
-        kept = (wish for wish in (earlier.limits if earlier else ()) if wish.subject not in limited)
+        if earlier is None:
+            return self
+        limited = {limit.subject for limit in self.limits}
+        kept = (limit for limit in earlier.limits if limit.subject not in limited)
         return Focus((*self.limits, *kept), self.targets)
 
     def unmet(self, points: Points) -> bool:
@@ -83,22 +85,23 @@ class Focus:
         """
         candidates = points.violation == 0
         penalty = np.where(candidates, 0.0, 2 + points.violation)
-        for wishes, are_limits in ((self.limits, True), (self.targets, False)):
-            if not wishes or not candidates.any():
+        for group, are_limits in ((self.limits, True), (self.targets, False)):
+            if not group or not candidates.any():
                 continue
-            miss = np.clip(worst_miss(wishes, points.take(candidates)), -1e12, 1e12)
+            miss = np.clip(worst_miss(group, points.take(candidates)), -1e12, 1e12)
             met = are_limits and miss.min() <= 0
             excess = np.maximum(miss - (0 if met else miss.min() + MARGIN), 0)
+            # Missing a target costs from 0 to 1, and missing a limit from 1 to 2.
             penalty[candidates] = np.where(excess > 0, are_limits + excess / (1 + excess), 0)
             candidates = penalty == 0
         return penalty
 
 
-def worst_miss(wishes: tuple[SoftLimit, ...], points: Points) -> Floats:
-    """By what share of its span each point misses its worst wish; negative if it meets all with room."""
+def worst_miss(limits: tuple[SoftLimit, ...], points: Points) -> Floats:
+    """By what share of its span each point misses its worst limit; negative if it meets all with room."""
     worst = np.full(len(points), -np.inf)
-    for wish in wishes:
-        worst = np.maximum(worst, wish.miss(points))
+    for limit in limits:
+        worst = np.maximum(worst, limit.miss(points))
     return worst
 
 
@@ -107,5 +110,6 @@ def distance_outside(values: Floats, ranges: Ranges) -> Floats:
     nearest = np.full(len(values), np.inf)
     for low, high in ranges:
         below = -np.inf if low is None else low - values
-        nearest = np.minimum(nearest, np.maximum(below, -np.inf if high is None else values - high))
+        above = -np.inf if high is None else values - high
+        nearest = np.minimum(nearest, np.maximum(below, above))
     return nearest

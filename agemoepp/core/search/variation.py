@@ -1,4 +1,14 @@
-"""Offspring: binary tournaments, then crossover and mutation suited to each kind of variable."""
+"""Offspring: binary tournaments, then crossover and mutation suited to each kind of variable.
+
+Numbers get simulated binary crossover (SBX) and polynomial mutation. Choices are exchanged, or take another option.
+
+Notation, for D variables:
+    X: (N, D) individuals in the coordinates of `Space.plain`. Rows 2 i and 2 i + 1 are mates.
+    lower, upper, kinds: (D,) the bounds and kinds of that space.
+    u: A uniform random number in [0, 1).
+    beta: SBX's spread factor: the children's distance over the parents'.
+    CROSSOVER_INDEX, MUTATION_INDEX: The distribution indices η_c and η_m of the paper's Table 1.
+"""
 
 from typing import NamedTuple
 
@@ -10,6 +20,7 @@ from agemoepp.core.numeric.compiled import kernel
 
 CROSSOVER_INDEX = 30.0
 MUTATION_INDEX = 20.0
+#: How often to breed again in the place of duplicates.
 ATTEMPTS = 10
 
 
@@ -18,14 +29,14 @@ class Operators(NamedTuple):
 
     Attributes:
         clip: Crossover ignores the bounds and children are moved back, so a bound can be met exactly.
-        leap: The share of mutations that redraw a variable from its whole range, to find lost regions.
-        nudge: If above 0, a child mutates in just one real variable, so that a lucky step is not spoilt by
-            another. This share of those steps are tiny (10^-5.5 to 10^-2 of the range), for fine-tuning.
+        reset_share: The share of mutations that redraw a variable from its whole range, to find lost regions.
+        fine_share: If above 0, a child mutates in just one real variable, so that a lucky step is not spoilt
+            by another. This share of those steps are tiny (10^-5.5 to 10^-2 of the range), for fine-tuning.
     """
 
     clip: bool = False
-    leap: float = 0.0
-    nudge: float = 0.0
+    reset_share: float = 0.0
+    fine_share: float = 0.0
 
 
 def offspring(parents: Floats, count: int, space: Space, operators: Operators, rng: np.random.Generator) -> Floats:
@@ -33,7 +44,9 @@ def offspring(parents: Floats, count: int, space: Space, operators: Operators, r
 
     There are fewer only when a small discrete space has little left to offer.
     """
-    known, genes, plain = parents, space.to_plain(parents), space.plain
+    known = parents
+    genes = space.to_plain(parents)
+    plain = space.plain
     for _ in range(ATTEMPTS):
         missing = len(parents) + count - len(known)
         if missing <= 0:
@@ -61,10 +74,14 @@ def append_new(known: Floats, rows: Floats, most: int) -> Floats:
 
 @kernel
 def new_rows(known: Floats, rows: Floats, most: int) -> Ints:
-    """The first `most` of `rows` that repeat neither a row of `known` nor each other."""
+    """The first `most` of `rows` that repeat neither a row of `known` nor each other.
+
+    `seen` is a hash set of the rows' 64-bit digests, with linear probing.
+    """
     words = (np.concatenate((known, rows)) + 0.0).view(np.uint64)
     seen = np.zeros(2 * len(words) + 1, np.uint64)
-    new, size = np.empty(len(rows), np.int64), 0
+    new = np.empty(len(rows), np.int64)
+    size = 0
     for i in range(len(words)):
         digest = np.uint64(1)
         for j in range(words.shape[1]):
@@ -88,8 +105,8 @@ def _breed(
     upper: Floats,
     kinds: Ints,
     clip: bool,
-    leap: float,
-    nudge: float,
+    reset_share: float,
+    fine_share: float,
     rng: np.random.Generator,
 ) -> Floats:
     children = np.empty((2 * pairs, parents.shape[1]))
@@ -97,7 +114,7 @@ def _breed(
         winner = tournament(len(parents), rng)
         for j in range(parents.shape[1]):
             children[i, j] = parents[winner, j]
-    vary(children, lower, upper, kinds, clip, leap, nudge, rng)
+    vary(children, lower, upper, kinds, clip, reset_share, fine_share, rng)
     return children
 
 
@@ -114,13 +131,13 @@ def vary(
     upper: Floats,
     kinds: Ints,
     clip: bool,
-    leap: float,
-    nudge: float,
+    reset_share: float,
+    fine_share: float,
     rng: np.random.Generator,
 ) -> None:
     """Turn each pair of rows into its two children, in place."""
     cross(X, lower, upper, kinds, clip, rng)
-    mutate(X, lower, upper, kinds, leap, nudge, rng)
+    mutate(X, lower, upper, kinds, reset_share, fine_share, rng)
 
 
 @kernel
@@ -140,53 +157,64 @@ def cross(X: Floats, lower: Floats, upper: Floats, kinds: Ints, clip: bool, rng:
                     a, b = np.rint(a), np.rint(b)
                 if rng.random() < 0.5:
                     a, b = b, a
-            X[i, j], X[i + 1, j] = min(max(a, lower[j]), upper[j]), min(max(b, lower[j]), upper[j])
+            X[i, j] = min(max(a, lower[j]), upper[j])
+            X[i + 1, j] = min(max(b, lower[j]), upper[j])
 
 
 @kernel
 def mutate(
-    X: Floats, lower: Floats, upper: Floats, kinds: Ints, leap: float, nudge: float, rng: np.random.Generator
+    X: Floats,
+    lower: Floats,
+    upper: Floats,
+    kinds: Ints,
+    reset_share: float,
+    fine_share: float,
+    rng: np.random.Generator,
 ) -> None:
     rate = min(0.5, 1 / X.shape[1])
     for i in range(len(X)):
-        chosen = int(rng.random() * X.shape[1]) if nudge else -1
+        chosen = int(rng.random() * X.shape[1]) if fine_share else -1
         for j in range(X.shape[1]):
-            singly = nudge > 0 and kinds[j] == REAL
-            if not (j == chosen if singly else rng.random() < rate) or upper[j] == lower[j]:
+            singly = fine_share > 0 and kinds[j] == REAL
+            mutates = j == chosen if singly else rng.random() < rate
+            if not mutates or upper[j] == lower[j]:
                 continue
-            if singly and rng.random() < nudge:
+            if singly and rng.random() < fine_share:
                 u = 2 * rng.random() - 1
                 step = np.copysign((upper[j] - lower[j]) * 10 ** (-2 - 3.5 * abs(u)), u)
                 X[i, j] = min(max(X[i, j] + step, lower[j]), upper[j])
             else:
-                X[i, j] = _mutated(X[i, j], lower[j], upper[j], kinds[j], rng.random() < leap, rng.random())
+                resets = rng.random() < reset_share
+                X[i, j] = _mutated(X[i, j], lower[j], upper[j], kinds[j], resets, rng.random())
 
 
 @kernel
 def _simulated_binary(small: float, large: float, low: float, high: float, clip: bool, u: float) -> tuple[float, float]:
     """Deb and Agrawal's crossover. Its bounded form cuts the distribution off at each bound."""
-    gap, middle = large - small, 0.5 * (small + large)
+    gap = large - small
+    middle = 0.5 * (small + large)
     if clip:
-        down = up = _spread(2 * u)
+        beta_low = beta_high = _spread_factor(2 * u)
     else:
-        down = _spread(u * (2 - (1 + 2 * (small - low) / gap) ** -(CROSSOVER_INDEX + 1)))
-        up = _spread(u * (2 - (1 + 2 * (high - large) / gap) ** -(CROSSOVER_INDEX + 1)))
-    return middle - 0.5 * down * gap, middle + 0.5 * up * gap
+        beta_low = _spread_factor(u * (2 - (1 + 2 * (small - low) / gap) ** -(CROSSOVER_INDEX + 1)))
+        beta_high = _spread_factor(u * (2 - (1 + 2 * (high - large) / gap) ** -(CROSSOVER_INDEX + 1)))
+    return middle - 0.5 * beta_low * gap, middle + 0.5 * beta_high * gap
 
 
 @kernel
-def _spread(mass: float) -> float:
+def _spread_factor(mass: float) -> float:
+    """The beta below which SBX's distribution has the probability `mass` / 2."""
     return float((mass if mass <= 1 else 1 / (2 - mass)) ** (1 / (CROSSOVER_INDEX + 1)))
 
 
 @kernel
-def _mutated(x: float, low: float, high: float, kind: int, leap: bool, u: float) -> float:
+def _mutated(x: float, low: float, high: float, kind: int, resets: bool, u: float) -> float:
     """Another option for a choice; else polynomial mutation, which moves an integer by at least one."""
     width = high - low
     if kind == CHOICE:
         return low + (x - low + 1 + int(u * width)) % (width + 1)
     power = MUTATION_INDEX + 1
-    if leap:
+    if resets:
         moved = low + (1.3 * u - 0.15) * width  # past each bound now and then, so that it lands on it
     elif u <= 0.5:
         moved = x + width * ((2 * u + (1 - 2 * u) * ((high - x) / width) ** power) ** (1 / power) - 1)

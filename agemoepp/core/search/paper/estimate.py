@@ -1,4 +1,13 @@
-"""The paper's one-point estimate of a front's L_p surface (Sections 3.2 and 3.3)."""
+"""The paper's one-point estimate of a front's L_p surface (Sections 3.2 and 3.3).
+
+Notation:
+    front: (N, M) the first front's objective values.
+    ideal: (M,) their least values (Equation 6), and `shifted` the front less those.
+    extremes: (M,) the rows of the extreme points z^i.
+    scale: (M,) the intercepts a_i (Equation 7).
+    Z: (N, M) the normalised front (Equation 5).
+    central: The point c of Z nearest to the diagonal.
+"""
 
 import numpy as np
 
@@ -41,7 +50,9 @@ def one_point_exponent(central: Floats) -> tuple[float, bool]:
     """
     mean = float(central.mean())
     p = float(np.log(len(central)) / -np.log(mean)) if 0 < mean < 1 else 0.0
-    return (1.0, True) if p <= MIN_P else (min(p, MAX_P), p > MAX_P)
+    if p <= MIN_P:
+        return 1.0, True
+    return min(p, MAX_P), p > MAX_P
 
 
 def estimate_geometry(front: Floats) -> tuple[Geometry, Ints]:
@@ -50,7 +61,8 @@ def estimate_geometry(front: Floats) -> tuple[Geometry, Ints]:
     shifted = front - ideal
     extremes = extreme_points(shifted)
     scale = intercepts(shifted, extremes)
-    scale = spans(shifted) if scale is None else scale
+    if scale is None:
+        scale = spans(shifted)
     Z = shifted / scale
     central = central_point(Z, extremes)
     p, fallback = one_point_exponent(Z[central]) if central >= 0 else (1.0, True)

@@ -1,4 +1,11 @@
-"""Who lives on: Algorithms 2 and 3 of the paper."""
+"""Survival selection: Algorithms 2 and 3 of the paper.
+
+Notation:
+    F: (N, M) the objective values of parents and offspring together, and `front` those of the first front.
+    violation: (N,) summed constraint violation.
+    rank: (N,) the paper's r, counted from 0.
+    score: (N,) the survival score (Equation 10).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,7 +45,8 @@ def select_survivors(
     `score_front` fits the geometry to the first front and scores it. Later fronts are scored by proximity
     alone. With no feasible row there is no geometry. Ties keep their order, so a seed fixes the result.
     """
-    rank, score = np.full(len(F), UNRANKED), np.zeros(len(F))
+    rank = np.full(len(F), UNRANKED)
+    score = np.zeros(len(F))
     feasible = np.flatnonzero(violation == 0)
     geometry = None
     if len(feasible):
@@ -56,9 +64,8 @@ def survival_scores(
 ) -> tuple[Floats, Geometry]:
     """Algorithm 3 for the first front: extreme points on top, then diversity times proximity."""
     geometry, extremes = estimate_geometry(front)
-    order, diversity = stochastic_diversity(
-        geometry.normalise(front), extremes, geometry.p, rng.random(len(front)), PROPORTIONAL
-    )
+    Z = geometry.normalise(front)
+    order, diversity = stochastic_diversity(Z, extremes, geometry.p, rng.random(len(front)), PROPORTIONAL)
     score = np.full(len(front), TOP_SCORE)
     score[order] = diversity * proximity(geometry, front[order])
     return score, geometry

@@ -1,4 +1,11 @@
-"""The front that `tuned` returns, chosen from the archive."""
+"""The front that `tuned` returns, chosen from the archive.
+
+Notation:
+    F: (N, M) the archive's objective values, and Z the same normalised.
+    population: (P, M) those of the last population's first front.
+    chosen: The rows of F that are returned.
+    volumes: (rows, R) each row's share of the hypervolume along each of R rays, as `numeric.rays` gives it.
+"""
 
 import numpy as np
 
@@ -12,9 +19,12 @@ from agemoepp.core.search.tuned.survival import axis_points, best_points
 #: The final front holds each objective's best value to about this share of its range.
 BEST_TOLERANCE = 1e-3
 #: It holds this share of the last population's hypervolume, by an estimate along rays.
+KEPT_VOLUME = 0.994
 #: Above three objectives the estimate flatters the exchanges more, and they cost less of the evenness.
-KEPT_VOLUME, KEPT_OF_MANY = 0.994, 0.999
-_RAYS_EACH, _MOST_NUMBERS = 20, 4_000_000
+KEPT_OF_MANY = 0.999
+#: There are this many rays for each chosen row, unless all rows' volumes together would be more numbers than this.
+_RAYS_EACH = 20
+_MOST_NUMBERS = 4_000_000
 
 
 def even_subset(F: Floats, population: Floats, geometry: Geometry, count: int) -> Ints:
@@ -30,19 +40,26 @@ def even_subset(F: Floats, population: Floats, geometry: Geometry, count: int) -
     usable = _keeps_up(Z, np.maximum(geometry.normalise(population), 0), geometry.p)
     if usable.sum() < count:
         usable[:] = True
-    extremes = np.flatnonzero(usable)[axis_points(Z[usable])]
-    Z_from_best = geometry.normalise(F) - geometry.normalise(F.min(axis=0))
-    for axis, best in enumerate(best_points(Z_from_best, BEST_TOLERANCE / 2)):
-        if Z_from_best[extremes, axis].min() > Z_from_best[best, axis] + BEST_TOLERANCE / 2:
-            extremes = np.append(best, extremes)
-    extremes = np.array(list(dict.fromkeys(extremes))[:count])
+    corners = np.flatnonzero(usable)[axis_points(Z[usable])]
+    extremes = _with_best_values(F, geometry, corners)[:count]
     usable[extremes] = True
 
     rows = np.flatnonzero(usable)
-    columns, seeds = as_columns(Z[rows]), np.searchsorted(rows, extremes)
+    columns = as_columns(Z[rows])
+    seeds = np.searchsorted(rows, extremes)
     sample, _ = farthest_first(columns, np.ones(len(rows), np.float32), seeds, 10 * count)
     centres = k_means(np.ascontiguousarray(columns[:, sample]), count, len(seeds), 30)
-    return _with_edges(F, rows[nearest_points(columns, centres, seeds)], len(seeds), population)
+    chosen = rows[nearest_points(columns, centres, seeds)]
+    return _with_edges(F, chosen, len(seeds), population)
+
+
+def _with_best_values(F: Floats, geometry: Geometry, rows: Ints) -> Ints:
+    """`rows` without repeats, after the best row of each objective whose best value they lack."""
+    Z = geometry.normalise(F) - geometry.normalise(F.min(axis=0))
+    for axis, best in enumerate(best_points(Z, BEST_TOLERANCE / 2)):
+        if Z[rows, axis].min() > Z[best, axis] + BEST_TOLERANCE / 2:
+            rows = np.append(best, rows)
+    return np.array(list(dict.fromkeys(rows)))
 
 
 def _with_edges(F: Floats, chosen: Ints, fixed: int, population: Floats) -> Ints:
@@ -52,10 +69,12 @@ def _with_edges(F: Floats, chosen: Ints, fixed: int, population: Floats) -> Ints
     """
     ideal = population.min(axis=0)
     ranges = spans(population - ideal)
-    Z, members = (F - ideal) / ranges, (population - ideal) / ranges
+    Z = (F - ideal) / ranges
+    members = (population - ideal) / ranges
     rays = min(_RAYS_EACH * len(chosen), _MOST_NUMBERS // len(chosen))
     kept = KEPT_VOLUME if F.shape[1] <= 3 else KEPT_OF_MANY
-    held, wanted = volumes(Z[chosen], rays), kept * volumes(members, rays).max(axis=0).sum()
+    held = volumes(Z[chosen], rays)
+    wanted = kept * volumes(members, rays).max(axis=0).sum()
     top = held.max(axis=0)
     if top.sum() >= wanted:
         return chosen
@@ -68,9 +87,11 @@ def _with_edges(F: Floats, chosen: Ints, fixed: int, population: Floats) -> Ints
     places = fixed + nearest_points(as_columns(Z[chosen[fixed:]]), as_columns(Z[spare[best]]), best[:0])
     moved = np.square(Z[spare[best]] - Z[chosen[places]]).sum(axis=1)
     order = np.argsort(-added[best] / (moved + 1e-12), kind="stable")
-    best, places = best[order], places[order]
+    best = best[order]
+    places = places[order]
     staying = np.delete(held, places, axis=0).max(axis=0, initial=0)
-    made = int(np.minimum(_after_exchanges(staying, held[places], offered[best]), wanted).argmax())
+    totals = _after_exchanges(staying, held[places], offered[best])
+    made = int(np.minimum(totals, wanted).argmax())
     return np.append(np.delete(chosen, places[:made]), spare[best[:made]])
 
 
@@ -92,7 +113,8 @@ def _keeps_up(Z: Floats, population: Floats, p: float) -> Bools:
     A point's lag is its norm less that of the member in the most similar direction. How far the best
     points lead shows how much lag the front's own unevenness explains.
     """
-    norms, members = np.maximum(lp_norms(Z, p), 1e-9), np.maximum(lp_norms(population, p), 1e-9)
-    neighbour = nearest_centres(as_columns(Z / norms[:, None]), as_columns(population / members[:, None]))
-    lag = norms - members[neighbour]
+    norms = np.maximum(lp_norms(Z, p), 1e-9)
+    member_norms = np.maximum(lp_norms(population, p), 1e-9)
+    neighbour = nearest_centres(as_columns(Z / norms[:, None]), as_columns(population / member_norms[:, None]))
+    lag = norms - member_norms[neighbour]
     return np.asarray(lag <= max(-4 * np.quantile(lag, 0.02), 0.002))

@@ -1,26 +1,39 @@
-"""What has lately paid: among the moves, among the populations, and among the strides of one variable."""
+"""Adaptive operator selection: what has lately succeeded among the moves, the populations and the step sizes.
+
+Effort is divided by probability matching. Each of K alternatives gets its floor, and the rest goes in proportion
+to its recent gain per child.
+
+Notation:
+    floors: (K,) the least probability of each alternative.
+    tally: (2, K) each alternative's `GAIN` and number of `CHILDREN`, both decaying by generation.
+    table: (2, STEP_SIZES) the `SIZE` of the most successful steps, and the decaying `SUCCESS` of each.
+"""
 
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.numeric.compiled import kernel
+from agemoepp.core.search.tuned.moves import PARENT_F, STEP_SIZE
 
 #: What is left of a gain after one more generation.
-FADING = 0.9
-STRIDES = 6
+DECAY = 0.9
+#: How many step sizes are remembered.
+STEP_SIZES = 6
+#: The rows of a tally.
+GAIN, CHILDREN = range(2)
+#: The rows of the table of step sizes.
+SIZE, SUCCESS = range(2)
 
 
-class Shares:
-    """Divides effort among alternatives: each gets its floor, and the rest goes by recent gain per child."""
+class ProbabilityMatching:
+    """An alternative whose floor is 0 is never used."""
 
     def __init__(self, floors: Floats) -> None:
-        #: An alternative whose floor is 0 is never used.
         self.floors = floors
-        #: The faded gains, and the faded numbers of children.
         self.tally = np.zeros((2, len(floors)))
 
-    def odds(self) -> Floats:
-        return _odds(self.tally, self.floors)
+    def probabilities(self) -> Floats:
+        return _probabilities(self.tally, self.floors)
 
     def learn(self, used: Floats, gains: Floats) -> None:
         """`used` names each child's alternative."""
@@ -28,25 +41,29 @@ class Shares:
 
 
 @kernel
-def _odds(tally: Floats, floors: Floats) -> Floats:
-    odds, total, spare = np.zeros(len(floors)), 0.0, 1.0
+def _probabilities(tally: Floats, floors: Floats) -> Floats:
+    quality = np.zeros(len(floors))
+    total = 0.0
+    spare = 1.0
     for i in range(len(floors)):
-        if floors[i] > 0:  # where nothing has paid, the floors decide
-            odds[i] = tally[0, i] / (tally[1, i] + 1) + 1e-9 * floors[i]
-        total, spare = total + odds[i], spare - floors[i]
+        if floors[i] > 0:  # where nothing has succeeded, the floors decide
+            quality[i] = tally[GAIN, i] / (tally[CHILDREN, i] + 1) + 1e-9 * floors[i]
+        total += quality[i]
+        spare -= floors[i]
+    probabilities = np.empty(len(floors))
     for i in range(len(floors)):
-        odds[i] = floors[i] + spare * odds[i] / total
-    return odds
+        probabilities[i] = floors[i] + spare * quality[i] / total
+    return probabilities
 
 
 @kernel
 def _count(tally: Floats, used: Floats, gains: Floats) -> None:
     for i in range(tally.shape[1]):
-        tally[0, i] *= FADING
-        tally[1, i] *= FADING
+        tally[GAIN, i] *= DECAY
+        tally[CHILDREN, i] *= DECAY
     for child in range(len(used)):
-        tally[0, int(used[child])] += gains[child]
-        tally[1, int(used[child])] += 1
+        tally[GAIN, int(used[child])] += gains[child]
+        tally[CHILDREN, int(used[child])] += 1
 
 
 @kernel
@@ -58,39 +75,48 @@ def gains(old: Floats, was_first: Bools, F: Floats, survivors: Ints, is_first: B
     `old` followed by `F`, and `is_first` says which of them are now in the first front.
     """
     members = np.flatnonzero(was_first)
-    front, leads = np.empty((len(scale), len(members))), np.empty(len(members))
-    best, gain = np.full(len(scale), np.inf), np.zeros(len(F))
+    front = np.empty((len(scale), len(members)))
+    margins = np.empty(len(members))
+    best = np.full(len(scale), np.inf)
+    gain = np.zeros(len(F))
     for k in range(len(scale)):
         for place in range(len(members)):
             front[k, place] = old[members[place], k] / scale[k]
             best[k] = min(best[k], front[k, place])
-    for seat in range(len(survivors)):
-        child, lead, beyond = survivors[seat] - len(old), 0.0, 0.0
-        if child < 0 or not is_first[seat]:
+    for position in range(len(survivors)):
+        child = survivors[position] - len(old)
+        if child < 0 or not is_first[position]:
             continue
-        leads[:] = 1.0
+        widest_margin = past_best = 0.0
+        margins[:] = 1.0
         for k in range(len(scale)):
             value = F[child, k] / scale[k]
-            beyond = max(beyond, min(best[k] - value, 1.0))
+            past_best = max(past_best, min(best[k] - value, 1.0))
             for place in range(len(members)):
-                leads[place] = min(leads[place], front[k, place] - value)
+                margins[place] = min(margins[place], front[k, place] - value)
         for place in range(len(members)):
-            lead = max(lead, leads[place])
-        gain[child] = lead + beyond
+            widest_margin = max(widest_margin, margins[place])
+        gain[child] = widest_margin + past_best
     return gain
 
 
 @kernel
-def keep_strides(table: Floats, notes: Floats, F: Floats, scale: Floats) -> None:
-    """Keep in `table` the strides by which children most outdid their parents, and below them that faded gain."""
-    for slot in range(STRIDES):
-        table[1, slot] *= FADING
+def keep_step_sizes(table: Floats, notes: Floats, F: Floats, scale: Floats) -> None:
+    """Keep in `table` the step sizes by which children most outdid their parents. `notes` are those of `breed`."""
+    for slot in range(STEP_SIZES):
+        table[SUCCESS, slot] *= DECAY
     for child in range(len(F)):
-        gain, dominates, weakest = 0.0, notes[child, 1] > 0, 0
+        step_size = notes[child, STEP_SIZE]
+        dominates = step_size > 0
+        success = 0.0
         for k in range(len(scale)):
-            dominates = dominates and F[child, k] <= notes[child, 2 + k]
-            gain += (notes[child, 2 + k] - F[child, k]) / scale[k]
-        for slot in range(STRIDES):
-            weakest = slot if table[1, slot] < table[1, weakest] else weakest
-        if dominates and table[1, weakest] < gain < np.inf:
-            table[0, weakest], table[1, weakest] = notes[child, 1], gain
+            parents_value = notes[child, PARENT_F + k]
+            dominates = dominates and F[child, k] <= parents_value
+            success += (parents_value - F[child, k]) / scale[k]
+        weakest = 0
+        for slot in range(STEP_SIZES):
+            if table[SUCCESS, slot] < table[SUCCESS, weakest]:
+                weakest = slot
+        if dominates and table[SUCCESS, weakest] < success < np.inf:
+            table[SIZE, weakest] = step_size
+            table[SUCCESS, weakest] = success

@@ -1,4 +1,12 @@
-"""The four ways in which `tuned` makes a child. Which of them suits a problem is learnt during the search."""
+"""The four ways in which `tuned` makes a child. Which of them suits a problem is learnt during the search.
+
+Notation, for N members, D variables and M objectives:
+    genes: (N, D) the population in the coordinates of `Space.plain`, best first.
+    F: (N, M) its objective values, and Z the same from 0 to 1.
+    r1, r2: Two members, whose difference times `scale_factor` is added in differential evolution.
+    step size: How far a coordinate move goes, as a share of the variable's range.
+    notes: (children, 2 + M) how each child was made, in the columns `MOVE`, `STEP_SIZE` and `PARENT_F` onwards.
+"""
 
 import numpy as np
 
@@ -7,15 +15,27 @@ from agemoepp.core.model.space import CHOICE, INTEGER, REAL
 from agemoepp.core.numeric.compiled import kernel
 from agemoepp.core.search.variation import cross, mutate, tournament
 
-#: CROSS: crossover and mutation.
-#: SHIFT: differential evolution, which follows linked variables. BLEND: the same among neighbours, and towards one,
-#: or at an end of the front away from it.
-#: PROBE: one variable moves, mostly by a stride that has lately paid.
-CROSS, SHIFT, BLEND, PROBE = MOVES = (0, 1, 2, 3)
-#: A neighbour is the nearest of this many random members, and an end the best of this many in one objective.
-_NEIGHBOURS, _ENDS = 8, 30
-#: The shares of children that start from an end of the front, that mutate after a shift, and that try a new stride.
-_FROM_AN_END, _ALSO_MUTATED, _NEW_STRIDE = 0.3, 0.3, 0.3
+#: Crossover and mutation.
+CROSSOVER = 0
+#: Differential evolution, which follows linked variables.
+DIFFERENTIAL = 1
+#: The same among neighbours, and towards one; or at an end of the front, away from it.
+LOCAL_DIFFERENTIAL = 2
+#: One variable moves, mostly by a step size that has lately succeeded.
+COORDINATE = 3
+
+#: The columns of the notes on a child.
+MOVE, STEP_SIZE, PARENT_F = range(3)
+
+#: A neighbour is the nearest of this many random members.
+_NEIGHBOURS = 8
+#: An end of the front is the best of this many random members in one objective.
+_ENDS = 30
+#: The share of the differential moves that start from an end of the front, and that are followed by mutation.
+_FROM_AN_END = 0.3
+_ALSO_MUTATED = 0.3
+#: The share of the coordinate moves that try a new step size.
+_NEW_STEP_SIZE = 0.3
 
 #: Lower bounds, upper bounds and kinds.
 Box = tuple[Floats, Floats, Ints]
@@ -25,74 +45,89 @@ Box = tuple[Floats, Floats, Ints]
 def breed(
     genes: Floats,
     F: Floats,
-    odds: Floats,
-    strides: Floats,
+    probabilities: Floats,
+    step_sizes: Floats,
     pairs: int,
     box: Box,
     operators: tuple[bool, float, float],
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
-    """Children of `genes`, which are ordered best first, and a note on each: its move, stride and parent's `F`.
-
-    `odds` holds each move's probability.
-    """
-    (lower, upper, kinds), (clip, leap, nudge), Z = box, operators, _in_ranges(F)
-    children, notes = np.empty((2 * pairs, genes.shape[1])), np.zeros((2 * pairs, 2 + F.shape[1]))
+    """Children of `genes`, and the notes on them. Each pair is made by one move, drawn with `probabilities`."""
+    lower, upper, kinds = box
+    clip, reset_share, fine_share = operators
+    Z = _in_ranges(F)
+    children = np.empty((2 * pairs, genes.shape[1]))
+    notes = np.zeros((2 * pairs, PARENT_F + F.shape[1]))
     for first in range(0, 2 * pairs, 2):
-        move, luck, pair = 0, rng.random(), children[first : first + 2]
-        while move < len(odds) - 1 and luck >= odds[move]:
-            move, luck = move + 1, luck - odds[move]
+        move = _roulette(probabilities, rng.random())
+        is_differential = move in (DIFFERENTIAL, LOCAL_DIFFERENTIAL)
         for i in range(first, first + 2):
-            outwards = move != CROSS and move != PROBE and rng.random() < _FROM_AN_END
+            outwards = is_differential and rng.random() < _FROM_AN_END
             parent = _near_an_end(Z, rng) if outwards else tournament(len(genes), rng)
-            notes[i, 0] = move
+            notes[i, MOVE] = move
             for k in range(F.shape[1]):
-                notes[i, 2 + k] = F[parent, k]
+                notes[i, PARENT_F + k] = F[parent, k]
             for j in range(genes.shape[1]):
                 children[i, j] = genes[parent, j]
-            if move == PROBE:
-                notes[i, 1] = _probe(children[i], strides, box, rng)
-            elif move != CROSS:
-                _shift(children[i], genes, Z, (parent, move, outwards), box, rng)
-        if move == CROSS:
+            if move == COORDINATE:
+                notes[i, STEP_SIZE] = _coordinate_move(children[i], step_sizes, box, rng)
+            elif is_differential:
+                _differential_move(children[i], genes, Z, parent, move, outwards, box, rng)
+        pair = children[first : first + 2]
+        if move == CROSSOVER:
             cross(pair, lower, upper, kinds, clip, rng)
-        if move == CROSS or (move != PROBE and rng.random() < _ALSO_MUTATED):
-            mutate(pair, lower, upper, kinds, leap, nudge, rng)
+        if move == CROSSOVER or (is_differential and rng.random() < _ALSO_MUTATED):
+            mutate(pair, lower, upper, kinds, reset_share, fine_share, rng)
     return children, notes
 
 
 @kernel
-def _shift(
-    x: Floats, genes: Floats, Z: Floats, plan: tuple[int, int, bool], box: Box, rng: np.random.Generator
-) -> None:
-    """Add part of the difference between two members. Of the choices in which they differ, copy that part."""
-    (lower, upper, kinds), (row, move, outwards) = box, plan
-    a = _neighbour(Z, row, row, move, rng)
-    b = _neighbour(Z, row, a, move, rng)
-    guide = _neighbour(Z, row, row, move, rng) if move == BLEND else row
-    pull, length = -rng.random() if outwards else rng.random(), 0.3 + 0.5 * rng.random()
-    for j in range(len(x)):
-        if kinds[j] != CHOICE:
-            moved = x[j] + pull * (genes[guide, j] - x[j]) + length * (genes[a, j] - genes[b, j])
-            x[j] = min(max(np.rint(moved) if kinds[j] == INTEGER else moved, lower[j]), upper[j])
-        elif genes[a, j] != genes[b, j] and rng.random() < length:
-            x[j] = genes[a, j]
+def _roulette(probabilities: Floats, u: float) -> int:
+    """The place that the uniform random number `u` selects."""
+    place = 0
+    while place < len(probabilities) - 1 and u >= probabilities[place]:
+        u -= probabilities[place]
+        place += 1
+    return place
 
 
 @kernel
-def _probe(x: Floats, strides: Floats, box: Box, rng: np.random.Generator) -> float:
-    """Move one variable, and return the stride if it is real. A discrete one trades a unit with another."""
+def _differential_move(
+    x: Floats, genes: Floats, Z: Floats, parent: int, move: int, outwards: bool, box: Box, rng: np.random.Generator
+) -> None:
+    """x += attraction · (guide - x) + scale_factor · (r1 - r2). Where r1 and r2 differ in a choice, x may take r1's."""
     lower, upper, kinds = box
-    j, sign = int(rng.random() * len(x)), 1.0 if rng.random() < 0.5 else -1.0
+    r1 = _neighbour(Z, parent, parent, move, rng)
+    r2 = _neighbour(Z, parent, r1, move, rng)
+    guide = _neighbour(Z, parent, parent, move, rng) if move == LOCAL_DIFFERENTIAL else parent
+    attraction = -rng.random() if outwards else rng.random()
+    scale_factor = 0.3 + 0.5 * rng.random()
+    for j in range(len(x)):
+        if kinds[j] != CHOICE:
+            moved = x[j] + attraction * (genes[guide, j] - x[j]) + scale_factor * (genes[r1, j] - genes[r2, j])
+            if kinds[j] == INTEGER:
+                moved = np.rint(moved)
+            x[j] = min(max(moved, lower[j]), upper[j])
+        elif genes[r1, j] != genes[r2, j] and rng.random() < scale_factor:
+            x[j] = genes[r1, j]
+
+
+@kernel
+def _coordinate_move(x: Floats, step_sizes: Floats, box: Box, rng: np.random.Generator) -> float:
+    """Move one variable, and return the step size if it is real. A discrete one trades a unit with another."""
+    lower, upper, kinds = box
+    j = int(rng.random() * len(x))
+    sign = 1.0 if rng.random() < 0.5 else -1.0
     if kinds[j] == REAL:
-        stride = strides[int(rng.random() * len(strides))]
-        if stride == 0 or rng.random() < _NEW_STRIDE:
-            stride = (0.1 + 0.3 * rng.random()) * 10 ** (-3 * rng.random() ** 2)
+        step_size = step_sizes[int(rng.random() * len(step_sizes))]
+        if step_size == 0 or rng.random() < _NEW_STEP_SIZE:
+            step_size = (0.1 + 0.3 * rng.random()) * 10 ** (-3 * rng.random() ** 2)
         else:
-            stride *= np.exp(0.5 * (2 * rng.random() - 1) ** 5)
-        x[j] = min(max(x[j] + sign * stride * (upper[j] - lower[j]), lower[j]), upper[j])
-        return float(stride)
-    sign = sign if lower[j] <= x[j] + sign <= upper[j] else -sign
+            step_size *= np.exp(0.5 * (2 * rng.random() - 1) ** 5)
+        x[j] = min(max(x[j] + sign * step_size * (upper[j] - lower[j]), lower[j]), upper[j])
+        return float(step_size)
+    if not lower[j] <= x[j] + sign <= upper[j]:
+        sign = -sign
     x[j] = min(max(x[j] + sign, lower[j]), upper[j])
     for _ in range(4):
         other = int(rng.random() * len(x))
@@ -118,20 +153,24 @@ def _in_ranges(F: Floats) -> Floats:
 
 @kernel
 def _neighbour(Z: Floats, row: int, taken: int, move: int, rng: np.random.Generator) -> int:
-    """The nearest to `row` of a few random rows, other than itself and `taken`. For a SHIFT, any will do."""
-    nearest, least = row, np.inf
-    for _ in range(1 if move == SHIFT else _NEIGHBOURS):
-        other, gap = int(rng.random() * len(Z)), 0.0
+    """The nearest to `row` of a few random rows, other than itself and `taken`. Only a local move tries several."""
+    nearest = row
+    least = np.inf
+    for _ in range(1 if move == DIFFERENTIAL else _NEIGHBOURS):
+        other = int(rng.random() * len(Z))
+        squared_distance = 0.0
         for k in range(Z.shape[1]):
-            gap += (Z[other, k] - Z[row, k]) ** 2
-        if gap < least and other != row and other != taken:
-            nearest, least = other, gap
+            squared_distance += (Z[other, k] - Z[row, k]) ** 2
+        if squared_distance < least and other != row and other != taken:
+            nearest = other
+            least = squared_distance
     return nearest
 
 
 @kernel
 def _near_an_end(Z: Floats, rng: np.random.Generator) -> int:
-    axis, best = int(rng.random() * Z.shape[1]), tournament(len(Z), rng)
+    axis = int(rng.random() * Z.shape[1])
+    best = tournament(len(Z), rng)
     for _ in range(_ENDS):
         other = int(rng.random() * len(Z))
         if Z[other, axis] < Z[best, axis]:

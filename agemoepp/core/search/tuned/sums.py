@@ -1,6 +1,10 @@
-"""Sifting children before they are evaluated, where a discrete problem turns out to be made of weighted sums.
+"""Screening children before they are evaluated, where a discrete problem turns out to be made of weighted sums.
 
 A knapsack is such a problem. Most blind changes to a full sack overfill it or lose value, and the sums show which.
+
+Notation, for D variables, M objectives and C constraints:
+    samples: (n, D + M + C) evaluated designs, each followed by its values.
+    weights: (D + 1, M + C) the linear regression of each value on the variables, with the intercept last.
 """
 
 import numpy as np
@@ -9,8 +13,10 @@ from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.model.points import Points
 from agemoepp.core.numeric.compiled import kernel
 
-#: This many children are bred for each that is evaluated. Sums are not looked for beyond this many variables.
-CHOICE_OF, MOST_VARIABLES = 6, 1000
+#: This many children are bred for each that is evaluated.
+CHOICE_OF = 6
+#: Sums are not looked for beyond this many variables.
+MOST_VARIABLES = 1000
 #: A column is a sum if a linear fit leaves less than this share of its spread unexplained.
 _UNEXPLAINED = 0.01
 
@@ -21,9 +27,11 @@ def enough(samples: Floats, n_var: int) -> bool:
 
 def fitted_sums(samples: Floats, n_var: int) -> Floats:
     """For each column after the variables, its weights and then its constant; NaN if it is no sum."""
-    terms, values = np.column_stack([samples[:, :n_var], np.ones(len(samples))]), samples[:, n_var:]
-    weights = np.linalg.lstsq(terms, values, rcond=None)[0]
-    return np.where((terms @ weights - values).std(axis=0) < _UNEXPLAINED * values.std(axis=0), weights, np.nan)
+    terms = np.column_stack([samples[:, :n_var], np.ones(len(samples))])
+    values = samples[:, n_var:]
+    weights, *_ = np.linalg.lstsq(terms, values, rcond=None)
+    is_sum = (terms @ weights - values).std(axis=0) < _UNEXPLAINED * values.std(axis=0)
+    return np.where(is_sum, weights, np.nan)
 
 
 def most_promising(X: Floats, weights: Floats, front: Points, count: int) -> Ints:
@@ -33,7 +41,8 @@ def most_promising(X: Floats, weights: Floats, front: Points, count: int) -> Int
     if len(front) and not np.isnan(F).any():
         ranges = np.ptp(np.vstack([front.F, F]), axis=0) + 1e-300
         added = _clearances(front.F / ranges, F / ranges)
-    return np.lexsort((-added, np.nansum(np.maximum(G - 1e-7, 0), axis=1)))[:count]
+    violation = np.nansum(np.maximum(G - 1e-7, 0), axis=1)
+    return np.lexsort((-added, violation))[:count]
 
 
 @kernel

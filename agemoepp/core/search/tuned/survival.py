@@ -1,4 +1,12 @@
-"""The survival score of the `tuned` preset. It is still diversity times proximity on a fitted surface."""
+"""The survival score of the `tuned` preset. It is still diversity times proximity on a fitted surface.
+
+Notation:
+    front: (N, M) the first front's objective values.
+    ideal: (M,) their least values.
+    scale: (M,) how far the front reaches from there in each objective.
+    Z: (N, M) the normalised front, (front - ideal) / scale.
+    norms: (N,) ‖z‖_p, whose reciprocal is the paper's proximity.
+"""
 
 import numpy as np
 
@@ -15,7 +23,9 @@ NEGLIGIBLE_TRADE = 0.03
 SLOWEST_SHRINK = 0.8
 #: The weight of the other objectives when looking for the best in one.
 TIE_BREAK = 0.01
-_SMALLEST_P, _LARGEST_P = 0.2, 12.0
+#: The range in which p is looked for.
+_SMALLEST_P = 0.2
+_LARGEST_P = 12.0
 
 
 def tuned_scores(
@@ -30,36 +40,47 @@ def tuned_scores(
 
 @kernel
 def _score(front: Floats, count: int, last_scale: Floats) -> tuple[Floats, float, Floats, Floats, float, Ints, int]:
-    size, width = front.shape
-    ideal, scale = np.empty(width), last_scale.copy()
-    for k in range(width):
-        ideal[k] = front[:, k].min()
-        if scale[k] == 0:
-            scale[k] = front[:, k].max() - ideal[k] or 1.0
-    outermost = outermost_points(_normalised(front, ideal, scale))
-    for k in range(width):
-        reach = front[outermost[k], k] - ideal[k]
-        if reach > 1e-200:
-            scale[k] = max(reach, SLOWEST_SHRINK * last_scale[k])
+    size, n_obj = front.shape
+    ideal, scale, outermost = _normalisation(front, last_scale)
     Z = _normalised(front, ideal, scale)
 
     corners = axis_points(Z)
     central = central_point(Z, corners)
     p = whole_front_exponent(Z, 48) if central >= 0 else 1.0
     norms = np.maximum(lp_norms(Z, p), 1e-6)
-    on_surface, proximity = np.empty((width, size), np.float32), np.empty(size, np.float32)
+    on_surface = np.empty((n_obj, size), np.float32)
+    proximity = np.empty(size, np.float32)
     for i in range(size):
         proximity[i] = 1 / norms[i]
-        for k in range(width):
+        for k in range(n_obj):
             on_surface[k, i] = Z[i, k] / norms[i]
 
     seeds = _distinct(np.concatenate((corners, outermost, best_points(Z, TIE_BREAK))), size)
-    seeds = seeds[: max(width, count // 2)]
+    seeds = seeds[: max(n_obj, count // 2)]
     order, merit = farthest_first(on_surface, proximity, seeds, count)
     score = np.zeros(size)
     for step, i in enumerate(order):
         score[i] = TOP_SCORE / (1 + step) if step < len(seeds) else merit[step]
-    return score, p, ideal, scale, np.sqrt(np.mean((norms[order] - 1) ** 2)), corners, central
+    residual = np.sqrt(np.mean((norms[order] - 1) ** 2))
+    return score, p, ideal, scale, residual, corners, central
+
+
+@kernel
+def _normalisation(front: Floats, last_scale: Floats) -> tuple[Floats, Floats, Ints]:
+    """The ideal point, the scale, and the rows that set it. `last_scale` is 0 where there is none yet."""
+    n_obj = front.shape[1]
+    ideal = np.empty(n_obj)
+    scale = last_scale.copy()
+    for k in range(n_obj):
+        ideal[k] = front[:, k].min()
+        if scale[k] == 0:
+            scale[k] = front[:, k].max() - ideal[k] or 1.0
+    outermost = outermost_points(_normalised(front, ideal, scale))
+    for k in range(n_obj):
+        reach = front[outermost[k], k] - ideal[k]
+        if reach > 1e-200:
+            scale[k] = max(reach, SLOWEST_SHRINK * last_scale[k])
+    return ideal, scale, outermost
 
 
 @kernel
@@ -73,9 +94,11 @@ def _normalised(front: Floats, ideal: Floats, scale: Floats) -> Floats:
 
 @kernel
 def _distinct(rows: Ints, size: int) -> Ints:
-    seen, first = np.zeros(size, np.bool_), np.zeros(len(rows), np.bool_)
+    seen = np.zeros(size, np.bool_)
+    first = np.zeros(len(rows), np.bool_)
     for place, row in enumerate(rows):
-        first[place], seen[row] = not seen[row], True
+        first[place] = not seen[row]
+        seen[row] = True
     return rows[first]
 
 
@@ -110,7 +133,8 @@ def _nearly_dominated(Z: Floats, row: int, axis: int) -> bool:
 @kernel
 def axis_points(Z: Floats) -> Ints:
     """The row nearest to each axis. Once in place, these dominate any stray point beyond them."""
-    rows, lowest = np.zeros(Z.shape[1], np.int64), np.full(Z.shape[1], np.inf)
+    rows = np.zeros(Z.shape[1], np.int64)
+    lowest = np.full(Z.shape[1], np.inf)
     for i in range(len(Z)):
         squares = 0.0
         for k in range(Z.shape[1]):
@@ -118,14 +142,16 @@ def axis_points(Z: Floats) -> Ints:
         for k in range(Z.shape[1]):
             value = np.sqrt(max(squares - Z[i, k] ** 2, 0.0)) + TIE_BREAK * Z[i, k]
             if value < lowest[k]:
-                rows[k], lowest[k] = i, value
+                rows[k] = i
+                lowest[k] = value
     return rows
 
 
 @kernel
 def best_points(Z: Floats, tie_break: float) -> Ints:
     """The best row in each objective, with the others as a tie-break."""
-    rows, lowest = np.zeros(Z.shape[1], np.int64), np.full(Z.shape[1], np.inf)
+    rows = np.zeros(Z.shape[1], np.int64)
+    lowest = np.full(Z.shape[1], np.inf)
     for i in range(len(Z)):
         rest = 0.0
         for k in range(Z.shape[1]):
@@ -133,7 +159,8 @@ def best_points(Z: Floats, tie_break: float) -> Ints:
         for k in range(Z.shape[1]):
             value = Z[i, k] + tie_break * rest / Z.shape[1]
             if value < lowest[k]:
-                rows[k], lowest[k] = i, value
+                rows[k] = i
+                lowest[k] = value
     return rows
 
 
@@ -143,11 +170,15 @@ def whole_front_exponent(Z: Floats, sample: int) -> float:
     logs = np.log(np.maximum(Z[:: max(1, len(Z) // sample)], 1e-300))
     low, high = _SMALLEST_P, _LARGEST_P
     for _ in range(10):
-        p, inside = np.sqrt(low * high), 0
+        p = np.sqrt(low * high)
+        inside = 0
         for i in range(len(logs)):
             total = 0.0
             for k in range(logs.shape[1]):
                 total += np.exp(max(p * logs[i, k], -50.0))
             inside += total < 1
-        low, high = (p, high) if inside < 0.4 * len(logs) else (low, p)
+        if inside < 0.4 * len(logs):
+            low = p
+        else:
+            high = p
     return float(np.sqrt(low * high))
