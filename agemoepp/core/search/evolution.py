@@ -35,7 +35,10 @@ class Preset:
 
 PRESETS = {
     "tuned": Preset(
-        Operators(clip=True, leap=0.1, nudge=0.4), tuned_scores, front_from_archive=True, parts=BreederOptions()
+        Operators(clip=True, reset_share=0.1, fine_share=0.4),
+        tuned_scores,
+        front_from_archive=True,
+        parts=BreederOptions(),
     ),
     "paper": Preset(Operators(), survival_scores, front_from_archive=False),
 }
