@@ -1,4 +1,14 @@
-"""The region that a front dominates, measured along fixed rays from a reference point."""
+"""Hypervolume, estimated along rays that run from a reference point towards the ideal point.
+
+In polar coordinates around the reference point, the volume that a front dominates is proportional to the mean over
+directions of depth^M. So the cost grows only in step with M, and adding a point to a front is one maximum per ray.
+
+Notation:
+    Z: (N, M) points, scaled so that their front spans 0 to 1.
+    rays: (M, R) 1 / λ for each of R unit directions λ > 0: how far a ray runs to advance by 1 on each axis.
+    depth: (N, R) how far each ray runs within the box that a point z dominates, min_k (reference - z_k) / λ_k.
+        The depth of a set is the largest of its points'.
+"""
 
 from functools import lru_cache
 
@@ -7,33 +17,47 @@ import numpy as np
 from agemoepp.core.arrays import Floats, Singles
 from agemoepp.core.numeric.compiled import fast_kernel
 
-#: The rays start this far from the ideal point, in the front's ranges.
+#: The fixed rays start this far from the ideal point, in the front's ranges.
 REFERENCE = 1.1
 
 
-def depths(Z: Floats, rays: int) -> Singles:
-    """How far each ray (a column) runs within the box that each row of `Z` dominates. A set's is their most."""
-    return _depths(np.clip(REFERENCE - Z, 0, 1e9).astype(np.float32, order="C"), _slowness(Z.shape[1], rays))
+def random_rays(n_obj: int, count: int, rng: np.random.Generator, floor: float) -> Singles:
+    """Rays in uniformly drawn directions. `floor` keeps every component of a direction above 0."""
+    directions = np.abs(rng.normal(size=(n_obj, count))) + floor
+    return (np.linalg.norm(directions, axis=0) / directions).astype(np.float32)
 
 
-def volumes(Z: Floats, rays: int) -> Singles:
-    """The same as volumes, in arbitrary units: a set's hypervolume is the sum of each ray's largest."""
-    return np.minimum(depths(Z, rays) / np.float32(REFERENCE * Z.shape[1] ** 0.5), 2) ** np.float32(Z.shape[1])
+def depths_along(Z: Floats, rays: Singles, reference: float, longest_side: float) -> Singles:
+    """Each point's depth along each ray. The sides of its box are cut off at `longest_side`."""
+    sides = np.clip(reference - Z, 0, longest_side).astype(np.float32, order="C")
+    return _depths(sides, rays)
 
 
-@fast_kernel
-def _depths(sides: Singles, slowness: Singles) -> Singles:
-    reached = np.full((len(sides), slowness.shape[1]), 1e30, np.float32)
-    for i in range(len(sides)):
-        for k in range(sides.shape[1]):
-            row, side, axis = reached[i], sides[i, k], slowness[k]
-            for ray in range(len(row)):
-                row[ray] = min(row[ray], side * axis[ray])
-    return reached
+def depths(Z: Floats, count: int) -> Singles:
+    """Each point's depth along `count` rays that are always the same."""
+    return depths_along(Z, _fixed_rays(Z.shape[1], count), REFERENCE, 1e9)
+
+
+def volumes(Z: Floats, count: int) -> Singles:
+    """Those depths as volumes, in arbitrary units: a set's hypervolume is the sum of each ray's largest."""
+    n_obj = Z.shape[1]
+    diagonal = np.float32(REFERENCE * n_obj**0.5)
+    return np.minimum(depths(Z, count) / diagonal, 2) ** np.float32(n_obj)
 
 
 @lru_cache(maxsize=4)
-def _slowness(n_obj: int, rays: int) -> Singles:
-    """How far each ray runs to advance by 1 on each axis. The rays are always the same."""
-    directions = np.abs(np.random.default_rng(0).normal(size=(n_obj, rays))) + 1e-9
-    return (np.linalg.norm(directions, axis=0) / directions).astype(np.float32)
+def _fixed_rays(n_obj: int, count: int) -> Singles:
+    return random_rays(n_obj, count, np.random.default_rng(0), floor=1e-9)
+
+
+@fast_kernel
+def _depths(sides: Singles, rays: Singles) -> Singles:
+    depth = np.full((len(sides), rays.shape[1]), 1e30, np.float32)
+    for i in range(len(sides)):
+        row = depth[i]
+        for k in range(sides.shape[1]):
+            side = sides[i, k]
+            reciprocals = rays[k]
+            for ray in range(len(row)):
+                row[ray] = min(row[ray], side * reciprocals[ray])
+    return depth

@@ -1,17 +1,20 @@
-"""Choosing the next designs to evaluate."""
+"""Choosing the next designs to evaluate.
+
+The acquisition function is a candidate's expected hypervolume improvement times its probability of being feasible.
+Candidates come from an ordinary search of the models' confidence bounds, from the best designs, and at random.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.model.geometry import spans
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation, Space
 from agemoepp.core.numeric.dominance import non_dominated
-from agemoepp.core.search.budget.filling import evenly, untried
-from agemoepp.core.search.budget.gain import Gains
+from agemoepp.core.search.budget.filling import distance_to_nearest, evenly, untried
+from agemoepp.core.search.budget.gain import HypervolumeImprovement
 from agemoepp.core.search.budget.surrogate import Surrogate, inputs_of
 from agemoepp.core.search.evolution import PRESETS, EvolutionEngine, Preset
 from agemoepp.core.search.focus import Focus
@@ -19,10 +22,16 @@ from agemoepp.core.search.paper.survival import select_survivors
 from agemoepp.core.search.tuned.survival import outermost_points
 from agemoepp.core.search.variation import Operators, offspring
 
-#: The search of the model: its population and generations.
-POPULATION, GENERATIONS = 60, 20
-#: That search sees each goal this many standard deviations better than predicted, and each limit so many worse.
-HOPE, CAUTION = 0.2, 0.5
+#: The population and the generations of the search of the model.
+POPULATION = 60
+GENERATIONS = 20
+#: That search sees each goal this many standard deviations better than predicted: a lower confidence bound.
+GOAL_DEVIATIONS = 0.2
+#: It sees each limit this many standard deviations worse.
+LIMIT_DEVIATIONS = 0.5
+#: A candidate helps to set the front's scale if it is feasible with more than this probability.
+LIKELY = 0.3
+#: The Monte Carlo draws from the models' posterior.
 DRAWS = 32
 #: Of the designs under way, at most this many count as part of the front.
 MOST_UNDER_WAY = 300
@@ -31,7 +40,7 @@ PARENTS = 12
 #: The operators and survival of `tuned`, without what it adapts during a run: this search is too short for that.
 _TUNED = Preset(PRESETS["tuned"].operators, PRESETS["tuned"].scorer, front_from_archive=False)
 #: No tiny steps: an evaluation is too dear to spend on one.
-_BOLD = Operators(clip=True, leap=0.1)
+_COARSE = Operators(clip=True, reset_share=0.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +70,13 @@ class Known:
 
     def best(self, count: int, rng: np.random.Generator) -> Floats:
         """The best designs, best first, moved into the space if they lie outside."""
-        X, F = self.points.X, self.points.F
-        violation = self.violation(self.points)
-        return self.space.settle(X[select_survivors(F, violation, count, _TUNED.scorer, None, rng).survivors])
+        selection = select_survivors(self.points.F, self.violation(self.points), count, _TUNED.scorer, None, rng)
+        return self.space.settle(self.points.X[selection.survivors])
 
 
 def bred(known: Known, count: int, rng: np.random.Generator) -> Floats:
     """Up to `count` new children of the best designs, as in an ordinary run."""
-    children = offspring(known.best(PARENTS, rng), 2 * count + 8, known.space, _BOLD, rng)
+    children = offspring(known.best(PARENTS, rng), 2 * count + 8, known.space, _COARSE, rng)
     return untried(known.whole, children, known.tried)[:count]
 
 
@@ -79,36 +87,45 @@ def topped_up(known: Known, X: Floats, count: int, rng: np.random.Generator) -> 
 
 def guided(known: Known, model: Surrogate, count: int, rng: np.random.Generator) -> Floats:
     """Up to `count` new designs, each expected to add most to the front and to those chosen before it."""
-    space, under_way = known.space, known.under_way[-MOST_UNDER_WAY:]
-    waiting = len(under_way)
-    promising = _searched(known, model, max(POPULATION, 2 * count), rng)
-    others = np.vstack([bred(known, POPULATION // 2, rng), space.sample(POPULATION // 2, rng)])
-    X = np.vstack([under_way, untried(known.whole, np.vstack([promising, others]), known.tried)])
-    if len(X) == waiting:
-        return X[:0]
+    under_way = known.under_way[-MOST_UNDER_WAY:]
+    candidates = _candidates(known, model, count, rng)
+    if not len(candidates):
+        return candidates
+    X = np.vstack([under_way, candidates])
     log_chance = model.log_chance(X)
-    gains, wanted = _gains(known, model, X, log_chance > np.log(0.3), rng)
+    improvement, in_focus = _improvement(known, model, X, log_chance > np.log(LIKELY), rng)
+    for row in range(len(under_way)):
+        improvement.take(row)
+
     U = inputs_of(known.whole, X).values
-    gap = cdist(U, inputs_of(known.whole, known.tried).values).min(axis=1)
-    for row in range(waiting):
-        gains.take(row)
-    chosen, free = [], np.arange(len(X)) >= waiting
-    for _ in range(min(count, len(X) - waiting)):
-        # Where nothing is expected to add anything, the tiny term prefers the least explored.
-        merit = np.log(gains.expected() * wanted + 1e-9 * (0.001 + wanted) * gap**2 + 1e-300) + log_chance
-        row = int(np.where(free, merit, -np.inf).argmax())
+    distance = distance_to_nearest(known.whole, X, known.tried)
+    available = np.arange(len(X)) >= len(under_way)
+    chosen = []
+    for _ in range(min(count, len(candidates))):
+        # Where nothing is expected to add anything, this tiny term prefers the least explored.
+        exploration = 1e-9 * (0.001 + in_focus) * distance**2
+        log_acquisition = np.log(improvement.expected() * in_focus + exploration + 1e-300) + log_chance
+        row = int(np.where(available, log_acquisition, -np.inf).argmax())
         chosen.append(row)
-        free[row] = False
-        gains.take(row)
-        gap = np.minimum(gap, np.linalg.norm(U - U[row], axis=1))
+        available[row] = False
+        improvement.take(row)
+        distance = np.minimum(distance, np.linalg.norm(U - U[row], axis=1))
     return X[chosen]
+
+
+def _candidates(known: Known, model: Surrogate, count: int, rng: np.random.Generator) -> Floats:
+    """Untried designs, from which `count` are to be chosen."""
+    promising = _searched(known, model, max(POPULATION, 2 * count), rng)
+    children = bred(known, POPULATION // 2, rng)
+    at_random = known.space.sample(POPULATION // 2, rng)
+    return untried(known.whole, np.vstack([promising, children, at_random]), known.tried)
 
 
 def _searched(known: Known, model: Surrogate, size: int, rng: np.random.Generator) -> Floats:
     """The last population and the middle one of an ordinary search of the model, which starts from the best designs."""
 
     def predicted(X: Floats) -> Evaluation:
-        return Evaluation(model.predict(X, -HOPE), np.arcsinh(CAUTION - model.room(X)))
+        return Evaluation(model.predict(X, -GOAL_DEVIATIONS), np.arcsinh(LIMIT_DEVIATIONS - model.room(X)))
 
     engine = EvolutionEngine(known.space, size, _TUNED, rng)
     engine.focus = known.focus
@@ -122,21 +139,23 @@ def _searched(known: Known, model: Surrogate, size: int, rng: np.random.Generato
     return np.vstack(late[::-1])
 
 
-def _gains(known: Known, model: Surrogate, X: Floats, likely: Bools, rng: np.random.Generator) -> tuple[Gains, Bools]:
-    """The gains of the candidates `X`, on the scale of the front that is in sight; and which are in focus."""
+def _improvement(
+    known: Known, model: Surrogate, X: Floats, likely_feasible: Bools, rng: np.random.Generator
+) -> tuple[HypervolumeImprovement, Bools]:
+    """What the candidates `X` add, on the scale of the front that is in sight; and which of them are in focus."""
     seen = known.points.take(model.rows)
-    designs, F = np.vstack([seen.X, X]), np.vstack([model.smoothed(), model.predict(X)])
-    feasible = np.append(seen.violation == 0, likely)
+    designs = np.vstack([seen.X, X])
+    F = np.vstack([model.smoothed(), model.predict(X)])
+    feasible = np.append(seen.violation == 0, likely_feasible)
     if not feasible.any():
         feasible[len(seen) :] = True
     suits = known.violation(Points.of(designs, Evaluation(F, 1.0 - feasible[:, None]))) == 0
     front = F[suits][non_dominated(F[suits])]
     ideal = front.min(axis=0)
-    scale = spans(front - ideal)
-    outermost = front[outermost_points((front - ideal) / scale)].diagonal()
-    scale = np.where(outermost > ideal, outermost - ideal, spans(np.abs(F - ideal)))
+    nadir = front[outermost_points((front - ideal) / spans(front - ideal))].diagonal()
+    scale = np.where(nadir > ideal, nadir - ideal, spans(np.abs(F - ideal)))
 
     draws = model.draws(X, DRAWS, rng)
     reached = F[: len(seen)][suits[: len(seen)]]
-    wanted = suits[len(seen) :] | (known.focus is None)
-    return Gains((reached - ideal) / scale, (draws - ideal) / scale, rng), wanted
+    in_focus = suits[len(seen) :] | (known.focus is None)
+    return HypervolumeImprovement((reached - ideal) / scale, (draws - ideal) / scale, rng), in_focus

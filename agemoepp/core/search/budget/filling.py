@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from agemoepp.core.arrays import Floats
+from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.model.space import CHOICE, Space
 from agemoepp.core.search.budget.surrogate import inputs_of
 
@@ -11,12 +11,23 @@ from agemoepp.core.search.budget.surrogate import inputs_of
 SAME = 1e-6
 
 
+def first_occurrences(X: Floats) -> Ints:
+    """The row at which each distinct design first appears, in the dictionary order of the designs."""
+    _, rows = np.unique(X, axis=0, return_index=True)
+    return rows
+
+
+def distance_to_nearest(space: Space, X: Floats, others: Floats) -> Floats:
+    """From each row of `X` to the nearest of `others`, as the models see designs."""
+    return np.asarray(cdist(inputs_of(space, X).values, inputs_of(space, others).values).min(axis=1))
+
+
 def untried(space: Space, X: Floats, tried: Floats) -> Floats:
     """The rows of `X` that repeat neither each other nor a row of `tried`."""
-    X = X[np.sort(np.unique(X, axis=0, return_index=True)[1])]
+    X = X[np.sort(first_occurrences(X))]
     if not len(tried) or not len(X):
         return X
-    return X[cdist(inputs_of(space, X).values, inputs_of(space, tried).values).min(axis=1) > SAME]
+    return X[distance_to_nearest(space, X, tried) > SAME]
 
 
 def evenly(space: Space, whole: Space, tried: Floats, count: int, rng: np.random.Generator) -> Floats:

@@ -1,46 +1,47 @@
-"""The hypervolume that candidates are expected to add to a front.
+"""The expected hypervolume improvement of candidates, by Monte Carlo over the models' draws and over rays.
 
-Seen from the reference point, a front reaches some way in every direction, and its hypervolume is proportional
-to the mean of that reach to the power of the number of goals. Sampling directions thus costs the same for any
-number of goals, and taking a candidate into the front is one maximum.
+Notation, with all values scaled so that the front spans 0 to 1:
+    front: (N, M) the values reached so far.
+    draws: (S, C, M) S joint draws from the posterior at C candidates.
+    improvement: (S · R, C) the volume that each candidate adds, for each draw and each of the R rays.
 """
 
 import numpy as np
 
 from agemoepp.core.arrays import Floats, Singles
+from agemoepp.core.numeric.rays import depths_along, random_rays
 
-DIRECTIONS = 512
-#: The reference point, where the front spans 0 to 1.
+RAYS = 512
 REFERENCE = 1.2
+#: Depths are raised to at most this power, to stay within single precision.
+_HIGHEST_POWER = 20
 
 
-class Gains:
-    """`draws` holds possible values by draw, candidate and goal. All values are scaled to the front."""
+class HypervolumeImprovement:
+    """A batch is chosen greedily: `take` the candidate that is `expected` to add most, and ask again."""
 
     def __init__(self, front: Floats, draws: Floats, rng: np.random.Generator) -> None:
-        directions = np.abs(rng.normal(size=(draws.shape[-1], DIRECTIONS))) + 1e-6
-        self._steps = (np.linalg.norm(directions, axis=0) / directions).astype(np.float32)
-        beyond = self._volumes(draws)
-        beyond -= self._volumes(front).max(axis=-1, keepdims=True, initial=0)
-        #: What each candidate adds: a row for each draw and direction.
-        self._beyond = np.maximum(beyond, 0, out=beyond).reshape(-1, draws.shape[1])
+        n_draws, n_candidates, n_obj = draws.shape
+        self._rays = random_rays(n_obj, RAYS, rng, floor=1e-6)
+        added = self._volumes(draws.reshape(-1, n_obj))
+        added -= self._volumes(front).max(axis=0, initial=0)
+        np.maximum(added, 0, out=added)
+        by_draw_and_ray = added.reshape(n_draws, n_candidates, RAYS).transpose(0, 2, 1)
+        self._improvement = np.ascontiguousarray(by_draw_and_ray).reshape(-1, n_candidates)
 
     def expected(self) -> Floats:
-        """What each candidate adds, in proportion."""
-        return np.asarray(np.ones(len(self._beyond), dtype=np.float32) @ self._beyond, dtype=float)
+        """What each candidate adds, in arbitrary units."""
+        return np.asarray(np.ones(len(self._improvement), dtype=np.float32) @ self._improvement, dtype=float)
 
     def take(self, candidate: int) -> None:
         """Count a candidate as part of the front."""
-        rows = np.flatnonzero(self._beyond[:, candidate])
-        self._beyond[rows] = np.maximum(self._beyond[rows] - self._beyond[rows, candidate, None], 0)
+        rows = np.flatnonzero(self._improvement[:, candidate])
+        self._improvement[rows] = np.maximum(self._improvement[rows] - self._improvement[rows, candidate, None], 0)
 
     def _volumes(self, Z: Floats) -> Singles:
-        """By direction and row of `Z`, within each draw if it has draws."""
-        lead = np.clip(REFERENCE - np.moveaxis(Z, -1, 0), 0, 2 * REFERENCE).astype(np.float32, order="C")
-        reach = lead[0][..., None, :] * self._steps[0][:, None]
-        for goal, steps in zip(lead[1:], self._steps[1:], strict=True):
-            np.minimum(reach, goal[..., None, :] * steps[:, None], out=reach)
-        volume = reach.copy()
-        for _ in range(min(len(self._steps), 20) - 1):  # capped, to stay within single precision
-            volume *= reach
+        """depth^M by row and ray. On arrays this large, multiplying is quicker than a power."""
+        depth = depths_along(Z, self._rays, REFERENCE, 2 * REFERENCE)
+        volume = depth.copy()
+        for _ in range(min(Z.shape[1], _HIGHEST_POWER) - 1):
+            volume *= depth
         return volume

@@ -55,11 +55,13 @@ def next_batch(
         if poor is None:
             poor = tuple(k for k, goal in enumerate(model.goals) if goal.skill < POOR_SKILL)
         plain = bred(known, int(count / 2 + rng.random()), rng) if poor else nothing
-        led = guided(replace(known, under_way=np.vstack([known.under_way, plain])), model, count - len(plain), rng)
-    return BatchPlan(topped_up(known, np.vstack([led, plain]), count, rng), model, poor)
+        with_plain = replace(known, under_way=np.vstack([known.under_way, plain]))
+        by_model = guided(with_plain, model, count - len(plain), rng)
+    return BatchPlan(topped_up(known, np.vstack([by_model, plain]), count, rng), model, poor)
 
 
 def lacking(points: Points, start: int) -> int:
     """How many more different designs must be evaluated before a model is fitted."""
-    tried, worked = (len(np.unique(X, axis=0)) for X in (points.X, points.X[np.isfinite(points.violation)]))
-    return max(start - tried, FEWEST_ROWS - worked, 0)
+    tried = len(np.unique(points.X, axis=0))
+    succeeded = len(np.unique(points.X[np.isfinite(points.violation)], axis=0))
+    return max(start - tried, FEWEST_ROWS - succeeded, 0)

@@ -8,8 +8,8 @@ from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import CHOICE, REAL, Evaluation, Space
 from agemoepp.core.search.budget import warps
 from agemoepp.core.search.budget.checking import held_out_errors
-from agemoepp.core.search.budget.gain import REFERENCE, Gains
-from agemoepp.core.search.budget.gaussian_process import GaussianProcess, misfit, usual_settings
+from agemoepp.core.search.budget.gain import REFERENCE, HypervolumeImprovement
+from agemoepp.core.search.budget.gaussian_process import GaussianProcess, negative_log_posterior, prior_mean
 from agemoepp.core.search.budget.surrogate import Surrogate, inputs_of
 
 SPACE = Space(np.zeros(3), np.array([1.0, 1.0, 3.0]), np.array([REAL, REAL, CHOICE]))
@@ -24,21 +24,23 @@ def wavy(X):
     return np.sin(3 * X[:, 0]) + X[:, 1] ** 2 + np.take([0.0, 2.0, -1.0, 0.5], X[:, 2].astype(int))
 
 
-def test_the_gradient_is_that_of_the_misfit():
+def test_the_gradient_is_that_of_the_negative_log_posterior():
     points = sampled(wavy, 25)
-    inputs, y, settings = inputs_of(SPACE, points.X), points.F[:, 0], usual_settings(3) + 0.3
-    numeric = approx_fprime(settings, lambda s: misfit(s, inputs, y)[0], 1e-6)
-    assert misfit(settings, inputs, y)[1] == pytest.approx(numeric, abs=1e-3)
+    inputs = inputs_of(SPACE, points.X)
+    y = points.F[:, 0]
+    theta = prior_mean(3) + 0.3
+    numeric = approx_fprime(theta, lambda s: negative_log_posterior(s, inputs, y)[0], 1e-6)
+    assert negative_log_posterior(theta, inputs, y)[1] == pytest.approx(numeric, abs=1e-3)
 
 
 def test_a_row_left_out_is_predicted_as_by_a_process_without_it():
     points = sampled(wavy, 20)
-    inputs, y = inputs_of(SPACE, points.X), points.F[:, 0]
+    inputs = inputs_of(SPACE, points.X)
+    y = points.F[:, 0]
     y[0] = y[1:].mean()  # so that both processes have the same centre
-    without = GaussianProcess(inputs.take(np.arange(1, 20)), y[1:], usual_settings(3))
-    assert GaussianProcess(inputs, y, usual_settings(3)).left_out[0] == pytest.approx(
-        without.predict(inputs.values[:1])[0][0]
-    )
+    without = GaussianProcess(inputs.take(np.arange(1, 20)), y[1:], prior_mean(3))
+    mean, _ = without.predict(inputs.values[:1])
+    assert GaussianProcess(inputs, y, prior_mean(3)).leave_one_out[:1] == pytest.approx(mean)
 
 
 @pytest.mark.parametrize("kind", warps.KINDS)
@@ -48,8 +50,8 @@ def test_a_warp_rises_has_its_slope_and_can_be_undone(kind, sign):
     warp = warps.Warp.suited(kind, y)
     slopes = (warp.forward(y + 1e-6) - warp.forward(y - 1e-6)) / 2e-6
     assert (slopes > 0).all()
-    assert warp.log_slope(y) == pytest.approx(np.log(slopes).sum(), rel=1e-4)
-    assert warp.back(warp.forward(y)) == pytest.approx(y)
+    assert warp.log_jacobian(y) == pytest.approx(np.log(slopes).sum(), rel=1e-4)
+    assert warp.inverse(warp.forward(y)) == pytest.approx(y)
 
 
 def test_a_zero_in_all_but_rounding_gets_no_plain_logarithm():
@@ -95,8 +97,9 @@ def test_repeats_of_a_design_do_not_pass_for_predictions():
 
 
 def test_gains_are_in_proportion_to_the_hypervolume_added():
-    front, candidates = np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([[0.5, 0.5], [0.2, 0.2], [REFERENCE, -1], [1, 1]])
-    gains = Gains(front, candidates[None], np.random.default_rng(0))
+    front = np.array([[0.0, 1.0], [1.0, 0.0]])
+    candidates = np.array([[0.5, 0.5], [0.2, 0.2], [REFERENCE, -1], [1, 1]])
+    gains = HypervolumeImprovement(front, candidates[None], np.random.default_rng(0))
     whole = gains.expected()[1] / 0.64
     assert gains.expected() / whole == pytest.approx([0.25, 0.64, 0, 0], abs=0.03)
     gains.take(0)
