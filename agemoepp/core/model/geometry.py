@@ -1,12 +1,19 @@
-"""The L_p surface, which both presets fit and every front is described by."""
+"""The L_p surface, which both presets fit and every front is described by.
 
-from dataclasses import dataclass
+Notation, for N solutions and M objectives:
+    F: (N, M) objective values.
+    Z: (N, M) normalised values, (F - ideal) / scale. The surface is ‖z‖_p = 1.
+    gap: (N,) how far a row lies behind the surface, along the diagonal of the front's ranges.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from agemoepp.core.arrays import Floats
 
-MIN_P, MAX_P = 0.1, 20.0
+MIN_P = 0.1
+MAX_P = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,11 +24,19 @@ class Geometry:
         p: Below 1 the front is convex, at 1 flat, above 1 concave.
         ideal: The corner that the surface curves around.
         scale: How far from `ideal` the surface meets each axis; negative for a maximised objective.
-        residual: The misfit, which is 0 for a perfect fit. From `fit_geometry` it is the root mean square gap, as
-            a share of the front's ranges; in a search's own estimate, that of the front's L_p norms minus 1.
+        residual: The error of the fit, which is 0 for a perfect one. From `fit_geometry` it is the root mean square
+            gap, as a share of the front's ranges; in a search's own estimate, that of the L_p norms minus 1.
         extremes: The front's extreme point for each objective, one per row.
         central: The front's point nearest to the diagonal.
         fallback: Whether the front was too small or odd to give p, so that 1 or a bound stands in.
+
+    Example:
+        >>> from agemoepp import fit_geometry
+        >>> geometry = fit_geometry([[0, 10], [1, 7.5], [2, 5], [3, 2.5], [4, 0]])
+        >>> round(geometry.p, 2), geometry.scale.round(2).tolist()
+        (1.0, [4.0, 10.0])
+        >>> geometry.normalise(np.array([[1.0, 5.0]])).round(2).tolist()
+        [[0.25, 0.5]]
     """
 
     p: float
@@ -48,14 +63,12 @@ class Geometry:
 
     def signed(self, signs: Floats) -> "Geometry":
         """The same surface for objectives multiplied by `signs`."""
-        return Geometry(
-            self.p,
-            self.ideal * signs,
-            self.scale * signs,
-            self.residual,
-            self.extremes * signs,
-            self.central * signs,
-            self.fallback,
+        return replace(
+            self,
+            ideal=self.ideal * signs,
+            scale=self.scale * signs,
+            extremes=self.extremes * signs,
+            central=self.central * signs,
         )
 
 
@@ -76,5 +89,6 @@ def diagonal_gaps(Z: Floats, diagonal: Floats, p: float | Floats, halvings: int)
     gaps = np.zeros(Z.shape[:-1], Z.dtype)
     for halving in range(1, halvings + 1):
         moved = Z - gaps[..., None] * diagonal
-        gaps += np.sign(np.copysign(np.abs(moved) ** p, moved) @ np.ones(Z.shape[-1], Z.dtype) - 1) * 0.5**halving
+        power_sums = np.copysign(np.abs(moved) ** p, moved) @ np.ones(Z.shape[-1], Z.dtype)
+        gaps += np.sign(power_sums - 1) * 0.5**halving
     return gaps

@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 
 from agemoepp.core.arrays import Floats, Ints
 
-#: Kept at most: columns of numbers, columns of text, and characters of a name or a text.
-MAX_NUMBERS, MAX_TEXTS, MAX_LENGTH = 200, 20, 300
+#: At most this many columns of numbers are kept, and of text.
+MAX_NUMBERS = 200
+MAX_TEXTS = 20
+#: A name or a text is cut off after this many characters.
+MAX_LENGTH = 300
 #: A vector with more elements is a curve or a mesh, not a few outputs, and is not kept.
 MAX_ELEMENTS = 20
 
@@ -39,7 +42,8 @@ class OutputBlock:
         for part, size, end in zip(parts, sizes, np.cumsum(sizes), strict=True):
             kept = [column for column, name in enumerate(part.names) if name in places]
             if kept:
-                values[end - size : end, [places[part.names[column]] for column in kept]] = part.values[:, kept]
+                destinations = [places[part.names[column]] for column in kept]
+                values[end - size : end, destinations] = part.values[:, kept]
         return OutputBlock(names, values)
 
 

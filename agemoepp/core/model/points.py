@@ -11,7 +11,14 @@ from agemoepp.core.model.space import Evaluation
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Evaluated points, one per row of each array."""
+    """Evaluated points, one per row of each array.
+
+    Attributes:
+        X: (N, D) designs, in the user's units.
+        F: (N, M) objective values, all minimised.
+        G: (N, C) constraints, met where at most 0.
+        violation: (N,) 0 if feasible, and infinite if the evaluation failed.
+    """
 
     X: Floats
     F: Floats
@@ -27,8 +34,13 @@ class Points:
         return len(self.X)
 
     def take(self, rows: Ints | Bools) -> "Points":
-        places = rows.nonzero()[0] if rows.dtype == bool else rows.astype(np.int64, copy=False)
-        X, F, G = self.X.take(places, 0), self.F.take(places, 0), self.G.take(places, 0)
+        if rows.dtype == bool:
+            (places,) = rows.nonzero()
+        else:
+            places = rows.astype(np.int64, copy=False)
+        X = self.X.take(places, 0)
+        F = self.F.take(places, 0)
+        G = self.G.take(places, 0)
         return Points(X, F, G, self.violation.take(places), self.outputs.take(places))
 
     @staticmethod

@@ -1,4 +1,10 @@
-"""The search space, and what evaluating points of it gives."""
+"""The search space, and what evaluating points of it gives.
+
+Notation, with a row per point and a column per variable:
+    X: Points in the user's units.
+    Z: The same in the coordinates of `Space.plain`.
+    U: The same in the unit cube.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +17,9 @@ import numpy as np
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.model.outputs import NO_OUTPUTS, Outputs
 
-REAL, INTEGER, CHOICE = 0, 1, 2
+REAL = 0
+INTEGER = 1
+CHOICE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,20 +55,27 @@ class Space:
     @cached_property
     def plain(self) -> "Space":
         """This space without steps, logarithms or repair: a step is an integer, and a logarithm a real."""
-        lower, upper, kinds = self.lower.astype(float), self.upper.astype(float), self.kinds.copy()
-        counted, logs, half = self._counted, self._logs, self.spacing / 2
+        lower = self.lower.astype(float)
+        upper = self.upper.astype(float)
+        kinds = self.kinds.copy()
+        counted = self._counted
+        logs = self._logs
+        half_step = self.spacing / 2
         upper[counted] = np.rint((upper - lower)[counted] / self.spacing[counted])
-        lower[counted], kinds[counted] = 0, INTEGER
+        lower[counted] = 0
+        kinds[counted] = INTEGER
         # The end values of a grid get as wide a share as their neighbours.
-        lower[logs] = np.log(np.maximum(lower - half, lower / 2)[logs])
-        upper[logs], kinds[logs] = np.log((upper + half)[logs]), REAL
+        lower[logs] = np.log(np.maximum(lower - half_step, lower / 2)[logs])
+        upper[logs] = np.log((upper + half_step)[logs])
+        kinds[logs] = REAL
         return Space(lower, upper, kinds)
 
     def to_plain(self, X: Floats) -> Floats:
         """Points in the coordinates of `plain`. Without steps and logarithms, that is `X` itself."""
         if not self.reshaped:
             return X
-        Z, counted = np.array(X, dtype=float, order="C"), self._counted
+        Z = np.array(X, dtype=float, order="C")
+        counted = self._counted
         Z[:, counted] = np.rint((Z[:, counted] - self.lower[counted]) / self.spacing[counted])
         Z[:, self._logs] = np.log(np.maximum(Z[:, self._logs], self.lower[self._logs]))
         return Z
@@ -69,7 +84,9 @@ class Space:
         """The reverse of `to_plain`, with steps and bounds kept exactly. It does not repair."""
         if not self.reshaped:
             return Z
-        X, counted, logs = np.array(Z, dtype=float, order="C"), self._counted, self._logs
+        X = np.array(Z, dtype=float, order="C")
+        counted = self._counted
+        logs = self._logs
         X[:, counted] = self.lower[counted] + X[:, counted] * self.spacing[counted]
         # Dropping the last bits brings a value back from its logarithm unchanged, so repeats are recognised.
         mantissa, exponent = np.frexp(np.exp(np.minimum(X[:, logs], self.plain.upper[logs])))

@@ -1,4 +1,10 @@
-"""Dominance among many objectives, by intersecting sets of rows that are held as bits."""
+"""Dominance among many objectives, by intersecting sets of rows that are held as bits.
+
+Notation:
+    F: (N, M) objective values.
+    levels: (M, N) each value's rough quantile within its objective, as a byte.
+    A set of rows is an array of 64-bit words. Row i is bit `i & 63` of word `i >> 6`.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,8 +12,12 @@ from numpy.typing import NDArray
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.numeric.compiled import kernel
 
-#: A large table is screened against this many rows at a time, with each objective cut into this many levels.
-_BLOCK, _LEVELS = 4096, 256
+#: A large table is screened against this many rows at a time.
+_BLOCK = 4096
+#: Each objective is cut into this many levels.
+_LEVELS = 256
+_ONE = np.uint64(1)
+_FULL_WORD = ~np.uint64(0)
 
 
 def ranks(F: Floats) -> Ints:
@@ -19,7 +29,8 @@ def ranks(F: Floats) -> Ints:
 def unbeaten(F: Floats, keep_repeats: bool) -> Bools:
     """Which rows no other row beats, for a table of any length."""
     F = np.ascontiguousarray(F + 0.0)  # adding zero turns -0.0 into 0.0, so that equal rows have equal bytes
-    _, first, copy_of = np.unique(F.view(f"V{F[0].nbytes}").ravel(), return_index=True, return_inverse=True)
+    rows_as_bytes = F.view(f"V{F.shape[1] * F.itemsize}").ravel()
+    _, first, copy_of = np.unique(rows_as_bytes, return_index=True, return_inverse=True)
     distinct = F[first]
     levels = np.array([_levels(column) for column in distinct.T])
     beaten = np.zeros(len(distinct), dtype=bool)
@@ -48,52 +59,83 @@ def _blocks(levels: NDArray[np.uint8], rows: Ints) -> list[Ints]:
 @kernel
 def _mark_beaten(F: Floats, levels: NDArray[np.uint8], block: Ints, beaten: Bools) -> None:
     """Mark the rows that a member of `block` beats. No two rows are equal."""
-    (size, width), words = F.shape, (len(block) + 63) // 64
-    at_most = np.zeros((width, _LEVELS, words), np.uint64)
-    exposed = ~beaten
-    for k in range(width):
-        lowest = _LEVELS - 1
+    at_most = _members_at_most(levels, block)
+    members = F[block]
+    rivals = np.empty(at_most.shape[2], np.uint64)
+    for i in np.flatnonzero(_behind(levels, block) & ~beaten):
+        rivals[:] = _FULL_WORD
+        for k in range(len(levels)):
+            level = levels[k, i]
+            for word in range(len(rivals)):
+                rivals[word] &= at_most[k, level, word]
+        beaten[i] = _is_beaten(F, i, rivals, block, members)
+
+
+@kernel
+def _members_at_most(levels: NDArray[np.uint8], block: Ints) -> NDArray[np.uint64]:
+    """By objective and level, the set of the block's members that have at most that level."""
+    at_most = np.zeros((len(levels), _LEVELS, (len(block) + 63) // 64), np.uint64)
+    for k in range(len(levels)):
         for place, row in enumerate(block):
-            at_most[k, levels[k, row], place >> 6] |= np.uint64(1) << np.uint64(place & 63)
-            lowest = min(lowest, levels[k, row])
+            at_most[k, levels[k, row], place >> 6] |= _bit(place)
         for level in range(1, _LEVELS):
             at_most[k, level] |= at_most[k, level - 1]
-        for i in range(size):
-            exposed[i] &= levels[k, i] >= lowest
-    members, rivals = F[block], np.empty(words, np.uint64)
-    for i in range(size):
-        if not exposed[i]:
-            continue
-        for word in range(words):
-            rivals[word] = ~np.uint64(0)
-        for k in range(width):
-            level = levels[k, i]
-            for word in range(words):
-                rivals[word] &= at_most[k, level, word]
-        for word in range(words):
-            bits, place = rivals[word], 64 * word
-            while bits and not beaten[i]:
-                if not bits & np.uint64(255):
-                    bits, place = bits >> np.uint64(8), place + 8
-                    continue
-                if bits & np.uint64(1) and block[place] != i:
-                    k = 0
-                    while k < width and members[place, k] <= F[i, k]:
-                        k += 1
-                    beaten[i] = k == width
-                bits, place = bits >> np.uint64(1), place + 1
+    return at_most
+
+
+@kernel
+def _behind(levels: NDArray[np.uint8], block: Ints) -> Bools:
+    """Which rows have at least the block's lowest level in every objective. It can beat no others."""
+    behind = np.ones(levels.shape[1], np.bool_)
+    for k in range(len(levels)):
+        lowest = _LEVELS - 1
+        for row in block:
+            lowest = min(lowest, levels[k, row])
+        for i in range(len(behind)):
+            behind[i] &= levels[k, i] >= lowest
+    return behind
+
+
+@kernel
+def _is_beaten(F: Floats, row: int, rivals: NDArray[np.uint64], block: Ints, members: Floats) -> bool:
+    """Whether one of `rivals`, a set of places in `block`, is no worse than `row` by the exact values."""
+    n_obj = F.shape[1]
+    for word in range(len(rivals)):
+        bits = rivals[word]
+        place = 64 * word
+        while bits:
+            if not bits & np.uint64(255):  # the sets are sparse, so whole bytes are skipped
+                bits >>= np.uint64(8)
+                place += 8
+                continue
+            if bits & _ONE and block[place] != row:
+                k = 0
+                while k < n_obj and members[place, k] <= F[row, k]:
+                    k += 1
+                if k == n_obj:
+                    return True
+            bits >>= _ONE
+            place += 1
+    return False
+
+
+@kernel
+def _bit(row: int) -> np.uint64:
+    """A row's bit within its word."""
+    return _ONE << np.uint64(row & 63)
 
 
 @kernel
 def _no_worse(columns: Floats, orders: Ints) -> NDArray[np.uint64]:
     """For each point, the set of points that are at least as good in every objective."""
     size = columns.shape[1]
-    sets = np.full((size, (size + 63) // 64), ~np.uint64(0))
+    sets = np.full((size, (size + 63) // 64), _FULL_WORD)
     for k in range(len(columns)):
-        passed, reached = np.zeros(sets.shape[1], np.uint64), 0
+        passed = np.zeros(sets.shape[1], np.uint64)
+        reached = 0
         for i in orders[k]:
             while reached < size and columns[k, orders[k, reached]] <= columns[k, i]:
-                passed[orders[k, reached] >> 6] |= np.uint64(1) << np.uint64(orders[k, reached] & 63)
+                passed[orders[k, reached] >> 6] |= _bit(orders[k, reached])
                 reached += 1
             for word in range(len(passed)):
                 sets[i, word] &= passed[word]
@@ -103,23 +145,32 @@ def _no_worse(columns: Floats, orders: Ints) -> NDArray[np.uint64]:
 @kernel
 def _ranks(columns: Floats, orders: Ints) -> Ints:
     """Peel off front after front: the points whose remaining rivals are all equal to them."""
-    sets, size, one = _no_worse(columns, orders), columns.shape[1], np.uint64(1)
-    rank, remaining = np.full(size, -1), np.full(sets.shape[1], ~np.uint64(0))
+    no_worse = _no_worse(columns, orders)
+    size = columns.shape[1]
+    rank = np.full(size, -1)
+    remaining = np.full(no_worse.shape[1], _FULL_WORD)
     front = ranked = 0
     while ranked < size:
         for i in range(size):
-            beaten, word = rank[i] >= 0, 0
-            while not beaten and word < len(remaining):
-                rivals, j = sets[i, word] & remaining[word], 64 * word
-                while rivals and not beaten:
-                    beaten = bool(rivals & one) and not (sets[j, i >> 6] >> np.uint64(i & 63)) & one
-                    rivals, j = rivals >> one, j + 1
-                word += 1
-            if not beaten:
+            if rank[i] < 0 and not _is_dominated(no_worse, remaining, i):
                 rank[i] = front
         for i in range(size):
             if rank[i] == front:
-                remaining[i >> 6] ^= one << np.uint64(i & 63)
+                remaining[i >> 6] ^= _bit(i)
                 ranked += 1
         front += 1
     return rank
+
+
+@kernel
+def _is_dominated(no_worse: NDArray[np.uint64], remaining: NDArray[np.uint64], row: int) -> bool:
+    """Whether a remaining point is no worse than `row`, and the reverse does not hold."""
+    for word in range(len(remaining)):
+        rivals = no_worse[row, word] & remaining[word]
+        rival = 64 * word
+        while rivals:
+            if rivals & _ONE and not no_worse[rival, row >> 6] & _bit(row):
+                return True
+            rivals >>= _ONE
+            rival += 1
+    return False

@@ -9,8 +9,13 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 
-_MANY_OBJECTIVES, _FEW_ROWS = 4, 40
-_PAIRS_UP_TO, _BITS_FROM = 20_000, 2000
+_MANY_OBJECTIVES = 4
+#: Up to this many rows, NumPy compares every pair.
+_FEW_ROWS = 40
+#: Ranking by bits takes one for each pair of rows, and so stops at this many rows.
+_PAIRS_UP_TO = 20_000
+#: Screening by bits pays from this many rows.
+_BITS_FROM = 2000
 
 
 def pareto_ranks(F: Floats) -> Ints:
@@ -20,7 +25,8 @@ def pareto_ranks(F: Floats) -> Ints:
     array([0, 0, 1, 0])
     """
     if F.shape[1] == 1:
-        return np.unique(F[:, 0], return_inverse=True)[1]
+        _, ranks = np.unique(F[:, 0], return_inverse=True)
+        return ranks
     if F.shape[1] >= _MANY_OBJECTIVES and len(F) <= _PAIRS_UP_TO:
         from agemoepp.core.numeric import bitsets
 

@@ -1,4 +1,10 @@
-"""Farthest-first seeding and k-means on single-precision columns, laid out so that the loops vectorise."""
+"""Farthest-first seeding and k-means, in single precision and laid out so that the loops vectorise.
+
+Notation:
+    columns: (M, N) the N points, one per column.
+    centres: (M, K) the K centres, likewise.
+    label: (N,) the centre nearest to each point.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,18 +22,22 @@ def as_columns(Z: Floats) -> Singles:
 def _squared_distances(columns: Singles, centres: Singles, index: int, out: Singles) -> None:
     """Two objectives per pass, which halves the traffic to memory."""
     odd = len(columns) % 2
-    value, share = centres[0, index], np.float32(odd)
+    value = centres[0, index]
+    share = np.float32(odd)
     for i in range(len(out)):
         out[i] = share * (columns[0, i] - value) * (columns[0, i] - value)
     for k in range(odd, len(columns), 2):
-        first, second, a, b = columns[k], columns[k + 1], centres[k, index], centres[k + 1, index]
+        first = columns[k]
+        second = columns[k + 1]
+        a, b = centres[k, index], centres[k + 1, index]
         for i in range(len(out)):
             out[i] += (first[i] - a) * (first[i] - a) + (second[i] - b) * (second[i] - b)
 
 
 @kernel
 def _first_largest(bits: NDArray[np.int32]) -> int:
-    top, place = np.int32(-1), np.int32(len(bits))
+    top = np.int32(-1)
+    place = np.int32(len(bits))
     for i in range(len(bits)):
         top = max(top, bits[i])
     for i in range(len(bits)):
@@ -43,18 +53,21 @@ def farthest_first(columns: Singles, weights: Singles, seeds: Ints, count: int) 
     points in order, and that product for each.
     """
     size = columns.shape[1]
-    order, merit = np.empty(min(count, size), np.int64), np.zeros(min(count, size))
+    order = np.empty(min(count, size), np.int64)
+    merit = np.zeros(min(count, size))
     squared_weights = weights * weights
-    gain, gaps = np.full(size, 1e30, np.float32), np.empty(size, np.float32)
+    gain = np.full(size, 1e30, np.float32)
+    squared_distances = np.empty(size, np.float32)
     # Floats that are not negative sort as their bits do, and the maximum of integers vectorises.
     bits = gain.view(np.int32)
     for step in range(len(order)):
         pick = seeds[step] if step < len(seeds) else _first_largest(bits)
-        order[step], merit[step] = pick, np.sqrt(gain[pick])
+        order[step] = pick
+        merit[step] = np.sqrt(gain[pick])
         gain[pick] = -1
-        _squared_distances(columns, columns, pick, gaps)
+        _squared_distances(columns, columns, pick, squared_distances)
         for i in range(size):
-            candidate = gaps[i] * squared_weights[i]
+            candidate = squared_distances[i] * squared_weights[i]
             gain[i] = candidate if candidate < gain[i] else gain[i]
     return order, merit
 
@@ -63,14 +76,16 @@ def farthest_first(columns: Singles, weights: Singles, seeds: Ints, count: int) 
 def nearest_centres(columns: Singles, centres: Singles) -> Ints:
     """For each point, the index of the nearest centre."""
     size = columns.shape[1]
-    label, best, gaps = np.zeros(size, np.int32), np.full(size, 1e30, np.float32), np.empty(size, np.float32)
+    label = np.zeros(size, np.int32)
+    best = np.full(size, 1e30, np.float32)
+    squared_distances = np.empty(size, np.float32)
     for centre in range(centres.shape[1]):
-        _squared_distances(columns, centres, centre, gaps)
-        mark = np.int32(centre)
+        _squared_distances(columns, centres, centre, squared_distances)
+        centre_label = np.int32(centre)
         for i in range(size):
-            closer = gaps[i] < best[i]
-            label[i] = mark if closer else label[i]
-            best[i] = gaps[i] if closer else best[i]
+            closer = squared_distances[i] < best[i]
+            label[i] = centre_label if closer else label[i]
+            best[i] = squared_distances[i] if closer else best[i]
     return label.astype(np.int64)
 
 
@@ -82,7 +97,8 @@ def k_means(columns: Singles, count: int, fixed: int, rounds: int) -> Singles:
         label = nearest_centres(columns, centres)
         if (label == before).all():
             break
-        before, members = label, np.bincount(label, minlength=count)
+        before = label
+        members = np.bincount(label, minlength=count)
         moving = np.flatnonzero(members[fixed:]) + fixed
         for centre, column in zip(centres, columns, strict=True):
             centre[moving] = np.bincount(label, column, count)[moving] / members[moving]
@@ -91,9 +107,10 @@ def k_means(columns: Singles, count: int, fixed: int, rounds: int) -> Singles:
 
 def nearest_points(columns: Singles, centres: Singles, taken: Ints) -> Ints:
     """`taken`, then for each further centre the nearest point that is still free."""
-    chosen, gaps = np.resize(np.append(taken, 0), centres.shape[1]), np.empty(columns.shape[1], np.float32)
+    chosen = np.resize(np.append(taken, 0), centres.shape[1])
+    squared_distances = np.empty(columns.shape[1], np.float32)
     for centre in range(len(taken), len(chosen)):
-        _squared_distances(columns, centres, centre, gaps)
-        gaps[chosen[:centre]] = np.inf
-        chosen[centre] = gaps.argmin()
+        _squared_distances(columns, centres, centre, squared_distances)
+        squared_distances[chosen[:centre]] = np.inf
+        chosen[centre] = squared_distances.argmin()
     return chosen

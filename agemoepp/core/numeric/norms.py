@@ -1,4 +1,9 @@
-"""Compiled measures of points against the L_p surface."""
+"""Compiled measures of points against the L_p surface.
+
+Notation:
+    Z: (N, M) normalised points, with the ideal point at 0.
+    p: The exponent of the norm ‖z‖_p = (Σ |z_k|^p)^(1/p).
+"""
 
 import numpy as np
 
@@ -8,7 +13,7 @@ from agemoepp.core.numeric.compiled import kernel
 
 @kernel
 def lp_norms(Z: Floats, p: float) -> Floats:
-    """Equation 4 for each row, safe from overflow.
+    """The paper's Equation 4 for each row, safe from overflow.
 
     >>> lp_norms(np.array([[3.0, 4.0]]), 2.0)
     array([5.])

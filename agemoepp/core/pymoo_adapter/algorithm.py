@@ -17,9 +17,8 @@ from agemoepp.core.model.points import Points
 from agemoepp.core.pymoo_adapter.encoding import Encoding, as_evaluation
 from agemoepp.core.pymoo_adapter.mating import SuitedMating, is_ready_made
 from agemoepp.core.search.evolution import DEFAULT_PRESET, EvolutionEngine, default_pop_size, preset_named
+from agemoepp.core.search.variation import ATTEMPTS
 from agemoepp.errors import InputError
-
-_ATTEMPTS = 10
 
 
 class AGEMOEAPP(GeneticAlgorithm):
@@ -40,6 +39,15 @@ class AGEMOEAPP(GeneticAlgorithm):
 
     Attributes:
         geometry: The surface fitted in the latest generation; None while nothing is feasible.
+
+    Example:
+        >>> from pymoo.optimize import minimize
+        >>> from pymoo.problems import get_problem
+        >>> result = minimize(get_problem("dtlz2", n_var=4), AGEMOEAPP(pop_size=20), ("n_gen", 30), seed=0)
+        >>> result.F.shape
+        (20, 3)
+        >>> round(result.algorithm.geometry.p)  # the true front is a sphere
+        2
     """
 
     #: Read by NSGA-II's tournament, which users often pass as `selection`.
@@ -71,24 +79,29 @@ class AGEMOEAPP(GeneticAlgorithm):
         )
         self.geometry: Geometry | None = None
         self._preset = preset_named(preset)
-        self._selection, self._crossover, self._mutation, self._mating = selection, crossover, mutation, mating
+        self._selection = selection
+        self._crossover = crossover
+        self._mutation = mutation
+        self._mating = mating
         self._own_duplicates = eliminate_duplicates is True
-        self._own_variation = not isinstance(self.eliminate_duplicates, NoDuplicateElimination) and all(
-            operator is None for operator in (selection, crossover, mutation, mating, repair)
-        )
+        has_operators = any(operator is not None for operator in (selection, crossover, mutation, mating, repair))
+        keeps_duplicates = isinstance(self.eliminate_duplicates, NoDuplicateElimination)
+        self._own_variation = not (has_operators or keeps_duplicates)
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self.pop_size: int = self.pop_size or default_pop_size(problem.n_obj)
         self.n_offsprings: int = self.n_offsprings or self.pop_size
         self._encoding = Encoding(problem)
         self._engine = EvolutionEngine(self._encoding.space, self.pop_size, self._preset, self.random_state)
-        self._seen = _Seen({})
+        self._lookup = _IndividualLookup({})
         duplicates = self.eliminate_duplicates
         if type(duplicates) is DefaultDuplicateElimination and duplicates.func is default_attr:
             # It measures distances, which dictionaries do not have.
             duplicates = DefaultDuplicateElimination(duplicates.epsilon, func=self._encoding.rows_of)
-        self._duplicates, self._repair = duplicates, _Conforming(self._encoding, self.repair)
-        self.initialization.repair, self.initialization.eliminate_duplicates = self._repair, duplicates
+        self._duplicates = duplicates
+        self._repair = _ConformingRepair(self._encoding, self.repair)
+        self.initialization.repair = self._repair
+        self.initialization.eliminate_duplicates = duplicates
         if self._mating is None and not self._own_variation:
             selection = self._selection or TournamentSelection(func_comp=_earlier_wins)
             self.mating = SuitedMating(
@@ -131,7 +144,7 @@ class AGEMOEAPP(GeneticAlgorithm):
         if self._own_duplicates:
             return self._ask(self.n_offsprings)
         children = Population.empty()
-        for _ in range(_ATTEMPTS):
+        for _ in range(ATTEMPTS):
             if missing := self.n_offsprings - len(children):
                 children = Population.merge(children, self._duplicates.do(self._ask(missing), self.pop, children))
         return children
@@ -146,9 +159,11 @@ class AGEMOEAPP(GeneticAlgorithm):
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         if infills is None:
             return
-        X, evaluation = self._encoding.rows_of(infills), as_evaluation(*infills.get("F", "G", "H"))
+        X = self._encoding.rows_of(infills)
+        evaluation = as_evaluation(*infills.get("F", "G", "H"))
         survivors = self._engine.tell(X, evaluation)
-        self._seen.add(Points.of(X, evaluation), infills, [self._engine.members(), *self._engine.archive.batches])
+        still_needed = [self._engine.members(), *self._engine.archive.batches]
+        self._lookup.add(Points.of(X, evaluation), infills, still_needed)
         self.pop = Population.merge(self.pop, infills)[survivors]
         self.pop.set("rank", self._engine.rank)
         if self._selection is not None:
@@ -161,16 +176,17 @@ class AGEMOEAPP(GeneticAlgorithm):
     def result(self) -> Any:
         """pymoo's result, with the preset's final front as the optimum."""
         if self.geometry is not None:
-            self.opt = self._seen.individuals(self._engine.outcome().front)
+            self.opt = self._lookup.individuals(self._engine.outcome().front)
         return super().result()
 
 
-class _Conforming(Repair):
+class _ConformingRepair(Repair):
     """The user's repair, which gets valid values and cannot leave others."""
 
     def __init__(self, encoding: Encoding, repair: Any) -> None:
         super().__init__()
-        self._encoding, self._repair = encoding, repair
+        self._encoding = encoding
+        self._repair = repair
 
     def do(self, problem: Any, pop: Any, **kwargs: Any) -> Any:
         encoding = self._encoding
@@ -180,7 +196,7 @@ class _Conforming(Repair):
         return encoding.conformed(self._repair(problem, encoding.conformed(pop), **kwargs))
 
 
-class _Seen:
+class _IndividualLookup:
     """The individuals behind the engine's points, so that the result has all that evaluating gave them."""
 
     def __init__(self, individuals: dict[bytes, Any]) -> None:
@@ -194,9 +210,9 @@ class _Seen:
     def individuals(self, points: Points) -> Any:
         return Population.create(*(self._individuals[key] for key in _keys(points)))
 
-    def __deepcopy__(self, memo: Any) -> "_Seen":
+    def __deepcopy__(self, memo: Any) -> "_IndividualLookup":
         # `save_history` copies the algorithm in every generation, and these thousands never change.
-        return _Seen(self._individuals.copy())
+        return _IndividualLookup(self._individuals.copy())
 
 
 def _keys(points: Points) -> list[bytes]:

@@ -1,6 +1,6 @@
 """Translating between a pymoo problem's own variables and the columns of a `Space`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core import variable
@@ -12,6 +12,15 @@ from agemoepp.errors import InputError
 
 #: pymoo counts an equality constraint as met within this distance of 0.
 EQUALITY_TOLERANCE = 1e-4
+
+
+class _Column(NamedTuple):
+    """One of pymoo's variables, as a column of a `Space`."""
+
+    lower: float
+    upper: float
+    kind: int
+    options: list[Any] | None = None
 
 
 class Encoding:
@@ -27,13 +36,14 @@ class Encoding:
             self.space: Space = problem.space
             self.options = [None] * problem.n_var
             return
-        columns = list(declared.values()) if declared else self._uniform_variables(problem)
-        described = [_describe(column) for column in columns]
-        self.options = [options for _, _, _, options in described]
-        lower, upper = (np.array([column[side] for column in described], dtype=float) for side in (0, 1))
+        variables = declared.values() if declared else self._uniform_variables(problem)
+        columns = [_as_column(each) for each in variables]
+        self.options = [column.options for column in columns]
+        lower = np.array([column.lower for column in columns], dtype=float)
+        upper = np.array([column.upper for column in columns], dtype=float)
         if not (np.isfinite(lower) & np.isfinite(upper) & (lower <= upper)).all():
             raise InputError("Every variable needs a finite lower bound that is at most its upper bound.")
-        self.space = Space(lower, upper, np.array([column[2] for column in described], dtype=np.int64))
+        self.space = Space(lower, upper, np.array([column.kind for column in columns], dtype=np.int64))
 
     def _uniform_variables(self, problem: Any) -> list[Any]:
         if problem.n_var < 1:
@@ -84,8 +94,9 @@ class Encoding:
         X = self.rows_of(individuals)
         valid = np.where(spaced, np.clip(self.space.snap(X), self.space.lower, self.space.upper), X)
         individuals = individuals.copy()
-        for row, (native, moved) in enumerate(zip(self.decode(valid), (valid != X).any(axis=1), strict=True)):
-            if moved and individuals[row].evaluated:
+        moved = (valid != X).any(axis=1)
+        for row, native in enumerate(self.decode(valid)):
+            if moved[row] and individuals[row].evaluated:
                 individuals[row] = Individual()
             individuals[row].X = native
         return individuals
@@ -94,7 +105,7 @@ class Encoding:
         if not self.names:
             return np.array(decoded, dtype=float)
         columns = list(zip(self.names, self.options, strict=True))
-        rows = [[opts.index(row[name]) if opts else row[name] for name, opts in columns] for row in decoded]
+        rows = [[options.index(row[name]) if options else row[name] for name, options in columns] for row in decoded]
         return np.array(rows, dtype=float)
 
 
@@ -104,17 +115,17 @@ def _value(x: float, options: list[Any] | None, whole: bool) -> Any:
     return int(x) if whole else x
 
 
-def _describe(column: Any) -> tuple[Any, Any, int, list[Any] | None]:
-    if isinstance(column, variable.Binary):
-        return 0, 1, CHOICE, [False, True]
-    if isinstance(column, variable.Choice):
-        return 0, len(column.options) - 1, CHOICE, list(column.options)
-    if isinstance(column, variable.Real | variable.Integer):
-        low, high = (np.nan if bound is None else bound for bound in column.bounds)
-        if isinstance(column, variable.Integer):
-            return np.ceil(low), np.floor(high), INTEGER, None
-        return low, high, REAL, None
-    raise InputError(f"Variables must be Real, Integer, Binary or Choice, not {type(column).__name__}.")
+def _as_column(declared: Any) -> _Column:
+    if isinstance(declared, variable.Binary):
+        return _Column(0, 1, CHOICE, [False, True])
+    if isinstance(declared, variable.Choice):
+        return _Column(0, len(declared.options) - 1, CHOICE, list(declared.options))
+    if isinstance(declared, variable.Real | variable.Integer):
+        low, high = (np.nan if bound is None else bound for bound in declared.bounds)
+        if isinstance(declared, variable.Integer):
+            return _Column(np.ceil(low), np.floor(high), INTEGER)
+        return _Column(low, high, REAL)
+    raise InputError(f"Variables must be Real, Integer, Binary or Choice, not {type(declared).__name__}.")
 
 
 def as_evaluation(F: Any, G: Any, H: Any) -> Evaluation:

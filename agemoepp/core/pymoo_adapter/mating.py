@@ -67,34 +67,25 @@ class SuitedMating(Mating):
         space = encoding.space.plain
         self._continuous = not (encoding.names or space.discrete.any() or encoding.space.reshaped)
         if self._continuous:
-            crossover, mutation = crossover or _default_crossover(), mutation or _default_mutation()
+            crossover = crossover or _default_crossover()
+            mutation = mutation or _default_mutation()
         super().__init__(selection, crossover, mutation, **kwargs)
         self._encoding = encoding
-        self._crossings = [] if self._is_whole(crossover) else self._parts(crossover)
+        self._crossings = [] if self._is_whole(crossover) else self._with_default_crossings(self._parts(crossover))
         self._mutations = [] if self._is_whole(mutation) else self._parts(mutation)
-        if not self._is_whole(crossover):
-            rest = self._left_by(self._crossings)
-            for operator, columns in (
-                (_default_crossover(), space.kinds[rest] != CHOICE),
-                (UX(), space.kinds[rest] == CHOICE),
-            ):
-                if columns.any():
-                    self._crossings.append(self._part(operator, rest[columns]))
 
     def _do(self, problem: Any, pop: Any, n_offsprings: int, parents: Any = None, **kwargs: Any) -> Any:
         operators = [part.operator for part in self._crossings] or [self.crossover]
-        each = min(operator.n_offsprings for operator in operators)
+        per_mating = min(operator.n_offsprings for operator in operators)
         if parents is None:
             needed = max(operator.n_parents for operator in operators)
-            parents = self.selection(problem, pop, math.ceil(n_offsprings / each), n_parents=needed, **kwargs)
+            parents = self.selection(problem, pop, math.ceil(n_offsprings / per_mating), n_parents=needed, **kwargs)
         if self._crossings:
-            children = self._crossed(parents, each, **kwargs)
+            children = self._crossed(parents, per_mating, **kwargs)
         else:
-            # New individuals, since `NoCrossover` hands back the parents themselves, values and all.
-            crossed = self.crossover(problem, parents, **kwargs)
-            children = (
-                Population.new(X=copy.deepcopy(crossed.get("X"))) if any(c.evaluated for c in crossed) else crossed
-            )
+            children = self.crossover(problem, parents, **kwargs)
+            if any(child.evaluated for child in children):  # `NoCrossover` hands back the parents, values and all
+                children = Population.new(X=copy.deepcopy(children.get("X")))
             children = self._encoding.conformed(children)
         if self._is_whole(self.mutation):
             return self.mutation(problem, children, **kwargs)
@@ -112,32 +103,26 @@ class SuitedMating(Mating):
         return not is_ready_made(operator)
 
     def _parts(self, given: Any) -> list[_ColumnOperator]:
-        types = self._encoding.types
+        """The user's operator, or dictionary of operators, on the columns that each is meant for."""
         if given is None:
             return []
-        wanted: list[tuple[Any, tuple[type, ...]]]
-        if isinstance(given, Mapping):
-            if not all(kind in (variable.Real, variable.Integer, variable.Binary, variable.Choice) for kind in given):
-                raise InputError("A dictionary of operators must have Real, Integer, Binary or Choice as its keys.")
-            wanted = [(operator, (kind,)) for kind, operator in given.items()]
-        else:
-            kinds = next((kinds for operators, kinds in _SUITED if isinstance(given, operators)), tuple(set(types)))
-            if isinstance(given.repair, RoundingRepair) and variable.Integer in types:
-                kinds = (variable.Integer,)
-            if not set(kinds) & set(types):
-                if variable.Real not in kinds:
-                    raise InputError(f"{type(given).__name__} needs a {kinds[0].__name__} variable, and there is none.")
-                kinds = tuple(set(types))
-            wanted = [(given, kinds)]
+        types = self._encoding.types
         parts = []
-        for operator, kinds in wanted:
+        for operator, kinds in _assignments(given, types):
             columns = np.flatnonzero([kind in kinds for kind in types])
             if isinstance(operator, ChoiceRandomMutation) or (isinstance(given, Mapping) and variable.Choice in kinds):
                 parts += [self._choice_part(operator, column) for column in columns.tolist()]
             elif len(columns):
-                as_truths = kinds == (variable.Binary,) and not isinstance(operator, _NUMERIC)
-                parts.append(self._part(operator, columns, bool if as_truths else float))
+                as_booleans = kinds == (variable.Binary,) and not isinstance(operator, _NUMERIC)
+                parts.append(self._part(operator, columns, bool if as_booleans else float))
         return parts
+
+    def _with_default_crossings(self, parts: list[_ColumnOperator]) -> list[_ColumnOperator]:
+        """`parts`, then SBX for the numbers that they leave out, and uniform crossover for the choices."""
+        rest = self._left_by(parts)
+        is_choice = self._encoding.space.plain.kinds[rest] == CHOICE
+        defaults = ((_default_crossover(), rest[~is_choice]), (UX(), rest[is_choice]))
+        return parts + [self._part(operator, columns) for operator, columns in defaults if len(columns)]
 
     def _part(self, operator: Any, columns: Ints, vtype: type = float) -> _ColumnOperator:
         space = self._encoding.space.plain
@@ -154,10 +139,10 @@ class SuitedMating(Mating):
         taken = [column for part in parts for column in part.columns]
         return np.setdiff1d(np.arange(len(self._encoding.types)), taken)
 
-    def _crossed(self, parents: Any, each: int, **kwargs: Any) -> Any:
+    def _crossed(self, parents: Any, per_mating: int, **kwargs: Any) -> Any:
         matings = np.asarray(parents, dtype=object)
         Z = self._plain([parent.X for parent in matings.ravel()])
-        children = np.empty((each * len(matings), Z.shape[1]))
+        children = np.empty((per_mating * len(matings), Z.shape[1]))
         for part in self._crossings:
             groups = part.individuals(Z).reshape(matings.shape)[:, : part.operator.n_parents]
             children[:, part.columns] = part.numbers(part.operator(part.problem, groups, **kwargs))[: len(children)]
@@ -177,7 +162,9 @@ class SuitedMating(Mating):
     def _all_mutated(self, Z: Floats, columns: Ints, rng: np.random.Generator) -> Floats:
         """Polynomial mutation, in which an integer moves by at least one and a choice takes another option."""
         part = self._part(PM(prob=1.0, prob_var=1.0, eta=MUTATION_INDEX), columns)
-        before, kinds, upper = Z[:, columns], self._encoding.space.plain.kinds[columns], part.problem.xu
+        before = Z[:, columns]
+        kinds = self._encoding.space.plain.kinds[columns]
+        upper = part.problem.xu
         after = part.numbers(part.operator(part.problem, part.individuals(Z), random_state=rng))
         stepped = before + np.sign(after - before) * np.maximum(np.abs(after - before), 1)
         other = (before + 1 + np.floor(rng.random(before.shape) * upper)) % np.maximum(upper + 1, 1)
@@ -189,6 +176,28 @@ class SuitedMating(Mating):
     def _native(self, Z: Floats) -> Any:
         space = self._encoding.space
         return self._encoding.decode(space.from_plain(space.plain.settle(Z)))
+
+
+def _assignments(given: Any, types: list[type]) -> list[tuple[Any, tuple[type, ...]]]:
+    """Each of the operators `given`, with the classes of variable that it is to work on."""
+    if not isinstance(given, Mapping):
+        return [(given, _suited_kinds(given, types))]
+    if not all(kind in (variable.Real, variable.Integer, variable.Binary, variable.Choice) for kind in given):
+        raise InputError("A dictionary of operators must have Real, Integer, Binary or Choice as its keys.")
+    return [(operator, (kind,)) for kind, operator in given.items()]
+
+
+def _suited_kinds(operator: Any, types: list[type]) -> tuple[type, ...]:
+    """The classes of variable that an operator is made for. One for numbers takes any, if there are no numbers."""
+    present = tuple(set(types))
+    kinds = next((kinds for operators, kinds in _SUITED if isinstance(operator, operators)), present)
+    if isinstance(operator.repair, RoundingRepair) and variable.Integer in types:
+        return (variable.Integer,)
+    if set(kinds) & set(present):
+        return kinds
+    if variable.Real in kinds:
+        return present
+    raise InputError(f"{type(operator).__name__} needs a {kinds[0].__name__} variable, and there is none.")
 
 
 def is_ready_made(operator: Any) -> bool:
