@@ -1,21 +1,28 @@
 """Quality beyond DTLZ: the published engineering fronts, steering, and recovering p."""
 
 import sys
+from typing import NamedTuple
 
 import moocore
 import numpy as np
 from pymoo.algorithms.moo.rnsga2 import RNSGA2
-from pymoo.operators.crossover.sbx import SBX
-from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 
 from agemoepp import fit_geometry, load_problem, optimize
 from agemoepp.core.arrays import Floats
 from agemoepp.core.front.indicators import ReferenceFront
 from agemoepp.problems.base import Problem
+from agemoepp.studies.peers import table_1_operators
 from benchmarks.report import REFERENCE_DATA, table
 
 SEEDS = range(5)
+
+
+class Steered(NamedTuple):
+    """The share of a front that lies in the region, and its IGD there over that of an unsteered search."""
+
+    inside: float
+    igd_ratio: float
 
 
 def published(name: str) -> Floats:
@@ -26,9 +33,9 @@ def published(name: str) -> Floats:
 def engineering() -> None:
     rows = []
     for name, file in (("truss", "RE21"), ("crashworthiness", "RE34"), ("storm_water", "RE61")):
-        yardstick = ReferenceFront(published(file))
-        whole = moocore.hypervolume(yardstick.normalise(yardstick.reference), ref=1.1)
-        share = np.median([yardstick.hypervolume(optimize(name, seed=seed).F) for seed in SEEDS]) / whole
+        reference_front = ReferenceFront(published(file))
+        whole = moocore.hypervolume(reference_front.normalise(reference_front.reference), ref=1.1)
+        share = np.median([reference_front.hypervolume(optimize(name, seed=seed).F) for seed in SEEDS]) / whole
         rows.append([f"{name} ({file})", f"{share:.1%}"])
     table(["Problem", "Hypervolume, as a share of the published front's"], rows)
 
@@ -36,10 +43,10 @@ def engineering() -> None:
 def steering() -> None:
     """The region caps the first two objectives at one quantile, chosen to hold a tenth of the front."""
     rows = []
-    for problem, front in (
-        *((p, p.true_front()) for p in (load_problem("dtlz2", 3), load_problem("dtlz2", 5))),
-        (load_problem("crashworthiness"), published("RE34")),
-    ):
+    spheres = [load_problem("dtlz2", n_obj) for n_obj in (3, 5)]
+    cases = [(problem, problem.true_front()) for problem in spheres]
+    cases.append((load_problem("crashworthiness"), published("RE34")))
+    for problem, front in cases:
         trials = [np.quantile(front[:, :2], level, axis=0) for level in np.linspace(0.05, 0.9, 86)]
         caps = min(trials, key=lambda caps: abs((front[:, :2] <= caps).all(axis=1).mean() - 0.1))
         region = front[(front[:, :2] <= caps).all(axis=1)]
@@ -49,23 +56,26 @@ def steering() -> None:
     table(["Problem", "Region", "Steered: inside, IGD ratio", "R-NSGA-II: inside, IGD ratio"], rows)
 
 
-def _steer(problem: Problem, caps: Floats, region: Floats, seed: int) -> list[tuple[float, float]]:
-    start, yardstick = optimize(problem, seed=seed), ReferenceFront(region, rescale=not problem.same_units)
+def _steer(problem: Problem, caps: Floats, region: Floats, seed: int) -> list[Steered]:
+    start = optimize(problem, seed=seed)
+    reference_front = ReferenceFront(region, rescale=not problem.same_units)
     limits = [f"{goal.name} <= {cap}" for goal, cap in zip(problem.schema.objectives, caps, strict=False)]
     unsteered, steered = (optimize(problem, generations=100, start=start, where=where).F for where in ((), limits))
-    baseline, population = yardstick.distances(unsteered)[0], start.history[-1].X
+    baseline = reference_front.distances(unsteered).igd
+    population = start.history[-1].X
 
-    def measured(F: Floats) -> tuple[float, float]:
-        return (F[:, :2] <= caps).all(axis=1).mean(), yardstick.distances(F)[0] / baseline
+    def measured(F: Floats) -> Steered:
+        return Steered((F[:, :2] <= caps).all(axis=1).mean(), reference_front.distances(F).igd / baseline)
 
-    def rival(epsilon: float) -> Floats:
-        operators = {"crossover": SBX(prob=1.0, eta=30), "mutation": PM(prob=1.0, eta=20)}
+    def r_nsga2(epsilon: float) -> Floats:
+        operators = table_1_operators()
         centre = region.mean(axis=0, keepdims=True)
         algorithm = RNSGA2(centre, epsilon=epsilon, pop_size=len(population), sampling=population, **operators)
         return minimize(problem, algorithm, ("n_gen", 101), seed=seed).pop.get("F")
 
     # R-NSGA-II's spread depends on its epsilon, so it gets the best of three.
-    return [measured(steered), min((measured(rival(epsilon)) for epsilon in (0.02, 0.05, 0.15)), key=lambda m: m[1])]
+    peers = [measured(r_nsga2(epsilon)) for epsilon in (0.02, 0.05, 0.15)]
+    return [measured(steered), min(peers, key=lambda result: result.igd_ratio)]
 
 
 def fit() -> None:
@@ -84,10 +94,10 @@ def fit() -> None:
         Z = noises[noise](Z / np.linalg.norm(Z, p, axis=1, keepdims=True), rng)
         return abs(fit_geometry(Z * 10 ** rng.uniform(-3, 3, n_obj) + rng.normal(0, 100, n_obj)).p / p - 1)
 
-    rows = [
-        [noise, *(f"{max(error(p, m, seed, noise) for m in (2, 3, 5, 10) for seed in SEEDS):.1%}" for p in exponents)]
-        for noise in noises
-    ]
+    def worst_error(p: float, noise: str) -> float:
+        return max(error(p, n_obj, seed, noise) for n_obj in (2, 3, 5, 10) for seed in SEEDS)
+
+    rows = [[noise, *(f"{worst_error(p, noise):.1%}" for p in exponents)] for noise in noises]
     table(["Noise", *(f"p = {p}" for p in exponents)], rows)
 
 

@@ -99,11 +99,12 @@ def _percent(share: float) -> str:
 
 def _ratio(fronts: list[Floats], others: list[Floats]) -> str:
     """Of the mean hypervolumes, with its standard error."""
-    yardstick = ReferenceFront(moocore.filter_dominated(np.vstack(fronts + others)))
-    volumes = np.array([[yardstick.hypervolume(front) for front in group] for group in (fronts, others)])
-    volumes /= volumes[1].mean()
-    error = np.sqrt(volumes.var(axis=1, ddof=1).sum() / len(fronts))
-    return f"{volumes[0].mean():.3f} ± {error:.3f}"
+    reference_front = ReferenceFront(moocore.filter_dominated(np.vstack(fronts + others)))
+    volumes = np.array([reference_front.hypervolume(front) for front in fronts])
+    other_volumes = np.array([reference_front.hypervolume(front) for front in others])
+    unit = other_volumes.mean()
+    error = np.sqrt((volumes.var(ddof=1) + other_volumes.var(ddof=1)) / len(fronts))
+    return f"{volumes.mean() / unit:.3f} ± {error / unit:.3f}"
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@
 
 import sys
 import time
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,29 +25,43 @@ SEEDS = range(3)
 GP_CASES = ("zdt1",)
 
 
-def ours(case: Case, seed: int) -> tuple[float, float]:
+class Measured(NamedTuple):
     """The share of NSGA-II's hypervolume, and the processor seconds per design chosen."""
-    problem, started = case.make(), time.process_time()
+
+    share: float
+    seconds: float
+
+
+def optunas(sampler: str, case: Case, seed: int) -> Measured:
+    front, seconds = optuna_front(sampler, case, seed)
+    return Measured(share_of_nsga2(case)(front), seconds)
+
+
+def ours(case: Case, seed: int) -> Measured:
+    problem = case.make()
+    started = time.process_time()
     engine = BudgetEngine(problem.space, BUDGET, default_batch(None), np.random.default_rng(seed))
     evaluate = case.evaluator(problem, seed)
     while not engine.finished:
         engine.step(evaluate)
     seconds = (time.process_time() - started) / BUDGET
-    return share_of_nsga2(case)(true_values(problem, engine.members())), seconds
+    return Measured(share_of_nsga2(case)(true_values(problem, engine.members())), seconds)
 
 
 def quality() -> None:
     for title, cases in (("Tuned on", TUNED_ON), ("Set aside", SET_ASIDE)):
-        rows, medians = [], []
+        rows = []
+        medians = []
         for case in cases:
-            problem, share = case.make(), share_of_nsga2(case)
-            shares = [ours(case, seed)[0] for seed in SEEDS]
-            tpe = np.median([share(optuna_front("TPE", case, seed)[0]) for seed in SEEDS])
-            medians.append((np.median(shares), tpe))
+            problem = case.make()
+            shares = [ours(case, seed).share for seed in SEEDS]
+            own = np.median(shares)
+            tpe = np.median([optunas("TPE", case, seed).share for seed in SEEDS])
+            medians.append((own, tpe))
             size = f"{problem.n_var}, {problem.n_obj}, {problem.n_ieq_constr}"
-            rows.append([case.name, case.trait, size, *(f"{x:.3f}" for x in (medians[-1][0], min(shares), tpe))])
-        middle = np.median(medians, axis=0)
-        rows.append(["median", "", "", f"{middle[0]:.3f}", "", f"{middle[1]:.3f}"])
+            rows.append([case.name, case.trait, size, *(f"{x:.3f}" for x in (own, min(shares), tpe))])
+        own, tpe = np.median(medians, axis=0)
+        rows.append(["median", "", "", f"{own:.3f}", "", f"{tpe:.3f}"])
         table([title, "Kind", "Variables, goals, constraints", "Ours", "Our worst seed", "TPE"], rows)
 
 
@@ -55,14 +70,16 @@ def gp() -> None:
     rows = []
     for case in TUNED_ON + SET_ASIDE:
         if case.name in GP_CASES:
-            (share, seconds), (front, its_seconds) = ours(case, 0), optuna_front("GP", case, 0)
-            rows.append([case.name, *(f"{x:.3f}" for x in (share, share_of_nsga2(case)(front), seconds, its_seconds))])
+            own = ours(case, 0)
+            peer = optunas("GP", case, 0)
+            rows.append([case.name, *(f"{x:.3f}" for x in (own.share, peer.share, own.seconds, peer.seconds))])
     table(["Problem", "Ours", "Optuna's GP", "Our seconds per design", "Its seconds per design"], rows)
 
 
 def speed() -> None:
     """Processor seconds for one batch at 500 evaluations, 10 variables and 4 goals."""
-    problem, rows = load_problem("dtlz2", 4, 10), []
+    problem = load_problem("dtlz2", 4, 10)
+    rows = []
     optimize(problem, budget=48)  # compiles
     for batch in (4, 16, 64):
         engine = BudgetEngine(problem.space, 2 * batch, batch, np.random.default_rng(0))
@@ -86,14 +103,18 @@ def rounds() -> None:
     cases.append(("crashworthiness", crash, optimize(crash, pop_size=2000, generations=200).F))
     rows = []
     for name, problem, front in cases:
-        yardstick = ReferenceFront(front)
-        shares = [yardstick.hypervolume(_by_hand(problem, seed)) / yardstick.hypervolume(front) for seed in range(5)]
+        reference_front = ReferenceFront(front)
+        shares = [
+            reference_front.hypervolume(_by_suggestions(problem, seed)) / reference_front.hypervolume(front)
+            for seed in range(5)
+        ]
         rows.append([name, f"{np.median(shares):.3f}", f"{min(shares):.3f}"])
     table(["Problem", "Share of the true hypervolume", "Worst of 5 seeds"], rows)
 
 
-def _by_hand(problem: Problem, seed: int) -> np.ndarray:
-    variables, goals = [f"x{j}" for j in range(problem.n_var)], [f"f{k}" for k in range(problem.n_obj)]
+def _by_suggestions(problem: Problem, seed: int) -> np.ndarray:
+    variables = [f"x{j}" for j in range(problem.n_var)]
+    goals = [f"f{k}" for k in range(problem.n_obj)]
     bounds = dict(zip(variables, zip(problem.xl, problem.xu, strict=True), strict=True))
     X = problem.space.sample(15, np.random.default_rng(seed))
     for _ in range(9):

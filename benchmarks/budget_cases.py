@@ -4,13 +4,11 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import moocore
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.repair import Repair
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
@@ -21,8 +19,9 @@ from agemoepp.core.model.space import CHOICE, INTEGER, Evaluation
 from agemoepp.problems.base import Problem
 from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import as_problem, load_problem
+from agemoepp.studies.trial import SpaceRepair
+from benchmarks.report import cached
 
-CACHE = Path(__file__).parent / ".cache" / "budget"
 BUDGET = 150
 
 DISC_BRAKE = """
@@ -99,7 +98,8 @@ class Case:
     flaky: bool = False
 
     def evaluator(self, problem: Problem, seed: int) -> Callable[[Floats], Evaluation]:
-        rng, space = np.random.default_rng(seed), problem.space
+        rng = np.random.default_rng(seed)
+        space = problem.space
 
         def unreliably(X: Floats) -> Evaluation:
             true = problem.compute(X)
@@ -144,14 +144,6 @@ SET_ASIDE = [
 ]
 
 
-def cached(label: str, compute: Callable[[], Floats]) -> Floats:
-    path = CACHE / f"{label}.npy"
-    if not path.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        np.save(path, compute())
-    return np.load(path)
-
-
 def true_values(problem: Problem, found: Points) -> Floats:
     """The noise-free goals of the designs that look feasible and non-dominated."""
     feasible = found.take(found.violation == 0)
@@ -162,19 +154,16 @@ def true_values(problem: Problem, found: Points) -> Floats:
 
 def share_of_nsga2(case: Case) -> Callable[[Floats], float]:
     """Measures hypervolume as a share of the median of three runs of NSGA-II, 100 × 300, without noise."""
-    fronts = [cached(f"nsga2-{case.name}-{seed}", lambda seed=seed: _nsga2(case.make(), seed)) for seed in range(3)]
-    yardstick = ReferenceFront(moocore.filter_dominated(np.vstack(fronts)))
-    whole = np.median([yardstick.hypervolume(front) for front in fronts])
-    return lambda F: yardstick.hypervolume(F) / whole
-
-
-class _Settled(Repair):
-    def _do(self, problem: Problem, X: Floats, **kwargs: Any) -> Floats:
-        return problem.space.settle(X)
+    fronts = [
+        cached(f"budget/nsga2-{case.name}-{seed}", lambda seed=seed: _nsga2(case.make(), seed)) for seed in range(3)
+    ]
+    reference_front = ReferenceFront(moocore.filter_dominated(np.vstack(fronts)))
+    whole = np.median([reference_front.hypervolume(front) for front in fronts])
+    return lambda F: reference_front.hypervolume(F) / whole
 
 
 def _nsga2(problem: Problem, seed: int) -> Floats:
-    return minimize(problem, NSGA2(100, repair=_Settled()), ("n_eval", 30_000), seed=seed).F
+    return minimize(problem, NSGA2(100, repair=SpaceRepair()), ("n_eval", 30_000), seed=seed).F
 
 
 def optuna_front(sampler: str, case: Case, seed: int) -> tuple[Floats, float]:
@@ -185,7 +174,7 @@ def optuna_front(sampler: str, case: Case, seed: int) -> tuple[Floats, float]:
         F = _optuna(sampler, case, seed)
         return np.vstack([np.full(F.shape[1], (time.process_time() - started) / BUDGET), F])
 
-    rows = cached(f"{sampler}-{case.name}-{seed}", compute)
+    rows = cached(f"budget/{sampler}-{case.name}-{seed}", compute)
     return rows[1:], float(rows[0, 0])
 
 
@@ -193,8 +182,10 @@ def _optuna(sampler: str, case: Case, seed: int) -> Floats:
     """Optuna gets each variable's kind, the constraints' values and the same repair as our search."""
     import optuna
 
-    problem, found = case.make(), []
-    space, evaluate = problem.space, case.evaluator(problem, seed)
+    problem = case.make()
+    found = []
+    space = problem.space
+    evaluate = case.evaluator(problem, seed)
 
     def objective(trial: Any) -> list[float]:
         x = []
@@ -207,10 +198,11 @@ def _optuna(sampler: str, case: Case, seed: int) -> Floats:
                 scale = {"step": space.spacing[j] or None, "log": space.logs is not None and bool(space.logs[j])}
                 x.append(trial.suggest_float(f"x{j}", low, high, **scale))
         X = space.settle(np.array([x], dtype=float))
-        found.append(Points.of(X, evaluate(X)))
-        for place, value in enumerate(found[-1].G[0]):
+        point = Points.of(X, evaluate(X))
+        found.append(point)
+        for place, value in enumerate(point.G.ravel()):
             trial.set_constraint(f"g{place}", float(value))
-        return list(found[-1].F[0])
+        return list(point.F.ravel())
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     with warnings.catch_warnings(action="ignore"):

@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import moocore
@@ -28,8 +27,8 @@ from agemoepp.problems.loading import EXAMPLES, as_problem, load_problem
 from agemoepp.studies.peers import make_peer, reference_directions
 from agemoepp.studies.trial import unsuitable
 from benchmarks import twins
+from benchmarks.report import cached
 
-CACHE = Path(__file__).parent / ".cache"
 GENERATIONS = 300
 
 
@@ -106,17 +105,14 @@ class TunedVariation(Crossover):
 
 
 def _varied(problem: Problem, pairs: Floats, rng: np.random.Generator) -> Floats:
-    children, space = np.array(pairs, order="C"), problem.space
+    children = np.array(pairs, order="C")
+    space = problem.space
     vary(children, space.lower, space.upper, space.kinds, *PRESETS["tuned"].operators, rng)
     return children
 
 
 def _cached(label: str, case: Case, seed: int, compute: Callable[[], Floats]) -> Floats:
-    path = CACHE / f"{label}-{case.name}-{case.n_obj}-{case.n_var}-{seed}.npy"
-    if not path.exists():
-        CACHE.mkdir(exist_ok=True)
-        np.save(path, compute())
-    return np.load(path)
+    return cached(f"{label}-{case.name}-{case.n_obj}-{case.n_var}-{seed}", compute)
 
 
 def our_front(label: str, preset: Preset, case: Case, seed: int) -> Floats:
@@ -143,7 +139,8 @@ def peer_front(key: str, case: Case, seed: int, *, tuned_operators: bool = False
 
 
 def _run_peer(key: str, case: Case, seed: int, tuned_operators: bool) -> Floats:
-    problem, size = case.problem(), default_pop_size(case.n_obj)
+    problem = case.problem()
+    size = default_pop_size(case.n_obj)
     if key == "moead":
         run = partial(twins.moead, problem, reference_directions(case.n_obj, size), GENERATIONS, seed)
         if tuned_operators:

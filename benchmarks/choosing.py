@@ -43,7 +43,10 @@ def fronts() -> dict[str, Floats]:
 
 def regrets(solutions: Solutions, seed: int) -> tuple[list[float], int | None]:
     """One person's regret with the leader after each number of answers, and after how many it was called enough."""
-    rng, preference, found, enough = np.random.default_rng(seed), Preference(method="answers"), [], None
+    rng = np.random.default_rng(seed)
+    preference = Preference(method="answers")
+    found = []
+    enough = None
     loss = people.KINDS[seed % len(people.KINDS)](solutions.regrets, rng)
     for count in range(QUESTIONS + 1):
         ranking = rank(solutions, preference)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.report import table
+from benchmarks.report import peak_megabytes, table
 from tests.browser import driver, helpers
 
 #: Milliseconds from the next `pointerup` until each of some conditions holds.
@@ -56,7 +56,8 @@ def write_front(path: Path, rows: int, goals: int = 10) -> Path:
 def running(folder: Path) -> None:
     rows = []
     with driver.Server(folder / "home") as server, driver.playwright_chromium() as launch:
-        page, times = driver.new_page(launch()), []
+        page = driver.new_page(launch())
+        times = []
         for _ in range(6):
             driver.visit(page, server.url)
             page.wait_for_timeout(2000)
@@ -87,7 +88,7 @@ def importing(folder: Path) -> None:
             rows.append([f"Upload of {size:,} × 10 to its count in Decide", f"{time.perf_counter() - started:.1f} s"])
             driver.settle(page)
         status = Path(f"/proc/{server.process.pid}/status").read_text()
-        rows.append(["Peak memory of the server", f"{int(status.split('VmHWM:')[1].split()[0]) / 1000:.0f} MB"])
+        rows.append(["Peak memory of the server", f"{peak_megabytes(status):.0f} MB"])
     table(["One visitor", "Median"], rows)
 
 
@@ -122,13 +123,8 @@ def brushing(folder: Path, cases: tuple[tuple[int, int], ...] = ((200, 3), (1000
             times = [brush(page, axis, 0.8) for axis in range(3)]
             made, painted, answered = np.transpose(times)
             picture = "3D" if goals < 6 else "2D"
-            rows.append(
-                [
-                    f"{size:,} × {goals}, {picture}",
-                    *map(spread, (made, painted, answered)),
-                    np.median(painted / answered),
-                ]
-            )
+            name = f"{size:,} × {goals}, {picture}"
+            rows.append([name, *map(spread, (made, painted, answered)), np.median(painted / answered)])
     table(["Brush", *_AFTER_A_BRUSH, "Painted / server"], rows)
 
 

@@ -21,7 +21,8 @@ def seconds(arguments: list[str], checkout: Path, folder: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", type=Path, help="the folder of another checkout")
-    other, here = parser.parse_args().against, Path(__file__).parents[1]
+    other = parser.parse_args().against
+    here = Path(__file__).parents[1]
     pick = ["-m", "agemoepp", "pick", "rows.csv", "--min", "cost,mass"]
     cases = {"`agemoepp pick`": (pick, here), "`import pandas`": (["-c", "import pandas"], here)}
     if other:
@@ -30,7 +31,8 @@ def main() -> None:
         Path(folder, "rows.csv").write_text("cost,mass\n" + "".join(f"{i},{10 / i}\n" for i in range(1, 11)))
         rounds = [[seconds(*case, folder) for case in cases.values()] for _ in range(5)]
     best = [min(times) for times in zip(*rounds, strict=True)]
-    rows = [[name, f"{taken:.2f}", f"{best[0] / taken:.2f}"] for name, taken in zip(cases, best, strict=True)]
+    own, *_ = best
+    rows = [[name, f"{taken:.2f}", f"{own / taken:.2f}"] for name, taken in zip(cases, best, strict=True)]
     table(["Command", "Seconds, best of 5", "`pick` as a share of it"], rows)
 
 

@@ -18,7 +18,8 @@ from benchmarks.report import table
 def searched(name: str, n_obj: int | None, seed: int) -> tuple[WhatIf, float]:
     """The front of a default run, and the processor seconds that the run took."""
     problem = load_problem(name, n_obj)
-    engine, began = settings_for(problem, None, 300, seed, "tuned").engine(problem), time.process_time()
+    engine = settings_for(problem, None, 300, seed, "tuned").engine(problem)
+    began = time.process_time()
     for _ in range(300):
         engine.step(problem.compute)
     outcome = engine.outcome()
@@ -31,12 +32,13 @@ def sphere(seeds: int) -> None:
     for n_obj in (3, 5, 10):
         measured = []
         for seed in range(seeds):
-            bench, run_seconds = searched("dtlz2", n_obj, seed)
-            leader = int(rank(bench.table, Preference()).order[0])
-            before, began = bench.table.costs[leader].max(), time.process_time()
-            quick = polish.polished(bench, Preference(), leader)
+            what_if, run_seconds = searched("dtlz2", n_obj, seed)
+            leader = int(rank(what_if.table, Preference()).order[0])
+            before = what_if.table.costs[leader].max()
+            began = time.process_time()
+            quick = polish.polished(what_if, Preference(), leader)
             seconds = time.process_time() - began
-            slow = polish.polished(bench, Preference(), leader, polish.SLOW)
+            slow = polish.polished(what_if, Preference(), leader, polish.SLOW)
             after = [before if design is None else design.F.max() for design in (quick, slow)]
             measured.append([before, *after, seconds, seconds / run_seconds])
         before, after, by_model, seconds, share = np.max(measured, axis=0)
@@ -50,12 +52,14 @@ def sphere(seeds: int) -> None:
 def examples() -> None:
     rows = []
     for name in ("crashworthiness", "storm_water", "tank", "advertising"):
-        bench, _ = searched(name, None, 0)
+        what_if, _ = searched(name, None, 0)
         preference = Preference(method="targets")  # no target is the best of each goal, so the worst regret counts
-        leader, score = int(rank(bench.table, preference).order[0]), scorer(bench.table, preference)
-        before = float(score(bench.table.regrets[[leader]])[0])
-        designs = (polish.polished(bench, preference, leader, most) for most in (polish.FORMULAS, polish.SLOW))
-        rows.append([name, before, *(before if d is None else float(score(bench.regrets(d))[0]) for d in designs)])
+        leader = int(rank(what_if.table, preference).order[0])
+        score = scorer(what_if.table, preference)
+        before = score(what_if.table.regrets[[leader]]).item()
+        designs = (polish.polished(what_if, preference, leader, most) for most in (polish.FORMULAS, polish.SLOW))
+        after = [before if design is None else score(what_if.regrets(design)).item() for design in designs]
+        rows.append([name, before, *after])
     print("The worst goal as a share of its range:\n")
     table(["Problem", "Leader", "Polished", f"With {polish.SLOW} evaluations"], rows)
 

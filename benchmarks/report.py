@@ -7,8 +7,22 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from agemoepp.core.arrays import Floats
+
 #: Published data that some measurements compare with. It is not part of the project.
 REFERENCE_DATA = Path(__file__).parents[2] / "shared" / "data"
+CACHE = Path(__file__).parent / ".cache"
+
+
+def cached(name: str, compute: Callable[[], Floats]) -> Floats:
+    """What `compute` gives, kept under `name` in `CACHE`."""
+    path = CACHE / f"{name}.npy"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.save(path, compute())
+    return np.load(path)
 
 
 def table(header: list[str], rows: list[list[Any]]) -> None:
@@ -29,5 +43,13 @@ def seconds(work: Callable[..., Any], *arguments: Any, repeats: int = 1, **optio
 
 def peak_memory(code: str) -> float:
     """The peak resident megabytes of a new process that imports agemoepp as `a` and runs `code`."""
-    script = f"import agemoepp as a\n{code}\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    return int(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout) / 1000
+    script = f"import agemoepp as a\n{code}\nprint(open('/proc/self/status').read())"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, text=True)
+    return peak_megabytes(done.stdout)
+
+
+def peak_megabytes(status: str) -> float:
+    """From the text of a process's status file in /proc."""
+    _, _, rest = status.partition("VmHWM:")
+    kilobytes, *_ = rest.split()
+    return int(kilobytes) / 1000

@@ -29,21 +29,24 @@ def screening() -> None:
     for size in (5000, 50_000, 500_000):
         cloud = np.abs(np.random.default_rng(0).normal(size=(size, 10)))
         F = (cloud / np.linalg.norm(cloud, axis=1, keepdims=True)).round(3)
-        F[::50], F[1::50] = F[2::50], F[3::50] + 0.001  # some repeated rows, and some dominated ones
+        F[::50] = F[2::50]  # some repeated rows
+        F[1::50] = F[3::50] + 0.001  # and some dominated ones
         frame = pd.DataFrame(F).add_prefix("f")
         solutions = Solutions(frame, tuple(Column(name=name, role="minimize") for name in frame))
         started = time.perf_counter()
         ours = screen(solutions).on_front
         between = time.perf_counter()
         theirs = moocore.is_nondominated(F, keep_weakly=True)
-        own, peer = between - started, time.perf_counter() - between
+        own = between - started
+        peer = time.perf_counter() - between
         rows.append([f"{size:,}", own, peer, f"{peer / own:.1f}", bool((ours == theirs).all())])
     table(["Rows × 10", "Screening, s", "moocore's filter, s", "Times faster", "Same rows"], rows[1:])  # one warms up
 
 
 def _visit(url: str, seed: int) -> tuple[float, list[float]]:
     """Seconds from Run to its result, and for each typed limit."""
-    chance, filters = random.Random(seed), []
+    chance = random.Random(seed)
+    filters = []
     with Client(url) as visitor:
         visitor.visit("run")
         time.sleep(chance.uniform(*PAUSE))
@@ -64,16 +67,22 @@ def _visit(url: str, seed: int) -> tuple[float, list[float]]:
     return running, filters
 
 
+def _processor_seconds(pid: int) -> float:
+    times = psutil.Process(pid).cpu_times()
+    return times.user + times.system
+
+
 def crowd() -> None:
     """The server alone: its visitors speak Streamlit's protocol, and draw nothing."""
-    rows, alone = [], 0.0
+    rows = []
+    alone = 0.0
     with tempfile.TemporaryDirectory() as scratch, Server(Path(scratch) / "home", "--shared") as server:
         _visit(server.url, 0)
         for visitors in (1, 10):
-            before = sum(psutil.Process(server.process.pid).cpu_times()[:2])
+            before = _processor_seconds(server.process.pid)
             with ThreadPoolExecutor(visitors) as threads:
                 runs, filters = zip(*threads.map(_visit, [server.url] * visitors, range(visitors)), strict=True)
-            used = sum(psutil.Process(server.process.pid).cpu_times()[:2]) - before
+            used = _processor_seconds(server.process.pid) - before
             typical = float(np.median(filters))
             alone = alone or typical
             rows.append([visitors, float(np.median(runs)), typical, f"{typical / alone:.1f}", used / visitors])

@@ -56,7 +56,8 @@ def against_peers() -> None:
 
 
 def scaling() -> None:
-    problem, rows = load_problem("dtlz2", 10), []
+    problem = load_problem("dtlz2", 10)
+    rows = []
     for preset in ("tuned", "paper"):
         small, large = (seconds(optimize, problem, size, 30, preset=preset) for size in (300, 3000))
         generations = 300 if preset == "tuned" else 30
@@ -68,8 +69,9 @@ def scaling() -> None:
 def cold_start() -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-c", "import agemoepp; agemoepp.optimize('dtlz2')"]
-        times = [seconds(subprocess.run, command, env={**os.environ, "NUMBA_CACHE_DIR": folder}) for _ in range(2)]
-    table(["New process, import and one run", "Seconds"], [["first ever, compiling", times[0]], ["later", times[1]]])
+        environment = {**os.environ, "NUMBA_CACHE_DIR": folder}
+        first, later = (seconds(subprocess.run, command, env=environment) for _ in range(2))
+    table(["New process, import and one run", "Seconds"], [["first ever, compiling", first], ["later", later]])
 
 
 def storm_water(X: Floats) -> tuple[Floats, Floats]:
@@ -95,10 +97,12 @@ def storm_water(X: Floats) -> tuple[Floats, Floats]:
 
 
 def formulas() -> None:
-    problem, rows = load_problem("storm_water"), []
+    problem = load_problem("storm_water")
+    rows = []
     for size in (100, 10_000):
         X = problem.space.sample(size, np.random.default_rng(0))
-        np.testing.assert_allclose(problem.compute(X).G, storm_water(X)[1], atol=1e-9)
+        _, G = storm_water(X)
+        np.testing.assert_allclose(problem.compute(X).G, G, atol=1e-9)
         rows.append([size, f"{seconds(problem.compute, X, repeats=300) / seconds(storm_water, X, repeats=300):.2f}×"])
     table(["Solutions at once", "Time of formulas over plain NumPy"], rows)
 

@@ -28,13 +28,18 @@ SEARCHED = ("kursawe", "tnk", "osy", "ctp2", "welded_beam", "mw3", "mw7", "mw14"
 
 def held_out(fronts: Iterator[tuple[str, Floats]]) -> None:
     """Fitted on 200 rows and the extremes; the root mean square gap of up to 2,000 others, over five draws."""
-    rows, medians = [], []
+    rows = []
+    medians = []
     for name, F in fronts:
-        single, errors, pieces, ranges = [], [], [], np.ptp(F, axis=0)
+        single = []
+        errors = []
+        pieces = []
+        ranges = np.ptp(F, axis=0)
         for seed in SEEDS:
             shuffled = np.random.default_rng(seed).permutation(len(F))
             seen = np.unique([*shuffled[:200], *F.argmin(axis=0), *F.argmax(axis=0)])
-            others, surface = F[shuffled[~np.isin(shuffled, seen)][:2000]], fit_surface(F[seen])
+            others = F[shuffled[~np.isin(shuffled, seen)][:2000]]
+            surface = fit_surface(F[seen])
             errors.append(root_mean_square((surface.project(others) - others) / ranges))
             single.append(root_mean_square(surface.single.gaps(others, ranges)))
             pieces.append(len(surface.pieces))
@@ -87,15 +92,16 @@ def rates() -> None:
     rows = []
     for (name, n_obj), normal in NORMALS.items():
         F = optimize(load_problem(name, n_obj), seed=0).F
-        surface, errors, given = fit_surface(F), [], 0
+        surface = fit_surface(F)
+        errors = []
+        given = 0
         for f in F:
             if not isinstance(slopes := slopes_at(surface, f), str):
                 worth = (slopes.steps * normal(f))[np.isfinite(slopes.steps)]  # all equal, if the rates are true
                 errors += [abs(a / b - 1) for a, b in permutations(worth, 2)]
                 given += 1
-        rows.append(
-            [name, n_obj, *(f"{share:.0%}" for share in (given / len(F), *np.quantile(errors, [0.5, 0.95, 1])))]
-        )
+        shares = [given / len(F), *np.quantile(errors, [0.5, 0.95, 1])]
+        rows.append([name, n_obj, *(f"{share:.0%}" for share in shares)])
     table(["Problem", "Objectives", "Solutions with rates", "Median error", "95th percentile", "Worst"], rows)
 
 

@@ -1,7 +1,7 @@
 """Quicker twins of pymoo's three slow algorithms, for measuring quality only.
 
 A stock run takes up to three minutes, which puts the full study at about eight hours. Each twin uses the
-same random numbers in the same order and so returns pymoo's own front for a seed; `tests/test_twins.py`
+same random numbers in the same order and so returns pymoo's own front for a seed; a test
 checks that. Timings are always taken from stock pymoo.
 """
 
@@ -28,23 +28,31 @@ def _length(vector: Floats, p: float) -> float:
 
 
 @kernel
+def _via_midpoint(a: Floats, b: Floats, p: float, midpoint: Floats) -> float:
+    """AGE-MOEA-II's geodesic: two straight lines, by way of the midpoint lifted onto the surface."""
+    for k in range(len(a)):
+        midpoint[k] = a[k] * 0.5 + b[k] * 0.5
+    lift = 1 / _length(midpoint, p)
+    first = second = 0.0
+    for k in range(len(a)):
+        first += (a[k] - midpoint[k] * lift) ** 2
+        second += (b[k] - midpoint[k] * lift) ** 2
+    return np.sqrt(first) + np.sqrt(second)
+
+
+@kernel
 def _pair_distances(points: Floats, p: float, geodesic: bool) -> Floats:
     size, width = points.shape
     if geodesic:
         points = points.copy()
         for row in points:
             row *= 1 / _length(row, p)
-    table, work = np.zeros((size, size)), np.empty(width)
+    table = np.zeros((size, size))
+    work = np.empty(width)
     for i in range(size):
         for j in range(i):
             if geodesic and not 0.95 < p < 1.05:
-                for k in range(width):
-                    work[k] = points[i, k] * 0.5 + points[j, k] * 0.5
-                lift, first, second = 1 / _length(work, p), 0.0, 0.0
-                for k in range(width):
-                    first += (points[i, k] - work[k] * lift) ** 2
-                    second += (points[j, k] - work[k] * lift) ** 2
-                table[i, j] = np.sqrt(first) + np.sqrt(second)
+                table[i, j] = _via_midpoint(points[i], points[j], p, work)
             else:
                 for k in range(width):
                     work[k] = points[i, k] - points[j, k]
@@ -57,8 +65,10 @@ def _pair_distances(points: Floats, p: float, geodesic: bool) -> Floats:
 def _greedy_scores(table: Floats, corners: Ints) -> Floats:
     """Repeatedly take the point whose two nearest taken points are farthest, keeping both up to date."""
     size = len(table)
-    score, taken = np.zeros(size), np.zeros(size, np.bool_)
-    nearest, second = np.full(size, np.inf), np.full(size, np.inf)
+    score = np.zeros(size)
+    taken = np.zeros(size, np.bool_)
+    nearest = np.full(size, np.inf)
+    second = np.full(size, np.inf)
     for step in range(size):
         if step < len(corners):
             pick = corners[step]
@@ -108,7 +118,8 @@ def _table_one_child(a: Floats, b: Floats, rng: np.random.Generator) -> Floats:
     size = len(a)
     rng.random(2)
     crossed = np.flatnonzero((rng.random(size) < 0.5) & (np.abs(a - b) > 1e-14))
-    spreads, swaps = rng.random(len(crossed)), rng.random(len(crossed))
+    spreads = rng.random(len(crossed))
+    swaps = rng.random(len(crossed))
     children = np.stack((a, b))
     for k, j in enumerate(crossed):
         low, high = min(a[j], b[j]), max(a[j], b[j])
@@ -143,7 +154,8 @@ def _replace(X: Floats, F: Floats, x: Floats, f: Floats, ideal: Floats, units: F
     ideal[:] = np.minimum(ideal, f)
     for i in near:
         if _penalised(f, ideal, units[i]) < _penalised(F[i], ideal, units[i]):
-            X[i], F[i] = x, f
+            X[i] = x
+            F[i] = f
 
 
 def moead(problem: Problem, directions: Floats, generations: int, seed: int, breed: Breed = _table_one_child) -> Floats:
@@ -161,5 +173,6 @@ def moead(problem: Problem, directions: Floats, generations: int, seed: int, bre
             local = rng.random() < 0.9
             a, b = rng.choice(neighbours[k], 2, replace=False) if local else rng.permutation(size)[:2]
             x = breed(X[a], X[b], rng)
-            _replace(X, F, x, problem.compute(problem.xl + width * x[None]).F[0], ideal, units, neighbours[k])
+            (f,) = problem.compute(problem.xl + width * x[None]).F
+            _replace(X, F, x, f, ideal, units, neighbours[k])
     return F

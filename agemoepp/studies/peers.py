@@ -29,13 +29,19 @@ def reference_directions(n_obj: int, most: int) -> Floats:
     return directions
 
 
-def make_peer(key: str, n_obj: int, pop_size: int, **overrides: Any) -> Any:
-    """A fresh pymoo algorithm. `overrides` replace or add to its constructor's arguments."""
-    from pymoo.algorithms.moo import age, age2, moead, nsga2, nsga3
+def table_1_operators() -> dict[str, Any]:
+    """The paper's crossover and mutation, as arguments of a pymoo algorithm."""
     from pymoo.operators.crossover.sbx import SBX
     from pymoo.operators.mutation.pm import PM
 
-    options = {"crossover": SBX(prob=1.0, eta=30), "mutation": PM(prob=1.0, eta=20), **overrides}
+    return {"crossover": SBX(prob=1.0, eta=30), "mutation": PM(prob=1.0, eta=20)}
+
+
+def make_peer(key: str, n_obj: int, pop_size: int, **overrides: Any) -> Any:
+    """A fresh pymoo algorithm. `overrides` replace or add to its constructor's arguments."""
+    from pymoo.algorithms.moo import age, age2, moead, nsga2, nsga3
+
+    options = table_1_operators() | overrides
     if key == "moead":
         return moead.MOEAD(reference_directions(n_obj, pop_size), **options)
     if key == "nsga3":

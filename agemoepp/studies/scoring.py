@@ -20,9 +20,14 @@ from agemoepp.text import listing
 
 INDICATORS = ("IGD", "GD", "IGD+", "Hypervolume", "Seconds")
 SIGNIFICANCE = 0.05
-#: A peer has collapsed at this many times the best IGD, on objectives whose ranges are this many times apart.
-_FAR_BEHIND, _BADLY_SCALED = 2, 10
-BETTER, SAME, WORSE = "↑", "≈", "↓"
+#: A peer has collapsed at this many times the best IGD.
+_FAR_BEHIND = 2
+#: That is put down to the objectives' units if their ranges are this many times apart.
+_BADLY_SCALED = 10
+#: The marks of a comparison with the study's first algorithm.
+BETTER = "↑"
+SAME = "≈"
+WORSE = "↓"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,7 @@ class Case:
     title: str
     schema: Schema
     results: dict[str, list[TrialResult]]
-    yardstick: ReferenceFront | None
+    reference_front: ReferenceFront | None
     true_front: bool
 
 
@@ -52,7 +57,7 @@ class Scores:
                 told.append(
                     f"{case.title} has no known true front: the reference is the non-dominated union of all runs."
                 )
-            if case.yardstick is not None and not case.yardstick.exact:
+            if case.reference_front is not None and not case.reference_front.exact:
                 told.append(f"Hypervolume on {case.title} is estimated.")
         return told
 
@@ -65,8 +70,8 @@ class Scores:
             behind = [name for name in UNSCALED if igd.get(name, 0) > _FAR_BEHIND * igd.min()]
             if not behind:
                 continue
-            fronts = [trial.fronts[-1] for trials in case.results.values() for trial in trials if trial.fronts]
-            ranges = pd.Series(np.ptp(np.vstack(fronts), axis=0), [goal.name for goal in case.schema.objectives])
+            reached = np.vstack(_final_fronts(case.results))
+            ranges = pd.Series(np.ptp(reached, axis=0), [goal.name for goal in case.schema.objectives])
             ranges = ranges[ranges > 0]
             if ranges.max() > _BADLY_SCALED * ranges.min():
                 told.append(
@@ -82,24 +87,28 @@ def score(sources: tuple[Source, ...], algorithms: tuple[str, ...], finished: di
     rows = []
     for place, source in enumerate(sources):
         problem = from_source(source)
-        results = {
-            ALGORITHMS[name]: [result for key, result in finished.items() if key[:2] == (place, name)]
-            for name in algorithms
-        }
+        results = {ALGORITHMS[name]: _trials_of(finished, place, name) for name in algorithms}
         title = unused_name(f"{problem.schema.name} (M = {problem.n_obj})", [case.title for case in cases])
-        fronts = [trial.fronts[-1] for trials in results.values() for trial in trials if trial.fronts]
-        case = Case(title, problem.schema, results, yardstick_for(problem, fronts), problem.true_front() is not None)
-        cases.append(case)
+        reference_front = reference_front_for(problem, _final_fronts(results))
+        cases.append(Case(title, problem.schema, results, reference_front, problem.true_front() is not None))
         for algorithm, trials in results.items():
             for number, trial in enumerate(trials, 1):
                 rows.append(
-                    {"problem": title, "algorithm": algorithm, "run": number, **_measure(trial, case.yardstick)}
+                    {"problem": title, "algorithm": algorithm, "run": number, **_measure(trial, reference_front)}
                 )
     table = pd.DataFrame(rows, columns=["problem", "algorithm", "run", "trouble", *INDICATORS])
     return Scores(cases, [ALGORITHMS[name] for name in algorithms], table)
 
 
-def yardstick_for(problem: Problem, fronts: list[Floats]) -> ReferenceFront | None:
+def _trials_of(finished: dict[Key, TrialResult], place: int, algorithm: str) -> list[TrialResult]:
+    return [result for (problem, name, _), result in finished.items() if problem == place and name == algorithm]
+
+
+def _final_fronts(results: dict[str, list[TrialResult]]) -> list[Floats]:
+    return [trial.fronts[-1] for trials in results.values() for trial in trials if trial.fronts]
+
+
+def reference_front_for(problem: Problem, fronts: list[Floats]) -> ReferenceFront | None:
     """Against the true front if it is known, or else against the best of `fronts`."""
     if (true_front := problem.true_front()) is not None:
         return ReferenceFront(true_front, rescale=not problem.same_units)
@@ -107,10 +116,15 @@ def yardstick_for(problem: Problem, fronts: list[Floats]) -> ReferenceFront | No
     return ReferenceFront(union[non_dominated(union, keep_repeats=False)], rescale=True) if len(union) else None
 
 
-def _measure(trial: TrialResult, yardstick: ReferenceFront | None) -> dict[str, float | str]:
-    if trial.trouble or yardstick is None or not len(front := trial.fronts[-1]):
+def _measure(trial: TrialResult, reference_front: ReferenceFront | None) -> dict[str, float | str]:
+    if trial.trouble or reference_front is None or not len(front := trial.fronts[-1]):
         return {"trouble": trial.trouble or "found nothing feasible"}
-    values = (*yardstick.distances(front), yardstick.igd_plus(front), yardstick.hypervolume(front), trial.seconds)
+    values = (
+        *reference_front.distances(front),
+        reference_front.igd_plus(front),
+        reference_front.hypervolume(front),
+        trial.seconds,
+    )
     return {"trouble": "", **dict(zip(INDICATORS, values, strict=True))}
 
 
@@ -135,21 +149,32 @@ def summary(scores: Scores) -> pd.DataFrame:
     """One row per problem, algorithm and indicator. `mark` compares with the study's first algorithm."""
     rows = []
     for (problem, algorithm), trials in scores.trials.groupby(["problem", "algorithm"], sort=False):
-        first = scores.trials[
-            (scores.trials["problem"] == problem) & (scores.trials["algorithm"] == scores.algorithms[0])
-        ]
-        troubles = Counter(filter(None, trials["trouble"]))
-        note = "; ".join(t if n == len(trials) else f"{t} in {n} of {len(trials)} runs" for t, n in troubles.items())
+        first = scores.algorithms[0]
+        first_trials = scores.trials[(scores.trials["problem"] == problem) & (scores.trials["algorithm"] == first)]
+        note = _troubles(trials)
         for indicator in INDICATORS:
-            values, reference = (part[indicator].dropna().astype(float) for part in (trials, first))
-            compared = algorithm != scores.algorithms[0] and len(values) and len(reference)
+            values = trials[indicator].dropna().astype(float)
+            reference = first_trials[indicator].dropna().astype(float)
+            compared = algorithm != first and len(values) and len(reference)
             sign = mark(values, reference, larger_is_better=indicator == "Hypervolume") if compared else ""
-            rows.append(
-                (problem, algorithm, indicator, len(values), values.mean(), values.std(), values.median(), sign, note)
-            )
-    return pd.DataFrame(
-        rows, columns=["problem", "algorithm", "indicator", "runs", "mean", "std", "median", "mark", "note"]
+            statistics = (len(values), values.mean(), values.std(), values.median())
+            rows.append((problem, algorithm, indicator, *statistics, sign, note))
+    columns = ["problem", "algorithm", "indicator", "runs", "mean", "std", "median", "mark", "note"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _troubles(trials: pd.DataFrame) -> str:
+    """What went wrong in these runs of one algorithm, and in how many unless it was all."""
+    counts = Counter(filter(None, trials["trouble"]))
+    return "; ".join(
+        trouble if count == len(trials) else f"{trouble} in {count} of {len(trials)} runs"
+        for trouble, count in counts.items()
     )
+
+
+def record(marks: Counter[str]) -> str:
+    """The first algorithm's wins, ties and losses, from another's marks."""
+    return " / ".join(str(marks[sign]) for sign in (WORSE, SAME, BETTER))
 
 
 def paper_table(table: pd.DataFrame, indicator: str) -> pd.DataFrame:
@@ -163,9 +188,7 @@ def paper_table(table: pd.DataFrame, indicator: str) -> pd.DataFrame:
         marks.setdefault(row["algorithm"], Counter())[row["mark"]] += 1
     if len(marks) > 1:
         first, *others = marks
-        cells[f"{first} wins / ties / losses"] = {
-            name: " / ".join(str(marks[name][sign]) for sign in (WORSE, SAME, BETTER)) for name in others
-        }
+        cells[f"{first} wins / ties / losses"] = {name: record(marks[name]) for name in others}
     return pd.DataFrame(list(cells.values()), index=pd.Index(list(cells), name=indicator)).fillna("")
 
 
@@ -175,7 +198,11 @@ def convergence(case: Case) -> dict[str, tuple[Floats, Floats]]:
     for algorithm, trials in case.results.items():
         longest = max((len(trial.fronts) for trial in trials), default=0)
         usable = [trial for trial in trials if trial.fronts and len(trial.fronts) == longest]
-        if usable and case.yardstick is not None:
-            igd = [[case.yardstick.distances(f)[0] if len(f) else np.inf for f in trial.fronts] for trial in usable]
+        if usable and case.reference_front is not None:
+            igd = [_igd_curve(trial, case.reference_front) for trial in usable]
             curves[algorithm] = (np.array(usable[0].evaluations, dtype=float), np.median(igd, axis=0))
     return curves
+
+
+def _igd_curve(trial: TrialResult, reference_front: ReferenceFront) -> list[float]:
+    return [reference_front.distances(front).igd if len(front) else np.inf for front in trial.fronts]

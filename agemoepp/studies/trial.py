@@ -4,10 +4,10 @@ import contextlib
 import io
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.repair import Repair
@@ -51,6 +51,14 @@ class TrialResult:
     trouble: str = ""
 
 
+class _Progress(NamedTuple):
+    """A trial after one generation. `front` is computed only on demand, and only until the next one."""
+
+    evaluations: int
+    front: Callable[[], Floats]
+    is_final: bool
+
+
 def unsuitable(algorithm: str, problem: Problem, pop_size: int) -> str:
     """Why the algorithm cannot take the problem, if it cannot."""
     if algorithm == "moead" and problem.has_constraints():
@@ -67,22 +75,24 @@ def run_trial(trial: Trial) -> TrialResult:
     if trouble := unsuitable(trial.algorithm, problem, trial.pop_size):
         return TrialResult([], [], 0.0, trouble)
     _warm_up(trial.algorithm)
-    marks = list(np.linspace(0, trial.evaluations, SNAPSHOTS + 1)[1:-1])
-    fronts, evaluations, started = [], [], time.perf_counter()
+    due = list(np.linspace(0, trial.evaluations, SNAPSHOTS + 1)[1:-1])
+    fronts = []
+    evaluations = []
+    started = time.perf_counter()
     try:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
-            for used, front, final in _generations(trial, problem):
-                if final or (marks and used >= marks[0]):
-                    marks = [mark for mark in marks if mark > used]
-                    fronts.append(front())
-                    evaluations.append(used)
+            for progress in _generations(trial, problem):
+                if progress.is_final or (due and progress.evaluations >= due[0]):
+                    due = [count for count in due if count > progress.evaluations]
+                    fronts.append(progress.front())
+                    evaluations.append(progress.evaluations)
     except Exception as error:
         return TrialResult([], [], 0.0, f"crashed ({type(error).__name__})")
     seconds = time.perf_counter() - started
-    if not len(fronts[-1]) and (
-        failures := problem.compute(problem.space.sample(1, np.random.default_rng(0))).failures
-    ):
-        return TrialResult([], [], 0.0, f"evaluations failed ({failures[0]})")
+    if not len(fronts[-1]):
+        any_design = problem.space.sample(1, np.random.default_rng(0))
+        if failures := problem.compute(any_design).failures:
+            return TrialResult([], [], 0.0, f"evaluations failed ({failures[0]})")
     return TrialResult(fronts, evaluations, seconds)
 
 
@@ -95,41 +105,43 @@ def _problem(source: Source) -> Problem:
 def _warm_up(algorithm: str) -> None:
     """Keep compilation out of the measured time."""
     trial = Trial(Source(kind="catalogue", name="dtlz2"), algorithm, pop_size=21, generations=4, seed=0)
-    for _, front, _ in _generations(trial, from_source(trial.source)):
-        front()
+    for progress in _generations(trial, from_source(trial.source)):
+        progress.front()
 
 
-def _generations(trial: Trial, problem: Problem) -> Iterator[tuple[int, Any, bool]]:
-    """The evaluations used so far, a function that gives the present front, and whether that is the last."""
-    if trial.algorithm in OURS:
-        engine = EvolutionEngine(
-            problem.space, trial.pop_size, PRESETS[OURS[trial.algorithm]], np.random.default_rng(trial.seed)
-        )
-        for _ in range(trial.generations):
-            generation = engine.step(problem.compute)
-            if generation.number < trial.generations:
-                yield engine.evaluations, lambda: generation.front, False  # noqa: B023
-        yield engine.evaluations, lambda: engine.outcome().front.F, True
-        return
-    needs_settling = problem.space.repair is not None or problem.space.discrete.any()
-    peer = make_peer(
-        trial.algorithm, problem.n_obj, trial.pop_size, **({"repair": _Settle()} if needs_settling else {})
-    )
+def _generations(trial: Trial, problem: Problem) -> Iterator[_Progress]:
+    return _our_generations(trial, problem) if trial.algorithm in OURS else _peer_generations(trial, problem)
+
+
+def _our_generations(trial: Trial, problem: Problem) -> Iterator[_Progress]:
+    preset = PRESETS[OURS[trial.algorithm]]
+    engine = EvolutionEngine(problem.space, trial.pop_size, preset, np.random.default_rng(trial.seed))
+    for _ in range(trial.generations):
+        generation = engine.step(problem.compute)
+        if generation.number < trial.generations:
+            yield _Progress(engine.evaluations, lambda: generation.front, is_final=False)  # noqa: B023
+    yield _Progress(engine.evaluations, lambda: engine.outcome().front.F, is_final=True)
+
+
+def _peer_generations(trial: Trial, problem: Problem) -> Iterator[_Progress]:
+    needs_repair = problem.space.repair is not None or problem.space.discrete.any()
+    options = {"repair": SpaceRepair()} if needs_repair else {}
+    peer = make_peer(trial.algorithm, problem.n_obj, trial.pop_size, **options)
     peer.setup(problem, termination=("n_eval", trial.evaluations), seed=trial.seed)
 
     def front() -> Floats:
         F, violation = peer.pop.get("F", "CV")
-        F = F[(violation[:, 0] <= 0) & np.isfinite(F).all(axis=1)]
+        F = F[(violation.ravel() <= 0) & np.isfinite(F).all(axis=1)]
         return np.asarray(F[non_dominated(F)])
 
-    final = False
-    while not final:
+    is_final = False
+    while not is_final:
         peer.next()
-        final = peer.evaluator.n_eval >= trial.evaluations or not peer.has_next()
-        yield peer.evaluator.n_eval, front, final
+        is_final = peer.evaluator.n_eval >= trial.evaluations or not peer.has_next()
+        yield _Progress(peer.evaluator.n_eval, front, is_final)
 
 
-class _Settle(Repair):
+class SpaceRepair(Repair):
     """Gives a peer the same rounding and budget repair that AGE-MOEA++ gets."""
 
     def _do(self, problem: Problem, X: Floats, **kwargs: Any) -> Floats:

@@ -15,7 +15,7 @@ from agemoepp.core.model.space import REAL, Evaluation, Space
 from agemoepp.core.pymoo_adapter.encoding import as_evaluation
 from agemoepp.core.search.evolution import PRESETS, EvolutionEngine, default_pop_size
 from agemoepp.core.search.tuned.breeder import BreederOptions
-from agemoepp.core.search.tuned.moves import BLEND, PROBE, SHIFT
+from agemoepp.core.search.tuned.moves import COORDINATE, DIFFERENTIAL, LOCAL_DIFFERENTIAL
 from benchmarks.hard.peers import GENERATIONS, PEERS, SEEDS, peer_front
 from benchmarks.hard.problems import DEVELOPED_ON, PROBLEMS, SET_ASIDE
 from benchmarks.report import table
@@ -28,7 +28,8 @@ def searched(
 ) -> EvolutionEngine:
     """A run of `tuned` that sees the problem as the peers do, with no formulas to repair by."""
     kinds = np.broadcast_to(getattr(problem, "kinds", REAL), problem.n_var).astype(np.int64)
-    space, preset = Space(problem.xl * 1.0, problem.xu * 1.0, kinds), replace(PRESETS["tuned"], parts=parts)
+    space = Space(problem.xl * 1.0, problem.xu * 1.0, kinds)
+    preset = replace(PRESETS["tuned"], parts=parts)
     engine = EvolutionEngine(space, default_pop_size(problem.n_obj), preset, np.random.default_rng(seed))
     go_on(engine, problem, generations)
     return engine
@@ -53,7 +54,7 @@ def theirs(name: str) -> dict[str, list[Floats]]:
 
 
 @cache
-def yardstick(name: str) -> ReferenceFront:
+def reference_front(name: str) -> ReferenceFront:
     """The true front where it is written down, or else the non-dominated union of all runs."""
     reference = getattr(PROBLEMS[name](), "front", None)
     if reference is not None:
@@ -64,20 +65,25 @@ def yardstick(name: str) -> ReferenceFront:
 
 def volume(name: str, fronts: list[Floats]) -> float:
     """The median hypervolume, as a share of the reference front's."""
-    measure = yardstick(name)
+    measure = reference_front(name)
     if not len(measure.reference):
         return 0.0
     return float(np.median([measure.hypervolume(F) for F in fronts]) / measure.hypervolume(measure.reference))
 
 
+def _feasible_runs(fronts: list[Floats]) -> int:
+    return sum(len(F) > 0 for F in fronts)
+
+
 def versus(names: list[str]) -> None:
     rows = []
     for name in names:
-        own, peers = volume(name, ours(name)), {peer: volume(name, runs) for peer, runs in theirs(name).items()}
+        own = volume(name, ours(name))
+        peers = {peer: volume(name, runs) for peer, runs in theirs(name).items()}
         best = max(peers, key=peers.__getitem__)
-        found = [sum(len(F) > 0 for F in runs) for runs in (ours(name), *theirs(name).values())]
+        feasible = f"{_feasible_runs(ours(name))} / {max(map(_feasible_runs, theirs(name).values()))}"
         ratio = f"{own / peers[best]:.3f}" if peers[best] else "no peer scores"
-        rows.append([name, f"{own:.3f}", f"{peers[best]:.3f}", best, ratio, f"{found[0]} / {max(found[1:])}"])
+        rows.append([name, f"{own:.3f}", f"{peers[best]:.3f}", best, ratio, feasible])
     table(["Problem", "`tuned`", "Best peer", "Which", "Ratio", "Feasible runs, `tuned` / best peer"], rows)
 
 
@@ -103,13 +109,16 @@ def contributions(runs: int = 3) -> None:
         return BreederOptions(moves=tuple(0.0 if move in moves else floor for move, floor in enumerate(WHOLE.moves)))
 
     variants = {
-        "shifts and blends": (without(SHIFT, BLEND), ["rotated ellipsoids", "rotated valley", "DAS-CMOP1"]),
-        "probes": (without(PROBE), ["DAS-CMOP5", "DC2-DTLZ1", "knapsack 100"]),
-        "free scouts": (BreederOptions(free=0.0), ["MW11", "DAS-CMOP1", "DC2-DTLZ1"]),
-        "wide scouts": (BreederOptions(wide=0.0), ["DAS-CMOP1"]),
-        "tolerant scouts": (BreederOptions(tolerant=0.0), ["MW9", "in a thin shell"]),
+        "differential moves": (
+            without(DIFFERENTIAL, LOCAL_DIFFERENTIAL),
+            ["rotated ellipsoids", "rotated valley", "DAS-CMOP1"],
+        ),
+        "coordinate moves": (without(COORDINATE), ["DAS-CMOP5", "DC2-DTLZ1", "knapsack 100"]),
+        "unconstrained population": (BreederOptions(unconstrained=0.0), ["MW11", "DAS-CMOP1", "DC2-DTLZ1"]),
+        "diverse population": (BreederOptions(diverse=0.0), ["DAS-CMOP1"]),
+        "relaxed population": (BreederOptions(relaxed=0.0), ["MW9", "in a thin shell"]),
         "Newton steps": (BreederOptions(newton=False), ["on a sphere", "on two surfaces"]),
-        "sifting by sums": (BreederOptions(sums=False), ["knapsack 100"]),
+        "screening by sums": (BreederOptions(sums=False), ["knapsack 100"]),
     }
     rows = []
     for part, (parts, names) in variants.items():
@@ -125,8 +134,10 @@ def returned(runs: int = 2) -> None:
         ratios = []
         for seed in range(runs):
             engine = searched(get_problem(name, n_var=n_obj + 9, n_obj=n_obj), seed, generations=300)
-            last, front = engine.snapshot().front, engine.outcome().front.F
-            measure, reach = ReferenceFront(last), np.ptp(front, axis=0) / np.ptp(last, axis=0)
+            last = engine.snapshot().front
+            front = engine.outcome().front.F
+            measure = ReferenceFront(last)
+            reach = np.ptp(front, axis=0) / np.ptp(last, axis=0)
             ratios.append([measure.hypervolume(front, 100_000) / measure.hypervolume(last, 100_000), reach.min()])
         rows.append([f"{name}, {n_obj}", *(f"{ratio:.3f}" for ratio in np.min(ratios, axis=0))])
     table(["Case", "Hypervolume, worst run", "Range, worst objective"], rows)

@@ -6,7 +6,6 @@
 import gc
 import warnings
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import moocore
@@ -23,17 +22,20 @@ from agemoepp.core.model.space import CHOICE, REAL
 from agemoepp.problems.builtin.fronts import lattice
 from benchmarks.hard import twins
 from benchmarks.hard.problems import PROBLEMS
+from benchmarks.report import cached
 
-CACHE = Path(__file__).parents[1] / ".cache" / "hard"
 PEERS = ("NSGA-II", "NSGA-III", "GDE3", "SMS-EMOA", "C-TAEA")
-GENERATIONS, SEEDS = 200, 5
+GENERATIONS = 200
+SEEDS = 5
 #: The population at 2 and 3 objectives, as `optimize` has it, and the lattice with as many directions.
-SIZES, PARTITIONS = {2: 100, 3: 91}, {2: 99, 3: 12}
+SIZES = {2: 100, 3: 91}
+PARTITIONS = {2: 99, 3: 12}
 
 
 def make_peer(name: str, problem: Any, *, quick: bool = True) -> Any:
     """Binary problems get uniform crossover and bit flips. GDE3, and all on mixed problems, are rounded."""
-    size, directions = SIZES[problem.n_obj], lattice(problem.n_obj, PARTITIONS[problem.n_obj])
+    size = SIZES[problem.n_obj]
+    directions = lattice(problem.n_obj, PARTITIONS[problem.n_obj])
     if name == "GDE3":
         return gde3.GDE3(size)
     options: dict[str, Any] = {}
@@ -56,15 +58,15 @@ def make_peer(name: str, problem: Any, *, quick: bool = True) -> Any:
 
 def peer_front(peer: str, name: str, seed: int) -> Floats:
     """The feasible, non-dominated members of the peer's last population."""
-    path = CACHE / f"{peer}-{name}-{GENERATIONS}-{seed}.npy"
-    if not path.exists():
+
+    def compute() -> Floats:
         problem = PROBLEMS[name]()
         with warnings.catch_warnings(action="ignore"):
             last = minimize(problem, make_peer(peer, problem), ("n_gen", GENERATIONS), seed=seed).pop
-        F = last.get("F")[last.get("CV")[:, 0] <= 0]
-        CACHE.mkdir(parents=True, exist_ok=True)
-        np.save(path, moocore.filter_dominated(F) if len(F) else F)
-    return np.load(path)
+        F = last.get("F")[last.get("CV").ravel() <= 0]
+        return moocore.filter_dominated(F) if len(F) else F
+
+    return cached(f"hard/{peer}-{name}-{GENERATIONS}-{seed}", compute)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ class Written(Problem):
         front: Floats | None = None,
     ) -> None:
         lower, upper, self.kinds = (np.array(each) for each in np.broadcast_arrays(lower, upper, kinds))
-        self.function, self.front = function, front
+        self.function = function
+        self.front = front
         sizes = {key: np.column_stack(value).shape[1] for key, value in function(upper[None] * 1.0).items()}
         super().__init__(
             len(lower), sizes["F"], sizes.get("G", 0), sizes.get("H", 0), xl=lower.astype(float), xu=upper.astype(float)
@@ -67,7 +68,7 @@ def uf(number: int, size: int = 30) -> Written:
 
 
 def _rotation(size: int, seed: int) -> Floats:
-    return np.linalg.qr(np.random.default_rng(seed).normal(size=(size, size)))[0]
+    return np.linalg.qr(np.random.default_rng(seed).normal(size=(size, size))).Q
 
 
 def rotated_ellipsoids(size: int, n_obj: int, condition: float, seed: int) -> Written:
@@ -84,7 +85,8 @@ def rotated_ellipsoids(size: int, n_obj: int, condition: float, seed: int) -> Wr
 
 def rotated_valley(size: int = 10) -> Written:
     """A convex front at the bottom of a narrow valley that follows no axis."""
-    turn, weights = _rotation(size - 1, 3), 1000 ** np.linspace(0, 1, size - 1)
+    turn = _rotation(size - 1, 3)
+    weights = 1000 ** np.linspace(0, 1, size - 1)
 
     def function(X: Floats) -> dict[str, Any]:
         g = 1 + (((X[:, 1:] - 0.4) @ turn) ** 2 * weights).sum(1)
@@ -107,7 +109,8 @@ def in_a_thin_shell() -> Written:
 
     def function(X: Floats) -> dict[str, Any]:
         values = sphere.function(X)
-        return {"F": values["F"], "G": [np.abs(values["H"][0]) - 1e-3]}
+        (gap,) = values["H"]
+        return {"F": values["F"], "G": [np.abs(gap) - 1e-3]}
 
     return Written(function, sphere.xl, sphere.xu, front=sphere.front)
 

@@ -28,11 +28,14 @@ def tournament(pop: Any, pairs: Ints, *, by_violation: bool, random_state: Any, 
 
 class QuickHypervolume(LeastHypervolumeContributionSurvival):
     def _do(self, problem: Any, pop: Any, *args: Any, n_survive: int, **kwargs: Any) -> Any:
-        F, kept = pop.get("F"), np.empty(0, dtype=int)
-        ideal, nadir = kwargs.get("ideal", F.min(axis=0)), kwargs.get("nadir", F.max(axis=0))
+        F = pop.get("F")
+        kept = np.empty(0, dtype=int)
+        ideal = kwargs.get("ideal", F.min(axis=0))
+        nadir = kwargs.get("nadir", F.max(axis=0))
         for rank, front in enumerate(NonDominatedSorting().do(F, n_stop_if_ranked=n_survive)):
             pop[front].set("rank", rank)
-            Z, alive = normalize(F[front], ideal, nadir), np.arange(len(front))
+            Z = normalize(F[front], ideal, nadir)
+            alive = np.arange(len(front))
             while len(kept) + len(alive) > n_survive:
                 alive = alive[alive != alive[hv_contributions(Z[alive], ref=1 + self.eps).argmin()]]
             kept = np.append(kept, front[alive])
@@ -55,13 +58,15 @@ class QuickArchives(CADASurvival):
 
     def _updateDA(self, pop: Any, Hd: Any, n_survive: int) -> Any:
         niche, value = self._associate(Hd)
-        filled = np.bincount(self._associate(pop)[0], minlength=n_survive)
+        occupied, _ = self._associate(pop)
+        filled = np.bincount(occupied, minlength=n_survive)
         return Hd[_complement(Hd.get("F"), niche, value, filled)]
 
 
 @kernel
 def _thinned(gaps: Floats, niche: Ints, value: Floats, count: int, rng: np.random.Generator) -> Bools:
-    alive, crowd = np.ones(len(niche), np.bool_), np.bincount(niche)
+    alive = np.ones(len(niche), np.bool_)
+    crowd = np.bincount(niche)
     np.fill_diagonal(gaps, np.inf)
     for _ in range(len(niche) - count):
         loser = -1
@@ -69,7 +74,8 @@ def _thinned(gaps: Floats, niche: Ints, value: Floats, count: int, rng: np.rando
             rows = np.flatnonzero((niche == crowded) & alive)
             worst = rows[value[rows].argmax()]
             margins = gaps[rows][:, rows] - gaps[worst][alive].min()
-            place, least = margins.argmin(), margins.min()
+            place = margins.argmin()
+            least = margins.min()
             pair = rows[np.array([place // len(rows), place % len(rows)])]
             if least < 0 or (least == 0 and (value[pair] > worst).any()):
                 rng.shuffle(pair)
@@ -83,29 +89,41 @@ def _thinned(gaps: Floats, niche: Ints, value: Floats, count: int, rng: np.rando
 
 @kernel
 def _complement(F: Floats, niche: Ints, value: Floats, filled: Ints) -> Ints:
-    chosen, size, turn = np.empty(len(filled), np.int64), 0, 0
+    chosen = np.empty(len(filled), np.int64)
+    size = 0
+    turn = 0
     while True:
         turn += 1
         for direction in range(len(filled)):
             for _ in range(turn - filled[direction]):
-                rows, best = np.flatnonzero(niche == direction), -1
-                for i in rows:
-                    if (best < 0 or value[i] < value[best]) and not _beaten(F, i, rows):
-                        best = i
+                best = _best_unbeaten(F, value, np.flatnonzero(niche == direction))
                 if best < 0:
                     break
-                niche[best], chosen[size] = -1, best
+                niche[best] = -1
+                chosen[size] = best
                 size += 1
                 if size == len(chosen):
                     return chosen
 
 
 @kernel
+def _best_unbeaten(F: Floats, value: Floats, rows: Ints) -> int:
+    """Of the `rows` that none of them dominates, that with the least value; -1 if there are no rows."""
+    best = -1
+    for i in rows:
+        if (best < 0 or value[i] < value[best]) and not _beaten(F, i, rows):
+            best = i
+    return best
+
+
+@kernel
 def _beaten(F: Floats, row: int, rivals: Ints) -> bool:
     for rival in rivals:
-        no_worse, better = True, False
+        no_worse = True
+        better = False
         for k in range(F.shape[1]):
-            no_worse, better = no_worse and F[rival, k] <= F[row, k], better or F[rival, k] < F[row, k]
+            no_worse = no_worse and F[rival, k] <= F[row, k]
+            better = better or F[rival, k] < F[row, k]
         if no_worse and better:
             return True
     return False
