@@ -5,8 +5,10 @@ from pymoo.optimize import minimize
 from agemoepp.problems.builtin.catalogue import CatalogueProblem
 from agemoepp.studies.peers import make_peer, reference_directions
 from benchmarks import twins
+from tests.studies.interpreted import interpreted_age_moea  # noqa: F401
 
 
+@pytest.mark.usefixtures("interpreted_age_moea")
 @pytest.mark.parametrize(("name", "n_obj"), [("dtlz1", 3), ("convex_dtlz2", 5), ("dtlz7", 2)])
 @pytest.mark.parametrize("key", ["moead", "agemoea", "agemoea2"])
 def test_a_twin_returns_pymoos_own_population(key, name, n_obj):

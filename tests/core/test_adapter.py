@@ -57,8 +57,10 @@ class Crates(ElementwiseProblem):
         v = numbers(x)
         self.tried.append(v)
         out["F"] = [v @ np.arange(3, 3 + len(v)), -np.sqrt(v + 1).sum()]
-        out["G"], out["H"] = [v.sum() - 24.6], [1e-6 * v[0]]
-        out["total"], out["label"] = v.sum(), f"from {v[0]:g}"
+        out["G"] = [v.sum() - 24.6]
+        out["H"] = [1e-6 * v[0]]
+        out["total"] = v.sum()
+        out["label"] = f"from {v[0]:g}"
 
 
 class FirstIsZero(Repair):

@@ -50,6 +50,7 @@ def test_the_package_itself_loads_a_problem_where_no_cache_can_be_written(tmp_pa
     (tmp_path / "shares.toml").write_text(SHARES)
     no_folder = str(package / "__pycache__")
     environment = {**os.environ, "HOME": no_folder, "XDG_CACHE_HOME": no_folder, "NUMBA_CACHE_DIR": ""}
+    environment["NUMBA_OPT"] = "0"  # the code is run once, and optimising it is most of the time
     command = [sys.executable, "-c", EVERYTHING]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.stdout.splitlines() == [str(package / "__init__.py"), "[[0.5, 0.5]]"], done.stderr

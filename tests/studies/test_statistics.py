@@ -3,6 +3,7 @@ import pytest
 
 from agemoepp.problems.schema import Source
 from agemoepp.studies import scoring, trial
+from tests.studies.interpreted import interpreted_age_moea  # noqa: F401
 
 
 def test_marks_and_counts_follow_the_rank_sum_test():
@@ -27,6 +28,7 @@ def test_marks_and_counts_follow_the_rank_sum_test():
     assert scoring.paper_table(summary, "Hypervolume").iloc[1].tolist() == ["", "0 / 0 / 1", "0 / 1 / 0", "1 / 0 / 0"]
 
 
+@pytest.mark.usefixtures("interpreted_age_moea")
 @pytest.mark.parametrize("algorithm", trial.ALGORITHMS)
 def test_every_algorithm_gets_the_same_evaluations(algorithm):
     result = trial.run_trial(
@@ -40,9 +42,5 @@ def test_a_peer_that_crashes_is_recorded_as_such(monkeypatch):
 
     trial._warm_up("nsga2")
     monkeypatch.setattr(NSGA2, "_advance", lambda *args, **kwargs: 1 / 0)
-    assert (
-        trial.run_trial(
-            trial.Trial(Source(kind="catalogue", name="dtlz4"), "nsga2", pop_size=8, generations=3, seed=0)
-        ).trouble
-        == "crashed (ZeroDivisionError)"
-    )
+    crashing = trial.Trial(Source(kind="catalogue", name="dtlz4"), "nsga2", pop_size=8, generations=3, seed=0)
+    assert trial.run_trial(crashing).trouble == "crashed (ZeroDivisionError)"

@@ -20,7 +20,7 @@ both_presets = pytest.mark.parametrize("preset", ["tuned", "paper"])
 
 
 def igd(problem, F):
-    return ReferenceFront(problem.true_front()).distances(F)[0]
+    return ReferenceFront(problem.true_front()).distances(F).igd
 
 
 @both_presets
@@ -45,7 +45,8 @@ def test_paper_reproduces_table_4(reference_data):
 def test_on_the_sphere_paper_is_near_and_tuned_beats_a_perfect_lattice():
     from pymoo.util.ref_dirs import get_reference_directions
 
-    problem, lattice = load_problem("dtlz2"), get_reference_directions("das-dennis", 3, n_partitions=12)
+    problem = load_problem("dtlz2")
+    lattice = get_reference_directions("das-dennis", 3, n_partitions=12)
     perfect = igd(problem, lattice / np.linalg.norm(lattice, axis=1, keepdims=True))
     tuned = np.median([igd(problem, optimize(problem, seed=seed).F) for seed in range(7)])
     assert tuned < perfect < igd(problem, optimize(problem, preset="paper").F) < 1.2 * perfect
@@ -68,7 +69,8 @@ def test_runs_that_have_broken_other_implementations(preset):
 
 @both_presets
 def test_a_seed_fixes_the_result_and_pymoo_gives_the_same(preset):
-    problem, seen = load_problem("tank"), []
+    problem = load_problem("tank")
+    seen = []
     result = optimize(problem, 30, 25, seed=4, preset=preset)
     theirs = minimize(
         problem, AGEMOEAPP(30, preset=preset), ("n_gen", 25), seed=4, callback=lambda a: seen.append(a.geometry.p)
@@ -83,12 +85,23 @@ def test_every_generation_records_its_fit_in_the_users_signs():
     history = optimize("tank", 20, 12).history
     assert [generation.number for generation in history] == list(range(1, 13))
     for generation in history:
-        fit, front = generation.geometry, generation.front.tolist()
+        fit = generation.geometry
+        front = generation.front.tolist()
         assert generation.X.shape == (20, 8)
         assert fit.ideal[2] >= generation.front[:, 2].max() > 0 > fit.scale[2]
         assert fit.extremes[0].tolist() in front
         assert fit.central.shape == (3,)
-        assert fit.residual >= 0
+        norms = np.linalg.norm((generation.front - fit.ideal) / fit.scale, fit.p, axis=1)
+        assert fit.residual == pytest.approx(np.sqrt(np.mean((norms - 1) ** 2)))
+
+
+def test_the_papers_residual_is_how_far_the_fronts_norms_are_from_1():
+    # After one generation the front is whole. Later, selection may drop some of the rows that were fitted.
+    (generation,) = optimize("crashworthiness", 40, 1, preset="paper").history
+    fit = generation.geometry
+    norms = np.linalg.norm((generation.front - fit.ideal) / fit.scale, fit.p, axis=1)
+    assert fit.residual == pytest.approx(np.sqrt(np.mean((norms - 1) ** 2)))
+    assert fit.residual > 0.01
 
 
 def test_a_long_history_is_thinned_but_keeps_its_ends():
@@ -98,11 +111,19 @@ def test_a_long_history_is_thinned_but_keeps_its_ends():
 
 
 def test_the_archive_holds_every_non_dominated_solution_found_and_the_front_its_extremes():
-    problem, seen = load_problem("crashworthiness"), []
+    problem = load_problem("crashworthiness")
+    seen = []
     compute = problem.compute
-    problem.compute = lambda X: (seen.append(compute(X).F), compute(X))[1]
+
+    def recorded(X):
+        evaluation = compute(X)
+        seen.append(evaluation.F)
+        return evaluation
+
+    problem.compute = recorded
     result = optimize(problem, 40, 60)
-    archive, everything = result.to_frame(archive=True).to_numpy()[:, -3:], np.unique(np.vstack(seen), axis=0)
+    archive = result.to_frame(archive=True).to_numpy()[:, -3:]
+    everything = np.unique(np.vstack(seen), axis=0)
     assert sorted(archive.tolist()) == everything[non_dominated(everything)].tolist()
     assert len(result.F) == 40
     assert ((result.F.min(axis=0) - archive.min(axis=0)) <= 2e-3 * np.ptp(archive, axis=0)).all()
@@ -110,7 +131,8 @@ def test_the_archive_holds_every_non_dominated_solution_found_and_the_front_its_
 
 
 def test_ask_and_tell():
-    problem, algorithm = get_problem("zdt1", n_var=4), AGEMOEAPP(pop_size=30)
+    problem = get_problem("zdt1", n_var=4)
+    algorithm = AGEMOEAPP(pop_size=30)
     algorithm.setup(problem, termination=("n_gen", 60), seed=1)
     while algorithm.has_next():
         asked = algorithm.ask()
@@ -132,7 +154,8 @@ class Mixed(ElementwiseProblem):
 
     def _evaluate(self, v, out, *args, **kwargs):
         waste = abs(v["n"] - 4) + (not v["on"]) + (v["c"] is not None)
-        out["F"], out["G"] = [v["x"] + waste, 1 - v["x"] + waste], [0.2 - v["x"]]
+        out["F"] = [v["x"] + waste, 1 - v["x"] + waste]
+        out["G"] = [0.2 - v["x"]]
 
 
 def test_mixed_variables_work_in_both_interfaces_and_with_pymoos_own_operators():

@@ -15,7 +15,9 @@ MIXED = Space(
 
 @pytest.mark.parametrize("parents", [(0.002, 0.6), (0.3, 0.3)])
 def test_the_paper_operators_have_the_distribution_of_pymoos(parents):
-    pairs, width, rng = 30_000, 4, np.random.default_rng(0)
+    pairs = 30_000
+    width = 4
+    rng = np.random.default_rng(0)
     lower, upper = np.zeros(width), np.ones(width)
     ours = np.tile(np.repeat(np.array(parents)[:, None], width, axis=1), (pairs, 1))
     theirs = np.stack([ours[0::2], ours[1::2]])

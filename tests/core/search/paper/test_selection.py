@@ -56,7 +56,8 @@ def test_the_exponent_is_guarded(mean, expected):
 @pytest.mark.parametrize("n_obj", [2, 3, 10])
 def test_diversity_is_the_distance_to_the_nearest_point_scored_before(p, n_obj):
     rng = np.random.default_rng(n_obj)
-    Z, extremes = rng.random((60, n_obj)), np.array([3, 7])
+    Z = rng.random((60, n_obj))
+    extremes = np.array([3, 7])
     order, diversity = stochastic_diversity(Z, extremes, float(p), rng.random(60), PROPORTIONAL)
     assert sorted([*order, 3, 7]) == list(range(60))
     table = (np.abs(Z[:, None] - Z) ** p).sum(axis=2) ** (1 / p)
@@ -64,7 +65,8 @@ def test_diversity_is_the_distance_to_the_nearest_point_scored_before(p, n_obj):
 
 
 def test_the_first_draw_is_even_and_later_ones_follow_distance_not_its_square():
-    Z, rng = np.array([[0.0], [0.0], [1.0], [3.0]]), np.random.default_rng(0)
+    Z = np.array([[0.0], [0.0], [1.0], [3.0]])
+    rng = np.random.default_rng(0)
     orders = np.array(
         [stochastic_diversity(Z, np.array([0]), 2.0, rng.random(4), PROPORTIONAL)[0] for _ in range(9000)]
     )
@@ -111,7 +113,8 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_fronts_give_finite_scores_and_no_warning(name, scorer):
     F = AWKWARD[name]
-    before, count = F.copy(), max(len(F) // 2, 3)
+    before = F.copy()
+    count = max(len(F) // 2, 3)
     selection = select(F, count, scorer)
     assert len(set(selection.survivors)) == count
     geometry = selection.geometry
@@ -122,7 +125,8 @@ def test_awkward_fronts_give_finite_scores_and_no_warning(name, scorer):
 
 @pytest.mark.parametrize("scorer", SCORERS)
 def test_units_do_not_change_who_survives(scorer):
-    plain, moved = select(SPHERE, 12, scorer), select(SPHERE * [2.0**-20, 1, 2.0**20] - [0, 4, 0], 12, scorer)
+    plain = select(SPHERE, 12, scorer)
+    moved = select(SPHERE * [2.0**-20, 1, 2.0**20] - [0, 4, 0], 12, scorer)
     assert plain.survivors.tolist() == moved.survivors.tolist()
 
 

@@ -77,7 +77,8 @@ def test_a_knapsacks_front_reaches_the_optima_of_integer_programming():
 
 def test_the_returned_front_keeps_the_populations_volume_and_edges():
     engine = searched(get_problem("wfg4", n_var=14, n_obj=5), 0, generations=100)
-    last, front = engine.snapshot().front, engine.outcome().front.F
+    last = engine.snapshot().front
+    front = engine.outcome().front.F
     assert len(np.unique(front, axis=0)) == 210
     assert share(front, last) >= 0.99
     assert (np.ptp(front, axis=0) > 0.97 * np.ptp(last, axis=0)).all()
@@ -87,13 +88,20 @@ def test_the_returned_front_keeps_the_populations_volume_and_edges():
 @pytest.mark.parametrize("problem", [problems.on_two_surfaces(), problems.knapsack(90, 2, 0), get_problem("osy")])
 def test_memory_holds_all_that_a_search_has_learnt(problem, pause):
     whole = searched(problem, 1, generations=pause)
-    resumed = copy.deepcopy(whole)
-    resumed.recall({})
+    resumed = EvolutionEngine(whole.space, whole.pop_size, whole.preset, copy.deepcopy(whole.rng))
+    for stored_apart in ("generation", "evaluations", "population", "rank", "geometry"):
+        setattr(resumed, stored_apart, getattr(whole, stored_apart))
     resumed.recall(copy.deepcopy(whole.memory()))
     for engine in (whole, resumed):
         go_on(engine, problem, 4)
     assert np.array_equal(whole.members().X, resumed.members().X)
     np.testing.assert_equal(whole.memory(), resumed.memory())
+
+
+def test_an_empty_memory_starts_the_learning_afresh():
+    engine = searched(problems.on_two_surfaces(), 0, generations=3)
+    engine.recall({})
+    np.testing.assert_equal(engine.memory(), searched(problems.on_two_surfaces(), 0, generations=0).memory())
 
 
 @pytest.mark.parametrize("key", ["moves", "strides", "scouts0_X", "scouts1_scale", "model_gaps", "trend_fronts"])
