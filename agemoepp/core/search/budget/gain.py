@@ -23,11 +23,11 @@ class HypervolumeImprovement:
     def __init__(self, front: Floats, draws: Floats, rng: np.random.Generator) -> None:
         n_draws, n_candidates, n_obj = draws.shape
         self._rays = random_rays(n_obj, RAYS, rng, floor=1e-6)
-        added = self._volumes(draws.reshape(-1, n_obj))
-        added -= self._volumes(front).max(axis=0, initial=0)
-        np.maximum(added, 0, out=added)
-        by_draw_and_ray = added.reshape(n_draws, n_candidates, RAYS).transpose(0, 2, 1)
-        self._improvement = np.ascontiguousarray(by_draw_and_ray).reshape(-1, n_candidates)
+        reached = self._volumes(front).max(axis=0, initial=0)
+        improvement = np.empty((n_draws, RAYS, n_candidates), dtype=np.float32)
+        for place, draw in enumerate(draws):
+            improvement[place] = np.maximum(self._volumes(draw) - reached, 0).T
+        self._improvement = improvement.reshape(-1, n_candidates)
 
     def expected(self) -> Floats:
         """What each candidate adds, in arbitrary units."""
