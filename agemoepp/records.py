@@ -1,5 +1,6 @@
 """Immutable data that is checked where it comes in."""
 
+import re
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -25,5 +26,6 @@ def checked(kind: type[AnyRecord], **arguments: Any) -> AnyRecord:
         return kind(**arguments)
     except ValidationError as error:
         first = error.errors()[0]
-        demand = first["msg"].replace("Input should", "must").split(", unable")[0].split(", got")[0]
-        raise InputError(f"{first['loc'][0]} {demand}, not {first['input']!r}.") from None
+        argument, *_ = first["loc"]
+        demand, *_ = re.split(", unable|, got", first["msg"].replace("Input should", "must"))
+        raise InputError(f"{argument} {demand}, not {first['input']!r}.") from None

@@ -93,7 +93,8 @@ def _best_reading(data: bytes) -> tuple[str, str]:
     """For bytes that are not valid UTF-8: UTF-8 after all if only a few spoil it, or else a code page."""
     sample = b" ".join(_foreign_runs(data)).decode("utf-8", errors="replace")
     strays = sample.count("\ufffd")
-    if len(sample) - len(sample.encode("ascii", errors="ignore")) - strays >= 2 * strays:
+    valid_letters = len(sample) - len(sample.encode("ascii", errors="ignore")) - strays
+    if valid_letters >= 2 * strays:
         return data.decode("utf-8", errors="replace"), "UTF-8 with some bytes replaced"
     code_page = _likely_code_page(data)
     return data.decode(code_page, errors="replace"), code_page
@@ -103,7 +104,9 @@ def _evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    # Without a mark, UTF-16 shows in its zero bytes, which lie at either the even or the odd places.
+    even = data[:2000:2].count(0)
+    odd = data[1:2000:2].count(0)
     if max(even, odd) > len(data[:2000]) / 5 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
@@ -118,7 +121,8 @@ def _likely_code_page(data: bytes) -> str:
     # In East Asian code pages a letter's second byte can be ASCII, such as a backslash.
     words = [word.group() for word in islice(re.finditer(rb"(?:[\x80-\xff][\x40-\x7e]?){1,200}", data), 2000)]
     runs = _foreign_runs(data)
-    if sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 2 and not _shift_jis(words):
+    bytes_in_words = sum(len(run) for run in runs if len(run) > 2)
+    if bytes_in_words <= sum(map(len, runs)) / 2 and not _shift_jis(words):
         return _latin_code_page(data[:200_000].decode("cp1252", errors="replace"))
     shares = {code_page: _share_of_usual_letters(runs, code_page) for code_page in _USUAL_LETTERS}
     alphabet = max(shares, key=shares.__getitem__)
@@ -139,7 +143,8 @@ def _shift_jis(words: list[bytes]) -> bool:
     except UnicodeError:
         return False
     letters = [letter for letter in text if not letter.isascii()]
-    usual = sum(0x82 <= letter.encode("cp932")[0] <= 0x98 for letter in letters)
+    lead_bytes = [letter.encode("cp932")[0] for letter in letters]
+    usual = sum(0x82 <= byte <= 0x98 for byte in lead_bytes)
     return usual >= 0.8 * len(letters) and re.search(r"[^\x00-\x7f]{2}", text) is not None
 
 
@@ -192,17 +197,20 @@ def shortened(text: str, most: int) -> str:
     """
     if len(text) <= most:
         return text
-    unit = re.search(r"(?<=\S)\s+(\(([^()]|\([^()]*\)){1,30}\)|\[[^][]{1,30}\])$", text[-80:])
-    if unit and len(unit.group(1)) > most // 2:
-        return shortened(text[: -len(unit.group())], most)
-    end = text[-max(2 * most // 5, len(unit.group(1)) if unit else 0) - 1 :]
-    if words := re.search(r"[\s_]+(.*)", end):
-        tail = words.group(1)
+    found = re.search(r"(?<=\S)\s+(?P<unit>\(([^()]|\([^()]*\)){1,30}\)|\[[^][]{1,30}\])$", text[-80:])
+    unit_length = len(found["unit"]) if found else 0
+    if found and unit_length > most // 2:
+        return shortened(text[: -len(found.group())], most)
+    end = text[-max(2 * most // 5, unit_length) - 1 :]
+    if words := re.search(r"[\s_]+(?P<tail>.*)", end):
+        tail = words["tail"]
     else:  # part of a word helps only if it is a number, or if there is no other
         tail = end[1:] if re.search(r"\d", end) or " " not in text else ""
     room = most - len(tail) - 1
     head = re.sub(r"[\s_]+[^\s_]*$", "", text[: room + 1])
-    return f"{head if room / 3 <= len(head) <= room else text[:room]}…{tail}"
+    if not room / 3 <= len(head) <= room:
+        head = text[:room]
+    return f"{head}…{tail}"
 
 
 def counted(count: int, noun: str) -> str:

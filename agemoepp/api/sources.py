@@ -49,11 +49,11 @@ def open_sheet(source: "Source | Loaded", options: ReadOptions, fits: Callable[[
         source = Loaded(load([Path(source)]))
     if isinstance(source, Loaded):
         files = source.files
-        return _the_right_way_up(lambda turn: read_files(files, replace(options, turn=turn)), options, fits)
+        return _upright_or_turned(lambda turn: read_files(files, replace(options, turn=turn)), options, fits)
     _refuse_options_of_files(options)
     if isinstance(source, pd.DataFrame):
         frame = source
-        return _the_right_way_up(lambda turn: read_frame(frame, replace(options, turn=turn)), options, fits)
+        return _upright_or_turned(lambda turn: read_frame(frame, replace(options, turn=turn)), options, fits)
     if options.turn or options.cells or options.keep_lines or options.skip_lines:
         raise InputError("turn, cells, keep_lines and skip_lines go only with a file or a DataFrame.")
     return _of_result(source)
@@ -78,16 +78,19 @@ def _refuse_options_of_files(options: ReadOptions) -> None:
             raise InputError(f"{name} goes only with the path of a file.")
 
 
-def _the_right_way_up(
+def _upright_or_turned(
     read: Callable[[bool], Sheet], options: ReadOptions, fits: Callable[[Sheet], bool] | None
 ) -> Sheet:
     if options.turn is not None:
         return read(options.turn)
 
+    suits_turned = fits or _may_be_turned
+    suits_upright = fits or _is_surely_upright
+
     def turned() -> Sheet | None:
         with contextlib.suppress(InputError):
             sheet = read(True)
-            return sheet if (fits(sheet) if fits else sheet.looks_turned or sheet.directions) else None
+            return sheet if suits_turned(sheet) else None
         return None
 
     try:
@@ -96,9 +99,15 @@ def _the_right_way_up(
         if (found := turned()) is None or not found.looks_turned:
             raise
         return found
-    if fits(upright) if fits else upright.directions or len(upright.frame) > _MOST_CRITERIA:
-        return upright
-    return turned() or upright
+    return upright if suits_upright(upright) else turned() or upright
+
+
+def _may_be_turned(sheet: Sheet) -> bool:
+    return sheet.looks_turned or bool(sheet.directions)
+
+
+def _is_surely_upright(sheet: Sheet) -> bool:
+    return bool(sheet.directions) or len(sheet.frame) > _MOST_CRITERIA
 
 
 def _of_result(source: Any) -> Sheet:
@@ -140,15 +149,20 @@ def _of_pymoo(result: Any) -> Sheet:
 
         sheet = _of_solutions(from_arrays(result.problem.schema, result.problem.space.snap(X.astype(float)), F))
     else:
-        mixed = X.size and isinstance(X[0, 0], dict)
-        variables = pd.DataFrame(list(X[:, 0])).rename(columns=str) if mixed else _numbered(X, "x")
-        goals = _numbered(F, "f")
-        variables = variables.rename(columns={name: f"{name}_2" for name in goals})
-        roles: dict[str, Role] = {**dict.fromkeys(variables, "variable"), **dict.fromkeys(goals, "minimize")}
-        sheet = Sheet(pd.concat([variables, goals], axis=1), declared=roles)
+        sheet = _of_arrays(X, F)
     if result.CV is not None:
         sheet.mark_infeasible(np.reshape(result.CV, (count, -1))[:, 0] > 0)
     return sheet
+
+
+def _of_arrays(X: np.ndarray, F: np.ndarray) -> Sheet:
+    """A problem of mixed variables has a dictionary for each design."""
+    mixed = X.size and isinstance(X[0, 0], dict)
+    variables = pd.DataFrame(list(X[:, 0])).rename(columns=str) if mixed else _numbered(X, "x")
+    goals = _numbered(F, "f")
+    variables = variables.rename(columns={name: f"{name}_2" for name in goals})
+    roles: dict[str, Role] = {**dict.fromkeys(variables, "variable"), **dict.fromkeys(goals, "minimize")}
+    return Sheet(pd.concat([variables, goals], axis=1), declared=roles)
 
 
 def _numbered(values: np.ndarray, letter: str) -> pd.DataFrame:

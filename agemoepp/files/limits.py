@@ -1,9 +1,14 @@
 """How large a table may be. Each reader checks before it unpacks, since a tiny file can describe a huge table."""
 
+from collections.abc import Collection, Sequence
+
 from agemoepp.errors import InputError
 
-MAX_BYTES, MAX_UNPACKED = 300_000_000, 1_000_000_000
-MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 1_000_000, 5000, 50_000_000
+MAX_BYTES = 300_000_000
+MAX_UNPACKED = 1_000_000_000
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 5000
+MAX_CELLS = 50_000_000
 
 
 def check_extent(rows: int, columns: int) -> None:
@@ -17,6 +22,13 @@ def check_filled(cells: int, given: int) -> None:
     """For a table of so many `cells`, of which the file has only `given`."""
     if cells > 2_000_000 + 50 * given:
         raise InputError(f"The table is past the limit for a nearly empty one: it has {given:,} of {cells:,} cells.")
+
+
+def check_records(records: Sequence[Collection[str]]) -> None:
+    """For rows that each name their own columns."""
+    width = len({name for record in records for name in record})
+    check_extent(len(records), width)
+    check_filled(len(records) * width, sum(map(len, records)))
 
 
 def room_for(packed: int) -> int:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,20 +11,18 @@ import pandas as pd
 import pyarrow as pa
 
 from agemoepp.errors import InputError
-from agemoepp.files import building
-from agemoepp.files.building import Context, from_rows, from_typed
+from agemoepp.files import to_sheet
+from agemoepp.files.data_frames import from_data_frame
 from agemoepp.files.finding.body import TypedBody
+from agemoepp.files.finding.classify import LineChoices, classify_rows, sampled_rows
 from agemoepp.files.finding.grid import NoRows
-from agemoepp.files.finding.sorting import LineChoices, sort_rows, watched
-from agemoepp.files.formats import arrays
+from agemoepp.files.formats import arrays, parquet, workbook
 from agemoepp.files.formats.delimited import Delimited
 from agemoepp.files.formats.json_records import looks_like_json, read_json
 from agemoepp.files.formats.matlab import is_mat, read_mat
-from agemoepp.files.formats.parquet import read_parquet
 from agemoepp.files.formats.printout import read_printout
-from agemoepp.files.formats.workbook import DAMAGED, open_workbook
-from agemoepp.files.frames import from_data_frame
 from agemoepp.files.limits import MAX_BYTES, check_extent, check_filled, room_for
+from agemoepp.files.to_sheet import ReadContext, from_rows, from_typed
 from agemoepp.files.tools import optuna_storage, sqlite_log
 from agemoepp.files.tools.platypus import read_platypus
 from agemoepp.files.tools.snapshots import without_stale_rows
@@ -38,6 +37,7 @@ from agemoepp.text import check_size, counted, decode, listing, naming_encoding
 
 #: Each file's name and bytes.
 Files = list[tuple[str, bytes]]
+_Reader = Callable[[bytes, ReadContext], Sheet]
 
 _REFUSED = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "This is a pickle, which is never loaded, since that could "
@@ -60,11 +60,11 @@ def read_files(files: Files, options: ReadOptions) -> Sheet:
     named: dict[str, bytes] = {}
     for name, data in sqlite_log.merge_logs(files):
         named[unused_name(name, named)] = data
-    choices = _Choices(options, list(named))
+    choices = _ChoicesByFile(options, list(named))
     sheets = {}
     for name, data in named.items():
         try:
-            sheets[name] = _read(data, Context(options=options, choices=choices.of(name), file_name=name))
+            sheets[name] = _read(data, ReadContext(options=options, choices=choices.of(name), file_name=name))
         except InputError as error:
             if options.allow_empty and isinstance(error, NoRows) and len(named) == 1:
                 return _without_rows(error.names)
@@ -82,13 +82,13 @@ def read_files(files: Files, options: ReadOptions) -> Sheet:
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions) -> Sheet:
-    choices = _Choices(options, [])
-    sheet = from_data_frame(frame, Context(options=options, choices=choices.of("")))
+    choices = _ChoicesByFile(options, [])
+    sheet = from_data_frame(frame, ReadContext(options=options, choices=choices.of("")))
     choices.check_found()
     return sheet
 
 
-class _Choices:
+class _ChoicesByFile:
     """The lines that the user puts back or takes out, of which each must be in some file."""
 
     def __init__(self, options: ReadOptions, files: list[str]) -> None:
@@ -127,23 +127,41 @@ def _pair_jmetal_files(sheets: dict[str, Sheet]) -> None:
         objectives.declared |= variables.declared
 
 
-def _read(data: bytes, context: Context) -> Sheet:
+def _read(data: bytes, context: ReadContext) -> Sheet:
     for starts, advice in _REFUSED.items():
         if data.startswith(starts):
             raise InputError(advice)
-    if data.startswith(b"PAR1"):
-        return from_typed(_parquet(data), context)
-    if data.startswith(sqlite_log.DATABASE_START):
-        return _from_study(data, context)
-    if data.startswith(b"\x93NUMPY"):
-        return _from_arrays({"": arrays.read_npy(data)}, None, [], context)
-    notes: list[str] = []
+    return _reader_of(data)(data, context)
+
+
+def _reader_of(data: bytes) -> _Reader:
+    """A format is known by its first bytes, never by the file's name."""
     if is_mat(data):
-        return _from_arrays(read_mat(data, notes), context.options.sheet, notes, context)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return _from_workbook(data, None, context)
-    if data.startswith(b"PK\x03\x04"):
-        return _from_zip(data, context)
+        return _from_mat
+    by_start: dict[bytes, _Reader] = {
+        b"PAR1": _from_parquet,
+        sqlite_log.DATABASE_START: _from_study,
+        b"\x93NUMPY": _from_npy,
+        b"\xd0\xcf\x11\xe0": _from_workbook,
+        b"PK\x03\x04": _from_zip,
+    }
+    return next((reader for start, reader in by_start.items() if data.startswith(start)), _from_encoded_text)
+
+
+def _from_parquet(data: bytes, context: ReadContext) -> Sheet:
+    return from_typed(_parquet(data), context)
+
+
+def _from_npy(data: bytes, context: ReadContext) -> Sheet:
+    return _from_arrays({"": arrays.read_npy(data)}, None, [], context)
+
+
+def _from_mat(data: bytes, context: ReadContext) -> Sheet:
+    notes: list[str] = []
+    return _from_arrays(read_mat(data, notes), context.options.sheet, notes, context)
+
+
+def _from_encoded_text(data: bytes, context: ReadContext) -> Sheet:
     text, code_page = decode(data, context.options.encoding)
     with naming_encoding(code_page):
         sheet = _from_text(text, context)
@@ -154,18 +172,18 @@ def _read(data: bytes, context: Context) -> Sheet:
     return sheet
 
 
-def _from_zip(data: bytes, context: Context) -> Sheet:
+def _from_zip(data: bytes, context: ReadContext) -> Sheet:
     try:
         packed = zipfile.ZipFile(io.BytesIO(data))
     except arrays.ZIP_ERRORS:
-        raise InputError(DAMAGED) from None
+        raise InputError(workbook.DAMAGED) from None
     if packed.namelist() and all(member.endswith(".npy") for member in packed.namelist()):
         notes: list[str] = []
         return _from_arrays(arrays.read_npz(packed, len(data), notes), context.options.sheet, notes, context)
-    return _from_workbook(data, packed, context)
+    return _from_workbook(data, context, packed)
 
 
-def _from_text(text: str, context: Context) -> Sheet:
+def _from_text(text: str, context: ReadContext) -> Sheet:
     options = context.options
     if optuna_storage.is_journal(text):
         return _from_study(text, context)
@@ -183,7 +201,7 @@ def _from_text(text: str, context: Context) -> Sheet:
     return _from_delimited(text, context)
 
 
-def _from_delimited(text: str, context: Context) -> Sheet:
+def _from_delimited(text: str, context: ReadContext) -> Sheet:
     check_extent(text.count("\n") // 3, 0)  # quick; the exact count follows
     text, notes = without_stale_rows(text)
     rows = Delimited(text, context.options.separator, context.choices.keeps)
@@ -192,29 +210,29 @@ def _from_delimited(text: str, context: Context) -> Sheet:
     if rows.commented_count:
         sheet.note(f"Left out {counted(rows.commented_count, 'row')} marked as a comment.")
     if not sheet.turned:
-        layout = sheet.layouts[0]
+        (layout,) = sheet.layouts
         layout.cells = dict(sorted((layout.cells | dict(rows.commented_rows)).items()))
         layout.reasons |= {line: Reason.COMMENT for line, _ in rows.commented_rows}
     return sheet
 
 
-def _from_sets(found: SolutionSets, context: Context) -> Sheet:
+def _from_sets(found: SolutionSets, context: ReadContext) -> Sheet:
     """An optimiser writes nothing but solutions, so no row is guessed to be anything else."""
     layout = Layout()
-    lines = np.array([line for line, _ in watched(found.rows, None, layout)])
+    lines = np.array([line for line, _ in sampled_rows(found.rows, None, layout)])
     body = TypedBody(found.frame, None, lines, ".")
-    verdicts, _ = sort_rows(body, context.choices, None, guess=False)
+    verdicts, _ = classify_rows(body, context.choices, None, guess=False)
     if not verdicts.options.any():
         raise NoRows([])
     sheet = Sheet(found.frame[verdicts.options], notes=list(map(Note, found.notes)), decimal=".")
-    building.take_verdicts(sheet, layout, body, verdicts, context)
+    to_sheet.take_verdicts(sheet, layout, body, verdicts, context)
     name_columns(sheet, found.comments, "")
-    building.number_sets(sheet, found.sets[verdicts.options], "The file has")
+    to_sheet.number_sets(sheet, found.sets[verdicts.options], "The file has")
     return sheet
 
 
-def _from_workbook(data: bytes, packed: zipfile.ZipFile | None, context: Context) -> Sheet:
-    with open_workbook(data, packed, context.options.sheet) as book:
+def _from_workbook(data: bytes, context: ReadContext, packed: zipfile.ZipFile | None = None) -> Sheet:
+    with workbook.open_workbook(data, packed, context.options.sheet) as book:
         sheet = from_rows(book, context)
     sheet.sheets = book.sheets
     if len(book.sheets) > 1:
@@ -222,7 +240,7 @@ def _from_workbook(data: bytes, packed: zipfile.ZipFile | None, context: Context
     return sheet
 
 
-def _from_arrays(found: arrays.Arrays, wanted: str | None, notes: list[str], context: Context) -> Sheet:
+def _from_arrays(found: arrays.Arrays, wanted: str | None, notes: list[str], context: ReadContext) -> Sheet:
     frame, roles = arrays.as_frame(found, wanted, notes)
     sheet = from_typed(frame, replace(context, roles=roles))
     sheet.notes += map(Note, notes)
@@ -232,7 +250,7 @@ def _from_arrays(found: arrays.Arrays, wanted: str | None, notes: list[str], con
     return sheet
 
 
-def _from_study(source: bytes | str, context: Context) -> Sheet:
+def _from_study(source: bytes | str, context: ReadContext) -> Sheet:
     wanted = context.options.sheet
     frame, goals, studies = optuna_storage.read_study(source, wanted)
     sheet = from_typed(frame, replace(context, roles=goals, options=replace(context.options, turn=False)))
@@ -247,10 +265,10 @@ def _from_study(source: bytes | str, context: Context) -> Sheet:
 
 def _parquet(data: bytes) -> pd.DataFrame:
     try:
-        frame = read_parquet(io.BytesIO(data), room_for(len(data)))
+        frame = parquet.read_parquet(io.BytesIO(data), room_for(len(data)))
         numbered = frame.index.names == [None] and frame.index.dtype.kind == "i"
         return frame.reset_index(drop=numbered, allow_duplicates=True)
     except InputError:
         raise
     except (pa.ArrowException, OSError, LookupError, TypeError, ValueError, AttributeError, OverflowError, SyntaxError):
-        raise InputError("This Parquet file is damaged.") from None
+        raise InputError(parquet.DAMAGED) from None

@@ -5,7 +5,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,9 @@ from agemoepp.text import listing
 #: Where a spreadsheet may start a cell. One that expects semicolons pays no heed to quotes after a comma.
 _CELL_START = r"""(^|[;\t|\r\n][ "]*)"""
 #: CSV exports put an apostrophe before text that would run as a formula there, and the reader takes it out again.
-_RISKY, GUARDED, UNGUARDED = rf"{_CELL_START}('*[-=+@])", rf"{_CELL_START}'('*[-=+@])", r"\1\2"
+_RISKY = rf"{_CELL_START}('*[-=+@])"
+GUARDED = rf"{_CELL_START}'('*[-=+@])"
+UNGUARDED = r"\1\2"
 #: Text with a separator or a line end in it, or that would pass for a comment.
 _NEEDS_QUOTES = r"[;\t|\r]|^\s*(?:#|//|% )"
 
@@ -51,12 +53,17 @@ class _Exact(float):
         return float.__repr__(self)
 
 
-def _rows(frame: pd.DataFrame) -> Any:
+def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
     plain = frame.astype(object).where(frame.notna(), None)
     for row in plain.itertuples(index=False, name=None):
-        yield [
-            v if v is None or isinstance(v, int) or (isinstance(v, float) and math.isfinite(v)) else str(v) for v in row
-        ]
+        yield list(map(_plain_value, row))
+
+
+def _plain_value(value: Any) -> int | float | str | None:
+    """What no format has a type for, such as a date or infinity, is written as text."""
+    if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return str(value)
 
 
 def to_excel(frame: pd.DataFrame) -> bytes:
@@ -64,7 +71,8 @@ def to_excel(frame: pd.DataFrame) -> bytes:
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
-        sheet, bold = book.add_worksheet("Solutions"), book.add_format({"bold": True})
+        sheet = book.add_worksheet("Solutions")
+        bold = book.add_format({"bold": True})
         sheet.freeze_panes(1, 0)
         for column, name in enumerate(frame.columns):
             sheet.set_column(column, column, min(max(len(name) + 2, 12), 40))
@@ -87,7 +95,11 @@ def to_json(frame: pd.DataFrame) -> bytes:
 
 def _cells(frame: pd.DataFrame, escape: Callable[[str], str]) -> list[list[str]]:
     rows = [list(frame.columns), *_rows(frame)]
-    return [[escape(" ".join(("" if cell is None else str(cell)).split())) for cell in row] for row in rows]
+    return [[escape(_on_one_line(cell)) for cell in row] for row in rows]
+
+
+def _on_one_line(cell: Any) -> str:
+    return "" if cell is None else " ".join(str(cell).split())
 
 
 def to_markdown(frame: pd.DataFrame) -> bytes:
@@ -111,9 +123,9 @@ _LATEX = {
 
 
 def to_latex(frame: pd.DataFrame) -> bytes:
-    header, *rows = (
-        " & ".join(row) + r" \\" for row in _cells(frame, lambda text: text.translate(str.maketrans(_LATEX)))
-    )
+    escapes = str.maketrans(_LATEX)
+    cells = _cells(frame, lambda text: text.translate(escapes))
+    header, *rows = (" & ".join(row) + r" \\" for row in cells)
     lines = [
         rf"\begin{{tabular}}{{{'l' * frame.shape[1]}}}",
         r"\hline",

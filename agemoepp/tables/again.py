@@ -13,16 +13,14 @@ from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.reading import read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.tables.status import Status
-from agemoepp.tables.table import AS_WRITTEN, Table
+from agemoepp.tables.table import Table
 from agemoepp.text import listing
 
 
 def with_status(frame: pd.DataFrame, columns: tuple[Column, ...]) -> Table:
     """For rows whose columns are known. Their status is what their goals' cells say."""
     table = Table(frame, columns, np.full(len(frame), Status.DONE))
-    written = pd.DataFrame(
-        {goal.name: frame.get(AS_WRITTEN.format(goal.name), frame[goal.name]) for goal in table.goals}
-    )
+    written = pd.DataFrame({goal.name: table.written_cells(goal.name) for goal in table.goals})
     goals = make_table(Sheet(written), {goal.name: goal.role for goal in table.goals}, ReadOptions())
     measured = np.all([np.isfinite(table.values(goal.name)) for goal in table.goals], axis=0)
     return replace(table, status=np.where(measured, Status.DONE, np.maximum(goals.status, Status.INCOMPLETE)))
@@ -51,12 +49,11 @@ def earlier_answers(tables: list[Table], options: ReadOptions) -> ReadOptions:
     day_first = options.day_first
     for table in tables:
         for goal in table.goals:
-            cells = table.frame.get(AS_WRITTEN.format(goal.name), table.frame[goal.name])
+            cells = table.written_cells(goal.name)
             missing += cells[np.isnan(table.values(goal.name))].dropna().astype("str").unique().tolist()
             spelling = goal.spelling
             if spelling and spelling.kind == "words" and not spelling.sense:
-                words = [word for step in spelling.steps for word in step]
-                orders[goal.name] = max(words, orders.get(goal.name, []), key=len)
+                orders[goal.name] = max(spelling.words, orders.get(goal.name, []), key=len)
             elif spelling and spelling.kind == "dates" and spelling.settled and day_first is None:
                 day_first = spelling.day_first
     return replace(options, order=orders | dict(options.order), missing=tuple(missing), day_first=day_first)

@@ -1,7 +1,7 @@
 """What a column is for, and finding the column that a user means."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -17,6 +17,9 @@ from agemoepp.text import listing, suggestion
 Role = Literal["minimize", "maximize", "variable", "output", "label", "group", "ignore"]
 GOALS: tuple[Role, Role] = ("minimize", "maximize")
 Names = str | Iterable[str]
+
+_TOOL_PREFIX = re.compile(r"^((in|out): ?|(metrics|params|summary|config)\.|(params|values?|user_attrs)_(?=\D))")
+_UNIT_OR_ARROW = re.compile(r" ?(\([^()]*\)|\[[^][]*[^\d\]]\d?\]|[↑↓])$")
 
 
 class NameAndUnit(NamedTuple):
@@ -43,8 +46,14 @@ class Column(Record):
         return split_unit(self.name, self.unit)
 
     @property
+    def bare_name(self) -> str:
+        """Without the unit."""
+        return self.parts.name
+
+    @property
     def title(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit and self.parts.name == self.name else self.name
+        """With the unit."""
+        return f"{self.name} ({self.unit})" if self.unit and self.bare_name == self.name else self.name
 
 
 def split_unit(header: str, unit: str = "") -> NameAndUnit:
@@ -53,13 +62,13 @@ def split_unit(header: str, unit: str = "") -> NameAndUnit:
     >>> split_unit("mass (kg)")
     NameAndUnit(name='mass', unit='kg')
     """
-    named = re.fullmatch(r"(.+?)\s*(?:\(([^()]{1,16})\)| \[([^][]{1,16})\])", header)
+    named = re.fullmatch(r"(?P<name>.+?)\s*(?:\((?P<round>[^()]{1,16})\)| \[(?P<square>[^][]{1,16})\])", header)
     if named is None:
         name, _, last = header.rpartition(" in ")
         is_in_unit = name and last and not last[0].isdigit() and is_known(last)
         return NameAndUnit(name, unit or last) if is_in_unit else NameAndUnit(header, unit)
-    unit = unit or named.group(2) or named.group(3)
-    return NameAndUnit(named.group(1), "" if unit == "-" else unit)
+    unit = unit or named["round"] or named["square"]
+    return NameAndUnit(named["name"], "" if unit == "-" else unit)
 
 
 def is_numeric(series: pd.Series) -> bool:
@@ -75,7 +84,9 @@ def as_texts(given: Names | None) -> list[str]:
 
 def find_names(given: Names, names: list[str]) -> list[str]:
     """The columns that the user means. Commas may part several in one text."""
-    parts = [part for text in as_texts(given) for part in ([text] if text in names else text.split(","))]
+    parts = []
+    for text in as_texts(given):
+        parts += [text] if text in names else text.split(",")
     return [find_name(part, names) for part in parts if part.strip()]
 
 
@@ -94,18 +105,22 @@ def find_name(name: str, names: list[str]) -> str:
 
 def matching_name(name: str, names: list[str]) -> str | None:
     """`find_name`, with None where there is no such column, or several."""
-    matches = [name] if name in names else [n for n in names if n.strip().lower() == name.strip().lower()]
-    matches = matches or [n for n in names if name.strip().lower() in _short_forms(n.lower())]
+    key = name.strip().lower()
+    return closest_name(name, names, lambda other: key in _short_forms(other.lower()))
+
+
+def closest_name(name: str, names: list[str], is_alike: Callable[[str], bool]) -> str | None:
+    """The name itself, or else the only one that differs in letter case, or else the only one that `is_alike`."""
+    if name in names:
+        return name
+    key = name.strip().lower()
+    matches = [other for other in names if other.strip().lower() == key] or list(filter(is_alike, names))
     return matches[0] if len(matches) == 1 else None
 
 
 def _short_forms(name: str) -> set[str]:
-    bare = re.sub(r"^((in|out): ?|(metrics|params|summary|config)\.|(params|values?|user_attrs)_(?=\D))", "", name)
-    return {split_unit(name).name} | {
-        form
-        for whole in (name, bare)
-        for form in (whole, re.sub(r" ?(\([^()]*\)|\[[^][]*[^\d\]]\d?\]|[↑↓])$", "", whole))
-    }
+    forms = {name, _TOOL_PREFIX.sub("", name)}
+    return {*forms, *(_UNIT_OR_ARROW.sub("", form) for form in forms), split_unit(name).name}
 
 
 def unused_name(name: str, taken: Container[str]) -> str:

@@ -7,11 +7,13 @@ import pandas as pd
 
 from agemoepp.core.arrays import Floats
 from agemoepp.errors import InputError
-from agemoepp.tables.cells.quantities import is_money
+from agemoepp.tables.cells.amounts import is_money
 from agemoepp.tables.cells.results import as_result
 from agemoepp.tables.cells.units import converted, is_known, meanings
-from agemoepp.tables.columns import Column, split_unit
+from agemoepp.tables.columns import Column, closest_name, split_unit
 from agemoepp.tables.reading import ColumnReading
+
+_REMARK = re.compile(r"measured|actual|simulated|computed|calculated|result|mean|average|avg\.?", re.I)
 
 
 def is_unit(text: str) -> bool:
@@ -21,9 +23,7 @@ def is_unit(text: str) -> bool:
 
 def is_remark(text: str) -> bool:
     """Whether it surely is no unit. Anything else may be one that is not known here."""
-    return (
-        re.fullmatch(r"(?i)measured|actual|simulated|computed|calculated|result|mean|average|avg\.?", text) is not None
-    )
+    return _REMARK.fullmatch(text) is not None
 
 
 def unit_of(column: Column) -> str:
@@ -34,11 +34,7 @@ def unit_of(column: Column) -> str:
 
 def same_column(name: str, names: list[str]) -> str | None:
     """The one of `names` that is `name` but for letter case and a unit in brackets."""
-    if name in names:
-        return name
-    matches = [other for other in names if other.strip().lower() == name.strip().lower()]
-    matches = matches or [other for other in names if _differ_only_in_unit(name, other)]
-    return matches[0] if len(matches) == 1 else None
+    return closest_name(name, names, lambda other: _differ_only_in_unit(name, other))
 
 
 def _differ_only_in_unit(one: str, other: str) -> bool:
@@ -77,7 +73,7 @@ def cells_in(reading: ColumnReading, into: str, decimal: str, clash: str) -> pd.
             continue
         text = f"{as_result(cell).bound}{value:.12g}"
         if spelling is not None and spelling.kind == "quantity" and (error := spelling.error(cell)) is not None:
-            ends = values_in(np.array([0.0, error]), reading.unit, into, clash)
-            text += f" ± {ends[1] - ends[0]:.10g}"
+            zero, end = values_in(np.array([0.0, error]), reading.unit, into, clash)
+            text += f" ± {end - zero:.10g}"
         texts.append(text.replace(".", decimal))
     return pd.Series(texts, dtype="str")

@@ -24,7 +24,8 @@ def joined(parts: dict[str, Sheet], group: str, options: ReadOptions) -> Sheet:
         raise InputError("These files have no column in common, so their solutions cannot be compared.")
     group = unused_name(group, names)
     numbers = unused_name("source row", [group, *names])
-    whole = Sheet(_stacked(parts, group, numbers), decimal=next((s.decimal for s in sheets if s.decimal), None))
+    decimal = next((sheet.decimal for sheet in sheets if sheet.decimal), None)
+    whole = Sheet(_stacked(parts, group, numbers), decimal=decimal)
     whole.turned = sheets[0].turned
     whole.looks_turned = all(sheet.looks_turned for sheet in sheets)
     whole.added = [group, numbers]
@@ -85,22 +86,23 @@ def _take_statements(whole: Sheet, source: str, sheet: Sheet, start: int) -> Non
 
 def _put_on_one_scale(whole: Sheet, name: str, parts: dict[str, Sheet], options: ReadOptions) -> None:
     """Each part's cells must give the numbers in the whole that they gave alone, in one unit."""
-    readings = {source: read_column(s, name, options) for source, s in parts.items() if name in s.frame}
-    rows = np.repeat([name in sheet.frame for sheet in parts.values()], [len(s.frame) for s in parts.values()])
+    readings = {source: read_column(sheet, name, options) for source, sheet in parts.items() if name in sheet.frame}
+    rows = np.concatenate([np.full(len(sheet.frame), name in sheet.frame) for sheet in parts.values()])
     if any(reading.spelling and reading.spelling.kind == "dates" for reading in readings.values()):
         _rewrite_dates(whole, name, rows, list(readings.values()))
     if not all(reading.has_amounts for reading in readings.values()):
         return
     with_unit = {source: reading.unit for source, reading in readings.items() if reading.unit}
-    first, unit = next(iter(with_unit.items()), ("", ""))
+    first_source, unit = next(iter(with_unit.items()), ("", ""))
     clashes = {
-        source: f"'{name}' is in {reading.unit} in {source}, but in {unit} in {first}"
+        source: f"'{name}' is in {reading.unit} in {source}, but in {unit} in {first_source}"
         for source, reading in readings.items()
     }
-    expected = np.concatenate([values_in(r.values, r.unit, unit, clashes[s]) for s, r in readings.items()])
+    converted = [values_in(reading.values, reading.unit, unit, clashes[source]) for source, reading in readings.items()]
+    expected = np.concatenate(converted)
     if unit:
         whole.units[name] = unit
-    whole.notes += [note for source, r in readings.items() if (note := _note_on_unit(name, source, r, unit))]
+    whole.notes += filter(None, (_note_on_unit(name, source, reading, unit) for source, reading in readings.items()))
     together = read_column(whole, name, options)
     if together.has_amounts and np.allclose(together.values[rows], expected, rtol=1e-9, atol=0, equal_nan=True):
         return

@@ -49,8 +49,9 @@ class Doubt:
     @property
     def sentence(self) -> str:
         lines = lines_in_words(self.lines[0], self.lines[-1], self.label)
-        where = f"In {self.file}, {lines}" if self.file else lines[0].upper() + lines[1:]
-        return f"{where} could be {'options' if self.lines[1:] else 'an option'}, or {self.otherwise.value}."
+        where = f"In {self.file}, {lines}" if self.file else lines[:1].upper() + lines[1:]
+        options = "options" if len(self.lines) > 1 else "an option"
+        return f"{where} could be {options}, or {self.otherwise.value}."
 
     @property
     def choice(self) -> str:

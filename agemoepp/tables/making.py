@@ -43,8 +43,8 @@ def make_table(sheet: Sheet, roles: Mapping[str, Role], options: ReadOptions) ->
     )
     notes = [note for note in sheet.notes if _still_holds(note, roles, readings)]
     notes += _notes_on_directions(sheet, roles)
-    notes += [note for name, reading in goals.items() for note in _notes_on(sheet, table, name, reading)]
-    questions = [_question_on(sheet, table, name, reading, name in options.order) for name, reading in goals.items()]
+    notes += [note for name, reading in goals.items() for note in _notes_on_goal(sheet, table, name, reading)]
+    questions = [_question_on_goal(sheet, table, name, goals[name], has_order=name in options.order) for name in goals]
     questions += [_question_on_lines(sheet, table, doubt) for doubt in sheet.doubts]
     return replace(table, notes=tuple(notes), questions=tuple(filter(None, questions)))
 
@@ -63,7 +63,9 @@ def _numbers_of(sheet: Sheet, name: str, role: Role, options: ReadOptions) -> Co
             usable = has_dates and options.day_first is not None
         else:
             usable = has_dates or reading.has_amounts
-        if not usable or (reading.unread is not None and not sheet.marked[np.flatnonzero(reading.unread)].all()):
+        if not usable:
+            return None
+        if reading.unread is not None and not sheet.marked[np.flatnonzero(reading.unread)].all():
             return None
     return None if reading.no_result and np.isnan(reading.values).all() else reading
 
@@ -130,7 +132,7 @@ def _notes_on_directions(sheet: Sheet, roles: Mapping[str, Role]) -> list[Note]:
     return [Note(text, NoteKind.DIRECTIONS) for text in texts]
 
 
-def _notes_on(sheet: Sheet, table: Table, name: str, reading: ColumnReading) -> list[Note]:
+def _notes_on_goal(sheet: Sheet, table: Table, name: str, reading: ColumnReading) -> list[Note]:
     notes = []
     spelling = reading.spelling
     if spelling and spelling.reading:
@@ -156,7 +158,9 @@ def _examples(sheet: Sheet, reading: ColumnReading, rows: Bools) -> str:
     return listing([*examples, f"{len(places) - 3:,} more"] if len(places) > 3 else examples)
 
 
-def _question_on(sheet: Sheet, table: Table, name: str, reading: ColumnReading, has_order: bool) -> Question | None:
+def _question_on_goal(
+    sheet: Sheet, table: Table, name: str, reading: ColumnReading, has_order: bool
+) -> Question | None:
     if reading.obstacle is not None:
         topics = {UnknownWords: Topic.WORD_ORDER, DayOrMonth: Topic.DAY_OR_MONTH}
         topic = topics.get(type(reading.obstacle), Topic.NO_GOAL)

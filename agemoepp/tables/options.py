@@ -34,8 +34,8 @@ class LineChoice:
     @property
     def span(self) -> range | None:
         """None for a name."""
-        found = re.fullmatch(r"(\d{1,9})(?: ?[-–] ?(\d{1,9}))?", self.text)
-        return found and range(int(found.group(1)), int(found.group(2) or found.group(1)) + 1)
+        found = re.fullmatch(r"(?P<first>\d{1,9})(?: ?[-–] ?(?P<last>\d{1,9}))?", self.text)
+        return found and range(int(found["first"]), int(found["last"] or found["first"]) + 1)
 
 
 @dataclass(frozen=True, kw_only=True)

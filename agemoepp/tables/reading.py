@@ -10,7 +10,8 @@ import pandas as pd
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.errors import InputError
 from agemoepp.tables.cells import Dates, Spelling, in_order, numbers, spelling_of, unread
-from agemoepp.tables.cells.plain import cell_text, convert_column, is_plain
+from agemoepp.tables.cells.grammar import BARE_NUMBER, cell_text
+from agemoepp.tables.cells.plain import convert_column, is_plain
 from agemoepp.tables.cells.results import status_in_place_of_result
 from agemoepp.tables.cells.words import as_words
 from agemoepp.tables.columns import is_numeric, split_unit
@@ -21,7 +22,6 @@ from agemoepp.text import MISSING
 
 #: A long column is first tried on so many rows, since most columns of text hold no numbers at all.
 SAMPLE = 2000
-_BARE_NUMBER = r"-?\d+(\.\d+)?([eE][-+]?\d+)?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,28 +70,39 @@ def read_column(sheet: Sheet, name: str, options: ReadOptions, *, sample: bool =
 
 def _read(series: pd.Series, unit: str, decimal: str | None, options: ReadOptions) -> ColumnReading:
     order = options.order.get(str(series.name))
-    if order is not None and is_numeric(series):
-        raise InputError(f"'{series.name}' holds numbers, so it takes no order of words.")
     if is_numeric(series):
-        stated = series.isin(pd.to_numeric(pd.Series(options.missing), errors="coerce").dropna()).to_numpy(dtype=bool)
-        if stated.any():
-            return ColumnReading(series, plain=series.mask(stated), unit=unit, no_result={Status.INCOMPLETE: stated})
-        return ColumnReading(series, plain=series, unit=unit)
+        if order is not None:
+            raise InputError(f"'{series.name}' holds numbers, so it takes no order of words.")
+        return _read_numbers(series, unit, options.missing)
     if order is None and series.dtype == "category" and series.cat.ordered:
         return ColumnReading(series, spelling=spelling_of(series))
+
     cells = series.map(cell_text, na_action="ignore").astype("str") if series.dtype == object else series.astype("str")
     no_result = _rows_without_result(cells, order or (), options.missing)
     results = cells.mask(np.any([np.zeros(len(cells), dtype=bool), *no_result.values()], axis=0))
     blank = ColumnReading(cells, unit=unit, no_result=no_result)
     if order is not None:
         return _spelled(blank, results, in_order(order))
+    return _read_text(blank, results, decimal, options.day_first)
+
+
+def _read_numbers(series: pd.Series, unit: str, missing: Sequence[str]) -> ColumnReading:
+    stand_ins = pd.to_numeric(pd.Series(missing), errors="coerce").dropna()
+    absent = series.isin(stand_ins).to_numpy(dtype=bool)
+    if absent.any():
+        return ColumnReading(series, plain=series.mask(absent), unit=unit, no_result={Status.INCOMPLETE: absent})
+    return ColumnReading(series, plain=series, unit=unit)
+
+
+def _read_text(blank: ColumnReading, results: pd.Series, decimal: str | None, day_first: bool | None) -> ColumnReading:
+    """`blank` is the reading without any numbers yet. `results` are its cells, but for those that say there is none."""
     filled = results[results.notna() & ~results.str.strip().str.lower().isin(MISSING)]
     # Text such as "$12" keeps its spelling, unless the words among it show that it would have been read as numbers.
-    likely_plain = no_result or filled.str.strip().str.fullmatch(_BARE_NUMBER).all()
+    likely_plain = blank.no_result or filled.str.strip().str.fullmatch(BARE_NUMBER).all()
     if likely_plain and (plain := _as_plain(blank, filled, decimal)) and plain.unread is None:
         return plain
     try:
-        spelling = _stated_dates(filled, options.day_first) or spelling_of(results, unit, decimal, strays=True)
+        spelling = _stated_dates(filled, day_first) or spelling_of(results, blank.unit, decimal, strays=True)
     except InputError as error:
         return _as_plain(blank, filled, decimal) or replace(blank, obstacle=error)
     reading = _spelled(blank, results, spelling)
@@ -140,7 +151,8 @@ def _as_plain(blank: ColumnReading, filled: pd.Series, decimal: str | None) -> C
         return None
     with contextlib.suppress(InputError):
         converted = convert_column(filled[plain].reindex(everywhere), (everywhere + 1).tolist(), decimal)
-        if is_numeric(values := converted.series[0]):
+        (values,) = converted.series
+        if is_numeric(values):
             unit = next(iter(converted.units.values()), blank.unit)
             odd = everywhere.isin(filled.index[~plain])
             return replace(blank, plain=values, unit=unit, unread=odd if odd.any() else None)

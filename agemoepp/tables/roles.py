@@ -16,19 +16,22 @@ from agemoepp.tables.reading import SAMPLE, ColumnReading, read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.text import listing
 
-_NUMBERED = re.compile(r"(\w*[^\W\d])\[?\d{1,3}\]?")
+_NUMBERED = re.compile(r"(?P<stem>\w*[^\W\d])\[?\d{1,3}\]?")
 _MOST_GROUPS = 50
-#: Fewer rows than these say nothing of whether a column counts them, or repeats its levels.
-_TO_COUNT, _TO_REPEAT = 3, 6
+#: Fewer rows say nothing of whether a column counts them.
+_TO_COUNT = 3
+#: Fewer rows say nothing of whether a column repeats its levels.
+_TO_REPEAT = 6
 
 
 @dataclass(frozen=True, eq=False)
-class _Column:
+class _ColumnSample:
     """A column's first rows."""
 
     name: str
     series: pd.Series
     reading: ColumnReading
+    is_first: bool
 
     @property
     def distinct(self) -> int:
@@ -51,8 +54,8 @@ def proposed_roles(sheet: Sheet, options: ReadOptions | None = None) -> dict[str
     """For the user to confirm. Directions that are not `declared` are guesses."""
     options = sheet.complete_options(options or ReadOptions())
     columns = [
-        _Column(name, sheet.frame[name].iloc[:SAMPLE], read_column(sheet, name, options, sample=True))
-        for name in sheet.frame
+        _ColumnSample(name, sheet.frame[name].iloc[:SAMPLE], read_column(sheet, name, options, sample=True), place == 0)
+        for place, name in enumerate(sheet.frame)
         if name not in sheet.declared
     ]
     roles = dict(sheet.declared)
@@ -88,7 +91,7 @@ def stated_goals(columns: list[str], minimize: Names, maximize: Names) -> dict[s
     return goals
 
 
-def _proposed(sheet: Sheet, column: _Column, taken: set[Role]) -> Role:
+def _proposed(sheet: Sheet, column: _ColumnSample, taken: set[Role]) -> Role:
     name = column.name
     if not column.distinct:
         return "ignore"
@@ -98,20 +101,25 @@ def _proposed(sheet: Sheet, column: _Column, taken: set[Role]) -> Role:
     repeats = column.distinct < len(column.series)
     if names.sounds_like_group(name) and repeats and 1 < column.distinct <= _MOST_GROUPS and "group" not in taken:
         return "group"
-    if _keeps_the_books(column):
+    if _is_bookkeeping(column):
         return "ignore"
     may_be_goal = not (names.sounds_like_setting(name) or sheet.undirected or sheet.goals_known)
     if column.kind == "plain":
         return names.likely_direction(name) if may_be_goal else "variable"
-    is_name = column.distinct > 0.8 * len(column.series) and "label" not in taken
-    if is_name and name == sheet.frame.columns[0] and not names.sounds_like_goal(name):
+    return _proposed_for_text(column, may_be_goal, may_be_label="label" not in taken)
+
+
+def _proposed_for_text(column: _ColumnSample, may_be_goal: bool, may_be_label: bool) -> Role:
+    name = column.name
+    is_name = may_be_label and column.distinct > 0.8 * len(column.series)
+    if is_name and column.is_first and not names.sounds_like_goal(name):
         return "variable" if is_unit(column.reading.unit) and column.kind == "quantity" else "label"
     if may_be_goal and column.kind != "dates" and (role := _as_goal(column, names.name_direction(name))):
         return role
     return "label" if is_name and column.kind == "text" else "variable"
 
 
-def _keeps_the_books(column: _Column) -> bool:
+def _is_bookkeeping(column: _ColumnSample) -> bool:
     """Identifiers, numbering, remarks, and the dates of a log."""
     series = column.series
     if names.sounds_like_bookkeeping(column.name) or series.dtype.kind in "bmM":
@@ -125,7 +133,7 @@ def _keeps_the_books(column: _Column) -> bool:
     return column.kind == "text" and (is_sparse or is_prose)
 
 
-def _as_goal(column: _Column, guess: Role | None) -> Role | None:
+def _as_goal(column: _ColumnSample, guess: Role | None) -> Role | None:
     """Amounts are goals as numbers are. Dates, yes and no, and low to high are only if the name says which way."""
     spelling = column.reading.spelling
     if spelling is None:
@@ -136,17 +144,17 @@ def _as_goal(column: _Column, guess: Role | None) -> Role | None:
     return "maximize" if spelling.kind == "words" and spelling.sense == "goodness" else guess
 
 
-def _numbered_series(guessed: list[_Column], roles: dict[str, Role]) -> list[str]:
+def _numbered_series(guessed: list[_ColumnSample], roles: dict[str, Role]) -> list[str]:
     """A series such as bar1 to bar4 is a design's variables, if that leaves goals to trade."""
     by_stem: dict[str, list[str]] = {}
     for column in guessed:
         if not names.name_direction(column.name) and (numbered := _NUMBERED.fullmatch(column.name)):
-            by_stem.setdefault(numbered.group(1), []).append(column.name)
+            by_stem.setdefault(numbered["stem"], []).append(column.name)
     inputs = [name for series in by_stem.values() if len(series) > 1 for name in series]
     return inputs if sum(role in GOALS for role in roles.values()) > len(inputs) + 1 else []
 
 
-def _settings_by_levels(guessed: list[_Column], named: bool) -> list[str]:
+def _settings_by_levels(guessed: list[_ColumnSample], named: bool) -> list[str]:
     """The columns that repeat a few round levels, before the first one that is measured.
 
     Options that are `named` are seldom experiments, so there a name such as "memory" keeps its column a goal.
@@ -163,12 +171,14 @@ def _settings_by_levels(guessed: list[_Column], named: bool) -> list[str]:
     return []
 
 
-def _has_round_levels(column: _Column) -> bool:
+def _has_round_levels(column: _ColumnSample) -> bool:
     values = column.numbers
     levels = np.unique(values)
     if not column.reading.has_amounts or len(values) < _TO_REPEAT or len(levels) > min(0.85 * len(values), 30):
         return False
-    return all(map(_is_round, levels)) or (2 * len(levels) <= len(values) and all(len(_digits(x)) <= 3 for x in levels))
+    if all(map(_is_round, levels)):
+        return True
+    return 2 * len(levels) <= len(values) and all(len(_digits(level)) <= 3 for level in levels)
 
 
 def _is_round(level: float) -> bool:
@@ -178,15 +188,16 @@ def _is_round(level: float) -> bool:
 
 def _digits(value: float) -> str:
     """The significant ones."""
-    return f"{abs(value):.11e}".partition("e")[0].replace(".", "").rstrip("0")
+    mantissa, _, _ = f"{abs(value):.11e}".partition("e")
+    return mantissa.replace(".", "").rstrip("0")
 
 
-def _counter(sheet: Sheet, columns: list[_Column], roles: dict[str, Role]) -> str | None:
+def _counter(sheet: Sheet, columns: list[_ColumnSample], roles: dict[str, Role]) -> str | None:
     """The column that counts the rows: one that is named so, or the first, unless the table cannot do without it."""
     for column in filter(_counts_rows, columns):
         if roles[column.name] == "ignore":
             return column.name
-        is_first = column.name == sheet.frame.columns[0] and column.name not in sheet.undirected
+        is_first = column.is_first and column.name not in sheet.undirected
         has_meaning = names.sounds_like_goal(column.name) or names.sounds_like_setting(column.name)
         others = sum(role in GOALS for name, role in roles.items() if name != column.name)
         if is_first and not has_meaning and (others > 1 or (others and "variable" in roles.values())):
@@ -194,14 +205,15 @@ def _counter(sheet: Sheet, columns: list[_Column], roles: dict[str, Role]) -> st
     return None
 
 
-def _counts_rows(column: _Column) -> bool:
+def _counts_rows(column: _ColumnSample) -> bool:
     """1, 2, 3 from any start, or S1, S2, S3."""
     if len(column.series) < _TO_COUNT:
         return False
     counts = column.reading.values
     if column.kind == "text":
-        parts = column.series.astype("str").str.extract(r"^(\D{0,20})(\d{1,9})$")
-        counts = parts[1].to_numpy(dtype=float, na_value=np.nan) if parts[0].nunique() == 1 else counts
+        parts = column.series.astype("str").str.extract(r"^(?P<stem>\D{0,20})(?P<count>\d{1,9})$")
+        if parts["stem"].nunique() == 1:
+            counts = parts["count"].to_numpy(dtype=float, na_value=np.nan)
     elif column.kind != "plain":
         return False
     return _are_whole(counts) and bool((np.diff(counts) == 1).all())

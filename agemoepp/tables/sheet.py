@@ -119,7 +119,8 @@ class Sheet:
         """The user's way to a row: "on line 7"."""
         for layout in self.layouts:
             if 0 <= position - layout.start < len(layout.lines):
-                return f"on line {layout.lines[position - layout.start]:,}" + (layout.file and f" of {layout.file}")
+                line = layout.lines[position - layout.start]
+                return f"on line {line:,} of {layout.file}" if layout.file else f"on line {line:,}"
         return f"in row {self.frame.index[position]}"
 
     def positions(self, file: str, lines: Sequence[int]) -> dict[int, int]:

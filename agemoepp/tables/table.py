@@ -78,6 +78,10 @@ class Table:
         spelling = self.column(name).spelling
         return np.full(len(series), np.nan) if spelling is None else numbers(series, spelling)
 
+    def written_cells(self, name: str) -> pd.Series:
+        """A column with any words that stood among its numbers."""
+        return self.frame.get(AS_WRITTEN.format(name), self.frame[name])
+
     def as_written(self) -> pd.DataFrame:
         """For a file that is to be filled in and read again. Words stand among the numbers as they did, and amounts
         have a decimal point, as the file's plain numbers will."""

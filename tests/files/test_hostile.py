@@ -21,7 +21,7 @@ from agemoepp import InputError
 from agemoepp.files.formats.parquet import read_parquet
 from agemoepp.files.reading import read_files
 from agemoepp.tables.options import ReadOptions
-from agemoepp.ui.pages.importing.upload import Answers, Upload
+from agemoepp.ui.pages.importing.upload import ImportAnswers, Upload
 from tests.files.helpers import CASES, open_document, read, saved, workbook
 
 F = np.array([[0, 1], [0.25, 0.5], [1, 0]])
@@ -80,7 +80,7 @@ def damaged(data, generator):
 
 def as_far_as_import_goes(data, **options):
     with contextlib.suppress(InputError):
-        upload = Upload.of((), "t", read_files([("t", data)], ReadOptions(**options)), Answers())
+        upload = Upload.of((), "t", read_files([("t", data)], ReadOptions(**options)), ImportAnswers())
         assert [column.name for column in upload.table.columns] == list(upload.table.frame)
         assert len(pd.read_parquet(io.BytesIO(upload.table.frame.to_parquet()))) > 0
 

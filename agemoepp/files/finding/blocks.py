@@ -1,7 +1,7 @@
 """Titles, repeated headers and later blocks. The first block is the table, and those below it are often its working."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ _RESCALED = 0.99
 
 
 @dataclass(frozen=True)
-class _Block:
+class _LaterBlock:
     """The rows from `start` are its title and header, if it has any, and `rows` follow them."""
 
     start: int
@@ -78,10 +78,14 @@ def _headings(body: Body) -> _Headings:
         if body.names is not None and repeats_names(cells, body.names):
             headings.same_headers[place] = True
         elif len(filled) == 1 and len(body.used) > 1:
-            headings.titles[place] = filled[0][0].isalpha() or filled[0][0] in "(*" or " " in filled[0]
+            headings.titles[place] = _could_be_title(*filled)
         elif place > 1:
             headings.other_headers[place] = _could_be_header(body, cells)
     return headings
+
+
+def _could_be_title(cell: str) -> bool:
+    return cell[:1].isalpha() or cell.startswith(("(", "*")) or " " in cell
 
 
 def _wordy_places(body: Body) -> list[int]:
@@ -91,7 +95,8 @@ def _wordy_places(body: Body) -> list[int]:
         return []
     wordy = np.ones(len(body), dtype=bool)
     for series in map(body.column, {*body.measured[:1], *body.measured[-1:]}):
-        wordy &= (series.isna() if is_numeric(series) else ~series.str.match(AMOUNT.pattern)).to_numpy(dtype=bool)
+        no_number = series.isna() if is_numeric(series) else ~series.str.match(AMOUNT.pattern)
+        wordy &= no_number.to_numpy(dtype=bool)
     first = body.used[0]
     if body.names is not None and not is_numeric(series := body.column(first)):
         wordy |= (series == body.names[first]).to_numpy(dtype=bool)
@@ -106,17 +111,17 @@ def _could_be_header(body: Body, cells: list[str]) -> bool:
     return not any(is_amount(word) or says_no_result(word) for word in words)
 
 
-def _blocks(body: Body, headings: _Headings) -> list[_Block]:
+def _blocks(body: Body, headings: _Headings) -> list[_LaterBlock]:
     """Those after the first. A block begins with a blank line, a title or a header."""
     heading = headings.any
     follows_row = np.append(False, ~heading[:-1])
     starts = np.flatnonzero(follows_row & (heading | body.after_gap))[: _MOST_BLOCKS + 1].tolist()
     blocks = []
-    for start, end in list(zip(starts, [*starts[1:], len(body)], strict=False))[:_MOST_BLOCKS]:
+    for start, end in islice(pairwise([*starts, len(body)]), _MOST_BLOCKS):
         first = start + int(heading[start:end].sum())
         has_title = bool(headings.titles[start:first].any())
         stands_apart = has_title or bool(body.after_gap[start])
-        block = _Block(
+        block = _LaterBlock(
             start,
             range(first, end),
             has_title,
@@ -127,11 +132,12 @@ def _blocks(body: Body, headings: _Headings) -> list[_Block]:
     return blocks
 
 
-def _is_working(body: Body, verdicts: Verdicts, block: _Block, headings: _Headings) -> bool:
+def _is_working(body: Body, verdicts: Verdicts, block: _LaterBlock, headings: _Headings) -> bool:
     """A block that may be working as well as more options is noted as a doubt."""
     above = verdicts.options & ~headings.any
     above[block.start :] = False
-    above[[place for place, cells in body.rows(_ends(above)).items() if label_kind(cells)]] = False
+    labelled = [place for place, cells in body.rows(_ends(above)).items() if label_kind(cells)]
+    above[labelled] = False
     if above.sum() < 2 or not block.rows:
         return False
     named_again = _names_again(body, above, block.rows)
@@ -163,7 +169,9 @@ def _is_rescaled(body: Body, above: Bools, rows: range) -> bool:
         first, later = pairs[(np.abs(pairs) < 1e100).all(axis=1)].T
         if len(first) < 3 or not np.ptp(first) or not np.ptp(later):
             continue
-        forms = [first, pd.Series(first).rank().to_numpy(), *([1 / first] if (np.abs(first) > 1e-100).all() else [])]
+        forms = [first, pd.Series(first).rank().to_numpy()]
+        if (np.abs(first) > 1e-100).all():
+            forms.append(1 / first)
         if max(abs(np.corrcoef(form, later)[0, 1]) for form in forms) < _RESCALED:
             return False
     return True

@@ -2,7 +2,7 @@
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,8 @@ from agemoepp.errors import InputError
 from agemoepp.files.finding.grid import Grid
 from agemoepp.files.finding.labels import is_amount, label_kind
 from agemoepp.tables.cells import numbers, spelling_of
-from agemoepp.tables.cells.plain import cell_text, plain_numbers
+from agemoepp.tables.cells.grammar import cell_text
+from agemoepp.tables.cells.plain import plain_numbers
 from agemoepp.tables.cells.results import says_no_result
 from agemoepp.tables.columns import is_numeric
 from agemoepp.text import is_missing
@@ -22,6 +23,25 @@ from agemoepp.text import is_missing
 _SAMPLE = 40
 #: A value lies among a column's if it is no further outside their range than this factor.
 _REACH = 5
+
+
+class ColumnUse:
+    """Which columns some rows fill, and in which of those they have amounts."""
+
+    def __init__(self, rows: list[list[str]], is_empty: Callable[[str], bool] = is_missing) -> None:
+        filled = [[cell for cell in column if not is_empty(cell)] for column in zip(*rows, strict=True)]
+        self.used = [column for column, cells in enumerate(filled) if cells]
+        self.measured = [column for column in self.used if _mostly_amounts(filled[column])]
+        #: The first column in use, if all rows but a few fill it.
+        self.first = next((column for column in self.used[:1] if len(filled[column]) >= len(rows) - 4), None)
+
+    def is_unnamed(self, cells: list[str]) -> bool:
+        return self.first is not None and not cells[self.first]
+
+    def words_for_amounts(self, cells: list[str]) -> list[str]:
+        """What a row has where the others have amounts, if none of that is an amount."""
+        said = [cells[column] for column in self.measured if not is_missing(cells[column])]
+        return [] if any(map(is_amount, said)) else said
 
 
 class Body(ABC):
@@ -56,6 +76,9 @@ class Body(ABC):
                 self._rows[place] = [cell.strip()[:200] for cell in cells]
         return {place: self._rows[place] for place in wanted}
 
+    def line_name(self, place: int) -> str:
+        return f"line {self.lines[place]}"
+
     def cells(self, place: int) -> list[str]:
         return self.rows([place])[place]
 
@@ -63,7 +86,8 @@ class Body(ABC):
         """What a row is called: its name, or else its first cell that is no amount, if that is one of the first two."""
         if self.name_column is not None and (name := self.cells(place)[self.name_column]):
             return name
-        return next((cell for cell in [*filter(None, self.cells(place))][:2] if not is_amount(cell)), "")
+        filled = [cell for cell in self.cells(place) if cell]
+        return next((cell for cell in filled[:2] if not is_amount(cell)), "")
 
     def numbers(self, column: int) -> Floats:
         """NaN where a cell is no number."""
@@ -71,20 +95,22 @@ class Body(ABC):
             self._numbers[column] = self._as_numbers(self.column(column))
         return self._numbers[column]
 
-    @cached_property
+    @property
     def used(self) -> list[int]:
-        return [column for column, cells in enumerate(self._sample) if cells]
+        """The columns that are not empty."""
+        return self._use.used
 
-    @cached_property
+    @property
     def measured(self) -> list[int]:
         """The columns that hold amounts."""
-        return [column for column in self.used if _mostly_amounts(self._sample[column])]
+        return self._use.measured
 
     @cached_property
     def name_column(self) -> int | None:
         """The column of the options' names: the first or second if it holds text, or else the only one that does."""
         texts = [column for column in self.used if column not in self.measured]
-        return texts[0] if len(texts) == 1 or (texts and texts[0] in self.used[:2]) else None
+        first = min(texts, default=None)
+        return first if len(texts) == 1 or first in self.used[:2] else None
 
     @cached_property
     def naming_columns(self) -> list[int]:
@@ -111,11 +137,10 @@ class Body(ABC):
         return beyond
 
     @cached_property
-    def _sample(self) -> list[list[str]]:
-        """Each column's filled cells in the first rows."""
-        rows = [cells for cells in self.rows(range(min(len(self), _SAMPLE))).values() if not label_kind(cells)]
-        columns = zip(*rows, strict=True) if rows else [()] * self.width
-        return [[cell for cell in cells if not (is_missing(cell) or says_no_result(cell))] for cells in columns]
+    def _use(self) -> ColumnUse:
+        first_rows = self.rows(range(min(len(self), _SAMPLE))).values()
+        unlabelled = [cells for cells in first_rows if not label_kind(cells)]
+        return ColumnUse(unlabelled, is_empty=lambda cell: is_missing(cell) or says_no_result(cell))
 
     def _as_numbers(self, series: pd.Series) -> Floats:
         if is_numeric(series):
@@ -132,7 +157,7 @@ class Body(ABC):
 class TextBody(Body):
     def __init__(self, grid: Grid, decimal: str | None) -> None:
         super().__init__(grid.names, len(grid.columns), np.array(grid.lines, dtype=np.int64), decimal)
-        self.after_gap[grid.sets[1:]] = True
+        self.after_gap[grid.after_gap] = True
         self.above_header = int(np.searchsorted(self.lines, grid.header_line or 0))
         self._columns = grid.columns
 
@@ -154,11 +179,15 @@ class TypedBody(Body):
         series = self._frame.iloc[:, column].reset_index(drop=True)
         if is_numeric(series):
             return series
-        return (series if series.dtype == "str" else series.astype(object).map(cell_text)).fillna("").str.strip()
+        texts = series if series.dtype == "str" else series.astype(object).map(cell_text)
+        return texts.fillna("").str.strip()
 
     def _fetch(self, places: list[int]) -> Iterable[Iterable[str]]:
-        rows = self._frame.iloc[places].astype(object).itertuples(index=False, name=None)
-        return (map(cell_text, cells) for cells in rows)
+        return text_rows(self._frame.iloc[places])
+
+
+def text_rows(frame: pd.DataFrame) -> list[list[str]]:
+    return [list(map(cell_text, cells)) for cells in frame.astype(object).itertuples(index=False, name=None)]
 
 
 def some_of(columns: list[int]) -> list[int]:

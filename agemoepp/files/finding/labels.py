@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from agemoepp.tables.cells.units import is_known
 from agemoepp.tables.columns import Role
@@ -23,7 +24,8 @@ _LABELS = {
         "|descriptions?|(?:lower|upper) bounds?",
     }.items()
 }
-_LESS, _MORE = "lower|less|smaller|fewer|low|lowest|down", "higher|more|larger|bigger|greater|high|highest|up"
+_LESS = "lower|less|smaller|fewer|low|lowest|down"
+_MORE = "higher|more|larger|bigger|greater|high|highest|up"
 _BETTER = r"(?: is| the)? better"
 #: Each direction's plain words, and those that mean it only in a row that is labelled as directions.
 _DIRECTIONS: dict[Role, tuple[re.Pattern[str], re.Pattern[str]]] = {
@@ -44,22 +46,35 @@ _CODES = {"b", "nb", "c"}
 _UNIT_WORDS = re.compile(r"(pts?|points?|scores?|stars?|counts?|pcs|pieces|people|persons|rating|scale|db\w?|chf|-)")
 
 
+class LabelledRow(NamedTuple):
+    #: What the label announces: "weights", "directions", "units" or "other". Empty if there is no such label.
+    kind: str
+    label: str
+    #: The other filled cells, by the place of their column.
+    cells: dict[int, str]
+
+
 def label_kind(cells: list[str]) -> str:
-    """What a row's label announces: "weights", "directions", "units", "other" or nothing."""
-    return split_row(cells)[0]
+    return split_row(cells).kind
 
 
-def split_row(cells: list[str]) -> tuple[str, str, dict[int, str]]:
-    """A row's kind, its label, and its other cells. The label comes first, after a running number, or last."""
-    filled = [(j, cell.strip()) for j, cell in enumerate(cells) if cell.strip()]
-    if len(filled) > 2 and filled[0][1].isdigit() and _kind(filled[1][1]):
-        filled = filled[1:]
-    for place in (0, -1) if filled else ():
-        if (kind := _kind(filled[place][1])) and (
-            place == 0 or is_amount(filled[0][1]) or as_direction(filled[0][1], False)
-        ):
-            return kind, filled.pop(place)[1], dict(filled)
-    return "", "", dict(filled)
+def split_row(cells: list[str]) -> LabelledRow:
+    """The label comes first, after a running number, or last."""
+    filled = {j: cell.strip() for j, cell in enumerate(cells) if cell.strip()}
+    if not filled:
+        return LabelledRow("", "", filled)
+    first = min(filled)
+    if len(filled) > 2 and filled[first].isdigit():
+        _, second, *_ = filled
+        if _kind(filled[second]):
+            del filled[first]
+            first = second
+    if kind := _kind(filled[first]):
+        return LabelledRow(kind, filled.pop(first), filled)
+    last = max(filled)
+    if (kind := _kind(filled[last])) and (is_amount(filled[first]) or as_direction(filled[first], labelled=False)):
+        return LabelledRow(kind, filled.pop(last), filled)
+    return LabelledRow("", "", filled)
 
 
 def _kind(label: str) -> str:
@@ -79,11 +94,14 @@ def surely_describes(cells: list[str]) -> bool:
         weights = sum(as_weight(cell) is not None for cell in said)
         return weights > 1 or all(as_weight(cell) is not None or is_missing(cell) for cell in said)
     if kind == "units":
-        return 2 * sum(map(is_unit, said)) > len(said)
+        return 2 * sum(map(looks_like_unit, said)) > len(said)
     if not all(as_direction(cell, labelled=kind == "directions" or are_codes(said)) for cell in said):
         return False
     words = {cell.lower() for cell in said}
-    return len(words) < len(said) or not cells[0].strip() or (bool(kind) and not words <= {"cost", "benefit", "profit"})
+    corner = cells[0].strip()
+    if len(words) < len(said) or not corner:
+        return True
+    return bool(kind) and not words <= {"cost", "benefit", "profit"}
 
 
 def are_codes(cells: Iterable[str]) -> bool:
@@ -116,7 +134,7 @@ def is_amount(cell: str) -> bool:
     return AMOUNT.match(cell) is not None
 
 
-def is_unit(cell: str) -> bool:
+def looks_like_unit(cell: str) -> bool:
     if len(cell) > 30 or as_direction(cell, labelled=False) == "maximize":
         return False
     unit = cell.removeprefix("in ")

@@ -22,7 +22,7 @@ class Match:
 
 
 @dataclass(frozen=True, eq=False)
-class _Cell:
+class _ValueInColumn:
     """A row's value in one column, and the options' values there."""
 
     value: float
@@ -50,7 +50,7 @@ def exact_match(body: Body, place: int, options: Bools) -> Match | None:
     """The statistic that a row equals in every column, to the digits that the options have."""
     reasons = list(Reason)
     cells = []
-    for cell in _cells(body, place, options):
+    for cell in _values(body, place, options):
         decimals = _decimals(np.append(cell.theirs[:200], cell.value))
         reasons = [reason for reason in cell.equals(decimals) if reason in reasons]
         cells.append(cell)
@@ -65,11 +65,11 @@ def exact_match(body: Body, place: int, options: Bools) -> Match | None:
 
 def share_equal(body: Body, place: int, options: Bools, reason: Reason) -> float:
     """The share of a row's cells that are this statistic, to the digits that they show."""
-    equal = [reason in cell.equals(_decimals(np.array([cell.value]))) for cell in _cells(body, place, options)]
+    equal = [reason in cell.equals(_decimals(np.array([cell.value]))) for cell in _values(body, place, options)]
     return sum(equal) / max(len(equal), 1)
 
 
-def _chance(body: Body, cells: list[_Cell], reason: Reason) -> float:
+def _chance(body: Body, cells: list[_ValueInColumn], reason: Reason) -> float:
     """One column alone proves nothing."""
     if reason in _CENTRES and body.name_column is None:
         cells = [cell for cell in cells if not _is_regular(cell.theirs)]
@@ -83,11 +83,11 @@ def _filled_columns(body: Body, place: int) -> list[int]:
     return some_of([column for column in body.measured if cells[column]])[::-1]
 
 
-def _cells(body: Body, place: int, options: Bools) -> Iterator[_Cell]:
+def _values(body: Body, place: int, options: Bools) -> Iterator[_ValueInColumn]:
     for numbers in map(body.numbers, _filled_columns(body, place)):
         theirs = finite(numbers[options])
         if len(theirs) > 1 and len(finite(numbers[[place]])):
-            yield _Cell(float(numbers[place]), theirs)
+            yield _ValueInColumn(float(numbers[place]), theirs)
 
 
 def _statistics(values: Floats) -> dict[Reason, list[float]]:
@@ -97,13 +97,14 @@ def _statistics(values: Floats) -> dict[Reason, list[float]]:
     lower, median, upper = np.interp([0.25, 0.5, 0.75], np.linspace(0, 1, count), np.sort(values))
     variances = [values.var(), values.var(ddof=1)]
     deviations = np.sqrt(variances)
+    standard_error = values.std(ddof=1) / math.sqrt(count)
     return {
         Reason.MEAN: [total / count],
         Reason.MEDIAN: [median],
         Reason.TOTAL: [total],
         Reason.SQUARES: [squares, math.sqrt(squares)],
         Reason.EXTREMES: [values.min(), values.max()],
-        Reason.SPREAD: [*deviations, *variances, deviations[1] / math.sqrt(count), np.ptp(values), upper - lower],
+        Reason.SPREAD: [*deviations, *variances, standard_error, np.ptp(values), upper - lower],
         Reason.SUMMARY: [lower, upper, count],
     }
 
@@ -111,7 +112,7 @@ def _statistics(values: Floats) -> dict[Reason, list[float]]:
 def _is_regular(values: Floats) -> bool:
     """A few levels, or levels that mirror each other: then a planned design has a point at their very centre."""
     levels = np.unique(values)
-    mirrored = np.allclose(levels + levels[::-1], levels[0] + levels[-1], rtol=1e-9, atol=1e-9 * np.ptp(levels))
+    mirrored = np.allclose(levels + levels[::-1], levels.min() + levels.max(), rtol=1e-9, atol=1e-9 * np.ptp(levels))
     return bool(mirrored or len(levels) <= min(3, len(values) - 1))
 
 

@@ -1,7 +1,6 @@
 """Which rows of a body are options, and why each other one is none."""
 
 from collections.abc import Iterable
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -84,15 +83,24 @@ class Verdicts:
 
     def notes(self) -> list[Note]:
         """One for each stretch of rows that were passed over for the same reason."""
-        places = [place for place in np.flatnonzero(~self.options) if self.reasons[place] not in _TOLD_ELSEWHERE]
-        by_stretch = groupby(enumerate(places), key=lambda pair: (pair[1] - pair[0], self.reasons[pair[1]]))
-        stretches = [[int(place) for _, place in stretch] for _, stretch in by_stretch]
+        stretches = self._passed_stretches()
         texts = [self._sentence(stretch) for stretch in stretches[:_MOST_NOTES]]
         if more := sum(map(len, stretches[_MOST_NOTES:])):
             texts.append(f"Passed over {counted(more, 'more line')}.")
         return [Note(text, NoteKind.PASSED_OVER) for text in texts]
 
-    def _sentence(self, stretch: list[int]) -> str:
-        first, last = self._body.lines[[stretch[0], stretch[-1]]].tolist()
-        lines = lines_in_words(first, last, self._body.label(stretch[0]))
-        return f"Passed over {lines}: {self.reasons[stretch[0]].value}."
+    def _passed_stretches(self) -> list[range]:
+        stretches: list[range] = []
+        for place in np.flatnonzero(~self.options).tolist():
+            reason = self.reasons[place]
+            if reason in _TOLD_ELSEWHERE:
+                continue
+            goes_on = stretches and stretches[-1].stop == place and self.reasons[place - 1] is reason
+            start = stretches.pop().start if goes_on else place
+            stretches.append(range(start, place + 1))
+        return stretches
+
+    def _sentence(self, stretch: range) -> str:
+        first, last = self._body.lines[[stretch.start, stretch.stop - 1]].tolist()
+        lines = lines_in_words(first, last, self._body.label(stretch.start))
+        return f"Passed over {lines}: {self.reasons[stretch.start].value}."

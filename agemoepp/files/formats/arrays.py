@@ -132,38 +132,66 @@ def as_frame(arrays: Arrays, wanted: str | None, notes: list[str]) -> tuple[pd.D
     """The arrays that have a row for each solution, side by side; and the roles that their names state."""
     if wanted is not None and wanted not in arrays:
         raise InputError(f"There is no array '{wanted}'. There are {listing(arrays, most=15)}.")
-    flat = {name: array.squeeze() if array.ndim > 2 else array for name, array in arrays.items()}
-    flat = _as_one_solution({name: array for name, array in flat.items() if array.ndim in (1, 2) and array.size})
+    flat = _vectors_and_matrices(arrays)
     usable = {name: array for name, array in flat.items() if wanted in (None, name)}
-    if len(usable) == 1 and (cells := next(iter(usable.values()))).dtype == object and cells.ndim == 2:
-        check_extent(*cells.shape)
-        if all(isinstance(cell, str) for cell in cells[0]):  # a MATLAB cell array with a header
-            return pd.DataFrame(cells[1:], columns=cells[0]).infer_objects(), {}
     if not usable:
         raise InputError("There is no array of one or two dimensions in this file.")
-    main = max(usable, key=lambda name: (_letter(name) == "f", usable[name].dtype.kind not in "USO", usable[name].size))
+    if len(usable) == 1 and (frame := _cells_with_header(*usable.values())) is not None:
+        return frame, {}
+
+    main = max(usable, key=lambda name: (_letter(name) == "f", not _is_text(usable[name]), usable[name].size))
     count = len(usable[main])
     parts = {name: array for name, array in usable.items() if len(array) == count}
-    headers = [
-        name
-        for name, array in flat.items()
-        if array.dtype.kind in "USO" and _NAMES.fullmatch(name) and array.ndim == 1 and name != main
-    ]
-    tables = [name for name, array in parts.items() if array.ndim == 2]
-    naming = {}
-    for header in headers:
-        fitting = [name for name in tables if parts[name].shape[1] == len(flat[header]) and name not in naming]
-        if fitting and (len(flat[header]) != count or not re.fullmatch(r"(?i)(.*\.)?name|labels", header)):
-            naming[max(fitting, key=lambda name: (name[:1].lower() == header[:1].lower(), name == main))] = header
-            parts.pop(header, None)
-    if wanted is None and (others := [name for name in arrays if name not in {*parts, *naming.values()}]):
-        notes.append(
-            f"Left out {listing(map(repr, others))}, which cannot give one row to each of {count:,} solutions."
-        )
+    headers = _match_headers(flat, parts, main)
+    parts = {name: array for name, array in parts.items() if name not in headers.values()}
+    if wanted is None and (others := [name for name in arrays if name not in {*parts, *headers.values()}]):
+        left_out = listing(map(repr, others))
+        notes.append(f"Left out {left_out}, which cannot give one row to each of {count:,} solutions.")
     check_extent(count, sum(_width(array) for array in parts.values()))
-    names, columns, roles = [], [], {}
+    return _side_by_side(parts, {name: flat[header] for name, header in headers.items()})
+
+
+def _vectors_and_matrices(arrays: Arrays) -> Arrays:
+    squeezed = {name: array.squeeze() if array.ndim > 2 else array for name, array in arrays.items()}
+    return _as_one_solution({name: array for name, array in squeezed.items() if array.ndim in (1, 2) and array.size})
+
+
+def _is_text(array: np.ndarray) -> bool:
+    return array.dtype.kind in "USO"
+
+
+def _cells_with_header(cells: np.ndarray) -> pd.DataFrame | None:
+    """None unless it is a MATLAB cell array with names in its first row."""
+    if cells.dtype != object or cells.ndim != 2:
+        return None
+    check_extent(*cells.shape)
+    names = cells[0]
+    if not all(isinstance(name, str) for name in names):
+        return None
+    return pd.DataFrame(cells[1:], columns=names).infer_objects()
+
+
+def _match_headers(arrays: Arrays, parts: Arrays, main: str) -> dict[str, str]:
+    """For each matrix among the `parts`, the one of `arrays` that names its columns, if there is one."""
+    widths = {name: array.shape[1] for name, array in parts.items() if array.ndim == 2}
+    headers: dict[str, str] = {}
+    for header, array in arrays.items():
+        if header == main or array.ndim != 1 or not _is_text(array) or not _NAMES.fullmatch(header):
+            continue
+        names_the_rows = len(array) == len(parts[main]) and re.fullmatch(r"(?i)(.*\.)?name|labels", header)
+        fitting = [name for name, width in widths.items() if width == len(array) and name not in headers]
+        if fitting and not names_the_rows:
+            likeliest = max(fitting, key=lambda name: (name[:1].lower() == header[:1].lower(), name == main))
+            headers[likeliest] = header
+    return headers
+
+
+def _side_by_side(parts: Arrays, headers: Arrays) -> tuple[pd.DataFrame, dict[str, Role | None]]:
+    names = []
+    columns = []
+    roles = {}
     for name, array in parts.items():
-        own = list(map(str, _plain(flat[naming[name]]))) if name in naming else None
+        own = list(map(str, _plain(headers[name]))) if name in headers else None
         for title, values in _columns(name, array, own, alone=len(parts) == 1):
             names.append(title)
             columns.append(values)
@@ -187,7 +215,7 @@ def _width(array: np.ndarray) -> int:
 
 def _columns(name: str, array: np.ndarray, own: list[str] | None, alone: bool) -> list[tuple[str, Any]]:
     if array.dtype.names:
-        fields = (_columns(field, array[field], None, False) for field in array.dtype.names[:MAX_COLUMNS])
+        fields = (_columns(field, array[field], None, alone=False) for field in array.dtype.names[:MAX_COLUMNS])
         return [column for columns in fields for column in columns]
     stem = _letter(name) if _letter(name) in _LETTERS else name
     nameless = alone and stem not in _LETTERS and (array.ndim > 1 or re.fullmatch(r"(arr_\d+)?", name))

@@ -29,13 +29,15 @@ class Delimited:
         #: How many comments so far had the shape of a row, and the first of them.
         self.commented_count = 0
         self.commented_rows: list[Row] = []
-        if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.I):
-            separator, self._skip = separator or declared.group(1), 1
+        if declared := re.match(r'"?sep=(?P<separator>.)"?[,;\t]*\n', text, re.I):
+            separator = separator or declared["separator"]
+            self._skip = 1
         head = list(islice(io.StringIO(text[:1_000_000]), self._skip, 400))
         self.comments = [line.lstrip("#/% ").strip() for line in head if _is_comment(line)]
         lines = [line for line in head if line.strip() and not _is_comment(line)]
         split = _split_by(separator, lines) if separator else _sniff(lines)
-        self.separator, self._width = split.separator, split.width
+        self.separator = split.separator
+        self._width = split.width
 
     def __iter__(self) -> Iterator[Row]:
         reader = _reader(self._lines(), self.separator)
@@ -49,16 +51,17 @@ class Delimited:
 
     def _lines(self) -> Iterator[str]:
         """Every line, so that numbers stay right; comments become blank."""
-        quoted_since, seen_data, done = 0, False, 0
+        quoted_since = 0  # the line on which the open quote began
+        seen_data = False
+        done = 0
         for number, line in enumerate(_split_lines(self._text), 1):
             done += len(line)
             if number % 10_000 == 0:
                 report("Reading rows", done / len(self._text))
             if len(line) > 1_000_000:  # quick, and generous to separators inside quotes
                 check_extent(0, line.count(self.separator) // 200)
-            if number <= self._skip or (
-                not quoted_since and line[:1] in "#/% " and self._drops(number, line, seen_data)
-            ):
+            may_be_comment = not quoted_since and line[:1] in "#/% "
+            if number <= self._skip or (may_be_comment and self._drops(number, line, seen_data)):
                 yield ""
                 continue
             if '"' in line and _leaves_quote_open(line, self.separator, bool(quoted_since)) != bool(quoted_since):
@@ -79,7 +82,8 @@ class Delimited:
             return not re.match(r"#(\S| ?of )|%", line)
         if _is_comment(line) and any(map(looks_numeric, cells)):
             self.commented_count += 1
-            self.commented_rows += [(number, cells)] if self.commented_count <= 200 else []
+            if self.commented_count <= 200:
+                self.commented_rows.append((number, cells))
         return _is_comment(line)
 
     def commented_names(self, width: int) -> list[str] | None:
@@ -106,8 +110,8 @@ def _is_comment(line: str) -> bool:
 def _leaves_quote_open(line: str, separator: str, inside: bool) -> bool:
     """Only a quote that starts a cell opens one: 12" pipe is plain text."""
     start = r"(?:^|\s)" if separator == " " else rf"(?:^|{re.escape(separator)}) *"
-    cells = re.finditer(rf'{start}"(?:[^"]|"")*+("?)', f'"{line}' if inside else line)
-    return any(not cell.group(1) for cell in cells)
+    cells = re.finditer(rf'{start}"(?:[^"]|"")*+(?P<closing>"?)', f'"{line}' if inside else line)
+    return any(not cell["closing"] for cell in cells)
 
 
 def _reader(lines: Iterable[str], separator: str) -> "csv.Reader":  # type: ignore[name-defined]
@@ -127,33 +131,38 @@ class _Split:
     #: The share of those lines' digits that end up in cells which are numbers.
     numeric: float
 
+    @property
+    def merit(self) -> float:
+        """Splitting at decimal commas or at spaces gives numbers too, so the rarer separators come first."""
+        return round(self.numeric * 4) / 4 if self.separator in ", " else 2
+
 
 def _split_by(separator: str, lines: list[str]) -> _Split:
     try:
         rows = [cells for cells in _reader(lines, separator) if len(cells) > 1]
     except csv.Error:
         rows = []
-    width, count = Counter(map(len, reversed(rows))).most_common(1)[0] if rows else (1, 0)
-    cells = [cell for row in [row for row in rows if len(row) == width][-20:] for cell in row]
-    in_all, in_numbers = (sum(map(str.isdigit, "".join(part))) for part in (cells, filter(looks_numeric, cells)))
-    return _Split(separator, width, count, in_numbers / max(in_all, 1))
+    widths = Counter(map(len, reversed(rows)))
+    width = max(widths, key=widths.__getitem__, default=1)
+    even_rows = [row for row in rows if len(row) == width]
+    cells = [cell for row in even_rows[-20:] for cell in row]
+    numeric = _count_digits(filter(looks_numeric, cells)) / max(_count_digits(cells), 1)
+    return _Split(separator, width, len(even_rows), numeric)
+
+
+def _count_digits(cells: Iterable[str]) -> int:
+    return sum(map(str.isdigit, "".join(cells)))
 
 
 def _sniff(lines: list[str]) -> _Split:
-    """The separator that gives numbers in even rows.
-
-    Splitting at decimal commas does that too, so the rarer separators get the first chance.
-    """
+    """The separator that gives numbers in even rows."""
     one_column = _Split("\t", 1, len(lines), 1.0)
-    if (
-        len(lines) > 1
-        and "," not in lines[0]
-        and all(looks_numeric(line) and " " not in line.strip() for line in lines[1:])
-    ):
+    top, *rest = lines or [""]
+    if rest and "," not in top and all(looks_numeric(line) and " " not in line.strip() for line in rest):
         return one_column
-    splits = [split for separator in SEPARATORS if 3 * (split := _split_by(separator, lines)).even_rows >= len(lines)]
+    splits = [_split_by(separator, lines) for separator in SEPARATORS]
+    splits = [split for split in splits if 3 * split.even_rows >= len(lines)]
     splits = [split for split in splits if split.numeric] or [split for split in splits if split.separator != " "]
-    splits = [split for split in splits if split.even_rows >= 0.7 * max(other.even_rows for other in splits)]
-    return max(
-        splits, key=lambda split: 2 if split.separator not in ", " else round(split.numeric * 4) / 4, default=one_column
-    )
+    most = max((split.even_rows for split in splits), default=0)
+    splits = [split for split in splits if split.even_rows >= 0.7 * most]
+    return max(splits, key=lambda split: split.merit, default=one_column)

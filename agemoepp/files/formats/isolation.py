@@ -12,9 +12,9 @@ from agemoepp.errors import InputError
 
 
 class IsolatedReader:
-    """`order` is for `reader_process.py`: its task, the task's arguments, and its `memory` and `seconds`."""
+    """`request` is for `reader_process.py`: its task, the task's arguments, and its `memory` and `seconds`."""
 
-    def __init__(self, data: bytes, damaged: str, **order: Any) -> None:
+    def __init__(self, data: bytes, damaged: str, **request: Any) -> None:
         self._damaged = damaged
         self._process = subprocess.Popen(
             [sys.executable, "-P", str(Path(__file__).with_name("reader_process.py"))],
@@ -31,7 +31,7 @@ class IsolatedReader:
         )
         assert self._process.stdin is not None
         with contextlib.suppress(OSError), self._process.stdin as pipe:
-            pipe.write(json.dumps(order).encode() + b"\n")
+            pipe.write(json.dumps(request).encode() + b"\n")
             pipe.write(data)
 
     def __enter__(self) -> Self:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from agemoepp.errors import InputError
-from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled
+from agemoepp.files.limits import MAX_COLUMNS, check_extent, check_filled, check_records
 from agemoepp.files.tools.platypus import decode_variables
 
 _GAP = r"(?:[\s\ufeff]++|(?:#|//).*+)*+"
@@ -22,14 +22,8 @@ def read_json(text: str, notes: list[str]) -> tuple[pd.DataFrame, dict[str, Any]
     """The table, and what the file says of its "problem". What is left out is added to `notes`."""
     check_extent((text.count("[") + text.count("{")) // 10, 0)  # quick; the exact count follows
     check_extent(text.count(",") // 60, 0)
-    decoder, values, position = json.JSONDecoder(), [], 0
-    gap = re.compile(_GAP)
     try:
-        while (position := gap.match(text, position).end()) < len(text):  # type: ignore[union-attr]
-            value, position = decoder.raw_decode(text, position)
-            values.append(value)
-            check_extent(len(values), 0)
-        whole = values[0] if len(values) == 1 else values
+        whole = _decode(text)
         problem = whole.get("problem") if isinstance(whole, dict) else None
         problem = problem if isinstance(problem, dict) else {}
         decode_variables(whole, problem, notes)
@@ -42,41 +36,64 @@ def read_json(text: str, notes: list[str]) -> tuple[pd.DataFrame, dict[str, Any]
         raise InputError("This JSON is not a table: it should be a list of records, or of rows.") from None
 
 
+def _decode(text: str) -> Any:
+    """The text's one value, or the list of them if there are several, as in JSON Lines."""
+    decoder = json.JSONDecoder()
+    gap = re.compile(_GAP)
+    values = []
+    position = 0
+    while (position := gap.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+        value, position = decoder.raw_decode(text, position)
+        values.append(value)
+        check_extent(len(values), 0)
+    return values[0] if len(values) == 1 else values
+
+
 def _table(value: Any, notes: list[str]) -> pd.DataFrame:
-    if isinstance(value, dict):
-        if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
-            _check_rows([value["columns"], *value["data"]])
-            return pd.DataFrame(value["data"], columns=[_name(name) for name in value["columns"]])
-        if value and all(
-            isinstance(column, dict) and all(key.isdigit() for key in column) for column in value.values()
-        ):
-            keys = {key for column in value.values() for key in column}
-            check_extent(len(keys), len(value))
-            check_filled(len(keys) * len(value), sum(map(len, value.values())))
-            return pd.DataFrame(value).reset_index(drop=True)
-        lists = {key: item for key, item in value.items() if isinstance(item, list) and item}
-        longest = max(map(len, lists.values()), default=0)
-        notes += [f"Left out the shorter list '{key}'." for key, item in lists.items() if len(item) < longest]
-        lists = {key: item for key, item in lists.items() if len(item) == longest}
-        of_records = [item for item in lists.values() if isinstance(item[0], dict)]
-        if len(of_records) == 1:
-            value = of_records[0]
-        elif lists:
-            value = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
-        else:
-            value = [value]
-    if not isinstance(value, list) or not value or len({type(row) for row in value}) > 1:
+    if not isinstance(value, dict):
+        return _from_list(value)
+    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas's "split"
+        _check_rows([value["columns"], *value["data"]])
+        return pd.DataFrame(value["data"], columns=[_name(name) for name in value["columns"]])
+    if value and all(map(_is_numbered, value.values())):  # pandas's "columns"
+        keys = {key for column in value.values() for key in column}
+        check_extent(len(keys), len(value))
+        check_filled(len(keys) * len(value), sum(map(len, value.values())))
+        return pd.DataFrame(value).reset_index(drop=True)
+    return _from_list(_records_in(value, notes))
+
+
+def _is_numbered(column: Any) -> bool:
+    return isinstance(column, dict) and all(key.isdigit() for key in column)
+
+
+def _records_in(value: dict[str, Any], notes: list[str]) -> list[Any]:
+    """Of an object's longest lists, the only one of records, or else all as columns. With no list, it is a record."""
+    lists = {key: item for key, item in value.items() if isinstance(item, list) and item}
+    if not lists:
+        return [value]
+    longest = max(map(len, lists.values()))
+    notes += [f"Left out the shorter list '{key}'." for key, item in lists.items() if len(item) < longest]
+    lists = {key: item for key, item in lists.items() if len(item) == longest}
+    of_records = [item for item in lists.values() if isinstance(item[0], dict)]
+    if len(of_records) == 1:
+        return of_records.pop()
+    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+
+
+def _from_list(rows: Any) -> pd.DataFrame:
+    if not isinstance(rows, list) or not rows or len({type(row) for row in rows}) > 1:
         raise ValueError("not a table")
-    check_extent(len(value), len(value[0]))
-    if isinstance(value[0], list):
-        _check_rows(value)
-        has_names = len(value) > 1 and all(isinstance(cell, str) for cell in value[0])
-        return pd.DataFrame(value[has_names:], columns=value[0] if has_names else [""] * max(map(len, value)))
-    rows = [_flat(record) for record in value]
-    width = len({key for row in rows for key in row})
-    check_extent(len(rows), width)
-    check_filled(len(rows) * width, sum(map(len, rows)))
-    return pd.DataFrame(rows)
+    first = rows[0]
+    check_extent(len(rows), len(first))
+    if not isinstance(first, list):
+        records = [_flat(record) for record in rows]
+        check_records(records)
+        return pd.DataFrame(records)
+    _check_rows(rows)
+    if len(rows) > 1 and all(isinstance(cell, str) for cell in first):
+        return pd.DataFrame(rows[1:], columns=first)
+    return pd.DataFrame(rows, columns=[""] * max(map(len, rows)))
 
 
 def _check_rows(rows: list[Any]) -> None:

@@ -1,6 +1,6 @@
 """Opens workbooks, Parquet and MATLAB files in a process of its own, since a malformed one can abort their libraries.
 
-`guarded.Child` runs this by path, so it imports nothing of the package. Standard input has a line of JSON that says
+`IsolatedReader` runs this by path, so it imports nothing of the package. Standard input has a line of JSON that says
 what to do, then the file. The answers go to standard output, as lines of JSON.
 """
 
@@ -10,15 +10,17 @@ import io
 import json
 import sys
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 
 def main() -> None:
-    order = json.loads(sys.stdin.buffer.readline())
-    _restrict(order.pop("memory"), order.pop("seconds"))
-    work: Any = {"sheet": _print_sheet, "parquet": _measure_parquet, "matlab": _print_matlab}[order.pop("task")]
+    request = json.loads(sys.stdin.buffer.readline())
+    _restrict(request.pop("memory"), request.pop("seconds"))
+    tasks: dict[str, Any] = {"sheet": _print_sheet, "parquet": _measure_parquet, "matlab": _print_matlab}
+    task = tasks[request.pop("task")]
     try:
-        work(io.BytesIO(sys.stdin.buffer.read()), **order)
+        task(io.BytesIO(sys.stdin.buffer.read()), **request)
     except MemoryError:
         sys.exit(2)
 
@@ -55,16 +57,17 @@ def _first_table(book: Any, names: list[str]) -> tuple[str, Any]:
     fallback = None
     for name in names:
         sheet = book.get_sheet_by_name(name)
-        rows = [cells for _, cells in zip(range(60), sheet.iter_rows(), strict=False)] if sheet.height > 1 else []
+        rows = islice(sheet.iter_rows(), 60) if sheet.height > 1 else []
         if sum(isinstance(cell, int | float) for cells in rows for cell in cells) > 1:
             return name, sheet
         if fallback is None and sheet.height > 1 < sheet.width:
             fallback = name
-    return fallback or names[0], book.get_sheet_by_name(fallback or names[0])
+    name = fallback or names[0]
+    return name, book.get_sheet_by_name(name)
 
 
 def _as_text(cell: Any) -> str:
-    """A true number is written so that nothing can take its point for a thousands separator."""
+    """A float is marked as `grammar.cell_text` marks it, so that its point is no thousands separator."""
     if isinstance(cell, float):
         text = repr(cell)
         return f"{text}e0" if text[-4:-3] == "." else text.removesuffix(".0")
@@ -80,7 +83,8 @@ def _measure_parquet(source: io.BytesIO, room: int, most_cells: int) -> None:
     chunks = [[group.column(i) for i in range(group.num_columns)] for group in groups]
     cells = sum(max(one.num_values, group.num_rows) for group, row in zip(groups, chunks, strict=True) for one in row)
     cells = max(cells, file.metadata.num_rows)
-    stored, size = sum(chunk.total_uncompressed_size for row in chunks for chunk in row), 8 * cells
+    stored = sum(chunk.total_uncompressed_size for row in chunks for chunk in row)
+    size = 8 * cells
     parts = _text_sizes(source, file, chunks, room)
     while cells <= most_cells and max(stored, size) <= room and (part := next(parts, None)) is not None:
         size += part

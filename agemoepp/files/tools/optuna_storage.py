@@ -7,6 +7,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import IntEnum
 from functools import lru_cache
 from typing import Any
 
@@ -22,6 +23,23 @@ _STATES = ("RUNNING", "COMPLETE", "PRUNED", "FAIL", "WAITING")
 _DIRECTIONS: dict[object, Role] = {1: "minimize", "MINIMIZE": "minimize", 2: "maximize", "MAXIMIZE": "maximize"}
 _METRIC_NAMES = "study:metric_names"
 _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
+
+
+class _Operation(IntEnum):
+    """The codes of a journal's entries, as far as they matter here."""
+
+    CREATE_STUDY = 0
+    DELETE_STUDY = 1
+    SET_STUDY_SYSTEM_ATTR = 3
+    CREATE_TRIAL = 4
+    SET_TRIAL_PARAM = 5
+    SET_TRIAL_STATE_VALUES = 6
+    SET_TRIAL_USER_ATTR = 8
+    SET_TRIAL_SYSTEM_ATTR = 9
+
+
+_ON_STUDY = (_Operation.DELETE_STUDY, _Operation.SET_STUDY_SYSTEM_ATTR, _Operation.CREATE_TRIAL)
+_ON_TRIAL = tuple(operation for operation in _Operation if operation >= _Operation.SET_TRIAL_PARAM)
 
 
 class WhichStudy(InputError):
@@ -55,11 +73,12 @@ class OptunaStudy:
         return {" ".join(name.split()): _DIRECTIONS.get(way) for name, way in zip(names, self.directions, strict=False)}
 
     def frame(self) -> pd.DataFrame:
-        goals, others = list(self.goals), sorted({name for trial in self.trials for name in trial.cells})
+        goals = list(self.goals)
+        names = sorted({name for trial in self.trials for name in trial.cells})
+        others = [name for kind in ("params", "user", "system") for name in names if name.startswith(kind)]
         check_extent(len(self.trials), len(goals) + len(others))
         given = sum(len(trial.cells) + len(trial.values) + 1 for trial in self.trials)
         check_filled(len(self.trials) * (len(goals) + len(others)), given)
-        others.sort(key=lambda name: "pus".index(name[0]))
         rows = [
             {"number": number, **dict(zip(goals, trial.values, strict=False)), **trial.cells, "state": trial.state}
             for number, trial in enumerate(self.trials)
@@ -99,7 +118,9 @@ def _chosen(names: list[str], wanted: str | None) -> str:
 def _distribution(text: str) -> tuple[list[Any] | None, bool]:
     """Its choices, if it has any, and whether it gives whole numbers."""
     found = json.loads(text)
-    return found.get("attributes", found).get("choices"), str(found.get("name", found.get("type"))).lower()[:3] == "int"
+    choices = found.get("attributes", found).get("choices")
+    kind = str(found.get("name", found.get("type")))
+    return choices, kind.lower().startswith("int")
 
 
 def _parameter(internal: float, distribution: str) -> Any:
@@ -123,20 +144,20 @@ def _from_journal(text: str) -> list[OptunaStudy]:
     names: set[str] = set()
     for entry in _entries(text):
         code = entry["op_code"]
-        if code == 0 and entry["study_name"] not in names:
+        if code == _Operation.CREATE_STUDY and entry["study_name"] not in names:
             names.add(entry["study_name"])
             studies.append(OptunaStudy(str(entry["study_name"]), list(entry["directions"])))
-        elif code in (1, 3, 4) and entry["study_id"] < len(studies) and (study := studies[entry["study_id"]]):
-            if code == 1:
+        elif code in _ON_STUDY and entry["study_id"] < len(studies) and (study := studies[entry["study_id"]]):
+            if code == _Operation.DELETE_STUDY:
                 names.discard(study.name)
                 studies[entry["study_id"]] = None
-            elif code == 3:
+            elif code == _Operation.SET_STUDY_SYSTEM_ATTR:
                 study.metrics = list(map(str, entry["system_attr"].get(_METRIC_NAMES, study.metrics)))
             else:
                 trials.append(_new_trial(entry))
                 study.trials.append(trials[-1])
                 check_extent(len(trials), 0)
-        elif code in (5, 6, 8, 9) and entry["trial_id"] < len(trials):
+        elif code in _ON_TRIAL and entry["trial_id"] < len(trials):
             _update(trials[entry["trial_id"]], entry)
     return [study for study in studies if study]
 
@@ -163,12 +184,13 @@ def _new_trial(entry: dict[str, Any]) -> OptunaTrial:
 def _update(trial: OptunaTrial, entry: dict[str, Any]) -> None:
     if trial.state not in ("RUNNING", "WAITING"):
         return
-    if entry["op_code"] == 5:
+    if entry["op_code"] == _Operation.SET_TRIAL_PARAM:
         trial.cells[f"params_{entry['param_name']}"] = _parameter(entry["param_value_internal"], entry["distribution"])
-    elif entry["op_code"] == 6:
-        trial.state, trial.values = _STATES[entry["state"]], list(entry["values"] or trial.values)
+    elif entry["op_code"] == _Operation.SET_TRIAL_STATE_VALUES:
+        trial.state = _STATES[entry["state"]]
+        trial.values = list(entry["values"] or trial.values)
     else:
-        kind = "user" if entry["op_code"] == 8 else "system"
+        kind = "user" if entry["op_code"] == _Operation.SET_TRIAL_USER_ATTR else "system"
         _set_attributes(trial, kind, entry[f"{kind}_attr"])
 
 
@@ -177,34 +199,49 @@ def _from_sqlite(data: bytes) -> list[OptunaStudy]:
         database = _Database(connection, data)
         if not {"studies", "trials", "trial_values", "study_directions"} <= database.tables:
             raise InputError("This is an SQLite database, but not one of Optuna 2.4 or later. Export a table as CSV.")
-        studies = {row["study_id"]: OptunaStudy(str(row["study_name"])) for row in database.rows("studies")}
-        for row in database.rows("study_directions", "objective"):
-            studies.get(row["study_id"], OptunaStudy("")).directions.append(row["direction"])
-        for row in database.rows("study_system_attributes"):
-            if row["key"] == _METRIC_NAMES and row["study_id"] in studies:
-                studies[row["study_id"]].metrics = list(map(str, json.loads(row["value_json"])))
-        trials, orphan = {}, OptunaTrial("FAIL")
-        for row in database.rows("trials", "number"):
-            trials[row["trial_id"]] = OptunaTrial(str(row["state"]))
-            studies.get(row["study_id"], OptunaStudy("")).trials.append(trials[row["trial_id"]])
-            check_extent(len(trials), 0)
-        for row in database.rows("trial_values", "objective"):
-            infinite = {"INF_POS": math.inf, "INF_NEG": -math.inf}.get(row.get("value_type", ""))
-            trials.get(row["trial_id"], orphan).values.append(infinite or row["value"])
-        for row in database.rows("trial_params"):
-            value = _parameter(row["param_value"], row["distribution_json"])
-            trials.get(row["trial_id"], orphan).cells[f"params_{row['param_name']}"] = value
-        for kind in ("user", "system"):
-            for row in database.rows(f"trial_{kind}_attributes"):
-                _set_attributes(trials.get(row["trial_id"], orphan), kind, {row["key"]: json.loads(row["value_json"])})
+        studies = _stored_studies(database)
+        _add_stored_trials(database, studies)
     return list(studies.values())
+
+
+def _stored_studies(database: "_Database") -> dict[Any, OptunaStudy]:
+    """By their ids, and without trials."""
+    studies = {row["study_id"]: OptunaStudy(str(row["study_name"])) for row in database.rows("studies")}
+    unknown = OptunaStudy("")  # takes the rows that refer to no study
+    for row in database.rows("study_directions", "objective"):
+        studies.get(row["study_id"], unknown).directions.append(row["direction"])
+    for row in database.rows("study_system_attributes"):
+        if row["key"] == _METRIC_NAMES and row["study_id"] in studies:
+            studies[row["study_id"]].metrics = list(map(str, json.loads(row["value_json"])))
+    return studies
+
+
+def _add_stored_trials(database: "_Database", studies: dict[Any, OptunaStudy]) -> None:
+    trials = {}
+    for row in database.rows("trials", "number"):
+        trial = trials[row["trial_id"]] = OptunaTrial(str(row["state"]))
+        if row["study_id"] in studies:
+            studies[row["study_id"]].trials.append(trial)
+        check_extent(len(trials), 0)
+    unknown = OptunaTrial("FAIL")  # takes the rows that refer to no trial
+    for row in database.rows("trial_values", "objective"):
+        infinite = {"INF_POS": math.inf, "INF_NEG": -math.inf}.get(row.get("value_type", ""))
+        trials.get(row["trial_id"], unknown).values.append(infinite or row["value"])
+    for row in database.rows("trial_params"):
+        value = _parameter(row["param_value"], row["distribution_json"])
+        trials.get(row["trial_id"], unknown).cells[f"params_{row['param_name']}"] = value
+    for kind in ("user", "system"):
+        for row in database.rows(f"trial_{kind}_attributes"):
+            _set_attributes(trials.get(row["trial_id"], unknown), kind, {row["key"]: json.loads(row["value_json"])})
 
 
 class _Database:
     """A copy in memory. Views and computed columns could run for ever, so work and output are rationed."""
 
     def __init__(self, connection: sqlite3.Connection, data: bytes) -> None:
-        self._connection, self._room, self._read = connection, room_for(0) + len(data), 0
+        self._connection = connection
+        self._room = room_for(0) + len(data)
+        self._read = 0
         self._steps = 1000 + len(data) // 200
         connection.deserialize(without_log(data))  # a copy in memory cannot have a write-ahead log
         connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, max(len(data), 100_000))
@@ -217,7 +254,7 @@ class _Database:
         if table not in self.tables:
             return
         cursor = self._connection.execute(f"SELECT * FROM {table} ORDER BY {order}")  # both names are this file's own
-        names = [column[0] for column in cursor.description]
+        names = [name for name, *_ in cursor.description]
         for row in cursor:
             self._read += sum(len(cell) for cell in row if isinstance(cell, str | bytes))
             check_unpacked(self._read, self._room)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from agemoepp.files.tools.solution_sets import broken, gray_integer
+from agemoepp.files.tools.solution_sets import breaks_rules, gray_integer
 from agemoepp.tables.columns import Role
 from agemoepp.tables.sheet import Sheet
 
@@ -59,22 +59,26 @@ def read_platypus(sheet: Sheet, written: pd.DataFrame, problem: dict[str, Any]) 
     if not goals or not variables:
         return
     sheet.note("Read as Platypus solutions.")
+    (layout,) = sheet.layouts
     for name in variables:
         if name in written and written[name].dtype == "str":  # bits such as 101 are no number
-            sheet.frame[name] = written[name].array[sheet.layouts[0].lines - 2]
+            sheet.frame[name] = written[name].array[layout.lines - 2]  # the first solution is line 2
     sheet.declared |= dict.fromkeys(constraints, "output")
     for name, direction in zip(goals, _listed(problem.get("directions")), strict=False):
         if role := _DIRECTIONS.get(direction.upper().removeprefix("DIRECTION.")):
             sheet.declared[name] = role
     sheet.undirected = [name for name in goals if name not in sheet.declared]
-    rules = _listed(problem.get("constraints"))
+    _apply_constraints(sheet, constraints, _listed(problem.get("constraints")))
+
+
+def _apply_constraints(sheet: Sheet, constraints: list[str], rules: list[str]) -> None:
     if len(rules) == len(constraints):
-        sheet.mark_infeasible(broken(sheet.frame[constraints], rules))
+        sheet.mark_infeasible(breaks_rules(sheet.frame[constraints], rules))
     elif constraints:
+        first, *others = constraints
         sheet.note(
             "The file does not say which values meet its constraints, so all solutions are kept, feasible or not. "
-            f"Set a limit on '{constraints[0]}'{' and the others' if constraints[1:] else ''}, or save the algorithm, "
-            "not its result."
+            f"Set a limit on '{first}'{' and the others' if others else ''}, or save the algorithm, not its result."
         )
 
 

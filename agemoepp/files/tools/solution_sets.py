@@ -15,11 +15,12 @@ from agemoepp.errors import InputError
 from agemoepp.files.finding.grid import Row
 from agemoepp.files.limits import check_extent
 from agemoepp.files.tools import snapshots
+from agemoepp.tables.cells.grammar import FLOAT
 from agemoepp.tables.columns import is_numeric, unused_name
 from agemoepp.tables.sheet import Sheet
 
-_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-_CELL = re.compile(rf"{_NUMBER}|[-+]?(?i:nan|inf|infinity)", re.ASCII)
+_CELL = re.compile(rf"{FLOAT}|[-+]?(?i:nan|inf|infinity)", re.ASCII)
+_QUOTED_NAME = re.compile(r'\("(?P<name>[^"]+)"')
 _SIGNS = {
     "<=": operator.le, "LessThanOrEqual": operator.le, "<": operator.lt, "LessThan": operator.lt,
     ">=": operator.ge, "GreaterThanOrEqual": operator.ge, ">": operator.gt, "GreaterThan": operator.gt,
@@ -111,7 +112,8 @@ def _variable(cells: Sequence[str], definition: str) -> Sequence[Any] | np.ndarr
     if definition.startswith("BinaryInteger"):
         wholes = [gray_integer(cell[::-1], definition) for cell in cells]  # the lowest bit is written first
         return cells if None in wholes else wholes
-    several_bits = len(cells[0]) > 1 and len(set(map(len, cells))) == 1
+    lengths = set(map(len, cells))
+    several_bits = len(lengths) == 1 and lengths != {1}
     return cells if several_bits and not definition.startswith("Real") else _numbers_or_text(cells)
 
 
@@ -159,8 +161,9 @@ def _name(sheet: Sheet, variables: int, objectives: int, own: dict[int, str] | N
     """Variables first, then objectives, then constraints, which are returned. `own` has the file's names."""
     counts = {"x": variables, "f": objectives, "g": sheet.frame.shape[1] - variables - objectives}
     names: list[str] = []
-    for place, usual in enumerate(f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)):
-        names.append(unused_name((own or {}).get(place, usual), names) if own else usual)
+    usual_names = [f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)]
+    for place, usual in enumerate(usual_names):
+        names.append(unused_name(own.get(place, usual), names) if own else usual)
     renamed = dict(zip(sheet.frame.columns, names, strict=True))
     sheet.frame = sheet.frame.rename(columns=renamed)
     sheet.units = {renamed[name]: unit for name, unit in sheet.units.items()}
@@ -174,20 +177,22 @@ def _name(sheet: Sheet, variables: int, objectives: int, own: dict[int, str] | N
 
 def _moea_framework(sheet: Sheet, settings: dict[str, str]) -> None:
     """Before version 5, all was minimised."""
-    objectives, width = int(settings["Objectives"]), sheet.frame.shape[1]
+    objectives = int(settings["Objectives"])
+    width = sheet.frame.shape[1]
     variables = _variable_count(settings, width)
     counts = {"Variable": variables, "Objective": objectives, "Constraint": width - variables - objectives}
-    meant = [settings.get(f"{kind}.{i + 1}.Definition", "") for kind, count in counts.items() for i in range(count)]
-    own = {place: name.group(1) for place, text in enumerate(meant) if (name := re.search(r'\("([^"]+)"', text))}
+    keys = [f"{kind}.{i + 1}.Definition" for kind, count in counts.items() for i in range(count)]
+    definitions = [settings.get(key, "") for key in keys]
+    own = {place: found["name"] for place, text in enumerate(definitions) if (found := _QUOTED_NAME.search(text))}
     constraints = _name(sheet, variables, objectives, own)
-    for name, text in list(zip(sheet.frame, meant, strict=True))[variables : variables + objectives]:
+    for name, text in list(zip(sheet.frame, definitions, strict=True))[variables : variables + objectives]:
         sheet.declared[name] = "maximize" if text.lower().startswith("max") else "minimize"
     sheet.undirected = []
     sheet.note("Read as a MOEA Framework or Borg set.")
     # Where it defines no constraint, a value other than 0 is a violation.
-    rules = [text or "== 0" for text in meant[variables + objectives :]]
+    rules = [text or "== 0" for text in definitions[variables + objectives :]]
     if settings.get("Constraints", "0") != "0":
-        sheet.mark_infeasible(broken(sheet.frame[constraints], rules))
+        sheet.mark_infeasible(breaks_rules(sheet.frame[constraints], rules))
 
 
 def _borg(sheet: Sheet) -> None:
@@ -212,7 +217,7 @@ def _borg(sheet: Sheet) -> None:
         )
 
 
-def broken(constraints: pd.DataFrame, rules: list[str]) -> Bools:
+def breaks_rules(constraints: pd.DataFrame, rules: list[str]) -> Bools:
     """Which rows break a constraint, each column of which has its rule."""
     found = np.zeros(len(constraints), dtype=bool)
     for (_, series), rule in zip(constraints.items(), rules, strict=True):
@@ -223,13 +228,15 @@ def broken(constraints: pd.DataFrame, rules: list[str]) -> Bools:
 
 def _holds(values: Floats, rule: str) -> Bools:
     """For Platypus's "<=0", and MOEA Framework's "LessThanOrEqual(0.0)" and "Between(1.0,2.0)"."""
-    sign = re.match(r" *([<>=!]=?|[A-Za-z]*)", rule).group(1)  # type: ignore[union-attr]
-    bounds = [float(text) for text in re.findall(_NUMBER, rule)] or [0.0]
-    if sign in ("Between", "Outside") and len(bounds) > 1:
-        inside = (bounds[0] <= values) & (values <= bounds[1])
+    sign = re.match(r" *(?P<sign>[<>=!]=?|[A-Za-z]*)", rule)["sign"]  # type: ignore[index]
+    bound, *more = [float(text) for text in re.findall(FLOAT, rule)] or [0.0]
+    if sign in ("Between", "Outside") and more:
+        upper, *_ = more
+        inside = (bound <= values) & (values <= upper)
         return np.asarray(inside if sign == "Between" else ~inside)
     if sign not in _SIGNS:
         return np.ones(len(values), dtype=bool)
-    if sign[0].isalpha():  # MOEA Framework allows a tolerance
-        values = np.where(np.abs(values - bounds[0]) <= (bounds[1:] or [1e-10])[0], bounds[0], values)
-    return np.asarray(_SIGNS[sign](values, bounds[0]))
+    if sign.isalpha():  # only MOEA Framework allows a tolerance
+        tolerance, *_ = more or [1e-10]
+        values = np.where(np.abs(values - bound) <= tolerance, bound, values)
+    return np.asarray(_SIGNS[sign](values, bound))

@@ -16,17 +16,22 @@ _STATED: dict[Role, re.Pattern[str]] = {
 def read_names(sheet: Sheet) -> None:
     """Take the roles that the names state: in:depth, metrics.loss, cost ↓."""
     for name in sheet.frame:
-        stated = [role for role, pattern in _STATED.items() if pattern.search(name)]
         if name in sheet.declared:
             continue
-        if name.startswith("predicted ") and name.removeprefix("predicted ") in sheet.frame:  # as `suggest` writes
+        predicted = name.removeprefix("predicted ")
+        if predicted != name and predicted in sheet.frame:  # as `suggest` writes
             sheet.declared[name] = "ignore"
-            sheet.undirected.append(name.removeprefix("predicted "))
-        elif name == "predicted chance within limits":
-            sheet.declared[name] = "ignore"
-        elif len(stated) == 1:
-            sheet.declared[name] = stated[0]
-        elif _INPUT.match(name):
-            sheet.declared[name] = "variable"
+            sheet.undirected.append(predicted)
+        elif role := _stated_role(name):
+            sheet.declared[name] = role
         elif _OUTPUT.match(name) and name not in sheet.undirected:
             sheet.undirected.append(name)
+
+
+def _stated_role(name: str) -> Role | None:
+    if name == "predicted chance within limits":
+        return "ignore"
+    directions = [role for role, pattern in _STATED.items() if pattern.search(name)]
+    if len(directions) == 1:
+        return directions.pop()
+    return "variable" if _INPUT.match(name) else None

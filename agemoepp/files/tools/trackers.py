@@ -1,4 +1,4 @@
-"""Exports of Optuna, MLflow, Weights & Biases and Ax: which rows are unfit, and which columns only keep the books."""
+"""Exports of Optuna, MLflow, Weights & Biases and Ax: which rows are unfit, and which columns are bookkeeping."""
 
 import re
 
@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.arrays import Bools
-from agemoepp.files.limits import check_extent, check_filled
+from agemoepp.files.limits import check_records
+from agemoepp.tables.cells.grammar import UNSIGNED_FLOAT
 from agemoepp.tables.columns import is_numeric
 from agemoepp.tables.sheet import Sheet, StatusMark
 from agemoepp.tables.status import Status, adjective, is_failure, plain_word, status_of
@@ -15,15 +16,21 @@ from agemoepp.text import counted
 #: In these, 0 and 1 may be a count or a rate.
 _MAY_COUNT = ("failed", "success", "succeeded")
 _STATUS = re.compile(r"((trial|run|job|solver|sim|simulation|exit) ?)?(status|state)|outcome")
-_OPTUNA_BOOKS = re.compile(
+_OPTUNA_BOOKKEEPING = re.compile(
     r"number$|state$|datetime[_ ]|duration$|(user|system)_?attr|intermediate_values|distributions"
 )
 _CONSTRAINT = re.compile(r"system_?attr\w*?[_ .]constraints($|[:\[])")
-_BOOKS = re.compile(
+_BOOKKEEPING = re.compile(
     r"status|state|(run|experiment) ?(id|uuid)|id|artifact uri|(start|end) time|duration|source (type|name)|user|tags.*"
     r"|notes|created|updated|runtime|sweep|hostname|job type|description|commit|github|gpu (count|type)|lifecycle stage"
     r"|trial (index|status)|generation (method|node)|(fail |status )?reason|is feasible|summary|config"
 )
+_FLAG = re.compile(
+    r"(?:(?:user attrs|metrics|summary|out) )?(?:is )?(?P<word>feasible|infeasible|failed|converged|success|succeeded)"
+)
+_OPTUNA_STATES = {"complete", "pruned", "fail", "running", "waiting", ""}
+_MLFLOW_STATES = {"finished", "failed", "killed", "running", "scheduled", "unfinished", ""}
+_WANDB_STATES = {"finished", "failed", "crashed", "killed", "running", "pending", "preempted", "preempting", ""}
 _NAMES = ("tags mlflow runname", "run name", "name", "arm name")
 _ENTRY = re.compile(r"""["']([^"']{1,200})["']: ('[^']*'|"[^"]*"|[^,{}\[\]]+)""")
 
@@ -72,27 +79,24 @@ def _mark_states(sheet: Sheet, states: pd.Series, unknown: Status) -> None:
 
 
 def _tool(sheet: Sheet, names: dict[str, str], status: str | None, states: set[str]) -> str:
-    def has(*starts: str) -> bool:
-        return any(name.lower().startswith(starts) for name in sheet.frame)
-
-    if any(_CONSTRAINT.match(name.lower()) for name in sheet.frame):
+    """The tool and what it calls its rows; or nothing. `status` is the column that has the `states`."""
+    lowered = [name.lower() for name in sheet.frame]
+    if any(map(_CONSTRAINT.match, lowered)):
         return "Optuna trials"
     if status is None:
-        return "Weights & Biases runs" if {"summary", "config"} <= names.keys() and _holds_entries(sheet, names) else ""
-    optuna = states <= {"complete", "pruned", "fail", "running", "waiting", ""} and status.lower() == "state"
-    if optuna and ("number" in names or has("param", "value")):
+        return "Weights & Biases runs" if _holds_entries(sheet, names) else ""
+
+    header = status.lower()
+    like_optuna = "number" in names or any(name.startswith(("param", "value")) for name in lowered)
+    if header == "state" and states <= _OPTUNA_STATES and like_optuna:
         return "Optuna trials"
     if "trial status" in names and names.keys() & {"trial index", "arm name"}:
         return "Ax trials"
-    mlflow = states <= {"finished", "failed", "killed", "running", "scheduled", "unfinished", ""}
-    if (
-        status.lower() == "status"
-        and mlflow
-        and (names.keys() & {"run id", "run uuid", "source type"} or has("metrics."))
-    ):
+    has_metrics = any(name.startswith("metrics.") for name in lowered)
+    like_mlflow = has_metrics or names.keys() & {"run id", "run uuid", "source type"}
+    if header == "status" and states <= _MLFLOW_STATES and like_mlflow:
         return "MLflow runs"
-    wandb = states <= {"finished", "failed", "crashed", "killed", "running", "pending", "preempted", "preempting", ""}
-    if status.lower() == "state" and wandb and names.keys() & {"name", "runtime", "sweep", "created", "id"}:
+    if header == "state" and states <= _WANDB_STATES and names.keys() & {"name", "runtime", "sweep", "created", "id"}:
         return "Weights & Biases runs"
     return ""
 
@@ -100,15 +104,13 @@ def _tool(sheet: Sheet, names: dict[str, str], status: str | None, states: set[s
 def _mark_flags(sheet: Sheet, names: dict[str, str]) -> None:
     """By columns of true and false that say which rows are unfit."""
     for key, name in names.items():
-        found = re.fullmatch(
-            r"(?:(?:user attrs|metrics|summary|out) )?(?:is )?(feasible|infeasible|failed|converged|success|succeeded)",
-            key,
-        )
+        found = _FLAG.fullmatch(key)
         if found is None:
             continue
         cells = sheet.frame[name].astype("str").str.lower().str.strip()
-        true, false = cells.isin(["true", "yes", "y", "1", "1.0"]), cells.isin(["false", "no", "n", "0", "0.0"])
-        word = found.group(1)
+        true = cells.isin(["true", "yes", "y", "1", "1.0"])
+        false = cells.isin(["false", "no", "n", "0", "0.0"])
+        word = found["word"]
         if not (true | false | cells.isna()).all() or (word in _MAY_COUNT and is_numeric(sheet.frame[name])):
             continue
         unfit = true if word in ("infeasible", "failed") else false
@@ -119,7 +121,8 @@ def _mark_flags(sheet: Sheet, names: dict[str, str]) -> None:
 
 def _broken_constraints(sheet: Sheet, finished: Bools) -> Bools:
     """As in Optuna, a value above 0 breaks a constraint, and a trial without any value breaks none."""
-    broken, known = np.zeros((2, len(sheet.frame)), dtype=bool)
+    broken = np.zeros(len(sheet.frame), dtype=bool)
+    known = np.zeros(len(sheet.frame), dtype=bool)
     columns = [series for name, series in sheet.frame.items() if _CONSTRAINT.match(name.lower())]
     for series in columns:
         known |= series.notna().to_numpy()
@@ -134,7 +137,7 @@ def _broken_constraints(sheet: Sheet, finished: Bools) -> Bools:
 
 def _breaks(cell: str) -> bool:
     """For the text of a tuple, list or array."""
-    values = re.findall(r"(?<![\w.])-?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf|nan)|true", cell.lower())
+    values = re.findall(rf"(?<![\w.])-?(?:{UNSIGNED_FLOAT}|inf|nan)|true", cell.lower())
     return any(value == "true" or not float(value) <= 0 for value in values)
 
 
@@ -143,20 +146,19 @@ def _optuna_roles(sheet: Sheet) -> None:
         lower = name.lower()
         if name in sheet.declared:
             continue
+        is_attribute = (lower.startswith("user") or _CONSTRAINT.match(lower)) and _OPTUNA_BOOKKEEPING.match(lower)
         if re.match(r"params?[_ .]", lower):
             sheet.declared[name] = "variable"
-        elif (
-            (lower.startswith("user") or _CONSTRAINT.match(lower)) and _OPTUNA_BOOKS.match(lower) and is_numeric(series)
-        ):
+        elif is_attribute and is_numeric(series):
             sheet.declared[name] = "output"
-        elif _OPTUNA_BOOKS.match(lower) or not is_numeric(series):
+        elif _OPTUNA_BOOKKEEPING.match(lower) or not is_numeric(series):
             sheet.declared[name] = "ignore"
         else:
             sheet.undirected.append(name)
 
 
 def _tracker_roles(sheet: Sheet, names: dict[str, str]) -> None:
-    if {"summary", "config"} <= names.keys() and _holds_entries(sheet, names):
+    if _holds_entries(sheet, names):
         for key in ("summary", "config"):
             entries = _entries(sheet.frame[names[key]], key)
             sheet.frame = pd.concat([sheet.frame, entries.drop(columns=sheet.frame.columns, errors="ignore")], axis=1)
@@ -164,11 +166,13 @@ def _tracker_roles(sheet: Sheet, names: dict[str, str]) -> None:
     for key, name in names.items():
         if name == label:
             sheet.declared.setdefault(name, "label")
-        elif _BOOKS.fullmatch(key) or name.startswith("_") or "._" in name:
+        elif _BOOKKEEPING.fullmatch(key) or name.startswith("_") or "._" in name:
             sheet.declared.setdefault(name, "ignore")
 
 
 def _holds_entries(sheet: Sheet, names: dict[str, str]) -> bool:
+    if not {"summary", "config"} <= names.keys():
+        return False
     return bool(sheet.frame[names["summary"]].astype("str").str.startswith("{").any())
 
 
@@ -181,9 +185,7 @@ def _entries(series: pd.Series, prefix: str) -> pd.DataFrame:
             text = re.sub(r"\{[^{}]*\}|\[[^][]*\]", "None", text)
         entries = ((key, value.strip("'\" ")) for key, value in _ENTRY.findall(text) if not key.startswith("_"))
         rows.append({f"{prefix}.{key}": value for key, value in entries if value != "None"})
-    width = len({key for row in rows for key in row})
-    check_extent(len(rows), width)
-    check_filled(len(rows) * width, sum(map(len, rows)))
+    check_records(rows)
     frame = pd.DataFrame(rows, index=series.index, dtype="str")
     for name, cells in frame.items():
         numbers = pd.to_numeric(cells, errors="coerce")

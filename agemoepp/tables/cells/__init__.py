@@ -1,6 +1,5 @@
 """Goals as people type them: "1.4 kg", "9:30", "good", "2025-03-01". The cells stay text; a spelling reads them."""
 
-from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -61,14 +60,11 @@ def spelling_of(series: pd.Series, unit: str = "", decimal: str | None = None, *
 def numbers(series: pd.Series, spelling: Spelling) -> Floats:
     """NaN where a cell is missing or unreadable."""
     codes, cells = pd.factorize(series.astype("str"))
-    return np.append(_numbers(list(cells), spelling), np.nan)[codes]
+    distinct = np.array([spelling.number(cell) for cell in list(cells)], dtype=float)
+    return np.append(distinct, np.nan)[codes]  # a missing cell has the code -1
 
 
 def unread(series: pd.Series, spelling: Spelling) -> pd.Series:
     """The cells that say something, but nothing that `spelling` reads."""
     rest = series.astype("str")[np.isnan(numbers(series, spelling))].dropna()
     return rest[~rest.isin([cell for cell in rest.unique() if is_missing(cell)])]
-
-
-def _numbers(cells: Sequence[str], spelling: Spelling) -> Floats:
-    return np.array([spelling.number(cell) for cell in cells], dtype=float)

@@ -1,6 +1,7 @@
 """Dates, as days since 1970: "2025-03-01", "1.3.2025", "March 1, 2025", "Mar 2025", "Q1 2025"."""
 
 import contextlib
+import math
 import re
 from datetime import UTC, datetime, timedelta
 from itertools import islice
@@ -15,8 +16,10 @@ from agemoepp.text import counted, number
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _TIME = re.compile(r"(.+?),? (\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?(?: utc)?")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\b.*")
-_NAME, _DAY, _YEAR = r"(?P<name>[a-z]{3,9})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?", r"(?P<year>[12]\d{3})"
+_YEAR_LAST = re.compile(r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?(?P<year>\d{4}|\d\d)\b.*")
+_NAME = r"(?P<name>[a-z]{3,9})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+_YEAR = r"(?P<year>[12]\d{3})"
 _FORMS = [
     re.compile(form)
     for form in (
@@ -75,30 +78,35 @@ class Dates(Record):
                 starts = np.arange(first.astype(f"M8[{unit}]"), last.astype(f"M8[{unit}]") + 1)
                 values = starts.astype("M8[m]").astype(float) / 1440
                 values = values[values >= low]
-                return values[:: -(-len(values) // 5)].tolist()
+                return values[:: math.ceil(len(values) / 5)].tolist()
         return sorted({low, high})
 
 
 def as_dates(cells: dict[str, int]) -> Dates | None:
     """None unless most cells are dates. An `InputError` if day and month can be read either way round."""
-    readings = [Dates(day_first=first) for first in (True, False)]
+    day_first = Dates(day_first=True)
+    month_first = Dates(day_first=False)
     sample = list(islice(cells, 200))
-    if 2 * sum(any(r.number(cell) is not None for r in readings) for cell in sample) <= len(sample):
+    dates = sum(day_first.number(cell) is not None or month_first.number(cell) is not None for cell in sample)
+    if 2 * dates <= len(sample):
         return None
-    doubtful = [cell for cell in cells if _YEAR_LAST.fullmatch(cell.strip())]
+    doubtful = {cell: found for cell in cells if (found := _YEAR_LAST.fullmatch(cell.strip()))}
     if not doubtful:
         return Dates(settled=False)
-    values = np.array([[reading.number(cell) for cell in doubtful] for reading in readings], dtype=float)
-    unread = np.isnan(values).sum(axis=1)
+
+    by_day = np.array([day_first.number(cell) for cell in doubtful], dtype=float)
+    by_month = np.array([month_first.number(cell) for cell in doubtful], dtype=float)
+    if more_unread_by_day := np.isnan(by_day).sum() - np.isnan(by_month).sum():
+        return month_first if more_unread_by_day > 0 else day_first
     dotted = all("." in cell[:3] for cell in doubtful)  # nobody writes the month first with points
-    if unread[0] == unread[1] and not dotted and not np.array_equal(values[0], values[1], equal_nan=True):
-        # Dates that all fall on a first are more likely to be months than the first days of January.
-        firsts = [all(int(re.findall(r"\d+", cell)[place]) == 1 for cell in doubtful) for place in (0, 1)]
-        if not any(firsts) or len(doubtful) < 3:
-            example = doubtful[int(np.argmax(values[0] != values[1]))]
-            raise DayOrMonth(f"'{example}' could have the day or the month first")
-        return readings[firsts.index(True)]
-    return readings[int(unread.argmin())]
+    if dotted or np.array_equal(by_day, by_month, equal_nan=True):
+        return day_first
+    # Dates that all fall on a first are more likely to be months than the first days of January.
+    for day, reading in (("first", day_first), ("second", month_first)):
+        if len(doubtful) >= 3 and all(int(found[day]) == 1 for found in doubtful.values()):
+            return reading
+    example = list(doubtful)[np.argmax(by_day != by_month)]
+    raise DayOrMonth(f"'{example}' could have the day or the month first")
 
 
 class DayOrMonth(InputError):
@@ -112,7 +120,8 @@ def _moment(text: str, day_first: bool) -> datetime | None:
         with contextlib.suppress(ValueError):
             moment = datetime.fromisoformat(text)
             return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    text, since_midnight = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", text.lower()), timedelta()
+    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", text.lower())
+    since_midnight = timedelta()
     if timed := _TIME.fullmatch(text):
         text, hours, minutes, seconds, half = timed.groups()
         hour = int(hours) % 12 + {"am": 0, "pm": 12}[half] if half else int(hours)
@@ -127,9 +136,9 @@ def _moment(text: str, day_first: bool) -> datetime | None:
 
 
 def _parts(text: str, day_first: bool) -> dict[str, str] | None:
-    if (found := _YEAR_LAST.fullmatch(text)) and found.end(4) == len(text):
-        day, month = found.group(1, 3) if day_first else found.group(3, 1)
-        return {"day": day, "month": month, "year": found.group(4)}
+    if (found := _YEAR_LAST.fullmatch(text)) and found.end("year") == len(text):
+        day, month = found.group("first", "second") if day_first else found.group("second", "first")
+        return {"day": day, "month": month, "year": found["year"]}
     return next((found.groupdict() for form in _FORMS if (found := form.fullmatch(text))), None)
 
 

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from agemoepp.tables.cells.grammar import EXPONENT
 from agemoepp.tables.status import Status, plain_word, status_of
 
 _NO_VALUE = re.compile(
@@ -11,12 +12,12 @@ _NO_VALUE = re.compile(
     r"|(< ?|below )(lod|loq|mdl|dl)|bdl"
 )
 _SIGN = r"\s*(?:±|\+/?[-−]|\\pm)\s*"
-_NUMBER = r"\d[\d.,]*(?:[eE][-+]?\d+)?"
+_NUMBER = rf"\d[\d.,]*{EXPONENT}?"
 #: Marks of a footnote or of bold type, and the size of a sample.
 _FOOTNOTE = re.compile(r"^\*+(?=[\d<>-])|(?<=[\d%]) ?(\*+|[†‡]|\[[a-z]\]|\([nN] ?= ?\d+\))$")
-_POWER_OF_TEN = re.compile(r"(?<=\d) ?[×x·*] ?10(?:\^|(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))([-−⁻]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3})")
+_POWER_OF_TEN = re.compile(r"(?<=\d) ?[×x·*] ?10(?:\^|(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))(?P<power>[-−⁻]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3})")
 _RAISED = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
-_BOUND = re.compile(r"(<=|>=|[<>≤≥]) ?(.+)")
+_BOUND = re.compile(r"(?P<bound><=|>=|[<>≤≥]) ?(?P<value>.+)")
 _IN_BRACKETS = re.compile(rf"\((?P<value>[-−]?{_NUMBER}){_SIGN}(?P<error>{_NUMBER})\)(?P<unit>.*)")
 _PLUS_MINUS = re.compile(
     rf"(?P<value>\D{{0,5}}{_NUMBER})(?P<own>[^±(]{{0,14}}?) ?(?:\(?{_SIGN}|\()(?P<error>[$€£]?{_NUMBER}) ?"
@@ -38,22 +39,19 @@ class Measurement(NamedTuple):
 
 
 def as_result(cell: str) -> Measurement:
-    """
+    """Any cell is one, if only with its whole text as the value.
+
     >>> as_result("1.2 ± 0.1 kg"), as_result("91.24(15)").error, as_result(">99%").value
-    (Result(value='1.2 kg', error='0.1 kg', bound=''), '0.15', '99%')
+    (Measurement(value='1.2 kg', error='0.1 kg', bound=''), '0.15', '99%')
     """
     text = cell.strip()
     if len(text) > 80:
         return Measurement(text)
-    if text[:1] == "*" or not text[-1:].isdigit():
-        text = _FOOTNOTE.sub("", text)
-    text = _POWER_OF_TEN.sub(lambda found: f"e{found[1].translate(_RAISED)}", text) if "10" in text else text
-    if "\\pm" in text:
-        text = text.replace("$", "").replace("\\%", "%")
+    text = _without_typesetting(text)
     if text.lower() in ("trace", "traces", "tr."):
         return Measurement("0", bound=">")
     if bounded := _BOUND.fullmatch(text):
-        return Measurement(bounded.group(2), bound=bounded.group(1))
+        return Measurement(bounded["value"], bound=bounded["bound"])
     if found := _IN_BRACKETS.fullmatch(text):
         return Measurement(found["value"] + found["unit"], found["error"] + found["unit"])
     found = _PLUS_MINUS.fullmatch(text)
@@ -67,14 +65,25 @@ def as_result(cell: str) -> Measurement:
     return Measurement(found["value"] + own, error + (unit or own))
 
 
+def _without_typesetting(text: str) -> str:
+    """Without footnotes and LaTeX, and with × 10³ as e3. Each test spares most cells a search."""
+    if text[:1] == "*" or not text[-1:].isdigit():
+        text = _FOOTNOTE.sub("", text)
+    if "10" in text:
+        text = _POWER_OF_TEN.sub(lambda found: f"e{found['power'].translate(_RAISED)}", text)
+    if "\\pm" in text:
+        text = text.replace("$", "").replace("\\%", "%")
+    return text
+
+
 def _of_last_digits(value: str, error: str) -> str:
     """In 91.24(15), the error counts in the value's last digits."""
-    fraction = re.search(r"([.,])(\d+)$", value)
+    fraction = re.search(r"(?P<mark>[.,])(?P<digits>\d+)$", value)
     if fraction is None:
         return error
-    places = len(fraction.group(2))
+    places = len(fraction["digits"])
     digits = error.zfill(places + 1)
-    return digits[:-places] + fraction.group(1) + digits[-places:]
+    return digits[:-places] + fraction["mark"] + digits[-places:]
 
 
 def status_in_place_of_result(cell: str) -> Status | None:

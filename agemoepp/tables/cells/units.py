@@ -13,7 +13,10 @@ from typing import NamedTuple
 from agemoepp.errors import InputError
 from agemoepp.text import listing
 
-_DAY, _MILE, _POUND, _GALLON = 86_400.0, 1609.344, 0.45359237, 3.785411784e-3
+_DAY = 86_400.0
+_MILE = 1609.344
+_POUND = 0.45359237
+_GALLON = 3.785411784e-3
 #: Atto is missing, since "am" and "as" are words.
 _PREFIXES = {
     "f": 1e-15, "p": 1e-12, "n": 1e-9, "µ": 1e-6, "u": 1e-6, "m": 1e-3, "c": 1e-2, "d": 0.1, "da": 10, "h": 100,
@@ -23,7 +26,7 @@ _PREFIX_WORDS = {"nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "centi": 1e-2, "kil
                  "tera": 1e12}  # fmt: skip
 
 
-class _Metric(NamedTuple):
+class _MetricUnit(NamedTuple):
     """A unit that takes prefixes. Bars part its symbols, and its words."""
 
     quantity: str
@@ -37,43 +40,43 @@ class _Metric(NamedTuple):
 
 
 _METRIC = (
-    _Metric("length", "m", 1, "nµumcdk", "metre|meter"),
-    _Metric("time", "s", 1, "pnµum", "second"),
-    _Metric("time", "sec", 1, "nµum", any_prefix=False),
-    _Metric("mass", "g", 1e-3, "nµumkM", "gram|gramme"),
-    _Metric("mass", "t", 1e3, "kMG", "tonne", any_prefix=False),
-    _Metric("volume", "L|l", 1e-3, "nµumcdhkM", "litre|liter"),
-    _Metric("data", "B|byte", 1, "kMGTP", "byte", any_prefix=False),
-    _Metric("data", "b|bit", 1 / 8, "kMGTP", "bit", any_prefix=False),
-    _Metric("data/time", "Bps|B/s|B/S|B/sec", 1, "kMGT", any_prefix=False),
-    _Metric("data/time", "bps|b/s|b/sec", 1 / 8, "kMGT", any_prefix=False),
-    _Metric("power", "W", 1, "nµumkMGT", "watt"),
-    _Metric("apparent power", "VA", 1, "kM"),
-    _Metric("energy", "J", 1, "µumkMGT", "joule"),
-    _Metric("energy", "Wh", 3600, "mkMGT"),
-    _Metric("energy", "eV", 1.602176634e-19, "mkMGT"),
-    _Metric("energy", "cal", 4.184, "kMG"),
-    _Metric("pressure", "Pa", 1, "mhkMG", "pascal"),
-    _Metric("pressure", "bar", 1e5, "mk", "bar"),
-    _Metric("force", "N", 1, "µumkM", "newton"),
-    _Metric("torque", "Nm|N m|N·m", 1, "mkM"),
-    _Metric("frequency", "Hz", 1, "mkMGT", "hertz"),
-    _Metric("voltage", "V", 1, "µumkM", "volt"),
-    _Metric("current", "A", 1, "pnµumk", "ampere|amp"),
-    _Metric("charge", "Ah", 1, "m"),
-    _Metric("resistance", "Ω|ohm|Ohm", 1, "mkMG", "ohm"),
-    _Metric("capacitance", "F", 1, "pnµum", "farad"),
-    _Metric("conductance", "S", 1, "nµum", any_prefix=False),
-    _Metric("inductance", "H", 1, "nµum", any_prefix=False),
-    _Metric("flux density", "T", 1, "nµum", any_prefix=False),
-    _Metric("substance", "mol", 1, "nµumk", "mole"),
-    _Metric("substance/volume", "M", 1e3, "pnµum", "molar", any_prefix=False),
-    _Metric("molecular mass", "Da", 1, "kM", any_prefix=False),
-    _Metric("activity", "Bq", 1, "mkMG"),
-    _Metric("absorbed dose", "Gy", 1, "µumck"),
-    _Metric("effective dose", "Sv", 1, "µum"),
-    _Metric("angle", "rad", 57.29577951308232, "µum"),
-    _Metric("temperature", "K", 1, "µum", any_prefix=False),
+    _MetricUnit("length", "m", 1, "nµumcdk", "metre|meter"),
+    _MetricUnit("time", "s", 1, "pnµum", "second"),
+    _MetricUnit("time", "sec", 1, "nµum", any_prefix=False),
+    _MetricUnit("mass", "g", 1e-3, "nµumkM", "gram|gramme"),
+    _MetricUnit("mass", "t", 1e3, "kMG", "tonne", any_prefix=False),
+    _MetricUnit("volume", "L|l", 1e-3, "nµumcdhkM", "litre|liter"),
+    _MetricUnit("data", "B|byte", 1, "kMGTP", "byte", any_prefix=False),
+    _MetricUnit("data", "b|bit", 1 / 8, "kMGTP", "bit", any_prefix=False),
+    _MetricUnit("data/time", "Bps|B/s|B/S|B/sec", 1, "kMGT", any_prefix=False),
+    _MetricUnit("data/time", "bps|b/s|b/sec", 1 / 8, "kMGT", any_prefix=False),
+    _MetricUnit("power", "W", 1, "nµumkMGT", "watt"),
+    _MetricUnit("apparent power", "VA", 1, "kM"),
+    _MetricUnit("energy", "J", 1, "µumkMGT", "joule"),
+    _MetricUnit("energy", "Wh", 3600, "mkMGT"),
+    _MetricUnit("energy", "eV", 1.602176634e-19, "mkMGT"),
+    _MetricUnit("energy", "cal", 4.184, "kMG"),
+    _MetricUnit("pressure", "Pa", 1, "mhkMG", "pascal"),
+    _MetricUnit("pressure", "bar", 1e5, "mk", "bar"),
+    _MetricUnit("force", "N", 1, "µumkM", "newton"),
+    _MetricUnit("torque", "Nm|N m|N·m", 1, "mkM"),
+    _MetricUnit("frequency", "Hz", 1, "mkMGT", "hertz"),
+    _MetricUnit("voltage", "V", 1, "µumkM", "volt"),
+    _MetricUnit("current", "A", 1, "pnµumk", "ampere|amp"),
+    _MetricUnit("charge", "Ah", 1, "m"),
+    _MetricUnit("resistance", "Ω|ohm|Ohm", 1, "mkMG", "ohm"),
+    _MetricUnit("capacitance", "F", 1, "pnµum", "farad"),
+    _MetricUnit("conductance", "S", 1, "nµum", any_prefix=False),
+    _MetricUnit("inductance", "H", 1, "nµum", any_prefix=False),
+    _MetricUnit("flux density", "T", 1, "nµum", any_prefix=False),
+    _MetricUnit("substance", "mol", 1, "nµumk", "mole"),
+    _MetricUnit("substance/volume", "M", 1e3, "pnµum", "molar", any_prefix=False),
+    _MetricUnit("molecular mass", "Da", 1, "kM", any_prefix=False),
+    _MetricUnit("activity", "Bq", 1, "mkMG"),
+    _MetricUnit("absorbed dose", "Gy", 1, "µumck"),
+    _MetricUnit("effective dose", "Sv", 1, "µum"),
+    _MetricUnit("angle", "rad", 57.29577951308232, "µum"),
+    _MetricUnit("temperature", "K", 1, "µum", any_prefix=False),
 )
 #: The other units' sizes among those of their quantity. Bars part the spellings of one unit; plurals need no entry.
 _SIZES: dict[str, dict[str, float]] = {
@@ -149,7 +152,7 @@ class UnitInDoubt(InputError):
         self.clause = clause
 
 
-class _Unit(NamedTuple):
+class _SpelledUnit(NamedTuple):
     spelling: str
     quantity: str
     size: Size
@@ -162,8 +165,8 @@ def meanings(unit: str) -> dict[str, Size]:
     plain = unit.translate(_LOOKALIKES).strip().rstrip(".")
     if not plain:
         return {"count": Size(1)}
-    if out_of := re.fullmatch(r"(?:/|out of|of) ?([1-9]\d{0,5})", plain):
-        return {"score": Size(1 / int(out_of.group(1)))}
+    if out_of := re.fullmatch(r"(?:/|out of|of) ?(?P<most>[1-9]\d{0,5})", plain):
+        return {"score": Size(1 / int(out_of["most"]))}
     found = _readings(plain) or _readings(_singular(plain))
     for quantity, size in _compounds(plain):
         found.setdefault(quantity, size)
@@ -174,7 +177,8 @@ def meanings(unit: str) -> dict[str, Size]:
 
 
 def is_known(unit: str) -> bool:
-    return any(quantity.split("/")[0] in _QUANTITIES for quantity in meanings(unit))
+    """A rate is known if what it counts is: kg per anything."""
+    return any(re.sub("/.*", "", quantity, flags=re.S) in _QUANTITIES for quantity in meanings(unit))
 
 
 def converted(value: float, unit: str, into: str, quantity: str | None = None) -> float | None:
@@ -257,30 +261,30 @@ def _singular(unit: str) -> str:
 
 
 @cache
-def _by_letters() -> dict[str, list[_Unit]]:
+def _by_letters() -> dict[str, list[_SpelledUnit]]:
     """All units, by their spelling in small letters."""
     units = [unit for metric in _METRIC for unit in _prefixed(metric)]
     for quantity, sizes in _SIZES.items():
         for names, factor in sizes.items():
-            units += [_Unit(name, quantity, Size(factor)) for name in names.split("|")]
+            units += [_SpelledUnit(name, quantity, Size(factor)) for name in names.split("|")]
     for names, scale in _TEMPERATURES.items():
-        units += [_Unit(name, "temperature", Size(*scale)) for name in names.split("|")]
-    found: dict[str, list[_Unit]] = {}
+        units += [_SpelledUnit(name, "temperature", Size(*scale)) for name in names.split("|")]
+    found: dict[str, list[_SpelledUnit]] = {}
     for unit in units:
         found.setdefault(unit.spelling.lower(), []).append(unit)
     return found
 
 
-def _prefixed(metric: _Metric) -> Iterator[_Unit]:
+def _prefixed(metric: _MetricUnit) -> Iterator[_SpelledUnit]:
     def size(factor: float) -> Size:
         return Size(float(f"{metric.size * factor:.15g}"))  # so that a millilitre equals a cm3
 
     for symbol in metric.symbols.split("|"):
-        yield _Unit(symbol, metric.quantity, size(1))
+        yield _SpelledUnit(symbol, metric.quantity, size(1))
         for prefix, factor in _PREFIXES.items():
             everyday = prefix in list(metric.everyday)
             if everyday or metric.any_prefix:
-                yield _Unit(prefix + symbol, metric.quantity, size(factor), everyday)
+                yield _SpelledUnit(prefix + symbol, metric.quantity, size(factor), everyday)
     for word in filter(None, metric.words.split("|")):
         for prefix, factor in {"": 1.0, **_PREFIX_WORDS}.items():
-            yield _Unit(prefix + word, metric.quantity, size(factor))
+            yield _SpelledUnit(prefix + word, metric.quantity, size(factor))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cache
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 from agemoepp.records import Record
 from agemoepp.text import counted, is_missing
@@ -57,6 +57,15 @@ _AMOUNTS = (
 _STARS = re.compile(r"[★⭐*]*½?☆*")
 
 
+class _UsualScale(NamedTuple):
+    sense: str
+    #: By each word's `_key`.
+    levels: dict[str, int]
+
+    def count_known(self, cells: list[str]) -> int:
+        return sum(_key(cell) in self.levels for cell in cells)
+
+
 class Words(Record):
     """The first step counts 0, the next 1, and so on. A step has each of the ways in which the user wrote it."""
 
@@ -66,6 +75,16 @@ class Words(Record):
     sense: Literal["", "yes", "goodness", "amount"] = ""
     noun: ClassVar[str] = "words of one scale"
 
+    @property
+    def names(self) -> list[str]:
+        """The first way in which each step was written."""
+        return [name for name, *_ in self.steps]
+
+    @property
+    def words(self) -> list[str]:
+        """All of them, from least to most."""
+        return [word for step in self.steps for word in step]
+
     def number(self, text: str) -> float | None:
         key = _key(text)
         return next((place for place, step in enumerate(self.steps) if key in map(_key, step)), None)
@@ -74,14 +93,15 @@ class Words(Record):
         """Also a word of the scale that no row has, which lies half a step from its neighbours."""
         if (place := self.number(text)) is not None or not self.sense:
             return place
-        for _, scale in _scales():
-            if all(_key(word) in scale for word in (text, *(step[0] for step in self.steps))):
-                levels, level = [scale[_key(step[0])] for step in self.steps], scale[_key(text)]
+        keys = [_key(word) for word in (text, *self.names)]
+        for scale in _scales():
+            if all(key in scale.levels for key in keys):
+                level, *levels = (scale.levels[key] for key in keys)
                 return levels.index(level) if level in levels else sum(other < level for other in levels) - 0.5
         return None
 
     def text(self, value: float) -> str:
-        return self.steps[min(max(round(value), 0), len(self.steps) - 1)][0]
+        return self.names[min(max(round(value), 0), len(self.steps) - 1)]
 
     def difference(self, size: float) -> str:
         return counted(round(size), "step")
@@ -91,7 +111,7 @@ class Words(Record):
 
     @property
     def reading(self) -> str:
-        return " < ".join(step[0] for step in self.steps)
+        return " < ".join(self.names)
 
 
 def in_order(words: Sequence[str]) -> Words:
@@ -107,17 +127,18 @@ def as_words(cells: list[str]) -> Words | None:
     if len(cells) > 60 or all(re.fullmatch(r"[-\d\s.,]*", cell) for cell in cells):
         return None
     present = [cell for cell in cells if not is_missing(cell)]
-    known = list(_scales())
     if all(_STARS.fullmatch(_key(cell)) for cell in present):
-        known = [("goodness", {_key(cell): 2 * len(re.findall("[★⭐*]", cell)) + ("½" in cell) for cell in present})]
-    sense, scale = max(known, key=lambda entry: sum(_key(cell) in entry[1] for cell in present))
-    if 3 * sum(_key(cell) in scale for cell in present) < max(2 * len(present), 1):
+        half_stars = {_key(cell): 2 * len(re.findall("[★⭐*]", cell)) + ("½" in cell) for cell in present}
+        scale = _UsualScale("goodness", half_stars)
+    else:
+        scale = max(_scales(), key=lambda usual: usual.count_known(present))
+    if 3 * scale.count_known(present) < max(2 * len(present), 1):
         return None
     steps: dict[int, list[str]] = {}
     for cell in cells:
-        if _key(cell) in scale:
-            steps.setdefault(scale[_key(cell)], []).append(cell.strip())
-    return Words.model_validate({"steps": [steps[level] for level in sorted(steps)], "sense": sense})
+        if _key(cell) in scale.levels:
+            steps.setdefault(scale.levels[_key(cell)], []).append(cell.strip())
+    return Words.model_validate({"steps": [steps[level] for level in sorted(steps)], "sense": scale.sense})
 
 
 def _key(word: str) -> str:
@@ -126,11 +147,10 @@ def _key(word: str) -> str:
 
 
 @cache
-def _scales() -> list[tuple[str, dict[str, int]]]:
-    """What each scale measures, and the level of each of its words."""
-    families = (("yes", [_YES_OR_NO]), ("amount", _AMOUNTS), ("goodness", _GOODNESS))
-    return [
-        (sense, {_key(word): level for level, step in enumerate(scale.split(",")) for word in step.split("|")})
-        for sense, scales in families
-        for scale in scales
-    ]
+def _scales() -> list[_UsualScale]:
+    by_sense = {"yes": [_YES_OR_NO], "amount": _AMOUNTS, "goodness": _GOODNESS}
+    return [_UsualScale(sense, _levels(scale)) for sense, scales in by_sense.items() for scale in scales]
+
+
+def _levels(scale: str) -> dict[str, int]:
+    return {_key(word): level for level, step in enumerate(scale.split(",")) for word in step.split("|")}

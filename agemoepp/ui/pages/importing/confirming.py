@@ -19,12 +19,12 @@ def confirm(upload: Upload) -> None:
         with st.spinner("Looking for outclassed rows…", show_time=True):
             upload.screening = screening.screen(screening.options_of(table))
     found = upload.screening
-    wishes = [
+    directions = [
         f"**{word}** {shell.plain(listing(names))}"
         for word, role in _DIRECTIONS.items()
         if (names := [goal.name for goal in table.goals if goal.role == role])
     ]
-    st.markdown(f"You want {', and '.join(wishes)}.")
+    st.markdown(f"You want {', and '.join(directions)}.")
     with shell.row(gap="medium"):
         confirmed = st.button(
             "That is right: decide", type="primary", icon=":material/arrow_forward:", icon_position="right"

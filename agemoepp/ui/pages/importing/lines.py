@@ -6,16 +6,18 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from agemoepp.files.finding.sorting import FIRST_LINES, LAST_LINES
-from agemoepp.tables.cells.plain import as_shown
+from agemoepp.files.finding.classify import FIRST_LINES, LAST_LINES
+from agemoepp.tables.cells.grammar import as_shown
 from agemoepp.tables.lines import Layout, Reason
 from agemoepp.tables.options import cell_range, column_letters
 from agemoepp.tables.status import Status
 from agemoepp.text import counted, shortened
 from agemoepp.ui import shell
-from agemoepp.ui.pages.importing.upload import Answers, Upload
+from agemoepp.ui.pages.importing.upload import ImportAnswers, Upload
 
-_TICK, _LINE, _WHY = "Option", "Line", "Why not"
+_TICK = "Option"
+_LINE = "Line"
+_WHY = "Why not"
 _HOW = "Tick a line to put it back. Untick it to take it out."
 _ROW_HEIGHT = 28
 #: Neither can become an option by a tick.
@@ -60,8 +62,8 @@ def show(upload: Upload) -> None:
 
 def _grid(layout: Layout, lines: list[int], why: dict[int, str]) -> pd.DataFrame:
     """Each column is headed by its letter, for giving a range, and by its name."""
-    headers = [cells for line, cells in layout.cells.items() if layout.reasons.get(line) is Reason.HEADER]
-    names = dict(enumerate(headers[0] if headers else ()))
+    headers = (cells for line, cells in layout.cells.items() if layout.reasons.get(line) is Reason.HEADER)
+    names = dict(enumerate(next(headers, [])))
     rows = [dict(enumerate(map(as_shown, layout.cells[line]))) for line in lines]
     cells = pd.DataFrame(rows, dtype="str").fillna("")
     cells = cells.loc[:, (cells != "").any()]
@@ -72,7 +74,7 @@ def _grid(layout: Layout, lines: list[int], why: dict[int, str]) -> pd.DataFrame
     return pd.concat([pd.DataFrame(marks), cells], axis=1)
 
 
-def range_and_lines(answers: Answers) -> None:
+def range_and_lines(answers: ImportAnswers) -> None:
     """For the reading options."""
     left, right = st.columns(2)
     left.text_input(
@@ -87,7 +89,7 @@ def range_and_lines(answers: Answers) -> None:
     )
 
 
-def _set_range(answers: Answers, text: str) -> None:
+def _set_range(answers: ImportAnswers, text: str) -> None:
     if text.strip():
         cell_range(text)
     answers.read_otherwise(cells=text.strip())
@@ -116,7 +118,7 @@ def _why_not(upload: Upload, layout: Layout) -> dict[int, str]:
     return why
 
 
-def _ticked(answers: Answers, layout: Layout, lines: list[int], key: str) -> None:
+def _ticked(answers: ImportAnswers, layout: Layout, lines: list[int], key: str) -> None:
     for row, edits in st.session_state[key]["edited_rows"].items():
         line = lines[int(row)]
         if (reason := layout.reasons.get(line)) in _FIXED:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from agemoepp.errors import InputError
-from agemoepp.tables.cells.plain import as_shown
+from agemoepp.tables.cells.grammar import as_shown
 from agemoepp.tables.columns import GOALS
 from agemoepp.tables.lines import Doubt
 from agemoepp.tables.notes import NoteKind
@@ -24,17 +24,21 @@ def ask(upload: Upload) -> bool:
         st.warning(shell.plain(note.text), icon=":material/warning:")
     ordered = [name for name, role in upload.roles.items() if role in GOALS and asks_order(upload, name)]
     for name in ordered:
-        _order(upload, name)
+        _ask_order(upload, name)
     if upload.answers.day_first is not None or any(one.topic is Topic.DAY_OR_MONTH for one in table.questions):
-        _dates(upload)
+        _ask_day_or_month(upload)
     for question in table.questions[: 2 * _MOST_SHOWN]:
-        if question.doubt is not None:
-            _lines(upload, question, question.doubt)
-        elif question.cells and (question.column not in ordered or _has_some_order(upload, question.column)):
-            _unread(upload, question)
-        elif question.topic is not Topic.DAY_OR_MONTH and question.column not in ordered:
-            raise InputError(f"{question.text} Give it another role, or mend the file.")
+        _ask_one(upload, question, order_is_asked=question.column in ordered)
     return not table.questions
+
+
+def _ask_one(upload: Upload, question: Question, order_is_asked: bool) -> None:
+    if question.doubt is not None:
+        _ask_about_lines(upload, question, question.doubt)
+    elif question.cells and (not order_is_asked or _has_some_order(upload, question.column)):
+        _ask_about_cells(upload, question)
+    elif question.topic is not Topic.DAY_OR_MONTH and not order_is_asked:
+        raise InputError(f"{question.text} Give it another role, or mend the file.")
 
 
 def asks_order(upload: Upload, name: str) -> bool:
@@ -45,14 +49,14 @@ def asks_order(upload: Upload, name: str) -> bool:
 def known_order(upload: Upload, name: str) -> list[str]:
     """The words of a goal that have a place, from least to most."""
     spelling = upload.table.column(name).spelling
-    return [word for step in spelling.steps for word in step] if spelling and spelling.kind == "words" else []
+    return spelling.words if spelling and spelling.kind == "words" else []
 
 
 def _has_some_order(upload: Upload, name: str) -> bool:
     return len(known_order(upload, name)) > 1
 
 
-def _order(upload: Upload, name: str) -> None:
+def _ask_order(upload: Upload, name: str) -> None:
     words = upload.words(name)
     placed = [word for word in upload.answers.orders.get(name, known_order(upload, name)) if word in words]
     first, last = ("worst", "best") if upload.roles[name] == "maximize" else ("best", "worst")
@@ -65,7 +69,7 @@ def _order(upload: Upload, name: str) -> None:
     )
 
 
-def _dates(upload: Upload) -> None:
+def _ask_day_or_month(upload: Upload) -> None:
     st.radio(
         "How are the dates written?",
         [True, False],
@@ -76,7 +80,7 @@ def _dates(upload: Upload) -> None:
     )
 
 
-def _unread(upload: Upload, question: Question) -> None:
+def _ask_about_cells(upload: Upload, question: Question) -> None:
     with shell.row():
         st.warning(
             shell.plain(f"{question.text} Without a value there, a row cannot be ranked."), icon=":material/help:"
@@ -89,7 +93,7 @@ def _unread(upload: Upload, question: Question) -> None:
         )
 
 
-def _lines(upload: Upload, question: Question, doubt: Doubt) -> None:
+def _ask_about_lines(upload: Upload, question: Question, doubt: Doubt) -> None:
     several = len(doubt.lines) > 1
     labels = {
         True: "They are options" if several else "It is an option",

@@ -19,7 +19,8 @@ _ROLES: dict[Role, str] = {
     "group": "Group (colours it)",
     "ignore": "Ignore",
 }
-_PER_ROW, _PER_PAGE = 6, 18
+_PER_ROW = 6
+_PER_PAGE = 18
 
 
 def ask(upload: Upload) -> None:
@@ -55,8 +56,11 @@ def _role(upload: Upload, name: str) -> None:
         help=shell.plain(title) if len(title) > 30 else None,
         **shell.bound(f"role-{name}", upload.roles[name], partial(upload.choose, name)),
     )
-    if upload.roles[name] not in GOALS:
-        return
+    if upload.roles[name] in GOALS and (remarks := _remarks_on_goal(upload, name)):
+        st.caption(" · ".join(remarks))
+
+
+def _remarks_on_goal(upload: Upload, name: str) -> list[str]:
     remarks = []
     if upload.is_guess(name):
         remarks.append(":orange[a guess]")
@@ -71,5 +75,4 @@ def _role(upload: Upload, name: str) -> None:
         remarks.append(shell.plain(f"in {spelling.reading}"))
     elif spelling and spelling.kind == "words" and not asks_order(upload, name):
         remarks.append(shell.plain(shortened(spelling.reading, 60)))
-    if remarks:
-        st.caption(" · ".join(remarks))
+    return remarks

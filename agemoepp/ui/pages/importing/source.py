@@ -18,7 +18,7 @@ from agemoepp.tables.sheet import Sheet
 from agemoepp.text import counted, listing
 from agemoepp.ui import reading, shell
 from agemoepp.ui.pages.importing import lines
-from agemoepp.ui.pages.importing.upload import Answers, Upload
+from agemoepp.ui.pages.importing.upload import ImportAnswers, Upload
 
 #: The page has places of its own for notes of other kinds.
 _SUMMED_UP = (NoteKind.FILE, NoteKind.PASSED_OVER, NoteKind.TEXT_COLUMN)
@@ -81,16 +81,17 @@ def choose() -> Upload | None:
     return upload
 
 
-def _answers() -> Answers:
+def _answers() -> ImportAnswers:
     if st.session_state.get("import_answers") is None:
-        st.session_state.import_answers = Answers()
-    answers: Answers = st.session_state.import_answers
+        st.session_state.import_answers = ImportAnswers()
+    answers: ImportAnswers = st.session_state.import_answers
     return answers
 
 
 def _read(source: Loaded, options: ReadOptions) -> Sheet | None:
     """None while a question is open."""
-    bar, due = st.empty(), time.monotonic() + 0.5
+    bar = st.empty()
+    due = time.monotonic() + 0.5
 
     def show(step: str, share: float) -> None:
         nonlocal due
@@ -108,7 +109,7 @@ def _read(source: Loaded, options: ReadOptions) -> Sheet | None:
     except InputError:
         if options.turn is not None:
             _turn_switch(options.turn)
-        if _answers().for_reading() != Answers().for_reading():
+        if _answers().for_reading() != ImportAnswers().for_reading():
             st.button("Back to the whole file", on_click=shell.callback(_prefer), args=(st.session_state.import_from,))
         raise
     finally:
@@ -136,7 +137,8 @@ def summary(upload: Upload) -> None:
     sheet = upload.sheet
     table = upload.table
     notes = [note.text for note in table.notes if note.kind in _SUMMED_UP][:8]
-    notes += [f"Left out {listing(table.unfit)}."] if table.unfit else []
+    if table.unfit:
+        notes.append(f"Left out {listing(table.unfit)}.")
     size = f"Read {counted(len(sheet.frame), 'row')} and {counted(sheet.frame.shape[1], 'column')}."
     with shell.row():
         st.caption(" ".join([size, *map(shell.plain, notes)]), width="stretch")

@@ -18,7 +18,7 @@ MAX_WORDS = 30
 
 
 @dataclass
-class Answers:
+class ImportAnswers:
     """What the user has said of the files that are there now. Columns go by the files' names."""
 
     #: These change which cells are read.
@@ -60,14 +60,15 @@ class Upload:
     identity: tuple[Any, ...]
     name: str
     sheet: Sheet
-    answers: Answers
+    answers: ImportAnswers
     proposed: dict[str, Role]
-    #: The last table that was made, by what it was made from; and its screening, once that is known.
-    _made: tuple[str, Table] | None = None
+    #: The last table that was made, what it was made from, and its screening once that is known.
+    _table: Table | None = None
+    _made_from: str = ""
     screening: Screening | None = None
 
     @classmethod
-    def of(cls, identity: tuple[Any, ...], name: str, sheet: Sheet, answers: Answers) -> "Upload":
+    def of(cls, identity: tuple[Any, ...], name: str, sheet: Sheet, answers: ImportAnswers) -> "Upload":
         return cls(identity, name, sheet, answers, proposed_roles(sheet))
 
     @property
@@ -82,10 +83,11 @@ class Upload:
         orders = {name: words for name, words in answers.orders.items() if roles.get(name) in GOALS and words}
         options = ReadOptions(order=orders, day_first=answers.day_first, missing=answers.missing)
         made_from = repr((roles, options))
-        if self._made is None or self._made[0] != made_from:
-            self._made = (made_from, make_table(self.sheet, roles, options))
+        if self._table is None or self._made_from != made_from:
+            self._table = make_table(self.sheet, roles, options)
+            self._made_from = made_from
             self.screening = None
-        return self._made[1]
+        return self._table
 
     @property
     def renamed_table(self) -> Table:

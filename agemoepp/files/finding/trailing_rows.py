@@ -7,9 +7,11 @@ from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.lines import Reason
 
 #: So many stretches are looked at; and row by row, those of up to so many rows.
-_MOST_STRETCHES, _FEW_ROWS = 20, 12
+_MOST_STRETCHES = 20
+_FEW_ROWS = 12
 #: Factors beyond the options' range: within the first a value is close to theirs, and beyond the second remote.
-_CLOSE, _REMOTE = 2, 20
+_CLOSE = 2
+_REMOTE = 20
 #: Lines that only lay the sheet out. Any other that is no option was worked out from the options, or is about them.
 _LAYOUT = (None, Reason.REMARK, Reason.HEADER_AGAIN)
 

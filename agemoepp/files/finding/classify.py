@@ -1,4 +1,4 @@
-"""Sorting a body's rows into options and others: by what the user says, by structure, and then by values."""
+"""Telling a body's options from its other rows: by what the user says, by structure, and then by values."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -9,17 +9,20 @@ import numpy as np
 from agemoepp.core.arrays import Bools
 from agemoepp.files.finding.blocks import pass_over_blocks, refuse_other_units
 from agemoepp.files.finding.body import Body
-from agemoepp.files.finding.describing import Described, describe
+from agemoepp.files.finding.description_rows import Description, describe
 from agemoepp.files.finding.grid import Row
-from agemoepp.files.finding.summaries import pass_over_summaries
-from agemoepp.files.finding.trailing import pass_over_trailing
+from agemoepp.files.finding.summary_rows import pass_over_summaries
+from agemoepp.files.finding.trailing_rows import pass_over_trailing
 from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.columns import is_numeric
 from agemoepp.tables.lines import Layout, Reason
 from agemoepp.tables.options import CellRange, LineChoice
 
 #: A layout has the cells of so many first lines, last lines and others that were passed over, and of so many columns.
-FIRST_LINES, LAST_LINES, _OTHER_LINES, _COLUMNS = 300, 30, 200, 60
+FIRST_LINES = 300
+LAST_LINES = 30
+_OTHER_LINES = 200
+_COLUMNS = 60
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class LineChoices:
     def keeps(self, line: int) -> bool:
         return any(line in (choice.span or ()) for choice in self.keep)
 
-    def names(self, line: int) -> bool:
+    def has_line(self, line: int) -> bool:
         return any(line in (choice.span or ()) for choice in (*self.keep, *self.skip))
 
     def rows(self, body: Body, choices: Iterable[LineChoice]) -> Bools:
@@ -56,23 +59,23 @@ def _rows_of(body: Body, choice: LineChoice) -> Bools:
     return rows
 
 
-def sort_rows(
+def classify_rows(
     body: Body, choices: LineChoices, names: list[str] | None, *, guess: bool = True
-) -> tuple[Verdicts, Described]:
+) -> tuple[Verdicts, Description]:
     """`names` are those that a second line of the header may complete. Without `guess`, only the choices count."""
     verdicts = Verdicts(body, choices.rows(body, choices.keep), choices.rows(body, choices.skip))
-    described = Described(names)
+    description = Description(names)
     if guess:
         working = pass_over_blocks(body, verdicts)
-        described = describe(body, verdicts, working, names)
+        description = describe(body, verdicts, working, names)
         pass_over_summaries(body, verdicts)
         pass_over_trailing(body, verdicts)
     verdicts.take_out()
     refuse_other_units(body, verdicts)
-    return verdicts, described
+    return verdicts, description
 
 
-def watched(rows: Iterable[Row], cells: CellRange | None, layout: Layout) -> Iterator[Row]:
+def sampled_rows(rows: Iterable[Row], cells: CellRange | None, layout: Layout) -> Iterator[Row]:
     """The rows within the range of `cells`. The first and the last of all go into `layout`, as they are."""
     last: deque[Row] = deque(maxlen=LAST_LINES)
     for line, row in rows:
@@ -88,7 +91,7 @@ def watched(rows: Iterable[Row], cells: CellRange | None, layout: Layout) -> Ite
     layout.cells |= {line: row[:_COLUMNS] for line, row in last if any(map(str.strip, row))}
 
 
-def complete(layout: Layout, body: Body, verdicts: Verdicts, cells: CellRange | None) -> None:
+def complete_layout(layout: Layout, body: Body, verdicts: Verdicts, cells: CellRange | None) -> None:
     """Add the lines that were passed over, and say of every line in the sample that is no option why."""
     indent = [""] * (cells.first_column if cells else 0)
     passed = np.flatnonzero(~verdicts.options)[:_OTHER_LINES]

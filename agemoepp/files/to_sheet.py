@@ -11,11 +11,18 @@ import pyarrow as pa
 
 from agemoepp.core.arrays import Ints
 from agemoepp.errors import InputError
-from agemoepp.files.finding import turning
-from agemoepp.files.finding.body import Body, TextBody, TypedBody
-from agemoepp.files.finding.describing import Described
+from agemoepp.files.finding import transposed
+from agemoepp.files.finding.body import Body, TextBody, TypedBody, text_rows
+from agemoepp.files.finding.classify import (
+    FIRST_LINES,
+    LAST_LINES,
+    LineChoices,
+    classify_rows,
+    complete_layout,
+    sampled_rows,
+)
+from agemoepp.files.finding.description_rows import Description
 from agemoepp.files.finding.grid import Grid, NoRows, Row, find_table, too_wide
-from agemoepp.files.finding.sorting import FIRST_LINES, LAST_LINES, LineChoices, complete, sort_rows, watched
 from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.files.formats.delimited import Delimited
 from agemoepp.files.limits import MAX_COLUMNS, check_extent
@@ -23,7 +30,8 @@ from agemoepp.files.tools.solution_sets import name_columns
 from agemoepp.files.tools.stated_roles import read_names
 from agemoepp.files.tools.trackers import read_trials
 from agemoepp.files.writing import GUARDED, UNGUARDED
-from agemoepp.tables.cells.plain import Converted, cell_text, convert_columns
+from agemoepp.tables.cells.grammar import MARKED_FLOAT, cell_text
+from agemoepp.tables.cells.plain import Converted, convert_columns
 from agemoepp.tables.columns import Role, unused_name
 from agemoepp.tables.lines import Layout, Reason
 from agemoepp.tables.notes import Note, NoteKind
@@ -33,7 +41,7 @@ from agemoepp.text import counted, listing, number
 
 
 @dataclass(frozen=True, kw_only=True)
-class Context:
+class ReadContext:
     """What is known of a table besides its cells."""
 
     options: ReadOptions
@@ -46,61 +54,75 @@ class Context:
     roles: dict[str, Role | None] = field(default_factory=dict)
 
 
-def from_rows(rows: Iterable[Row], context: Context) -> Sheet:
+def from_rows(rows: Iterable[Row], context: ReadContext) -> Sheet:
     """The rows of a text file or a workbook."""
     options = context.options
     layout = Layout()
-    stream: Iterable[Row] = watched(rows, options.cells, layout)
+    stream: Iterable[Row] = sampled_rows(rows, options.cells, layout)
     head = list(islice(stream, 150))
     stream = chain(head, stream)
     header = options.header
     if options.turn:
-        columns, header = turning.turned(stream)
+        columns, header = transposed.turned(stream)
         layout = Layout()
-        stream = watched(columns, None, layout)
+        stream = sampled_rows(columns, None, layout)
         context = replace(context, options=replace(options, cells=None))
-    grid = find_table(stream, header, context.choices.names)
+    grid = find_table(stream, header, context.choices.has_line)
     if grid.names is None and header is None and isinstance(rows, Delimited):
         grid.names = rows.commented_names(len(grid.columns))
-        grid.notes += ["Took the column names from a comment."] if grid.names else []
+        if grid.names:
+            grid.notes.append("Took the column names from a comment.")
     sheet = _from_grid(grid, layout, context)
-    sheet.looks_turned = turning.looks_turned([cells for _, cells in head])
+    sheet.looks_turned = transposed.looks_turned([cells for _, cells in head])
     if options.turn:
         sheet.turned = True
         sheet.notes.insert(0, Note("Turned the table, so that each of its columns is an option."))
     return sheet
 
 
-def _from_grid(grid: Grid, layout: Layout, context: Context) -> Sheet:
+def _from_grid(grid: Grid, layout: Layout, context: ReadContext) -> Sheet:
     body = TextBody(grid, context.options.decimal)
-    verdicts, described = sort_rows(body, context.choices, grid.names)
+    verdicts, description = classify_rows(body, context.choices, grid.names)
     if not verdicts.options.any():
-        raise NoRows(described.names or [])
+        raise NoRows(description.names or [])
     lines = body.lines[verdicts.options]
-    for line in lines[np.isin(lines, list(grid.too_wide))][:1]:
+    if (line := _first_among(lines, list(grid.too_wide))) is not None:
         raise too_wide(line, grid.too_wide[line], body.width)
+
     columns = grid.columns if verdicts.options.all() else [column.filter(verdicts.options) for column in grid.columns]
-    guarded = context.separator is not None
-    written = [re.sub(GUARDED, UNGUARDED, name) if guarded else name for name in described.names or [""] * body.width]
-    found = convert_columns(columns, _column_names(written), lines.tolist(), context.options.decimal, context.separator)
-    if guarded:  # undo the apostrophe with which exports keep text from being taken for a formula
-        series = [s.str.replace(GUARDED, UNGUARDED, regex=True) if s.dtype == "str" else s for s in found.series]
-        found = found._replace(series=series)
-    sheet = _assembled(found, written, described, verdicts)
-    if len(short := lines[np.isin(lines, grid.short)]):
-        sheet.note(
-            f"{counted(len(short), 'line')} ended early (the first is line {short[0]}); the rest counts as missing."
-        )
+    written, found = _convert_cells(columns, description.names or [""] * body.width, lines, context)
+    sheet = _assembled(found, written, description, verdicts)
+    if (line := _first_among(lines, grid.short)) is not None:
+        short = counted(int(np.isin(lines, grid.short).sum()), "line")
+        sheet.note(f"{short} ended early (the first is line {line}); the rest counts as missing.")
     sheet.notes[:0] = map(Note, grid.notes)
     if grid.header_line is not None:
         layout.reasons[grid.header_line] = Reason.HEADER
     take_verdicts(sheet, layout, body, verdicts, context)
     recognise(sheet, context, named=grid.names is not None)
-    if grid.names is None and not sheet.declared:
-        sheet.note("Found no column names, so the first row is data.")
     if grid.names is None:
+        if not sheet.declared:
+            sheet.note("Found no column names, so the first row is data.")
         number_sets(sheet, np.cumsum(body.after_gap, dtype=np.int64)[verdicts.options], "Blank lines separate")
     return sheet
+
+
+def _first_among(lines: Ints, others: list[int]) -> int | None:
+    return next(iter(lines[np.isin(lines, others)]), None)
+
+
+def _convert_cells(
+    columns: list[pa.ChunkedArray], names: list[str], lines: Ints, context: ReadContext
+) -> tuple[list[str], Converted]:
+    """The names and the columns. A text file loses the apostrophes with which exports guard against formulas."""
+    guarded = context.separator is not None
+    if guarded:
+        names = [re.sub(GUARDED, UNGUARDED, name) for name in names]
+    found = convert_columns(columns, _column_names(names), lines.tolist(), context.options.decimal, context.separator)
+    for place, series in enumerate(found.series):
+        if guarded and series.dtype == "str":
+            found.series[place] = series.str.replace(GUARDED, UNGUARDED, regex=True)
+    return names, found
 
 
 def number_sets(sheet: Sheet, sets: Ints, words: str) -> None:
@@ -113,21 +135,23 @@ def number_sets(sheet: Sheet, sets: Ints, words: str) -> None:
         sheet.note(f"{words} {len(distinct)} sets, numbered in the column '{group}'.")
 
 
-def from_typed(frame: pd.DataFrame, context: Context) -> Sheet:
+def from_typed(frame: pd.DataFrame, context: ReadContext) -> Sheet:
     """JSON, Parquet and arrays have types of their own. Only columns of text or of mixed types are looked into."""
-    check_extent(*(frame.shape[::-1] if context.options.turn else frame.shape))
+    height, width = frame.shape
     if context.options.turn:
+        check_extent(width, height)
         return from_rows(as_rows(frame), context)
+    check_extent(height, width)
     if frame.empty:
         raise InputError("The table has no rows.")
     looks_turned = seems_turned(frame)
     frame, body, layout = typed_body(frame, context.options)
-    verdicts, described = sort_rows(body, context.choices, body.names)
+    verdicts, description = classify_rows(body, context.choices, body.names)
     if not verdicts.options.any():
-        raise NoRows(described.names or [])
-    written = described.names or [""] * body.width
+        raise NoRows(description.names or [])
+    written = description.names or [""] * body.width
     found = convert_texts(frame[verdicts.options], _column_names(written), body.lines[verdicts.options], context)
-    sheet = _assembled(found, written, described, verdicts)
+    sheet = _assembled(found, written, description, verdicts)
     sheet.looks_turned = looks_turned
     take_verdicts(sheet, layout, body, verdicts, context)
     recognise(sheet, context, named=any(written))
@@ -135,20 +159,14 @@ def from_typed(frame: pd.DataFrame, context: Context) -> Sheet:
 
 
 def seems_turned(frame: pd.DataFrame) -> bool:
-    return frame.size < 5000 and turning.looks_turned([cells for _, cells in as_rows(frame)])
+    return frame.size < 5000 and transposed.looks_turned([cells for _, cells in as_rows(frame)])
 
 
 def typed_body(frame: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame, TypedBody, Layout]:
     """The part within the range of cells. As in a spreadsheet, the names are line 1, if there are any."""
     names = [cell_text(name).strip() for name in joined_names(frame)]
     lines = np.arange(len(frame)) + 1 + any(names)
-    ends = np.unique([*range(len(frame))[:FIRST_LINES], *range(len(frame))[-LAST_LINES:]]).astype(int)
-    sample = frame.iloc[ends].astype(object).itertuples(index=False, name=None)
-    layout = Layout(shortened=len(ends) < len(frame))
-    if any(names):
-        layout.cells[1] = names
-        layout.reasons[1] = Reason.HEADER
-    layout.cells |= {line: list(map(cell_text, row)) for line, row in zip(lines[ends].tolist(), sample, strict=True)}
+    layout = _typed_layout(frame, names, lines)
     if (cells := options.cells) is not None:
         rows = (cells.first_line <= lines) & (lines <= (cells.last_line or np.inf))
         columns = slice(cells.first_column, cells.end_column)
@@ -160,15 +178,27 @@ def typed_body(frame: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame,
     return frame, TypedBody(frame, names if any(names) else None, lines, options.decimal), layout
 
 
-def take_verdicts(sheet: Sheet, layout: Layout, body: Body, verdicts: Verdicts, context: Context) -> None:
-    complete(layout, body, verdicts, context.options.cells)
+def _typed_layout(frame: pd.DataFrame, names: list[str], lines: Ints) -> Layout:
+    places = range(len(frame))
+    ends = sorted({*places[:FIRST_LINES], *places[-LAST_LINES:]})
+    layout = Layout(shortened=len(ends) < len(frame))
+    if any(names):
+        header_line = 1
+        layout.cells[header_line] = names
+        layout.reasons[header_line] = Reason.HEADER
+    layout.cells |= zip(lines[ends].tolist(), text_rows(frame.iloc[ends]), strict=True)
+    return layout
+
+
+def take_verdicts(sheet: Sheet, layout: Layout, body: Body, verdicts: Verdicts, context: ReadContext) -> None:
+    complete_layout(layout, body, verdicts, context.options.cells)
     sheet.layouts = [layout]
     sheet.doubts = verdicts.doubts()
     sheet.put_back = verdicts.put_back[verdicts.options]
     sheet.notes += verdicts.notes()
 
 
-def recognise(sheet: Sheet, context: Context, named: bool) -> None:
+def recognise(sheet: Sheet, context: ReadContext, named: bool) -> None:
     """Name and mark the columns and rows of a known layout, in place."""
     for name, role in context.roles.items():
         if name in sheet.frame and role is None:
@@ -197,12 +227,11 @@ def joined_names(frame: pd.DataFrame) -> list[str]:
 def as_rows(frame: pd.DataFrame) -> list[Row]:
     """The header, if there is one, and as many rows as could be turned, as text."""
     names = list(map(cell_text, joined_names(frame)))
-    body = frame.iloc[: MAX_COLUMNS + 1].astype(object).itertuples(index=False, name=None)
-    rows = [[cell_text(cell) for cell in cells] for cells in body]
+    rows = text_rows(frame.iloc[: MAX_COLUMNS + 1])
     return list(enumerate([names, *rows] if any(names) else rows, 1))
 
 
-def convert_texts(frame: pd.DataFrame, names: list[str], lines: Ints, context: Context) -> Converted:
+def convert_texts(frame: pd.DataFrame, names: list[str], lines: Ints, context: ReadContext) -> Converted:
     """A typed table's columns, with numbers for those of text that spell plain numbers."""
     series = [column.reset_index(drop=True) for _, column in frame.items()]
     loose = [i for i, column in enumerate(series) if column.dtype in (object, "str")]
@@ -213,7 +242,7 @@ def convert_texts(frame: pd.DataFrame, names: list[str], lines: Ints, context: C
         if column.dtype != "str":
             series[i] = column
         elif series[i].dtype != "str":
-            series[i] = column.str.replace(r"^(-?\d+\.\d{3})e0$", r"\1", regex=True)
+            series[i] = column.str.replace(MARKED_FLOAT, r"\1", regex=True)
     return found._replace(series=series)
 
 
@@ -227,7 +256,7 @@ def _column_names(written: list[str]) -> list[str]:
     return list(names)
 
 
-def _assembled(found: Converted, written: list[str], described: Described, verdicts: Verdicts) -> Sheet:
+def _assembled(found: Converted, written: list[str], description: Description, verdicts: Verdicts) -> Sheet:
     """The table without its empty columns and saved index."""
     kept: dict[str, pd.Series] = {}
     names = _column_names(written)
@@ -243,11 +272,10 @@ def _assembled(found: Converted, written: list[str], described: Described, verdi
     if not kept:
         raise InputError("There is no table in this file.")
     frame = pd.DataFrame(kept).set_axis(verdicts.row_numbers())
-    sheet = Sheet(
-        frame, {name: unit for name, unit in found.units.items() if name in kept}, notes, decimal=found.decimal
-    )
+    units = {name: unit for name, unit in found.units.items() if name in kept}
+    sheet = Sheet(frame, units, notes, decimal=found.decimal)
     _set_side_tables_aside(sheet, names, written)
-    take_description(sheet, described, {place: name for place, name in enumerate(names) if name in kept})
+    take_description(sheet, description, {place: name for place, name in enumerate(names) if name in kept})
     return sheet
 
 
@@ -260,32 +288,36 @@ def _set_side_tables_aside(sheet: Sheet, names: list[str], written: list[str]) -
         beyond = [names[later] for later in used[count:]]
         earlier = {written[before] for before in used[:count]} - {""}
         repeats = 2 * sum(written[later] in earlier for later in used[count:]) >= len(beyond)
-        if repeats or (len(sheet.frame) > 2 and 2 * sheet.frame[beyond].count().max() <= len(sheet.frame)):
+        mostly_empty = len(sheet.frame) > 2 and 2 * sheet.frame[beyond].count().max() <= len(sheet.frame)
+        if repeats or mostly_empty:
             sheet.declared |= dict.fromkeys(beyond, "ignore")
             sheet.note(f"Took the columns from '{beyond[0]}' on for notes or calculations beside the table.")
             return
 
 
-def take_description(sheet: Sheet, described: Described, names: dict[int, str]) -> None:
-    """`names` has the sheet's name for each place that `described` may speak of."""
+def take_description(sheet: Sheet, description: Description, names: dict[int, str]) -> None:
+    """`names` has the sheet's name for each place that `description` may speak of."""
     names = {place: name for place, name in names.items() if name not in sheet.declared}
-    sheet.declared |= {names[j]: role for j, role in described.directions.items() if j in names}
-    sheet.weights = {names[j]: weight for j, weight in described.weights.items() if j in names}
-    sheet.units = {names[j]: unit for j, unit in described.units.items() if j in names} | sheet.units
+    sheet.declared |= {names[j]: role for j, role in description.directions.items() if j in names}
+    sheet.weights = {names[j]: weight for j, weight in description.weights.items() if j in names}
+    sheet.units = {names[j]: unit for j, unit in description.units.items() if j in names} | sheet.units
     sheet.undirected = [name for name in sheet.weights if name not in sheet.declared]
     sheet.goals_known = bool(sheet.directions)
-    wishes = [
+    _note_sources(sheet, description.sources)
+
+
+def _note_sources(sheet: Sheet, sources: dict[Reason, str]) -> None:
+    directions = [
         f"{word} {listing(name for name, role in sheet.declared.items() if role == way)}"
         for word, way in (("less", "minimize"), ("more", "maximize"))
         if way in sheet.declared.values()
     ]
-    sources = described.sources
     if Reason.HEADER in sources:
         sheet.note(f"Joined {sources[Reason.HEADER]} to the column names.")
     if Reason.UNITS in sources:
         sheet.note(f"Took the units from {sources[Reason.UNITS]}.")
-    if wishes:
-        sheet.note(f"The table's {sources[Reason.DIRECTIONS]} gives directions: {'; '.join(wishes)}.")
+    if directions:
+        sheet.note(f"The table's {sources[Reason.DIRECTIONS]} gives directions: {'; '.join(directions)}.")
     if sheet.weights:
         weights = listing(f"{name} {number(weight)}" for name, weight in sheet.weights.items())
         sheet.note(f"The table's {sources[Reason.WEIGHTS]} gives weights: {weights}.")

@@ -1,4 +1,4 @@
-"""A caller's own DataFrame as a sheet. Its rows are sorted as those of a file are."""
+"""A caller's own DataFrame as a sheet. Its options are told from its other rows as those of a file are."""
 
 import re
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from agemoepp.errors import InputError
-from agemoepp.files import building
-from agemoepp.files.building import Context
+from agemoepp.files import to_sheet
+from agemoepp.files.finding.classify import classify_rows
 from agemoepp.files.finding.grid import NoRows
 from agemoepp.files.finding.labels import surely_describes
-from agemoepp.files.finding.sorting import sort_rows
 from agemoepp.files.limits import MAX_COLUMNS
+from agemoepp.files.to_sheet import ReadContext
 from agemoepp.tables.columns import is_numeric, matching_name, unused_name
 from agemoepp.tables.notes import Note
 from agemoepp.tables.options import ReadOptions
@@ -20,11 +20,11 @@ from agemoepp.tables.sheet import Sheet
 _UNNAMED = r"Unnamed: \d+"
 
 
-def from_data_frame(frame: pd.DataFrame, context: Context) -> Sheet:
+def from_data_frame(frame: pd.DataFrame, context: ReadContext) -> Sheet:
     """It keeps its names, its index and its types, unless rows that are no options spoil them."""
     if context.options.turn:
         return _turned(frame, context)
-    names = building.joined_names(frame)
+    names = to_sheet.joined_names(frame)
     if len(set(names)) < len(names):
         raise InputError("The table's columns must have different names.")
     stated = frame.attrs
@@ -35,12 +35,12 @@ def from_data_frame(frame: pd.DataFrame, context: Context) -> Sheet:
     if _has_header_among_rows(frame):
         return _from_cells(frame, context)
     was_read = {"notes", "units", "directions", "weights"} <= stated.keys()
-    is_sorted = was_read and stated.get("rows") == len(frame)
-    sheet = _without_other_rows(frame, context, is_sorted)
+    is_classified = was_read and stated.get("rows") == len(frame)
+    sheet = _without_other_rows(frame, context, is_classified)
     if was_read:
         _take_statements(sheet, stated)
-    building.recognise(sheet, context, named=True)
-    if is_sorted:
+    to_sheet.recognise(sheet, context, named=True)
+    if is_classified:
         sheet.marks.clear()
     return sheet
 
@@ -68,22 +68,22 @@ def _take_statements(sheet: Sheet, stated: dict[Any, Any]) -> None:
     sheet.answers = ReadOptions.stated(missing=stated.get("missing"), order=order, day_first=stated.get("day_first"))
 
 
-def _without_other_rows(frame: pd.DataFrame, context: Context, is_sorted: bool) -> Sheet:
+def _without_other_rows(frame: pd.DataFrame, context: ReadContext, is_classified: bool) -> Sheet:
     by_index = _has_names(frame) and context.options.cells is None
     labelled = frame.reset_index(names=unused_name("", frame.columns)) if by_index else frame
-    part, body, layout = building.typed_body(labelled, context.options)
-    verdicts, described = sort_rows(body, context.choices, None, guess=not is_sorted)
+    part, body, layout = to_sheet.typed_body(labelled, context.options)
+    verdicts, description = classify_rows(body, context.choices, None, guess=not is_classified)
     if not verdicts.options.any():
         raise NoRows(list(frame))
     frame = (frame if by_index else part)[verdicts.options]
     sheet = Sheet(frame, decimal=context.options.decimal)
     if not verdicts.options.all():
-        found = building.convert_texts(frame, list(frame), body.lines[verdicts.options], context)
+        found = to_sheet.convert_texts(frame, list(frame), body.lines[verdicts.options], context)
         frame = pd.DataFrame(dict(zip(frame, found.series, strict=True))).set_axis(frame.index)
         sheet = Sheet(frame, found.units, found.notes, decimal=found.decimal)
-        building.take_description(sheet, described, dict(enumerate(frame, int(by_index))))
-    sheet.looks_turned = building.seems_turned(labelled)
-    building.take_verdicts(sheet, layout, body, verdicts, context)
+        to_sheet.take_description(sheet, description, dict(enumerate(frame, int(by_index))))
+    sheet.looks_turned = to_sheet.seems_turned(labelled)
+    to_sheet.take_verdicts(sheet, layout, body, verdicts, context)
     return sheet
 
 
@@ -100,18 +100,19 @@ def _first_line(frame: pd.DataFrame) -> list[str]:
     return [re.sub(rf"^{_UNNAMED}$|(?<=\D)\.\d+$", "", name) for name in frame]
 
 
-def _from_cells(frame: pd.DataFrame, context: Context) -> Sheet:
-    sheet = building.from_rows([(1, _first_line(frame)), *building.as_rows(frame)[1:]], context)
-    lines = sheet.layouts[0].lines
-    if lines[0] > 1:
+def _from_cells(frame: pd.DataFrame, context: ReadContext) -> Sheet:
+    sheet = to_sheet.from_rows([(1, _first_line(frame)), *to_sheet.as_rows(frame)[1:]], context)
+    (layout,) = sheet.layouts
+    lines = layout.lines
+    if lines.min() > 1:  # the frame's first row is line 2
         sheet.frame.index = frame.index[lines - 2]
     return sheet
 
 
-def _turned(frame: pd.DataFrame, context: Context) -> Sheet:
+def _turned(frame: pd.DataFrame, context: ReadContext) -> Sheet:
     """Its rows are then indexed by the labels of the columns that they were."""
     named = frame.reset_index(names=frame.index.name or "", allow_duplicates=True) if _has_names(frame) else frame
-    sheet = building.from_rows(building.as_rows(named), context)
+    sheet = to_sheet.from_rows(to_sheet.as_rows(named), context)
     labels = {str(label): label for label in frame.columns}
     options = sheet.frame.iloc[:, 0].astype("str")
     if options.isin(labels).all():

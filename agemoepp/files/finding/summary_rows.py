@@ -13,13 +13,16 @@ from agemoepp.tables.columns import is_numeric
 from agemoepp.tables.lines import Reason
 
 #: A row that matches a statistic is a summary, or is in doubt, if an option would do so with less than this chance.
+_SURE = 0.005
+_IN_DOUBT = 0.035
 #: For a row that stands apart from the options, less evidence will do.
-_SURE, _IN_DOUBT, _SURE_IF_APART = 0.005, 0.035, 0.3
+_SURE_IF_APART = 0.3
 #: Rows without a telling name are looked at among so many last ones, in tables of up to so many rows.
-_TAIL, _MOST_ROWS = 12, 20_000
+_TAIL = 12
+_MOST_ROWS = 20_000
 _MOST_NAMED = 200
 
-_WISHES = r"(our |my )?(targets?|requirements?|limits?|thresholds?)"
+_TARGETS = r"(our |my )?(targets?|requirements?|limits?|thresholds?)"
 _NAMES = {
     Reason.TOTAL: r"(grand |sub ?)?totals?|sums?|summe|gesamt|somme|suma|jumlah|toplam|σ|∑",
     Reason.MEAN: r"averages?|avg|means?|moyenne|mittelwert|durchschnitt|promedio|ø",
@@ -27,7 +30,7 @@ _NAMES = {
     Reason.SPREAD: r"(std?|standard) ?(dev|deviation|err|error)|stdev|std|s ?d|variance|standardabweichung",
     Reason.EXTREMES: r"(min|max)(imum|ima)?|best|worst|(anti |positive |negative )?ideal|nadir|utopia|[pn]is"
     r"|highest|lowest",
-    Reason.SUMMARY: rf"{_WISHES}|cv|range|spread|count|overall|all|se|sem|var|q[13]|25|50|75",
+    Reason.SUMMARY: rf"{_TARGETS}|cv|range|spread|count|overall|all|se|sem|var|q[13]|25|50|75",
 }
 #: Names of these kinds may well be those of options.
 _VAGUE = (Reason.EXTREMES, Reason.SUMMARY)
@@ -36,7 +39,9 @@ _PATTERNS = {reason: re.compile(rf"{_FILLERS}(?:{words}) ?{_FILLERS}") for reaso
 
 
 @dataclass(frozen=True, eq=False)
-class _Row:
+class _Candidate:
+    """A row that may be a summary."""
+
     body: Body
     verdicts: Verdicts
     place: int
@@ -55,9 +60,10 @@ class _Row:
     @property
     def is_numbered(self) -> bool:
         """Whether it has the next number in a first column that counts the options."""
-        if not self.body.measured or self.body.measured[0] != self.body.used[0] or self.above.sum() < 2:
+        first = min(self.body.used, default=0)
+        if first not in self.body.measured or self.above.sum() < 2:
             return False
-        numbers = self.body.numbers(self.body.measured[0])
+        numbers = self.body.numbers(first)
         return bool((np.diff([*numbers[self.above][-5:], numbers[self.place]]) == 1).all())
 
     @property
@@ -80,7 +86,7 @@ def pass_over_summaries(body: Body, verdicts: Verdicts) -> None:
     for place in sorted({*named, *unnamed}):
         above = verdicts.options.copy()
         above[place:] = False
-        row = _Row(body, verdicts, place, above)
+        row = _Candidate(body, verdicts, place, above)
         if place in named:
             unjudged = [other for other in named if other >= place or verdicts.put_back[other]]
             _judge_named(row, verdicts.others(unjudged))
@@ -114,7 +120,7 @@ def _named_places(body: Body, options: Bools) -> list[int]:
     return [place for place, label in labels.items() if _called(label) or _partly_called(label)]
 
 
-def _judge_named(row: _Row, options: Bools) -> None:
+def _judge_named(row: _Candidate, options: Bools) -> None:
     """`options` lacks this row, and those with such a name that are still to be judged."""
     verdicts = row.verdicts
     place = row.place
@@ -130,20 +136,20 @@ def _judge_named(row: _Row, options: Bools) -> None:
     _judge_unmatched(row, options)
 
 
-def _statistic_of(row: _Row, group: Bools) -> Reason | None:
+def _statistic_of(row: _Candidate, group: Bools) -> Reason | None:
     """What a row with a telling name is of a `group`, if anything. The plainer its name, the less must agree."""
     called = row.called or Reason.SUMMARY
     share = share_equal(row.body, row.place, group, called)
     # A row of totals may have means or nothing where a sum makes no sense.
-    enough = share >= 0.5 or (share > 0 and called is Reason.TOTAL) if row.is_plainly_named else share >= 0.8
-    if enough:
+    suits_plain_name = share >= 0.5 or (share > 0 and called is Reason.TOTAL)
+    if share >= 0.8 or (row.is_plainly_named and suits_plain_name):
         return called
     match = exact_match(row.body, row.place, group)
     likely = _SURE_IF_APART if called is Reason.SUMMARY else _SURE
     return match.reason if match is not None and match.chance < likely else None
 
 
-def _judge_unmatched(row: _Row, options: Bools) -> None:
+def _judge_unmatched(row: _Candidate, options: Bools) -> None:
     """For a row that is called a summary but equals none. It may be out of date, or weighted, or an option."""
     label = row.body.label(row.place)
     if row.is_numbered or not _called(label):
@@ -152,28 +158,25 @@ def _judge_unmatched(row: _Row, options: Bools) -> None:
     is_centre = called in (Reason.MEAN, Reason.MEDIAN)
     apart = row.above.any() and row.stands_apart
     is_total = called is Reason.TOTAL and _exceeds(row.body, row.place, options)
-    is_wish = re.fullmatch(_WISHES, label.casefold()) is not None
+    is_target = re.fullmatch(_TARGETS, label.casefold()) is not None
     if is_total or (row.is_plainly_named and apart):
         row.verdicts.pass_over([row.place], Reason.SUMMARY)
-    elif apart or is_wish or called is Reason.SPREAD or (is_centre and _is_central(row.body, row.place, options)):
+    elif apart or is_target or called is Reason.SPREAD or (is_centre and _is_central(row.body, row.place, options)):
         row.verdicts.doubt([row.place], called)
 
 
-def _judge_amid(row: _Row, options: Bools) -> None:
+def _judge_amid(row: _Candidate, options: Bools) -> None:
     """Amid the options, only a row that is exactly the statistic of those above it is none."""
     group = options & _since_last_break(row)
     match = exact_match(row.body, row.place, group)
+    is_called_total = row.is_plainly_named and row.called is Reason.TOTAL
     if match is not None and (row.called is match.reason or match.chance < _SURE):
         row.verdicts.pass_over([row.place], match.reason)
-    elif (
-        row.is_plainly_named
-        and row.called is Reason.TOTAL
-        and set(_places_in_range(row.body, row.place, options)) == {1}
-    ):
+    elif is_called_total and set(_sides_of_range(row.body, row.place, options)) == {1}:
         row.verdicts.doubt([row.place], Reason.TOTAL)
 
 
-def _judge_by_values(row: _Row) -> None:
+def _judge_by_values(row: _Candidate) -> None:
     match = exact_match(row.body, row.place, row.above)
     if match is None or match.reason is Reason.SUMMARY or row.is_numbered or not _ends_the_table(row):
         return
@@ -183,7 +186,7 @@ def _judge_by_values(row: _Row) -> None:
         row.verdicts.doubt([row.place], match.reason)
 
 
-def _ends_the_table(row: _Row) -> bool:
+def _ends_the_table(row: _Candidate) -> bool:
     """Whether no option follows."""
     later = np.flatnonzero(row.verdicts.options)
     return all(
@@ -194,11 +197,11 @@ def _ends_the_table(row: _Row) -> bool:
     )
 
 
-def _follows_summary(row: _Row) -> bool:
+def _follows_summary(row: _Candidate) -> bool:
     return row.verdicts.reasons[row.place - 1] in (*_NAMES, Reason.SQUARES)
 
 
-def _since_last_break(row: _Row) -> Bools:
+def _since_last_break(row: _Candidate) -> Bools:
     """The last group of options above a row, which a blank line or a row that is no option begins."""
     group = row.above.copy()
     if group.any():
@@ -208,22 +211,22 @@ def _since_last_break(row: _Row) -> Bools:
     return group
 
 
-def _places_in_range(body: Body, place: int, options: Bools) -> list[int]:
+def _sides_of_range(body: Body, place: int, options: Bools) -> list[int]:
     """For each column that a row fills: -1, 0 or 1, as its value is below, within or above the options'."""
-    places = []
+    sides = []
     for numbers in map(body.numbers, some_of(body.measured)):
         theirs = finite(numbers[options])
         if len(theirs) and np.isfinite(numbers[place]):
-            places.append(int(numbers[place] > theirs.max()) - int(numbers[place] < theirs.min()))
-    return places
+            sides.append(int(numbers[place] > theirs.max()) - int(numbers[place] < theirs.min()))
+    return sides
 
 
 def _exceeds(body: Body, place: int, options: Bools) -> bool:
     """As a total does, even one that is out of date."""
-    places = _places_in_range(body, place, options)
-    return 2 * places.count(1) >= len(places)
+    sides = _sides_of_range(body, place, options)
+    return 2 * sides.count(1) >= len(sides)
 
 
 def _is_central(body: Body, place: int, options: Bools) -> bool:
     """As an average is, even a weighted one."""
-    return not any(_places_in_range(body, place, options))
+    return not any(_sides_of_range(body, place, options))
