@@ -10,7 +10,7 @@ import pandas as pd
 
 from agemoepp.api.sources import open_sheet
 from agemoepp.errors import InputError
-from agemoepp.files.frames import attributes
+from agemoepp.files.data_frames import attributes
 from agemoepp.tables.making import make_table
 from agemoepp.tables.options import ReadOptions
 
@@ -83,6 +83,21 @@ def read_table(path: str | os.PathLike[str], **reading: Unpack[ReadingKeywords])
 
     `frame.attrs["notes"]` lists what was passed over or assumed. `frame.attrs` also has the "units", "directions"
     and "weights" that the file states. `pick` and its kin follow those, and the reading options given here.
+
+    Example:
+        >>> import agemoepp, pathlib, tempfile
+        >>> lines = ["pump;price;noise", "Ash;900;61,5", "Elm;1500;52", "Fir;1000;58", "Weights;0,7;0,3"]
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "pumps.csv")
+        ...     _ = path.write_text("\\n".join(lines))
+        ...     pumps = agemoepp.read_table(path)
+        >>> pumps
+          pump  price  noise
+        0  Ash    900   61.5
+        1  Elm   1500   52.0
+        2  Fir   1000   58.0
+        >>> pumps.attrs["weights"]
+        {'price': 0.7, 'noise': 0.3}
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be that of a file, not {type(path).__name__}.")
