@@ -1,1 +1,1 @@
-"""A table with roles, numbers and a status for each row, and `making.make_table`, the one function that makes it."""
+"""A table with roles, numbers and a status for each row, and `make_table`, the one function that makes it."""
