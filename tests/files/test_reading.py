@@ -151,7 +151,8 @@ def test_what_cannot_be_read_names_the_cause(data, message):
 
 
 def test_limits(tmp_path, monkeypatch):
-    assert (limits.MAX_BYTES, limits.MAX_ROWS) >= (200e6, 500_000)
+    assert limits.MAX_BYTES >= 200e6
+    assert limits.MAX_ROWS >= 500_000
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(InputError, match="larger than the limit"):

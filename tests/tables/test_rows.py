@@ -133,7 +133,8 @@ def test_weights_above_the_names_need_no_known_label():
 def test_weights_above_each_block_do_not_hide_the_working():
     weights = "weights,0.5,0.2,0.3\n"
     text = weights + HEAD + ROWS + "\n" + weights + HEAD + SCALED + "\n,sum,,S+\nAsh,0.1,,0.3\n"
-    assert (first_cells(proposed(text)), proposed(text).questions) == (PUMPS, ())
+    table = proposed(text)
+    assert (first_cells(table), table.questions) == (PUMPS, ())
 
 
 def test_what_stands_beside_the_table_is_no_goal():
@@ -212,7 +213,9 @@ def test_a_line_in_doubt_that_could_change_the_choice_is_asked_about(text, lines
 
 
 def test_a_line_in_doubt_that_is_outclassed_is_not_asked_about():
-    assert proposed(HEAD + ROWS + "Average,1100,60,43\n").questions == ()
+    text = HEAD + ROWS + "Average,1100,60,43\n"
+    assert [doubt.label for doubt in read(text).doubts] == ["Average"]
+    assert proposed(text).questions == ()
 
 
 def test_any_line_can_be_put_back_or_taken_out():

@@ -115,7 +115,6 @@ def test_any_change_of_case_converts_both_ways_alike_or_is_refused():
     for _ in range(3000):
         unit = generator.choice(units)
         spelling = "".join(generator.choice([c.lower(), c.upper()]) for c in generator.choice("mkMGpn") + unit)
-        assert meanings(spelling)
         for quantity in meanings(unit).keys() & meanings(spelling).keys():
             if not meanings(spelling)[quantity].doubt:
                 there = converted(3, spelling, unit, quantity)

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -87,10 +88,22 @@ def numbers_of(run):
     return np.column_stack([everything.values(goal.name) for goal in everything.objectives])
 
 
-def test_the_functions_and_commands(guise, path, cli):
-    ranked = names(agemoepp.pick(CLEAN, **GOALS, top=None))
-    limited = names(agemoepp.pick(CLEAN, **GOALS, where="mass <= 1.375"))
-    asked = CLEAN.name[list(agemoepp.next_question(CLEAN, **GOALS))].tolist()
+@pytest.fixture(scope="module")
+def ranked():
+    return names(agemoepp.pick(CLEAN, **GOALS, top=None))
+
+
+@pytest.fixture(scope="module")
+def limited():
+    return names(agemoepp.pick(CLEAN, **GOALS, where="mass <= 1.375"))
+
+
+@pytest.fixture(scope="module")
+def asked():
+    return CLEAN.name[list(agemoepp.next_question(CLEAN, **GOALS))].tolist()
+
+
+def test_the_functions_and_commands(guise, path, cli, ranked, limited, asked):
     sources = [path, agemoepp.read_table(path, turn=guise == "options in columns")]
     if "workbook" not in guise and "commas" not in guise:
         sources.append(pd.read_csv(path))
@@ -104,11 +117,18 @@ def test_the_functions_and_commands(guise, path, cli):
     assert pd.read_csv(io.StringIO(cli("pick", path, "--min", "mass,sag", "--top", 0)[1])).iloc[:, 1].tolist() == ranked
 
 
+def suggested(source):
+    return agemoepp.suggest(source, variables="x,y", count=2, **GOALS)
+
+
+@cache
+def suggested_for_clean(*unfit):
+    return suggested(pd.concat([CLEAN, pd.DataFrame(unfit, columns=CLEAN.columns)]) if unfit else CLEAN)
+
+
 def test_suggest(guise, path):
-    wanted = {"variables": "x,y", "count": 2, **GOALS}
-    table = pd.concat([CLEAN, pd.DataFrame(UNFIT.get(guise), columns=CLEAN.columns)]) if guise in UNFIT else CLEAN
-    expected = agemoepp.suggest(table, **wanted)
-    rows = agemoepp.suggest(path, **wanted)
+    expected = suggested_for_clean(*UNFIT.get(guise, ()))
+    rows = suggested(path)
     np.testing.assert_allclose(rows[["x", "y"]], expected[["x", "y"]])
     predicted = rows["predicted mass"].astype("str").str.removesuffix(" kg").astype(float)
     np.testing.assert_allclose(predicted, expected["predicted mass"], atol=0.01)
@@ -125,12 +145,11 @@ def test_starting_a_search(guise, path, cli, tmp_path):
         )
 
 
-def test_the_pages(guise, path, pages):
+def test_the_pages(guise, path, pages, ranked):
     run = imported(pages, path.read_bytes(), y="variable")
     np.testing.assert_allclose(numbers_of(run), NUMBERS)
     decide = page("decide", run)
-    ranked = decide.dataframe[0].value
-    assert ranked[ranked.columns[2]].tolist() == names(agemoepp.pick(CLEAN, **GOALS, top=None))
+    assert decide.dataframe[0].value.iloc[:, 2].tolist() == ranked
 
     clean = imported(pages, TEXT, y="variable")
     overlay = overlaid({"clean": reading.solutions(clean), "other": reading.solutions(run)})
