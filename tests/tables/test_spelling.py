@@ -83,6 +83,7 @@ def test_goals_as_people_type_them(cells, numbers):
         ("1.4 kg|1.2 kg|980", "mixes kg and plain numbers"),
         ("50%|0.4|60%", "mixes % and plain numbers"),
         ("1 kg|2 kg|2-3 kg", "'2-3 kg' in row 2"),
+        ("1 kg|2 g|1e999", "'1e999' in row 2"),
         ("1.200 km|950 km", "decimal mark or a thousands separator"),
         ("red|green", "no known order"),
         ("01/02/2025|03/04/2025", "'01/02/2025' could have the day or the month first"),

@@ -221,7 +221,7 @@ def _check_bare_numbers(spelling: Quantity, amounts: dict[str, Amount], units: l
     several_units = len({meanings(unit)[spelling.measures] for unit in units}) > 1
     least = min(with_unit, default=0) / 20
     most = max(with_unit, default=math.inf) * 20
-    if several_units or not all(least < size < most for size in bare.values()):
+    if any(several_units or not least < size < most for size in bare.values()):
         raise InputError(f"it mixes {units[0]} and plain numbers, such as '{next(iter(bare))}'")
 
 
