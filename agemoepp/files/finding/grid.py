@@ -118,7 +118,7 @@ def _collect(rows: Iterable[Row], names: list[str] | None, width: int) -> Grid:
 
     gaps = set()
     for line, cells in rows:
-        if not any(map(str.strip, cells)):
+        if not (cells and (cells[0].strip() or count_filled(cells))):  # the first cell mostly settles it, sooner
             gaps.add(len(grid.lines))
             continue
         given += len(cells)

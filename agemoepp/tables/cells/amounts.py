@@ -76,7 +76,7 @@ def parse_amount(cell: str) -> Amount | None:
     (Term(digits='1', unit='h'), Term(digits='30', unit='min'))
     """
     if plain := _PLAIN.fullmatch(cell):  # the usual case, sooner
-        return Amount(1, (Term(plain["digits"], plain["unit"]),))
+        return Amount(1, (Term._make(plain.groups()),))
     text = " ".join(as_result(cell).value.replace("−", "-").split()).removesuffix(",-")
     if len(text) > 60:
         return None
