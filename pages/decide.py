@@ -6,24 +6,24 @@ from agemoepp.ui.pages.decide import comparing, families, header, layout, option
 with shell.page():
     page, top = layout.page()
     with top:
-        desk = header.open_desk()
-    if desk is not None:
-        places = layout.places(page, wide_panel=desk.question is not None)
+        state = header.open_state()
+    if state is not None:
+        places = layout.places(page, wide_panel=state.question is not None)
         with places.selection:
-            header.selection_bar(desk)
+            header.selection_bar(state)
         with places.panel:
-            steps.panel(desk)
-            if desk.step == "Narrow":
-                families.families(desk)
-        if desk.step == "Compare":
+            steps.panel(state)
+            if state.step == "Narrow":
+                families.families(state)
+        if state.step == "Compare":
             with places.main:
-                comparing.results(desk)
+                comparing.results(state)
         else:
             with places.advice:
-                ranking.recommendation(desk)
+                ranking.recommendation(state)
             with places.table:
-                table.table(desk)
+                table.table(state)
             with places.tools:
-                options.options(desk)
+                options.options(state)
             with places.main:
-                views.charts(desk)
+                views.charts(state)

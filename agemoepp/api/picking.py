@@ -85,14 +85,16 @@ def pick(
 
 
 def pick_from(found: Candidates, wishes: RankOptions) -> pd.DataFrame:
-    solutions, notes = found.solutions, list(found.notes)
+    solutions = found.solutions
+    notes = list(found.notes)
     if wishes.method == "different":
         options = representatives(solutions, found.among, wishes.top or 5)
         best = solutions.frame.iloc[[option.row for option in options]][found.shown]
         best[unused_name("character", best.columns)] = [option.sentence for option in options]
     else:
         weights = _own_weights(found, wishes, notes) or wishes.weights
-        targets, answers = _target_numbers(found, wishes.targets), stated_answers(found.everything, wishes.preferred)
+        targets = _target_numbers(found, wishes.targets)
+        answers = stated_answers(found.everything, wishes.preferred)
         preference = stated_preference(solutions, wishes.method, weights, targets, answers)
         ranking = rank(solutions, preference, found.among)
         best = solutions.frame.iloc[ranking.order[: wishes.top]][found.shown]

@@ -74,7 +74,8 @@ def plot(
 
 
 def _figure(scene: Scene, kind: str, single_p: bool) -> Figure:
-    names, goals = list(scene.decision.axes), len(scene.goals)
+    names = list(scene.decision.axes)
+    goals = len(scene.goals)
     if kind == "points":
         names = names or scene.point_axes(3 if goals > 2 else 2)
         if len(names) not in (2, 3):

@@ -160,7 +160,8 @@ def _likely_variables(sheet: Sheet, solutions: Solutions) -> list[str]:
 
 
 def _factor(table: Solutions, name: str, request: Request) -> Factor:
-    factor, names = factor_of(table, name), list(table.frame)
+    factor = factor_of(table, name)
+    names = list(table.frame)
     bounds, step, options = (
         {find_name(key, names): value for key, value in _mapping(request, option).items()}.get(name)
         for option in ("bounds", "steps", "choices")

@@ -25,23 +25,23 @@ _SUFFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 class Axis:
     """Charts draw *places*. A place is the value itself, its logarithm on a logarithmic axis, or a word's rank."""
 
-    table: Solutions
+    solutions: Solutions
     name: str
 
     @cached_property
     def scale(self) -> LogScale | None:
-        return self.table.scales.get(self.name)
+        return self.solutions.scales.get(self.name)
 
     @cached_property
     def levels(self) -> list[tuple[float, str]] | None:
         """For a column of words: each one's value, and the word."""
-        if (categories := self.table.categories(self.name)) is not None:
+        if (categories := self.solutions.categories(self.name)) is not None:
             return [(float(code), word) for code, word in enumerate(categories)]
-        return self.table.ticks(self.name) if self._kind == "words" else None
+        return self.solutions.ticks(self.name) if self._kind == "words" else None
 
     @property
     def _kind(self) -> str:
-        spelling = self.table.spelling(self.name)
+        spelling = self.solutions.spelling(self.name)
         return spelling.kind if spelling else "numbers"
 
     @property
@@ -50,32 +50,32 @@ class Axis:
 
     @property
     def title(self) -> str:
-        title = shortened(self.table.column(self.name).title, 80)
+        title = shortened(self.solutions.column(self.name).title, 80)
         return f"{title}, log scale" if self.scale else title
 
     def place(self, values: ArrayLike) -> Floats:
-        places = self.table.scaled(self.name, values)
+        places = self.solutions.scaled(self.name, values)
         return np.where(np.isfinite(places), places, np.nan)
 
     def value(self, places: ArrayLike) -> Floats:
-        return self.table.unscaled(self.name, places)
+        return self.solutions.unscaled(self.name, places)
 
     @cached_property
     def places(self) -> Floats:
-        return self.place(self.table.values(self.name))
+        return self.place(self.solutions.values(self.name))
 
     def place_of(self, cell: Any) -> float:
         """Where a shortlisted design's stored value lies; NaN if nowhere."""
-        if (categories := self.table.categories(self.name)) is not None:
+        if (categories := self.solutions.categories(self.name)) is not None:
             return categories.index(str(cell)) if str(cell) in categories else math.nan
-        if spelling := self.table.spelling(self.name):
+        if spelling := self.solutions.spelling(self.name):
             return float(self.place(numbers(pd.Series([cell]), spelling))[0])
         return float(self.place(cell)) if isinstance(cell, int | float) else math.nan
 
     @cached_property
     def span(self) -> tuple[float, float]:
         """The lowest and highest place, moved apart if only rounding tells them apart."""
-        ends = (self.levels[0][0], self.levels[-1][0]) if self.levels else self.table.span(self.name)
+        ends = (self.levels[0][0], self.levels[-1][0]) if self.levels else self.solutions.span(self.name)
         low, high = self.place(ends).tolist()
         if high - low > 1e-12 * abs(high):
             return low, high
@@ -85,10 +85,10 @@ class Axis:
     def words(self, rows: Ints) -> list[str]:
         """The cells of these rows as their owner would write them."""
         if self.levels or self._kind != "numbers":
-            cells = self.table.frame[self.name].iloc[rows].astype("str").fillna("–")
+            cells = self.solutions.frame[self.name].iloc[rows].astype("str").fillna("–")
             return [shortened(cell.removesuffix(" 00:00:00"), 40) for cell in cells]
         reach = float(np.ptp(self.value(self.span)))
-        return [number(value, min(reach, abs(value)) / 10 or None) for value in self.table.values(self.name)[rows]]
+        return [number(value, min(reach, abs(value)) / 10 or None) for value in self.solutions.values(self.name)[rows]]
 
     def ticks(self, most: int = 7, span: tuple[float, float] | None = None) -> list[tuple[float, str]]:
         """Places within `span`, or else the axis's own, and what to write there."""
@@ -99,16 +99,16 @@ class Axis:
         if self.scale:
             values = self.scale.ticks(low, high, most)
             return [(float(self.place(value)), self._spelt(value)) for value in values.tolist()]
-        if spelt := self.table.ticks(self.name):
+        if spelt := self.solutions.ticks(self.name):
             return [(value, shortened(words, 16)) for value, words in spelt[:: math.ceil(len(spelt) / (most + 1))]]
-        whole = self.table.frame[self.name].dtype.kind in "iu"
+        whole = self.solutions.frame[self.name].dtype.kind in "iu"
         step = max(_round_step((high - low) / most), 1 if whole else 0)
         values = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         is_large = max(-low, high) >= 1e5
         return [(value, _brief(value, step if is_large else 1)) for value in values.tolist()]
 
     def _spelt(self, value: float) -> str:
-        return _brief(value, abs(value)) if self._kind == "numbers" else self.table.amount(self.name, value)
+        return _brief(value, abs(value)) if self._kind == "numbers" else self.solutions.amount(self.name, value)
 
     def own_ticks(self, most: int = 6, span: tuple[float, float] | None = None) -> dict[str, Any]:
         """Settings for a Plotly axis whose places are not the numbers that the user knows."""
@@ -126,12 +126,13 @@ class Axis:
         values = self.value(np.linspace(*self.span, 1001))
         digits = -np.ceil(np.log10(np.maximum(np.gradient(values), 1e-300)) - 1e-9).astype(int)
         rounded = np.unique(list(map(round, values.tolist(), digits.tolist()))) + 0.0
-        low, high = self.table.span(self.name) if self.scale else self.span
+        low, high = self.solutions.span(self.name) if self.scale else self.span
         return np.concatenate([[low], rounded[(low < rounded) & (rounded < high)], [high]])
 
     def limit(self, brushes: list[list[float]]) -> Limit | None:
         """What brushes between these places mean. Their ends go to the nearest stops, as in `web/preview.js`."""
-        places, last = self.place(self.stops), len(self.stops) - 1
+        places = self.place(self.stops)
+        last = len(self.stops) - 1
         spans = sorted(sorted(int(np.abs(places - end).argmin()) for end in brush) for brush in brushes)
         if not spans or [0, last] in spans:
             return None

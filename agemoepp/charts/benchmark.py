@@ -42,7 +42,8 @@ def convergence(case: scoring.Case) -> Figure:
         }
         for name, (used, igd) in scoring.convergence(case).items()
     ]
-    title, yaxis = "Median IGD along the way", style.axis("IGD", type="log", minorloglabels="complete")
+    title = "Median IGD along the way"
+    yaxis = style.axis("IGD", type="log", minorloglabels="complete")
     return style.figure(
         title, traces, title=style.heading(title), xaxis=style.axis("Evaluations"), yaxis=yaxis, legend={}
     )
@@ -57,7 +58,8 @@ def fronts(scores: scoring.Scores, case: scoring.Case, webgl: bool) -> list[Figu
                 case.results[name][rows["run"].iloc[(len(rows) - 1) // 2] - 1].fronts[-1] * case.schema.signs
             )
     titles = [f"{goal.name} ({goal.unit})" if goal.unit else goal.name for goal in case.schema.objectives]
-    ranges, figures = space.extent(np.empty((0, len(titles))), *typical.values()), []
+    ranges = space.extent(np.empty((0, len(titles))), *typical.values())
+    figures = []
     for name, F in typical.items():
         if len(titles) == 2 or (len(titles) == 3 and webgl):
             figure = space.space_figure(name, [space.dots(F, name, _COLOURS[name], 5)], titles, ranges)

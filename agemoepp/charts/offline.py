@@ -63,20 +63,20 @@ def board_script(entry: str) -> str:
     return re.sub(r"^import .*;$", "", joined, flags=re.MULTILINE)
 
 
-def embedded(shows: list[Animation]) -> str:
+def embedded(animations: list[Animation]) -> str:
     """HTML for the end of a page's body. It draws each show into the next `<div class="show">`."""
     from jinja2.utils import htmlsafe_json_dumps
     from plotly.offline import get_plotlyjs
 
-    data = htmlsafe_json_dumps([show.as_data() for show in shows])
+    data = htmlsafe_json_dumps([animation.as_data() for animation in animations])
     return (
         f"<style>{web_file('board.css')}</style>\n<script>{get_plotlyjs()}</script>\n"
         f'<script type="module">{board_script(web_file("offline.js"))}present({data});</script>'
     )
 
 
-def playback_page(title: str, show: Animation) -> bytes:
+def playback_page(title: str, animation: Animation) -> bytes:
     import jinja2
 
     template = jinja2.Environment(autoescape=True).from_string(web_file("page.html"))
-    return template.render(title=title, policy=POLICY, charts=embedded([show])).encode()
+    return template.render(title=title, policy=POLICY, charts=embedded([animation])).encode()

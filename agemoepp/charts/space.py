@@ -13,7 +13,8 @@ from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.model.geometry import Geometry
 
 #: A side of the L_p surface's mesh has this many steps: few where it is sent for every frame.
-_STEPS, _FINE_STEPS = 14, 40
+_STEPS = 14
+_FINE_STEPS = 40
 Trace = dict[str, Any]
 
 

@@ -11,8 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from agemoepp.charts.offline import Figure
 from agemoepp.text import shortened
 
-SOLUTION, SURFACE, REFERENCE, HIGHLIGHT = "#2b7bba", "#e69f00", "#009e73", "#d55e00"
-FAINT, GRID, CLEAR = "#9aa0a6", "rgba(128,128,128,0.28)", "rgba(0,0,0,0)"
+SOLUTION = "#2b7bba"
+SURFACE = "#e69f00"
+REFERENCE = "#009e73"
+HIGHLIGHT = "#d55e00"
+FAINT = "#9aa0a6"
+GRID = "rgba(128,128,128,0.28)"
+CLEAR = "rgba(0,0,0,0)"
 #: Shortlisted and chosen options.
 PINNED = "#e0409a"
 #: Okabe and Ito's palette, with grey in place of black.

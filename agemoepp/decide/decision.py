@@ -8,7 +8,8 @@ from agemoepp.core.search.focus import Ranges
 from agemoepp.records import Record
 
 Method = Literal["answers", "balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets"]
-MAX_PINS, MAX_ANSWERS = 30, 200
+MAX_PINS = 30
+MAX_ANSWERS = 200
 #: The `origin` of designs that the user edited or polished, and that no search found.
 EDITED = "edited"
 

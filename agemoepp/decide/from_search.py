@@ -33,7 +33,8 @@ class Searched(Solutions):
 
 def from_arrays(schema: Schema, X: Floats, F: Floats, origin: str = "", geometry: Geometry | None = None) -> Searched:
     """Solutions from the optimiser's arrays, with choices by name and objectives in the user's signs."""
-    data, columns = {}, []
+    data = {}
+    columns = []
     for variable, values in zip(schema.variables, X.T, strict=True):
         data[variable.name] = _shown(variable, values)
         columns.append(
@@ -50,9 +51,13 @@ def from_arrays(schema: Schema, X: Floats, F: Floats, origin: str = "", geometry
 
 def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geometry | None = None) -> Searched:
     """`from_arrays`, followed by the outputs and by each constraint's margin, which is at least 0 where it holds."""
-    table = from_arrays(schema, points.X, points.F, origin, geometry)
+    solutions = from_arrays(schema, points.X, points.F, origin, geometry)
     declared = {output.name: output for output in schema.outputs}
-    taken, data, columns, outputs, margins = set(table.frame), {}, list(table.columns), {}, {}
+    taken = set(solutions.frame)
+    data = {}
+    columns = list(solutions.columns)
+    outputs = {}
+    margins = {}
 
     def add(wanted: str, values: Any, unit: str, description: str) -> str:
         name = unused_name(wanted, taken)
@@ -63,7 +68,7 @@ def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geom
 
     for block in (points.outputs.numbers, points.outputs.texts):
         for name, values in zip(block.names, block.values.T, strict=False):
-            if name in table.frame and (table.frame[name].to_numpy() == values).all():
+            if name in solutions.frame and (solutions.frame[name].to_numpy() == values).all():
                 continue  # a simulator that hands its inputs back
             about = declared.get(name, Output(name=name))
             shown = pd.Categorical(np.where(values == "", None, values)) if values.dtype == object else values
@@ -72,29 +77,30 @@ def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geom
         about = declared.get(margin_name(name), Output(name=name))
         description = f"The room left by '{name}'. It is broken below 0."
         margins[add(margin_name(name), 0.0 - points.G[:, list(places)].max(axis=1), about.unit, description)] = places
-    frame = pd.concat([table.frame, pd.DataFrame(data, index=table.frame.index)], axis=1)
-    return replace(table, frame=frame, columns=tuple(columns), outputs=outputs, margins=margins)
+    frame = pd.concat([solutions.frame, pd.DataFrame(data, index=solutions.frame.index)], axis=1)
+    return replace(solutions, frame=frame, columns=tuple(columns), outputs=outputs, margins=margins)
 
 
-def to_points(table: Searched, frame: pd.DataFrame) -> Points:
-    """The reverse of `from_points`, for rows with the columns of `table`. A margin that they lack counts as 0."""
-    frame, schema = frame.reindex(columns=table.frame.columns), table.schema
+def to_points(solutions: Searched, frame: pd.DataFrame) -> Points:
+    """The reverse of `from_points`, for rows with the columns of `solutions`. A margin that they lack counts as 0."""
+    frame = frame.reindex(columns=solutions.frame.columns)
+    schema = solutions.schema
 
     def numbers(names: Iterable[str]) -> Floats:
         return np.asarray(frame[list(names)].to_numpy(dtype=float, na_value=np.nan))
 
     X = np.column_stack([_coded(variable, frame[variable.name]) for variable in schema.variables])
-    F, G = (
-        numbers(column.name for column in table.objectives) * schema.signs,
-        np.zeros((len(X), len(schema.constraints))),
-    )
-    for name, places in table.margins.items():
+    F = numbers(column.name for column in solutions.objectives) * schema.signs
+    G = np.zeros((len(X), len(schema.constraints)))
+    for name, places in solutions.margins.items():
         G[:, list(places)] = -np.nan_to_num(numbers([name]))
-    texts = [name for name in table.outputs if table.categories(name) is not None]
-    others = [name for name in table.outputs if name not in texts]
+    texts = [name for name in solutions.outputs if solutions.categories(name) is not None]
+    others = [name for name in solutions.outputs if name not in texts]
     outputs = Outputs(
-        OutputBlock(tuple(table.outputs[name] for name in others), numbers(others)),
-        OutputBlock(tuple(table.outputs[name] for name in texts), frame[texts].astype(object).fillna("").to_numpy()),
+        OutputBlock(tuple(solutions.outputs[name] for name in others), numbers(others)),
+        OutputBlock(
+            tuple(solutions.outputs[name] for name in texts), frame[texts].astype(object).fillna("").to_numpy()
+        ),
     )
     return Points.of(X, Evaluation(F, G, outputs=outputs))
 

@@ -70,7 +70,8 @@ def describe(solutions: Solutions, name: str, limit: Limit) -> str:
     if solutions.categories(name) is not None:
         return f"{name} is {listing(limit.options, 'or', 4) or 'nothing'}"
     title, unit = solutions.column(name).parts
-    parts, unit = [], "" if solutions.spelling(name) else f" {unit}".rstrip()
+    parts = []
+    unit = "" if solutions.spelling(name) else f" {unit}".rstrip()
     for low, high in limit.ranges:
         start, above = _bound(solutions, name, low, -math.inf)
         end, below = _bound(solutions, name, high, math.inf)
@@ -92,7 +93,8 @@ def _bound(solutions: Solutions, name: str, value: float | None, outwards: float
         return "", False
     beyond = math.nextafter(value, outwards)
     strict = len(repr(beyond)) + 2 < len(repr(value))
-    typed, spelling = (beyond if strict else value) + 0.0, solutions.spelling(name)
+    typed = (beyond if strict else value) + 0.0
+    spelling = solutions.spelling(name)
     if spelling is None:
         return f"{typed:,.10g}", strict
     if spelling.kind == "words":  # the last word within the range
@@ -119,7 +121,8 @@ def relaxations(solutions: Solutions, narrowing: Narrowing) -> list[Relaxation]:
     names = list(narrowing.limits)
     widths = [float(np.diff(solutions.span(name))[0]) or 1.0 for name in names]
     gaps = np.column_stack([misses(solutions, name, narrowing.limits[name]) for name in names])
-    effort, broken = np.minimum(gaps / widths, 1e6).sum(axis=1), (gaps > 0).sum(axis=1)
+    effort = np.minimum(gaps / widths, 1e6).sum(axis=1)
+    broken = (gaps > 0).sum(axis=1)
     nearest = [
         rows[effort[rows].argmin()] for column in (gaps > 0).T if len(rows := np.flatnonzero(column & (broken == 1)))
     ] or [np.lexsort((effort, broken))[0]]
@@ -127,7 +130,8 @@ def relaxations(solutions: Solutions, narrowing: Narrowing) -> list[Relaxation]:
 
 
 def _admitting(solutions: Solutions, narrowing: Narrowing, row: int, gaps: Floats) -> Relaxation:
-    limits, steps = dict(narrowing.limits), []
+    limits = dict(narrowing.limits)
+    steps = []
     for (name, limit), gap in zip(narrowing.limits.items(), gaps, strict=True):
         if gap == math.inf:
             del limits[name]
@@ -229,7 +233,7 @@ def _value(solutions: Solutions, name: str, text: str) -> float | None:
         return min(filter(None, readings), key=lambda value: abs(math.log(abs(value) / size)), default=readings[0])
     if spelling:
         return spelling.typed(text)
-    unit = solutions.column(name).parts[1]
+    unit = solutions.column(name).parts.unit
     if _number(text) is not None or not unit or "," in text:
         return _number(text)
     quantities = (Quantity(unit=unit, measures=measures) for measures in meanings(unit))
@@ -245,11 +249,12 @@ def _limit(solutions: Solutions, name: str, sign: str, text: str) -> Limit:
 
 def _limit_on_text(solutions: Solutions, name: str, sign: str, text: str, categories: list[str]) -> Limit:
     """Text that reads as numbers is compared as numbers, and the limit lists the texts that pass."""
-    equality, column = sign in ("==", "!="), solutions.column(name)
+    equality = sign in ("==", "!=")
+    column = solutions.column(name)
     spelling: Spelling | None = None
     try:
         if not (equality and column.role in ("label", "group")):
-            spelling = spelling_of(solutions.frame[name], column.parts[1])
+            spelling = spelling_of(solutions.frame[name], column.parts.unit)
     except InputError as error:
         if not equality:
             raise InputError(f"'{name}' holds text that only == and != can compare: {error}.") from None

@@ -67,7 +67,8 @@ METHODS: dict[Method, MethodInfo] = {
     ),
 }
 #: Robustness draws this many sets of weights, and looks at this many of the best-ranked solutions.
-DRAWS, CONTENDERS = 1000, 2000
+DRAWS = 1000
+CONTENDERS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +83,12 @@ class Ranking:
 
 def rank(solutions: Solutions, preference: Preference, among: Bools | None = None) -> Ranking:
     among = np.ones(len(solutions), dtype=bool) if among is None else among
-    rows, varies = np.flatnonzero(among & solutions.complete), solutions.extent[1] > 0
-    Z, penalty, note, belief = solutions.regrets[rows][:, varies], np.zeros(len(rows)), "", None
+    rows = np.flatnonzero(among & solutions.complete)
+    varies = solutions.varies
+    Z = solutions.regrets[rows][:, varies]
+    penalty = np.zeros(len(rows))
+    note = ""
+    belief = None
     if len(rows) > 1 and not np.ptp(Z, axis=0).any():
         note = "These solutions are equally good in every goal."
     elif len(rows) > 1 and preference.in_effect == "answers":
@@ -100,7 +105,8 @@ def rank(solutions: Solutions, preference: Preference, among: Bools | None = Non
 
 def scorer(solutions: Solutions, preference: Preference) -> Callable[[Floats], Floats]:
     """What the preference ranks by, for rows of regrets that need not be in the table. Less is better."""
-    varies, method = solutions.extent[1] > 0, preference.in_effect
+    varies = solutions.varies
+    method = preference.in_effect
     if method == "knee" or not varies.any():
         return lambda Z: Z.sum(axis=1)
     if method == "answers":
@@ -122,7 +128,7 @@ def order_words(preference: Preference) -> str:
 def weights_of(solutions: Solutions, preference: Preference) -> tuple[Floats, str]:
     """The weights of the objectives that vary, summing to 1, and a note if they had to be made equal."""
     weights = np.array([preference.weight(column.name) for column in solutions.objectives])
-    weights = np.maximum(weights[solutions.extent[1] > 0], 0)
+    weights = np.maximum(weights[solutions.varies], 0)
     if not weights.any():
         return np.full(len(weights), 1 / len(weights)), "No goal that differs has any importance, so all count equally."
     return weights / weights.sum(), ""
@@ -155,7 +161,7 @@ def target_regrets(solutions: Solutions, preference: Preference) -> Floats:
     """A target that has no place on a logarithmic scale, such as 0, counts as the nearest value there is."""
     wanted = np.array([preference.targets.get(column.name, np.nan) for column in solutions.objectives])
     regrets = solutions.regrets_of(wanted)
-    return np.where(np.isnan(regrets), wanted * solutions.signs > solutions.extent[0], regrets)
+    return np.where(np.isnan(regrets), wanted * solutions.signs > solutions.best_costs, regrets)
 
 
 def _imbalance(solutions: Solutions, Z: Floats) -> Floats:
@@ -164,9 +170,10 @@ def _imbalance(solutions: Solutions, Z: Floats) -> Floats:
     The norm alone cannot rank, since it is 1 all over the surface. Below p = 1 it would reward putting the
     whole shortfall in one objective, so distances use at least 1.
     """
-    geometry, costs = solutions.geometry, solutions.scaled_costs[solutions.contenders]
+    geometry = solutions.geometry
+    costs = solutions.scaled_costs[solutions.contenders]
     assert geometry is not None  # since some goal varies
-    spread = np.where(solutions.extent[1] > 0, np.ptp(costs, axis=0), 0.0)
+    spread = np.where(solutions.varies, np.ptp(costs, axis=0), 0.0)
     centre = -geometry.gaps(costs.min(axis=0)[None], spread)[0]
     return np.asarray(np.linalg.norm(np.maximum(Z - centre, 0), max(geometry.p, 1.0), axis=1) + 1e-3 * Z.max(axis=1))
 
@@ -203,7 +210,7 @@ def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Flo
     """How often each of `order` comes first when the weights are a little off."""
     shares = np.zeros(len(order))
     rows = order[:CONTENDERS][solutions.contenders[order[:CONTENDERS]]]
-    Z = solutions.regrets[rows][:, solutions.extent[1] > 0]
+    Z = solutions.regrets[rows][:, solutions.varies]
     if not Z.size:
         shares[:1] = 1
         return shares

@@ -116,7 +116,8 @@ def titles(shortlist: Shortlist) -> list[str]:
 
 def cells(shortlist: Shortlist, like: Solutions, columns: list[Column]) -> list[list[ComparedValue]]:
     """For each column, each pin's value against that of the chosen (or first) one."""
-    pins, base = as_solutions(shortlist, like), chosen_place(shortlist) or 0
+    pins = as_solutions(shortlist, like)
+    base = chosen_place(shortlist) or 0
     rows = []
     for column in columns:
         if like.categories(column.name) is not None:
@@ -130,7 +131,8 @@ def cells(shortlist: Shortlist, like: Solutions, columns: list[Column]) -> list[
 def _cell(like: Solutions, column: Column, value: float, reference: float) -> ComparedValue:
     if not math.isfinite(value):
         return ComparedValue("–")
-    text, gap = like.amount(column.name, value), value - reference
+    text = like.amount(column.name, value)
+    gap = value - reference
     if not math.isfinite(gap) or not gap or (not column.is_objective and text == like.amount(column.name, reference)):
         return ComparedValue(text)
     spelt = like.spelling(column.name)
@@ -164,7 +166,8 @@ def row_of(pin: Pin, solutions: Solutions) -> int | None:
 
 def trades(shortlist: Shortlist, like: Solutions) -> list[str]:
     """For each other pin, what taking it in place of the chosen (or first) one would mean."""
-    costs, base = as_solutions(shortlist, like).costs, chosen_place(shortlist) or 0
+    costs = as_solutions(shortlist, like).costs
+    base = chosen_place(shortlist) or 0
     return [
         f"{pin.name} instead of {shortlist[base].name}: {trade(like, costs[base], costs[place])}"
         for place, pin in enumerate(shortlist)

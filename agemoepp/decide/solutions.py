@@ -94,7 +94,8 @@ class Solutions:
     def extent(self) -> tuple[Floats, Floats]:
         """Each cost's best value and range. The range of an objective that is constant to rounding is 0."""
         costs = self.costs[self.contenders] if self.complete.any() else np.zeros((1, len(self.objectives)))
-        best, spread = costs.min(axis=0), np.ptp(costs, axis=0)
+        best = costs.min(axis=0)
+        spread = np.ptp(costs, axis=0)
         return best, np.where(spread > 1e-14 * np.abs(best), spread, 0.0)
 
     @cached_property
@@ -122,7 +123,8 @@ class Solutions:
         best, spread = self.extent
         costs = np.asarray(values, dtype=float) * self.signs
         if self.logs:
-            costs, (best, worst) = self._on_scales(costs), self._on_scales(self._ends)
+            costs = self._on_scales(costs)
+            (best, worst) = self._on_scales(self._ends)
             spread = np.where(spread > 0, worst - best, 0.0)
         return np.round((costs - best) / np.where(spread > 0, spread, np.inf), 12)
 
@@ -190,7 +192,7 @@ class Solutions:
         """A value with its unit. Where a cell spells just that value, without an error or a bound, it is as that."""
         spelling = self.spelling(name)
         if spelling is None or not np.isfinite(value):
-            return f"{self.digits(name, value)} {self.column(name).parts[1]}".strip()
+            return f"{self.digits(name, value)} {self.column(name).parts.unit}".strip()
         for row in np.flatnonzero(self.values(name) == value)[:1]:
             cell = self.amount_at(name, row)
             if as_result(cell).is_exact:
@@ -206,7 +208,8 @@ class Solutions:
 
     def difference(self, name: str, start: float, end: float) -> str:
         """The size of a change, without its sign: "40 kg", "2 steps", "3 days"."""
-        spelling, size = self.spelling(name), abs(end - start)
+        spelling = self.spelling(name)
+        size = abs(end - start)
         return spelling.difference(size) if spelling and np.isfinite(size) else self.amount(name, size)
 
     def label(self, row: int) -> str:

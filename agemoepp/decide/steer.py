@@ -17,9 +17,10 @@ from agemoepp.text import listing
 def wanted_limits(solutions: Solutions, narrowing: Narrowing) -> dict[str, Limit]:
     """The stated limits. Solutions picked by hand add the box around them, a little enlarged."""
     narrowing = applicable(solutions, narrowing)
-    limits, chosen = dict(narrowing.limits), selected(solutions, narrowing)
+    limits = dict(narrowing.limits)
+    chosen = selected(solutions, narrowing)
     if (narrowing.lasso is not None or narrowing.picked) and chosen.any():
-        for column, spread in zip(solutions.objectives, solutions.extent[1], strict=True):
+        for column, spread in zip(solutions.objectives, solutions.ranges, strict=True):
             values = solutions.values(column.name)[chosen]
             pad = max(0.01 * spread, (0.15 * spread - np.ptp(values)) / 2)
             worst = (
@@ -49,7 +50,8 @@ def stated_focus(solutions: Solutions, where: str | Iterable[str], targets: dict
 
 
 def _wish(solutions: Solutions, name: str, limit: Limit) -> SoftLimit:
-    column, (low, high) = solutions.column(name), solutions.span(name)
+    column = solutions.column(name)
+    (low, high) = solutions.span(name)
     span = high - low or max(abs(high), 1.0)
     if column.is_objective:
         ranges = _negated(limit.ranges) if column.role == "maximize" else limit.ranges

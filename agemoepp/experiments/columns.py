@@ -5,18 +5,18 @@ from agemoepp.experiments.factors import MAX_OPTIONS
 from agemoepp.tables.names import sounds_like_bookkeeping, sounds_like_numbering
 
 
-def settings_among(table: Solutions, names: list[str]) -> list[str]:
+def settings_among(solutions: Solutions, names: list[str]) -> list[str]:
     """Those of `names` that look like settings. A column that is empty in every row under way is measured."""
-    likely = [name for name in names if _looks_like_setting(table, name)]
-    begun = table.frame.loc[~table.complete, likely].dropna(how="all")
+    likely = [name for name in names if _looks_like_setting(solutions, name)]
+    begun = solutions.frame.loc[~solutions.complete, likely].dropna(how="all")
     return [name for name in likely if begun.empty or begun[name].notna().any()]
 
 
-def _looks_like_setting(table: Solutions, name: str) -> bool:
-    series = table.frame[name]
+def _looks_like_setting(solutions: Solutions, name: str) -> bool:
+    series = solutions.frame[name]
     if sounds_like_bookkeeping(name) or sounds_like_numbering(name) or 2 * series.count() <= len(series):
         return False
-    if (spelling := table.spelling(name)) is not None:
+    if (spelling := solutions.spelling(name)) is not None:
         return spelling.kind != "dates"
-    options = table.categories(name)
+    options = solutions.categories(name)
     return options is None or len(options) <= MAX_OPTIONS

@@ -75,16 +75,16 @@ class ChoiceFactor:
 Factor = NumericFactor | ChoiceFactor
 
 
-def factor_of(table: Solutions, name: str) -> Factor:
+def factor_of(solutions: Solutions, name: str) -> Factor:
     """What a column spans. Its numbers stay whole if they all are."""
-    series = table.frame[name]
+    series = solutions.frame[name]
     if series.dtype.kind == "b":
         return ChoiceFactor(name, (False, True))
-    if series.dtype == "category" and table.spelling(name) is None:
+    if series.dtype == "category" and solutions.spelling(name) is None:
         return ChoiceFactor(name, tuple(series.cat.categories))
-    if table.categories(name) is not None and series.notna().any():
+    if solutions.categories(name) is not None and series.notna().any():
         return ChoiceFactor(name, tuple(series.dropna().unique()))
-    values = numbers_of(table, name)
+    values = numbers_of(solutions, name)
     values = values[np.isfinite(values)]
     if not len(values):
         return NumericFactor(name, math.nan, math.nan)
@@ -93,8 +93,8 @@ def factor_of(table: Solutions, name: str) -> Factor:
     return NumericFactor(name, float(values.min()), float(values.max()), float(whole and not by_chance))
 
 
-def numbers_of(table: Solutions, name: str) -> Floats:
-    values = table.values(name)
+def numbers_of(solutions: Solutions, name: str) -> Floats:
+    values = solutions.values(name)
     return np.where(np.isfinite(values), values, np.nan)
 
 

@@ -29,15 +29,17 @@ class ExperimentSpace:
     New designs come from `space`. `wider` also takes in the rows that lie outside it.
     """
 
-    def __init__(self, table: Solutions, factors: list[Factor]) -> None:
-        self.table, self.factors = table, [factor.checked() for factor in factors]
+    def __init__(self, solutions: Solutions, factors: list[Factor]) -> None:
+        self.solutions = solutions
+        self.factors = [factor.checked() for factor in factors]
         #: For each choice: the allowed options, then the table's others.
         self._options = {
             factor.name: self._all_options(factor) for factor in factors if isinstance(factor, ChoiceFactor)
         }
         self.X = np.column_stack([self._coded(factor) for factor in factors])
         self.stated: Bools = np.asarray(np.isfinite(self.X).all(axis=1))
-        X, numeric = self.X[self.stated], np.array([isinstance(factor, NumericFactor) for factor in factors])
+        X = self.X[self.stated]
+        numeric = np.array([isinstance(factor, NumericFactor) for factor in factors])
 
         grids = [
             factor.grid if isinstance(factor, NumericFactor) else (0, len(factor.options) - 1, 0) for factor in factors
@@ -62,7 +64,8 @@ class ExperimentSpace:
         """Designs as columns, spelt and typed as the table's."""
         columns: dict[str, Any] = {}
         for factor, values in zip(self.factors, X.T, strict=True):
-            dtype, spelling = self.table.frame[factor.name].dtype, self.table.spelling(factor.name)
+            dtype = self.solutions.frame[factor.name].dtype
+            spelling = self.solutions.spelling(factor.name)
             if isinstance(factor, ChoiceFactor):
                 columns[factor.name] = [factor.options[int(place)] for place in values]
                 if dtype == "category" and set(factor.options) <= set(dtype.categories):
@@ -76,16 +79,16 @@ class ExperimentSpace:
         return columns
 
     def _all_options(self, factor: ChoiceFactor) -> list[Any]:
-        options = list(dict.fromkeys([*factor.options, *self.table.frame[factor.name].dropna().unique()]))
+        options = list(dict.fromkeys([*factor.options, *self.solutions.frame[factor.name].dropna().unique()]))
         if len(options) > 2 * MAX_OPTIONS:
             raise InputError(f"'{factor.name}' has {len(options):,} different values, too many for a choice.")
         return options
 
     def _coded(self, factor: Factor) -> Floats:
         if isinstance(factor, NumericFactor):
-            return np.clip(numbers_of(self.table, factor.name), -1e100, 1e100)
+            return np.clip(numbers_of(self.solutions, factor.name), -1e100, 1e100)
         places = {option: place for place, option in enumerate(self._options[factor.name])}
-        return np.array([places.get(cell, np.nan) for cell in self.table.frame[factor.name]], dtype=float)
+        return np.array([places.get(cell, np.nan) for cell in self.solutions.frame[factor.name]], dtype=float)
 
     def _spans_decades(self, column: int, values: Floats) -> bool:
         """Whether a range covers two decades, and the table's values suit a logarithmic scale better."""
@@ -110,7 +113,8 @@ class ExperimentSpace:
         for j in np.flatnonzero(self.logs):
             X[:, j] = np.clip([float(f"{x:.3g}") for x in X[:, j]], self.space.lower[j], self.space.upper[j])
         if self.mixture is not None:
-            parts, total = self.mixture.columns, np.array([self.mixture.total])
+            parts = self.mixture.columns
+            total = np.array([self.mixture.total])
             shares = Space(self._first[parts], self._last[parts], np.full(len(parts), REAL), steps=self._steps[parts])
             X[:, parts] = LinearRepair(np.ones((1, len(parts))), total, total, shares)(X[:, parts])
         return X
@@ -118,7 +122,8 @@ class ExperimentSpace:
     def _check_mixture(self) -> None:
         if self.mixture is None:
             return
-        columns, total = self.mixture.columns, self.mixture.total
+        columns = self.mixture.columns
+        total = self.mixture.total
         if not self._first[columns].sum() * (1 - 1e-9) <= total <= self._last[columns].sum() * (1 + 1e-9):
             names = listing(self.factors[j].name for j in columns)
             raise InputError(f"{names} add up to {total:g} in every row, which these bounds do not allow.")

@@ -34,7 +34,7 @@ def test_large_offsets_keep_their_detail_and_names_stay_text():
 
 @pytest.mark.parametrize("n_obj", [2, 3, 10])
 def test_the_lecture_figures(n_obj):
-    specimen = fitting.DemoFront("", F := sampled(2, n_obj, 80, 0), F, [f"f{i}" for i in range(n_obj)], 40)
+    demo = fitting.DemoFront("", F := sampled(2, n_obj, 80, 0), F, [f"f{i}" for i in range(n_obj)], 40)
     for build in (
         fitting.bending,
         fitting.fit_error,
@@ -42,7 +42,7 @@ def test_the_lecture_figures(n_obj):
         walkthrough.selection_steps,
         lambda s: walkthrough.diversity_draw(s, 0),
     ):
-        figures, frames = build(specimen)
+        figures, frames = build(demo)
         assert_valid(*figures)
         assert {len(frame.patches) for frame in frames} == {len(figures)}
     uniform, paper, farthest = (patch["data"][0]["text"] for patch in frames[5].patches)
@@ -53,11 +53,11 @@ def test_the_lecture_figures(n_obj):
 def test_the_gap_falls_from_one_p_to_pieces_and_no_percentage_passes_100():
     x = np.linspace(0, 1, 200)
     F = np.column_stack([x, np.interp(x, [0, 0.1, 0.5, 0.6, 1], [1, 0.6, 0.5, 0.1, 0])])
-    specimen = fitting.DemoFront("", F, F, ["a", "b"], 100)
-    _, frames = refining.refining(specimen)
+    demo = fitting.DemoFront("", F, F, ["a", "b"], 100)
+    _, frames = refining.refining(demo)
     gaps = frames[-1].patches[1]["data"][0]["y"]
     assert [frame.caption[:5] for frame in frames[:3]] == ["One p", "An ex", "2 pie"]
     assert gaps == sorted(gaps, reverse=True)
     assert gaps[-1] < 0.003 < 0.03 < gaps[0]
-    frames = fitting.bending(specimen)[1] + fitting.fit_error(specimen)[1]
+    frames = fitting.bending(demo)[1] + fitting.fit_error(demo)[1]
     assert 10 < max(float(n) for f in frames for n in re.findall(r"([\d.]+)%", f.caption + f.detail)) < 100

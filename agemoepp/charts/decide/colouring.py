@@ -12,7 +12,8 @@ from agemoepp.decide.explain.families import Families
 from agemoepp.text import number
 
 #: The shade of a row that is not selected, and of one that lacks the value that gives the colour.
-EXCLUDED, _UNKNOWN = -1.0, -0.25
+EXCLUDED = -1.0
+_UNKNOWN = -0.25
 _MOST_KINDS = 2 * len(style.CATEGORIES)
 
 
@@ -57,10 +58,10 @@ def by_family(families: Families) -> Colouring:
 
 def by_column(axis: Axis) -> Colouring:
     """Words and groups get a colour each, if they are few enough."""
-    categories = axis.table.categories(axis.name)
+    categories = axis.solutions.categories(axis.name)
     if categories and len(categories) <= _MOST_KINDS:
         return _by_kind(axis.places, categories)
-    if categories is None and axis.table.column(axis.name).role == "group":
+    if categories is None and axis.solutions.column(axis.name).role == "group":
         kinds = np.unique(axis.places[np.isfinite(axis.places)])
         if 0 < len(kinds) <= _MOST_KINDS:
             codes = np.where(np.isfinite(axis.places), np.searchsorted(kinds, axis.places), np.nan)

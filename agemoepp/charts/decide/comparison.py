@@ -21,15 +21,15 @@ STYLE = """
 """
 
 
-def html(pins: Shortlist, table: Solutions, most_details: int) -> str:
+def html(pins: Shortlist, solutions: Solutions, most_details: int) -> str:
     """The goals, then each option's family and its first variables and outputs."""
-    details = shortlist.details(table)[:most_details]
+    details = shortlist.details(solutions)[:most_details]
     goals, others = (
-        [(column.parts[0], row) for column, row in zip(part, shortlist.cells(pins, table, part), strict=True)]
-        for part in (table.objectives, details)
+        [(column.parts.name, row) for column, row in zip(part, shortlist.cells(pins, solutions, part), strict=True)]
+        for part in (solutions.objectives, details)
     )
-    if found := families(table):
-        codes = [-1 if (row := shortlist.row_of(pin, table)) is None else found.codes[row] for pin in pins]
+    if found := families(solutions):
+        codes = [-1 if (row := shortlist.row_of(pin, solutions)) is None else found.codes[row] for pin in pins]
         others.insert(0, ("family", [ComparedValue(found.names[code] if code >= 0 else "–") for code in codes]))
     head = "".join(f'<th scope="col">{escape(title)}</th>' for title in shortlist.titles(pins))
     bodies = "".join(f"<tbody>{''.join(_row(*row) for row in part)}</tbody>" for part in (goals, others) if part)

@@ -15,7 +15,8 @@ _KINDS = (
 
 def conflict_figure(conflicts: Conflicts) -> Figure:
     """A mark for each pair of goals, which grows with the strength of their link."""
-    names, count = conflicts.names, len(conflicts.names)
+    names = conflicts.names
+    count = len(conflicts.names)
     pairs = [(row, column, float(conflicts.matrix[row, column])) for row in range(count) for column in range(row)]
     groups = (
         [pair for pair in pairs if pair[2] <= -conflicts.clear],

@@ -54,7 +54,8 @@ def _titles(scene: Scene) -> list[str]:
     """A goal's title has an arrow that points to better."""
     titles = []
     for name in scene.axes:
-        column, title = scene.solutions.column(name), scene.axis(name).title
+        column = scene.solutions.column(name)
+        title = scene.axis(name).title
         arrow = "↑" if scene.decision.better_up or column.role == "maximize" else "↓"
         titles.append(f"{arrow} {title}" if column.is_objective else title)
     return titles
@@ -87,7 +88,8 @@ def _dimension(scene: Scene, name: str, title: str, ends: list[float]) -> dict[s
 def _outlined(mark: Highlight, ends: Floats) -> list[dict[str, Any]]:
     """A mark's lines as shapes, which alone can lie on top of the others. An outline sets them off from any colour."""
     heights = np.clip((mark.places - ends[:, 0]) / (ends[:, 1] - ends[:, 0]), -0.02, 1.02)
-    across, path = np.linspace(0, 1, len(ends)), ""
+    across = np.linspace(0, 1, len(ends))
+    path = ""
     for row in heights:
         known = np.isfinite(row)
         if known.sum() > 1:
@@ -107,8 +109,10 @@ def _outlined(mark: Highlight, ends: Floats) -> list[dict[str, Any]]:
 
 def plain_lines(scene: Scene) -> Figure:
     """The same without brushes or WebGL, and with a colour and a name for each shortlisted option."""
-    ends, kept = _ends(scene), scene.selected[scene.drawn]
-    places, pins = scene.places(scene.axes, scene.drawn), list(scene.decision.shortlist)
+    ends = _ends(scene)
+    kept = scene.selected[scene.drawn]
+    places = scene.places(scene.axes, scene.drawn)
+    pins = list(scene.decision.shortlist)
     traces = [lines.polylines(places[~kept], ends, "Excluded", style.FAINT, opacity=0.2)]
     if pins or not scene.colouring.kinds:
         colour = style.FAINT if pins else style.SOLUTION

@@ -21,8 +21,10 @@ _EXCLUDED = "#a2a7ad"
 
 def scatter(scene: Scene, names: list[str], *, single: bool = False) -> Figure:
     """`single` draws the surface with one p in place of the closer one."""
-    table, axes = scene.solutions, [scene.axis(name) for name in names]
-    earlier, marks = _earlier(scene, names), scene.marks(names)
+    solutions = scene.solutions
+    axes = [scene.axis(name) for name in names]
+    earlier = _earlier(scene, names)
+    marks = scene.marks(names)
     rings = {"symbol": "circle-open", "line": {"width": 1}}
     size = float(np.interp(len(scene.drawn), [100, 800], [9, 5.5]))
     traces = [
@@ -37,7 +39,7 @@ def scatter(scene: Scene, names: list[str], *, single: bool = False) -> Figure:
     own = np.array([axis.span for axis in axes])
     around = own + np.ptp(own, axis=1, keepdims=True) * [-1, 1]
     ranges = np.clip(space.extent(own.T, earlier, *(mark.places for mark in marks)), around[:, :1], around[:, 1:])
-    signs = np.array([-1.0 if table.column(name).role == "maximize" else 1.0 for name in names])
+    signs = np.array([-1.0 if solutions.column(name).role == "maximize" else 1.0 for name in names])
     figure = space.space_figure("The solutions as points", traces, [axis.title for axis in axes], ranges, signs=signs)
     layout = figure["layout"]
     for letter, axis, span in zip("xyz", axes, ranges.tolist(), strict=False):
@@ -60,9 +62,10 @@ def shows_goals(scene: Scene, names: list[str]) -> bool:
 def _surface(scene: Scene, names: list[str], single: bool) -> list[space.Trace]:
     if not shows_goals(scene, names):
         return []
-    table, places = scene.solutions, [scene.goals.index(name) for name in names]
+    solutions = scene.solutions
+    places = [scene.goals.index(name) for name in names]
     tints = style.CATEGORIES if scene.colour == scene.family_column else None
-    return surface_traces(table.surface, places, signs=table.signs, single=single, colours=tints)
+    return surface_traces(solutions.surface, places, signs=solutions.signs, single=single, colours=tints)
 
 
 def matrix_rows(scene: Scene) -> Ints:
@@ -72,13 +75,16 @@ def matrix_rows(scene: Scene) -> Ints:
 
 def matrix(scene: Scene) -> Figure:
     """Every pair of goals, in a triangle. A goal's name heads its column and ends its row."""
-    goals, rows = scene.goals, matrix_rows(scene)
-    labels, size = _labels(scene, rows), 6 if len(goals) < 6 else 4.5
+    goals = scene.goals
+    rows = matrix_rows(scene)
+    labels = _labels(scene, rows)
+    size = 6 if len(goals) < 6 else 4.5
     traces: list[space.Trace] = []
     columns: dict[str, str] = {}
     for across, up in combinations(range(len(goals)), 2):
         cell = {"xaxis": f"x{_suffix(across)}", "yaxis": f"y{_suffix(up - 1)}"}
-        names, is_first = [goals[across], goals[up]], not traces
+        names = [goals[across], goals[up]]
+        is_first = not traces
         columns |= dict(zip(cell.values(), names, strict=True))
         traces.append({**_solutions(scene, names, rows, size, labels), **cell})
         marks = [mark for mark in scene.marks(names) if len(mark.places)]
@@ -154,10 +160,12 @@ def _marked(mark: Highlight, size: float) -> space.Trace:
 
 
 def _labels(scene: Scene, rows: Ints) -> list[str]:
-    table = scene.solutions
-    if table.having("label"):
-        return [style.label(table.label(row), 60) for row in rows]
-    return [style.escaped(f"{table.frame.index.name.capitalize()} {number}") for number in table.frame.index[rows]]
+    solutions = scene.solutions
+    if solutions.having("label"):
+        return [style.label(solutions.label(row), 60) for row in rows]
+    return [
+        style.escaped(f"{solutions.frame.index.name.capitalize()} {number}") for number in solutions.frame.index[rows]
+    ]
 
 
 def _hover(scene: Scene, names: list[str]) -> list[str]:
@@ -176,7 +184,8 @@ def _earlier(scene: Scene, names: list[str]) -> Floats:
 
 def _legend(scene: Scene, dimensions: int) -> list[space.Trace]:
     """Traces without a visible point, for the names of the colours or else a colour bar."""
-    nowhere, axis = np.full((1, dimensions), np.nan), scene.colouring.axis
+    nowhere = np.full((1, dimensions), np.nan)
+    axis = scene.colouring.axis
     if axis is None:
         return [
             space.dots(nowhere, kind, colour, 9, hoverinfo="skip", meta={"kind": code})

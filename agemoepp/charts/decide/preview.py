@@ -23,7 +23,7 @@ MOST_CELLS = 3_000_000
 
 def codes(axis: Axis) -> Ints:
     """For each row: 2k + 1 at stop k, 2k + 2 between it and the next, and 0 for a missing value."""
-    values = axis.table.values(axis.name)
+    values = axis.solutions.values(axis.name)
     found = np.searchsorted(axis.stops, values, "left") + np.searchsorted(axis.stops, values, "right")
     return np.where(np.isfinite(values), found, 0)
 
@@ -33,8 +33,8 @@ def rows(scene: Scene) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=4)
-def _rows(table: Solutions, names: tuple[str, ...]) -> dict[str, Any]:
-    axes = [Axis(table, name) for name in names] if len(table) * len(names) <= MOST_CELLS else []
+def _rows(solutions: Solutions, names: tuple[str, ...]) -> dict[str, Any]:
+    axes = [Axis(solutions, name) for name in names] if len(solutions) * len(names) <= MOST_CELLS else []
     coded = [
         {
             "name": axis.name,
@@ -44,12 +44,13 @@ def _rows(table: Solutions, names: tuple[str, ...]) -> dict[str, Any]:
         for axis in axes
         if len(axis.stops) < 2**15
     ]
-    return {"identity": hashlib.sha256(repr(coded).encode()).hexdigest(), "rows": len(table), "axes": coded}
+    return {"identity": hashlib.sha256(repr(coded).encode()).hexdigest(), "rows": len(solutions), "axes": coded}
 
 
 def limits(scene: Scene, counter: str) -> dict[str, Any]:
     """`counter` is a CSS selector for the text on the page that begins with the number of selected rows."""
-    table, narrowing = scene.solutions, scene.decision.narrowing
+    solutions = scene.solutions
+    narrowing = scene.decision.narrowing
     on_axes = {name: limit for name, limit in narrowing.limits.items() if name in scene.axes}
     others = {name: limit for name, limit in narrowing.limits.items() if name not in on_axes}
     return {
@@ -57,9 +58,9 @@ def limits(scene: Scene, counter: str) -> dict[str, Any]:
         "counter": counter,
         "count": int(scene.selected.sum()),
         "axes": [
-            {"name": name, "bits": _bits(narrow.misses(table, name, limit) == 0)} for name, limit in on_axes.items()
+            {"name": name, "bits": _bits(narrow.misses(solutions, name, limit) == 0)} for name, limit in on_axes.items()
         ],
-        "otherwise": _bits(narrow.selected(table, narrowing.changed(limits=others))),
+        "otherwise": _bits(narrow.selected(solutions, narrowing.changed(limits=others))),
     }
 
 

@@ -72,9 +72,9 @@ class Scene:
     @cached_property
     def usable(self) -> list[str]:
         """The columns that can be axes."""
-        table = self.solutions
-        others = table.having("variable", "group") + table.having("output")
-        others += [column for column in table.having("ignore") if table.categories(column.name) is None]
+        solutions = self.solutions
+        others = solutions.having("variable", "group") + solutions.having("output")
+        others += [column for column in solutions.having("ignore") if solutions.categories(column.name) is None]
         return self.goals + [column.name for column in others]
 
     @cached_property

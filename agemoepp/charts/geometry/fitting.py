@@ -85,14 +85,14 @@ def nearest_exponent(p: float) -> int:
     return int(np.abs(EXPONENTS - p).argmin())
 
 
-def bending(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
+def bending(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     """The unit surface for each p, over the normalised front: in 3D, and along its edge in 2D."""
-    Z = np.maximum(specimen.fitted.normalise(specimen.front), 0)
-    edge = Z[(Z[:, 2:] ** specimen.fitted.p).sum(axis=1) < 0.06]
-    clouds = [edge[:, :2], Z[:, :3]][: specimen.shown - 1]
+    Z = np.maximum(demo.fitted.normalise(demo.front), 0)
+    edge = Z[(Z[:, 2:] ** demo.fitted.p).sum(axis=1) < 0.06]
+    clouds = [edge[:, :2], Z[:, :3]][: demo.shown - 1]
     names = ["Front" if Z.shape[1] == 2 else "Front, where the other objectives are near 0", "Front"]
     figures = [
-        specimen.figure(
+        demo.figure(
             "The unit surface over the front",
             [
                 space.surface(space.unit_surface(1, cloud.shape[1]), "Norm = 1"),
@@ -114,7 +114,7 @@ def bending(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
             f"p = {p:.2f}",
             f"The orange surface, at p = {p:.2f}, is {shape_of(p)}.",
             f"{meanings[shape_of(p)]} Drag the slider below until it meets the blue front, "
-            f"which it now misses by {off_by(specimen.error(p))}.",
+            f"which it now misses by {off_by(demo.error(p))}.",
             [{"data": [space.coordinates(space.unit_surface(p, cloud.shape[1]))]} for cloud in clouds],
         )
         for p in EXPONENTS
@@ -122,17 +122,18 @@ def bending(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     return figures, frames
 
 
-def fit_error(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
+def fit_error(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     """Fit error against p, with both estimates marked, beside the front coloured by its distance."""
-    fitted, one_point = specimen.fitted, estimate_geometry(specimen.front)[0]
-    Z = np.maximum(fitted.normalise(specimen.front), 0)
+    fitted = demo.fitted
+    one_point = estimate_geometry(demo.front)[0]
+    Z = np.maximum(fitted.normalise(demo.front), 0)
 
     def at(*exponents: float) -> Floats:
-        return np.array([(p, specimen.error(p)) for p in exponents])
+        return np.array([(p, demo.error(p)) for p in exponents])
 
     def marked(geometry: Geometry, name: str, colour: str, symbol: str) -> space.Trace:
         """Each estimate is judged with its own ideal point and scale, so it may lie off the curve."""
-        error = root_mean_square(geometry.gaps(specimen.front, np.ptp(specimen.front, axis=0)))
+        error = root_mean_square(geometry.gaps(demo.front, np.ptp(demo.front, axis=0)))
         marker = {"symbol": symbol, "line": {"width": 3}}
         return space.dots(np.array([[geometry.p, error]]), f"{name}: p = {geometry.p:.2f}", colour, 17, marker=marker)
 
@@ -150,9 +151,9 @@ def fit_error(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
         margin={"l": 10, "r": 10, "t": 84, "b": 10},
     )
     shades = gap_shades(max(0.03, 2 * fitted.residual))
-    shown = Z[:, : specimen.shown]
+    shown = Z[:, : demo.shown]
     traces = [
-        space.surface(space.unit_surface(1, specimen.shown), space.surface_name(Z.shape[1], specimen.shown)),
+        space.surface(space.unit_surface(1, demo.shown), space.surface_name(Z.shape[1], demo.shown)),
         space.dots(shown, "Front", style.SOLUTION, 10, marker=shades, showlegend=False),
     ]
     verdict = ""
@@ -161,14 +162,14 @@ def fit_error(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     frames = [
         AnimationFrame(
             f"p = {p:.2f}",
-            f"At p = {p:.2f} the surface misses the front by {off_by(specimen.error(p))}.",
+            f"At p = {p:.2f} the surface misses the front by {off_by(demo.error(p))}.",
             f"Blue points lie inside the surface, red ones outside.{verdict}",
             [
                 {"data": [space.coordinates(at(p))]},
                 {
                     "data": [
-                        space.coordinates(space.unit_surface(p, specimen.shown)),
-                        {"marker": {"color": style.numbers(specimen.gaps(p))}},
+                        space.coordinates(space.unit_surface(p, demo.shown)),
+                        {"marker": {"color": style.numbers(demo.gaps(p))}},
                     ]
                 },
             ],
@@ -177,5 +178,5 @@ def fit_error(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     ]
     return [
         curve,
-        specimen.figure("The front, coloured by its distance from the surface", traces, _unit_ranges(shown)),
+        demo.figure("The front, coloured by its distance from the surface", traces, _unit_ranges(shown)),
     ], frames

@@ -11,23 +11,24 @@ from agemoepp.errors import InputError
 from agemoepp.text import listing
 
 
-def refining(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
+def refining(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     """The front under each step's surface, coloured by its gaps, beside a bar for each step so far."""
-    surface = fit_surface(specimen.front)
+    surface = fit_surface(demo.front)
     if not surface.fits:
         raise InputError("No surface fits this front: it has too few solutions, or they are scattered like a cloud.")
-    steps, axes = refinements(surface), list(range(specimen.shown))
+    steps = refinements(surface)
+    axes = list(range(demo.shown))
     names = ["One p", "A p per<br>objective", *(f"{count} pieces" for count in range(2, len(steps)))]
     drawn = [surfaces.surface_traces(step, axes) for step in steps]
     shades = gap_shades(max(0.01, 1.5 * steps[0].error))
-    points = space.dots(specimen.front[:, axes], "Front", style.SOLUTION, 9, marker=shades, showlegend=False)
-    stems = {**space.path(specimen.front[:0, axes], "Gaps", style.FAINT, width=2), "showlegend": False}
+    points = space.dots(demo.front[:, axes], "Front", style.SOLUTION, 9, marker=shades, showlegend=False)
+    stems = {**space.path(demo.front[:0, axes], "Gaps", style.FAINT, width=2), "showlegend": False}
     bars = {"type": "bar", "x": names, "textposition": "outside", "hoverinfo": "skip", "cliponaxis": False}
     figures = [
-        specimen.figure(
+        demo.figure(
             "The front under its surface, coloured by its gaps",
             [*({} for _ in drawn[0]), stems, points],
-            space.extent(specimen.front[:, axes]),
+            space.extent(demo.front[:, axes]),
         ),
         style.figure(
             "The gap after each step",
@@ -40,7 +41,7 @@ def refining(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
             dragmode=False,
         ),
     ]
-    if specimen.shown == 3:  # from the side, since gaps point straight at whoever faces the front
+    if demo.shown == 3:  # from the side, since gaps point straight at whoever faces the front
         figures[0]["layout"]["scene"]["camera"]["eye"] = {"x": 1.85, "y": 1.05, "z": 0.55}
     frames = []
     for place, (step, traces) in enumerate(zip(steps, drawn, strict=True)):
@@ -50,8 +51,8 @@ def refining(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
             "text": [f"{error:.2%}" for error in errors],
             "marker": {"color": [style.FAINT] * place + [style.SURFACE]},
         }
-        gaps = {"marker": {"color": style.numbers(step.gaps(specimen.front))}}
-        ends = np.stack([specimen.front, step.project(specimen.front), specimen.front * np.nan], axis=1)
+        gaps = {"marker": {"color": style.numbers(step.gaps(demo.front))}}
+        ends = np.stack([demo.front, step.project(demo.front), demo.front * np.nan], axis=1)
         stems = space.coordinates(ends[..., axes].reshape(-1, len(axes)))
         caption, detail = _words(surface, step, place)
         if surface.p is not None and place:

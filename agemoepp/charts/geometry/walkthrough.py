@@ -24,17 +24,25 @@ def _vector(values: Floats) -> str:
     return "(" + ", ".join(number(round(value, 6)) for value in values[:6]) + (", …)" if len(values) > 6 else ")")
 
 
-def selection_steps(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
-    F, shown, n_obj = specimen.F, specimen.shown, specimen.F.shape[1]
-    selection = select_survivors(F, np.zeros(len(F)), specimen.keep, survival_scores, None, np.random.default_rng(0))
-    first, survives = selection.rank == 0, np.isin(np.arange(len(F)), selection.survivors)
+def selection_steps(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
+    F = demo.F
+    shown = demo.shown
+    n_obj = demo.F.shape[1]
+    selection = select_survivors(F, np.zeros(len(F)), demo.keep, survival_scores, None, np.random.default_rng(0))
+    first = selection.rank == 0
+    survives = np.isin(np.arange(len(F)), selection.survivors)
     geometry, extremes = estimate_geometry(F[first])
-    Z, none = geometry.normalise(F), np.empty((0, n_obj))
-    plane, curved = space.unit_surface(1, shown), space.unit_surface(geometry.p, shown)
-    ideal, scale, central = geometry.ideal, geometry.scale, geometry.normalise(geometry.central)
+    Z = geometry.normalise(F)
+    none = np.empty((0, n_obj))
+    plane = space.unit_surface(1, shown)
+    curved = space.unit_surface(geometry.p, shown)
+    ideal = geometry.ideal
+    scale = geometry.scale
+    central = geometry.normalise(geometry.central)
     gaps = geometry.gaps(F[first], np.ptp(F[first], axis=0))
     raw_plane = ideal[:shown] + scale[:shown] * plane
-    raw_ranges, unit_ranges = space.extent(F[:, :shown], raw_plane), space.extent(Z[:, :shown], plane)
+    raw_ranges = space.extent(F[:, :shown], raw_plane)
+    unit_ranges = space.extent(Z[:, :shown], plane)
 
     def step(
         title: str,
@@ -46,7 +54,8 @@ def selection_steps(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFr
         mark: str = "",
         kept: bool = False,
     ) -> tuple[str, str, Figure]:
-        points, blue = (Z if unit else F)[:, :shown], survives if kept else first
+        points = (Z if unit else F)[:, :shown]
+        blue = survives if kept else first
         surface_name = space.surface_name(n_obj, shown) if mesh is curved else "Hyperplane"
         data = [
             {
@@ -58,7 +67,7 @@ def selection_steps(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFr
             {**space.coordinates(points[blue]), "name": "Survivors" if kept else "First front"},
             {**space.coordinates(marks[:, :shown]), "name": mark},
         ]
-        titles = [f"{name}, normalised" if unit else name for name in specimen.names[:shown]]
+        titles = [f"{name}, normalised" if unit else name for name in demo.names[:shown]]
         return (title, sentence, {"data": data, "layout": space.ranged(unit_ranges if unit else raw_ranges, titles)})
 
     if intercepts(F[first] - ideal, extremes) is None:
@@ -76,7 +85,7 @@ def selection_steps(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFr
     )
     later = (
         "The first front has too many, so its members compete by diversity times proximity"
-        if first.sum() > specimen.keep
+        if first.sum() > demo.keep
         else "The first front fits whole, and later fronts fill up by proximity"
     )
     steps = [
@@ -152,19 +161,25 @@ def selection_steps(specimen: DemoFront) -> tuple[list[Figure], list[AnimationFr
         AnimationFrame(f"Step {i} of {len(steps)}", f"{i}. {title}", words, [patch])
         for i, (title, words, patch) in enumerate(steps, 1)
     ]
-    return [specimen.figure("One generation's selection", traces, raw_ranges)], frames
+    return [demo.figure("One generation's selection", traces, raw_ranges)], frames
 
 
-def diversity_draw(specimen: DemoFront, seed: int) -> tuple[list[Figure], list[AnimationFrame]]:
+def diversity_draw(demo: DemoFront, seed: int) -> tuple[list[Figure], list[AnimationFrame]]:
     """Three rules side by side. A point's area shows its chance of being picked next."""
-    geometry, extremes = estimate_geometry(specimen.front)
-    Z = geometry.normalise(specimen.front)
-    flat, columns = _flattened(Z), np.ascontiguousarray(Z.T)
-    uniforms, picks = np.random.default_rng(seed).random(len(Z)), min(40, (len(Z) - len(set(extremes))) // 2)
-    figures, panels, top_chances = [], [], []
+    geometry, extremes = estimate_geometry(demo.front)
+    Z = geometry.normalise(demo.front)
+    flat = _flattened(Z)
+    columns = np.ascontiguousarray(Z.T)
+    uniforms = np.random.default_rng(seed).random(len(Z))
+    picks = min(40, (len(Z) - len(set(extremes))) // 2)
+    figures = []
+    panels = []
+    top_chances = []
     for rule, name in _RULES.items():
         order, _ = diversity.stochastic_diversity(Z, extremes, geometry.p, uniforms, rule)
-        nearest, patches, tops = np.full(len(Z), np.inf), [], []
+        nearest = np.full(len(Z), np.inf)
+        patches = []
+        tops = []
         for extreme in extremes:
             diversity.tighten(nearest, columns, Z[extreme], geometry.p)
         for step in range(picks + 1):

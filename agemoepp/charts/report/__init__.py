@@ -14,7 +14,8 @@ from agemoepp.runs.storage.store import Run
 def report(run: Run, scene: Scene) -> bytes:
     import jinja2
 
-    files, case = resources.files(__package__), argument(scene.solutions, scene.decision)
+    files = resources.files(__package__)
+    case = argument(scene.solutions, scene.decision)
     sections = record.sections(run, scene, case)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     page = environment.from_string((files / "report.html").read_text(encoding="utf-8")).render(

@@ -14,7 +14,9 @@ from agemoepp.decide.explain.argument import Argument
 from agemoepp.decide.explain.families import families
 from agemoepp.text import listing, shortened
 
-_STRIPS, _DETAILS, _CHANGES = 12, 8, 3
+_STRIPS = 12
+_DETAILS = 8
+_CHANGES = 3
 _DENSITIES = ((1900, "roomy"), (2700, "close"), (math.inf, "tight"))
 
 
@@ -64,8 +66,13 @@ class Opening:
 
 
 def of(case: Argument, scene: Scene) -> Opening:
-    table, goals = case.solutions, len(case.solutions.objectives)
-    rates = exchange.exchange_sentences(table, case.row) if case.row is not None and table.complete[case.row] else []
+    solutions = case.solutions
+    goals = len(case.solutions.objectives)
+    rates = (
+        exchange.exchange_sentences(solutions, case.row)
+        if case.row is not None and solutions.complete[case.row]
+        else []
+    )
     return Opening(
         name=case.choice.name,
         chosen=case.choice.chosen,
@@ -79,28 +86,30 @@ def of(case: Argument, scene: Scene) -> Opening:
             for letter, one in zip(ascii_uppercase, case.runners_up, strict=False)
         ],
         rate=rates[0].replace("Here,", "Close to the choice,", 1) if rates else "",
-        firmness=case.how_firm() + remarks.warnings(table, case.ranking),
+        firmness=case.how_firm() + remarks.warnings(solutions, case.ranking),
     )
 
 
 def _about(case: Argument) -> str:
     """Which option it is, its variables, and its family."""
-    table, pin, words = case.solutions, case.choice, []
+    solutions = case.solutions
+    pin = case.choice
+    words = []
     if pin.edited:
         words.append(f"Edited from {pin.based_on}.")
-    elif case.row is None or pin.name != table.label(case.row):
-        where = f" in the {pin.origin}" if pin.origin != table.origin else ""
-        words.append(f"{str(table.frame.index.name).capitalize()} {pin.number}{where}.")
-    columns = table.having("group", "variable")
-    cells = shortlist.cells((pin,), table, columns[:_DETAILS])
+    elif case.row is None or pin.name != solutions.label(case.row):
+        where = f" in the {pin.origin}" if pin.origin != solutions.origin else ""
+        words.append(f"{str(solutions.frame.index.name).capitalize()} {pin.number}{where}.")
+    columns = solutions.having("group", "variable")
+    cells = shortlist.cells((pin,), solutions, columns[:_DETAILS])
     values = [
-        f"{shortened(c.parts[0], 30)}: {shortened(row[0].text, 30)}" for c, row in zip(columns, cells, strict=False)
+        f"{shortened(c.parts.name, 30)}: {shortened(row[0].text, 30)}" for c, row in zip(columns, cells, strict=False)
     ]
     if len(columns) > _DETAILS:
         values.append(f"{len(columns) - _DETAILS:,} more overleaf")
     if values:
         words.append(f"{'; '.join(values)}.")
-    if case.row is not None and (found := families(table)) and found.codes[case.row] >= 0:
+    if case.row is not None and (found := families(solutions)) and found.codes[case.row] >= 0:
         description = found.descriptions[found.codes[case.row]]
         words.append(f"Of the {len(found.names)} families of options, it is in “{description}”.")
     return " ".join(words)
@@ -111,16 +120,18 @@ def _changes(words: list[str]) -> str:
 
 
 def _strip(case: Argument, scene: Scene, goal: int) -> Strip:
-    table = case.solutions
-    column, sign, costs = table.objectives[goal], table.signs[goal], table.costs[table.complete, goal]
-    places = _places(table.regrets[:, goal])
+    solutions = case.solutions
+    column = solutions.objectives[goal]
+    sign = solutions.signs[goal]
+    costs = solutions.costs[solutions.complete, goal]
+    places = _places(solutions.regrets[:, goal])
     selected, excluded = (
-        np.unique(places[rows & table.complete]).tolist() for rows in (scene.selected, ~scene.selected)
+        np.unique(places[rows & solutions.complete]).tolist() for rows in (scene.selected, ~scene.selected)
     )
-    bare = table.amount if table.spelling(column.name) else table.digits
+    bare = solutions.amount if solutions.spelling(column.name) else solutions.digits
     return Strip(
-        name=shortened(column.parts[0], 30),
-        value=table.amount(column.name, case.costs[goal] * sign),
+        name=shortened(column.parts.name, 30),
+        value=solutions.amount(column.name, case.costs[goal] * sign),
         worst=bare(column.name, costs.max() * sign),
         best=bare(column.name, costs.min() * sign),
         selected=selected,

@@ -28,9 +28,13 @@ from agemoepp.tables.status import Status
 from agemoepp.text import counted, shortened
 from agemoepp.version import __version__
 
-_LISTED, _NAMED, _DETAILS, _ATTACHED_CELLS = 20, 50, 200, 200_000
+_LISTED = 20
+_NAMED = 50
+_DETAILS = 200
+_ATTACHED_CELLS = 200_000
 #: The most that fit across a sheet of paper.
-_PINS_ACROSS, _GOALS_ACROSS = 4, 5
+_PINS_ACROSS = 4
+_GOALS_ACROSS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,7 @@ class Section:
     header: bool = True
     #: Markup, in which users' text has been escaped.
     html: str = ""
-    show: Animation | None = None
+    animation: Animation | None = None
     listing: str = ""
     #: A CSV file to offer, in base 64.
     attachment: str = ""
@@ -64,7 +68,8 @@ def sections(run: Run, scene: Scene, case: Argument | None) -> list[Section]:
 
 def _side_by_side(scene: Scene, case: Argument | None) -> Section | None:
     """In tables narrow enough to print, each led by the choice."""
-    table, pins = scene.solutions, scene.decision.shortlist
+    table = scene.solutions
+    pins = scene.decision.shortlist
     if case is None and not pins:
         return None
     first = case.choice if case else pins[0]
@@ -91,7 +96,8 @@ def _limits(scene: Scene) -> Section:
 
 
 def _answers(scene: Scene, case: Argument | None) -> Section | None:
-    table, preference = scene.solutions, scene.decision.preference
+    table = scene.solutions
+    preference = scene.decision.preference
     if preference.method != "answers" or not preference.answers:
         return None
     belief = case.ranking.belief if case else None
@@ -116,8 +122,10 @@ def _difference(table: Solutions, given: Answer) -> str:
 
 
 def _method(scene: Scene) -> Section:
-    table, preference = scene.solutions, scene.decision.preference
-    goals, method = table.objectives, METHODS[preference.in_effect]
+    table = scene.solutions
+    preference = scene.decision.preference
+    goals = table.objectives
+    method = METHODS[preference.in_effect]
     columns = {"better is": [differences.better_way(goal) for goal in goals]}
     if method.weighted:
         columns["weight"] = [f"{preference.weight(goal.name):g}" for goal in goals]
@@ -152,14 +160,16 @@ def _points(scene: Scene) -> Section | None:
     if len(names) < 2:
         return None
     if not solid and 2 < len(table.objectives) < 7 and scene.decision.picture != "2D":
-        words, figure = "Each small chart sets two goals against each other.", points.matrix(scene)
+        words = "Each small chart sets two goals against each other."
+        figure = points.matrix(scene)
     else:
-        words, figure = shape_sentence(table, names), points.scatter(scene, names)
+        words = shape_sentence(table, names)
+        figure = points.scatter(scene, names)
     kinds = []
     if found := families(table):
         kinds = [pd.DataFrame({"family": found.descriptions, "options": found.counts}, range(1, len(found.names) + 1))]
-    show = Animation([figure], "440px", printable=True)
-    return Section("All options, as points", [words] if words else [], kinds, show=show)
+    animation = Animation([figure], "440px", printable=True)
+    return Section("All options, as points", [words] if words else [], kinds, show=animation)
 
 
 def _best(scene: Scene) -> Section | None:
@@ -171,7 +181,7 @@ def _best(scene: Scene) -> Section | None:
     frame = pd.DataFrame(
         cells, index=[f"{place}. {shortened(table.label(row), 30)}" for place, row in enumerate(rows, 1)]
     )
-    frame.columns = [goal.parts[0] for goal in table.objectives]
+    frame.columns = [goal.parts.name for goal in table.objectives]
     title = "The ranking" if scene.selected.sum() == len(rows) else f"The first {len(rows)} of the ranking"
     return Section(
         title, tables=[frame.iloc[:, start : start + _GOALS_ACROSS] for start in range(0, len(cells), _GOALS_ACROSS)]
@@ -215,7 +225,9 @@ def _left_out(run: Run, scene: Scene) -> Section | None:
 
 
 def _origin(run: Run, scene: Scene) -> Section:
-    facts, text, table = {"Made": f"{date.today()} with agemoepp {__version__}"}, "", scene.solutions
+    facts = {"Made": f"{date.today()} with agemoepp {__version__}"}
+    text = ""
+    table = scene.solutions
     if isinstance(run.spec, SearchSpec):
         facts |= _search(run, run.spec) | {"Solutions": table.origin}
         text = run.spec.source.text if run.spec.source.kind == "toml" else ""

@@ -11,7 +11,8 @@ _VISIBLE = 0.02
 #: A frame's time is the fall in the shortfall's logarithm, in steps of this size.
 _WORTH_A_FRAME = 0.025
 #: In frames: the time for all the settled generations together, and for all those with nothing feasible.
-_SETTLED, _INFEASIBLE = 15, 30
+_SETTLED = 15
+_INFEASIBLE = 30
 
 
 def dwell_times(generations: list[Generation]) -> Floats:
@@ -32,7 +33,8 @@ def _shortfalls(fronts: list[Floats]) -> Floats:
 
     Each compromise is a smooth norm, which a solution moving along the front hardly changes.
     """
-    best, spans = fronts[-1].min(axis=0), np.ptp(fronts[-1], axis=0)
+    best = fronts[-1].min(axis=0)
+    spans = np.ptp(fronts[-1], axis=0)
     spans = np.where(spans > 0, spans, np.maximum(np.ptp(fronts[0], axis=0), 1e-12))
     weights = np.random.default_rng(0).dirichlet(np.full(len(best), 0.5), 32).T
     losses = [(np.clip((front - best) / spans, 0, 1e9) ** 4 @ weights).min(axis=0) ** 0.25 for front in fronts]

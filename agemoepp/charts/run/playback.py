@@ -22,7 +22,8 @@ from agemoepp.problems.schema import Schema
 from agemoepp.text import counted
 
 #: At most this many solutions are drawn per frame, and this many numbers sent in all.
-MOST_DRAWN, MOST_NUMBERS = 600, 1_500_000
+MOST_DRAWN = 600
+MOST_NUMBERS = 1_500_000
 _errors: WeakKeyDictionary[Generation, float] = WeakKeyDictionary()
 
 
@@ -82,18 +83,22 @@ _GAP = _Gauge("Gap to surface", (-0.1, 0.1), ("≤ −10%", "0", "≥ 10%"))
 
 def playback(search: SearchHistory, view: View) -> tuple[list[Figure], list[AnimationFrame]]:
     """Two figures and their frames. With no generations, the empty figures with only the backdrop."""
-    film = _Film(search, view)
-    return [film.scatter(), film.parallel()], film.frames()
+    playback_ = _Film(search, view)
+    return [playback_.scatter(), playback_.parallel()], playback_.frames()
 
 
 class _Film:
     """Everything here is drawn at its *place*: in the user's signs, and on a logarithmic scale where asked."""
 
     def __init__(self, search: SearchHistory, view: View) -> None:
-        self.search, self.view, self.shown = search, view, list(view.axes)
-        self.table, self.signs = search.latest().with_logs(view.logs), search.schema.signs
-        self.axes = [Axis(self.table, column.name) for column in self.table.objectives]
-        every, n_obj = list(search.generations), len(self.axes)
+        self.search = search
+        self.view = view
+        self.shown = list(view.axes)
+        self.solutions = search.latest().with_logs(view.logs)
+        self.signs = search.schema.signs
+        self.axes = [Axis(self.solutions, column.name) for column in self.solutions.objectives]
+        every = list(search.generations)
+        n_obj = len(self.axes)
         self.room = min(MOST_DRAWN, max((len(generation.F) for generation in every), default=0))
         stride = 1 + len(every) * self.room * (n_obj + 5) // MOST_NUMBERS
         self.generations = every[:-1:stride] + every[-1:]
@@ -111,10 +116,11 @@ class _Film:
         """The result's surface, as Decide draws it."""
         if self.search.result is None:
             return []
-        return surfaces.surface_traces(self.table.surface, self.shown, self.signs, self.view.single)
+        return surfaces.surface_traces(self.solutions.surface, self.shown, self.signs, self.view.single)
 
     def scatter(self) -> Figure:
-        nothing, backdrop = np.empty((0, len(self.shown))), self.view.backdrop
+        nothing = np.empty((0, len(self.shown)))
+        backdrop = self.view.backdrop
         names = [self.axes[goal].title for goal in self.shown]
         hover: space.Trace = (
             {"hoverinfo": "skip"} if self.view.logs else {"hovertemplate": space.hover(names) + "<extra></extra>"}
@@ -133,16 +139,23 @@ class _Film:
             traces.append(
                 space.dots(self.behind[:, self.shown], backdrop.name, style.REFERENCE, size, hoverinfo="skip")
             )
-        ranges, signs = self.first[self.shown], self.signs[self.shown]
+        ranges = self.first[self.shown]
+        signs = self.signs[self.shown]
         return space.space_figure("The front and its fitted surface", traces, names, ranges, signs)
 
     def parallel(self) -> Figure:
-        n_obj, backdrop = len(self.axes), self.view.backdrop
-        scales, no_lines = np.vstack([self.first, _NORM.ends]), np.empty((0, n_obj + 1))
-        preview, colour, name = no_lines, style.SOLUTION, "Solutions"
+        n_obj = len(self.axes)
+        backdrop = self.view.backdrop
+        scales = np.vstack([self.first, _NORM.ends])
+        no_lines = np.empty((0, n_obj + 1))
+        preview = no_lines
+        colour = style.SOLUTION
+        name = "Solutions"
         if backdrop and not self.generations:
             few = _some(self.behind, 120)
-            preview, colour, name = np.column_stack([few, np.full(len(few), np.nan)]), style.REFERENCE, backdrop.name
+            preview = np.column_stack([few, np.full(len(few), np.nan)])
+            colour = style.REFERENCE
+            name = backdrop.name
         mark = space.dots(
             np.array([[n_obj, 0.5]]),
             "",
@@ -189,7 +202,9 @@ class _Film:
         F, others = (_some(generation.F[rows], MOST_DRAWN) for rows in (generation.rank == 0, generation.rank > 0))
         is_result = self.search.result is not None and generation is self.generations[-1]
         fit = self.result_fit(F) if is_result else self.search_fit(generation, F, ranges)
-        front, scales, detail = self.placed(F), np.vstack([ranges, fit.gauge.ends]), fit.detail
+        front = self.placed(F)
+        scales = np.vstack([ranges, fit.gauge.ends])
+        detail = fit.detail
         if len(front) < len(generation.front):
             detail += f" {len(front)} of {len(generation.front):,} solutions are drawn."
         low, high = np.array([style.padded(*ends) for ends in ranges[self.shown]]).T
@@ -238,12 +253,16 @@ class _Film:
         return _FrameSurface(caption, detail, traces, _NORM, geometry.norms(F), self.placed(centre[None])[0])
 
     def result_fit(self, F: Floats) -> "_FrameSurface":
-        surface, names = self.table.surface, [self.axes[goal].name for goal in self.shown]
-        caption, detail = "The result.", shape_sentence(self.table, names, self.view.single)
+        surface = self.solutions.surface
+        names = [self.axes[goal].name for goal in self.shown]
+        caption = "The result."
+        detail = shape_sentence(self.solutions, names, self.view.single)
         if surface is None or not surface.fits:
             return self.no_fit(caption, detail, len(F))
         traces = [*({**trace, "visible": True} for trace in self.fitted), {}]
-        costs, single, frame = self.placed(F) * self.signs, surface.single, surface.frame
+        costs = self.placed(F) * self.signs
+        single = surface.single
+        frame = surface.frame
         if self.view.single or surface.p is not None:
             centre = frame.best - single.gaps(frame.best[None], frame.ranges) * frame.ranges
             return _FrameSurface(caption, detail, traces, _NORM, single.norms(costs), centre * self.signs)

@@ -62,24 +62,25 @@ class Argument:
     @cached_property
     def runners_up(self) -> list[RunnerUp]:
         """The rest of the shortlist, or failing that the next in the ranking that are not its near twins."""
-        table, choice = self.solutions, self.choice
+        solutions = self.solutions
+        choice = self.choice
         pins = tuple(
             pin for pin in self.decision.shortlist if (pin.origin, pin.number) != (choice.origin, choice.number)
         )
         if not pins:
-            gaps = np.abs(table.regrets[self.rivals] - self.regrets).max(axis=1)
+            gaps = np.abs(solutions.regrets[self.rivals] - self.regrets).max(axis=1)
             others = self.rivals[(gaps > differences.twin_distance(len(self.rivals))) & (self.rivals != self.row)]
-            pins = shortlist.pinned((), table, differences.runners_up(table, others, _RUNNERS_UP))
+            pins = shortlist.pinned((), solutions, differences.runners_up(solutions, others, _RUNNERS_UP))
         if not pins or np.isnan(self.costs).any():
             return []
         found = []
-        for pin, costs in zip(pins, shortlist.as_solutions(pins, table).costs, strict=True):
+        for pin, costs in zip(pins, shortlist.as_solutions(pins, solutions).costs, strict=True):
             if not np.isnan(costs).any():
-                regrets = table.regrets_of(costs * table.signs)
-                found.append(RunnerUp(pin.name, regrets, *differences.gains_and_losses(table, self.costs, costs)))
+                regrets = solutions.regrets_of(costs * solutions.signs)
+                found.append(RunnerUp(pin.name, regrets, *differences.gains_and_losses(solutions, self.costs, costs)))
         if not found:
             return []
-        scores = scorer(table, self.decision.preference)(np.array([one.regrets for one in found]))
+        scores = scorer(solutions, self.decision.preference)(np.array([one.regrets for one in found]))
         return [found[place] for place in np.argsort(scores, kind="stable")[:_RUNNERS_UP]]
 
     def how_firm(self) -> list[str]:
@@ -93,9 +94,14 @@ class Argument:
         return {name: narrow.describe(self.solutions, name, limit) for name, limit in limits.items()}
 
     def _eligibility(self) -> str:
-        table, count = self.solutions, len(self.ranking.order)
-        own = shortlist.as_solutions((self.choice,), table) if self.row is None else table.take(np.array([self.row]))
-        limits = narrow.applicable(table, self.decision.narrowing).limits
+        solutions = self.solutions
+        count = len(self.ranking.order)
+        own = (
+            shortlist.as_solutions((self.choice,), solutions)
+            if self.row is None
+            else solutions.take(np.array([self.row]))
+        )
+        limits = narrow.applicable(solutions, self.decision.narrowing).limits
         broken = [words for name, words in self._limits.items() if narrow.misses(own, name, limits[name])[0] > 0]
         if broken:
             opening = f"It was chosen although it breaks the limit {listing(broken, most=3)}"
@@ -103,10 +109,10 @@ class Argument:
             opening = f"It meets every limit ({listing(self._limits.values(), most=3, rest='others')})"
         else:
             opening = "No limits were set"
-        others = table.costs[self.rivals]
+        others = solutions.costs[self.rivals]
         beating = self.rivals[(others <= self.costs).all(axis=1) & (others < self.costs).any(axis=1)]
         if len(beating):
-            return f"{opening}; but {table.label(beating[0])} is at least as good in every goal."
+            return f"{opening}; but {solutions.label(beating[0])} is at least as good in every goal."
         rest = count - int(self.row in self.ranking.order)
         if not rest:
             return f"{opening}, and no other option is left."
@@ -118,43 +124,51 @@ class Argument:
         return f"{opening}, and {field} it in one goal without losing in another."
 
     def _place(self) -> str:
-        table, preference = self.solutions, self.decision.preference
+        solutions = self.solutions
+        preference = self.decision.preference
         if not len(self.rivals) or (len(self.rivals) == 1 and self.row == self.rivals[0]):
             return ""
         if self.row in self.rivals:
-            verb, place = "ranks", int(np.flatnonzero(self.rivals == self.row)[0]) + 1
+            verb = "ranks"
+            place = int(np.flatnonzero(self.rivals == self.row)[0]) + 1
         else:
-            scores = scorer(table, preference)(np.vstack([self.regrets, table.regrets[self.rivals]]))
-            verb, place = "would rank", int((scores[1:] < scores[0]).sum()) + 1
+            scores = scorer(solutions, preference)(np.vstack([self.regrets, solutions.regrets[self.rivals]]))
+            verb = "would rank"
+            place = int((scores[1:] < scores[0]).sum()) + 1
         if place == 1:
             return f"It {verb} first {self._basis()}."
-        return f"It {verb} {_ordinal(place)} {self._basis()}; {table.label(self.rivals[0])} comes first."
+        return f"It {verb} {_ordinal(place)} {self._basis()}; {solutions.label(self.rivals[0])} comes first."
 
     def _basis(self) -> str:
-        table, preference = self.solutions, self.decision.preference
+        solutions = self.solutions
+        preference = self.decision.preference
         if self.ranking.belief is not None:
             lesson = questions.priorities(self.ranking.belief)
             return f"by {counted(len(preference.answers), 'answer')} to “which of these two?”, where {lesson}"
         if METHODS[preference.method].weighted:
-            goals = sorted(table.objectives, key=lambda goal: -preference.weight(goal.name))
-            weights = listing((f"{goal.parts[0]}: {preference.weight(goal.name):g}" for goal in goals), most=5)
+            goals = sorted(solutions.objectives, key=lambda goal: -preference.weight(goal.name))
+            weights = listing((f"{goal.parts.name}: {preference.weight(goal.name):g}" for goal in goals), most=5)
             return f"by the importance given to each goal ({weights})"
         if preference.method == "targets":
-            aims = [f"{table.column(n).parts[0]}: {table.amount(n, value)}" for n, value in preference.targets.items()]
+            aims = [
+                f"{solutions.column(n).parts.name}: {solutions.amount(n, value)}"
+                for n, value in preference.targets.items()
+            ]
             return f"in nearness to the targets ({listing(aims, most=4) or 'the best there is in each goal'})"
         if preference.method == "knee":
             return "as a bargain, by its total over all goals"
         return "as a balanced compromise, with every goal counting the same"
 
     def _character(self) -> str:
-        table = self.solutions
+        solutions = self.solutions
         if len(self.rivals) < 2:
             return ""
-        varies = np.flatnonzero(np.ptp(table.regrets[self.rivals], axis=0) > 0)
+        varies = np.flatnonzero(np.ptp(solutions.regrets[self.rivals], axis=0) > 0)
         if not len(varies):
             return ""
-        behind = self.regrets - table.regrets[self.rivals].min(axis=0)
-        strong, weak = varies[behind[varies].argmin()], varies[behind[varies].argmax()]
+        behind = self.regrets - solutions.regrets[self.rivals].min(axis=0)
+        strong = varies[behind[varies].argmin()]
+        weak = varies[behind[varies].argmax()]
         if behind[weak] <= 0:
             return "No option left is better in any goal."
         if strong == weak:
@@ -162,17 +176,19 @@ class Argument:
         return f"It is strongest in {self._standing(strong)}, and weakest in {self._standing(weak)}."
 
     def _standing(self, goal: int) -> str:
-        table = self.solutions
-        column, best = table.objectives[goal], table.costs[self.rivals, goal].min()
-        own, theirs = (table.amount(column.name, cost * table.signs[goal]) for cost in (self.costs[goal], best))
+        solutions = self.solutions
+        column = solutions.objectives[goal]
+        best = solutions.costs[self.rivals, goal].min()
+        own, theirs = (solutions.amount(column.name, cost * solutions.signs[goal]) for cost in (self.costs[goal], best))
         against = "the best left" if self.costs[goal] <= best else f"against {theirs} at best"
-        return f"{shortened(column.parts[0], 50)} ({own}, {against})"
+        return f"{shortened(column.parts.name, 50)} ({own}, {against})"
 
     def _against_other_preferences(self) -> str:
-        table, preference = self.solutions, self.decision.preference
-        if (table.regrets[self.rivals] == self.regrets).all():
+        solutions = self.solutions
+        preference = self.decision.preference
+        if (solutions.regrets[self.rivals] == self.regrets).all():
             return "No other ranking could change the result, since no option left differs from it in any goal."
-        found = firmness(table, preference, self.ranking, self.regrets)
+        found = firmness(solutions, preference, self.ranking, self.regrets)
         verdict = next(word for least, word in _VERDICTS if found.share >= least)
         subject = "it or a near twin" if found.with_twins else "it"
         if self.ranking.belief is not None:
@@ -184,22 +200,22 @@ class Argument:
             )
         if found.rival is None:
             return f"{verdict} {words}."
-        words = f"{verdict} {words}; the nearest rival is {table.label(found.rival)} ({found.rival_share:.0%})."
+        words = f"{verdict} {words}; the nearest rival is {solutions.label(found.rival)} ({found.rival_share:.0%})."
         if self.ranking.belief is not None and self.row == self.rivals[0] and found.rival_share > found.share:
             words += " It leads because it suits them best on average."
         return words
 
     def _without_limits(self) -> str:
-        table = self.solutions
+        solutions = self.solutions
         if not self._limits or not len(self.rivals):
             return ""
-        first = int(rank(table, self.decision.preference).order[0])
+        first = int(rank(solutions, self.decision.preference).order[0])
         if first == self.row:
             return "It would also rank first without the limits."
-        if narrow.selected(table, Narrowing(limits=self.decision.narrowing.limits))[first]:
+        if narrow.selected(solutions, Narrowing(limits=self.decision.narrowing.limits))[first]:
             return ""
-        difference = differences.trade(table, self.costs, table.costs[first])
-        return f"Without the limits, {table.label(first)} would rank first: {difference}"
+        difference = differences.trade(solutions, self.costs, solutions.costs[first])
+        return f"Without the limits, {solutions.label(first)} would rank first: {difference}"
 
 
 _VERDICTS = ((0.75, "Firm."), (0.45, "Fairly firm."), (0.15, "A close call."), (0.0, "Not firm."))

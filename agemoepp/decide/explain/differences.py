@@ -33,14 +33,15 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     if not len(rows):
         return []
     Z = solutions.regrets[rows]
-    columns, outermost = as_columns(Z), np.square(Z - Z.mean(axis=0)).sum(axis=1).argmax()
+    columns = as_columns(Z)
+    outermost = np.square(Z - Z.mean(axis=0)).sum(axis=1).argmax()
     seeds, gaps = farthest_first(columns, np.ones(len(rows), np.float32), np.array([outermost]), count)
     seeds = seeds[gaps > 1e-7]
     ordered = np.ascontiguousarray(np.hstack([columns[:, seeds], np.delete(columns, seeds, axis=1)]))
     centres = k_means(ordered, len(seeds), 0, 50)
     members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
-    names = [shortened(column.parts[0], 40) for column in solutions.objectives]
+    names = [shortened(column.parts.name, 40) for column in solutions.objectives]
     return [
         Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
         for i in np.argsort(-members, kind="stable")
@@ -87,7 +88,7 @@ def sacrificed(solutions: Solutions, preference: Preference, row: int) -> list[s
     """The objectives in which a solution is about the worst, though they weigh at least half as much as any."""
     stated = np.array([preference.weight(column.name) for column in solutions.objectives])
     given_up = (solutions.regrets[row] > 0.95) & (stated >= stated.max() / 2)
-    return [solutions.objectives[i].parts[0] for i in np.flatnonzero(given_up)]
+    return [solutions.objectives[i].parts.name for i in np.flatnonzero(given_up)]
 
 
 def change(solutions: Solutions, name: str, start: float, end: float) -> str:
@@ -109,11 +110,14 @@ def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[
     """What going from the costs `start` to `end` gains, and what it gives up; the largest of each first."""
     gains: list[str] = []
     losses: list[str] = []
-    before, after, spread = start * solutions.signs, end * solutions.signs, solutions.extent[1]
+    before = start * solutions.signs
+    after = end * solutions.signs
+    spread = solutions.ranges
     sizes = np.abs(solutions.regrets_of(after) - solutions.regrets_of(before))
     for i in np.argsort(-sizes, kind="stable"):
         if sizes[i] > 1e-9 or abs(end[i] - start[i]) > 1e-9 * spread[i]:
-            name, short = solutions.objectives[i].name, solutions.objectives[i].parts[0]
+            name = solutions.objectives[i].name
+            short = solutions.objectives[i].parts.name
             spelling = solutions.spelling(name)
             if spelling and spelling.kind == "words":
                 words = f"{short} {solutions.amount(name, after[i])} instead of {solutions.amount(name, before[i])}"
@@ -126,7 +130,8 @@ def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[
 def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
     """`gains_and_losses` in a sentence: "12 kg less mass, for 0.03 m more intrusion."."""
     gains, losses = gains_and_losses(solutions, start, end)
-    gained, lost = listing(gains, most=4, rest="other gains"), listing(losses, most=4, rest="other losses")
+    gained = listing(gains, most=4, rest="other gains")
+    lost = listing(losses, most=4, rest="other losses")
     if gains and losses:
         return f"{gained}, for {lost}."
     if gains or losses:
@@ -164,7 +169,8 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
     """
     found = []
     for column in solutions.having("variable"):
-        values, categories = solutions.values(column.name), solutions.categories(column.name)
+        values = solutions.values(column.name)
+        categories = solutions.categories(column.name)
         ours, rest = (np.sort(values[group & np.isfinite(values)]) for group in (preferred, ~preferred))
         if not len(ours) or not len(rest):
             continue

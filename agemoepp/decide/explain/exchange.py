@@ -10,7 +10,8 @@ from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 from agemoepp.text import listing
 
-_MOST_SENTENCES, _MOST_PRICES = 2, 4
+_MOST_SENTENCES = 2
+_MOST_PRICES = 4
 _OBSTACLES = {
     "fit": "No smooth surface fits these solutions closely enough to give exchange rates.",
     "behind": "This solution is not on the surface of best trade-offs, so it has no exchange rates.",
@@ -37,12 +38,14 @@ def exchange_rates(solutions: Solutions, row: int) -> list[Rate]:
     slopes = _slopes(solutions, row)
     if isinstance(slopes, str):
         return []
-    names, signs = [column.name for column in solutions.objectives], solutions.signs
+    names = [column.name for column in solutions.objectives]
+    signs = solutions.signs
     values = solutions.costs[row] * signs
     stretch = np.array(
         [solutions.scales[n].step(v) if n in solutions.logs else 1.0 for n, v in zip(names, values, strict=True)]
     )
-    steps, rates = slopes.steps * stretch, []
+    steps = slopes.steps * stretch
+    rates = []
     ranges = np.ptp(solutions.scaled_costs[solutions.complete], axis=0)
     known = [int(goal) for goal in np.argsort(-solutions.regrets[row], kind="stable") if np.isfinite(steps[goal])]
     for goal in known:
@@ -84,4 +87,4 @@ def _sentence(solutions: Solutions, rate: Rate) -> str:
 
 def _change(solutions: Solutions, column: Column, change: float) -> str:
     size = solutions.difference(column.name, 0, float(f"{change:.2g}"))
-    return f"{size} {'more' if change > 0 else 'less'} {column.parts[0]}"
+    return f"{size} {'more' if change > 0 else 'less'} {column.parts.name}"

@@ -11,7 +11,8 @@ from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 
 #: A trait must hold for this share of a family, and for a share of the others that is this much smaller.
-_NEARLY_ALL, _TELLING = 0.85, 0.5
+_NEARLY_ALL = 0.85
+_TELLING = 0.5
 _MOST_TRAITS = 2
 #: Where in a goal's range each word is true.
 _ZONES = {"low": (0.0, 0.45), "high": (0.55, 1.0), "medium": (0.2, 0.8)}
@@ -46,7 +47,8 @@ def _find(solutions: Solutions) -> Families | None:
     members = [codes == family for family in range(surface.family_count)]
     if not all(rows.any() for rows in members):
         return None
-    names, descriptions = _names(solutions, members), []
+    names = _names(solutions, members)
+    descriptions = []
     for name, rows in zip(names, members, strict=True):
         traits = _traits(solutions, rows, solutions.complete & ~rows)
         descriptions.append(f"{name}; {', '.join(traits)}" if traits else name)
@@ -79,7 +81,7 @@ def _in_words(goals: list[Column], own: Floats, others: Floats) -> str:
         for word, (low, high) in _ZONES.items():
             ours, theirs = ((low <= rows[:, place]) & (rows[:, place] <= high) for rows in (own, others))
             if ours.mean() >= _NEARLY_ALL:
-                claims.append((f"{word} {goal.parts[0]}", theirs, word == "medium"))
+                claims.append((f"{word} {goal.parts.name}", theirs, word == "medium"))
                 break
     telling = [claim for claim in claims if claim[1].mean() < _NEARLY_ALL]
 
@@ -95,8 +97,8 @@ def _between(solutions: Solutions, column: Column, rows: Bools) -> str:
     values = solutions.values(column.name)[rows]
     low, high = (solutions.amount(column.name, float(end)) for end in (np.nanmin(values), np.nanmax(values)))
     if low == high:
-        return f"{column.parts[0]} {low}"
-    return f"{column.parts[0]} from {low.removesuffix(' ' + column.parts[1])} to {high}"
+        return f"{column.parts.name} {low}"
+    return f"{column.parts.name} from {low.removesuffix(' ' + column.parts.unit)} to {high}"
 
 
 def _traits(solutions: Solutions, own: Bools, others: Bools) -> list[str]:
@@ -109,7 +111,7 @@ def _traits(solutions: Solutions, own: Bools, others: Bools) -> list[str]:
         for words, holds in _claims(solutions, column, values, own):
             share = holds[own].mean()
             if share >= _NEARLY_ALL and (contrast := share - holds[others].mean()) >= _TELLING:
-                found.append((contrast, f"{column.parts[0]} {'mostly ' if share < 1 else ''}{words}"))
+                found.append((contrast, f"{column.parts.name} {'mostly ' if share < 1 else ''}{words}"))
                 break
     return [trait for _, trait in sorted(found, key=lambda pair: -pair[0])[:_MOST_TRAITS]]
 
@@ -126,7 +128,7 @@ def _claims(solutions: Solutions, column: Column, values: Floats, own: Bools) ->
         (f"at its maximum ({solutions.amount(column.name, high)})", values >= high - near),
         (f"at its minimum ({solutions.amount(column.name, low)})", values <= low + near),
         (
-            _between(solutions, column, own).removeprefix(column.parts[0] + " "),
+            _between(solutions, column, own).removeprefix(column.parts.name + " "),
             (known.min() <= values) & (values <= known.max()),
         ),
     ]

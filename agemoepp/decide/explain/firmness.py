@@ -10,7 +10,8 @@ from agemoepp.decide.explain import differences
 from agemoepp.decide.rank import CONTENDERS, METHODS, Ranking, scorer, similar_penalties, target_regrets, wobbles
 from agemoepp.decide.solutions import Solutions
 
-_DRAWS, _NEAR_THE_TOP = 400, 300
+_DRAWS = 400
+_NEAR_THE_TOP = 300
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,14 @@ def firmness(solutions: Solutions, preference: Preference, ranking: Ranking, reg
     rows = ranking.order[solutions.complete[ranking.order]]
     is_cheap = ranking.belief is not None or METHODS[preference.method].weighted
     rows = rows[: CONTENDERS if is_cheap else _NEAR_THE_TOP]
-    Z, reach = solutions.regrets[rows], differences.twin_distance(len(ranking.order))
+    Z = solutions.regrets[rows]
+    reach = differences.twin_distance(len(ranking.order))
     losses = _similar_losses(solutions, preference, ranking, np.vstack([regrets, Z]))
     own, *rest = np.bincount(np.round(losses, 9).argmin(axis=1), minlength=len(rows) + 1) / len(losses)
-    shares, gaps = np.array(rest), np.abs(Z - regrets).max(axis=1)
-    share, with_twins = float(own + shares[gaps <= reach].sum()), bool(shares[(gaps > 0) & (gaps <= reach)].any())
+    shares = np.array(rest)
+    gaps = np.abs(Z - regrets).max(axis=1)
+    share = float(own + shares[gaps <= reach].sum())
+    with_twins = bool(shares[(gaps > 0) & (gaps <= reach)].any())
     others = np.where(gaps <= reach, 0.0, shares)
     if not others.any():
         return Firmness(share, with_twins, None, 0.0)
@@ -45,7 +49,7 @@ def _similar_losses(solutions: Solutions, preference: Preference, ranking: Ranki
 
     After answers, those are the people who would have answered alike. Otherwise each goal's weight varies.
     """
-    varies = solutions.extent[1] > 0
+    varies = solutions.varies
     if ranking.belief is not None:
         return ranking.belief.losses(Z[:, varies])
     if METHODS[preference.method].weighted:

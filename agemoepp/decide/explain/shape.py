@@ -22,7 +22,8 @@ def off_by(error: float) -> str:
 def shape_sentence(solutions: Solutions, shown: Sequence[str] = (), single: bool = False) -> str:
     """What the surface says of the front. `shown` names the goals of a chart that draws it, and `single` says that
     the chart has the one-p surface in its place."""
-    surface, goals = solutions.surface, [column.name for column in solutions.objectives]
+    surface = solutions.surface
+    goals = [column.name for column in solutions.objectives]
     if surface is None or len(goals) < 2:
         return ""
     if surface.quality == "unknown":
@@ -56,7 +57,9 @@ def _form(surface: Surface, noun: str) -> str:
     if exact:
         return f"form a {exact}"
     # The one-p surface shows which way the front bulges if its centre lies much farther from flat than it misses.
-    p, error, count = surface.single.p, surface.single.residual, surface.frame.varies.sum()
+    p = surface.single.p
+    error = surface.single.residual
+    count = surface.frame.varies.sum()
     if shape_of(p) != "flat" and error < min(0.08, abs(count ** (-1 / p) - 1 / count) / 2.5):
         return f"form a mostly {shape_of(p)} {noun}"
     return ""

@@ -32,7 +32,7 @@ def stated_answers(
     return tuple(answers)
 
 
-def _positions(table: Solutions, pairs: Iterable[Any] | None, argument: str) -> list[tuple[int, int]]:
+def _positions(solutions: Solutions, pairs: Iterable[Any] | None, argument: str) -> list[tuple[int, int]]:
     demand = f"{argument} must be a list of pairs of index labels, such as [(3, 7), (3, 1)]"
     if pairs is None:
         return []
@@ -42,20 +42,20 @@ def _positions(table: Solutions, pairs: Iterable[Any] | None, argument: str) -> 
     for pair in pairs:
         if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
             raise InputError(f"{demand}. It holds {pair!r}.")
-        first, second = (_position(table, label, argument) for label in pair)
+        first, second = (_position(solutions, label, argument) for label in pair)
         if first == second:
             raise InputError(f"{argument} compares the row {pair[0]!r} with itself.")
         found.append((first, second))
     return found
 
 
-def _position(table: Solutions, label: Any, argument: str) -> int:
-    index = table.frame.index
+def _position(solutions: Solutions, label: Any, argument: str) -> int:
+    index = solutions.frame.index
     if not isinstance(label, Hashable) or label not in index:
         raise InputError(f"{argument} names the row {label!r}, which is not in the table's index.")
     rows = np.arange(len(index))[index.get_loc(label)].ravel()
     if len(rows) != 1:
         raise InputError(f"{argument} names the row {label!r}, but {len(rows):,} rows have that label.")
-    if not table.complete[rows[0]]:
+    if not solutions.complete[rows[0]]:
         raise InputError(f"{argument} names the row {label!r}, which lacks a value in some goal.")
     return int(rows[0])

@@ -17,7 +17,8 @@ _SLIPS = 0.08
 _BLUR = 0.05
 #: Up to this many answers, none is overruled: there are too few others to show that it was a slip.
 _TRUSTED = 5
-_SAMPLE, _BLOCK = 96, 4096
+_SAMPLE = 96
+_BLOCK = 4096
 _UNITS: WeakKeyDictionary[Solutions, Floats] = WeakKeyDictionary()
 
 
@@ -48,12 +49,13 @@ class Belief:
 
     @cached_property
     def Z(self) -> Floats:
-        return np.asarray(self.solutions.regrets[:, self.solutions.extent[1] > 0])
+        return np.asarray(self.solutions.regrets[:, self.solutions.varies])
 
     @cached_property
     def scores(self) -> Floats:
         """What each solution is ranked by; less is better."""
-        scores, complete = np.full(len(self.Z), np.inf), self.solutions.complete
+        scores = np.full(len(self.Z), np.inf)
+        complete = self.solutions.complete
         scores[complete] = self.expected(self.Z[complete])
         if self.decided.sum() <= _TRUSTED:
             pairs = zip(self.better[self.decided], self.worse[self.decided], strict=True)
@@ -75,7 +77,7 @@ class Belief:
 
 def learn(solutions: Solutions, answers: tuple[Answer, ...]) -> Belief:
     """Some goal must vary. Limits play no part, so narrowing never reorders what is left."""
-    varies = solutions.extent[1] > 0
+    varies = solutions.varies
     everyone = crowd(int(varies.sum()))
     if solutions not in _UNITS:
         _UNITS[solutions] = _units(everyone, solutions.regrets[solutions.contenders][:, varies])

@@ -13,7 +13,8 @@ from agemoepp.text import counted, listing, shortened
 
 #: Of a large selection, this many of the best-ranked are looked at, and as many of the rest.
 _POOL = 1500
-_CONTENDERS, _RUNNING = 28, 4
+_CONTENDERS = 28
+_RUNNING = 4
 #: Questions are no longer worth asking once the leader's expected regret is this small.
 _SETTLED = 0.05
 _FEWEST = 3
@@ -73,7 +74,8 @@ class Interview:
     def _best_question(self, places: Ints) -> tuple[int, int] | None:
         """The pair that leaves the least regret with whichever leads after the answer (the knowledge gradient),
         plus half the regret of its own better side (EUBO), which looks further ahead."""
-        regrets, rows = self._regrets[places], self._pool[places]
+        regrets = self._regrets[places]
+        rows = self._pool[places]
         a, b = np.nonzero(np.triu(self._open(self.belief.Z[rows]), 1))
         if not len(a):
             return None
@@ -97,8 +99,8 @@ def lesson(belief: Belief) -> str:
 
 def priorities(belief: Belief) -> str:
     """What the answers say about the goals, each taken over its whole range in the table."""
-    table = belief.solutions
-    names = np.array([shortened(column.parts[0], 40) for column in table.objectives])[table.extent[1] > 0]
+    solutions = belief.solutions
+    names = np.array([shortened(column.parts.name, 40) for column in solutions.objectives])[solutions.varies]
     shares = belief.people.weights.mean(axis=0) * len(names)
     order = np.argsort(-shares, kind="stable")
     most = [str(names[goal]) for goal in order[:3] if shares[goal] > max(1.2, 0.85 * shares.max())]
@@ -126,6 +128,7 @@ def interview(
     if len(order) < 2 or not np.ptp(solutions.regrets[order], axis=0).any():
         return None
     if belief is None:
-        belief, order = learn(solutions, answers), np.sort(order)
+        belief = learn(solutions, answers)
+        order = np.sort(order)
         order = order[np.argsort(belief.scores[order], kind="stable")]
     return Interview(belief, order)

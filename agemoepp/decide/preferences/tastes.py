@@ -63,7 +63,8 @@ def _bernstein(Z: Floats) -> Floats:
     """Bernstein's polynomials but the first, which a loss of 0 at z = 0 has no use for. One column per row of `Z`."""
     z = np.ascontiguousarray(Z.T, dtype=np.float32)
     basis: np.ndarray = np.empty((len(z), _DEGREE, len(Z)), dtype=np.float32)
-    rising, falling = np.ones_like(z), np.ones_like(z)
+    rising = np.ones_like(z)
+    falling = np.ones_like(z)
     for place in range(_DEGREE):
         rising *= z
         basis[:, place] = comb(_DEGREE, place + 1) * rising

@@ -26,7 +26,7 @@ Values = Mapping[str, Any]
 class WhatIf:
     """A search's solutions, and the means to evaluate others. `limits` are the user's own, beyond the constraints."""
 
-    table: Searched
+    solutions: Searched
     space: Space
     compute: Callable[[Floats], Evaluation]
     limits: tuple[SoftLimit, ...] = ()
@@ -44,7 +44,7 @@ class WhatIf:
 
     def regrets(self, points: Points) -> Floats:
         with np.errstate(all="ignore"):
-            return self.table.regrets_of(points.F * self.table.signs)
+            return self.solutions.regrets_of(points.F * self.solutions.signs)
 
     def violation(self, points: Points, start: Points) -> Floats:
         """That of the constraints, and of those limits that `start` keeps to."""
@@ -53,17 +53,17 @@ class WhatIf:
             return np.where(np.isinf(points.violation), np.inf, points.violation + np.fmax(worst_miss(kept, points), 0))
 
 
-def design_of(table: Searched, values: Values) -> Points:
-    return to_points(table, pd.DataFrame([dict(values)]))
+def design_of(solutions: Searched, values: Values) -> Points:
+    return to_points(solutions, pd.DataFrame([dict(values)]))
 
 
-def values_of(table: Searched, design: Points) -> dict[str, Any]:
-    return {str(name): series.iloc[0] for name, series in from_points(table.schema, design).frame.items()}
+def values_of(solutions: Searched, design: Points) -> dict[str, Any]:
+    return {str(name): series.iloc[0] for name, series in from_points(solutions.schema, design).frame.items()}
 
 
-def broken(table: Searched, design: Points) -> list[str]:
+def broken(solutions: Searched, design: Points) -> list[str]:
     """Each constraint that a design breaks, and by how much."""
-    shown = from_points(table.schema, design)
+    shown = from_points(solutions.schema, design)
     return [
         f"{name.rpartition('_margin')[0]} (by {number(-margin)} {shown.column(name).unit}".rstrip() + ")"
         for name in shown.margins
@@ -71,37 +71,37 @@ def broken(table: Searched, design: Points) -> list[str]:
     ]
 
 
-def beaten_by(table: Searched, design: Points) -> int | None:
+def beaten_by(solutions: Searched, design: Points) -> int | None:
     """The position of the feasible solution that is better by most, among those that are worse in no goal."""
-    lead = design.F[0] - table.costs
-    spread = np.where(table.extent[1] > 0, table.extent[1], np.inf)
-    better = (lead >= 0).all(axis=1) & (lead > 1e-9 * np.maximum(table.extent[1], np.abs(design.F[0]))).any(axis=1)
-    for name in table.margins:
-        better &= table.values(name) >= 0
+    lead = design.F[0] - solutions.costs
+    spread = np.where(solutions.varies, solutions.ranges, np.inf)
+    better = (lead >= 0).all(axis=1) & (lead > 1e-9 * np.maximum(solutions.ranges, np.abs(design.F[0]))).any(axis=1)
+    for name in solutions.margins:
+        better &= solutions.values(name) >= 0
     return int(np.where(better, (lead / spread).sum(axis=1), -np.inf).argmax()) if better.any() else None
 
 
-def standing(table: Searched, design: Points) -> str:
+def standing(solutions: Searched, design: Points) -> str:
     """Whether a known solution beats a feasible design."""
-    row = beaten_by(table, design)
+    row = beaten_by(solutions, design)
     if row is None:
-        return f"None of the {counted(len(table), 'known solution')} beats it in every goal."
-    return f"{table.label(row)} beats it: {trade(table, design.F[0], table.costs[row])}"
+        return f"None of the {counted(len(solutions), 'known solution')} beats it in every goal."
+    return f"{solutions.label(row)} beats it: {trade(solutions, design.F[0], solutions.costs[row])}"
 
 
-def verdict(table: Searched, design: Points) -> tuple[bool, str]:
+def verdict(solutions: Searched, design: Points) -> tuple[bool, str]:
     """Whether a design is feasible, and that with its standing in words."""
-    if names := broken(table, design):
+    if names := broken(solutions, design):
         return False, f"It breaks {listing(names, most=5)}."
-    meets = "It meets every constraint. " if table.schema.constraints else ""
-    return True, meets + standing(table, design)
+    meets = "It meets every constraint. " if solutions.schema.constraints else ""
+    return True, meets + standing(solutions, design)
 
 
-def outside(table: Searched, design: Points, limits: Mapping[str, Limit]) -> str:
+def outside(solutions: Searched, design: Points, limits: Mapping[str, Limit]) -> str:
     """The user's limits that a design misses, as a sentence; empty if there are none."""
-    shown = from_points(table.schema, design)
+    shown = from_points(solutions.schema, design)
     missed = [
-        describe(table, name, limit)
+        describe(solutions, name, limit)
         for name, limit in limits.items()
         if name in shown.frame and misses(shown, name, limit)[0] > 0
     ]
@@ -109,14 +109,16 @@ def outside(table: Searched, design: Points, limits: Mapping[str, Limit]) -> str
 
 
 def side_by_side(
-    table: Searched, before: Values, after: Points, titles: tuple[str, str], *, variables: bool = False
+    solutions: Searched, before: Values, after: Points, titles: tuple[str, str], *, variables: bool = False
 ) -> pd.DataFrame:
     """The goals, margins, outputs and perhaps `variables` of two designs as text, with what changed."""
-    shown, values = from_points(table.schema, after), values_of(table, after)
+    shown = from_points(solutions.schema, after)
+    values = values_of(solutions, after)
     rows = {}
     inputs = shown.having("variable") if variables else []
     for column in [*shown.objectives, *inputs, *map(shown.column, [*shown.margins, *shown.outputs])]:
-        old, new = before.get(column.name), values[column.name]
+        old = before.get(column.name)
+        new = values[column.name]
         *cells, change = _compared(old, new)
         if change and column.is_objective:
             change += ", better" if (new > old) == (column.role == "maximize") else ", worse"
@@ -130,7 +132,8 @@ def _compared(old: Any, new: Any) -> tuple[str, str, str]:
     """Two values and their difference, all with the same decimals: enough to show it, up to five digits."""
     if any(isinstance(value, str) or pd.isna(value) for value in (old, new)):
         return _text(old), _text(new), ""
-    size, gap = float(max(abs(old), abs(new))), float(abs(new - old))
+    size = float(max(abs(old), abs(new)))
+    gap = float(abs(new - old))
     span = min(max(10 * gap, size / 100), size) if gap else size
     before, after = number(float(old), span), number(float(new), span)
     if before == after or number(gap, span) == "0":

@@ -13,25 +13,27 @@ from agemoepp.errors import InputError
 #: A rounding may cost this share of a goal's range over the solutions. One that costs more gets another digit.
 HARM = 0.01
 #: The numbers of digits tried, and the ways of rounding up and down for each: with quick evaluations, and with slow.
-QUICK, SLOW = (6, 512), (3, 4)
+QUICK = (6, 512)
+SLOW = (3, 4)
 _MOST_SINGLY = 60
 
 
-def rounded(bench: WhatIf, start: Points, slow: bool = False) -> Points:
+def rounded(what_if: WhatIf, start: Points, slow: bool = False) -> Points:
     """The feasible design with the fewest digits near `start`, or failing that the one that costs least."""
     levels, ways = SLOW if slow else QUICK
-    x, tried = start.X[0], []
+    x = start.X[0]
+    tried = []
     for level in range(levels):
-        options = _roundings(bench.space, x, _places(bench.space, x) + level, ways)
+        options = _roundings(what_if.space, x, _places(what_if.space, x) + level, ways)
         for X in (options[:1], options[1:]):  # the nearest will often do
             if len(X):
-                tried.append(bench.attempt(X))
-                harm = _harm(bench, tried[-1], start)
+                tried.append(what_if.attempt(X))
+                harm = _harm(what_if, tried[-1], start)
                 if harm.min() <= HARM:
                     best = tried[-1].take(np.array([harm.argmin()]))
-                    return best if slow else _coarsened(bench, start, best, level)
+                    return best if slow else _coarsened(what_if, start, best, level)
     everything = Points.join(*tried)
-    harm = _harm(bench, everything, start)
+    harm = _harm(what_if, everything, start)
     if np.isinf(harm).all():
         raise InputError(
             "No rounding that was tried meets the constraints and your limits. Try changing values by hand."
@@ -73,22 +75,22 @@ def _roundings(space: Space, x: Floats, places: Floats, most: int) -> Floats:
     return X[np.sort(np.unique(X, axis=0, return_index=True)[1])]
 
 
-def _harm(bench: WhatIf, points: Points, start: Points) -> Floats:
+def _harm(what_if: WhatIf, points: Points, start: Points) -> Floats:
     """By what share of its range each point's worst-hit goal suffers; infinite if the point is ruled out."""
-    spread = bench.table.extent[1]
+    spread = what_if.solutions.ranges
     relative = (points.F - start.F) / np.maximum(np.abs(start.F), 1e-300)  # for a goal that has no range
-    change = np.where(spread > 0, bench.regrets(points) - bench.regrets(start), relative)
-    return np.where((bench.violation(points, start) == 0) & ~np.isnan(change).any(axis=1), change.max(axis=1), np.inf)
+    change = np.where(spread > 0, what_if.regrets(points) - what_if.regrets(start), relative)
+    return np.where((what_if.violation(points, start) == 0) & ~np.isnan(change).any(axis=1), change.max(axis=1), np.inf)
 
 
-def _coarsened(bench: WhatIf, start: Points, best: Points, level: int) -> Points:
+def _coarsened(what_if: WhatIf, start: Points, best: Points, level: int) -> Points:
     """Take the extra digits back from each variable that can do without them."""
     x = start.X[0]
-    coarser = [_neighbours(bench.space, x, _places(bench.space, x) + fewer) for fewer in range(level)]
-    for j in np.flatnonzero(bench.space.spacing == 0)[:_MOST_SINGLY] if coarser else ():
+    coarser = [_neighbours(what_if.space, x, _places(what_if.space, x) + fewer) for fewer in range(level)]
+    for j in np.flatnonzero(what_if.space.spacing == 0)[:_MOST_SINGLY] if coarser else ():
         X = np.tile(best.X, (2 * level, 1))
         X[:, j] = np.concatenate([pair[:, j] for pair in coarser])
-        points = bench.attempt(X)
-        if len(fine := np.flatnonzero(_harm(bench, points, start) <= HARM)):
+        points = what_if.attempt(X)
+        if len(fine := np.flatnonzero(_harm(what_if, points, start) <= HARM)):
             best = points.take(fine[:1])
     return best

@@ -13,7 +13,9 @@ from agemoepp.errors import InputError
 from agemoepp.text import listing, number
 
 #: How many variations are tried: of formulas, of quick code on workers, and of slow code.
-FORMULAS, QUICK, SLOW = 2000, 500, 30
+FORMULAS = 2000
+QUICK = 500
+SLOW = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,18 +32,20 @@ class Sensitivity:
     failed: float
 
 
-def sensitivity(bench: WhatIf, design: Points, tolerances: Floats, count: int) -> Sensitivity:
+def sensitivity(what_if: WhatIf, design: Points, tolerances: Floats, count: int) -> Sensitivity:
     """Each real variable is spread evenly over its value ± its tolerance, as far as its bounds allow."""
-    space, x, rng = bench.space, design.X[0], np.random.default_rng(0)
+    space = what_if.space
+    x = design.X[0]
+    rng = np.random.default_rng(0)
     tolerances = np.where(space.discrete, 0, tolerances)
     low, high = np.maximum(x - tolerances, space.lower), np.minimum(x + tolerances, space.upper)
     if not (high > low).any():
         raise InputError("Give at least one variable a tolerance above 0.")
     strata = rng.permuted(np.tile(np.arange(count), (len(x), 1)), axis=1).T  # a Latin hypercube
-    points = bench.evaluate(low + (strata + rng.random(strata.shape)) / count * (high - low))
+    points = what_if.evaluate(low + (strata + rng.random(strata.shape)) / count * (high - low))
     worked = points.take(np.isfinite(points.violation))
-    shown = from_points(bench.table.schema, worked)
-    goals = worked.F * bench.table.signs
+    shown = from_points(what_if.solutions.schema, worked)
+    goals = worked.F * what_if.solutions.signs
     names = [variable.name for variable, varied in zip(shown.schema.variables, high > low, strict=True) if varied]
     return Sensitivity(
         count,
@@ -82,10 +86,10 @@ def _share(share: float) -> str:
     return f"{100 * share:.0f} %" if 0.01 <= share <= 0.99 else f"{number(100 * share)} %"
 
 
-def as_table(table: Searched, design: Points, found: Sensitivity) -> pd.DataFrame:
+def as_table(solutions: Searched, design: Points, found: Sensitivity) -> pd.DataFrame:
     rows = {}
     for goal, value, low, high, driver in zip(
-        table.objectives, design.F[0] * table.signs, found.low, found.high, found.drivers, strict=True
+        solutions.objectives, design.F[0] * solutions.signs, found.low, found.high, found.drivers, strict=True
     ):
         span = 10 * (high - low) or None
         ends = " to ".join(dict.fromkeys(number(end, span) for end in (low, high)))

@@ -79,7 +79,8 @@ def controls() -> tuple[str, fitting.DemoFront | None]:
             noise = st.slider("Noise", 0.0, 10.0, 1.0, 0.5, format="%.1f%%")
             size = st.slider("Points", 10, 500, 160, 10)
             n_obj = st.segmented_control("Objectives", [2, 3], default=3, required=True)
-            F, names = fronts.sampled(p, n_obj, size, noise / 100), [f"f{i + 1}" for i in range(n_obj)]
+            F = fronts.sampled(p, n_obj, size, noise / 100)
+            names = [f"f{i + 1}" for i in range(n_obj)]
             return view, _specimen(f"sampled at p = {p:g}", F, F, names, np.ones(n_obj))
         if scene == "run":
             return view, _stored(view)
@@ -120,9 +121,11 @@ def _stored(view: str) -> fitting.DemoFront | None:
     run = runs[chosen]
     if isinstance(run.spec, SearchSpec):
         return _from_history(run.name, reading.shown_history(run), run.spec.problem, view)
-    _, found, table = imports.imported(run)
-    names = [column.name for column in table.objectives]
-    return _specimen(run.name, table.costs[found.on_front], table.costs[table.complete], names, table.signs)
+    _, found, solutions = imports.imported(run)
+    names = [column.name for column in solutions.objectives]
+    return _specimen(
+        run.name, solutions.costs[found.on_front], solutions.costs[solutions.complete], names, solutions.signs
+    )
 
 
 def _from_history(title: str, history: list[Generation], schema: Schema, view: str) -> fitting.DemoFront:
@@ -145,27 +148,27 @@ def _specimen(title: str, front: Floats, F: Floats, names: list[str], signs: Flo
     return fitting.DemoFront(title, front, F, names, len(F) // 2, 3 if has_webgl() else 2)
 
 
-def demonstration(view: str, specimen: fitting.DemoFront) -> None:
+def demonstration(view: str, demo: fitting.DemoFront) -> None:
     height = "max(330px, 100vh - 335px)"
     if view == "bend":
-        figures, frames = fitting.bending(specimen)
-        show = Animation(figures, height, frames=frames, start=fitting.nearest_exponent(1), slider="p", rate=8)
+        figures, frames = fitting.bending(demo)
+        animation = Animation(figures, height, frames=frames, start=fitting.nearest_exponent(1), slider="p", rate=8)
     elif view == "error":
-        figures, frames = fitting.fit_error(specimen)
-        show = Animation(
-            figures, height, frames=frames, start=fitting.nearest_exponent(specimen.fitted.p), slider="p", rate=8
+        figures, frames = fitting.fit_error(demo)
+        animation = Animation(
+            figures, height, frames=frames, start=fitting.nearest_exponent(demo.fitted.p), slider="p", rate=8
         )
     elif view == "refine":
-        figures, frames = refining.refining(specimen)
-        show = Animation(figures, height, [1.7, 1], frames, start=0, slider="Step", rate=0.3)
+        figures, frames = refining.refining(demo)
+        animation = Animation(figures, height, [1.7, 1], frames, start=0, slider="Step", rate=0.3)
     elif view == "steps":
-        figures, frames = walkthrough.selection_steps(specimen)
-        show = Animation(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
+        figures, frames = walkthrough.selection_steps(demo)
+        animation = Animation(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
     else:
-        figures, frames = walkthrough.diversity_draw(specimen, st.session_state.get("draw_seed", 0))
-        show = Animation(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
-    show = replace(show, large=True, identity=f"{view} {show.start} {st.session_state.get('draw_seed')}")
-    board("lecture", show)
+        figures, frames = walkthrough.diversity_draw(demo, st.session_state.get("draw_seed", 0))
+        animation = Animation(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
+    animation = replace(animation, large=True, identity=f"{view} {animation.start} {st.session_state.get('draw_seed')}")
+    board("lecture", animation)
     with shell.row():
         if view == "draw":
             st.button(
@@ -175,6 +178,7 @@ def demonstration(view: str, specimen: fitting.DemoFront) -> None:
                     lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1)
                 ),
             )
-        title, offline = f"{_VIEWS[view]}: {specimen.title}", replace(show, height="calc(100vh - 210px)")
+        title = f"{_VIEWS[view]}: {demo.title}"
+        offline = replace(animation, height="calc(100vh - 210px)")
         download_for_slides("Download for slides", title, offline)
         webgl_notice()

@@ -30,86 +30,87 @@ _STYLE = f"""<style>
 </style>"""
 
 
-def panel(desk: DecideState) -> None:
-    answers = desk.decision.preference.answers
-    if desk.interview is None:
+def panel(state: DecideState) -> None:
+    answers = state.decision.preference.answers
+    if state.interview is None:
         st.caption("There is nothing to ask: that takes two selected options that differ.")
-    elif desk.question is not None:
-        _ask(desk, *desk.question)
-    elif desk.interview.question is None:
+    elif state.question is not None:
+        _ask(state, *state.question)
+    elif state.interview.question is None:
         st.markdown("**There is nothing left to ask** about these options.")
     else:
         st.markdown("**That is enough.** More questions are unlikely to change the result much.")
-    if desk.interview is not None and desk.decision.preference.in_effect == "answers":
-        _findings(desk.solutions, desk.interview)
-    if desk.question is None and desk.interview and desk.interview.question and len(answers) < MAX_ANSWERS:
-        ask_on = shell.callback(lambda: setattr(memory_of(desk.run), "ask_on", True))
+    if state.interview is not None and state.decision.preference.in_effect == "answers":
+        _findings(state.solutions, state.interview)
+    if state.question is None and state.interview and state.interview.question and len(answers) < MAX_ANSWERS:
+        ask_on = shell.callback(lambda: setattr(memory_of(state.run), "ask_on", True))
         st.button("Ask me more", width="stretch", on_click=ask_on)
     if answers:
         with shell.row(gap="xsmall", horizontal_alignment="distribute"):
-            undo, restart = (shell.callback(partial(_keep, desk, count)) for count in (len(answers) - 1, 0))
+            undo, restart = (shell.callback(partial(_keep, state, count)) for count in (len(answers) - 1, 0))
             st.button("Undo last answer", type="tertiary", icon=":material/undo:", on_click=undo)
             st.button("Start again", type="tertiary", icon=":material/restart_alt:", on_click=restart)
 
 
-def _ask(desk: DecideState, a: int, b: int) -> None:
-    table, number = desk.solutions, len(desk.decision.preference.answers) + 1
+def _ask(state: DecideState, a: int, b: int) -> None:
+    solutions = state.solutions
+    number = len(state.decision.preference.answers) + 1
     st.markdown(
         f"**Which would you rather have?** :gray[Question {number}]",
         help="Each is shaded where it is better. About ten answers are usually enough, and a slip does little harm.",
     )
-    with shell.scrolling(len(table.objectives) > 12):
-        st.html(_STYLE + _side_by_side(table, a, b))
+    with shell.scrolling(len(solutions.objectives) > 12):
+        st.html(_STYLE + _side_by_side(solutions, a, b))
     choices = (
-        ("Can't say", answer(table, a, b, undecided=True)),
-        ("I prefer A", answer(table, a, b)),
-        ("I prefer B", answer(table, b, a)),
+        ("Can't say", answer(solutions, a, b, undecided=True)),
+        ("I prefer A", answer(solutions, a, b)),
+        ("I prefer B", answer(solutions, b, a)),
     )
     with shell.row(gap="xsmall", wrap=False):
         for label, given in choices:
             st.button(
                 label,
-                key=desk.key("answer", label),
+                key=state.key("answer", label),
                 type="secondary" if given.undecided else "primary",
                 width="stretch",
-                on_click=shell.callback(partial(_record, desk, given)),
+                on_click=shell.callback(partial(_record, state, given)),
             )
 
 
-def _side_by_side(table: Solutions, a: int, b: int) -> str:
-    names = [escape(shortened(table.label(row), 40)) for row in (a, b)]
+def _side_by_side(solutions: Solutions, a: int, b: int) -> str:
+    names = [escape(shortened(solutions.label(row), 40)) for row in (a, b)]
     lines = []
-    for goal, column in enumerate(table.objectives):
+    for goal, column in enumerate(solutions.objectives):
         cells = []
         for row, other in ((a, b), (b, a)):
-            value, rival = table.values(column.name)[[row, other]]
-            amount = escape(table.amount(column.name, value))
-            if table.regrets[row, goal] < table.regrets[other, goal]:
-                gain = escape(differences.change(table, column.name, rival, value))
+            value, rival = solutions.values(column.name)[[row, other]]
+            amount = escape(solutions.amount(column.name, value))
+            if solutions.regrets[row, goal] < solutions.regrets[other, goal]:
+                gain = escape(differences.change(solutions, column.name, rival, value))
                 cells.append(f'<td class="better">{amount}<small>{gain}</small></td>')
             else:
                 cells.append(f"<td>{amount}</td>")
-        lines.append(f'<tr><th scope="row">{escape(shortened(column.parts[0], 50))}</th>{"".join(cells)}</tr>')
+        lines.append(f'<tr><th scope="row">{escape(shortened(column.parts.name, 50))}</th>{"".join(cells)}</tr>')
     head = f'<td></td><th scope="col" class="a">A: {names[0]}</th><th scope="col" class="b">B: {names[1]}</th>'
     kind = "pair long" if len(lines) > 6 else "pair"
     return f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{"".join(lines)}</tbody></table>'
 
 
-def _findings(table: Solutions, interview: Interview) -> None:
+def _findings(solutions: Solutions, interview: Interview) -> None:
     st.markdown(shell.plain(questions.lesson(interview.belief)))
     if len(interview.running) > 1:
-        names = listing(shortened(table.label(row), 30) for row in interview.running)
+        names = listing(shortened(solutions.label(row), 30) for row in interview.running)
         st.caption(f"Still in the running: {shell.plain(names)}.")
 
 
-def _record(desk: DecideState, given: Answer) -> None:
+def _record(state: DecideState, given: Answer) -> None:
     """Unless the question has been answered already, in another tab."""
-    answers = desk.latest().preference.answers
-    if answers == desk.decision.preference.answers:
-        desk.prefer(answers=(*answers, given))
+    answers = state.latest().preference.answers
+    if answers == state.decision.preference.answers:
+        state.prefer(answers=(*answers, given))
 
 
-def _keep(desk: DecideState, count: int) -> None:
-    desk.prefer(answers=desk.latest().preference.answers[:count])
+def _keep(state: DecideState, count: int) -> None:
+    state.prefer(answers=state.latest().preference.answers[:count])
     if not count:
-        memory_of(desk.run).ask_on = False
+        memory_of(state.run).ask_on = False

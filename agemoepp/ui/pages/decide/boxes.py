@@ -19,28 +19,30 @@ class Box:
     hint: str
     labelled: bool = True
 
-    def draw(self, table: Solutions, name: str, value: float | None, report: Callable[[float | None], None]) -> None:
+    def draw(
+        self, solutions: Solutions, name: str, value: float | None, report: Callable[[float | None], None]
+    ) -> None:
         look: dict[str, Any] = {"placeholder": self.hint}
         look["label_visibility"] = "visible" if self.labelled else "collapsed"
-        spelling = table.spelling(name)
+        spelling = solutions.spelling(name)
         if spelling is None:
             st.number_input(self.label, value=None, format="%.10g", **look, **shell.bound(self.key, value, report))
         elif spelling.kind == "words":
-            steps = dict(table.ticks(name) or ())
+            steps = dict(solutions.ticks(name) or ())
             shown = shell.bound(self.key, value if value in steps else None, report)
             st.selectbox(self.label, list(steps), None, format_func=steps.__getitem__, **look, **shown)
         else:
 
             def read(text: str) -> None:
-                report(typed_value(table, name, text) if text.strip() else None)
+                report(typed_value(solutions, name, text) if text.strip() else None)
 
-            text = "" if value is None else table.amount(name, value)
+            text = "" if value is None else solutions.amount(name, value)
             st.text_input(self.label, **look, **shell.bound(self.key, text, read))
 
 
-def example(table: Solutions, name: str, value: float) -> str:
+def example(solutions: Solutions, name: str, value: float) -> str:
     """A value as it could be typed."""
-    if table.spelling(name):
-        return table.amount(name, value)
-    least, most = table.span(name)
+    if solutions.spelling(name):
+        return solutions.amount(name, value)
+    least, most = solutions.span(name)
     return number(value, min(most - least, max(abs(value), (most - least) / 100)) or None)

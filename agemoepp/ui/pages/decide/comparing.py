@@ -22,34 +22,34 @@ _DETAILS = 10
 _RATES = "The slopes of the fitted surface at this option. They hold for small steps."
 
 
-def _edit(desk: DecideState, target: Pin, field: str, value: Any) -> None:
+def _edit(state: DecideState, target: Pin, field: str, value: Any) -> None:
     pins = []
-    for pin in desk.latest().shortlist:
+    for pin in state.latest().shortlist:
         if (pin.origin, pin.number) != (target.origin, target.number):
             pins.append(pin.changed(chosen=False) if field == "chosen" else pin)
         elif field != "removed":
             pins.append(pin if field == "name" and not value.strip() else pin.changed(**{field: value}))
-    desk.change(shortlist=tuple(pins))
+    state.change(shortlist=tuple(pins))
 
 
-def panel(desk: DecideState) -> None:
-    pins = desk.decision.shortlist
+def panel(state: DecideState) -> None:
+    pins = state.decision.shortlist
     st.markdown(
         "**Which one will it be?**",
         help="Name your favourites, note why, and mark one as chosen. The report repeats your notes.",
     )
     with shell.scrolling(len(pins) > 4):
         for pin in pins:
-            _card(desk, pin)
+            _card(state, pin)
     if not pins:
         st.caption("The shortlist is empty.")
 
 
-def _card(desk: DecideState, pin: Pin) -> None:
-    key = partial(desk.key, pin.origin, str(pin.number))
+def _card(state: DecideState, pin: Pin) -> None:
+    key = partial(state.key, pin.origin, str(pin.number))
 
     def bound(field: str) -> dict[str, Any]:
-        return shell.bound(key(field), getattr(pin, field), partial(_edit, desk, pin, field))
+        return shell.bound(key(field), getattr(pin, field), partial(_edit, state, pin, field))
 
     with st.container(border=True, gap="xsmall"):
         with shell.row(wrap=False, gap="xsmall"):
@@ -59,14 +59,15 @@ def _card(desk: DecideState, pin: Pin) -> None:
             st.text_input(
                 "Note", max_chars=2000, placeholder="Why, or why not?", label_visibility="collapsed", **bound("note")
             )
-            remove = shell.callback(partial(_edit, desk, pin, "removed", True))
+            remove = shell.callback(partial(_edit, state, pin, "removed", True))
             st.button("Remove", type="tertiary", key=key("remove"), on_click=remove)
-        trying.try_button(desk, pin.values, pin.name, key())
+        trying.try_button(state, pin.values, pin.name, key())
 
 
-def results(desk: DecideState) -> None:
-    table, pins = desk.solutions, desk.decision.shortlist
-    if len(pins) < 2 and desk.selected.sum() > 1:
+def results(state: DecideState) -> None:
+    solutions = state.solutions
+    pins = state.decision.shortlist
+    if len(pins) < 2 and state.selected.sum() > 1:
         st.info(
             "Put two or more options on the shortlist to see what each gains and gives up. "
             "Pick them in steps 1 and 2, or start here:"
@@ -74,74 +75,77 @@ def results(desk: DecideState) -> None:
         with shell.row():
             st.button(
                 "Add the 3 ranked first",
-                on_click=shell.callback(desk.pin),
-                args=(differences.runners_up(table, desk.selected_in_order, 3),),
+                on_click=shell.callback(state.pin),
+                args=(differences.runners_up(solutions, state.selected_in_order, 3),),
             )
             st.button(
                 "Add 3 really different ones",
                 on_click=shell.callback(
-                    lambda: desk.pin(o.row for o in differences.representatives(table, desk.selected, 3))
+                    lambda: state.pin(o.row for o in differences.representatives(solutions, state.selected, 3))
                 ),
             )
     sides, cost, apart, clash = st.tabs(
         ["Side by side", "What would an improvement cost?", "What sets them apart?", "Which goals conflict?"]
     )
     with sides:
-        _side_by_side(desk)
+        _side_by_side(state)
     with cost:
-        _improvement(desk)
+        _improvement(state)
     with apart:
-        _drivers(desk)
+        _drivers(state)
     with clash:
-        _conflicts(desk)
+        _conflicts(state)
 
 
-def _side_by_side(desk: DecideState) -> None:
-    table, pins = desk.solutions, tuple(sorted(desk.decision.shortlist, key=lambda pin: not pin.chosen))
+def _side_by_side(state: DecideState) -> None:
+    solutions = state.solutions
+    pins = tuple(sorted(state.decision.shortlist, key=lambda pin: not pin.chosen))
     with st.container():
         if pins:
-            st.markdown("  \n".join(map(shell.plain, shortlist.trades(pins, table))))
-            st.html(f"<style>{comparison.STYLE}</style>{comparison.html(pins, table, _DETAILS)}")
-        if pins and (count := len(shortlist.details(table))) > _DETAILS:
+            st.markdown("  \n".join(map(shell.plain, shortlist.trades(pins, solutions))))
+            st.html(f"<style>{comparison.STYLE}</style>{comparison.html(pins, solutions, _DETAILS)}")
+        if pins and (count := len(shortlist.details(solutions))) > _DETAILS:
             with st.expander(f"All {count:,} variables and outputs"):
-                st.dataframe(shortlist.side_by_side(pins, table).iloc[len(table.objectives) :], row_height=28)
-    board("shortlist-chart", Animation([parallel.plain_lines(desk.scene)], "max(280px, 36vh)"))
+                st.dataframe(shortlist.side_by_side(pins, solutions).iloc[len(solutions.objectives) :], row_height=28)
+    board("shortlist-chart", Animation([parallel.plain_lines(state.scene)], "max(280px, 36vh)"))
 
 
-def _improvement(desk: DecideState) -> None:
-    table, pins = desk.solutions, desk.decision.shortlist
-    costs = shortlist.as_solutions(pins, table).costs if pins else ()
-    starts = {pin.name: (own, shortlist.row_of(pin, table)) for pin, own in zip(pins, costs, strict=True)}
-    for row in desk.selected_in_order[:300]:
-        starts.setdefault(table.label(row), (table.costs[row], int(row)))
+def _improvement(state: DecideState) -> None:
+    solutions = state.solutions
+    pins = state.decision.shortlist
+    costs = shortlist.as_solutions(pins, solutions).costs if pins else ()
+    starts = {pin.name: (own, shortlist.row_of(pin, solutions)) for pin, own in zip(pins, costs, strict=True)}
+    for row in state.selected_in_order[:300]:
+        starts.setdefault(solutions.label(row), (solutions.costs[row], int(row)))
     if not starts:
         return
-    names = [column.name for column in table.objectives]
+    names = [column.name for column in solutions.objectives]
     with shell.row():
         start = st.selectbox("Starting from", list(starts), min(shortlist.chosen_place(pins) or 0, len(starts) - 1))
         own, place = starts[start]
-        weakest = int(np.nan_to_num(table.regrets_of(own * table.signs)).argmax())
+        weakest = int(np.nan_to_num(solutions.regrets_of(own * solutions.signs)).argmax())
         goal = st.selectbox("I would like to improve", names, weakest)
-    options = differences.ways_to_improve(table, own, names.index(goal))
+    options = differences.ways_to_improve(solutions, own, names.index(goal))
     if not options:
         st.markdown(f"Nothing here is better in {shell.plain(goal)}.")
     for count, option in enumerate(options):
         with shell.row():
-            outside = "" if desk.candidates[option.row] else " :gray[It is outside your limits.]"
+            outside = "" if state.candidates[option.row] else " :gray[It is outside your limits.]"
             st.markdown(
-                f"**{shell.plain(table.label(option.row))}:** {shell.plain(option.sentence)}{outside}", width="stretch"
+                f"**{shell.plain(solutions.label(option.row))}:** {shell.plain(option.sentence)}{outside}",
+                width="stretch",
             )
-            ranking.pin_button(desk, option.row, f"improvement {count}")
-    if place is not None and table.complete[place] and len(names) > 1:
-        if rates := exchange.exchange_sentences(table, place):
+            ranking.pin_button(state, option.row, f"improvement {count}")
+    if place is not None and solutions.complete[place] and len(names) > 1:
+        if rates := exchange.exchange_sentences(solutions, place):
             st.markdown(f"**Exchange rates.** {shell.plain(' '.join(rates))}", help=_RATES)
         else:
-            st.caption(exchange.why_no_rates(table, place))
+            st.caption(exchange.why_no_rates(solutions, place))
 
 
-def _conflicts(desk: DecideState) -> None:
-    found = conflicts(desk.solutions)
-    if found is None and len(desk.solutions.objectives) == 2:
+def _conflicts(state: DecideState) -> None:
+    found = conflicts(state.solutions)
+    if found is None and len(state.solutions.objectives) == 2:
         st.markdown("Among the best trade-offs of two goals, a gain in one is always a loss in the other.")
     elif found is None:
         st.markdown("This needs three goals that differ, and five options that no other outclasses.")
@@ -151,17 +155,19 @@ def _conflicts(desk: DecideState) -> None:
             board("conflict-chart", Animation([conflict_figure(found)], f"{160 + 30 * len(found.names)}px"))
 
 
-def _drivers(desk: DecideState) -> None:
-    table = desk.solutions
-    listed = shortlist.on_shortlist(desk.decision.shortlist, table)
-    best = np.isin(np.arange(len(table)), desk.selected_in_order[: max(3, len(table) // 10)])
-    groups = {"The best-ranked tenth": best, "The selection": desk.selected, "The shortlist": listed}
+def _drivers(state: DecideState) -> None:
+    solutions = state.solutions
+    listed = shortlist.on_shortlist(state.decision.shortlist, solutions)
+    best = np.isin(np.arange(len(solutions)), state.selected_in_order[: max(3, len(solutions) // 10)])
+    groups = {"The best-ranked tenth": best, "The selection": state.selected, "The shortlist": listed}
     groups = {name: rows for name, rows in groups.items() if rows.any() and not rows.all()}
-    if not groups or not table.having("variable"):
+    if not groups or not solutions.having("variable"):
         st.markdown("This needs variables, and some solutions that you prefer to the rest.")
         return
     group = st.radio("Which variables set these apart from the rest?", list(groups), horizontal=True)
-    rows = [(driver.name, driver.separation, driver.sentence) for driver in differences.drivers(table, groups[group])]
+    rows = [
+        (driver.name, driver.separation, driver.sentence) for driver in differences.drivers(solutions, groups[group])
+    ]
     strength = st.column_config.ProgressColumn(
         format="percent",
         min_value=0,

@@ -62,21 +62,25 @@ class BackgroundTask:
 
 @dataclass(frozen=True, eq=False)
 class DesignEvaluator:
-    desk: DecideState
-    table: Searched
+    state: DecideState
+    solutions: Searched
     spec: SearchSpec
     #: Whether a job was under way at `now`. A dialog is drawn for one state, even if the job ends meanwhile.
     busy: bool = False
 
     @staticmethod
-    def of(desk: DecideState) -> "DesignEvaluator | None":
+    def of(state: DecideState) -> "DesignEvaluator | None":
         """None unless this visitor can have the run's problem evaluated."""
-        spec = desk.run.spec
-        if not isinstance(spec, SearchSpec) or not isinstance(desk.solutions, Searched) or spec.source.kind == "opaque":
+        spec = state.run.spec
+        if (
+            not isinstance(spec, SearchSpec)
+            or not isinstance(state.solutions, Searched)
+            or spec.source.kind == "opaque"
+        ):
             return None
-        if spec.source.kind == "python" and (desk.run.active or not visitor.owns(desk.run)):
+        if spec.source.kind == "python" and (state.run.active or not visitor.owns(state.run)):
             return None
-        return DesignEvaluator(desk, desk.solutions, spec)
+        return DesignEvaluator(state, state.solutions, spec)
 
     @property
     def on_workers(self) -> bool:
@@ -87,7 +91,7 @@ class DesignEvaluator:
         return self.on_workers and self._seconds_each > _SLOW
 
     def now(self) -> "DesignEvaluator":
-        return replace(self, busy=self.desk.run.id in _jobs)
+        return replace(self, busy=self.state.run.id in _jobs)
 
     def price(self, count: int, at_once: int) -> str:
         """The evaluations and their time, in words, if no more than `at_once` can run side by side."""
@@ -95,44 +99,44 @@ class DesignEvaluator:
         wait = f", about {duration(seconds)}" if seconds >= 2 else ""
         return counted(count, "evaluation") + wait
 
-    def do(self, errand: BackgroundTask, most: int, work: Callable[[WhatIf], None]) -> None:
+    def do(self, task: BackgroundTask, most: int, work: Callable[[WhatIf], None]) -> None:
         """Carry out work that takes at `most` so many evaluations. It must not call Streamlit."""
-        errand.error = ""
+        task.error = ""
         if not self.on_workers:
             problem = _formulas(self.spec.source)
-            _guarded(errand, lambda: work(WhatIf(self.table, problem.space, problem.compute, self._limits())))
-        elif _jobs.setdefault(self.desk.run.id, job := _Job(most)) is job:
+            _guarded(task, lambda: work(WhatIf(self.solutions, problem.space, problem.compute, self._limits())))
+        elif _jobs.setdefault(self.state.run.id, job := _Job(most)) is job:
             try:
                 threading.Thread(
-                    target=self._in_background, args=(job, errand, work, self._limits()), daemon=True
+                    target=self._in_background, args=(job, task, work, self._limits()), daemon=True
                 ).start()
             except Exception:
-                del _jobs[self.desk.run.id]
+                del _jobs[self.state.run.id]
                 raise
 
-    def show_state(self, errand: BackgroundTask) -> None:
+    def show_state(self, task: BackgroundTask) -> None:
         with st.container():
             if self.busy:
-                _progress(self.desk.run.id)
-            elif errand.error:
-                shell.show_error(errand.error)
+                _progress(self.state.run.id)
+            elif task.error:
+                shell.show_error(task.error)
 
     @property
     def _seconds_each(self) -> float:
-        run = self.desk.run
+        run = self.state.run
         if run.activity.each is not None:
             return run.activity.each
         return run.seconds * (self.spec.execution.workers or 1) / max(1, run.done * self.spec.settings.pop_size)
 
     def _limits(self) -> tuple[SoftLimit, ...]:
-        limits = steer.wanted_limits(self.table, self.desk.decision.narrowing.changed(picked=()))
-        usable = {name: limit for name, limit in limits.items() if self.table.column(name).role != "ignore"}
-        return steer.focus_on(self.table, usable, {})[0].following(self.spec.focus).limits
+        limits = steer.wanted_limits(self.solutions, self.state.decision.narrowing.changed(picked=()))
+        usable = {name: limit for name, limit in limits.items() if self.solutions.column(name).role != "ignore"}
+        return steer.focus_on(self.solutions, usable, {})[0].following(self.spec.focus).limits
 
     def _in_background(
-        self, job: _Job, errand: BackgroundTask, work: Callable[[WhatIf], None], limits: tuple[SoftLimit, ...]
+        self, job: _Job, task: BackgroundTask, work: Callable[[WhatIf], None], limits: tuple[SoftLimit, ...]
     ) -> None:
-        paid = _paid_for(self.desk.run.id) if self.slow else {}
+        paid = _paid_for(self.state.run.id) if self.slow else {}
 
         def arrived(done: int, total: int) -> None:
             job.done += 1
@@ -147,12 +151,12 @@ class DesignEvaluator:
                         raise _Stopped
                     return _remembering(paid, X, lambda new: evaluate(new, arrived))
 
-                work(WhatIf(self.table, space_of(self.spec.problem), compute, limits))
+                work(WhatIf(self.solutions, space_of(self.spec.problem), compute, limits))
 
         try:
-            _guarded(errand, on_workers)
+            _guarded(task, on_workers)
         finally:
-            del _jobs[self.desk.run.id]
+            del _jobs[self.state.run.id]
 
 
 def _remembering(paid: dict[bytes, Points], X: Floats, evaluate: Callable[[Floats], Evaluation]) -> Evaluation:
@@ -162,7 +166,8 @@ def _remembering(paid: dict[bytes, Points], X: Floats, evaluate: Callable[[Float
     if new := [key for key, known in rows.items() if known is None]:
         designs = np.array([np.frombuffer(key) for key in new])
         evaluation = evaluate(designs)
-        points, failures = Points.of(designs, evaluation), evaluation.failures
+        points = Points.of(designs, evaluation)
+        failures = evaluation.failures
         for place, key in enumerate(new):
             rows[key] = design = points.take(np.array([place]))
             if np.isfinite(design.violation[0]):
@@ -171,16 +176,16 @@ def _remembering(paid: dict[bytes, Points], X: Floats, evaluate: Callable[[Float
     return Evaluation(joined.F, joined.G, failures, joined.outputs)
 
 
-def _guarded(errand: BackgroundTask, work: Callable[[], None]) -> None:
+def _guarded(task: BackgroundTask, work: Callable[[], None]) -> None:
     try:
         work()
     except _Stopped:
-        errand.error = "Stopped before it was done."
+        task.error = "Stopped before it was done."
     except InputError as error:
-        errand.error = str(error)
+        task.error = str(error)
     except Exception:
         logging.getLogger("agemoepp").exception("Unexpected error")
-        errand.error = "Something unexpected went wrong. Nothing you saved is lost. The server's log has the details."
+        task.error = "Something unexpected went wrong. Nothing you saved is lost. The server's log has the details."
 
 
 @st.fragment(run_every=0.5)

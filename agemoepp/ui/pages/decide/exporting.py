@@ -14,21 +14,21 @@ from agemoepp.ui import shell, stored
 from agemoepp.ui.pages.decide.state import DecideState
 
 
-def _rows(desk: DecideState, which: str) -> pd.DataFrame:
+def _rows(state: DecideState, which: str) -> pd.DataFrame:
     if which == "Shortlist":
-        return shortlist.as_table(desk.decision.shortlist, desk.solutions)
+        return shortlist.as_table(state.decision.shortlist, state.solutions)
     if which == "Selected":
-        return desk.solutions.frame.iloc[desk.selected_in_order]
-    return imports.stored_table(desk.run).frame if isinstance(desk.run.spec, TableSpec) else desk.solutions.frame
+        return state.solutions.frame.iloc[state.selected_in_order]
+    return imports.stored_table(state.run).frame if isinstance(state.run.spec, TableSpec) else state.solutions.frame
 
 
-def download(desk: DecideState, which: str, suffix: str, label: str, **options: Any) -> None:
-    """The file is made when it is asked for, from the desk as it is now."""
-    empty = not desk.selected.any() if which == "Selected" else which == "Shortlist" and not desk.decision.shortlist
+def download(state: DecideState, which: str, suffix: str, label: str, **options: Any) -> None:
+    """The file is made when it is asked for, from the state as it is now."""
+    empty = not state.selected.any() if which == "Selected" else which == "Shortlist" and not state.decision.shortlist
     st.download_button(
         label,
-        lambda: WRITERS[suffix](with_numbers(_rows(desk, which))),
-        shell.file_name(f"{desk.run.name[:45]} {which}", suffix),
+        lambda: WRITERS[suffix](with_numbers(_rows(state, which))),
+        shell.file_name(f"{state.run.name[:45]} {which}", suffix),
         on_click="ignore",
         icon=":material/download:",
         disabled=empty,
@@ -36,8 +36,10 @@ def download(desk: DecideState, which: str, suffix: str, label: str, **options: 
     )
 
 
-def panel(desk: DecideState) -> None:
-    run, scene, pins = desk.run, desk.scene, desk.decision.shortlist
+def panel(state: DecideState) -> None:
+    run = state.run
+    scene = state.scene
+    pins = state.decision.shortlist
     st.markdown("**Take your decision with you**")
     place = shortlist.chosen_place(pins)
     st.caption(
@@ -56,11 +58,11 @@ def panel(desk: DecideState) -> None:
         icon=":material/description:",
         help="The case for your choice on one page, then the details. It opens offline, and prints to PDF.",
     )
-    counts = {"Selected": int(desk.selected.sum()), "Shortlist": len(pins), "All": len(_rows(desk, "All"))}
+    counts = {"Selected": int(state.selected.sum()), "Shortlist": len(pins), "All": len(_rows(state, "All"))}
     which = st.radio(
-        "Rows for a table", list(counts), format_func=lambda name: f"{name} ({counts[name]:,})", key=desk.key("rows")
+        "Rows for a table", list(counts), format_func=lambda name: f"{name} ({counts[name]:,})", key=state.key("rows")
     )
     with shell.row(gap="xsmall"):
         for label, suffix in (("CSV", ".csv"), ("Excel", ".xlsx"), ("JSON", ".json")):
-            download(desk, which, suffix, label)
-    stored.share_button(run, desk.decision, width="stretch")
+            download(state, which, suffix, label)
+    stored.share_button(run, state.decision, width="stretch")

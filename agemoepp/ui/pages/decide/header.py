@@ -19,7 +19,7 @@ from agemoepp.ui import shell, status, stored, visitor
 from agemoepp.ui.pages.decide.state import STEPS, DecideState, change, decision_of, memory_of
 
 
-def open_desk() -> DecideState | None:
+def open_state() -> DecideState | None:
     """None if there is nothing to decide on yet, in which case the page says what to do."""
     offered = {run.id: run for run in visitor.runs() if run.holds_solutions}
     run = shell.current_run()
@@ -33,7 +33,8 @@ def open_desk() -> DecideState | None:
         shell.link("problem", "Describe a problem of your own")
         return None
     shell.select_run(run.id)
-    offered, memory = {**offered, run.id: run}, memory_of(run)
+    offered = {**offered, run.id: run}
+    memory = memory_of(run)
     with shell.row():
         st.segmented_control(
             "Step",
@@ -67,7 +68,8 @@ def open_desk() -> DecideState | None:
             "or loosen the problem's constraints."
         )
         return None
-    decision, earlier = decision_of(run), None
+    decision = decision_of(run)
+    earlier = None
     logs = visible_rows.logs_of(decision, solutions)
     if isinstance(run.spec, TableSpec):
         solutions = visible_rows.with_revived(*imports.imported(run), run.spec.hidden, decision.narrowing)
@@ -103,37 +105,38 @@ def _view(run: Run) -> Literal["front", "archive"] | int:
     return view
 
 
-def selection_bar(desk: DecideState) -> None:
-    narrowing, count = desk.decision.narrowing, int(desk.selected.sum())
+def selection_bar(state: DecideState) -> None:
+    narrowing = state.decision.narrowing
+    count = int(state.selected.sum())
 
     def chip(text: str, key: str, remove: Callable[[], None]) -> None:
         action = shell.callback(remove)
         st.button(
             shell.plain(shortened(text, 70)),
-            key=desk.key("chip", key),
+            key=state.key("chip", key),
             icon=":material/close:",
             icon_position="right",
             on_click=action,
         )
 
     with shell.row(key="selection", gap="xsmall"):
-        st.markdown(f"**{count:,} of {len(desk.solutions):,}** {desk.noun}s", width="content")
+        st.markdown(f"**{count:,} of {len(state.solutions):,}** {state.noun}s", width="content")
         for name, limit in narrowing.limits.items():
-            chip(narrow.describe(desk.solutions, name, limit), f"limit {name}", partial(desk.limit, name, None))
+            chip(narrow.describe(state.solutions, name, limit), f"limit {name}", partial(state.limit, name, None))
         if narrowing.lasso is not None:
-            chip(narrowing.region or "inside the lasso", "lasso", lambda: desk.narrow(lasso=None))
+            chip(narrowing.region or "inside the lasso", "lasso", lambda: state.narrow(lasso=None))
         if narrowing.picked:
-            chip(f"{len(narrowing.picked):,} picked", "picked", lambda: desk.narrow(picked=()))
-        blank = Narrowing(origin=desk.solutions.origin)
+            chip(f"{len(narrowing.picked):,} picked", "picked", lambda: state.narrow(picked=()))
+        blank = Narrowing(origin=state.solutions.origin)
         st.space("xsmall")
-        if memory_of(desk.run).undo:
-            st.button("Undo", type="tertiary", icon=":material/undo:", on_click=shell.callback(desk.undo))
+        if memory_of(state.run).undo:
+            st.button("Undo", type="tertiary", icon=":material/undo:", on_click=shell.callback(state.undo))
             st.space("xsmall")
         if narrowing != blank:
-            reset = shell.callback(partial(desk.narrow_to, blank))
+            reset = shell.callback(partial(state.narrow_to, blank))
             st.button("Reset", type="tertiary", icon=":material/restart_alt:", on_click=reset)
             st.space("xsmall")
-        if parent := status.parent_of(desk.run):
+        if parent := status.parent_of(state.run):
             st.button(
                 "Back to the earlier run",
                 type="tertiary",
@@ -142,27 +145,27 @@ def selection_bar(desk: DecideState) -> None:
                 args=(parent.id,),
             )
     with st.container():
-        _hints(desk)
-        for place, way in enumerate(narrow.relaxations(desk.solutions, narrowing)[:3] if not count else ()):
+        _hints(state)
+        for place, way in enumerate(narrow.relaxations(state.solutions, narrowing)[:3] if not count else ()):
             with shell.row():
                 st.warning(("Nothing is left. " if not place else "Or: ") + shell.plain(way.sentence))
                 st.button(
                     "Do this",
-                    key=desk.key("relax", str(place)),
-                    on_click=shell.callback(desk.narrow_to),
+                    key=state.key("relax", str(place)),
+                    on_click=shell.callback(state.narrow_to),
                     args=(way.narrowing,),
                 )
 
 
-def _hints(desk: DecideState) -> None:
-    spec = desk.run.spec
+def _hints(state: DecideState) -> None:
+    spec = state.run.spec
     if isinstance(spec, SearchSpec) and spec.focus_text:
-        rings = " Grey rings are the earlier run's solutions." if desk.earlier is not None else ""
+        rings = " Grey rings are the earlier run's solutions." if state.earlier is not None else ""
         st.caption(
             f":material/travel_explore: These come from a search focused on {shell.plain(spec.focus_text)}.{rings}"
         )
-    if isinstance(table := desk.solutions, visible_rows.WithRevived) and table.back.any():
-        names = shell.plain(listing(map(table.label, np.flatnonzero(table.back)[:4]), most=4))
-        if table.back.sum() > 4:
-            names = counted(int(table.back.sum()), "row")
+    if isinstance(solutions := state.solutions, visible_rows.WithRevived) and solutions.back.any():
+        names = shell.plain(listing(map(solutions.label, np.flatnonzero(solutions.back)[:4]), most=4))
+        if solutions.back.sum() > 4:
+            names = counted(int(solutions.back.sum()), "row")
         st.caption(f":material/history: Back in the choice, since your limits rule out what beat them: {names}.")

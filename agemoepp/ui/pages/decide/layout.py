@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-_PANEL, _WIDE_PANEL = 290, 430
+_PANEL = 290
+_WIDE_PANEL = 430
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class PageAreas:
     panel: Any
     advice: Any
     main: Any
-    table: Any
+    solutions: Any
 
 
 def page() -> tuple[Any, Any]:

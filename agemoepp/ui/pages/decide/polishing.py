@@ -24,26 +24,28 @@ class _PolishTask(BackgroundTask):
     found: Points | None = None
 
 
-def polish_button(desk: DecideState) -> None:
+def polish_button(state: DecideState) -> None:
     """Draws nothing if there is no leader, or its problem cannot be evaluated."""
-    shop, key = DesignEvaluator.of(desk), desk.key("polish")
-    if shop is None or not len(desk.ranking.order):
+    evaluator = DesignEvaluator.of(state)
+    key = state.key("polish")
+    if evaluator is None or not len(state.ranking.order):
         return
     about = "Search between the known solutions for a design that suits you better than the leader."
     if dialog_button("Polish", ":material/auto_awesome:", about, key):
-        _dialog(shop, int(desk.ranking.order[0]))
+        _dialog(evaluator, int(state.ranking.order[0]))
 
 
 @st.dialog("Polish the leader", width="medium", on_dismiss=close_dialog)
-def _dialog(shop: DesignEvaluator, leader: int) -> None:
-    shop = shop.now()
+def _dialog(evaluator: DesignEvaluator, leader: int) -> None:
+    evaluator = evaluator.now()
     with shell.messages():
-        table, decision = shop.table, shop.desk.decision
+        solutions = evaluator.solutions
+        decision = evaluator.state.decision
         asked = (
-            shop.desk.run.id,
-            table.origin,
-            len(table),
-            table.logs,
+            evaluator.state.run.id,
+            solutions.origin,
+            len(solutions),
+            solutions.logs,
             leader,
             decision.preference,
             decision.narrowing,
@@ -52,38 +54,40 @@ def _dialog(shop: DesignEvaluator, leader: int) -> None:
             st.session_state.polishing = _PolishTask(asked=asked)
         search: _PolishTask = st.session_state.polishing
         most = polish.FORMULAS
-        if shop.on_workers:
-            most = polish.SLOW if shop.slow else polish.QUICK
+        if evaluator.on_workers:
+            most = polish.SLOW if evaluator.slow else polish.QUICK
 
-        def work(bench: WhatIf) -> None:
-            search.found, search.ended = polish.polished(bench, decision.preference, leader, most), True
+        def work(what_if: WhatIf) -> None:
+            search.found = polish.polished(what_if, decision.preference, leader, most)
+            search.ended = True
 
-        start = partial(shop.do, search, most, work)
-        if not search.ended and not shop.on_workers:
+        start = partial(evaluator.do, search, most, work)
+        if not search.ended and not evaluator.on_workers:
             with st.spinner("Searching"):
                 start()
-        shop.show_state(search)
+        evaluator.show_state(search)
         if search.ended:
-            _offer(shop, leader, search.found)
-        elif shop.on_workers and not shop.busy:
-            name = shell.plain(table.label(leader))
+            _offer(evaluator, leader, search.found)
+        elif evaluator.on_workers and not evaluator.busy:
+            name = shell.plain(solutions.label(leader))
             st.markdown(
-                f"This searches around {name} for a better design. It takes at most {shop.price(most, polish.BATCH)}."
+                f"This searches around {name} for a better design. It takes at most {evaluator.price(most, polish.BATCH)}."
             )
             st.button("Start", type="primary", on_click=shell.callback(start))
 
 
-def _offer(shop: DesignEvaluator, leader: int, found: Points | None) -> None:
-    table = shop.table
-    name, way = table.label(leader), order_words(shop.desk.decision.preference)
+def _offer(evaluator: DesignEvaluator, leader: int, found: Points | None) -> None:
+    solutions = evaluator.solutions
+    name = solutions.label(leader)
+    way = order_words(evaluator.state.decision.preference)
     if found is None:
         st.markdown(shell.plain(f"No design was found that ranks noticeably better than {name} by {way}."))
         return
-    gains = trade(table, table.costs[leader], found.F[0])
-    before = {str(column): series.iloc[leader] for column, series in table.frame.items()}
-    if new_designs.broken(table, new_designs.design_of(table, before)):
+    gains = trade(solutions, solutions.costs[leader], found.F[0])
+    before = {str(column): series.iloc[leader] for column, series in solutions.frame.items()}
+    if new_designs.broken(solutions, new_designs.design_of(solutions, before)):
         st.markdown(f"**This design meets every constraint**, which {shell.plain(name)} does not.")
     else:
         st.markdown(f"**This design ranks before {shell.plain(name)}** by {way}: {shell.plain(gains)}")
-    comparison(new_designs.side_by_side(table, before, found, (name, "polished"), variables=True))
-    shortlist_button(shop, found, f"{name}, polished", name)
+    comparison(new_designs.side_by_side(solutions, before, found, (name, "polished"), variables=True))
+    shortlist_button(evaluator, found, f"{name}, polished", name)

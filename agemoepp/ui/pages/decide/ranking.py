@@ -24,26 +24,26 @@ _WAYS: dict[Method, str] = {
 }
 
 
-def panel(desk: DecideState) -> None:
-    preference = desk.decision.preference
+def panel(state: DecideState) -> None:
+    preference = state.decision.preference
     method = METHODS[preference.method]
     way = "weighted_sum" if method.weighted else preference.method
     st.radio(
         "**What should come first?**",
         list(_WAYS),
         format_func=_WAYS.__getitem__,
-        **shell.bound(desk.key("way"), way, partial(_choose_way, desk)),
+        **shell.bound(state.key("way"), way, partial(_choose_way, state)),
     )
     if way == "answers":
-        asking.panel(desk)
+        asking.panel(state)
         return
     st.caption(method.when)
-    crowded = len(desk.solutions.objectives) > 6 and (method.weighted or way == "targets")
+    crowded = len(state.solutions.objectives) > 6 and (method.weighted or way == "targets")
     with shell.scrolling(crowded):
         if method.weighted:
-            _importances(desk)
+            _importances(state)
         elif way == "targets":
-            _targets(desk)
+            _targets(state)
     if method.weighted:
         with st.expander("Method"):
             weighted = [key for key, info in METHODS.items() if info.weighted]
@@ -52,19 +52,20 @@ def panel(desk: DecideState) -> None:
                 weighted,
                 format_func=lambda key: METHODS[key].title.removeprefix("Importance: "),
                 captions=[METHODS[key].when for key in weighted],
-                **shell.bound(desk.key("method"), preference.method, lambda chosen: desk.prefer(method=chosen)),
+                **shell.bound(state.key("method"), preference.method, lambda chosen: state.prefer(method=chosen)),
             )
-    st.toggle("Show me 5 really different options", key=desk.key("different"))
+    st.toggle("Show me 5 really different options", key=state.key("different"))
 
 
-def _importances(desk: DecideState) -> None:
+def _importances(state: DecideState) -> None:
     """From 0 to 10, or on the scale of the weights that came with the table."""
-    preference, own = desk.decision.preference, own_weights(desk.solutions)
+    preference = state.decision.preference
+    own = own_weights(state.solutions)
     if own and own == preference.weights:
         st.caption("These importances come from your table.")
     top = 10.0 ** math.ceil(math.log10(max(own.values()))) if any(own.values()) else 10.0
     whole = top >= 10 and all(weight.is_integer() for weight in own.values())
-    for column in desk.solutions.objectives:
+    for column in state.solutions.objectives:
         st.slider(
             f"Importance of {shell.plain(shortened(column.title, 70))}",
             0.0,
@@ -72,102 +73,107 @@ def _importances(desk: DecideState) -> None:
             step=1.0 if whole else top / 100,
             format="%g",
             **shell.bound(
-                desk.key("weight", column.name),
+                state.key("weight", column.name),
                 min(top, max(0.0, preference.weight(column.name))),
-                partial(_state, desk, "weights", column.name),
+                partial(_state, state, "weights", column.name),
             ),
         )
 
 
-def _targets(desk: DecideState) -> None:
-    table, targets = desk.solutions, desk.decision.preference.targets
-    for column in table.objectives:
-        name, (least, most) = column.name, table.span(column.name)
-        best = boxes.example(table, name, most if column.role == "maximize" else least)
+def _targets(state: DecideState) -> None:
+    solutions = state.solutions
+    targets = state.decision.preference.targets
+    for column in solutions.objectives:
+        name = column.name
+        (least, most) = solutions.span(column.name)
+        best = boxes.example(solutions, name, most if column.role == "maximize" else least)
         label = f"Target for {shell.plain(shortened(column.title, 70))}"
-        box = boxes.Box(label, desk.key("target", name), f"the best is {best}")
-        box.draw(table, name, targets.get(name), partial(_state, desk, "targets", name))
+        box = boxes.Box(label, state.key("target", name), f"the best is {best}")
+        box.draw(solutions, name, targets.get(name), partial(_state, state, "targets", name))
 
 
-def _choose_way(desk: DecideState, method: Method) -> None:
+def _choose_way(state: DecideState, method: Method) -> None:
     """Importances start as the table states them, or else in the middle of their sliders."""
-    middling = own_weights(desk.solutions) or {column.name: 5.0 for column in desk.solutions.objectives}
-    desk.prefer(method=method, weights={**middling, **desk.latest().preference.weights})
+    middling = own_weights(state.solutions) or {column.name: 5.0 for column in state.solutions.objectives}
+    state.prefer(method=method, weights={**middling, **state.latest().preference.weights})
 
 
-def _state(desk: DecideState, part: str, name: str, value: float | None) -> None:
-    stated = {**getattr(desk.latest().preference, part), name: value}
-    desk.prefer(**{part: {key: float(kept) for key, kept in stated.items() if kept is not None}})
+def _state(state: DecideState, part: str, name: str, value: float | None) -> None:
+    stated = {**getattr(state.latest().preference, part), name: value}
+    state.prefer(**{part: {key: float(kept) for key, kept in stated.items() if kept is not None}})
 
 
-def values_of(desk: DecideState, row: int) -> str:
-    table = desk.solutions
-    amounts = [f"{shortened(c.parts[0], 50)} {table.amount_at(c.name, row)}" for c in table.objectives]
+def values_of(state: DecideState, row: int) -> str:
+    solutions = state.solutions
+    amounts = [f"{shortened(c.parts.name, 50)} {solutions.amount_at(c.name, row)}" for c in solutions.objectives]
     most = 6 if len("".join(amounts[:6])) < 180 else 4
     return shell.plain(listing(amounts, most=most, rest="other goals"))
 
 
-def pin_button(desk: DecideState, row: int, key: str) -> None:
-    listed = bool(shortlist.on_shortlist(desk.decision.shortlist, desk.solutions)[row])
+def pin_button(state: DecideState, row: int, key: str) -> None:
+    listed = bool(shortlist.on_shortlist(state.decision.shortlist, state.solutions)[row])
     st.button(
         "On the shortlist" if listed else "Add to shortlist",
         icon=":material/check:" if listed else ":material/push_pin:",
-        key=desk.key("pin", key),
+        key=state.key("pin", key),
         disabled=listed,
-        on_click=shell.callback(desk.pin),
+        on_click=shell.callback(state.pin),
         args=([row],),
     )
 
 
-def recommendation(desk: DecideState) -> None:
+def recommendation(state: DecideState) -> None:
     """What to shortlist: the picked solutions, five different ones, or the one that ranks first."""
     with st.container(key="recommendation"):
-        if not len(desk.selected_in_order) or desk.step == "Export":
+        if not len(state.selected_in_order) or state.step == "Export":
             return
-        if desk.decision.narrowing.picked and desk.question is None:
-            _picked(desk)
-        elif desk.step == "Rank" and st.session_state.get(desk.key("different")):
-            _different(desk)
+        if state.decision.narrowing.picked and state.question is None:
+            _picked(state)
+        elif state.step == "Rank" and st.session_state.get(state.key("different")):
+            _different(state)
         else:
-            _first(desk)
+            _first(state)
 
 
-def _picked(desk: DecideState) -> None:
-    table, rows = desk.solutions, desk.selected_in_order
-    names = shell.plain(listing((table.label(row) for row in rows[:MAX_PINS]), most=5))
+def _picked(state: DecideState) -> None:
+    solutions = state.solutions
+    rows = state.selected_in_order
+    names = shell.plain(listing((solutions.label(row) for row in rows[:MAX_PINS]), most=5))
     with shell.row(wrap=False):
-        ending = f", with {values_of(desk, rows[0])}." if len(rows) == 1 else "."
+        ending = f", with {values_of(state, rows[0])}." if len(rows) == 1 else "."
         st.markdown(f"**Picked:** {names}{ending}", width="stretch")
         st.button(
-            f"Add {counted(len(rows), desk.noun)} to shortlist",
+            f"Add {counted(len(rows), state.noun)} to shortlist",
             icon=":material/push_pin:",
-            on_click=shell.callback(desk.pin),
+            on_click=shell.callback(state.pin),
             args=(rows.tolist(),),
         )
 
 
-def _different(desk: DecideState) -> None:
-    options = differences.representatives(desk.solutions, desk.selected, 5)
+def _different(state: DecideState) -> None:
+    options = differences.representatives(state.solutions, state.selected, 5)
     for place, (option, column) in enumerate(zip(options, st.columns(5), strict=False)):
         with column.container(border=True, height="stretch", vertical_alignment="distribute"):
-            name = shell.plain(desk.solutions.label(option.row))
-            st.markdown(f"**{name}**  \n{shell.plain(option.sentence)}", help=values_of(desk, option.row))
-            pin_button(desk, option.row, f"option {place}")
+            name = shell.plain(state.solutions.label(option.row))
+            st.markdown(f"**{name}**  \n{shell.plain(option.sentence)}", help=values_of(state, option.row))
+            pin_button(state, option.row, f"option {place}")
 
 
-def _first(desk: DecideState) -> None:
-    table, rows, preference = desk.solutions, desk.selected_in_order, desk.decision.preference
-    words = f"**Ranked first: {shell.plain(table.label(rows[0]))}**, with {values_of(desk, rows[0])}."
+def _first(state: DecideState) -> None:
+    solutions = state.solutions
+    rows = state.selected_in_order
+    preference = state.decision.preference
+    words = f"**Ranked first: {shell.plain(solutions.label(rows[0]))}**, with {values_of(state, rows[0])}."
     if METHODS[preference.method].weighted and len(rows) > 1:
-        words += f" It stays first in {desk.comes_first[0]:.0%} of similar weightings."
+        words += f" It stays first in {state.comes_first[0]:.0%} of similar weightings."
     with shell.row(wrap=False):
         st.markdown(words, width="stretch")
-        if desk.step == "Rank" and desk.question is None:
-            trying.try_button(desk, table.frame.iloc[rows[0]].to_dict(), table.label(rows[0]), "first")
-        pin_button(desk, int(rows[0]), "first")
-    if notes := remarks.warnings(table, desk.ranking):
+        if state.step == "Rank" and state.question is None:
+            trying.try_button(state, solutions.frame.iloc[rows[0]].to_dict(), solutions.label(rows[0]), "first")
+        pin_button(state, int(rows[0]), "first")
+    if notes := remarks.warnings(solutions, state.ranking):
         st.caption(f":material/info: {shell.plain(' '.join(notes))}")
-    if names := remarks.given_up(table, preference, desk.ranking):
+    if names := remarks.given_up(solutions, preference, state.ranking):
         with shell.row(wrap=False):
             st.caption(f"It is about the worst in {shell.plain(listing(names, most=3))}.", width="content")
             st.button(
@@ -175,5 +181,5 @@ def _first(desk: DecideState) -> None:
                 type="tertiary",
                 icon=":material/balance:",
                 help="Favours options that do well in each goal in proportion to its importance (pseudo-weights).",
-                on_click=shell.callback(lambda: desk.prefer(method="pseudo_weights")),
+                on_click=shell.callback(lambda: state.prefer(method="pseudo_weights")),
             )

@@ -19,68 +19,73 @@ _STYLE = """<style>
 </style>"""
 
 
-def panel(desk: DecideState) -> None:
+def panel(state: DecideState) -> None:
     with st.container():
-        _PANELS[desk.step](desk)
-    if desk.step != STEPS[-1]:
-        _next(desk)
-    if desk.step in ("Narrow", "Rank"):
+        _PANELS[state.step](state)
+    if state.step != STEPS[-1]:
+        _next(state)
+    if state.step in ("Narrow", "Rank"):
         with shell.row(horizontal_alignment="center"):
-            _find_more(desk)
-            if desk.step == "Rank":
-                polishing.polish_button(desk)
+            _find_more(state)
+            if state.step == "Rank":
+                polishing.polish_button(state)
             else:
-                suggesting.offer(desk)
+                suggesting.offer(state)
 
 
-def _next(desk: DecideState) -> None:
-    following = STEPS[STEPS.index(desk.step) + 1]
-    label, rows = f"Next: {following.lower()}", []
-    if following == "Compare" and not desk.decision.shortlist:
-        rows = desk.finalists
+def _next(state: DecideState) -> None:
+    following = STEPS[STEPS.index(state.step) + 1]
+    label = f"Next: {following.lower()}"
+    rows = []
+    if following == "Compare" and not state.decision.shortlist:
+        rows = state.finalists
     if len(rows) > 1:
         label += f" the best {len(rows)}"
     st.html(_STYLE)
     st.button(
         label,
-        key="next-step" if desk.question is None else "skip-step",
-        type="secondary" if desk.question else "primary",
+        key="next-step" if state.question is None else "skip-step",
+        type="secondary" if state.question else "primary",
         icon=":material/arrow_forward:",
         icon_position="right",
         width="stretch",
-        on_click=shell.callback(partial(_go_on, desk, following, rows)),
+        on_click=shell.callback(partial(_go_on, state, following, rows)),
     )
 
 
-def _go_on(desk: DecideState, step: str, rows: list[int]) -> None:
+def _go_on(state: DecideState, step: str, rows: list[int]) -> None:
     if rows:
-        desk.pin(rows)
-    desk.go_to(step)
+        state.pin(rows)
+    state.go_to(step)
 
 
-def _find_more(desk: DecideState) -> None:
+def _find_more(state: DecideState) -> None:
     """Offered once there is something to search for: limits, target values, or the leader after some answers."""
-    table, preference = desk.solutions, desk.decision.preference
-    if not status.can_continue(desk.run) or not (isinstance(table, Searched) and table.feasible):
+    solutions = state.solutions
+    preference = state.decision.preference
+    if not status.can_continue(state.run) or not (isinstance(solutions, Searched) and solutions.feasible):
         return
-    limits, targets, near = steer.wanted_limits(table, desk.decision.narrowing), {}, ""
+    limits = steer.wanted_limits(solutions, state.decision.narrowing)
+    targets = {}
+    near = ""
     if preference.method == "targets" and preference.targets:
-        targets, near = preference.targets, ", near your target values"
-    elif preference.in_effect == "answers" and len(desk.selected_in_order):
-        leader = desk.selected_in_order[0]
-        targets = {column.name: float(table.values(column.name)[leader]) for column in table.objectives}
+        targets = preference.targets
+        near = ", near your target values"
+    elif preference.in_effect == "answers" and len(state.selected_in_order):
+        leader = state.selected_in_order[0]
+        targets = {column.name: float(solutions.values(column.name)[leader]) for column in solutions.objectives}
         near = ", near the option that leads"
     if limits or targets:
         st.button(
             "Find more like these",
             type="tertiary",
             icon=":material/travel_explore:",
-            help=f"Searches on for {status.more(desk.run)} within your limits{near}. This run is kept.",
-            on_click=shell.callback(partial(_search_on, desk, limits, targets)),
+            help=f"Searches on for {status.more(state.run)} within your limits{near}. This run is kept.",
+            on_click=shell.callback(partial(_search_on, state, limits, targets)),
         )
 
 
-def _search_on(desk: DecideState, limits: dict[str, Limit], targets: dict[str, float]) -> None:
+def _search_on(state: DecideState, limits: dict[str, Limit], targets: dict[str, float]) -> None:
     """The new run opens at the step that the user is in."""
-    status.continue_run(desk.run.id, *steer.focus_on(desk.solutions, limits, targets))
-    memory_of(server.store().get(st.session_state.run_id)).step = desk.step
+    status.continue_run(state.run.id, *steer.focus_on(state.solutions, limits, targets))
+    memory_of(server.store().get(st.session_state.run_id)).step = state.step

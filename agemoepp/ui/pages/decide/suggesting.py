@@ -43,18 +43,18 @@ def _memory(run: Run) -> _SuggestionMemory:
     return st.session_state.setdefault("suggesting", {}).setdefault(run.id, _SuggestionMemory())
 
 
-def offer(desk: DecideState) -> None:
+def offer(state: DecideState) -> None:
     """A button, for an imported table that has something to vary."""
-    if not isinstance(desk.run.spec, TableSpec):
+    if not isinstance(state.run.spec, TableSpec):
         return
-    table, settings = _experiments(desk.run)
+    table, settings = _experiments(state.run)
     if len(settings) < 2 and not any(table.categories(name) is None for name in settings):
         return
     about = "If the rows are experiments or simulations: new settings that are likely to improve on them."
     if st.button(_TITLE, icon=":material/science:", type="tertiary", help=about):
-        memory = _memory(desk.run)
+        memory = _memory(state.run)
         memory.opened_with = memory.used
-        _dialog(desk)
+        _dialog(state)
 
 
 def _experiments(run: Run) -> tuple[Solutions, list[str]]:
@@ -71,56 +71,58 @@ def _with_settings(table: Table) -> tuple[Solutions, list[str]]:
 
 
 @st.dialog(_TITLE, width="large")
-def _dialog(desk: DecideState) -> None:
+def _dialog(state: DecideState) -> None:
     asking, returning = st.tabs(["Get new rows", "Bring back results"])
     with asking, shell.messages():
-        _ask(desk)
+        _ask(state)
     with returning, shell.messages():
-        _take_back(desk)
+        _take_back(state)
 
 
-def _ask(desk: DecideState) -> None:
-    (table, varied), memory = _experiments(desk.run), _memory(desk.run)
+def _ask(state: DecideState) -> None:
+    (table, varied) = _experiments(state.run)
+    memory = _memory(state.run)
     variables = [column.name for column in table.having("variable")]
     if varied != variables:
         varied = st.multiselect(
-            "What you can set", variables, list(memory.opened_with) or varied, key=desk.key("varied")
+            "What you can set", variables, list(memory.opened_with) or varied, key=state.key("varied")
         )
     if not varied:
         return
     spans = [factor_of(table, name) for name in variables if name in varied]
-    factors = _edited(desk, [_within(memory.opened_with.get(span.name, span), desk) for span in spans], spans)
+    factors = _edited(state, [_within(memory.opened_with.get(span.name, span), state) for span in spans], spans)
     limits = {
-        name: limit for name, limit in desk.decision.narrowing.limits.items() if table.column(name).role in _MEASURED
+        name: limit for name, limit in state.decision.narrowing.limits.items() if table.column(name).role in _MEASURED
     }
     if limits:
         words = listing(narrow.describe(table, name, limit) for name, limit in limits.items())
         st.caption(f"The new rows aim to meet your limits: {shell.plain(words)}.")
     with shell.row(vertical_alignment="bottom"):
-        count = st.number_input("How many", 1, MAX_COUNT, 5, width=140, key=desk.key("new-rows"))
+        count = st.number_input("How many", 1, MAX_COUNT, 5, width=140, key=state.key("new-rows"))
         asked = repr((factors, limits, count))
         proposal = memory.proposal if memory.asked == asked else None
         if proposal is None and st.button("Suggest", type="primary"):
             with st.spinner("Fitting a model to your rows…"):
-                status = imports.stored_table(desk.run).status
+                status = imports.stored_table(state.run).status
                 memory.proposal = propose(Experiments(table, factors, limits, status), count, 0)
-            memory.asked, memory.used = asked, {factor.name: factor for factor in factors}
+            memory.asked = asked
+            memory.used = {factor.name: factor for factor in factors}
             st.rerun(scope="fragment")
         if proposal is not None and len(proposal.rows):
-            _downloads(desk, proposal.rows)
+            _downloads(state, proposal.rows)
     if proposal is not None:
         _show(factors, proposal)
 
 
-def _within(factor: Factor, desk: DecideState) -> Factor:
-    limit = desk.decision.narrowing.limits.get(factor.name)
+def _within(factor: Factor, state: DecideState) -> Factor:
+    limit = state.decision.narrowing.limits.get(factor.name)
     try:
         return factor if limit is None else limited(factor, limit)
     except InputError:  # a limit that no row meets
         return factor
 
 
-def _edited(desk: DecideState, factors: list[Factor], spans: list[Factor]) -> list[Factor]:
+def _edited(state: DecideState, factors: list[Factor], spans: list[Factor]) -> list[Factor]:
     """The factors as the user leaves them. `spans` are what the table holds."""
     st.caption("At first the ranges are those of your table. Widen or narrow them to what you can really try.")
     edited = {factor.name: factor for factor in factors}
@@ -135,14 +137,14 @@ def _edited(desk: DecideState, factors: list[Factor], spans: list[Factor]) -> li
                 "To": st.column_config.NumberColumn(required=True, format="%g"),
                 "Step": st.column_config.NumberColumn("Step (0 for any value)", min_value=0.0, format="%g"),
             },
-            key=desk.key("ranges", *(factor.name for factor in ranges)),
+            key=state.key("ranges", *(factor.name for factor in ranges)),
         )
         for factor, (_, low, high, step) in zip(ranges, cells.fillna({"Step": 0}).to_numpy(), strict=True):
             edited[factor.name] = NumericFactor(factor.name, float(low), float(high), float(step))
     with shell.row(vertical_alignment="top"):
         for choice, span in zip(factors, spans, strict=True):
             if isinstance(choice, ChoiceFactor) and isinstance(span, ChoiceFactor):
-                key = desk.key("options", choice.name)
+                key = state.key("options", choice.name)
                 options = st.multiselect(
                     shell.plain(choice.name), dict.fromkeys([*span.options, *choice.options]), choice.options, key=key
                 )
@@ -150,15 +152,15 @@ def _edited(desk: DecideState, factors: list[Factor], spans: list[Factor]) -> li
     return list(edited.values())
 
 
-def _downloads(desk: DecideState, rows: pd.DataFrame) -> None:
-    table = imports.stored_table(desk.run)
+def _downloads(state: DecideState, rows: pd.DataFrame) -> None:
+    table = imports.stored_table(state.run)
     written = table.as_written()
     whole = with_new_rows(written, rows.drop(columns=table.frame.columns.difference(written.columns)))
     for label, suffix in (("Download my table with the new rows", ".xlsx"), ("CSV", ".csv")):
         st.download_button(
             label,
             partial(WRITERS[suffix], whole),
-            shell.file_name(desk.run.name, suffix),
+            shell.file_name(state.run.name, suffix),
             type="primary" if suffix == ".xlsx" else "secondary",
             on_click="ignore",
             icon=":material/download:",
@@ -166,7 +168,8 @@ def _downloads(desk: DecideState, rows: pd.DataFrame) -> None:
 
 
 def _show(factors: list[Factor], proposal: Proposal) -> None:
-    rows, told = proposal.rows, [*proposal.accuracy, *proposal.notes]
+    rows = proposal.rows
+    told = [*proposal.accuracy, *proposal.notes]
     if len(rows):
         predictions = [name for name in rows if name.startswith(PREDICTED) and rows[name].notna().any()]
         st.dataframe(rows[[*(factor.name for factor in factors), *predictions]], hide_index=True)
@@ -182,14 +185,14 @@ def _confirmed(warning: str, label: str) -> bool:
     return st.button(label)
 
 
-def _take_back(desk: DecideState) -> None:
+def _take_back(state: DecideState) -> None:
     """Import the file with the roles, limits and preferences of this table."""
     st.caption("It opens as a new table with the same goals, variables and limits. Results may still be missing.")
-    file = st.file_uploader("Your table, with the results filled in", key=desk.key("results"))
-    options = reading.all_options(desk.key("results"))
+    file = st.file_uploader("Your table, with the results filled in", key=state.key("results"))
+    options = reading.all_options(state.key("results"))
     if file is None:
         return
-    earlier = imports.stored_table(desk.run)
+    earlier = imports.stored_table(state.run)
     sheet = open_sheet(reading.loaded([file]), options, partial(again.has_columns_of, earlier))
     with reading.pointing_to_options():
         table = again.read_like(earlier, sheet, options).settled()
@@ -201,8 +204,8 @@ def _take_back(desk: DecideState) -> None:
         return
     solutions = screening.options_of(table)
     visitor.room(int(table.frame.memory_usage(deep=True).sum()))
-    run = imports.save_table(server.store(), visitor.owner(), desk.run.name, table, screening.screen(solutions))
-    decision = carried_over(desk.decision, desk.everything, solutions)
+    run = imports.save_table(server.store(), visitor.owner(), state.run.name, table, screening.screen(solutions))
+    decision = carried_over(state.decision, state.everything, solutions)
     change(run, narrowing=decision.narrowing, preference=decision.preference, logs=decision.logs)
-    _memory(run).used = _memory(desk.run).used
+    _memory(run).used = _memory(state.run).used
     shell.open_run("decide", run.id)

@@ -18,21 +18,23 @@ from agemoepp.ui.pages.decide.state import DecideState
 _LISTED = 500
 
 
-def table(desk: DecideState) -> None:
-    solutions, order, preference = desk.solutions, desk.ranking.order, desk.decision.preference
-    picked = desk.selected if desk.decision.narrowing.picked else np.zeros(len(solutions), dtype=bool)
+def table(state: DecideState) -> None:
+    solutions = state.solutions
+    order = state.ranking.order
+    preference = state.decision.preference
+    picked = state.selected if state.decision.narrowing.picked else np.zeros(len(solutions), dtype=bool)
     places = np.flatnonzero((np.arange(len(order)) < _LISTED) | picked[order])
     rows = order[places]
     columns = solutions.having("label", "group") + solutions.objectives + solutions.having("variable", "ignore")
     columns += solutions.having("output")
     shown = solutions.frame.iloc[rows][[column.name for column in columns]].reset_index(drop=True)
     config = {column.name: _column(solutions, column, shown[column.name]) for column in columns}
-    marks = np.where(shortlist.on_shortlist(desk.decision.shortlist, solutions)[rows], "◆", "")
+    marks = np.where(shortlist.on_shortlist(state.decision.shortlist, solutions)[rows], "◆", "")
     extras = {"rank": places + 1, str(solutions.frame.index.name): solutions.frame.index[rows]}
     if any(marks):
         extras["shortlist"] = marks
     if METHODS[preference.method].weighted:
-        extras["comes first"] = desk.comes_first[places]
+        extras["comes first"] = state.comes_first[places]
     for place, (title, values) in enumerate(extras.items()):
         shown.insert(place, name := unused_name(title, shown.columns), values)
         if title == "comes first":
@@ -44,11 +46,11 @@ def table(desk: DecideState) -> None:
             )
 
     ticks = shell.bound(
-        desk.key("table"),
+        state.key("table"),
         {"selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}},
-        lambda state: desk.narrow(picked=tuple(sorted(desk.numbers(rows[state["selection"]["rows"]])))),
+        lambda state: state.narrow(picked=tuple(sorted(state.numbers(rows[state["selection"]["rows"]])))),
     )
-    _heading(desk, len(rows))
+    _heading(state, len(rows))
     st.dataframe(
         shown,
         height=min(38 + 28 * max(len(shown), 1), 430),
@@ -63,7 +65,8 @@ def table(desk: DecideState) -> None:
 
 
 def _column(solutions: Solutions, column: Column, listed: pd.Series) -> Any:
-    title, about = shortened(column.title, 32), shell.plain(column.title)
+    title = shortened(column.title, 32)
+    about = shell.plain(column.title)
     if listed.dtype.kind != "f":
         return st.column_config.Column(title, help=about)
     values = listed.dropna()
@@ -75,11 +78,11 @@ def _column(solutions: Solutions, column: Column, listed: pd.Series) -> Any:
     return st.column_config.NumberColumn(title, help=about, format=pattern)
 
 
-def _heading(desk: DecideState, listed: int) -> None:
-    words = f"Order: {order_words(desk.decision.preference)}. Tick rows to pick them."
-    if listed < len(desk.ranking.order):
-        words += f" The table lists the first {listed:,} of {len(desk.ranking.order):,}; downloads have them all."
-    selected = counted(int(desk.selected.sum()), "selected row")
+def _heading(state: DecideState, listed: int) -> None:
+    words = f"Order: {order_words(state.decision.preference)}. Tick rows to pick them."
+    if listed < len(state.ranking.order):
+        words += f" The table lists the first {listed:,} of {len(state.ranking.order):,}; downloads have them all."
+    selected = counted(int(state.selected.sum()), "selected row")
     with shell.row():
         st.caption(words, width="stretch")
-        exporting.download(desk, "Selected", ".csv", "Download CSV", help=f"Exactly the {selected}, with every digit.")
+        exporting.download(state, "Selected", ".csv", "Download CSV", help=f"Exactly the {selected}, with every digit.")

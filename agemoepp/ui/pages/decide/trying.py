@@ -40,60 +40,66 @@ class _EditSession(BackgroundTask):
         return not np.array_equal(self.x, self.original.X[0])
 
 
-def try_button(desk: DecideState, values: Values, name: str, key: str) -> None:
+def try_button(state: DecideState, values: Values, name: str, key: str) -> None:
     """For the design with these `values` in the table's columns. Draws nothing if it cannot be evaluated."""
-    shop, key = DesignEvaluator.of(desk), desk.key("try", key)
-    if shop is None:
+    evaluator = DesignEvaluator.of(state)
+    key = state.key("try", key)
+    if evaluator is None:
         return
     if dialog_button(
         "Try a change", ":material/tune:", "Edit or round its variables, and see how sensitive it is.", key
     ):
         title = f"Try a change to {shell.plain(shortened(name, 60))}"
-        st.dialog(title, width="large", on_dismiss=close_dialog)(_dialog)(shop, values, name)
+        st.dialog(title, width="large", on_dismiss=close_dialog)(_dialog)(evaluator, values, name)
 
 
-def _dialog(shop: DesignEvaluator, values: Values, name: str) -> None:
-    shop = shop.now()
+def _dialog(evaluator: DesignEvaluator, values: Values, name: str) -> None:
+    evaluator = evaluator.now()
     with shell.messages():
-        original = new_designs.design_of(shop.table, values)
+        original = new_designs.design_of(evaluator.solutions, values)
         sittings = st.session_state.setdefault("sittings", {})
         fresh = _EditSession(original=original, before=values, tried=original, x=original.X[0].copy())
-        sitting: _EditSession = sittings.setdefault((shop.desk.run.id, original.X.tobytes()), fresh)
-        if sitting is fresh and not shop.on_workers:
-            _evaluate(shop, sitting)  # what an older version shortlisted lacks the outputs
-            sitting.original, sitting.before = sitting.tried, new_designs.values_of(shop.table, sitting.tried)
+        session: _EditSession = sittings.setdefault((evaluator.state.run.id, original.X.tobytes()), fresh)
+        if session is fresh and not evaluator.on_workers:
+            _evaluate(evaluator, session)  # what an older version shortlisted lacks the outputs
+            session.original = session.tried
+            session.before = new_designs.values_of(evaluator.solutions, session.tried)
         left, right = st.columns([2, 3], gap="large")
         with left:
-            _variables(shop, sitting)
-            _actions(shop, sitting)
+            _variables(evaluator, session)
+            _actions(evaluator, session)
         with right:
-            shop.show_state(sitting)
+            evaluator.show_state(session)
             effects, shaken = st.tabs(["What it does", "How sensitive is it?"])
             with effects:
-                _effects(shop, sitting, name)
+                _effects(evaluator, session, name)
             with shaken:
-                _sensitivity(shop, sitting)
+                _sensitivity(evaluator, session)
 
 
-def _variables(shop: DesignEvaluator, sitting: _EditSession) -> None:
-    variables = list(enumerate(shop.table.schema.variables))
+def _variables(evaluator: DesignEvaluator, session: _EditSession) -> None:
+    variables = list(enumerate(evaluator.solutions.schema.variables))
     holder, shown = shell.paged(variables, _PER_PAGE)
     for place, (column, variable) in enumerate(shown):
         if place % 2 == 0:
             boxes = holder.columns(2)
         with boxes[place % 2]:
-            _box(shop, sitting, column, variable)
+            _box(evaluator, session, column, variable)
 
 
-def _box(shop: DesignEvaluator, sitting: _EditSession, column: int, variable: Variable) -> None:
-    value, before = float(sitting.x[column]), float(sitting.original.X[0, column])
+def _box(evaluator: DesignEvaluator, session: _EditSession, column: int, variable: Variable) -> None:
+    value = float(session.x[column])
+    before = float(session.original.X[0, column])
     options = variable.choices or ("no", "yes")
-    label = shell.plain(shortened(shop.table.columns[column].title, 40))
-    key, change = shop.desk.key("trying", str(column)), partial(_change, shop, sitting, column)
+    label = shell.plain(shortened(evaluator.solutions.columns[column].title, 40))
+    key = evaluator.state.key("trying", str(column))
+    change = partial(_change, evaluator, session, column)
     if variable.kind in ("choice", "binary"):
         was = "" if value == before else f" :gray[was {shell.plain(options[int(before)])}]"
         bound = shell.bound(key, int(value), change)
-        st.selectbox(label + was, range(len(options)), format_func=options.__getitem__, disabled=shop.busy, **bound)
+        st.selectbox(
+            label + was, range(len(options)), format_func=options.__getitem__, disabled=evaluator.busy, **bound
+        )
         return
     was = "" if value == before else f" :gray[was {before:.5g}]"
     size = abs(value) if variable.scale == "log" else variable.upper - variable.lower
@@ -104,98 +110,103 @@ def _box(shop: DesignEvaluator, sitting: _EditSession, column: int, variable: Va
         max_value=variable.upper,
         step=step,
         format="%.0f" if variable.kind == "integer" else "%.6g",
-        disabled=shop.busy,
+        disabled=evaluator.busy,
         help=shell.plain(f"From {variable.lower:g} to {variable.upper:g}. {variable.description}"),
         **shell.bound(key, value, change),
     )
 
 
-def _change(shop: DesignEvaluator, sitting: _EditSession, column: int, value: float | None) -> None:
+def _change(evaluator: DesignEvaluator, session: _EditSession, column: int, value: float | None) -> None:
     if value is None:
         return
-    x = sitting.x.copy()
+    x = session.x.copy()
     x[column] = value
-    sitting.x, sitting.error = space_of(shop.table.schema).settle(x[None])[0], ""
-    if not shop.on_workers:
-        _evaluate(shop, sitting)
+    session.x = space_of(evaluator.solutions.schema).settle(x[None])[0]
+    session.error = ""
+    if not evaluator.on_workers:
+        _evaluate(evaluator, session)
 
 
-def _evaluate(shop: DesignEvaluator, sitting: _EditSession) -> None:
-    def work(bench: WhatIf) -> None:
-        sitting.tried = bench.evaluate(sitting.x[None])
+def _evaluate(evaluator: DesignEvaluator, session: _EditSession) -> None:
+    def work(what_if: WhatIf) -> None:
+        session.tried = what_if.evaluate(session.x[None])
 
-    shop.do(sitting, 1, work)
-
-
-def _rounding_takes(shop: DesignEvaluator, sitting: _EditSession) -> int:
-    levels, ways = rounding.SLOW if shop.on_workers else rounding.QUICK
-    return levels * ways + (0 if sitting.evaluated else 1)
+    evaluator.do(session, 1, work)
 
 
-def _round(shop: DesignEvaluator, sitting: _EditSession) -> None:
-    def work(bench: WhatIf) -> None:
-        if not sitting.evaluated:
-            sitting.tried = bench.evaluate(sitting.x[None])
-        sitting.tried = rounding.rounded(bench, sitting.tried, shop.on_workers)
-        sitting.x = sitting.tried.X[0].copy()
-
-    shop.do(sitting, _rounding_takes(shop, sitting), work)
+def _rounding_takes(evaluator: DesignEvaluator, session: _EditSession) -> int:
+    levels, ways = rounding.SLOW if evaluator.on_workers else rounding.QUICK
+    return levels * ways + (0 if session.evaluated else 1)
 
 
-def _reset(sitting: _EditSession) -> None:
-    sitting.tried, sitting.x, sitting.error = sitting.original, sitting.original.X[0].copy(), ""
+def _round(evaluator: DesignEvaluator, session: _EditSession) -> None:
+    def work(what_if: WhatIf) -> None:
+        if not session.evaluated:
+            session.tried = what_if.evaluate(session.x[None])
+        session.tried = rounding.rounded(what_if, session.tried, evaluator.on_workers)
+        session.x = session.tried.X[0].copy()
+
+    evaluator.do(session, _rounding_takes(evaluator, session), work)
 
 
-def _actions(shop: DesignEvaluator, sitting: _EditSession) -> None:
-    continuous = any(variable.kind == "real" and not variable.step for variable in shop.table.schema.variables)
+def _reset(session: _EditSession) -> None:
+    session.tried = session.original
+    session.x = session.original.X[0].copy()
+    session.error = ""
+
+
+def _actions(evaluator: DesignEvaluator, session: _EditSession) -> None:
+    continuous = any(variable.kind == "real" and not variable.step for variable in evaluator.solutions.schema.variables)
     with shell.row():
-        if shop.on_workers:
+        if evaluator.on_workers:
             st.button(
                 "Evaluate",
                 type="primary",
-                disabled=shop.busy or sitting.evaluated,
+                disabled=evaluator.busy or session.evaluated,
                 on_click=shell.callback(_evaluate),
-                args=(shop, sitting),
+                args=(evaluator, session),
             )
         if continuous:
             st.button(
                 "Round the numbers",
                 help="To as few digits as keep it feasible, within your limits, and about as good.",
-                disabled=shop.busy,
+                disabled=evaluator.busy,
                 on_click=shell.callback(_round),
-                args=(shop, sitting),
+                args=(evaluator, session),
             )
         st.button(
             "Start over",
             type="tertiary",
-            disabled=shop.busy or not sitting.edited,
+            disabled=evaluator.busy or not session.edited,
             on_click=shell.callback(_reset),
-            args=(sitting,),
+            args=(session,),
         )
-    if shop.on_workers:
-        rounds = f" Rounding takes at most {shop.price(_rounding_takes(shop, sitting), 2)}." if continuous else ""
-        st.caption(f"A change takes {shop.price(1, 1)}.{rounds}")
+    if evaluator.on_workers:
+        rounds = (
+            f" Rounding takes at most {evaluator.price(_rounding_takes(evaluator, session), 2)}." if continuous else ""
+        )
+        st.caption(f"A change takes {evaluator.price(1, 1)}.{rounds}")
 
 
-def _effects(shop: DesignEvaluator, sitting: _EditSession, name: str) -> None:
-    if not sitting.evaluated:
-        if not (shop.busy or sitting.error):
+def _effects(evaluator: DesignEvaluator, session: _EditSession, name: str) -> None:
+    if not session.evaluated:
+        if not (evaluator.busy or session.error):
             st.info("Press Evaluate to see what your change does.")
         return
-    frame = new_designs.side_by_side(shop.table, sitting.before, sitting.tried, ("original", "changed"))
-    if not sitting.edited:
+    frame = new_designs.side_by_side(evaluator.solutions, session.before, session.tried, ("original", "changed"))
+    if not session.edited:
         st.markdown("Change a value, or round the numbers.")
         comparison(frame[["original"]])
         return
-    feasible, words = new_designs.verdict(shop.table, sitting.tried)
+    feasible, words = new_designs.verdict(evaluator.solutions, session.tried)
     if not feasible:
         st.error(shell.plain(words), icon=":material/block:")
-    elif outside := new_designs.outside(shop.table, sitting.tried, shop.desk.decision.narrowing.limits):
+    elif outside := new_designs.outside(evaluator.solutions, session.tried, evaluator.state.decision.narrowing.limits):
         st.warning(shell.plain(f"{words} {outside}"))
     else:
         st.markdown(shell.plain(words))
     comparison(frame)
-    shortlist_button(shop, sitting.tried, f"{name}, edited", name, disabled=not feasible)
+    shortlist_button(evaluator, session.tried, f"{name}, edited", name, disabled=not feasible)
 
 
 def comparison(frame: pd.DataFrame) -> None:
@@ -208,9 +219,11 @@ def comparison(frame: pd.DataFrame) -> None:
     )
 
 
-def shortlist_button(shop: DesignEvaluator, design: Points, name: str, based_on: str, disabled: bool = False) -> None:
+def shortlist_button(
+    evaluator: DesignEvaluator, design: Points, name: str, based_on: str, disabled: bool = False
+) -> None:
     def add() -> None:
-        shop.desk.pin_edited(new_designs.values_of(shop.table, design), shortened(name, 80), based_on)
+        evaluator.state.pin_edited(new_designs.values_of(evaluator.solutions, design), shortened(name, 80), based_on)
         close_dialog()
 
     if st.button(
@@ -220,40 +233,43 @@ def shortlist_button(shop: DesignEvaluator, design: Points, name: str, based_on:
         st.rerun()
 
 
-def _sensitivity(shop: DesignEvaluator, sitting: _EditSession) -> None:
-    columns = [j for j, variable in enumerate(shop.table.schema.variables) if variable.kind == "real"]
-    if not columns or not sitting.evaluated:
+def _sensitivity(evaluator: DesignEvaluator, session: _EditSession) -> None:
+    columns = [j for j, variable in enumerate(evaluator.solutions.schema.variables) if variable.kind == "real"]
+    if not columns or not session.evaluated:
         st.markdown("Evaluate your change first." if columns else "Whole numbers and choices cannot be a little off.")
         return
-    stated = _tolerances(shop, sitting, columns)
-    tolerances = np.zeros(len(sitting.x))
+    stated = _tolerances(evaluator, session, columns)
+    tolerances = np.zeros(len(session.x))
     tolerances[columns] = stated
-    count, asked = sensitivity.FORMULAS, sitting.x.tobytes() + tolerances.tobytes()
-    if shop.on_workers:
-        count = sensitivity.SLOW if shop.slow else sensitivity.QUICK
+    count = sensitivity.FORMULAS
+    asked = session.x.tobytes() + tolerances.tobytes()
+    if evaluator.on_workers:
+        count = sensitivity.SLOW if evaluator.slow else sensitivity.QUICK
 
-    def work(bench: WhatIf) -> None:
-        sitting.shaken = (asked, sensitivity.sensitivity(bench, sitting.tried, tolerances, count))
+    def work(what_if: WhatIf) -> None:
+        session.shaken = (asked, sensitivity.sensitivity(what_if, session.tried, tolerances, count))
 
     if not stated.any():
         st.info("Give at least one variable a tolerance above 0.")
         return
-    if sitting.shaken is None or sitting.shaken[0] != asked:
-        if shop.on_workers:
-            label = f"Find out ({shop.price(count, count)})"
-            st.button(label, disabled=shop.busy, on_click=shell.callback(shop.do), args=(sitting, count, work))
+    if session.shaken is None or session.shaken[0] != asked:
+        if evaluator.on_workers:
+            label = f"Find out ({evaluator.price(count, count)})"
+            st.button(
+                label, disabled=evaluator.busy, on_click=shell.callback(evaluator.do), args=(session, count, work)
+            )
             return
-        shop.do(errand := BackgroundTask(), count, work)
-        shop.show_state(errand)
-    if sitting.shaken is not None and sitting.shaken[0] == asked:
-        found = sitting.shaken[1]
+        evaluator.do(task := BackgroundTask(), count, work)
+        evaluator.show_state(task)
+    if session.shaken is not None and session.shaken[0] == asked:
+        found = session.shaken[1]
         say = st.warning if found.infeasible or found.failed else st.markdown
         say(shell.plain(sensitivity.in_words(found)))
-        comparison(sensitivity.as_table(shop.table, sitting.tried, found))
+        comparison(sensitivity.as_table(evaluator.solutions, session.tried, found))
 
 
-def _tolerances(shop: DesignEvaluator, sitting: _EditSession, columns: list[int]) -> Floats:
-    key = partial(shop.desk.key, "tolerance")
+def _tolerances(evaluator: DesignEvaluator, session: _EditSession, columns: list[int]) -> Floats:
+    key = partial(evaluator.state.key, "tolerance")
     with shell.row(vertical_alignment="bottom"):
         percent = st.number_input(
             "Each variable may be off by (± % of its value)",
@@ -267,12 +283,12 @@ def _tolerances(shop: DesignEvaluator, sitting: _EditSession, columns: list[int]
             help="Anywhere in that range with equal chance, but never past its bounds. Whole numbers and choices stay.",
         )
         own = st.toggle("Set each one", key=key("own"))
-    usual = np.abs(sitting.x[columns]) * percent / 100
+    usual = np.abs(session.x[columns]) * percent / 100
     if not own:
         return np.asarray(usual)
     frame = pd.DataFrame(
-        {"value": [number(value) for value in sitting.x[columns]], "±": [float(f"{share:.2g}") for share in usual]},
-        index=[shop.table.columns[column].title for column in columns],
+        {"value": [number(value) for value in session.x[columns]], "±": [float(f"{share:.2g}") for share in usual]},
+        index=[evaluator.solutions.columns[column].title for column in columns],
     )
     edited = st.data_editor(
         frame,

@@ -27,10 +27,11 @@ _HELP = (
 )
 
 
-def charts(desk: DecideState) -> None:
-    scene, names = desk.scene, options.point_axes(desk)
-    is_matrix = options.picture(desk) == options.MATRIX
-    single = _has_two_surfaces(scene, names) and st.session_state.get(desk.key("single"), False)
+def charts(state: DecideState) -> None:
+    scene = state.scene
+    names = options.point_axes(state)
+    is_matrix = options.picture(state) == options.MATRIX
+    single = _has_two_surfaces(scene, names) and st.session_state.get(state.key("single"), False)
     if is_matrix:
         figures = [points.matrix(scene)]
     else:
@@ -43,46 +44,47 @@ def charts(desk: DecideState) -> None:
     board(
         "selection-charts",
         Animation(figures, _HEIGHT, widths if len(figures) > 1 else [], limits=limits),
-        partial(_handle, desk),
+        partial(_handle, state),
     )
     with st.container():
         if is_matrix:
             _under_matrix(scene)
-            _long_tails(desk)
+            _long_tails(state)
         else:
             left, right = st.columns([min(widths[0], 1), 1])
             with left.container(gap=None):
-                _under_lines(desk)
-                _long_tails(desk)
+                _under_lines(state)
+                _long_tails(state)
             with right:
-                _under_points(desk, names, single)
+                _under_points(state, names, single)
         webgl_notice()
     if limits:
         share_rows(preview.rows(scene))
 
 
-def _handle(desk: DecideState, event: Event) -> None:
-    table, scene = desk.solutions, desk.scene
+def _handle(state: DecideState, event: Event) -> None:
+    solutions = state.solutions
+    scene = state.scene
     if event["kind"] == "brush":
-        name = table.column(event["column"]).name
-        desk.limit(name, scene.axis(name).limit(event["ranges"]))
+        name = solutions.column(event["column"]).name
+        state.limit(name, scene.axis(name).limit(event["ranges"]))
     elif event["kind"] == "order":
-        desk.change(axes=tuple(table.column(name).name for name in event["columns"]))
+        state.change(axes=tuple(solutions.column(name).name for name in event["columns"]))
     elif event["kind"] == "lasso":
-        x, y = (scene.axis(table.column(name).name).places for name in event["columns"])
+        x, y = (scene.axis(solutions.column(name).name).places for name in event["columns"])
         corners = np.column_stack([event["x"], event["y"]]).astype(float)
-        desk.narrow(lasso=desk.numbers(narrow.inside_polygon(x, y, corners)), picked=())
+        state.narrow(lasso=state.numbers(narrow.inside_polygon(x, y, corners)), picked=())
     elif event["kind"] == "legend" and 0 <= event["code"] < len(scene.colouring.kinds):
-        families.toggle(desk, scene.colour, scene.colouring, event["code"])
-    elif event["kind"] == "click" and event["number"] in desk.numbers(desk.candidates):
-        desk.narrow(picked=tuple(sorted(set(desk.latest().narrowing.picked) ^ {int(event["number"])})))
+        families.toggle(state, scene.colour, scene.colouring, event["code"])
+    elif event["kind"] == "click" and event["number"] in state.numbers(state.candidates):
+        state.narrow(picked=tuple(sorted(set(state.latest().narrowing.picked) ^ {int(event["number"])})))
 
 
-def _under_lines(desk: DecideState) -> None:
+def _under_lines(state: DecideState) -> None:
     words = "One line per option; arrows point to better."
     if has_webgl():
         words += " Drag along an axis to set a limit."
-    st.caption(f"{words} {desk.scene.note(desk.scene.drawn)}", help=_HELP)
+    st.caption(f"{words} {state.scene.note(state.scene.drawn)}", help=_HELP)
 
 
 def _has_two_surfaces(scene: Scene, names: list[str]) -> bool:
@@ -90,14 +92,14 @@ def _has_two_surfaces(scene: Scene, names: list[str]) -> bool:
     return points.shows_goals(scene, names) and surface is not None and surface.fits and surface.p is None
 
 
-def _under_points(desk: DecideState, names: list[str], single: bool) -> None:
-    if not points.shows_goals(desk.scene, names):
+def _under_points(state: DecideState, names: list[str], single: bool) -> None:
+    if not points.shows_goals(state.scene, names):
         return
     with shell.row(wrap=False, vertical_alignment="top"):
-        st.caption(shell.plain(shape_sentence(desk.solutions, names, single)), width="stretch")
-        if _has_two_surfaces(desk.scene, names):
+        st.caption(shell.plain(shape_sentence(state.solutions, names, single)), width="stretch")
+        if _has_two_surfaces(state.scene, names):
             about = "Shows the surface with a single exponent p, as the search uses it, in place of the closer one."
-            st.toggle("One p", key=desk.key("single"), help=about, persist_state="session")
+            st.toggle("One p", key=state.key("single"), help=about, persist_state="session")
 
 
 def _under_matrix(scene: Scene) -> None:
@@ -106,19 +108,19 @@ def _under_matrix(scene: Scene) -> None:
     st.caption(f"{sentence} Draw a lasso in any square to keep those options. {scene.note(points.matrix_rows(scene))}")
 
 
-def _long_tails(desk: DecideState) -> None:
-    table = desk.solutions
-    names = long_tails(table)
+def _long_tails(state: DecideState) -> None:
+    solutions = state.solutions
+    names = long_tails(solutions)
     if not names:
         return
 
     def switch(is_on: bool) -> None:
-        others = [name for name in table.logs if name not in names]
-        desk.change(logs=tuple(others + names if is_on else others))
+        others = [name for name in solutions.logs if name not in names]
+        state.change(logs=tuple(others + names if is_on else others))
 
     st.toggle(
         f"Logarithmic scale for {shell.plain(listing(names, most=3))}: a few values dwarf the rest",
         help="Equal ratios then count as equal steps, in the charts and in the ranking. Without it, the many "
         "ordinary values look alike and hardly count.",
-        **shell.bound(desk.key("tails"), set(names) <= set(table.logs), switch),
+        **shell.bound(state.key("tails"), set(names) <= set(solutions.logs), switch),
     )
