@@ -8,22 +8,22 @@ with shell.page():
     with top:
         state = header.open_state()
     if state is not None:
-        places = layout.places(page, wide_panel=state.question is not None)
-        with places.selection:
+        areas = layout.areas(page, wide_panel=state.question is not None)
+        with areas.selection:
             header.selection_bar(state)
-        with places.panel:
+        with areas.panel:
             steps.panel(state)
             if state.step == "Narrow":
                 families.families(state)
         if state.step == "Compare":
-            with places.main:
+            with areas.main:
                 comparing.results(state)
         else:
-            with places.advice:
+            with areas.advice:
                 ranking.recommendation(state)
-            with places.table:
+            with areas.table:
                 table.table(state)
-            with places.tools:
+            with areas.tools:
                 options.options(state)
-            with places.main:
+            with areas.main:
                 views.charts(state)

@@ -6,9 +6,10 @@ import numpy as np
 
 from agemoepp.api.sources import Loaded, Source, open_table
 from agemoepp.core.arrays import Bools
+from agemoepp.decide.conditions import parse_limits
 from agemoepp.decide.decision import Narrowing
-from agemoepp.decide.narrow import parse_limits, relaxations, selected
-from agemoepp.decide.screening import FLAWS, Screening, options_of, revived, screen
+from agemoepp.decide.narrow import relaxations, selected
+from agemoepp.decide.screening import FLAWS, Screening, options_of, restored_rows, screen
 from agemoepp.decide.solutions import Solutions
 from agemoepp.decide.visible_rows import in_play
 from agemoepp.errors import InputError
@@ -33,7 +34,7 @@ class Goals:
 class Candidates:
     #: All options, before limits and screening, and which of them are in `solutions`.
     everything: Solutions
-    in_play: Bools
+    visible: Bools
     #: The rows that set the scales, and which of them may be recommended.
     solutions: Solutions
     among: Bools
@@ -41,7 +42,7 @@ class Candidates:
     #: The columns to return.
     shown: list[str]
     #: If no row may be recommended: that, and which limit to relax.
-    dead_end: str = ""
+    why_none: str = ""
 
 
 def candidates(source: "Source | Loaded", goals: Goals, options: ReadOptions) -> Candidates:
@@ -51,7 +52,7 @@ def candidates(source: "Source | Loaded", goals: Goals, options: ReadOptions) ->
     narrowing = Narrowing(limits=parse_limits(everything, as_texts(goals.where)))
     allowed = selected(everything, narrowing) & everything.complete
     notes = table.sentences
-    dead_end = "" if allowed.any() else _dead_end(everything, narrowing)
+    why_none = "" if allowed.any() else _why_none(everything, narrowing)
     if goals.keep_dominated:
         rows = np.ones(len(everything), dtype=bool)
         solutions = everything
@@ -59,14 +60,20 @@ def candidates(source: "Source | Loaded", goals: Goals, options: ReadOptions) ->
     else:
         # The limits come first: a row that is beaten only by rows outside them is still a candidate.
         screening = screen(everything)
-        back = revived(everything, screening, narrowing)
-        rows = screening.shown(FLAWS) | back
-        solutions = in_play(everything, screening, FLAWS, back)
+        restored = restored_rows(everything, screening, narrowing)
+        rows = screening.shown(FLAWS) | restored
+        solutions = in_play(everything, screening, FLAWS, restored)
         left_out = _flaws(screening, allowed & ~rows)
-    notes += filter(None, [dead_end, _counted(left_out)])
+    notes += filter(None, [why_none, _counted(left_out)])
     shown = [column.name for column in table.columns if column.name not in table.extras]
     return Candidates(
-        everything.with_logs(logs), rows, solutions.with_logs(logs), allowed[rows], notes, shown, dead_end
+        everything=everything.with_logs(logs),
+        visible=rows,
+        solutions=solutions.with_logs(logs),
+        among=allowed[rows],
+        notes=notes,
+        shown=shown,
+        why_none=why_none,
     )
 
 
@@ -84,7 +91,7 @@ def _logarithmic(solutions: Solutions, given: Names) -> list[str]:
     return names
 
 
-def _dead_end(everything: Solutions, narrowing: Narrowing) -> str:
+def _why_none(everything: Solutions, narrowing: Narrowing) -> str:
     ways_out = relaxations(everything.take(everything.complete), narrowing)[:1]
     return " ".join(["No row meets the conditions.", *(way.sentence for way in ways_out)])
 

@@ -10,9 +10,9 @@ import pandas as pd
 from agemoepp.api.candidates import Candidates, Goals, candidates
 from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.sources import Source
+from agemoepp.decide.conditions import typed_value
 from agemoepp.decide.explain.differences import representatives
 from agemoepp.decide.explain.remarks import remarks
-from agemoepp.decide.narrow import typed_value
 from agemoepp.decide.preferences.answers import stated_answers
 from agemoepp.decide.rank import METHODS, rank, stated_preference
 from agemoepp.decide.visible_rows import own_weights
@@ -75,41 +75,55 @@ def pick(
 
     `frame.attrs["notes"]` says what was left out or assumed, what to beware of and, if no row is left, which
     limit to relax.
+
+    Example:
+        >>> import pandas as pd
+        >>> from agemoepp import pick
+        >>> vans = pd.DataFrame(
+        ...     {"price": [30, 34, 48, 50], "range": [150, 300, 420, 280]}, index=["Ant", "Bee", "Cob", "Doe"]
+        ... )
+        >>> best = pick(vans, minimize="price", maximize="range")
+        >>> best.index[0], best.attrs["notes"]
+        ('Bee', ['Left out 1 dominated row.'])
+        >>> pick(vans, minimize="price", maximize="range", weights={"range": 3}, where="range >= 200")
+             price  range
+        Cob     48    420
+        Bee     34    300
     """
     if preferred is not None and not isinstance(preferred, Iterable):
         raise InputError("preferred must be a list of pairs of index labels, such as [(3, 7), (3, 1)].")
     pairs = () if preferred is None else list(preferred)
-    wishes = RankOptions(method=method, weights=weights, targets=targets, preferred=pairs, top=top)
+    options = RankOptions(method=method, weights=weights, targets=targets, preferred=pairs, top=top)
     goals = Goals(minimize=minimize, maximize=maximize, where=where, keep_dominated=keep_dominated, logs=logs)
-    return pick_from(candidates(table, goals, ReadOptions.stated(**reading)), wishes)
+    return pick_from(candidates(table, goals, ReadOptions.stated(**reading)), options)
 
 
-def pick_from(found: Candidates, wishes: RankOptions) -> pd.DataFrame:
+def pick_from(found: Candidates, options: RankOptions) -> pd.DataFrame:
     solutions = found.solutions
     notes = list(found.notes)
-    if wishes.method == "different":
-        options = representatives(solutions, found.among, wishes.top or 5)
-        best = solutions.frame.iloc[[option.row for option in options]][found.shown]
-        best[unused_name("character", best.columns)] = [option.sentence for option in options]
+    if options.method == "different":
+        rows = representatives(solutions, found.among, options.top or 5)
+        best = solutions.frame.iloc[[one.row for one in rows]][found.shown]
+        best[unused_name("character", best.columns)] = [one.sentence for one in rows]
     else:
-        weights = _own_weights(found, wishes, notes) or wishes.weights
-        targets = _target_numbers(found, wishes.targets)
-        answers = stated_answers(found.everything, wishes.preferred)
-        preference = stated_preference(solutions, wishes.method, weights, targets, answers)
+        weights = _own_weights(found, options, notes) or options.weights
+        targets = _target_numbers(found, options.targets)
+        answers = stated_answers(found.everything, options.preferred)
+        preference = stated_preference(solutions, options.method, weights, targets, answers)
         ranking = rank(solutions, preference, found.among)
-        best = solutions.frame.iloc[ranking.order[: wishes.top]][found.shown]
+        best = solutions.frame.iloc[ranking.order[: options.top]][found.shown]
         notes += remarks(solutions, preference, ranking)
     best.attrs = {"notes": notes}
     return best
 
 
-def _own_weights(found: Candidates, wishes: RankOptions, notes: list[str]) -> dict[str, float] | None:
+def _own_weights(found: Candidates, options: RankOptions, notes: list[str]) -> dict[str, float] | None:
     """The weights that the table states, unless the user asks for a ranking that has no use for them."""
     weights = own_weights(found.solutions)
-    method = METHODS.get((wishes.method or "weighted_sum").replace("-", "_"))  # type: ignore[call-overload]
+    method = METHODS.get((options.method or "weighted_sum").replace("-", "_"))  # type: ignore[call-overload]
     if not weights:
         return None
-    if wishes.weights or wishes.targets or wishes.preferred or method is None or not method.weighted:
+    if options.weights or options.targets or options.preferred or method is None or not method.weighted:
         notes.append("The ranking follows your wishes, and not the table's weights.")
         return None
     if lacking := [column.name for column in found.solutions.objectives if column.weight is None]:

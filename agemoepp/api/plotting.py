@@ -52,19 +52,28 @@ def plot(
         color: The column to colour by. By default the families, where the front falls into several.
         logs: The objectives on a logarithmic scale. By default those with a long tail; `[]` for none.
         single_p: Draw the L_p surface with one exponent in place of the closer surface.
+
+    Example:
+        >>> import pandas as pd
+        >>> from agemoepp import plot
+        >>> vans = pd.DataFrame({"price": [30, 34, 48, 50], "range": [150, 300, 420, 280]})
+        >>> figure = plot(vans, minimize="price", maximize="range")
+        >>> figure.layout.xaxis.title.text, figure.layout.yaxis.title.text
+        ('price', 'range')
+
+        A notebook draws the figure. Elsewhere, call its `show` or `write_html`.
     """
     from plotly import graph_objects
 
     if kind not in _KINDS:
         raise InputError(f"kind must be {listing(map(repr, _KINDS), 'or')}, not {kind!r}.")
-    found = candidates(
-        table, Goals(minimize=minimize, maximize=maximize, logs=logs or ()), ReadOptions.stated(**reading)
-    )
+    goals = Goals(minimize=minimize, maximize=maximize, logs=logs or ())
+    found = candidates(table, goals, ReadOptions.stated(**reading))
     front = found.solutions if logs is not None else found.solutions.with_logs(long_tails(found.solutions))
     labels = found.everything.frame.index.to_flat_index().astype("str").rename("row")
     solutions = replace(found.everything, frame=found.everything.frame.set_axis(labels), logs=front.logs)
-    order = np.flatnonzero(found.in_play)[rank(front, Preference()).order]
-    scene = Scene(solutions, Decision(), found.in_play, order)
+    order = np.flatnonzero(found.visible)[rank(front, Preference()).order]
+    scene = Scene(solutions, Decision(), found.visible, order)
     names = tuple(solutions.column(name).name for name in as_texts(axes))
     colour = "" if color is None else find_name(str(color), scene.colours)
     figure = _figure(replace(scene, decision=Decision(axes=names, colour=colour)), kind, single_p)
@@ -74,24 +83,39 @@ def plot(
 
 
 def _figure(scene: Scene, kind: str, single_p: bool) -> Figure:
-    names = list(scene.decision.axes)
-    goals = len(scene.goals)
     if kind == "points":
-        names = names or scene.point_axes(3 if goals > 2 else 2)
-        if len(names) not in (2, 3):
-            raise InputError(f"Points need two or three axes, not {len(names)}.")
-        return points.scatter(scene, names, single=single_p)
+        return _points(scene, single_p)
     if kind == "lines":
-        if not 2 <= len(names or scene.axes) <= MOST_AXES:
-            raise InputError(f"Lines need 2 to {MOST_AXES} axes, not {len(names or scene.axes)}.")
-        return parallel.brushable(scene)
-    if names:
+        return _lines(scene)
+    if scene.decision.axes:
         raise InputError(f"A chart of {kind} shows every objective, and takes no axes.")
-    if kind == "pairs":
-        if not 2 <= goals <= points.MATRIX_GOALS[-1]:
-            raise InputError(f"A chart of pairs needs 2 to {points.MATRIX_GOALS[-1]} objectives, not {goals}.")
-        return points.matrix(scene)
-    if (found := conflicts(scene.solutions)) is None:
+    return _pairs(scene) if kind == "pairs" else _conflicts(scene)
+
+
+def _points(scene: Scene, single_p: bool) -> Figure:
+    names = list(scene.decision.axes) or scene.point_axes(3 if len(scene.goals) > 2 else 2)
+    if len(names) not in (2, 3):
+        raise InputError(f"Points need two or three axes, not {len(names)}.")
+    return points.scatter(scene, names, single=single_p)
+
+
+def _lines(scene: Scene) -> Figure:
+    count = len(scene.decision.axes or scene.axes)
+    if not 2 <= count <= MOST_AXES:
+        raise InputError(f"Lines need 2 to {MOST_AXES} axes, not {count}.")
+    return parallel.brushable(scene)
+
+
+def _pairs(scene: Scene) -> Figure:
+    most = max(points.MATRIX_GOALS)
+    if not 2 <= len(scene.goals) <= most:
+        raise InputError(f"A chart of pairs needs 2 to {most} objectives, not {len(scene.goals)}.")
+    return points.matrix(scene)
+
+
+def _conflicts(scene: Scene) -> Figure:
+    found = conflicts(scene.solutions)
+    if found is None:
         raise InputError("There are too few objectives or rows to tell which objectives conflict.")
     return conflict_figure(found)
 

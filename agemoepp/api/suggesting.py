@@ -1,4 +1,4 @@
-"""What to try next, for evaluations that happen on a bench or in a program that cannot be called."""
+"""What to try next, for evaluations that happen in a laboratory or in a program that cannot be called."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,11 +9,11 @@ import pandas as pd
 
 from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.sources import Loaded, Source, has_goals, open_sheet
-from agemoepp.decide.narrow import parse_limits, typed_value
+from agemoepp.decide.conditions import parse_limits, typed_value
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.experiments.columns import settings_among
-from agemoepp.experiments.factors import ChoiceFactor, Factor, bounded, chosen, described, factor_of, limited
+from agemoepp.experiments.factors import Factor, bounded, chosen, described, factor_of, limited
 from agemoepp.experiments.proposal import PREDICTED, Experiments, propose, with_new_rows
 from agemoepp.tables.columns import Names, as_texts, find_name, find_names, is_numeric
 from agemoepp.tables.making import make_table
@@ -70,6 +70,18 @@ def suggest(
         where: Limits for the new rows to meet, such as "stress <= 200".
 
     `frame.attrs["notes"]` says what was varied, what was assumed, and how well each goal is predicted.
+
+    Example:
+        >>> import pandas as pd
+        >>> from agemoepp import suggest
+        >>> tried = pd.DataFrame(
+        ...     {"heat": [40, 80, 50, 70], "flour": ["rye", "rye", "wheat", "wheat"], "rise": [2.1, 3.4, 2.9, 3.6]}
+        ... )
+        >>> rows = suggest(tried, maximize="rise", bounds={"heat": (20, 100)}, steps={"heat": 10}, count=3)
+        >>> rows.shape, list(rows)
+        ((3, 4), ['heat', 'flour', 'rise', 'predicted rise'])
+        >>> print(rows.attrs["notes"][0])
+        Varied heat from 20 to 100 in steps of 10; flour (rye or wheat).
     """
     request = Request(
         minimize=minimize,
@@ -159,45 +171,55 @@ def _likely_variables(sheet: Sheet, solutions: Solutions) -> list[str]:
     return declared + settings_among(solutions, free) or settings_among(solutions, counting)
 
 
-def _factor(table: Solutions, name: str, request: Request) -> Factor:
-    factor = factor_of(table, name)
-    names = list(table.frame)
-    bounds, step, options = (
-        {find_name(key, names): value for key, value in _mapping(request, option).items()}.get(name)
-        for option in ("bounds", "steps", "choices")
-    )
-    for option, given in (("bounds", bounds), ("choices", options)):
-        if isinstance(given, str) or not (given is None or np.iterable(given)):
-            raise InputError(f"The {option} of '{name}' must be a list, not {given!r}.")
-    if bounds is not None and options is None and _are_options(table, factor, list(bounds)):
-        bounds, options = None, bounds
+def _factor(solutions: Solutions, name: str, request: Request) -> Factor:
+    factor = factor_of(solutions, name)
+    bounds, step, options = (_stated(solutions, name, request, option) for option in ("bounds", "steps", "choices"))
+    bounds = _as_list(name, "bounds", bounds)
+    options = _as_list(name, "choices", options)
+    if bounds is not None and options is None and _are_options(solutions, factor, bounds):
+        options = bounds
+        bounds = None
     if options is not None:
-        factor = chosen(factor, list(options))
+        factor = chosen(factor, options)
     if bounds is not None:
-        if len(bounds := list(bounds)) != 2:
+        if len(bounds) != 2:
             raise InputError(
                 f"The bounds of '{name}' must be its lowest and its highest value. List others as choices."
             )
-        factor = bounded(factor, *(_number(table, name, end) for end in bounds))
+        low, high = (_number(solutions, name, end) for end in bounds)
+        factor = bounded(factor, low, high)
     if step is None:
         return factor
-    if isinstance(factor, ChoiceFactor):
+    if factor.is_choice:
         raise InputError(f"'{name}' is a choice, so it has no step.")
-    return replace(factor, step=_number(table, name, step))
+    return factor.changed(step=_number(solutions, name, step))
 
 
-def _are_options(table: Solutions, factor: Factor, bounds: list[Any]) -> bool:
+def _stated(solutions: Solutions, name: str, request: Request, option: str) -> Any:
+    """What one of the request's mappings says of a column, if anything."""
+    names = list(solutions.frame)
+    return {find_name(key, names): value for key, value in _mapping(request, option).items()}.get(name)
+
+
+def _as_list(name: str, option: str, given: Any) -> list[Any] | None:
+    if given is None:
+        return None
+    if isinstance(given, str) or not np.iterable(given):
+        raise InputError(f"The {option} of '{name}' must be a list, not {given!r}.")
+    return list(given)
+
+
+def _are_options(solutions: Solutions, factor: Factor, bounds: list[Any]) -> bool:
     """Words in place of bounds list a choice's options."""
-    if isinstance(factor, ChoiceFactor):
+    if factor.is_choice:
         return all(isinstance(end, str | bool) for end in bounds)
-    return bool(
-        table.frame[factor.name].isna().all() and pd.to_numeric(pd.Series(bounds), errors="coerce").isna().all()
-    )
+    is_empty = solutions.frame[factor.name].isna().all()
+    return bool(is_empty and pd.to_numeric(pd.Series(bounds), errors="coerce").isna().all())
 
 
-def _number(table: Solutions, name: str, value: Any) -> float:
+def _number(solutions: Solutions, name: str, value: Any) -> float:
     if isinstance(value, str):
-        return typed_value(table, name, value)
+        return typed_value(solutions, name, value)
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):

@@ -12,12 +12,15 @@ from numpy.typing import ArrayLike
 from agemoepp.charts import style
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.front.scales import LogScale
-from agemoepp.decide.decision import Limit
+from agemoepp.decide.formatting import Tick, amount, spelt_ticks
+from agemoepp.decide.limits import Limit
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.cells import numbers
 from agemoepp.text import number, shortened
 
 _MOST_LEVELS = 12
+#: How far a brush reaches beyond the place of a word.
+_AROUND_WORD = 0.25
 _SUFFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 
 
@@ -33,11 +36,11 @@ class Axis:
         return self.solutions.scales.get(self.name)
 
     @cached_property
-    def levels(self) -> list[tuple[float, str]] | None:
-        """For a column of words: each one's value, and the word."""
+    def levels(self) -> list[Tick] | None:
+        """For a column of words: each one's place, and the word."""
         if (categories := self.solutions.categories(self.name)) is not None:
-            return [(float(code), word) for code, word in enumerate(categories)]
-        return self.solutions.ticks(self.name) if self._kind == "words" else None
+            return [Tick(float(code), word) for code, word in enumerate(categories)]
+        return spelt_ticks(self.solutions, self.name) if self._kind == "words" else None
 
     @property
     def _kind(self) -> str:
@@ -69,13 +72,13 @@ class Axis:
         if (categories := self.solutions.categories(self.name)) is not None:
             return categories.index(str(cell)) if str(cell) in categories else math.nan
         if spelling := self.solutions.spelling(self.name):
-            return float(self.place(numbers(pd.Series([cell]), spelling))[0])
+            return self.place(numbers(pd.Series([cell]), spelling)).item()
         return float(self.place(cell)) if isinstance(cell, int | float) else math.nan
 
     @cached_property
     def span(self) -> tuple[float, float]:
         """The lowest and highest place, moved apart if only rounding tells them apart."""
-        ends = (self.levels[0][0], self.levels[-1][0]) if self.levels else self.solutions.span(self.name)
+        ends = _ends(self.levels) if self.levels else self.solutions.span(self.name)
         low, high = self.place(ends).tolist()
         if high - low > 1e-12 * abs(high):
             return low, high
@@ -90,25 +93,24 @@ class Axis:
         reach = float(np.ptp(self.value(self.span)))
         return [number(value, min(reach, abs(value)) / 10 or None) for value in self.solutions.values(self.name)[rows]]
 
-    def ticks(self, most: int = 7, span: tuple[float, float] | None = None) -> list[tuple[float, str]]:
+    def ticks(self, most: int = 7, span: tuple[float, float] | None = None) -> list[Tick]:
         """Places within `span`, or else the axis's own, and what to write there."""
         if self.levels:
-            shown = self.levels[:: math.ceil(len(self.levels) / _MOST_LEVELS)]
-            return [(value, shortened(word, 16)) for value, word in shown]
+            return _thinned(self.levels, _MOST_LEVELS)
         low, high = self.value(span or self.span).tolist()
         if self.scale:
             values = self.scale.ticks(low, high, most)
-            return [(float(self.place(value)), self._spelt(value)) for value in values.tolist()]
-        if spelt := self.solutions.ticks(self.name):
-            return [(value, shortened(words, 16)) for value, words in spelt[:: math.ceil(len(spelt) / (most + 1))]]
+            return [Tick(float(self.place(value)), self._spelt(value)) for value in values.tolist()]
+        if spelt := spelt_ticks(self.solutions, self.name):
+            return _thinned(spelt, most + 1)
         whole = self.solutions.frame[self.name].dtype.kind in "iu"
         step = max(_round_step((high - low) / most), 1 if whole else 0)
         values = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         is_large = max(-low, high) >= 1e5
-        return [(value, _brief(value, step if is_large else 1)) for value in values.tolist()]
+        return [Tick(value, _brief(value, step if is_large else 1)) for value in values.tolist()]
 
     def _spelt(self, value: float) -> str:
-        return _brief(value, abs(value)) if self._kind == "numbers" else self.solutions.amount(self.name, value)
+        return _brief(value, abs(value)) if self._kind == "numbers" else amount(self.solutions, self.name, value)
 
     def own_ticks(self, most: int = 6, span: tuple[float, float] | None = None) -> dict[str, Any]:
         """Settings for a Plotly axis whose places are not the numbers that the user knows."""
@@ -122,9 +124,11 @@ class Axis:
         """The values at which a brush can end, rising: round numbers, or else half-way between words."""
         if self.levels:
             values = np.array([value for value, _ in self.levels])
-            return np.concatenate([[values[0] - 0.25], (values[1:] + values[:-1]) / 2, [values[-1] + 0.25]])
+            first, last = _ends(self.levels)
+            return np.concatenate([[first - _AROUND_WORD], (values[1:] + values[:-1]) / 2, [last + _AROUND_WORD]])
         values = self.value(np.linspace(*self.span, 1001))
-        digits = -np.ceil(np.log10(np.maximum(np.gradient(values), 1e-300)) - 1e-9).astype(int)
+        spacing = np.maximum(np.gradient(values), 1e-300)
+        digits = -np.ceil(np.log10(spacing) - 1e-9).astype(int)
         rounded = np.unique(list(map(round, values.tolist(), digits.tolist()))) + 0.0
         low, high = self.solutions.span(self.name) if self.scale else self.span
         return np.concatenate([[low], rounded[(low < rounded) & (rounded < high)], [high]])
@@ -133,13 +137,17 @@ class Axis:
         """What brushes between these places mean. Their ends go to the nearest stops, as in `web/preview.js`."""
         places = self.place(self.stops)
         last = len(self.stops) - 1
-        spans = sorted(sorted(int(np.abs(places - end).argmin()) for end in brush) for brush in brushes)
+
+        def nearest_stop(end: float) -> int:
+            return int(np.abs(places - end).argmin())
+
+        spans = sorted(sorted(map(nearest_stop, brush)) for brush in brushes)
         if not spans or [0, last] in spans:
             return None
         if self.levels:
             runs = [self.levels[low:high] for low, high in spans if low < high]
             if self._kind == "words":
-                return Limit(ranges=tuple((run[0][0], run[-1][0]) for run in runs))
+                return Limit(ranges=tuple(map(_ends, runs)))
             return Limit(options=tuple(word for run in runs for _, word in run))
         lows, highs = [None, *self.stops[1:].tolist()], [*self.stops[:-1].tolist(), None]
         return Limit(ranges=tuple((lows[low], highs[high]) for low, high in spans))
@@ -149,14 +157,27 @@ class Axis:
         if limit is None:
             return []
         if self.levels and self._kind != "words":
-            return [[value - 0.25, value + 0.25] for value, word in self.levels if word in limit.options]
+            return [_brush_around([level]) for level in self.levels if level.text in limit.options]
         least, most = self.value(self.span).tolist()
         ranges = [(least if low is None else low, most if high is None else high) for low, high in limit.ranges]
         if self.levels:
-            runs = [[value for value, _ in self.levels if low <= value <= high] for low, high in ranges]
-            return [[run[0] - 0.25, run[-1] + 0.25] for run in runs if run]
+            runs = [[level for level in self.levels if low <= level.place <= high] for low, high in ranges]
+            return [_brush_around(run) for run in runs if run]
         placed = [self.place(np.clip(ends, least, most)).tolist() for ends in ranges]
-        return [ends for ends in placed if ends[0] < ends[1]]
+        return [[low, high] for low, high in placed if low < high]
+
+
+def _ends(levels: list[Tick]) -> tuple[float, float]:
+    return levels[0].place, levels[-1].place
+
+
+def _brush_around(levels: list[Tick]) -> list[float]:
+    first, last = _ends(levels)
+    return [first - _AROUND_WORD, last + _AROUND_WORD]
+
+
+def _thinned(ticks: list[Tick], most: int) -> list[Tick]:
+    return [Tick(place, shortened(text, 16)) for place, text in ticks[:: math.ceil(len(ticks) / most)]]
 
 
 def _round_step(least: float) -> float:

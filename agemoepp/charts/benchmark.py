@@ -53,10 +53,10 @@ def fronts(scores: scoring.Scores, case: scoring.Case, webgl: bool) -> list[Figu
     """Each algorithm's run of median IGD, on common axes."""
     typical = {}
     for name, rows in scores.trials[scores.trials["problem"] == case.title].groupby("algorithm", sort=False):
-        if len(rows := rows.dropna(subset="IGD").sort_values("IGD")):
-            typical[name] = (
-                case.results[name][rows["run"].iloc[(len(rows) - 1) // 2] - 1].fronts[-1] * case.schema.signs
-            )
+        runs = rows.dropna(subset="IGD").sort_values("IGD")["run"]
+        if len(runs):
+            median_run = runs.iloc[(len(runs) - 1) // 2]
+            typical[name] = case.results[name][median_run - 1].fronts[-1] * case.schema.signs
     titles = [f"{goal.name} ({goal.unit})" if goal.unit else goal.name for goal in case.schema.objectives]
     ranges = space.extent(np.empty((0, len(titles))), *typical.values())
     figures = []
@@ -64,9 +64,8 @@ def fronts(scores: scoring.Scores, case: scoring.Case, webgl: bool) -> list[Figu
         if len(titles) == 2 or (len(titles) == 3 and webgl):
             figure = space.space_figure(name, [space.dots(F, name, _COLOURS[name], 5)], titles, ranges)
         else:
-            figure = lines.lines_figure(
-                name, [lines.polylines(F, ranges, name, _COLOURS[name], opacity=0.4)], titles, lines.end_labels(ranges)
-            )
+            trace = lines.polylines(F, ranges, name, _COLOURS[name], opacity=0.4)
+            figure = lines.lines_figure(name, [trace], titles, lines.end_labels(ranges))
         figure["layout"] |= {"title": style.heading(name), "showlegend": False}
         figures.append(figure)
     return figures

@@ -10,13 +10,15 @@ from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
 from agemoepp.charts.space import Trace
 from agemoepp.core.arrays import Floats
+from agemoepp.decide.formatting import Tick
 from agemoepp.text import number
 
 
 def heights(values: Floats, ranges: Floats) -> dict[str, str]:
     """Each row as one line, from 0 at the first end of each range to 1 at the second, with gaps between."""
-    spans = ranges[:, 1] - ranges[:, 0]
-    scaled = np.where(spans != 0, (values - ranges[:, 0]) / np.where(spans != 0, spans, 1), 0.5)
+    bottoms, tops = ranges.T
+    spans = tops - bottoms
+    scaled = np.where(spans != 0, (values - bottoms) / np.where(spans != 0, spans, 1), 0.5)
     return style.numbers(np.column_stack([np.clip(scaled, -0.02, 1.02), np.full(len(values), np.nan)]))
 
 
@@ -35,7 +37,7 @@ def end_labels(ranges: Floats, logarithmic: Sequence[bool] = ()) -> list[str]:
     return [number(end, span or None) for ends, span in zip(ranges, spans, strict=True) for end in ends]
 
 
-def tick_places(ticks: list[list[tuple[float, str]]]) -> Trace:
+def tick_places(ticks: list[list[Tick]]) -> Trace:
     """For each axis, heights from 0 to 1 and what to write there. Those that would crowd an end are left out."""
     marks = [(x, y, words) for x, axis in enumerate(ticks) for y, words in axis if 0.04 < y < 0.96]
     return {
@@ -45,7 +47,7 @@ def tick_places(ticks: list[list[tuple[float, str]]]) -> Trace:
     }
 
 
-def tick_labels(ticks: list[list[tuple[float, str]]]) -> Trace:
+def tick_labels(ticks: list[list[Tick]]) -> Trace:
     """The trace for `tick_places`. It goes last, so that it lies over the lines."""
     return {
         "type": "scatter", "mode": "markers+text", **tick_places(ticks), "textposition": "middle left",

@@ -20,7 +20,7 @@ class AnimationFrame:
     caption: str
     detail: str
     patches: list[Figure]
-    #: How long playback stays on it, in frames at the show's rate.
+    #: How long playback stays on it, in frames at the animation's rate.
     dwell: float = 1.0
 
     def as_data(self) -> dict[str, Any]:
@@ -64,7 +64,7 @@ def board_script(entry: str) -> str:
 
 
 def embedded(animations: list[Animation]) -> str:
-    """HTML for the end of a page's body. It draws each show into the next `<div class="show">`."""
+    """HTML for the end of a page's body. It draws each animation into the next `<div class="show">`."""
     from jinja2.utils import htmlsafe_json_dumps
     from plotly.offline import get_plotlyjs
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,14 +24,14 @@ def coordinates(points: Floats) -> Trace:
 
 def dots(points: Floats, name: str, colour: Any, size: float = 7, **settings: Any) -> Trace:
     """`size` is the diameter in 2D; markers are drawn larger in 3D, which is made up for."""
-    solid = points.shape[1] == 3
+    is_3d = points.shape[1] == 3
     marker = {
         "color": colour,
-        "size": size * (0.58 if solid else 1),
+        "size": size * (0.58 if is_3d else 1),
         "line": {"width": 0},
         **settings.pop("marker", {}),
     }
-    kind = "scatter3d" if solid else "scatter"
+    kind = "scatter3d" if is_3d else "scatter"
     return {"type": kind, "mode": "markers", "name": name, **coordinates(points), "marker": marker, **settings}
 
 
@@ -48,20 +48,24 @@ def path(points: Floats, name: str, colour: str, **line: Any) -> Trace:
     }
 
 
+class _Mesh(NamedTuple):
+    points: Floats
+    triangles: Ints
+
+
 @lru_cache
-def _triangle(steps: int) -> tuple[Floats, Ints]:
-    """A mesh on the unit simplex: its points, and its triangles."""
+def _simplex_mesh(steps: int) -> _Mesh:
     places = [(i, j) for i in range(steps + 1) for j in range(steps + 1 - i)]
     index = {place: number for number, place in enumerate(places)}
     faces = [(index[i, j], index[i + 1, j], index[i, j + 1]) for i, j in places if i + j < steps]
     faces += [(index[i + 1, j], index[i + 1, j + 1], index[i, j + 1]) for i, j in places if i + j < steps - 1]
-    return np.array([(i, j, steps - i - j) for i, j in places]) / steps, np.array(faces)
+    return _Mesh(np.array([(i, j, steps - i - j) for i, j in places]) / steps, np.array(faces))
 
 
 def unit_surface(p: float, dimensions: int, fine: bool = False) -> Floats:
     """Points with L_p norm 1, spaced so that the bend is smooth."""
     if dimensions == 3:
-        weights = _triangle(_FINE_STEPS if fine else _STEPS)[0]
+        weights = _simplex_mesh(_FINE_STEPS if fine else _STEPS).points
     else:
         share = np.linspace(0, 1, 241 if fine else 61)
         weights = np.column_stack([share, 1 - share])
@@ -79,7 +83,8 @@ def surface(points: Floats, name: str, colour: str = style.SURFACE) -> Trace:
     """The trace for `unit_surface` or `surface_points`."""
     if points.shape[1] == 2:
         return path(points, name, colour)
-    faces = _triangle(_STEPS if len(points) == len(_triangle(_STEPS)[0]) else _FINE_STEPS)[1]
+    is_coarse = len(points) == len(_simplex_mesh(_STEPS).points)
+    faces = _simplex_mesh(_STEPS if is_coarse else _FINE_STEPS).triangles
     return mesh(points, dict(zip("ijk", faces.T.tolist(), strict=True)), name, colour)
 
 
@@ -140,7 +145,8 @@ def space_figure(
     }
     scene: dict[str, Any] = {name: {**plain, **settings} for name, settings in fixed["scene"].items()}
     back = 1.0 if max(map(len, titles)) < 6 else 1.13  # to leave room for the axes' names
-    if np.abs(ranges[2]).max() >= 1e5 or max(map(len, titles)) > 28:  # long ticks push a name outwards
+    _, _, upright = ranges
+    if np.abs(upright).max() >= 1e5 or max(map(len, titles)) > 28:  # long ticks push a name outwards
         back += 0.14
     scene |= {"aspectmode": "cube", "camera": camera(signs, back), "dragmode": "turntable"}
     margin = {"l": 0, "r": 0, "t": 24, "b": 0}
@@ -153,8 +159,6 @@ def extent(*clouds: Floats) -> Floats:
     """One (lowest, highest) row per column of the clouds, missing values aside."""
     points = np.vstack(clouds)
     points = points[np.isfinite(points).all(axis=1)]
-    return (
-        np.column_stack([points.min(axis=0), points.max(axis=0)])
-        if len(points)
-        else np.tile([0.0, 1.0], (points.shape[1], 1))
-    )
+    if not len(points):
+        return np.tile([0.0, 1.0], (points.shape[1], 1))
+    return np.column_stack([points.min(axis=0), points.max(axis=0)])

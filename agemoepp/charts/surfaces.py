@@ -1,12 +1,9 @@
 """A front's fitted surface as traces."""
 
-import base64
 from collections.abc import Sequence
 
-import numpy as np
-
 from agemoepp.charts import space, style
-from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.arrays import Floats
 from agemoepp.core.front.outline import Patch, outline
 from agemoepp.core.front.surface import Surface
 
@@ -51,11 +48,7 @@ def _trace(patch: Patch, points: Floats, colour: str) -> space.Trace:
         return {**space.path(points, "", colour, width=wider_than_dots), "opacity": 0.4}
     if points.shape[1] == 2:
         return {**space.path(points, "", colour, width=1), "fill": "toself", "fillcolor": colour, "opacity": 0.18}
-    corners = {name: _whole_numbers(column) for name, column in zip("ijk", patch.faces.T, strict=True)}
+    corners = {name: style.packed(column, "u2") for name, column in zip("ijk", patch.faces.T, strict=True)}
     if patch.kind == "body":
         return space.mesh(points, corners, "", colour) | {"opacity": 0.16, "flatshading": True}
     return space.mesh(points, corners, "", colour)
-
-
-def _whole_numbers(values: Ints) -> dict[str, str]:
-    return {"dtype": "u2", "bdata": base64.b64encode(np.asarray(values, "<u2").tobytes()).decode()}

@@ -51,19 +51,19 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
     source = Loaded(load(system.expanded(files)))
     weights = common.named_numbers(options.pop("weights"), "--weights")
     targets = pairs(common.split(options.pop("targets")), "--targets takes pairs such as cost=900,mass=1.2")
-    wishes = RankOptions(method=options.pop("method"), weights=weights, targets=targets, top=top or None)
-    with reporting(_teller()):
+    rank_options = RankOptions(method=options.pop("method"), weights=weights, targets=targets, top=top or None)
+    with reporting(_progress_printer()):
         found = candidates(source, Goals(**options), reading)
-    best = pick_from(found, wishes)
-    if found.dead_end:
-        raise InputError(found.dead_end)
+    best = pick_from(found, rank_options)
+    if found.why_none:
+        raise InputError(found.why_none)
     common.say(*best.attrs["notes"])
     common.emit(with_numbers(best), out)
 
 
 @contextlib.contextmanager
 def _importing() -> Iterator[None]:
-    """Modules are no garbage, and looking for any among them takes a tenth of a small table's time."""
+    """Pauses the garbage collector, whose search through new modules takes a tenth of a small table's time."""
     gc.disable()
     try:
         yield
@@ -72,7 +72,7 @@ def _importing() -> Iterator[None]:
         gc.enable()
 
 
-def _teller() -> Callable[[str, float], None]:
+def _progress_printer() -> Callable[[str, float], None]:
     """Says how far a long read has come: every two seconds in a terminal, and every ten in a log."""
     pause = 2 if sys.stderr.isatty() else 10
     due = time.monotonic() + pause

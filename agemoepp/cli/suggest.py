@@ -54,11 +54,13 @@ def suggest(files: tuple[Path, ...], count: int, seed: int, whole: bool, out: Pa
 
 def _bounds(texts: Iterable[str]) -> dict[str, list[str]]:
     bounds = {}
-    for part in (part for text in texts for part in re.split(r",(?=[^,]*=)", text)):
-        name, _, ends = part.rpartition("=")
-        bounds[name.strip()] = re.split(r"\.\.|[:,]", ends)
-        if not name.strip() or len(bounds[name.strip()]) != 2:
-            raise InputError(f"--bounds takes ranges such as speed=10:80,depth=0.5:2, not '{part}'.")
+    for text in texts:
+        for part in re.split(r",(?=[^,]*=)", text):
+            name, _, span = part.rpartition("=")
+            ends = re.split(r"\.\.|[:,]", span)
+            if not name.strip() or len(ends) != 2:
+                raise InputError(f"--bounds takes ranges such as speed=10:80,depth=0.5:2, not '{part}'.")
+            bounds[name.strip()] = ends
     return bounds
 
 

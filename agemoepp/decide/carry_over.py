@@ -1,8 +1,10 @@
 """A decision carried over to a later version of its table."""
 
+from functools import partial
+
 import numpy as np
 
-from agemoepp.decide.decision import Answer, Decision, Limit, Narrowing, Side
+from agemoepp.decide.decision import Answer, Decision, Narrowing, Side
 from agemoepp.decide.solutions import Solutions
 
 
@@ -14,15 +16,11 @@ def carried_over(decision: Decision, before: Solutions, after: Solutions) -> Dec
         new = after.spelling(name) if name in after.frame else None
         if old is None or new is None or old.kind != "words" or new.kind != "words":
             return value
-        places = [new.typed(words[0]) for words in old.steps]
+        places = [new.typed(word) for word, *_synonyms in old.steps]
         if None in places:
             return value
         within = float(np.clip(value, 0, len(places) - 1))
         return float(np.interp(within, range(len(places)), np.array(places, dtype=float))) + value - within
-
-    def limit(name: str, old: Limit) -> Limit:
-        ranges = (tuple(None if end is None else moved(name, end) for end in ends) for ends in old.ranges)
-        return old.changed(ranges=tuple(ranges))
 
     def side(old: Side) -> Side:
         return old.changed(goals={name: moved(name, value) for name, value in old.goals.items()})
@@ -34,5 +32,5 @@ def carried_over(decision: Decision, before: Solutions, after: Solutions) -> Dec
         targets={name: moved(name, value) for name, value in decision.preference.targets.items()},
         answers=tuple(map(answer, decision.preference.answers)),
     )
-    limits = {name: limit(name, old) for name, old in decision.narrowing.limits.items()}
+    limits = {name: limit.mapped(partial(moved, name)) for name, limit in decision.narrowing.limits.items()}
     return Decision(narrowing=Narrowing(limits=limits), preference=preference, logs=decision.logs)

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
-from agemoepp.core.search.focus import Ranges
+from agemoepp.decide.limits import Limit
 from agemoepp.records import Record
 
 Method = Literal["answers", "balanced", "knee", "weighted_sum", "topsis", "pseudo_weights", "targets"]
@@ -12,13 +12,6 @@ MAX_PINS = 30
 MAX_ANSWERS = 200
 #: The `origin` of designs that the user edited or polished, and that no search found.
 EDITED = "edited"
-
-
-class Limit(Record):
-    """A number must lie in one of `ranges` (None is an open end); a text must be one of `options`."""
-
-    ranges: Ranges = ()
-    options: tuple[str, ...] = ()
 
 
 class Narrowing(Record):
@@ -82,6 +75,11 @@ class Pin(Record):
     @property
     def edited(self) -> bool:
         return self.origin == EDITED
+
+    @property
+    def identity(self) -> tuple[str, int]:
+        """What stays the same when it is renamed, annotated or chosen."""
+        return self.origin, self.number
 
 
 class Decision(Record):

@@ -76,7 +76,8 @@ def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geom
     for name, places in _constraints(schema).items():
         about = declared.get(margin_name(name), Output(name=name))
         description = f"The room left by '{name}'. It is broken below 0."
-        margins[add(margin_name(name), 0.0 - points.G[:, list(places)].max(axis=1), about.unit, description)] = places
+        margin = 0.0 - points.G[:, list(places)].max(axis=1)
+        margins[add(margin_name(name), margin, about.unit, description)] = places
     frame = pd.concat([solutions.frame, pd.DataFrame(data, index=solutions.frame.index)], axis=1)
     return replace(solutions, frame=frame, columns=tuple(columns), outputs=outputs, margins=margins)
 
@@ -90,19 +91,24 @@ def to_points(solutions: Searched, frame: pd.DataFrame) -> Points:
         return np.asarray(frame[list(names)].to_numpy(dtype=float, na_value=np.nan))
 
     X = np.column_stack([_coded(variable, frame[variable.name]) for variable in schema.variables])
-    F = numbers(column.name for column in solutions.objectives) * schema.signs
+    F = numbers(solutions.goal_names) * schema.signs
     G = np.zeros((len(X), len(schema.constraints)))
     for name, places in solutions.margins.items():
         G[:, list(places)] = -np.nan_to_num(numbers([name]))
     texts = [name for name in solutions.outputs if solutions.categories(name) is not None]
     others = [name for name in solutions.outputs if name not in texts]
+    cells = frame[texts].astype(object).fillna("").to_numpy()
     outputs = Outputs(
         OutputBlock(tuple(solutions.outputs[name] for name in others), numbers(others)),
-        OutputBlock(
-            tuple(solutions.outputs[name] for name in texts), frame[texts].astype(object).fillna("").to_numpy()
-        ),
+        OutputBlock(tuple(solutions.outputs[name] for name in texts), cells),
     )
     return Points.of(X, Evaluation(F, G, outputs=outputs))
+
+
+def constraint_of(margin: str) -> str:
+    """The name of the constraint that a column shows the margin of."""
+    constraint, _, _ = margin.rpartition(margin_name(""))
+    return constraint
 
 
 def _coded(variable: Variable, shown: pd.Series) -> Floats:

@@ -6,12 +6,13 @@ matter, and narrowing the table never reorders what is left.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.decision import Answer, Method, Preference
-from agemoepp.decide.preferences.belief import Belief, learn
+from agemoepp.decide.preferences.posterior import Posterior, posterior_of
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import find_name
@@ -66,9 +67,8 @@ METHODS: dict[Method, MethodInfo] = {
         "Options rank by the sum of their shortfalls from the best; those that beat all their neighbours come first.",
     ),
 }
-#: Robustness draws this many sets of weights, and looks at this many of the best-ranked solutions.
-DRAWS = 1000
-CONTENDERS = 2000
+#: Knees are looked for among this many solutions, those with the least total regret.
+_KNEE_CANDIDATES = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,29 +78,42 @@ class Ranking:
     order: Ints
     note: str = ""
     #: What was learnt from the answers, if the order rests on them.
-    belief: Belief | None = None
+    posterior: Posterior | None = None
 
 
 def rank(solutions: Solutions, preference: Preference, among: Bools | None = None) -> Ranking:
     among = np.ones(len(solutions), dtype=bool) if among is None else among
     rows = np.flatnonzero(among & solutions.complete)
-    varies = solutions.varies
-    Z = solutions.regrets[rows][:, varies]
-    penalty = np.zeros(len(rows))
-    note = ""
-    belief = None
-    if len(rows) > 1 and not np.ptp(Z, axis=0).any():
-        note = "These solutions are equally good in every goal."
-    elif len(rows) > 1 and preference.in_effect == "answers":
-        belief = learn(solutions, preference.answers)
-        penalty = belief.scores[rows]
-    elif len(rows) > 1 and preference.method == "knee":
-        penalty, note = _knees(Z)
-    elif len(rows) > 1:
-        penalty = scorer(solutions, preference)(solutions.regrets[rows])
-        note = weights_of(solutions, preference)[1] if METHODS[preference.method].weighted else ""
-    order = rows[np.lexsort((Z.sum(axis=1), np.round(penalty, 9), ~solutions.contenders[rows]))]
-    return Ranking(np.concatenate([order, np.flatnonzero(among & ~solutions.complete)]), note, belief)
+    Z = solutions.regrets[rows][:, solutions.varies]
+    penalties = _penalties(solutions, preference, rows, Z)
+    order = rows[np.lexsort((Z.sum(axis=1), np.round(penalties.values, 9), ~solutions.contenders[rows]))]
+    incomplete = np.flatnonzero(among & ~solutions.complete)
+    return Ranking(np.concatenate([order, incomplete]), penalties.note, penalties.posterior)
+
+
+class _Penalties(NamedTuple):
+    """What some rows rank by, the least first, and the rest of their `Ranking`."""
+
+    values: Floats
+    note: str = ""
+    posterior: Posterior | None = None
+
+
+def _penalties(solutions: Solutions, preference: Preference, rows: Ints, Z: Floats) -> _Penalties:
+    """`Z` holds the regrets of `rows`, in the goals that vary."""
+    if len(rows) < 2:
+        return _Penalties(np.zeros(len(rows)))
+    if not np.ptp(Z, axis=0).any():
+        return _Penalties(np.zeros(len(rows)), "These solutions are equally good in every goal.")
+    if preference.in_effect == "answers":
+        posterior = posterior_of(solutions, preference.answers)
+        return _Penalties(posterior.scores[rows], posterior=posterior)
+    if preference.method == "knee":
+        return _knees(Z)
+    values = scorer(solutions, preference)(solutions.regrets[rows])
+    if METHODS[preference.method].weighted and not _stated_weights(solutions, preference).any():
+        return _Penalties(values, "No goal that differs has any importance, so all count equally.")
+    return _Penalties(values)
 
 
 def scorer(solutions: Solutions, preference: Preference) -> Callable[[Floats], Floats]:
@@ -110,14 +123,14 @@ def scorer(solutions: Solutions, preference: Preference) -> Callable[[Floats], F
     if method == "knee" or not varies.any():
         return lambda Z: Z.sum(axis=1)
     if method == "answers":
-        belief = learn(solutions, preference.answers)
-        return lambda Z: belief.expected(Z[:, varies])
+        posterior = posterior_of(solutions, preference.answers)
+        return lambda Z: posterior.expected_loss(Z[:, varies])
     if method == "targets":
         targets = target_regrets(solutions, preference)[varies]
         return lambda Z: achievement(Z[:, varies], targets)
     if METHODS[method].weighted:
-        weights = weights_of(solutions, preference)[0]
-        return lambda Z: weighted_penalty(method, Z[:, varies], weights[None])[:, 0]
+        weights = weights_of(solutions, preference)
+        return lambda Z: weighted_penalty(method, Z[:, varies], weights[None]).ravel()
     return lambda Z: _imbalance(solutions, Z[:, varies])
 
 
@@ -125,13 +138,15 @@ def order_words(preference: Preference) -> str:
     return METHODS[preference.in_effect].title.lower().replace("topsis", "TOPSIS")
 
 
-def weights_of(solutions: Solutions, preference: Preference) -> tuple[Floats, str]:
-    """The weights of the objectives that vary, summing to 1, and a note if they had to be made equal."""
-    weights = np.array([preference.weight(column.name) for column in solutions.objectives])
-    weights = np.maximum(weights[solutions.varies], 0)
-    if not weights.any():
-        return np.full(len(weights), 1 / len(weights)), "No goal that differs has any importance, so all count equally."
-    return weights / weights.sum(), ""
+def weights_of(solutions: Solutions, preference: Preference) -> Floats:
+    """The weights of the objectives that vary, summing to 1. They are equal if all were stated as 0."""
+    weights = _stated_weights(solutions, preference)
+    return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
+
+
+def _stated_weights(solutions: Solutions, preference: Preference) -> Floats:
+    weights = np.array([preference.weight(name) for name in solutions.goal_names])
+    return np.maximum(weights[solutions.varies], 0)
 
 
 def weighted_penalty(method: Method, Z: Floats, weights: Floats) -> Floats:
@@ -149,7 +164,8 @@ def weighted_penalty(method: Method, Z: Floats, weights: Floats) -> Floats:
 
     merit = 1 - Z  # Deb 2001: each objective's share of the solution's total merit
     total = merit.sum(axis=1, keepdims=True)
-    return np.asarray(np.where(total > 0, cdist(merit / np.maximum(total, 1e-300), weights, "cityblock"), 3.0))
+    distances = cdist(merit / np.maximum(total, 1e-300), weights, "cityblock")
+    return np.asarray(np.where(total > 0, distances, 3.0))  # no distance is above 2
 
 
 def achievement(Z: Floats, targets: Floats) -> Floats:
@@ -174,49 +190,29 @@ def _imbalance(solutions: Solutions, Z: Floats) -> Floats:
     costs = solutions.scaled_costs[solutions.contenders]
     assert geometry is not None  # since some goal varies
     spread = np.where(solutions.varies, np.ptp(costs, axis=0), 0.0)
-    centre = -geometry.gaps(costs.min(axis=0)[None], spread)[0]
-    return np.asarray(np.linalg.norm(np.maximum(Z - centre, 0), max(geometry.p, 1.0), axis=1) + 1e-3 * Z.max(axis=1))
+    centre = -geometry.gaps(costs.min(axis=0)[None], spread).item()
+    shortfall = np.linalg.norm(np.maximum(Z - centre, 0), max(geometry.p, 1.0), axis=1)
+    return np.asarray(shortfall + 1e-3 * Z.max(axis=1))
 
 
-def _knees(Z: Floats) -> tuple[Floats, str]:
+def _knees(Z: Floats) -> _Penalties:
     """Knees first: solutions that bulge towards the ideal more than any neighbour, and beyond the extremes."""
     total = Z.sum(axis=1)
-    ends = total[[np.lexsort((total, column))[0] for column in Z.T]].min()
-    best = np.argsort(total, kind="stable")[:CONTENDERS]
-    knees = [
-        row
-        for place, row in enumerate(best[total[best] < ends - 0.02])
-        if not place or np.abs(Z[best[:place]] - Z[row]).max(axis=1).min() > 0.2
-    ]
-    penalty = total.copy()
-    penalty[knees] -= Z.shape[1] + 1
+    best_extreme = min(total[column == column.min()].min() for column in Z.T)
+    best = np.argsort(total, kind="stable")[:_KNEE_CANDIDATES]
+    knees = []
+    for place, row in enumerate(best[total[best] < best_extreme - 0.02]):
+        to_better = np.abs(Z[best[:place]] - Z[row]).max(axis=1)
+        if (to_better > 0.2).all():
+            knees.append(row)
     if not knees:
-        return (penalty, "There is no real knee: no compromise beats the extremes overall. Try the balanced one.")
-    return penalty, "The first solution is the knee." if len(knees) == 1 else f"The first {len(knees)} are knees."
-
-
-def wobbles(count: int, goals: int) -> Floats:
-    """Factors that put each weight off by about 25 %. The draws are seeded."""
-    return np.random.default_rng(0).lognormal(0, 0.25, (count, goals))
-
-
-def similar_penalties(solutions: Solutions, preference: Preference, Z: Floats) -> Floats:
-    """`weighted_penalty` for many sets of weights near the stated ones."""
-    weights = weights_of(solutions, preference)[0] * wobbles(DRAWS, Z.shape[1])
-    return weighted_penalty(preference.method, Z, weights / weights.sum(axis=1, keepdims=True))
-
-
-def robustness(solutions: Solutions, preference: Preference, order: Ints) -> Floats:
-    """How often each of `order` comes first when the weights are a little off."""
-    shares = np.zeros(len(order))
-    rows = order[:CONTENDERS][solutions.contenders[order[:CONTENDERS]]]
-    Z = solutions.regrets[rows][:, solutions.varies]
-    if not Z.size:
-        shares[:1] = 1
-        return shares
-    penalty = similar_penalties(solutions, preference, Z)
-    shares[: len(rows)] = np.bincount(np.round(penalty, 9).argmin(axis=0), minlength=len(rows)) / DRAWS
-    return shares
+        return _Penalties(
+            total, "There is no real knee: no compromise beats the extremes overall. Try the balanced one."
+        )
+    total[knees] -= Z.shape[1] + 1
+    return _Penalties(
+        total, "The first solution is the knee." if len(knees) == 1 else f"The first {len(knees)} are knees."
+    )
 
 
 def stated_preference(
@@ -229,26 +225,33 @@ def stated_preference(
     """A preference from a caller's arguments. The method follows from them unless it is named."""
     if answers and (weights or targets or method not in (None, "answers")):
         raise InputError("With preferred pairs, the ranking is learnt from them: give no method, weights or targets.")
-    if answers:
-        method = "answers"
-    elif not method and targets:
-        method = "targets"
-    elif not method:
-        method = "weighted_sum" if weights else "balanced"
-    method = method.replace("-", "_")
+    method = method.replace("-", "_") if method else _implied_method(weights, targets, answers)
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)} or different, not '{method}'.")
-    if (weights and not METHODS[method].weighted) or (targets and method != "targets"):
-        raise InputError(f"The method {method} takes no {'targets' if targets and method != 'targets' else 'weights'}.")
-    stated = {"weights": by_objective(solutions, weights or {}), "targets": by_objective(solutions, targets or {})}
-    if min(stated["weights"].values(), default=0) < 0:
+    if targets and method != "targets":
+        raise InputError(f"The method {method} takes no targets.")
+    if weights and not METHODS[method].weighted:
+        raise InputError(f"The method {method} takes no weights.")
+    weights = by_objective(solutions, weights or {})
+    targets = by_objective(solutions, targets or {})
+    if min(weights.values(), default=0) < 0:
         raise InputError("Weights must be 0 or more.")
-    return Preference.model_validate({"method": method, "answers": answers, **stated})
+    return Preference.model_validate({"method": method, "answers": answers, "weights": weights, "targets": targets})
+
+
+def _implied_method(
+    weights: dict[str, float] | None, targets: dict[str, float] | None, answers: tuple[Answer, ...]
+) -> Method:
+    if answers:
+        return "answers"
+    if targets:
+        return "targets"
+    return "weighted_sum" if weights else "balanced"
 
 
 def by_objective(solutions: Solutions, values: dict[str, float]) -> dict[str, float]:
     """`values` under the objectives' exact names."""
-    names = [column.name for column in solutions.objectives]
+    names = solutions.goal_names
     for name, value in values.items():
         if not solutions.column(name).is_objective:
             raise InputError(f"'{name}' is not an objective.")

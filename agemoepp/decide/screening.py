@@ -1,13 +1,15 @@
-"""Sifting an imported table: which rows are incomplete, repeated or dominated, and whose front is best."""
+"""Screening an imported table: which rows are incomplete, repeated or dominated, and whose front is best."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from agemoepp.core.arrays import Bools, Ints
+from agemoepp.core.arrays import Bools
 from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.decide.decision import Narrowing
+from agemoepp.decide.formatting import row_name
 from agemoepp.decide.narrow import selected
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
@@ -27,11 +29,7 @@ def options_of(table: Table) -> Solutions:
     if len(solutions.having("group")) > 1:
         raise InputError("Only one column can be the group.")
     if not solutions.complete.any():
-        empty = listing(
-            goal.name
-            for goal, costs in zip(solutions.objectives, solutions.costs.T, strict=True)
-            if np.isnan(costs).all()
-        )
+        empty = listing(compress(solutions.goal_names, np.isnan(solutions.costs).all(axis=0).tolist()))
         raise InputError("No row has a number in every goal." + (f" None has any in {empty}." if empty else ""))
     return solutions
 
@@ -69,44 +67,42 @@ def screen(solutions: Solutions) -> Screening:
     on_front[complete] = non_dominated(solutions.costs[complete])
     unbeaten = on_front.copy()
     for group in solutions.having("group"):
-        codes = pd.Series(np.where(complete, np.nan_to_num(solutions.values(group.name), nan=-np.inf), np.nan))
+        values = np.nan_to_num(solutions.values(group.name), nan=-np.inf)  # rows without a group form one
+        codes = pd.Series(np.where(complete, values, np.nan))
         for rows in codes.groupby(codes).indices.values():
             unbeaten[rows] = non_dominated(solutions.costs[rows])
     return Screening(~complete, repeated, complete & ~repeated & ~unbeaten, on_front)
 
 
-def revived(everything: Solutions, screening: Screening, narrowing: Narrowing) -> Bools:
+def restored_rows(everything: Solutions, screening: Screening, narrowing: Narrowing) -> Bools:
     """The rows that the limits leave unbeaten and unrepeated, by ruling out whatever beat them or came before them."""
-    back = np.zeros(len(everything), dtype=bool)
+    restored = np.zeros(len(everything), dtype=bool)
     within = selected(everything, Narrowing(limits=narrowing.limits)) & everything.complete
-    first_rate = screening.on_front & ~screening.repeated
-    if (first_rate & ~within).any() and (within & ~first_rate).any():
+    always_shown = screening.on_front & ~screening.repeated
+    if (always_shown & ~within).any() and (within & ~always_shown).any():
         inside = screen(everything.take(within))
-        back[within] = inside.on_front & ~inside.repeated
-    return back & ~first_rate
+        restored[within] = inside.on_front & ~inside.repeated
+    return restored & ~always_shown
 
 
-def reasons_left_out(everything: Solutions, screening: Screening, rows: Ints) -> list[str]:
-    """Why each of these rows, which all have a flaw, is hidden."""
-    reasons = []
-    for row in rows:
-        costs = everything.costs[row]
-        if screening.incomplete[row]:
-            lacking = (column.name for column, cost in zip(everything.objectives, costs, strict=True) if np.isnan(cost))
-            reasons.append(f"has no value for {listing(lacking)}")
-        else:
-            rival = np.flatnonzero(screening.on_front & (everything.costs <= costs).all(axis=1))[0]
-            reasons.append(
-                "repeats an earlier row" if screening.repeated[row] else f"is outclassed by {everything.label(rival)}"
-            )
-    return reasons
+def reason_hidden(everything: Solutions, screening: Screening, row: int) -> str:
+    """For a row that has a flaw."""
+    costs = everything.costs[row]
+    if screening.incomplete[row]:
+        return f"has no value for {listing(compress(everything.goal_names, np.isnan(costs)))}"
+    if screening.repeated[row]:
+        return "repeats an earlier row"
+    rivals = np.flatnonzero(screening.on_front & (everything.costs <= costs).all(axis=1))
+    return f"is outclassed by {row_name(everything, rivals[0])}"
 
 
 def group_shares(solutions: Solutions, on_front: Bools) -> dict[str, float]:
     """The share of the joint front that each group holds. A point found by several is split among them."""
-    groups = solutions.frame[solutions.having("group")[0].name].astype("str").fillna("none")
-    point = np.unique(solutions.costs[on_front], axis=0, return_inverse=True)[1]
+    group, *_ = solutions.having("group")
+    groups = solutions.frame[group.name].astype("str").fillna("none")
+    _, point = np.unique(solutions.costs[on_front], axis=0, return_inverse=True)
     found = pd.DataFrame({"group": groups[on_front].to_numpy(), "point": point}).drop_duplicates()
-    credit = (1 / found.groupby("point")["point"].transform("size")).groupby(found["group"]).sum()
+    finders = found.groupby("point")["point"].transform("size")
+    credit = (1 / finders).groupby(found["group"]).sum()
     shares = {str(name): float(credit.get(name, 0.0)) / (point.max() + 1) for name in groups.unique()}
-    return dict(sorted(shares.items(), key=lambda item: -item[1]))
+    return {name: shares[name] for name in sorted(shares, key=lambda name: -shares[name])}

@@ -1,8 +1,7 @@
-"""The shortlist: pinning solutions, choosing one, and setting them side by side."""
+"""The shortlist: pinning solutions, choosing one, and turning the pins back into a table."""
 
 import math
 from collections.abc import Iterable, Mapping, Sized
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,10 @@ import pandas as pd
 
 from agemoepp.core.arrays import Bools
 from agemoepp.decide.decision import EDITED, MAX_PINS, Pin
-from agemoepp.decide.explain.differences import trade
+from agemoepp.decide.formatting import row_name
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.tables.columns import Column, is_numeric, unused_name
+from agemoepp.tables.columns import is_numeric, unused_name
 
 Shortlist = tuple[Pin, ...]
 
@@ -23,11 +22,11 @@ def pinned(shortlist: Shortlist, solutions: Solutions, rows: Iterable[int]) -> S
     pins = list(shortlist)
     for row in rows:
         number = int(solutions.frame.index[row])
-        if any((pin.origin, pin.number) == (solutions.origin, number) for pin in pins):
+        if any(pin.identity == (solutions.origin, number) for pin in pins):
             continue
         _check_room(pins)
         values = {name: _plain(series.iloc[row]) for name, series in solutions.frame.items()}
-        name = unused_name(solutions.label(row), [pin.name for pin in pins])
+        name = unused_name(row_name(solutions, row), [pin.name for pin in pins])
         pins.append(Pin(origin=solutions.origin, number=number, values=values, name=name))
     return tuple(pins)
 
@@ -87,74 +86,9 @@ def as_table(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
         frame.insert(place, unused_name(field, frame.columns), [getattr(pin, field) for pin in shortlist])
     if any(pin.edited for pin in shortlist):
         frame.insert(3, unused_name("edited from", frame.columns), [pin.based_on for pin in shortlist])
-        frame.index = pd.Index(
-            [None if pin.edited else pin.number for pin in shortlist], "Int64", name=frame.index.name
-        )
+        numbers = [None if pin.edited else pin.number for pin in shortlist]
+        frame.index = pd.Index(numbers, "Int64", name=frame.index.name)
     return frame
-
-
-@dataclass(frozen=True)
-class ComparedValue:
-    """A value in words, how far it is from the base option's, and for a goal whether that is better or worse."""
-
-    text: str
-    gap: str = ""
-    verdict: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.text}  ({', '.join(filter(None, [self.gap, self.verdict]))})" if self.gap else self.text
-
-
-def titles(shortlist: Shortlist) -> list[str]:
-    found: list[str] = []
-    for pin in shortlist:
-        marks = [word for word, applies in (("chosen", pin.chosen), ("edited", pin.edited)) if applies]
-        marks = [word for word in marks if word not in pin.name.lower()]
-        found.append(unused_name(f"{pin.name} ({', '.join(marks)})" if marks else pin.name, found))
-    return found
-
-
-def cells(shortlist: Shortlist, like: Solutions, columns: list[Column]) -> list[list[ComparedValue]]:
-    """For each column, each pin's value against that of the chosen (or first) one."""
-    pins = as_solutions(shortlist, like)
-    base = chosen_place(shortlist) or 0
-    rows = []
-    for column in columns:
-        if like.categories(column.name) is not None:
-            rows.append([ComparedValue("–" if pd.isna(value) else str(value)) for value in pins.frame[column.name]])
-        else:
-            values = pins.values(column.name)
-            rows.append([_cell(like, column, value, values[base]) for value in values])
-    return rows
-
-
-def _cell(like: Solutions, column: Column, value: float, reference: float) -> ComparedValue:
-    if not math.isfinite(value):
-        return ComparedValue("–")
-    text = like.amount(column.name, value)
-    gap = value - reference
-    if not math.isfinite(gap) or not gap or (not column.is_objective and text == like.amount(column.name, reference)):
-        return ComparedValue(text)
-    spelt = like.spelling(column.name)
-    size = like.difference(column.name, reference, value) if spelt else like.digits(column.name, abs(gap))
-    verdict = ""
-    if column.is_objective:
-        verdict = "better" if (gap > 0) == (column.role == "maximize") else "worse"
-    elif abs(gap) < 5e-3 * float(np.ptp(like.span(column.name))):
-        return ComparedValue(text)
-    return ComparedValue(text, f"{'+' if gap > 0 else '−'}{size}", verdict)
-
-
-def details(like: Solutions) -> list[Column]:
-    """What describes an option, besides its goals."""
-    return like.having("group", "variable") + like.having("output")
-
-
-def side_by_side(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
-    """`cells` as text: one column per pin, and a row for every goal, variable and output."""
-    columns = like.objectives + details(like)
-    rows = [[str(cell) for cell in row] for row in cells(shortlist, like, columns)]
-    return pd.DataFrame(rows, index=[column.name for column in columns], columns=titles(shortlist))
 
 
 def row_of(pin: Pin, solutions: Solutions) -> int | None:
@@ -162,14 +96,3 @@ def row_of(pin: Pin, solutions: Solutions) -> int | None:
     if pin.origin != solutions.origin or pin.number not in solutions.frame.index:
         return None
     return int(solutions.frame.index.get_loc(pin.number))
-
-
-def trades(shortlist: Shortlist, like: Solutions) -> list[str]:
-    """For each other pin, what taking it in place of the chosen (or first) one would mean."""
-    costs = as_solutions(shortlist, like).costs
-    base = chosen_place(shortlist) or 0
-    return [
-        f"{pin.name} instead of {shortlist[base].name}: {trade(like, costs[base], costs[place])}"
-        for place, pin in enumerate(shortlist)
-        if place != base
-    ]

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,12 +15,26 @@ from agemoepp.core.front.scales import LogScale, log_scale
 from agemoepp.core.model.geometry import Geometry
 from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.tables.cells import Spelling, numbers
-from agemoepp.tables.cells.results import as_result
 from agemoepp.tables.columns import Column, Role, find_name, is_numeric
-from agemoepp.text import number, shortened
 
 if TYPE_CHECKING:
     from agemoepp.core.front.surface import Surface
+
+
+class Span(NamedTuple):
+    low: float
+    high: float
+
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
+
+class _CodedColumn(NamedTuple):
+    """A column of text as numbers. It has `categories` unless its cells spell numbers."""
+
+    values: Floats
+    categories: list[str] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +65,11 @@ class Solutions:
         logs = tuple(column.name for column in self.objectives if column.name in wanted)
         if logs == self.logs:
             return self
-        if logs not in self._twins:
-            if len(self._twins) >= 4:
-                self._twins.clear()
-            self._twins[logs] = replace(self, logs=logs)
-        return self._twins[logs]
+        if logs not in self._by_logs:
+            if len(self._by_logs) >= 4:
+                self._by_logs.clear()
+            self._by_logs[logs] = replace(self, logs=logs)
+        return self._by_logs[logs]
 
     def column(self, name: str) -> Column:
         return self._by_name.get(name) or self._by_name[find_name(name, list(self._by_name))]
@@ -67,6 +80,10 @@ class Solutions:
     @cached_property
     def objectives(self) -> list[Column]:
         return self.having("minimize", "maximize")
+
+    @property
+    def goal_names(self) -> list[str]:
+        return [column.name for column in self.objectives]
 
     @cached_property
     def signs(self) -> Floats:
@@ -91,12 +108,19 @@ class Solutions:
         return contenders if contenders.any() else self.complete
 
     @cached_property
-    def extent(self) -> tuple[Floats, Floats]:
-        """Each cost's best value and range. The range of an objective that is constant to rounding is 0."""
-        costs = self.costs[self.contenders] if self.complete.any() else np.zeros((1, len(self.objectives)))
-        best = costs.min(axis=0)
-        spread = np.ptp(costs, axis=0)
-        return best, np.where(spread > 1e-14 * np.abs(best), spread, 0.0)
+    def best_costs(self) -> Floats:
+        return np.asarray(self._scale_setting_costs.min(axis=0))
+
+    @cached_property
+    def ranges(self) -> Floats:
+        """Each cost's range. That of an objective that is constant to rounding is 0."""
+        ranges = np.ptp(self._scale_setting_costs, axis=0)
+        return np.where(ranges > 1e-14 * np.abs(self.best_costs), ranges, 0.0)
+
+    @cached_property
+    def varies(self) -> Bools:
+        """The objectives that are not constant. Only those count in a ranking."""
+        return self.ranges > 0
 
     @cached_property
     def scales(self) -> dict[str, LogScale]:
@@ -116,17 +140,20 @@ class Solutions:
     @cached_property
     def regrets(self) -> Floats:
         """Each cost from 0 (the best in the table) to 1 (the worst), which makes units drop out."""
-        return self.regrets_of(self.costs * self.signs)
+        return self.regrets_of_costs(self.costs)
 
     def regrets_of(self, values: ArrayLike) -> Floats:
         """`regrets` for rows of goal values, in the user's signs, that need not be in the table."""
-        best, spread = self.extent
-        costs = np.asarray(values, dtype=float) * self.signs
+        return self.regrets_of_costs(np.asarray(values, dtype=float) * self.signs)
+
+    def regrets_of_costs(self, costs: Floats) -> Floats:
+        best = self.best_costs
+        ranges = self.ranges
         if self.logs:
             costs = self._on_scales(costs)
-            (best, worst) = self._on_scales(self._ends)
-            spread = np.where(spread > 0, worst - best, 0.0)
-        return np.round((costs - best) / np.where(spread > 0, spread, np.inf), 12)
+            best, worst = self._on_scales(self._ends)
+            ranges = np.where(self.varies, worst - best, 0.0)
+        return np.round((costs - best) / np.where(ranges > 0, ranges, np.inf), 12)
 
     @cached_property
     def geometry(self) -> Geometry | None:
@@ -146,13 +173,13 @@ class Solutions:
 
     def categories(self, name: str) -> list[str] | None:
         """The distinct values of a column that holds no numbers; None for one that does, however it spells them."""
-        return None if is_numeric(self.frame[name]) else self._coded(name)[1]
+        return None if is_numeric(self.frame[name]) else self._coded(name).categories
 
     def values(self, name: str) -> Floats:
         """A column as numbers: for text with no spelling, each value's place among `categories`. NaN where missing."""
         if is_numeric(self.frame[name]):
             return np.asarray(self.frame[name].to_numpy(dtype=float, na_value=np.nan))
-        return self._coded(name)[0]
+        return self._coded(name).values
 
     def values_for_limits(self, name: str) -> Floats:
         """`values`, with a bound such as ">99" just beyond its number, so that it meets the limit "above 99"."""
@@ -165,69 +192,17 @@ class Solutions:
         below = cells.str.match(r"\s*<[^=]", na=False).to_numpy(dtype=bool)
         return np.select([above, below], [np.nextafter(values, np.inf), np.nextafter(values, -np.inf)], values)
 
-    def ticks(self, name: str) -> list[tuple[float, str]] | None:
-        """Values and texts for the axis of a column with a spelling. None for any other."""
-        spelling = self.spelling(name)
-        if spelling is None:
-            return None
-        return [(value, self.amount(name, value)) for value in spelling.ticks(*self.span(name))]
-
-    def span(self, name: str) -> tuple[float, float]:
+    def span(self, name: str) -> Span:
         values = self.values(name)
         values = values[np.isfinite(values)]
-        return (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
-
-    def digits(self, name: str, value: float) -> str:
-        """A value of a numeric column, with the digits that matter."""
-        if not np.isfinite(value):
-            return number(value)
-        if abs(value) < 1e9 and abs(round(value, 2) - value) < 1e-9 * abs(value):  # as typed into a spreadsheet
-            return number(value, 1)
-        low, high = self.span(name)
-        if abs(value) < 1e-10 * (high - low) and name not in self.logs:  # what rounding left of a zero
-            return "0"
-        return number(value, min(high - low, abs(value)) or None)
-
-    def amount(self, name: str, value: float) -> str:
-        """A value with its unit. Where a cell spells just that value, without an error or a bound, it is as that."""
-        spelling = self.spelling(name)
-        if spelling is None or not np.isfinite(value):
-            return f"{self.digits(name, value)} {self.column(name).parts.unit}".strip()
-        for row in np.flatnonzero(self.values(name) == value)[:1]:
-            cell = self.amount_at(name, row)
-            if as_result(cell).is_exact:
-                return cell
-        return spelling.text(value)
-
-    def amount_at(self, name: str, row: int) -> str:
-        """The value at position `row`, with the error or bound that its cell gives."""
-        value = self.values(name)[row]
-        if self.spelling(name) is None or not np.isfinite(value):
-            return self.amount(name, value)
-        return str(self.frame[name].iloc[row]).removesuffix(" 00:00:00")
-
-    def difference(self, name: str, start: float, end: float) -> str:
-        """The size of a change, without its sign: "40 kg", "2 steps", "3 days"."""
-        spelling = self.spelling(name)
-        size = abs(end - start)
-        return spelling.difference(size) if spelling and np.isfinite(size) else self.amount(name, size)
-
-    def label(self, row: int) -> str:
-        """What to call the solution at position `row`."""
-        for column in self.having("label")[:1]:
-            cell = self.frame[column.name].iloc[row]
-            if isinstance(cell, str) and 0 < len(cell) <= 60:
-                return cell
-            if isinstance(cell, Real) and float(cell).is_integer():
-                return f"{shortened(column.name, 40)} {int(float(cell))}"
-        return f"{str(self.frame.index.name or 'row').capitalize()} {self.frame.index[row]}"
+        return Span(float(values.min()), float(values.max())) if len(values) else Span(0.0, 0.0)
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns}
 
     @cached_property
-    def _twins(self) -> dict[tuple[str, ...], "Solutions"]:
+    def _by_logs(self) -> dict[tuple[str, ...], "Solutions"]:
         return {}
 
     @cached_property
@@ -236,6 +211,10 @@ class Solutions:
             return self._on_scales(self.unbeaten)
         costs = self.scaled_costs[self.complete]
         return np.asarray(costs[non_dominated(costs)])
+
+    @property
+    def _scale_setting_costs(self) -> Floats:
+        return self.costs[self.contenders] if self.complete.any() else np.zeros((1, len(self.objectives)))
 
     @cached_property
     def _ends(self) -> Floats:
@@ -252,15 +231,16 @@ class Solutions:
         return np.asarray(places * self.signs)
 
     @cached_property
-    def _codes(self) -> dict[str, tuple[Floats, list[str] | None]]:
+    def _codes(self) -> dict[str, _CodedColumn]:
         return {}
 
-    def _coded(self, name: str) -> tuple[Floats, list[str] | None]:
+    def _coded(self, name: str) -> _CodedColumn:
         if name not in self._codes:
             series = self.frame[name]
             if spelling := self.spelling(name):
-                self._codes[name] = (numbers(series, spelling), None)
+                self._codes[name] = _CodedColumn(numbers(series, spelling), None)
             else:
                 coded = series.array if series.dtype == "category" else pd.Categorical(series.astype("str"))
-                self._codes[name] = (np.where(coded.codes < 0, np.nan, coded.codes), list(map(str, coded.categories)))
+                codes = np.where(coded.codes < 0, np.nan, coded.codes)
+                self._codes[name] = _CodedColumn(codes, list(map(str, coded.categories)))
         return self._codes[name]

@@ -5,13 +5,12 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from agemoepp.core.arrays import Bools
 from agemoepp.core.front.scales import LogScale, long_tailed
 from agemoepp.core.model.geometry import Geometry
 from agemoepp.decide.decision import Decision, Narrowing, Preference
-from agemoepp.decide.screening import Screening, revived
+from agemoepp.decide.screening import Screening, restored_rows
 from agemoepp.decide.solutions import Solutions
 
 if TYPE_CHECKING:
@@ -19,13 +18,13 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class WithRevived(Solutions):
+class WithRestoredRows(Solutions):
     """`front`, and outclassed rows that the limits have brought back. What was fitted to the front is kept."""
 
     front: Solutions
 
     @cached_property
-    def back(self) -> Bools:
+    def restored(self) -> Bools:
         """The rows that `front` does not show."""
         return np.asarray(~self.frame.index.isin(self.front.frame.index))
 
@@ -50,43 +49,41 @@ class WithRevived(Solutions):
 
 
 def in_play(
-    everything: Solutions, screening: Screening, hidden: tuple[str, ...], back: Bools | None = None
+    everything: Solutions, screening: Screening, hidden: tuple[str, ...], restored: Bools | None = None
 ) -> Solutions:
     """The rows of a table that a decision is made on, whether on the page or in `pick`: those without a `hidden`
-    flaw, and those that limits have brought `back`. The fit is always that of the rows which no other beats."""
+    flaw, and those that limits have `restored`. The fit is always that of the rows which no other beats."""
     unbeaten = everything.costs[screening.on_front & ~screening.repeated]
     shown = screening.shown(hidden)
-    beaten = _numbers(everything, shown & everything.complete & ~screening.on_front) if "dominated" in hidden else None
-    front = Solutions(everything.frame[shown], everything.columns, unbeaten=unbeaten, bystanders=beaten)
-    return front if back is None else _with_rows_back(front, everything, shown, back)
+    beaten = shown & everything.complete & ~screening.on_front
+    bystanders = everything.frame.index[beaten] if "dominated" in hidden and beaten.any() else None
+    front = Solutions(everything.frame[shown], everything.columns, unbeaten=unbeaten, bystanders=bystanders)
+    return front if restored is None else _with_rows(front, everything, shown, restored)
 
 
-def with_revived(
+def with_restored(
     front: Solutions, screening: Screening, everything: Solutions, hidden: tuple[str, ...], narrowing: Narrowing
 ) -> Solutions:
     """`in_play` under these limits, where `front` is what it gives without any. The same object for the same limits."""
     if not narrowing.limits or "dominated" not in hidden:
         return front
-    return _with_revived(front, screening, everything, hidden, Narrowing(limits=narrowing.limits).model_dump_json())
+    hashable_limits = Narrowing(limits=narrowing.limits).model_dump_json()
+    return _cached_with_restored(front, screening, everything, hidden, hashable_limits)
 
 
 @lru_cache(maxsize=2)
-def _with_revived(
+def _cached_with_restored(
     front: Solutions, screening: Screening, everything: Solutions, hidden: tuple[str, ...], limits: str
 ) -> Solutions:
-    back = revived(everything, screening, Narrowing.model_validate_json(limits))
-    return _with_rows_back(front, everything, screening.shown(hidden), back)
+    restored = restored_rows(everything, screening, Narrowing.model_validate_json(limits))
+    return _with_rows(front, everything, screening.shown(hidden), restored)
 
 
-def _with_rows_back(front: Solutions, everything: Solutions, shown: Bools, back: Bools) -> Solutions:
-    if not back.any():
+def _with_rows(front: Solutions, everything: Solutions, shown: Bools, restored: Bools) -> Solutions:
+    if not restored.any():
         return front
-    beaten = None if front.bystanders is None else front.bystanders.difference(everything.frame.index[back])
-    return WithRevived(everything.frame[shown | back], front.columns, bystanders=beaten, front=front)
-
-
-def _numbers(solutions: Solutions, rows: Bools) -> pd.Index | None:
-    return solutions.frame.index[rows] if rows.any() else None
+    beaten = None if front.bystanders is None else front.bystanders.difference(everything.frame.index[restored])
+    return WithRestoredRows(everything.frame[shown | restored], front.columns, bystanders=beaten, front=front)
 
 
 def long_tails(solutions: Solutions) -> list[str]:

@@ -1,4 +1,4 @@
-"""Which columns of a table of experiments are settings, and which only keep the books."""
+"""Which columns of a table of experiments are settings, and which are only names, numbering, dates or notes."""
 
 from agemoepp.decide.solutions import Solutions
 from agemoepp.experiments.factors import MAX_OPTIONS

@@ -13,7 +13,8 @@ from agemoepp.core.model.space import Evaluation
 from agemoepp.core.search.budget.checking import held_out_errors
 from agemoepp.core.search.budget.choosing import Known
 from agemoepp.core.search.budget.plan import MOST_VARIABLES, BatchPlan, lacking, next_batch, rows_to_start
-from agemoepp.decide.decision import Limit
+from agemoepp.decide.formatting import difference
+from agemoepp.decide.limits import Limit
 from agemoepp.decide.narrow import misses
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
@@ -53,17 +54,13 @@ class Experiments:
 
 def propose(experiments: Experiments, count: int, seed: int) -> Proposal:
     solutions = experiments.solutions
-    if not (isinstance(count, Integral) and 1 <= count <= MAX_COUNT):
-        raise InputError(f"count must be a whole number from 1 to {MAX_COUNT}, not {count!r}.")
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"seed must be a whole number from 0, not {seed!r}.")
-    if len(solutions) > MAX_ROWS:
-        raise InputError(f"Suggestions are made for tables of up to {MAX_ROWS:,} rows, not {len(solutions):,}.")
+    _check_request(solutions, count, seed)
     design_space = ExperimentSpace(solutions, experiments.factors)
     known, notes = _known(experiments, design_space)
+    notes += _notes_on_space(design_space)
     start = rows_to_start(int((design_space.space.lower < design_space.space.upper).sum()))
-    accuracy = []
-    poor = ()
+    accuracy: list[str] = []
+    poor: tuple[int, ...] = ()
     if more := lacking(known.points, start):
         notes.append(
             "There are too few results to predict from, so the new rows fill the space evenly. "
@@ -73,7 +70,7 @@ def propose(experiments: Experiments, count: int, seed: int) -> Proposal:
         notes.append(f"With more than {MOST_VARIABLES} variables nothing is predicted: the new rows vary the best.")
     else:
         errors = list(zip(solutions.objectives, *held_out_errors(known.whole, known.points), strict=True))
-        accuracy = [_accuracy(solutions, *error) for error in errors]
+        accuracy = [_accuracy(solutions, goal, error, guess) for goal, error, guess in errors]
         poor = tuple(k for k, (_, error, guess) in enumerate(errors) if error > ROUGHLY * guess > 0)
     if poor:
         names = listing(solutions.objectives[k].name for k in poor)
@@ -86,54 +83,67 @@ def propose(experiments: Experiments, count: int, seed: int) -> Proposal:
     return Proposal(_rows(experiments, design_space, batch), notes, accuracy)
 
 
+def _check_request(solutions: Solutions, count: int, seed: int) -> None:
+    if not (isinstance(count, Integral) and 1 <= count <= MAX_COUNT):
+        raise InputError(f"count must be a whole number from 1 to {MAX_COUNT}, not {count!r}.")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"seed must be a whole number from 0, not {seed!r}.")
+    if len(solutions) > MAX_ROWS:
+        raise InputError(f"Suggestions are made for tables of up to {MAX_ROWS:,} rows, not {len(solutions):,}.")
+
+
 def with_new_rows(frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """The table followed by the new rows. Whole numbers stay whole beside empty cells."""
-    whole = {name: "Int64" for name, series in frame.items() if series.dtype.kind in "iu" and rows[name].isna().all()}
+    left_empty = [name for name, series in frame.items() if series.dtype.kind in "iu" and rows[name].isna().all()]
+    whole = dict.fromkeys(left_empty, "Int64")
     return pd.concat([frame.astype(whole), rows.astype(whole)])
 
 
 def _known(experiments: Experiments, design_space: ExperimentSpace) -> tuple[Known, list[str]]:
     solutions = experiments.solutions
     infeasible = experiments.status == Status.INFEASIBLE
-    G = np.column_stack(
-        [np.empty((len(solutions), 0)), *(_excess(solutions, *limit) for limit in experiments.limits.items())]
-    )
+    excesses = [_excess(solutions, name, limit) for name, limit in experiments.limits.items()]
+    G = np.column_stack([np.empty((len(solutions), 0)), *excesses])
     measured = solutions.complete & np.isfinite(G).all(axis=1) & (experiments.status != Status.PENDING)
-    endless = np.isinf([solutions.values(goal.name) for goal in solutions.objectives]).any(axis=0)
-    in_vain = endless | (experiments.status == Status.FAILED) | (infeasible & ~measured)
-    F = np.where(in_vain[:, None], np.nan, solutions.costs)
-    done = design_space.stated & (measured | in_vain)
+    infinite = np.isinf([solutions.values(goal.name) for goal in solutions.objectives]).any(axis=0)
+    failed = infinite | (experiments.status == Status.FAILED) | (infeasible & ~measured)
+    F = np.where(failed[:, None], np.nan, solutions.costs)
+    done = design_space.stated & (measured | failed)
     G = np.column_stack([G, infeasible - 0.5])
     X = design_space.X[done]
     waiting = design_space.stated & ~done
     # A row outside the bounds teaches the model, but is not part of the front to improve on.
     violation = Evaluation(F[done], G[done]).violation() + ~design_space.inside(X)
-    known = Known(
-        design_space.space, Points(X, F[done], G[done], violation), design_space.X[waiting], wider=design_space.wider
-    )
+    points = Points(X, F[done], G[done], violation)
+    known = Known(design_space.space, points, design_space.X[waiting], wider=design_space.wider)
 
     notes = []
     if unstated := int((~design_space.stated & solutions.complete).sum()):
         notes.append(f"Left out {counted(unstated, 'row')} in which a variable is empty.")
     if waiting.any():
         notes.append(f"Counted {counted(int(waiting.sum()), 'row')} without results as under way.")
-    if failed := int((in_vain & done).sum()):
-        notes.append(f"Counted {counted(failed, 'row')} as failed. The new rows avoid where failure seems likely.")
+    if failures := int((failed & done).sum()):
+        notes.append(f"Counted {counted(failures, 'row')} as failed. The new rows avoid where failure seems likely.")
+    return known, notes
+
+
+def _notes_on_space(design_space: ExperimentSpace) -> list[str]:
+    notes = []
     if design_space.mixture is not None:
         names = listing(design_space.factors[j].name for j in design_space.mixture.columns)
         notes.append(f"{names} add up to {design_space.mixture.total:g} in every row, and so they do in the new ones.")
     if design_space.logs.any():
         names = listing(factor.name for factor, log in zip(design_space.factors, design_space.logs, strict=True) if log)
         notes.append(f"Varied {names} on a logarithmic scale.")
-    return known, notes
+    return notes
 
 
 def _excess(solutions: Solutions, name: str, limit: Limit) -> Floats:
     """Constraints for a limit, which are met where at most 0, and NaN where the cell is empty."""
     values = numbers_of(solutions, name)
-    if solutions.categories(name) is not None or len(limit.ranges) != 1:
+    if solutions.categories(name) is not None or limit.only_range is None:
         return np.where(np.isnan(values), np.nan, (misses(solutions, name, limit) > 0) - 0.5)
-    low, high = limit.ranges[0]
+    low, high = limit.only_range
     sides = [np.empty((len(values), 0))]
     if low is not None:
         sides.append(low - values)
@@ -149,12 +159,12 @@ def _accuracy(solutions: Solutions, goal: Column, error: float, guess: float) ->
     if error > WELL * guess:
         verdict = "roughly" if error <= ROUGHLY * guess else "badly"
     if solutions.spelling(goal.name):
-        off, plain = (solutions.difference(goal.name, 0, size) for size in (error, guess))
+        off, plain = (difference(solutions, goal.name, 0, size) for size in (error, guess))
     else:
         off, plain = (f"{number(size, guess)} {goal.parts.unit}".strip() for size in (error, guess))
     return (
-        f"{goal.parts.name} is predicted {verdict}: on rows that the model had not seen it was off by {off} on average, "
-        f"where guessing the middle value is off by {plain}."
+        f"{goal.parts.name} is predicted {verdict}: on rows that the model had not seen it was off by {off} "
+        f"on average, where guessing the middle value is off by {plain}."
     )
 
 
@@ -184,4 +194,5 @@ def _rows(experiments: Experiments, design_space: ExperimentSpace, batch: BatchP
 def _rounded(values: Floats, known: Floats) -> list[float]:
     """About four digits, but none finer than the `known` values' least size or than their range calls for."""
     least = np.abs(known[known != 0]).min(initial=np.inf)
-    return [round(x, decimals(min(np.ptp(known), max(abs(x), least)) / 10)) + 0.0 for x in values.tolist()]
+    sizes = np.minimum(np.ptp(known), np.maximum(np.abs(values), least))
+    return [round(value, decimals(size / 10)) + 0.0 for value, size in zip(values.tolist(), sizes, strict=True)]

@@ -10,7 +10,7 @@ from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.model.space import CHOICE, REAL, Space
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.experiments.factors import MAX_OPTIONS, ChoiceFactor, Factor, NumericFactor, numbers_of
+from agemoepp.experiments.factors import MAX_OPTIONS, Factor, numbers_of
 from agemoepp.problems.file.repair import LinearRepair
 from agemoepp.text import listing
 
@@ -32,23 +32,18 @@ class ExperimentSpace:
     def __init__(self, solutions: Solutions, factors: list[Factor]) -> None:
         self.solutions = solutions
         self.factors = [factor.checked() for factor in factors]
-        #: For each choice: the allowed options, then the table's others.
-        self._options = {
-            factor.name: self._all_options(factor) for factor in factors if isinstance(factor, ChoiceFactor)
-        }
         self.X = np.column_stack([self._coded(factor) for factor in factors])
         self.stated: Bools = np.asarray(np.isfinite(self.X).all(axis=1))
         X = self.X[self.stated]
-        numeric = np.array([isinstance(factor, NumericFactor) for factor in factors])
+        numeric = np.array([not factor.is_choice for factor in factors])
 
-        grids = [
-            factor.grid if isinstance(factor, NumericFactor) else (0, len(factor.options) - 1, 0) for factor in factors
-        ]
-        self._first, self._last, self._steps = np.array(grids, dtype=float).T
+        self._lower = np.array([factor.lower for factor in factors])
+        self._upper = np.array([factor.upper for factor in factors])
+        self._first, self._last, self._steps = np.array([factor.grid for factor in factors], dtype=float).T
         self.mixture = _mixture(X, numeric)
         self.logs = np.array([self._spans_decades(j, X[:, j]) for j in range(len(factors))])
-        lower = np.where(self.logs, [getattr(factor, "low", 0) for factor in factors], self._first)
-        upper = np.where(self.logs, [getattr(factor, "high", 0) for factor in factors], self._last)
+        lower = np.where(self.logs, self._lower, self._first)
+        upper = np.where(self.logs, self._upper, self._last)
         kinds = np.where(numeric, REAL, CHOICE)
         self.space = Space(lower, upper, kinds, self._repair, np.where(self.logs, 0, self._steps), self.logs)
         self.wider = Space(np.vstack([lower, X]).min(axis=0), np.vstack([upper, X]).max(axis=0), kinds, logs=self.logs)
@@ -56,9 +51,7 @@ class ExperimentSpace:
 
     def inside(self, X: Floats) -> Bools:
         """Which rows lie within the bounds, and hold allowed options."""
-        ends = [(f.low, f.high) if isinstance(f, NumericFactor) else (0, len(f.options) - 1) for f in self.factors]
-        low, high = np.array(ends, dtype=float).T
-        return np.asarray(((low <= X) & (high >= X)).all(axis=1))
+        return np.asarray(((self._lower <= X) & (self._upper >= X)).all(axis=1))
 
     def cells(self, X: Floats) -> dict[str, Any]:
         """Designs as columns, spelt and typed as the table's."""
@@ -66,9 +59,9 @@ class ExperimentSpace:
         for factor, values in zip(self.factors, X.T, strict=True):
             dtype = self.solutions.frame[factor.name].dtype
             spelling = self.solutions.spelling(factor.name)
-            if isinstance(factor, ChoiceFactor):
-                columns[factor.name] = [factor.options[int(place)] for place in values]
-                if dtype == "category" and set(factor.options) <= set(dtype.categories):
+            if factor.is_choice:
+                columns[factor.name] = [factor.cells[int(place)] for place in values]
+                if dtype == "category" and set(factor.cells) <= set(dtype.categories):
                     columns[factor.name] = pd.Categorical(columns[factor.name], dtype=dtype)
             elif spelling is not None:
                 columns[factor.name] = [spelling.text(value) for value in values]
@@ -78,34 +71,32 @@ class ExperimentSpace:
                 columns[factor.name] = values
         return columns
 
-    def _all_options(self, factor: ChoiceFactor) -> list[Any]:
-        options = list(dict.fromkeys([*factor.options, *self.solutions.frame[factor.name].dropna().unique()]))
+    def _all_options(self, factor: Factor) -> list[Any]:
+        """The allowed options of a choice, then the table's others."""
+        options = list(dict.fromkeys([*factor.cells, *self.solutions.frame[factor.name].dropna().unique()]))
         if len(options) > 2 * MAX_OPTIONS:
             raise InputError(f"'{factor.name}' has {len(options):,} different values, too many for a choice.")
         return options
 
     def _coded(self, factor: Factor) -> Floats:
-        if isinstance(factor, NumericFactor):
+        if not factor.is_choice:
             return np.clip(numbers_of(self.solutions, factor.name), -1e100, 1e100)
-        places = {option: place for place, option in enumerate(self._options[factor.name])}
+        places = {option: place for place, option in enumerate(self._all_options(factor))}
         return np.array([places.get(cell, np.nan) for cell in self.solutions.frame[factor.name]], dtype=float)
 
     def _spans_decades(self, column: int, values: Floats) -> bool:
         """Whether a range covers two decades, and the table's values suit a logarithmic scale better."""
         factor = self.factors[column]
-        if (
-            isinstance(factor, ChoiceFactor)
-            or factor.step
-            or not 0 < 100 * factor.low <= factor.high
-            or (values <= 0).any()
-        ):
+        low, high = factor.lower, factor.upper
+        if factor.is_choice or factor.step or not 0 < 100 * low <= high or (values <= 0).any():
             return False
         if self.mixture is not None and column in self.mixture.columns:
             return False
         if len(values := np.unique(values)) < 3:
-            return factor.high >= 1000 * factor.low
-        middles = np.sqrt(factor.low * factor.high), (factor.low + factor.high) / 2
-        return bool(np.median(values) < np.sqrt(middles[0] * middles[1]))
+            return high >= 1000 * low
+        geometric_middle = np.sqrt(low * high)
+        linear_middle = (low + high) / 2
+        return bool(np.median(values) < np.sqrt(geometric_middle * linear_middle))
 
     def _repair(self, X: Floats) -> Floats:
         """Three digits on a logarithmic scale, and a mixture's total."""
@@ -136,8 +127,10 @@ def _mixture(X: Floats, numeric: Bools) -> Mixture | None:
     if len(columns) < 2 or len(X) < len(columns) + 2:
         return None
     spread = X[:, columns].std(axis=0)
-    least = np.linalg.svd((X[:, columns] - X[:, columns].mean(axis=0)) / spread, full_matrices=False)[2][-1]
-    columns = columns[np.abs(least) > 0.02]
+    standardised = (X[:, columns] - X[:, columns].mean(axis=0)) / spread
+    _, _, directions = np.linalg.svd(standardised, full_matrices=False)
+    least_varying = directions[-1]
+    columns = columns[np.abs(least_varying) > 0.02]
     sums = X[:, columns].sum(axis=1)
     if len(columns) < 2 or sums.std() > 0.02 * X[:, columns].std(axis=0).mean():
         return None

@@ -8,6 +8,7 @@ import pytest
 
 from agemoepp.charts import space, style
 from agemoepp.charts.geometry import fitting, refining, walkthrough
+from agemoepp.charts.geometry.diversity_draw import diversity_draw
 from agemoepp.problems.builtin.fronts import sampled
 
 
@@ -40,7 +41,7 @@ def test_the_lecture_figures(n_obj):
         fitting.fit_error,
         refining.refining,
         walkthrough.selection_steps,
-        lambda s: walkthrough.diversity_draw(s, 0),
+        lambda s: diversity_draw(s, 0),
     ):
         figures, frames = build(demo)
         assert_valid(*figures)

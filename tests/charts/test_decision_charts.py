@@ -14,7 +14,9 @@ from agemoepp.charts.axes import Axis
 from agemoepp.charts.decide import parallel, points, preview
 from agemoepp.charts.decide.scene import Scene
 from agemoepp.decide import narrow, shortlist
-from agemoepp.decide.decision import Decision, Limit, Narrowing
+from agemoepp.decide.conditions import parse_limits
+from agemoepp.decide.decision import Decision, Narrowing
+from agemoepp.decide.limits import Limit
 from agemoepp.decide.rank import rank
 from agemoepp.tables.options import ReadOptions
 from tests.decide.tables import bikes
@@ -144,7 +146,7 @@ def test_odd_tables_can_be_drawn(columns):
 
 
 def test_limits_become_brushes_and_better_can_be_turned_up():
-    limits = narrow.parse_limits(bikes(), ["cost < 150 or cost >= 300", "frame == steel"])
+    limits = parse_limits(bikes(), ["cost < 150 or cost >= 300", "frame == steel"])
     scene = scene_of(bikes(), narrowing=Narrowing(limits=limits), better_up=True, colour="frame")
     cost, _, reach, frame = parallel.brushable(scene)["data"][0]["dimensions"]
     assert (cost["range"], reach["range"]) == ([500, 100], [10, 60])
@@ -155,6 +157,6 @@ def test_limits_become_brushes_and_better_can_be_turned_up():
 
 def test_drawing_is_thinned_and_says_so_but_keeps_a_small_selection_whole():
     long = table_of("-+", a=np.arange(50_000.0), b=np.arange(50_000.0))
-    scene = scene_of(long, narrowing=Narrowing(limits=narrow.parse_limits(long, "a < 40")))
+    scene = scene_of(long, narrowing=Narrowing(limits=parse_limits(long, "a < 40")))
     assert set(range(40)) < set(scene.drawn) and len(scene.drawn) < 2500
     assert f"{len(scene.drawn):,} of the 50,000" in scene.note(scene.drawn)

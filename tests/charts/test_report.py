@@ -10,6 +10,7 @@ import pytest
 from agemoepp.charts.decide.scene import Scene
 from agemoepp.charts.report import report
 from agemoepp.decide import narrow, screening, shortlist
+from agemoepp.decide.conditions import parse_limits
 from agemoepp.decide.decision import Decision, Narrowing, Preference
 from agemoepp.decide.preferences.answers import answer
 from agemoepp.decide.rank import METHODS, rank
@@ -53,7 +54,7 @@ def test_the_argument_comes_first_and_the_record_after_it(tmp_path):
     run, table = imported(tmp_path)
     first, second = shortlist.pinned((), table, [0, 1])
     decision = Decision(
-        narrowing=Narrowing(limits=narrow.parse_limits(table, "price <= 500")),
+        narrowing=Narrowing(limits=parse_limits(table, "price <= 500")),
         preference=Preference(method="answers", answers=(answer(table, 0, 1),)),
         shortlist=(second, first.changed(chosen=True, note="<script>alert(1)</script>")),
     )
@@ -80,7 +81,6 @@ def test_the_argument_comes_first_and_the_record_after_it(tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(attached), index_col=0), CHAIRS.drop(columns="secret"))
 
 
-@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("rows", "condition", "title"),
     [
@@ -90,10 +90,12 @@ def test_the_argument_comes_first_and_the_record_after_it(tmp_path):
         ([0, 1, 2], ["price < 1"], "No option is left"),
     ],
 )
-def test_a_decision_with_little_to_decide_gets_a_report(tmp_path, method, rows, condition, title):
+def test_a_decision_with_little_to_decide_gets_a_report(tmp_path, rows, condition, title):
     frame = CHAIRS.iloc[rows].set_axis(pd.RangeIndex(1, len(rows) + 1, name="row"))
     run, table = imported(tmp_path, frame, hidden=())
-    limits = narrow.parse_limits(table, condition)
-    text = words(markup(run, table, Decision(narrowing=Narrowing(limits=limits), preference=Preference(method=method))))
-    assert title in text
-    assert "nan" not in text.split()
+    limits = parse_limits(table, condition)
+    for method in METHODS:
+        decision = Decision(narrowing=Narrowing(limits=limits), preference=Preference(method=method))
+        text = words(markup(run, table, decision))
+        assert title in text, method
+        assert "nan" not in text.split(), method

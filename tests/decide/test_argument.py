@@ -4,10 +4,11 @@ import pytest
 
 from agemoepp import pick
 from agemoepp.decide import shortlist, visible_rows
+from agemoepp.decide.conditions import parse_limits
 from agemoepp.decide.decision import Decision, Narrowing, Preference
+from agemoepp.decide.explain import side_by_side
 from agemoepp.decide.explain.argument import argument
 from agemoepp.decide.explain.firmness import firmness
-from agemoepp.decide.narrow import parse_limits
 from agemoepp.decide.rank import rank
 from agemoepp.decide.screening import screen
 from agemoepp.decide.solutions import Solutions
@@ -73,7 +74,7 @@ def test_an_edited_design_is_exported_as_such():
     assert shortlist.with_edited(pins, values, "Again", "Solution 2") == pins
     frame = shortlist.as_table(pins, bikes())
     assert (frame["edited from"].tolist(), frame.index.isna().tolist()) == (["", "Solution 2"], [False, True])
-    assert shortlist.titles(pins) == ["Solution 1", "Mine (edited)"]
+    assert side_by_side.titles(pins) == ["Solution 1", "Mine (edited)"]
     assert shortlist.on_shortlist(pins, bikes()).tolist() == [True, False, False, False]
 
 
@@ -87,9 +88,9 @@ def test_outclassed_rows_come_back_as_in_pick():
     screening = screen(everything)
     hidden = ("dominated",)
     front = visible_rows.in_play(everything, screening, hidden)
-    assert visible_rows.with_revived(front, screening, everything, hidden, within(everything, "a < 9")) is front
-    shown = visible_rows.with_revived(front, screening, everything, hidden, within(everything, "kind == y"))
-    assert shown.frame.index[shown.back].tolist() == [3]
+    assert visible_rows.with_restored(front, screening, everything, hidden, within(everything, "a < 9")) is front
+    shown = visible_rows.with_restored(front, screening, everything, hidden, within(everything, "kind == y"))
+    assert shown.frame.index[shown.restored].tolist() == [3]
     picked = pick(everything.frame, minimize=["a", "b"], where="kind == y", top=None)
     assert set(picked.index) == set(shown.frame.index[shown.frame["kind"] == "y"])
     assert shown.surface is front.surface

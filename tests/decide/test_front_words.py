@@ -14,9 +14,9 @@ from agemoepp.decide.explain.exchange import exchange_rates, exchange_sentences,
 from agemoepp.decide.explain.families import families
 from agemoepp.decide.explain.shape import shape_sentence
 from agemoepp.decide.solutions import Solutions
+from agemoepp.problems.builtin.fronts import sampled
 from agemoepp.tables.columns import Column
 from tests.charts.test_charts import assert_valid
-from tests.core.front.test_fit import surface as lp_front
 
 ROLES = {"-": "minimize", "+": "maximize", "v": "variable"}
 X = np.linspace(0, 1, 101)
@@ -105,7 +105,7 @@ def test_conflicts_heed_each_goals_direction():
 
 
 def test_with_many_goals_the_words_say_what_the_picture_shows():
-    solutions = table("-" * 6, dict(zip("abcdef", lp_front(2, 6, np.random.default_rng(0)).T, strict=True)))
+    solutions = table("-" * 6, dict(zip("abcdef", sampled(2, 6, 200, 0).T, strict=True)))
     sentence = shape_sentence(solutions, ["a", "c", "f"])
     assert "concave surface (p = 2.00)" in sentence
     assert sentence.endswith("The chart shows 3 of the 6 goals, in which the surface fills the shaded body.")

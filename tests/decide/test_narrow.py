@@ -3,13 +3,14 @@ import pytest
 
 from agemoepp import InputError
 from agemoepp.decide import narrow, screening, shortlist
+from agemoepp.decide.conditions import parse_limits
 from agemoepp.decide.decision import Narrowing, Preference
-from agemoepp.decide.explain import differences
+from agemoepp.decide.explain import differences, side_by_side
 from tests.decide.tables import bikes, table
 
 
 def where(*conditions):
-    return Narrowing(limits=narrow.parse_limits(bikes(), conditions))
+    return Narrowing(limits=parse_limits(bikes(), conditions))
 
 
 def left(narrowing):
@@ -76,10 +77,10 @@ def test_a_concave_lasso():
 def test_the_shortlist_states_each_trade():
     pins = shortlist.pinned((), bikes(), [0, 1, 1])
     pins = (pins[0].changed(name="Cheap"), pins[1].changed(chosen=True))
-    assert shortlist.trades(pins, bikes()) == [
+    assert side_by_side.trades(pins, bikes()) == [
         "Cheap instead of Solution 2: 100 € less cost, for 8 kg more mass and 30 less range."
     ]
-    assert shortlist.side_by_side(pins, bikes())["Cheap"].tolist() == [
+    assert side_by_side.pins_as_frame(pins, bikes())["Cheap"].tolist() == [
         "100 €  (−100, better)",
         "20 kg  (+8, worse)",
         "10  (−30, worse)",

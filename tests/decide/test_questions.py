@@ -8,7 +8,7 @@ from agemoepp import InputError, next_question, pick
 from agemoepp.decide.decision import Decision, Preference
 from agemoepp.decide.preferences import questions
 from agemoepp.decide.preferences.answers import answer
-from agemoepp.decide.preferences.tastes import crowd
+from agemoepp.decide.preferences.prior import prior
 from agemoepp.decide.rank import rank, scorer
 from tests.decide.tables import bikes, sphere, table
 
@@ -29,7 +29,7 @@ def answered(data, loss, count, **options):
 def asking(solutions, *pairs):
     preference = Preference(method="answers", answers=tuple(answer(solutions, *pair) for pair in pairs))
     ranking = rank(solutions, preference)
-    return questions.interview(solutions, preference.answers, ranking.order, ranking.belief)
+    return questions.elicitation_of(solutions, preference.answers, ranking.order, ranking.posterior)
 
 
 @pytest.mark.parametrize("private", ["a + 0.2 * b", "(a - 0.2)**2 + (b - 0.8)**2 + (c - 0.55)**2", "c**3 + b**3"])
@@ -149,9 +149,9 @@ def test_the_running_starts_with_the_leader_and_shrinks_with_answers():
     assert late.running == [best]
 
 
-def test_every_taste_prefers_a_gain_also_beyond_the_tables_ranges():
+def test_every_particle_of_the_prior_prefers_a_gain_also_beyond_the_tables_ranges():
     steps = np.linspace(-0.5, 1.5, 21)[:, None] * [1, 0, 0] + [0, 0.3, 0.6]
-    assert (np.diff(crowd(3).losses(steps), axis=1) > -1e-6).all()
-    np.testing.assert_allclose(crowd(3).losses(np.eye(3)), crowd(3).weights, rtol=1e-4)
+    assert (np.diff(prior(3).losses(steps), axis=1) > -1e-6).all()
+    np.testing.assert_allclose(prior(3).losses(np.eye(3)), prior(3).weights, rtol=1e-4)
     preference = Preference(method="answers", answers=(answer(bikes(), 0, 3),))
     assert (np.diff(scorer(bikes(), preference)(steps)) > 0).all()

@@ -7,7 +7,8 @@ from pymoo.mcdm.pseudo_weights import PseudoWeights
 
 from agemoepp.decide.decision import Preference
 from agemoepp.decide.explain import differences
-from agemoepp.decide.rank import METHODS, rank, robustness, weighted_penalty
+from agemoepp.decide.explain.firmness import first_place_shares
+from agemoepp.decide.rank import METHODS, rank, weighted_penalty
 from tests.decide.tables import bikes, sphere, table
 
 
@@ -84,7 +85,9 @@ def test_all_zero_weights_count_equally_and_say_so():
     assert "count equally" in ranking.note
 
 
-def test_robustness_splits_a_toss_up_and_backs_a_clear_winner():
-    pair, both = table("--", a=[0, 1.0], b=[1, 0.0]), np.arange(2)
-    assert robustness(pair, Preference(method="weighted_sum"), both) == pytest.approx([0.5, 0.5], abs=0.04)
-    assert robustness(pair, Preference(method="weighted_sum", weights={"a": 9}), both).tolist() == [1, 0]
+def test_first_places_are_split_in_a_toss_up_and_go_to_a_clear_winner():
+    pair = table("--", a=[0, 1.0], b=[1, 0.0])
+    equal = Preference(method="weighted_sum")
+    clear = equal.changed(weights={"a": 9})
+    assert first_place_shares(pair, equal, rank(pair, equal)) == pytest.approx([0.5, 0.5], abs=0.04)
+    assert first_place_shares(pair, clear, rank(pair, clear)).tolist() == [1, 0]

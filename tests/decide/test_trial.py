@@ -5,8 +5,10 @@ import pytest
 
 from agemoepp import InputError, load_problem
 from agemoepp.core.model.points import Points
-from agemoepp.decide.decision import Answer, Limit, Preference, Side
+from agemoepp.decide.decision import Answer, Preference, Side
+from agemoepp.decide.explain import side_by_side
 from agemoepp.decide.from_search import from_points, to_points
+from agemoepp.decide.limits import Limit
 from agemoepp.decide.rank import rank, scorer
 from agemoepp.decide.steer import focus_on
 from agemoepp.decide.what_if import new_designs, polish, rounding, sensitivity
@@ -44,7 +46,7 @@ ARCS = [[0, 0.3], [15, 0.3], [35, 0.4], [70, 0.3], [90, 0.3]]
 
 
 def what_if_of(problem, rows, limits=None):
-    """A bench, and the designs that it has been asked to evaluate."""
+    """A `WhatIf`, and the designs that it has been asked to evaluate."""
     problem = FormulaProblem(problem) if isinstance(problem, str) else problem
     X, asked = np.array(rows, dtype=float), []
     table = from_points(problem.schema, Points.of(X, problem.compute(X)))
@@ -53,7 +55,7 @@ def what_if_of(problem, rows, limits=None):
         asked.extend(X)
         return problem.compute(X)
 
-    return WhatIf(table, problem.space, compute, focus_on(table, limits or {}, {})[0].limits), asked
+    return WhatIf(table, problem.space, compute, focus_on(table, limits or {}, {}).focus.limits), asked
 
 
 def design(what_if, *x):
@@ -72,7 +74,9 @@ def test_a_row_of_the_table_is_the_design_that_it_came_from():
 def test_a_change_is_shown_beside_the_original_and_judged():
     what_if, _ = what_if_of(PLATE, PLATES)
     before, after = new_designs.values_of(what_if.solutions, design(what_if, 2, 40, 0, 0)), design(what_if, 1, 30, 0, 0)
-    assert new_designs.side_by_side(what_if.solutions, before, after, ("old", "new")).T.to_dict("list") == {
+    assert side_by_side.change_as_frame(before, from_points(what_if.solutions.schema, after), ("old", "new")).T.to_dict(
+        "list"
+    ) == {
         "cost": ["80", "30", "−50, better"],
         "span": ["40", "30", "−10, worse"],
         "thick_margin (mm)": ["0.97", "-0.03", "broken"],
@@ -163,7 +167,9 @@ def test_polish_finds_the_middle_of_an_arc_within_its_evaluations(evaluations, e
     [('c = "angle^2 <= 1600"', {}), ("", {"angle": 40}), ("", {"turn": 40 / 90}), ("", {"b": np.sin(np.radians(40))})],
 )
 def test_polish_stops_at_a_constraint_or_a_limit(constraint, limits):
-    what_if, _ = what_if_of(ARC + constraint, ARCS, {name: Limit(ranges=((None, top),)) for name, top in limits.items()})
+    what_if, _ = what_if_of(
+        ARC + constraint, ARCS, {name: Limit(ranges=((None, top),)) for name, top in limits.items()}
+    )
     assert polished(what_if, Preference(method="targets")).X[0, 0] == pytest.approx(40, abs=0.05)
 
 

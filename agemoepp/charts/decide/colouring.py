@@ -40,15 +40,12 @@ class Colouring:
         return shades if kept is None else np.where(kept[rows], shades, EXCLUDED)
 
     def scale(self, excluded: str) -> dict[str, Any]:
-        """The settings that turn shades into colours, for a Plotly marker or line."""
-        if self.kinds:
-            count = len(self.kinds)
-            colours = [
-                [0.5 + (code + side) / count / 2, style.category(code)] for code in range(count) for side in (0, 1)
-            ]
-        else:
-            colours = style.ramp(start=0.5)
-        greys = [[0, excluded], [0.25, excluded], [0.25, "#6b7075"], [0.49, "#6b7075"], [0.49, colours[0][1]]]
+        """The settings that turn shades into colours, for a Plotly marker or line. The lower half is for greys."""
+        colours = [] if self.kinds else style.ramp(start=0.5)
+        for code in range(len(self.kinds)):
+            colours += [[0.5 + edge / len(self.kinds) / 2, style.category(code)] for edge in (code, code + 1)]
+        _, first = colours[0]
+        greys = [[0, excluded], [0.25, excluded], [0.25, "#6b7075"], [0.49, "#6b7075"], [0.49, first]]
         return {"cmin": EXCLUDED, "cmax": 1, "colorscale": [*greys, *colours]}
 
 

@@ -4,46 +4,24 @@ from typing import Any
 
 from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
-from agemoepp.decide.explain.conflicts import Conflicts
-
-_KINDS = (
-    ("Conflict", style.HIGHLIGHT, "x"),
-    ("Go together", style.SOLUTION, "circle"),
-    ("Neither", style.FAINT, "square"),
-)
+from agemoepp.charts.space import Trace
+from agemoepp.decide.explain.conflicts import Conflicts, GoalPair
 
 
 def conflict_figure(conflicts: Conflicts) -> Figure:
     """A mark for each pair of goals, which grows with the strength of their link."""
-    names = conflicts.names
     count = len(conflicts.names)
-    pairs = [(row, column, float(conflicts.matrix[row, column])) for row in range(count) for column in range(row)]
-    groups = (
-        [pair for pair in pairs if pair[2] <= -conflicts.clear],
-        [pair for pair in pairs if pair[2] >= conflicts.clear],
-        [pair for pair in pairs if abs(pair[2]) < conflicts.clear],
-    )
-    largest = min(30, 150 / count)
+    opposed = [pair for pair in conflicts.pairs if pair.correlation <= -conflicts.clear]
+    allied = [pair for pair in conflicts.pairs if pair.correlation >= conflicts.clear]
+    unrelated = [pair for pair in conflicts.pairs if abs(pair.correlation) < conflicts.clear]
     traces = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": name,
-            "x": [column for _, column, _ in group],
-            "y": [row for row, _, _ in group],
-            "text": [
-                f"{style.label(names[column])} and {style.label(names[row])}<br>Rank correlation {link:+.2f}"
-                for row, column, link in group
-            ],
-            "hoverinfo": "text",
-            "marker": {"color": colour, "symbol": symbol, "size": [3 + largest * abs(pair[2]) for pair in group]},
-        }
-        for (name, colour, symbol), group in zip(_KINDS, groups, strict=True)
+        _marks(conflicts.names, opposed, "Conflict", style.HIGHLIGHT, "x"),
+        _marks(conflicts.names, allied, "Go together", style.SOLUTION, "circle"),
+        _marks(conflicts.names, unrelated, "Neither", style.FAINT, "square"),
     ]
-    labels = [style.label(name, 24, 2) for name in names]
     ticks: dict[str, Any] = {
         "tickvals": list(range(count)),
-        "ticktext": labels,
+        "ticktext": [style.label(name, 24, 2) for name in conflicts.names],
         "fixedrange": True,
         "tickfont": {"size": 12},
     }
@@ -55,3 +33,21 @@ def conflict_figure(conflicts: Conflicts) -> Figure:
         dragmode=False,
         showlegend=True,
     )
+
+
+def _marks(goals: list[str], pairs: list[GoalPair], name: str, colour: str, symbol: str) -> Trace:
+    labels = [style.label(goal) for goal in goals]
+    largest = min(30, 150 / len(goals))
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": [pair.first for pair in pairs],
+        "y": [pair.second for pair in pairs],
+        "text": [
+            f"{labels[pair.first]} and {labels[pair.second]}<br>Rank correlation {pair.correlation:+.2f}"
+            for pair in pairs
+        ],
+        "hoverinfo": "text",
+        "marker": {"color": colour, "symbol": symbol, "size": [3 + largest * abs(pair.correlation) for pair in pairs]},
+    }

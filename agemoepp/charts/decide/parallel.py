@@ -17,9 +17,8 @@ _OUTLINE = "rgba(20,20,20,0.75)"
 def brushable(scene: Scene) -> Figure:
     """The brushes are the limits. Rows excluded in another way are grey. It needs WebGL."""
     narrowing = scene.decision.narrowing
-    dimensions = [
-        _dimension(scene, *parts) for parts in zip(scene.axes, _titles(scene), _ends(scene).tolist(), strict=True)
-    ]
+    axes = zip(scene.axes, _titles(scene), _ends(scene).tolist(), strict=True)
+    dimensions = [_dimension(scene, name, title, ends) for name, title, ends in axes]
     brushed = {dimension["name"] for dimension in dimensions if "constraintrange" in dimension}
     unbrushed = {name: limit for name, limit in narrowing.limits.items() if name not in brushed}
     kept = narrow.selected(scene.solutions, narrowing.changed(limits=unbrushed))
@@ -35,7 +34,7 @@ def brushable(scene: Scene) -> Figure:
         "tickfont": {"size": 11},
         "rangefont": {"size": 1, "color": style.CLEAR},
     }
-    shapes = [shape for mark in scene.marks(scene.axes) for shape in _outlined(mark, _ends(scene))]
+    shapes = [shape for highlight in scene.highlights(scene.axes) for shape in _outlined(highlight, _ends(scene))]
     margin = {"l": 70, "r": 70, "t": 40, "b": 80}
     description = "Parallel coordinates: drag along an axis to set a limit"
     figure = style.figure(description, [trace], margin=margin, shapes=shapes, showlegend=True)
@@ -46,7 +45,8 @@ def brushable(scene: Scene) -> Figure:
 def _for_the_browser(scene: Scene) -> dict[str, Any]:
     """What `web/names.js` fits to the width, and `web/parallel.js` draws and saves."""
     axes = [{"ticks": axis.ticks(), "hasLevels": bool(axis.levels)} for axis in map(scene.axis, scene.axes)]
-    widest = max((len(words) for _, words in scene.axis(scene.axes[0]).ticks()), default=0)
+    leftmost = scene.axis(scene.axes[0])
+    widest = max((len(tick.text) for tick in leftmost.ticks()), default=0)
     return {"names": _titles(scene), "axes": axes, "tickRoom": 14 + 6 * widest, "key": scene.colouring.key}
 
 
@@ -72,10 +72,11 @@ def _ends(scene: Scene) -> Floats:
 
 def _dimension(scene: Scene, name: str, title: str, ends: list[float]) -> dict[str, Any]:
     axis = scene.axis(name)
+    bottom, _ = ends
     dimension = {
         "name": name,
         "label": style.label(title, max(8, 100 // len(scene.axes)), 4),
-        "values": style.numbers(np.nan_to_num(axis.places[scene.drawn], nan=ends[0])),
+        "values": style.numbers(np.nan_to_num(axis.places[scene.drawn], nan=bottom)),
         "range": ends,
         "tickformat": ",~g",
         **axis.own_ticks(),
@@ -85,9 +86,10 @@ def _dimension(scene: Scene, name: str, title: str, ends: list[float]) -> dict[s
     return dimension
 
 
-def _outlined(mark: Highlight, ends: Floats) -> list[dict[str, Any]]:
-    """A mark's lines as shapes, which alone can lie on top of the others. An outline sets them off from any colour."""
-    heights = np.clip((mark.places - ends[:, 0]) / (ends[:, 1] - ends[:, 0]), -0.02, 1.02)
+def _outlined(highlight: Highlight, ends: Floats) -> list[dict[str, Any]]:
+    """Its lines as shapes, which alone can lie on top of the others. An outline sets them off from any colour."""
+    bottoms, tops = ends.T
+    heights = np.clip((highlight.places - bottoms) / (tops - bottoms), -0.02, 1.02)
     across = np.linspace(0, 1, len(ends))
     path = ""
     for row in heights:
@@ -97,13 +99,13 @@ def _outlined(mark: Highlight, ends: Floats) -> list[dict[str, Any]]:
     if not path:
         return []
     shape = {"type": "path", "path": path, "xref": "paper", "yref": "paper"}
-    line = {"color": mark.colour, "width": mark.width, "dash": mark.dash}
+    line = {"color": highlight.colour, "width": highlight.width, "dash": highlight.dash}
     # A legend shows a path as a hexagon, so its entry is a line of no length.
     entry = {"type": "line", "x0": 0, "x1": 0, "y0": 0, "y1": 0, "xref": "paper", "yref": "paper"}
     return [
-        {**shape, "line": {**line, "color": _OUTLINE, "width": mark.width + 2}},
+        {**shape, "line": {**line, "color": _OUTLINE, "width": highlight.width + 2}},
         {**shape, "line": line},
-        {**entry, "line": line, "name": mark.name, "showlegend": True},
+        {**entry, "line": line, "name": highlight.name, "showlegend": True},
     ]
 
 
@@ -123,8 +125,10 @@ def plain_lines(scene: Scene) -> Figure:
         for code, (kind, colour) in enumerate(scene.colouring.key):
             traces.append(lines.polylines(places[kept & (codes == code)], ends, kind, colour, opacity=0.55))
     if scene.asked or not pins:
-        for mark in scene.leading(scene.axes):
-            traces.append(lines.polylines(mark.places, ends, mark.name, mark.colour, width=mark.width))
+        for highlight in scene.leading(scene.axes):
+            traces.append(
+                lines.polylines(highlight.places, ends, highlight.name, highlight.colour, width=highlight.width)
+            )
     for code, (pin, row) in enumerate(zip(pins, scene.pin_places(scene.axes, pins), strict=True)):
         width = 5 if pin.chosen else 2.5
         traces.append(lines.polylines(row[None], ends, style.label(pin.name, 24), style.category(code), width=width))
@@ -135,12 +139,15 @@ def plain_lines(scene: Scene) -> Figure:
 
 
 def _tick_labels(scene: Scene, ends: Floats) -> dict[str, Any]:
-    ticks = [
-        (across, (place - bottom) / (top - bottom), f"{style.label(words)} –")
-        for across, (name, (bottom, top)) in enumerate(zip(scene.axes, ends.tolist(), strict=True))
-        for place, words in scene.axis(name).ticks(5)
-    ]
-    x, y, text = ([tick[part] for tick in ticks] for part in range(3))
+    x = []
+    y = []
+    text = []
+    for across, name in enumerate(scene.axes):
+        bottom, top = ends[across].tolist()
+        for tick in scene.axis(name).ticks(5):
+            x.append(across)
+            y.append((tick.place - bottom) / (top - bottom))
+            text.append(f"{style.label(tick.text)} –")
     return {
         "type": "scatter", "mode": "text", "x": x, "y": y, "text": text, "textposition": "middle left",
         "textfont": {"size": 11, "shadow": "auto"}, "hoverinfo": "skip", "showlegend": False, "cliponaxis": False,

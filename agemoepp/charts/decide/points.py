@@ -12,6 +12,7 @@ from agemoepp.charts.decide.scene import Highlight, Scene
 from agemoepp.charts.offline import Figure
 from agemoepp.charts.surfaces import surface_traces
 from agemoepp.core.arrays import Floats, Ints
+from agemoepp.decide.formatting import row_name
 
 #: The numbers of goals for which a scatter matrix is offered.
 MATRIX_GOALS = range(4, 9)
@@ -24,21 +25,22 @@ def scatter(scene: Scene, names: list[str], *, single: bool = False) -> Figure:
     solutions = scene.solutions
     axes = [scene.axis(name) for name in names]
     earlier = _earlier(scene, names)
-    marks = scene.marks(names)
+    highlights = scene.highlights(names)
     rings = {"symbol": "circle-open", "line": {"width": 1}}
     size = float(np.interp(len(scene.drawn), [100, 800], [9, 5.5]))
     traces = [
         space.dots(earlier, "Earlier run", style.FAINT, 6, hoverinfo="skip", marker=rings),
         *_surface(scene, names, single),
         _solutions(scene, names, scene.drawn, size, _hover(scene, names)),
-        *(_marked(mark, 21 if len(names) == 3 else 17) for mark in marks),
+        *(_highlighted(highlight, 21 if len(names) == 3 else 17) for highlight in highlights),
         *_legend(scene, len(names)),
     ]
 
     # A focused search is shown close up, with some of the earlier run around it.
     own = np.array([axis.span for axis in axes])
     around = own + np.ptp(own, axis=1, keepdims=True) * [-1, 1]
-    ranges = np.clip(space.extent(own.T, earlier, *(mark.places for mark in marks)), around[:, :1], around[:, 1:])
+    drawn = space.extent(own.T, earlier, *(highlight.places for highlight in highlights))
+    ranges = np.clip(drawn, around[:, :1], around[:, 1:])
     signs = np.array([-1.0 if solutions.column(name).role == "maximize" else 1.0 for name in names])
     figure = space.space_figure("The solutions as points", traces, [axis.title for axis in axes], ranges, signs=signs)
     layout = figure["layout"]
@@ -87,8 +89,8 @@ def matrix(scene: Scene) -> Figure:
         is_first = not traces
         columns |= dict(zip(cell.values(), names, strict=True))
         traces.append({**_solutions(scene, names, rows, size, labels), **cell})
-        marks = [mark for mark in scene.marks(names) if len(mark.places)]
-        traces += [{**_marked(mark, 11), **cell, "showlegend": is_first} for mark in marks]
+        highlights = [highlight for highlight in scene.highlights(names) if len(highlight.places)]
+        traces += [{**_highlighted(highlight, 11), **cell, "showlegend": is_first} for highlight in highlights]
     layout = {"dragmode": "lasso", "selections": [], "showlegend": True, "plot_bgcolor": "rgba(128,128,128,0.06)"}
     figure = style.figure("Scatter matrix: every pair of goals", traces + _legend(scene, 2), **layout, **_grid(scene))
     figure["layout"]["meta"]["columns"] = columns
@@ -104,7 +106,8 @@ def _grid(scene: Scene) -> dict[str, Any]:
     names: list[dict[str, Any]] = []
     for place, (axis, (top, bottom)) in enumerate(zip(map(scene.axis, scene.goals), pairwise(edges), strict=True)):
         across = [(place + 0.04) / count, (place + 0.96) / count]
-        up = [bottom + 0.04 / count, top - 0.04 / count]
+        floor = bottom + 0.04 / count
+        up = [floor, top - 0.04 / count]
         ticks = {"tickfont": {"size": 10}, "tickangle": 0, **_two_ticks(axis)}
         plain = style.axis(range=style.padded(*axis.span, share=0.07), **ticks)
         if place < count - 1:
@@ -113,9 +116,10 @@ def _grid(scene: Scene) -> dict[str, Any]:
             layout[f"yaxis{_suffix(place - 1)}"] = {**plain, "domain": up, "anchor": "x"}
         better = "more" if scene.solutions.column(axis.name).role == "maximize" else "less"
         text = f"<b>{style.label(axis.title, 140 // count, 5)}</b><br>{better} is better"
-        foot = {"x": (place + 0.5) / count, "y": up[0], "xanchor": "center", "yanchor": "bottom"}
+        foot = {"x": (place + 0.5) / count, "y": floor, "xanchor": "center", "yanchor": "bottom"}
         names.append({"text": text, **foot, "xref": "paper", "yref": "paper", "showarrow": False, "font": {"size": 12}})
-    margin = {"l": 10, "r": 10, "t": 24 + 15 * names[0]["text"].count("<br>"), "b": 10}
+    topmost = names[0]["text"]
+    margin = {"l": 10, "r": 10, "t": 24 + 15 * topmost.count("<br>"), "b": 10}
     return {**layout, "annotations": names, "margin": margin}
 
 
@@ -123,10 +127,13 @@ def _two_ticks(axis: Axis) -> dict[str, Any]:
     """For a short axis. They keep clear of its ends, where they would meet a neighbour's."""
     low, high = axis.span
     ticks = axis.ticks()
-    inner = [tick for tick in ticks if 0.08 < (tick[0] - low) / (high - low) < 0.92]
+    inner = [tick for tick in ticks if 0.08 < (tick.place - low) / (high - low) < 0.92]
     shown = inner if len(inner) > 1 else ticks
-    places, texts = zip(*shown[:1], *shown[1:][-1:], strict=True)
-    return {"tickvals": list(places), "ticktext": [style.label(text, 10) for text in texts]}
+    outermost = shown if len(shown) < 2 else [shown[0], shown[-1]]
+    return {
+        "tickvals": [tick.place for tick in outermost],
+        "ticktext": [style.label(tick.text, 10) for tick in outermost],
+    }
 
 
 def _suffix(place: int) -> str:
@@ -154,15 +161,15 @@ def _solutions(scene: Scene, names: list[str], rows: Ints, size: float, hover: l
     return space.dots(scene.places(names, rows), "Solutions", style.SOLUTION, marker=marker, **settings)
 
 
-def _marked(mark: Highlight, size: float) -> space.Trace:
-    marker = {"symbol": mark.symbol, "line": {"width": 2.5, "color": mark.colour}}
-    return space.dots(mark.places, mark.name, mark.colour, size, hoverinfo="skip", marker=marker)
+def _highlighted(highlight: Highlight, size: float) -> space.Trace:
+    marker = {"symbol": highlight.symbol, "line": {"width": 2.5, "color": highlight.colour}}
+    return space.dots(highlight.places, highlight.name, highlight.colour, size, hoverinfo="skip", marker=marker)
 
 
 def _labels(scene: Scene, rows: Ints) -> list[str]:
     solutions = scene.solutions
     if solutions.having("label"):
-        return [style.label(solutions.label(row), 60) for row in rows]
+        return [style.label(row_name(solutions, row), 60) for row in rows]
     return [
         style.escaped(f"{solutions.frame.index.name.capitalize()} {number}") for number in solutions.frame.index[rows]
     ]

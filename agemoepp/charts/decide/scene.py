@@ -1,4 +1,4 @@
-"""What the charts of a decision show. They all show one selection, in the same colours and with the same marks."""
+"""What the charts of a decision show. They all show one selection, in the same colours and with the same highlights."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -67,7 +67,7 @@ class Scene:
 
     @cached_property
     def goals(self) -> list[str]:
-        return [column.name for column in self.solutions.objectives]
+        return self.solutions.goal_names
 
     @cached_property
     def usable(self) -> list[str]:
@@ -133,7 +133,7 @@ class Scene:
         rows = [[self.axis(name).place_of(pin.values.get(name)) for name in names] for pin in pins]
         return np.array(rows, dtype=float).reshape(-1, len(names))
 
-    def marks(self, names: list[str]) -> list[Highlight]:
+    def highlights(self, names: list[str]) -> list[Highlight]:
         """Every kind, also if it has no option now. Later ones are drawn on top."""
         listed = [pin for pin in self.decision.shortlist if not pin.chosen]
         chosen = [pin for pin in self.decision.shortlist if pin.chosen]

@@ -102,8 +102,9 @@ def bending(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
         )
         for cloud, name in zip(clouds, names, strict=False)
     ]
-    figures[0]["layout"]["yaxis"] |= {"scaleanchor": "x", "constrain": "domain"}
-    figures[0]["layout"]["xaxis"] |= {"constrain": "domain"}
+    flat, *_ = figures
+    flat["layout"]["yaxis"] |= {"scaleanchor": "x", "constrain": "domain"}
+    flat["layout"]["xaxis"] |= {"constrain": "domain"}
     meanings = {
         "convex": "It bulges towards the ideal point, so compromises are cheap.",
         "flat": "Each gain costs the same everywhere.",
@@ -125,7 +126,7 @@ def bending(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
 def fit_error(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     """Fit error against p, with both estimates marked, beside the front coloured by its distance."""
     fitted = demo.fitted
-    one_point = estimate_geometry(demo.front)[0]
+    one_point, _ = estimate_geometry(demo.front)
     Z = np.maximum(fitted.normalise(demo.front), 0)
 
     def at(*exponents: float) -> Floats:
@@ -159,24 +160,16 @@ def fit_error(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     verdict = ""
     if fitted.residual > GOOD:
         verdict = " A single p describes this front badly, so the estimates can differ widely."
-    frames = [
-        AnimationFrame(
+
+    def frame(p: float) -> AnimationFrame:
+        surface = space.coordinates(space.unit_surface(p, demo.shown))
+        colours = {"marker": {"color": style.numbers(demo.gaps(p))}}
+        return AnimationFrame(
             f"p = {p:.2f}",
             f"At p = {p:.2f} the surface misses the front by {off_by(demo.error(p))}.",
             f"Blue points lie inside the surface, red ones outside.{verdict}",
-            [
-                {"data": [space.coordinates(at(p))]},
-                {
-                    "data": [
-                        space.coordinates(space.unit_surface(p, demo.shown)),
-                        {"marker": {"color": style.numbers(demo.gaps(p))}},
-                    ]
-                },
-            ],
+            [{"data": [space.coordinates(at(p))]}, {"data": [surface, colours]}],
         )
-        for p in EXPONENTS
-    ]
-    return [
-        curve,
-        demo.figure("The front, coloured by its distance from the surface", traces, _unit_ranges(shown)),
-    ], frames
+
+    front = demo.figure("The front, coloured by its distance from the surface", traces, _unit_ranges(shown))
+    return [curve, front], [frame(p) for p in EXPONENTS]

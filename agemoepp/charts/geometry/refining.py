@@ -17,49 +17,58 @@ def refining(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
     if not surface.fits:
         raise InputError("No surface fits this front: it has too few solutions, or they are scattered like a cloud.")
     steps = refinements(surface)
-    axes = list(range(demo.shown))
-    names = ["One p", "A p per<br>objective", *(f"{count} pieces" for count in range(2, len(steps)))]
-    drawn = [surfaces.surface_traces(step, axes) for step in steps]
-    shades = gap_shades(max(0.01, 1.5 * steps[0].error))
-    points = space.dots(demo.front[:, axes], "Front", style.SOLUTION, 9, marker=shades, showlegend=False)
-    stems = {**space.path(demo.front[:0, axes], "Gaps", style.FAINT, width=2), "showlegend": False}
-    bars = {"type": "bar", "x": names, "textposition": "outside", "hoverinfo": "skip", "cliponaxis": False}
-    figures = [
-        demo.figure(
-            "The front under its surface, coloured by its gaps",
-            [*({} for _ in drawn[0]), stems, points],
-            space.extent(demo.front[:, axes]),
-        ),
-        style.figure(
-            "The gap after each step",
-            [bars],
-            xaxis=style.axis(range=[-0.6, len(steps) - 0.4], type="category", fixedrange=True),
-            yaxis=style.axis(
-                "Root mean square gap", tickformat=".2~%", range=[0, 1.15 * max(step.error for step in steps) + 1e-4]
-            ),
-            font={"size": 16},
-            dragmode=False,
-        ),
-    ]
-    if demo.shown == 3:  # from the side, since gaps point straight at whoever faces the front
-        figures[0]["layout"]["scene"]["camera"]["eye"] = {"x": 1.85, "y": 1.05, "z": 0.55}
+    errors = [step.error for step in steps]
     frames = []
-    for place, (step, traces) in enumerate(zip(steps, drawn, strict=True)):
-        errors = [earlier.error for earlier in steps[: place + 1]]
-        so_far = {
-            "y": errors + [None] * (len(steps) - len(errors)),
-            "text": [f"{error:.2%}" for error in errors],
-            "marker": {"color": [style.FAINT] * place + [style.SURFACE]},
-        }
-        gaps = {"marker": {"color": style.numbers(step.gaps(demo.front))}}
-        ends = np.stack([demo.front, step.project(demo.front), demo.front * np.nan], axis=1)
-        stems = space.coordinates(ends[..., axes].reshape(-1, len(axes)))
+    for place, step in enumerate(steps):
         caption, detail = _words(surface, step, place)
         if surface.p is not None and place:
             detail += " That is no real gain, so one p describes this front. Try the car crash, which needs more."
-        patches: list[Figure] = [{"data": [*traces, stems, gaps]}, {"data": [so_far]}]
+        patches = [_front_patch(demo, step), _bars_patch(errors, place)]
         frames.append(AnimationFrame(f"Step {place + 1} of {len(steps)}", caption, detail, patches))
-    return figures, frames
+    return [_front_figure(demo, steps[0]), _bars_figure(errors)], frames
+
+
+def _front_figure(demo: DemoFront, first: Surface) -> Figure:
+    axes = list(range(demo.shown))
+    room_for_surface: list[space.Trace] = [{} for _ in surfaces.surface_traces(first, axes)]
+    stems = {**space.path(demo.front[:0, axes], "Gaps", style.FAINT, width=2), "showlegend": False}
+    shades = gap_shades(max(0.01, 1.5 * first.error))
+    points = space.dots(demo.front[:, axes], "Front", style.SOLUTION, 9, marker=shades, showlegend=False)
+    description = "The front under its surface, coloured by its gaps"
+    figure = demo.figure(description, [*room_for_surface, stems, points], space.extent(demo.front[:, axes]))
+    if demo.shown == 3:  # from the side, since gaps point straight at whoever faces the front
+        figure["layout"]["scene"]["camera"]["eye"] = {"x": 1.85, "y": 1.05, "z": 0.55}
+    return figure
+
+
+def _front_patch(demo: DemoFront, step: Surface) -> Figure:
+    axes = list(range(demo.shown))
+    ends = np.stack([demo.front, step.project(demo.front), demo.front * np.nan], axis=1)
+    stems = space.coordinates(ends[..., axes].reshape(-1, len(axes)))
+    gaps = {"marker": {"color": style.numbers(step.gaps(demo.front))}}
+    return {"data": [*surfaces.surface_traces(step, axes), stems, gaps]}
+
+
+def _bars_figure(errors: list[float]) -> Figure:
+    names = ["One p", "A p per<br>objective", *(f"{count} pieces" for count in range(2, len(errors)))]
+    return style.figure(
+        "The gap after each step",
+        [{"type": "bar", "x": names, "textposition": "outside", "hoverinfo": "skip", "cliponaxis": False}],
+        xaxis=style.axis(range=[-0.6, len(errors) - 0.4], type="category", fixedrange=True),
+        yaxis=style.axis("Root mean square gap", tickformat=".2~%", range=[0, 1.15 * max(errors) + 1e-4]),
+        font={"size": 16},
+        dragmode=False,
+    )
+
+
+def _bars_patch(errors: list[float], place: int) -> Figure:
+    so_far = errors[: place + 1]
+    bars = {
+        "y": so_far + [None] * (len(errors) - len(so_far)),
+        "text": [f"{error:.2%}" for error in so_far],
+        "marker": {"color": [style.FAINT] * place + [style.SURFACE]},
+    }
+    return {"data": [bars]}
 
 
 def _words(surface: Surface, step: Surface, place: int) -> tuple[str, str]:
@@ -71,6 +80,7 @@ def _words(surface: Surface, step: Surface, place: int) -> tuple[str, str]:
             f"The paper's surface bends alike in every objective. {miss} {colours}",
         )
     if place == 1:
-        exponents = listing(f"{exponent:.2g}" for exponent in np.round(step.pieces[0].exponents, 2))
+        whole, *_ = step.pieces
+        exponents = listing(f"{exponent:.2g}" for exponent in np.round(whole.exponents, 2))
         return "An exponent per objective.", f"Each now has its own ({exponents}), and its own origin. {miss}"
     return f"{place} pieces.", f"The worst piece is cut in two, and each half gets its own exponents. {miss}"

@@ -25,6 +25,6 @@ def report(run: Run, scene: Scene) -> bytes:
         sections=sections,
         policy=offline.POLICY,
         style=(files / "report.css").read_text(encoding="utf-8") + comparison.STYLE,
-        charts=offline.embedded([section.show for section in sections if section.show]),
+        charts=offline.embedded([section.animation for section in sections if section.animation]),
     )
     return page.encode()

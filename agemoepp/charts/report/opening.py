@@ -8,10 +8,10 @@ import numpy as np
 
 from agemoepp.charts.decide.scene import Scene
 from agemoepp.core.arrays import Floats
-from agemoepp.decide import shortlist
-from agemoepp.decide.explain import exchange, remarks
+from agemoepp.decide.explain import exchange, remarks, side_by_side
 from agemoepp.decide.explain.argument import Argument
 from agemoepp.decide.explain.families import families
+from agemoepp.decide.formatting import amount, bare_amount, row_name
 from agemoepp.text import listing, shortened
 
 _STRIPS = 12
@@ -68,11 +68,7 @@ class Opening:
 def of(case: Argument, scene: Scene) -> Opening:
     solutions = case.solutions
     goals = len(case.solutions.objectives)
-    rates = (
-        exchange.exchange_sentences(solutions, case.row)
-        if case.row is not None and solutions.complete[case.row]
-        else []
-    )
+
     return Opening(
         name=case.choice.name,
         chosen=case.choice.chosen,
@@ -85,9 +81,17 @@ def of(case: Argument, scene: Scene) -> Opening:
             (f"{letter}: {shortened(one.name, 40)}", _changes(one.gains), _changes(one.losses))
             for letter, one in zip(ascii_uppercase, case.runners_up, strict=False)
         ],
-        rate=rates[0].replace("Here,", "Close to the choice,", 1) if rates else "",
+        rate=_rate(case),
         firmness=case.how_firm() + remarks.warnings(solutions, case.ranking),
     )
+
+
+def _rate(case: Argument) -> str:
+    """The first exchange rate at the choice, if it has any."""
+    if case.row is None or not case.solutions.complete[case.row]:
+        return ""
+    sentence = next(iter(exchange.exchange_sentences(case.solutions, case.row)), "")
+    return sentence.replace("Here,", "Close to the choice,", 1)
 
 
 def _about(case: Argument) -> str:
@@ -97,13 +101,14 @@ def _about(case: Argument) -> str:
     words = []
     if pin.edited:
         words.append(f"Edited from {pin.based_on}.")
-    elif case.row is None or pin.name != solutions.label(case.row):
+    elif case.row is None or pin.name != row_name(solutions, case.row):
         where = f" in the {pin.origin}" if pin.origin != solutions.origin else ""
         words.append(f"{str(solutions.frame.index.name).capitalize()} {pin.number}{where}.")
     columns = solutions.having("group", "variable")
-    cells = shortlist.cells((pin,), solutions, columns[:_DETAILS])
+    cells = side_by_side.of_pins((pin,), solutions, columns[:_DETAILS])
     values = [
-        f"{shortened(c.parts.name, 30)}: {shortened(row[0].text, 30)}" for c, row in zip(columns, cells, strict=False)
+        f"{shortened(column.parts.name, 30)}: {shortened(cell.text, 30)}"
+        for column, (cell,) in zip(columns, cells, strict=False)
     ]
     if len(columns) > _DETAILS:
         values.append(f"{len(columns) - _DETAILS:,} more overleaf")
@@ -128,12 +133,12 @@ def _strip(case: Argument, scene: Scene, goal: int) -> Strip:
     selected, excluded = (
         np.unique(places[rows & solutions.complete]).tolist() for rows in (scene.selected, ~scene.selected)
     )
-    bare = solutions.amount if solutions.spelling(column.name) else solutions.digits
+    in_short = amount if solutions.spelling(column.name) else bare_amount
     return Strip(
         name=shortened(column.parts.name, 30),
-        value=solutions.amount(column.name, case.costs[goal] * sign),
-        worst=bare(column.name, costs.max() * sign),
-        best=bare(column.name, costs.min() * sign),
+        value=amount(solutions, column.name, case.costs[goal] * sign),
+        worst=in_short(solutions, column.name, costs.max() * sign),
+        best=in_short(solutions, column.name, costs.min() * sign),
         selected=selected,
         excluded=excluded,
         runners_up=_lettered([float(_places(one.regrets[goal])) for one in case.runners_up]),

@@ -37,7 +37,8 @@ def _shortfalls(fronts: list[Floats]) -> Floats:
     spans = np.ptp(fronts[-1], axis=0)
     spans = np.where(spans > 0, spans, np.maximum(np.ptp(fronts[0], axis=0), 1e-12))
     weights = np.random.default_rng(0).dirichlet(np.full(len(best), 0.5), 32).T
-    losses = [(np.clip((front - best) / spans, 0, 1e9) ** 4 @ weights).min(axis=0) ** 0.25 for front in fronts]
+    regrets = (np.clip((front - best) / spans, 0, 1e9) for front in fronts)
+    losses = [(Z**4 @ weights).min(axis=0) ** 0.25 for Z in regrets]
     so_far = np.minimum.accumulate(losses)
     return np.asarray((so_far - so_far[-1]).mean(axis=1))
 
@@ -50,20 +51,27 @@ def steady_ranges(clouds: list[Floats], always: Floats) -> list[Floats]:
     if not clouds:
         return []
     needs = [space.extent(F, always) if len(F) else np.full((F.shape[1], 2), np.nan) for F in clouds]
-    known = [need for need in needs if not np.isnan(need).any()] or [space.extent(always)]
-    wanted = np.array([known[0] if np.isnan(need).any() else need for need in needs])
+    known = [need for need in needs if not np.isnan(need).any()]
+    first_known = known[0] if known else space.extent(always)
+    wanted = np.array([first_known if np.isnan(need).any() else need for need in needs])
     edged = np.pad(wanted, ((4, 4), (0, 0), (0, 0)), mode="edge")
     calm = np.median(np.lib.stride_tricks.sliding_window_view(edged, 9, axis=0), axis=-1)
-    lows = np.minimum.accumulate(calm[::-1, :, 0])[::-1]
-    highs = np.maximum.accumulate(calm[::-1, :, 1])[::-1]
+    calm_lows, calm_highs = np.moveaxis(calm, -1, 0)
+    lows = np.minimum.accumulate(calm_lows[::-1])[::-1]
+    highs = np.maximum.accumulate(calm_highs[::-1])[::-1]
+    return _gliding(lows, highs)
 
-    goal = shown = np.column_stack([lows[0], highs[0]])
+
+def _gliding(lows: Floats, highs: Floats) -> list[Floats]:
+    """For each frame, ranges that move towards its lows and highs only when those have shrunk by much."""
+
+    target = shown = np.column_stack([lows[0], highs[0]])
     ranges = []
     for place, (low, high) in enumerate(zip(lows, highs, strict=True)):
         settled = (high - low) < 1.1 * (highs[-1] - lows[-1])
-        if ((high - low) < np.where(settled, 0.87, 0.55) * (goal[:, 1] - goal[:, 0])).any():
-            goal = np.column_stack([low, high])
-        near = np.abs(shown - goal).max(axis=1) <= 0.01 * (goal[:, 1] - goal[:, 0])
-        shown = goal if near.all() or place == len(lows) - 1 else goal + 0.6 * (shown - goal)
+        if ((high - low) < np.where(settled, 0.87, 0.55) * np.ptp(target, axis=1)).any():
+            target = np.column_stack([low, high])
+        near = np.abs(shown - target).max(axis=1) <= 0.01 * np.ptp(target, axis=1)
+        shown = target if near.all() or place == len(lows) - 1 else target + 0.6 * (shown - target)
         ranges.append(shown)
     return ranges

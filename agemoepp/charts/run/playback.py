@@ -16,6 +16,7 @@ from agemoepp.core.front.fit import root_mean_square, shape_of
 from agemoepp.core.model.geometry import Geometry
 from agemoepp.core.search.evolution import Generation
 from agemoepp.decide.explain.shape import off_by, shape_sentence
+from agemoepp.decide.formatting import Tick
 from agemoepp.decide.from_search import from_arrays
 from agemoepp.decide.solutions import Solutions
 from agemoepp.problems.schema import Schema
@@ -61,9 +62,9 @@ class SearchHistory:
         if self.result is not None:
             return self.result
         if not self.generations:
-            return from_arrays(
-                self.schema, np.empty((0, len(self.schema.variables))), np.empty((0, len(self.schema.objectives)))
-            )
+            X = np.empty((0, len(self.schema.variables)))
+            F = np.empty((0, len(self.schema.objectives)))
+            return from_arrays(self.schema, X, F)
         last = self.generations[-1]
         return from_arrays(self.schema, last.X[last.rank == 0], last.front)
 
@@ -74,20 +75,22 @@ class _Gauge:
 
     name: str
     ends: tuple[float, float]
-    labels: tuple[str, str, str]
+    bottom_label: str
+    middle_label: str
+    top_label: str
 
 
-_NORM = _Gauge("Lₚ norm", (0.5, 1.5), ("≤ 0.5", "1", "≥ 1.5"))
-_GAP = _Gauge("Gap to surface", (-0.1, 0.1), ("≤ −10%", "0", "≥ 10%"))
+_NORM = _Gauge("Lₚ norm", (0.5, 1.5), "≤ 0.5", "1", "≥ 1.5")
+_GAP = _Gauge("Gap to surface", (-0.1, 0.1), "≤ −10%", "0", "≥ 10%")
 
 
 def playback(search: SearchHistory, view: View) -> tuple[list[Figure], list[AnimationFrame]]:
     """Two figures and their frames. With no generations, the empty figures with only the backdrop."""
-    playback_ = _Film(search, view)
-    return [playback_.scatter(), playback_.parallel()], playback_.frames()
+    drawing = _Playback(search, view)
+    return [drawing.scatter(), drawing.parallel()], drawing.frames()
 
 
-class _Film:
+class _Playback:
     """Everything here is drawn at its *place*: in the user's signs, and on a logarithmic scale where asked."""
 
     def __init__(self, search: SearchHistory, view: View) -> None:
@@ -102,11 +105,13 @@ class _Film:
         self.room = min(MOST_DRAWN, max((len(generation.F) for generation in every), default=0))
         stride = 1 + len(every) * self.room * (n_obj + 5) // MOST_NUMBERS
         self.generations = every[:-1:stride] + every[-1:]
-        self.behind = self.placed(np.empty((0, n_obj)) if view.backdrop is None else _some(view.backdrop.F, 1000))
-        clouds = [g.front if g.geometry else g.F[np.isfinite(g.violation)] for g in self.generations]
-        self.ranges = pacing.steady_ranges([self.placed(cloud) for cloud in clouds], self.behind)
-        self.first = self.ranges[0] if self.ranges else space.extent(self.behind)
-        self._ticks = lru_cache(maxsize=None)(lambda goal, low, high: self.axes[goal].ticks(7, (low, high)))
+        self.backdrop_places = self.placed(
+            np.empty((0, n_obj)) if view.backdrop is None else _sample(view.backdrop.F, 1000)
+        )
+        clouds = [one.front if one.geometry else one.F[np.isfinite(one.violation)] for one in self.generations]
+        self.ranges = pacing.steady_ranges([self.placed(cloud) for cloud in clouds], self.backdrop_places)
+        self.first_ranges = self.ranges[0] if self.ranges else space.extent(self.backdrop_places)
+        self._ticks = lru_cache(maxsize=None)(self._goal_ticks)
 
     def placed(self, F: Floats) -> Floats:
         return np.column_stack([axis.place(values) for axis, values in zip(self.axes, (F * self.signs).T, strict=True)])
@@ -128,7 +133,7 @@ class _Film:
         name = space.surface_name(len(self.axes), len(self.shown))
         if not self.search.in_batches:
             name += " used by the search"
-        size = 3 if len(self.behind) > 300 else 5
+        size = 3 if len(self.backdrop_places) > 300 else 5
         traces = [
             *({"type": trace["type"], "visible": False} for trace in self.fitted),
             {**space.surface(space.surface_points(None, self.shown), name), "visible": False},
@@ -137,22 +142,22 @@ class _Film:
         ]
         if backdrop:
             traces.append(
-                space.dots(self.behind[:, self.shown], backdrop.name, style.REFERENCE, size, hoverinfo="skip")
+                space.dots(self.backdrop_places[:, self.shown], backdrop.name, style.REFERENCE, size, hoverinfo="skip")
             )
-        ranges = self.first[self.shown]
+        ranges = self.first_ranges[self.shown]
         signs = self.signs[self.shown]
         return space.space_figure("The front and its fitted surface", traces, names, ranges, signs)
 
     def parallel(self) -> Figure:
         n_obj = len(self.axes)
         backdrop = self.view.backdrop
-        scales = np.vstack([self.first, _NORM.ends])
+        scales = np.vstack([self.first_ranges, _NORM.ends])
         no_lines = np.empty((0, n_obj + 1))
         preview = no_lines
         colour = style.SOLUTION
         name = "Solutions"
         if backdrop and not self.generations:
-            few = _some(self.behind, 120)
+            few = _sample(self.backdrop_places, 120)
             preview = np.column_stack([few, np.full(len(few), np.nan)])
             colour = style.REFERENCE
             name = backdrop.name
@@ -169,27 +174,28 @@ class _Film:
             lines.polylines(preview, scales, name, colour, self.room, opacity=0.65 if self.room < 150 else 0.5),
             lines.polylines(no_lines, scales, "Centre line of the surface", style.SURFACE, 1, width=3.5, dash="dash"),
             mark,
-            lines.tick_labels(self.ticks(self.first, _NORM)),
+            lines.tick_labels(self.ticks(self.first_ranges, _NORM)),
         ]
         description = "Parallel coordinates: one line per solution"
-        return lines.lines_figure(description, traces, self.titles(_NORM), self.ends(self.first, _NORM))
+        return lines.lines_figure(description, traces, self.titles(_NORM), self.ends(self.first_ranges, _NORM))
 
     def titles(self, gauge: _Gauge) -> list[str]:
         return [*(axis.title for axis in self.axes), gauge.name]
 
     def ends(self, ranges: Floats, gauge: _Gauge) -> list[str]:
         values = np.array([axis.value(ends) for axis, ends in zip(self.axes, ranges, strict=True)])
-        return [*lines.end_labels(values, [bool(axis.scale) for axis in self.axes]), gauge.labels[0], gauge.labels[2]]
+        logarithmic = [bool(axis.scale) for axis in self.axes]
+        return [*lines.end_labels(values, logarithmic), gauge.bottom_label, gauge.top_label]
 
-    def ticks(self, ranges: Floats, gauge: _Gauge) -> list[list[tuple[float, str]]]:
+    def ticks(self, ranges: Floats, gauge: _Gauge) -> list[list[Tick]]:
         """Each parallel axis's ticks, at heights from 0 to 1."""
-        goals = [
-            [((place - low) / (high - low), words) for place, words in self._ticks(goal, low, high)]
-            if high - low > 1e-12 * abs(high)
-            else []
-            for goal, (low, high) in enumerate(ranges.tolist())
-        ]
-        return [*goals, [(0.5, gauge.labels[1])]]
+        goals = [self._ticks(goal, low, high) for goal, (low, high) in enumerate(ranges.tolist())]
+        return [*goals, [Tick(0.5, gauge.middle_label)]]
+
+    def _goal_ticks(self, goal: int, low: float, high: float) -> list[Tick]:
+        if high - low > 1e-12 * abs(high):
+            return [Tick((place - low) / (high - low), text) for place, text in self.axes[goal].ticks(7, (low, high))]
+        return []
 
     def frames(self) -> list[AnimationFrame]:
         times = pacing.dwell_times(self.generations).round(4).tolist()
@@ -199,7 +205,7 @@ class _Film:
         ]
 
     def frame(self, generation: Generation, ranges: Floats) -> AnimationFrame:
-        F, others = (_some(generation.F[rows], MOST_DRAWN) for rows in (generation.rank == 0, generation.rank > 0))
+        F, others = (_sample(generation.F[rows], MOST_DRAWN) for rows in (generation.rank == 0, generation.rank > 0))
         is_result = self.search.result is not None and generation is self.generations[-1]
         fit = self.result_fit(F) if is_result else self.search_fit(generation, F, ranges)
         front = self.placed(F)
@@ -208,7 +214,8 @@ class _Film:
         if len(front) < len(generation.front):
             detail += f" {len(front)} of {len(generation.front):,} solutions are drawn."
         low, high = np.array([style.padded(*ends) for ends in ranges[self.shown]]).T
-        if outside := int((~((low <= front[:, self.shown]) & (front[:, self.shown] <= high)).all(axis=1)).sum()):
+        on_chart = ((low <= front[:, self.shown]) & (front[:, self.shown] <= high)).all(axis=1)
+        if outside := int((~on_chart).sum()):
             detail += f" {counted(outside, 'solution')} off the chart."
 
         clouds = [space.coordinates(cloud[:, self.shown]) for cloud in (front, self.placed(others))]
@@ -247,10 +254,12 @@ class _Film:
         points[:, self.shown] = space.surface_points(geometry, self.shown)
         # What a logarithmic axis has no place for lies beyond its better end.
         places = self.placed(points)
-        places = np.where(np.isnan(places), np.where(self.signs > 0, ranges[:, 0] - 1, ranges[:, 1] + 1), places)
+        lows, highs = ranges.T
+        beyond_best = np.where(self.signs > 0, lows - 1, highs + 1)
+        places = np.where(np.isnan(places), beyond_best, places)
         traces = [*({} for _ in self.fitted), {**space.coordinates(places[:, self.shown]), "visible": True}]
         centre = geometry.ideal + geometry.scale * len(self.axes) ** (-1 / geometry.p)
-        return _FrameSurface(caption, detail, traces, _NORM, geometry.norms(F), self.placed(centre[None])[0])
+        return _FrameSurface(caption, detail, traces, _NORM, geometry.norms(F), self.placed(centre[None]).ravel())
 
     def result_fit(self, F: Floats) -> "_FrameSurface":
         surface = self.solutions.surface
@@ -283,12 +292,12 @@ class _FrameSurface:
     centre: Floats
 
 
-def _some(F: Floats, most: int) -> Floats:
+def _sample(F: Floats, most: int) -> Floats:
     return F if len(F) <= most else F[np.sort(np.random.default_rng(0).permutation(len(F))[:most])]
 
 
 def _error(generation: Generation, geometry: Geometry) -> float:
     if generation not in _errors:
         front = generation.front
-        _errors[generation] = root_mean_square(geometry.gaps(_some(front, 100), np.ptp(front, axis=0), halvings=13))
+        _errors[generation] = root_mean_square(geometry.gaps(_sample(front, 100), np.ptp(front, axis=0), halvings=13))
     return _errors[generation]

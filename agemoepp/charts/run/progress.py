@@ -10,7 +10,7 @@ from agemoepp.core.search.evolution import Generation
 
 
 def curves(search: SearchHistory, reference: ReferenceFront, true_front: bool) -> list[Figure]:
-    """The distances are left out unless the reference is the true front. A result has no p of the search's."""
+    """The distances are left out unless `reference` is the true front. A result has no p of the search's."""
     fitted = [generation for generation in search.generations if generation.geometry is not None]
     searched = fitted if search.result is None else fitted[:-1]
     exponents = [generation.geometry.p for generation in searched if generation.geometry]
@@ -18,7 +18,8 @@ def curves(search: SearchHistory, reference: ReferenceFront, true_front: bool) -
         _curve("Nearest single p" if search.in_batches else "The search's p", searched, exponents, style.SURFACE)
     ]
     count = 60 if reference.reference.shape[1] <= 3 else 25
-    measured = [fitted[i] for i in np.unique(np.rint(np.linspace(0, 1, count) ** 1.5 * (len(fitted) - 1)).astype(int))]
+    places = np.linspace(0, 1, count) ** 1.5 * (len(fitted) - 1)  # closer together early on, where more changes
+    measured = [fitted[place] for place in np.unique(np.rint(places).astype(int))]
     if true_front:
         igd, gd = zip(*(reference.distances(generation.front) for generation in measured), strict=True)
         figures.append(_curve("IGD (lower is better)", measured, list(igd), style.SOLUTION, "log"))
@@ -29,7 +30,8 @@ def curves(search: SearchHistory, reference: ReferenceFront, true_front: bool) -
     step = "Batch" if search.in_batches else "Generation"
     for figure in figures:
         figure["layout"]["xaxis"] = style.axis(step)
-        figure["data"][0]["hovertemplate"] = f"{step} %{{x}}: %{{y:.4g}}<extra></extra>"
+        (trace,) = figure["data"]
+        trace["hovertemplate"] = f"{step} %{{x}}: %{{y:.4g}}<extra></extra>"
     return figures
 
 

@@ -1,4 +1,4 @@
-// Charts side by side and, if the show has frames, the controls that play them.
+// Charts side by side and, if the animation has frames, the controls that play them.
 
 import { Pane } from "./pane.js";
 import { Preview } from "./preview.js";
@@ -31,18 +31,18 @@ export class Board {
   }
 
   get last() {
-    return Math.max(0, this.show.frames.length - 1);
+    return Math.max(0, this.animation.frames.length - 1);
   }
 
   get index() {
     return Math.max(0, Math.min(Math.floor(this.position), this.last));
   }
 
-  // Make room for a show, and count as busy until it is drawn.
-  expect(show) {
-    this.expected = show;
+  // Make room for an animation, and count as busy until it is drawn.
+  expect(animation) {
+    this.expected = animation;
     this.node.ariaBusy = "true";
-    this.node.style.setProperty("--age-height", show.height);
+    this.node.style.setProperty("--age-height", animation.height);
   }
 
   // A brush shows in the other charts and in the count at once. The server hears of it when that is painted.
@@ -62,29 +62,29 @@ export class Board {
   // The page's own count begins with a number, which is rewritten while the browser is ahead of the server, and
   // once more when the server has answered. A chart that covers the page repeats the count.
   showCount(count) {
-    const text = document.querySelector(this.show.limits.counter)?.firstChild;
+    const text = document.querySelector(this.animation.limits.counter)?.firstChild;
     if (!text) return;
     if (this.isAhead) text.nodeValue = text.nodeValue.replace(/^[\d,]+/, count.toLocaleString("en-US"));
     for (const pane of this.panes) pane.part("count").textContent = text.nodeValue;
   }
 
-  update(show) {
-    const isNew = show.identity !== this.show?.identity;
+  update(animation) {
+    const isNew = animation.identity !== this.animation?.identity;
     // At rest on the latest frame, the board moves on as more arrive.
     const wasAtEnd = !isNew && this.index === this.last;
-    this.show = show;
-    this.preview = show.limits && new Preview(show.limits);
-    if (show.limits && this.isAhead) this.showCount(show.limits.count);
+    this.animation = animation;
+    this.preview = animation.limits && new Preview(animation.limits);
+    if (animation.limits && this.isAhead) this.showCount(animation.limits.count);
     this.isAhead = false;
-    this.expect(show);
-    this.node.classList.toggle("age-large", show.large);
-    for (const name of ["words", "controls"]) this.part(name).hidden = !show.frames.length;
+    this.expect(animation);
+    this.node.classList.toggle("age-large", animation.large);
+    for (const name of ["words", "controls"]) this.part(name).hidden = !animation.frames.length;
     this.part("slider").max = this.last;
-    this.part("slider").setAttribute("aria-label", show.slider);
+    this.part("slider").setAttribute("aria-label", animation.slider);
     if (isNew) {
       const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-      this.position = show.start < 0 || (calm && show.autoplay) ? this.last : show.start;
-      this.play(show.autoplay && !calm);
+      this.position = animation.start < 0 || (calm && animation.autoplay) ? this.last : animation.start;
+      this.play(animation.autoplay && !calm);
       this.follows = !this.playing;
     } else if (wasAtEnd && this.follows) {
       this.position = this.last;
@@ -108,7 +108,7 @@ export class Board {
       const [now, shown] = [performance.now(), this.index];
       // Frames are skipped when drawing is slow, but a stall does not count as time spent watching.
       const seconds = Math.min(now - before, 600) / 1000;
-      this.spend(seconds * this.show.rate * this.part("speed").value);
+      this.spend(seconds * this.animation.rate * this.part("speed").value);
       before = now;
       if (this.index !== shown) {
         await this.render();
@@ -118,7 +118,7 @@ export class Board {
         const took = performance.now() - now;
         if (took > 80) await new Promise((resume) => setTimeout(resume, took));
       }
-      if (wanted() && this.index === this.last && !this.show.live) this.play(false);
+      if (wanted() && this.index === this.last && !this.animation.live) this.play(false);
       await painted();
     }
   }
@@ -127,7 +127,7 @@ export class Board {
   spend(time) {
     let left = time;
     while (left > 0 && this.position < this.last) {
-      const { dwell } = this.show.frames[this.index];
+      const { dwell } = this.animation.frames[this.index];
       const rest = (this.index + 1 - this.position) * dwell;
       this.position = left < rest ? this.position + left / dwell : this.index + 1;
       left -= rest;
@@ -135,7 +135,7 @@ export class Board {
   }
 
   toggle() {
-    if (!this.playing && this.index === this.last && !this.show.live) this.seek(0);
+    if (!this.playing && this.index === this.last && !this.animation.live) this.seek(0);
     this.follows = false;
     this.play(!this.playing);
   }
@@ -155,8 +155,8 @@ export class Board {
     try {
       while (this.stale && !this.destroyed) {
         this.stale = false;
-        const show = this.show;
-        const { figures, frames, widths } = show;
+        const animation = this.animation;
+        const { figures, frames, widths } = animation;
         const [index, frame] = [this.index, frames[this.index]];
         while (this.panes.length > figures.length) this.panes.pop().destroy();
         while (this.panes.length < figures.length)
@@ -168,10 +168,10 @@ export class Board {
         for (const [i, pane] of [...this.panes.entries()]) {
           if (!this.destroyed) await pane.draw(figures[i], frame?.patches[i]);
         }
-        if (show.limits && !this.isAhead) this.showCount(show.limits.count);
-        if (show.printable) await this.preparePrint();
+        if (animation.limits && !this.isAhead) this.showCount(animation.limits.count);
+        if (animation.printable) await this.preparePrint();
         this.node.dataset.frame = index;
-        if (show === this.expected) this.node.ariaBusy = "false";
+        if (animation === this.expected) this.node.ariaBusy = "false";
       }
     } finally {
       this.drawing = false;
@@ -180,7 +180,7 @@ export class Board {
   }
 
   async preparePrint() {
-    const widths = this.panes.map((_, place) => this.show.widths[place] ?? 1);
+    const widths = this.panes.map((_, place) => this.animation.widths[place] ?? 1);
     const total = widths.reduce((sum, width) => sum + width, 0);
     for (const [place, pane] of this.panes.entries()) await pane.preparePrint(widths[place] / total);
   }

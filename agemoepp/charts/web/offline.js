@@ -1,26 +1,26 @@
-// Draws the shows of a page that opens offline, each into the next element of the class "show".
+// Draws the animations of a page that opens offline, each into the next element of the class "show".
 
 import { Board } from "./board.js";
 import { hasWebGL } from "./plot.js";
 
-function without3D(show) {
-  const flat = (_, place) => !show.figures[place].layout.scene;
+function without3D(animation) {
+  const flat = (_, place) => !animation.figures[place].layout.scene;
   return {
-    ...show,
-    figures: show.figures.filter(flat),
-    widths: show.widths.filter(flat),
-    frames: show.frames.map((frame) => ({ ...frame, patches: frame.patches.filter(flat) })),
+    ...animation,
+    figures: animation.figures.filter(flat),
+    widths: animation.widths.filter(flat),
+    frames: animation.frames.map((frame) => ({ ...frame, patches: frame.patches.filter(flat) })),
   };
 }
 
-export function present(shows) {
+export function present(animations) {
   const holders = document.querySelectorAll(".show");
-  for (const [place, show] of shows.entries()) {
-    const cannot = show.figures.some((figure) => figure.layout.scene) && !hasWebGL();
+  for (const [place, animation] of animations.entries()) {
+    const cannot = animation.figures.some((figure) => figure.layout.scene) && !hasWebGL();
     if (cannot) {
       const note = holders[place].appendChild(document.createElement("p"));
       note.textContent = "This browser has no WebGL, so the 3D view is left out.";
     }
-    new Board(holders[place]).update(cannot ? without3D(show) : show);
+    new Board(holders[place]).update(cannot ? without3D(animation) : animation);
   }
 }

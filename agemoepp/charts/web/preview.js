@@ -1,4 +1,4 @@
-// Which rows a brush leaves, worked out before the server answers. `charts/preview.py` describes the data.
+// Which rows a brush leaves, worked out before the server answers. `charts/decide/preview.py` describes the data.
 
 import { decoded } from "./data.js";
 

@@ -8,14 +8,17 @@ import numpy as np
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.decide import narrow, shortlist
 from agemoepp.decide.decision import Decision, Narrowing, Pin
-from agemoepp.decide.explain import differences
+from agemoepp.decide.explain import differences, learnt
 from agemoepp.decide.explain.firmness import firmness
-from agemoepp.decide.preferences import questions
+from agemoepp.decide.formatting import amount, row_name
+from agemoepp.decide.limits import Limit
 from agemoepp.decide.rank import METHODS, Ranking, rank, scorer
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import counted, listing, shortened
 
 _RUNNERS_UP = 3
+#: Each verdict, after the least share of first places that earns it.
+_VERDICTS = ((0.75, "Firm."), (0.45, "Fairly firm."), (0.15, "A close call."), (0.0, "Not firm."))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +46,16 @@ class Argument:
 
     @cached_property
     def costs(self) -> Floats:
-        return np.asarray(shortlist.as_solutions((self.choice,), self.solutions).costs[0])
+        return shortlist.as_solutions((self.choice,), self.solutions).costs.ravel()
+
+    @cached_property
+    def leader(self) -> int:
+        """The position of the option that ranks first. There must be some `rivals`."""
+        return int(self.rivals[0])
 
     @cached_property
     def regrets(self) -> Floats:
-        return self.solutions.regrets_of(self.costs * self.solutions.signs)
+        return self.solutions.regrets_of_costs(self.costs)
 
     @cached_property
     def rivals(self) -> Ints:
@@ -63,25 +71,24 @@ class Argument:
     def runners_up(self) -> list[RunnerUp]:
         """The rest of the shortlist, or failing that the next in the ranking that are not its near twins."""
         solutions = self.solutions
-        choice = self.choice
-        pins = tuple(
-            pin for pin in self.decision.shortlist if (pin.origin, pin.number) != (choice.origin, choice.number)
-        )
-        if not pins:
-            gaps = np.abs(solutions.regrets[self.rivals] - self.regrets).max(axis=1)
-            others = self.rivals[(gaps > differences.twin_distance(len(self.rivals))) & (self.rivals != self.row)]
-            pins = shortlist.pinned((), solutions, differences.runners_up(solutions, others, _RUNNERS_UP))
+        pins = tuple(pin for pin in self.decision.shortlist if pin.identity != self.choice.identity)
+        pins = pins or self._next_in_ranking()
         if not pins or np.isnan(self.costs).any():
             return []
         found = []
         for pin, costs in zip(pins, shortlist.as_solutions(pins, solutions).costs, strict=True):
             if not np.isnan(costs).any():
-                regrets = solutions.regrets_of(costs * solutions.signs)
-                found.append(RunnerUp(pin.name, regrets, *differences.gains_and_losses(solutions, self.costs, costs)))
+                gains, losses = differences.gains_and_losses(solutions, self.costs, costs)
+                found.append(RunnerUp(pin.name, solutions.regrets_of_costs(costs), gains, losses))
         if not found:
             return []
         scores = scorer(solutions, self.decision.preference)(np.array([one.regrets for one in found]))
         return [found[place] for place in np.argsort(scores, kind="stable")[:_RUNNERS_UP]]
+
+    def _next_in_ranking(self) -> shortlist.Shortlist:
+        gaps = np.abs(self.solutions.regrets[self.rivals] - self.regrets).max(axis=1)
+        others = self.rivals[(gaps > differences.twin_distance(len(self.rivals))) & (self.rivals != self.row)]
+        return shortlist.pinned((), self.solutions, differences.runners_up(self.solutions, others, _RUNNERS_UP))
 
     def how_firm(self) -> list[str]:
         if np.isnan(self.costs).any() or not len(self.rivals):
@@ -89,61 +96,60 @@ class Argument:
         return [words for words in (self._against_other_preferences(), self._without_limits()) if words]
 
     @cached_property
-    def _limits(self) -> dict[str, str]:
-        limits = narrow.applicable(self.solutions, self.decision.narrowing).limits
-        return {name: narrow.describe(self.solutions, name, limit) for name, limit in limits.items()}
+    def _limits(self) -> dict[str, Limit]:
+        return narrow.applicable(self.solutions, self.decision.narrowing).limits
+
+    def _against_limits(self) -> str:
+        solutions = self.solutions
+        if not self._limits:
+            return "No limits were set"
+        if self.row is None:
+            own = shortlist.as_solutions((self.choice,), solutions)
+        else:
+            own = solutions.take(np.array([self.row]))
+        if broken := narrow.broken_limits(solutions, self._limits, own):
+            return f"It was chosen although it breaks the limit {listing(broken, most=3)}"
+        met = (narrow.describe(solutions, name, limit) for name, limit in self._limits.items())
+        return f"It meets every limit ({listing(met, most=3, rest='others')})"
 
     def _eligibility(self) -> str:
-        solutions = self.solutions
-        count = len(self.ranking.order)
-        own = (
-            shortlist.as_solutions((self.choice,), solutions)
-            if self.row is None
-            else solutions.take(np.array([self.row]))
-        )
-        limits = narrow.applicable(solutions, self.decision.narrowing).limits
-        broken = [words for name, words in self._limits.items() if narrow.misses(own, name, limits[name])[0] > 0]
-        if broken:
-            opening = f"It was chosen although it breaks the limit {listing(broken, most=3)}"
-        elif self._limits:
-            opening = f"It meets every limit ({listing(self._limits.values(), most=3, rest='others')})"
-        else:
-            opening = "No limits were set"
-        others = solutions.costs[self.rivals]
+        opening = self._against_limits()
+        others = self.solutions.costs[self.rivals]
         beating = self.rivals[(others <= self.costs).all(axis=1) & (others < self.costs).any(axis=1)]
         if len(beating):
-            return f"{opening}; but {solutions.label(beating[0])} is at least as good in every goal."
-        rest = count - int(self.row in self.ranking.order)
+            return f"{opening}; but {row_name(self.solutions, beating[0])} is at least as good in every goal."
+        rest = len(self.ranking.order) - int(self.row in self.ranking.order)
         if not rest:
             return f"{opening}, and no other option is left."
         if np.isnan(self.costs).any():
             return f"{opening}."
-        field = (
-            "the one other option left does not beat" if rest == 1 else f"none of the {rest:,} other options left beats"
-        )
-        return f"{opening}, and {field} it in one goal without losing in another."
+        if rest == 1:
+            unbeaten = "the one other option left does not beat"
+        else:
+            unbeaten = f"none of the {rest:,} other options left beats"
+        return f"{opening}, and {unbeaten} it in one goal without losing in another."
 
     def _place(self) -> str:
         solutions = self.solutions
         preference = self.decision.preference
-        if not len(self.rivals) or (len(self.rivals) == 1 and self.row == self.rivals[0]):
+        if not len(self.rivals) or (len(self.rivals) == 1 and self.row == self.leader):
             return ""
         if self.row in self.rivals:
             verb = "ranks"
-            place = int(np.flatnonzero(self.rivals == self.row)[0]) + 1
+            place = int((self.rivals == self.row).argmax()) + 1
         else:
-            scores = scorer(solutions, preference)(np.vstack([self.regrets, solutions.regrets[self.rivals]]))
+            own, *others = scorer(solutions, preference)(np.vstack([self.regrets, solutions.regrets[self.rivals]]))
             verb = "would rank"
-            place = int((scores[1:] < scores[0]).sum()) + 1
+            place = int((np.array(others) < own).sum()) + 1
         if place == 1:
             return f"It {verb} first {self._basis()}."
-        return f"It {verb} {_ordinal(place)} {self._basis()}; {solutions.label(self.rivals[0])} comes first."
+        return f"It {verb} {_ordinal(place)} {self._basis()}; {row_name(solutions, self.leader)} comes first."
 
     def _basis(self) -> str:
         solutions = self.solutions
         preference = self.decision.preference
-        if self.ranking.belief is not None:
-            lesson = questions.priorities(self.ranking.belief)
+        if self.ranking.posterior is not None:
+            lesson = learnt.priorities(self.ranking.posterior)
             return f"by {counted(len(preference.answers), 'answer')} to “which of these two?”, where {lesson}"
         if METHODS[preference.method].weighted:
             goals = sorted(solutions.objectives, key=lambda goal: -preference.weight(goal.name))
@@ -151,8 +157,8 @@ class Argument:
             return f"by the importance given to each goal ({weights})"
         if preference.method == "targets":
             aims = [
-                f"{solutions.column(n).parts.name}: {solutions.amount(n, value)}"
-                for n, value in preference.targets.items()
+                f"{solutions.column(name).parts.name}: {amount(solutions, name, value)}"
+                for name, value in preference.targets.items()
             ]
             return f"in nearness to the targets ({listing(aims, most=4) or 'the best there is in each goal'})"
         if preference.method == "knee":
@@ -179,7 +185,9 @@ class Argument:
         solutions = self.solutions
         column = solutions.objectives[goal]
         best = solutions.costs[self.rivals, goal].min()
-        own, theirs = (solutions.amount(column.name, cost * solutions.signs[goal]) for cost in (self.costs[goal], best))
+        own, theirs = (
+            amount(solutions, column.name, cost * solutions.signs[goal]) for cost in (self.costs[goal], best)
+        )
         against = "the best left" if self.costs[goal] <= best else f"against {theirs} at best"
         return f"{shortened(column.parts.name, 50)} ({own}, {against})"
 
@@ -191,7 +199,7 @@ class Argument:
         found = firmness(solutions, preference, self.ranking, self.regrets)
         verdict = next(word for least, word in _VERDICTS if found.share >= least)
         subject = "it or a near twin" if found.with_twins else "it"
-        if self.ranking.belief is not None:
+        if self.ranking.posterior is not None:
             words = f"Of simulated people who would answer alike, {found.share:.0%} like {subject} best"
         else:
             words = (
@@ -200,8 +208,8 @@ class Argument:
             )
         if found.rival is None:
             return f"{verdict} {words}."
-        words = f"{verdict} {words}; the nearest rival is {solutions.label(found.rival)} ({found.rival_share:.0%})."
-        if self.ranking.belief is not None and self.row == self.rivals[0] and found.rival_share > found.share:
+        words = f"{verdict} {words}; the nearest rival is {row_name(solutions, found.rival)} ({found.rival_share:.0%})."
+        if self.ranking.posterior is not None and self.row == self.leader and found.rival_share > found.share:
             words += " It leads because it suits them best on average."
         return words
 
@@ -214,11 +222,8 @@ class Argument:
             return "It would also rank first without the limits."
         if narrow.selected(solutions, Narrowing(limits=self.decision.narrowing.limits))[first]:
             return ""
-        difference = differences.trade(solutions, self.costs, solutions.costs[first])
-        return f"Without the limits, {solutions.label(first)} would rank first: {difference}"
-
-
-_VERDICTS = ((0.75, "Firm."), (0.45, "Fairly firm."), (0.15, "A close call."), (0.0, "Not firm."))
+        trade = differences.trade(solutions, self.costs, solutions.costs[first])
+        return f"Without the limits, {row_name(solutions, first)} would rank first: {trade}"
 
 
 def argument(solutions: Solutions, decision: Decision) -> Argument | None:
@@ -231,7 +236,8 @@ def argument(solutions: Solutions, decision: Decision) -> Argument | None:
         return None
     first = int(ranking.order[0])
     pins = [pin for pin in decision.shortlist if shortlist.row_of(pin, solutions) == first]
-    return Argument(solutions, decision, ranking, (pins or shortlist.pinned((), solutions, [first]))[0])
+    choice, *_ = pins or shortlist.pinned((), solutions, [first])
+    return Argument(solutions, decision, ranking, choice)
 
 
 def _ordinal(place: int) -> str:

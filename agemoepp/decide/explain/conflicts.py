@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,14 @@ from agemoepp.decide.solutions import Solutions
 _CLEAR = 0.4
 
 
+class GoalPair(NamedTuple):
+    """Two goals by their places, the earlier first."""
+
+    correlation: float
+    first: int
+    second: int
+
+
 @dataclass(frozen=True, eq=False)
 class Conflicts:
     """`matrix` holds Spearman's correlation for each pair of `names`: -1 where being better in one always means being
@@ -24,22 +33,26 @@ class Conflicts:
     clear: float
 
     @property
+    def pairs(self) -> list[GoalPair]:
+        count = len(self.names)
+        return [GoalPair(float(self.matrix[j, i]), i, j) for j in range(count) for i in range(j)]
+
+    @property
     def sentence(self) -> str:
-        pairs = sorted((self.matrix[i, j], j, i) for i in range(len(self.names)) for j in range(i))
-        opposed = [pair for pair in pairs if pair[0] <= -self.clear]
-        allied = [pair for pair in pairs[::-1] if pair[0] >= self.clear]
-        if not opposed:
+        sharpest = min(self.pairs)
+        closest = max(self.pairs)
+        if sharpest.correlation > -self.clear:
             words = "No two goals clearly conflict by themselves: a gain in one is paid for across the others."
-        elif len(opposed) == len(pairs) and pairs[-1][0] - pairs[0][0] < 0.2:
+        elif closest.correlation <= -self.clear and closest.correlation - sharpest.correlation < 0.2:
             words = "Every goal conflicts with every other, about equally."
         else:
-            words = f"The sharpest conflict is between {self._pair(opposed[0])}."
-        if allied:
-            words += f" The goals that most tend to improve together are {self._pair(allied[0])}."
+            words = f"The sharpest conflict is between {self._named(sharpest)}."
+        if closest.correlation >= self.clear:
+            words += f" The goals that most tend to improve together are {self._named(closest)}."
         return words
 
-    def _pair(self, pair: tuple[float, int, int]) -> str:
-        return f"{self.names[pair[1]]} and {self.names[pair[2]]}"
+    def _named(self, pair: GoalPair) -> str:
+        return f"{self.names[pair.first]} and {self.names[pair.second]}"
 
 
 def conflicts(solutions: Solutions) -> Conflicts | None:

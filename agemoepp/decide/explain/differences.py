@@ -6,6 +6,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.decision import Preference
+from agemoepp.decide.formatting import amount, as_sentence, difference
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.cells import Words
 from agemoepp.tables.columns import Column
@@ -17,14 +18,14 @@ _DIRECTIONS = {"quantity": ("more", "less"), "words": ("higher", "lower"), "date
 
 
 @dataclass(frozen=True)
-class Option:
+class DescribedRow:
     """A solution, by its position in the table, and a sentence about it."""
 
     row: int
     sentence: str
 
 
-def representatives(solutions: Solutions, among: Bools, count: int) -> list[Option]:
+def representatives(solutions: Solutions, among: Bools, count: int) -> list[DescribedRow]:
     """One solution from the middle of each of `count` clusters; fewer if fewer are different."""
     # Compiled, and so slow to import.
     from agemoepp.core.numeric.k_means import as_columns, farthest_first, k_means, nearest_centres, nearest_points
@@ -42,10 +43,11 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
     names = [shortened(column.parts.name, 40) for column in solutions.objectives]
-    return [
-        Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
-        for i in np.argsort(-members, kind="stable")
-    ]
+    found = []
+    for cluster in np.argsort(-members, kind="stable"):
+        sentence = f"{_character(names, Z[chosen], cluster)} Stands for {members[cluster]:,} of {len(rows):,}."
+        found.append(DescribedRow(int(rows[chosen[cluster]]), sentence))
+    return found
 
 
 def _character(names: list[str], Z: Floats, row: int) -> str:
@@ -63,8 +65,7 @@ def _character(names: list[str], Z: Floats, row: int) -> str:
             parts.append(f"{superlative} {listing(at_level, most=3)}")
         elif np.ptp(standing) > 0:
             parts.append(f"{relative} {names[varying[place]]}")
-    text = "; ".join(parts) or "in between"
-    return f"{text[0].upper()}{text[1:]}."
+    return as_sentence("; ".join(parts) or "in between")
 
 
 def twin_distance(options: int) -> float:
@@ -77,10 +78,10 @@ def runners_up(solutions: Solutions, order: Ints, count: int) -> list[int]:
     rest = order[solutions.complete[order]]
     found: list[int] = []
     while len(rest) and len(found) < count:
-        found.append(int(rest[0]))
-        rest = rest[
-            np.abs(solutions.regrets[rest] - solutions.regrets[rest[0]]).max(axis=1) > twin_distance(len(order))
-        ]
+        first = int(rest[0])
+        found.append(first)
+        gaps = np.abs(solutions.regrets[rest] - solutions.regrets[first]).max(axis=1)
+        rest = rest[gaps > twin_distance(len(order))]
     return found
 
 
@@ -95,14 +96,14 @@ def change(solutions: Solutions, name: str, start: float, end: float) -> str:
     """From one value of a column to another: "12 kg less", "3 days later", "2 steps higher"."""
     spelling = solutions.spelling(name)
     up, down = _DIRECTIONS[spelling.kind if spelling else "quantity"]
-    return f"{solutions.difference(name, start, end)} {up if end > start else down}"
+    return f"{difference(solutions, name, start, end)} {up if end > start else down}"
 
 
 def better_way(goal: Column) -> str:
     """The word that goes before "is better"."""
     up, down = _DIRECTIONS[goal.spelling.kind if goal.spelling else "quantity"]
     if isinstance(goal.spelling, Words) and len(goal.spelling.steps) == 2:
-        down, up = (step[0] for step in goal.spelling.steps)
+        down, up = (word for word, *_synonyms in goal.spelling.steps)
     return up if goal.role == "maximize" else down
 
 
@@ -120,7 +121,7 @@ def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[
             short = solutions.objectives[i].parts.name
             spelling = solutions.spelling(name)
             if spelling and spelling.kind == "words":
-                words = f"{short} {solutions.amount(name, after[i])} instead of {solutions.amount(name, before[i])}"
+                words = f"{short} {amount(solutions, name, after[i])} instead of {amount(solutions, name, before[i])}"
             else:
                 words = f"{change(solutions, name, before[i], after[i])} {short}"
             (gains if end[i] < start[i] else losses).append(words)
@@ -139,16 +140,20 @@ def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
     return "The same in every goal."
 
 
-def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: int = 3) -> list[Option]:
+def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: int = 3) -> list[DescribedRow]:
     """The nearest solutions that are a little, then clearly, then much better than `costs` in one objective."""
-    moves = solutions.regrets - solutions.regrets_of(costs * solutions.signs)
+    moves = solutions.regrets - solutions.regrets_of_costs(costs)
     gain = -moves[:, objective]
-    options: list[Option] = []
-    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(moves, 0), axis=1) + 0.5 * gain, np.inf)
+    options: list[DescribedRow] = []
+    loss = np.linalg.norm(np.maximum(moves, 0), axis=1)
+    distance = np.where(solutions.complete, loss + 0.5 * gain, np.inf)
     least = min(0.01, np.nanmax(gain, initial=0.0))
-    while len(options) < count and (better := (gain >= max(least, 1e-9)) & np.isfinite(distance)).any():
+    while len(options) < count:
+        better = (gain >= max(least, 1e-9)) & np.isfinite(distance)
+        if not better.any():
+            break
         row = int(np.where(better, distance, np.inf).argmin())
-        options.append(Option(row, trade(solutions, costs, solutions.costs[row])))
+        options.append(DescribedRow(row, trade(solutions, costs, solutions.costs[row])))
         least = max(2 * gain[row], gain[row] + 0.05)
     return options
 
@@ -191,7 +196,9 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
 
 
 def _middle(solutions: Solutions, name: str, values: Floats) -> str:
-    low, high = (solutions.amount(name, value) for value in np.quantile(values, [0.1, 0.9], method="nearest"))
+    low, high = (amount(solutions, name, value) for value in np.quantile(values, [0.1, 0.9], method="nearest"))
     if low == high:
         return high
-    return f"{low if solutions.spelling(name) else low.split(' ')[0]} to {high}"
+    if not solutions.spelling(name):
+        low, _, _unit = low.partition(" ")
+    return f"{low} to {high}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agemoepp.core.front.slopes import Slopes, slopes_at
+from agemoepp.decide.formatting import difference
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 from agemoepp.text import listing
@@ -38,12 +39,13 @@ def exchange_rates(solutions: Solutions, row: int) -> list[Rate]:
     slopes = _slopes(solutions, row)
     if isinstance(slopes, str):
         return []
-    names = [column.name for column in solutions.objectives]
+    names = solutions.goal_names
     signs = solutions.signs
     values = solutions.costs[row] * signs
-    stretch = np.array(
-        [solutions.scales[n].step(v) if n in solutions.logs else 1.0 for n, v in zip(names, values, strict=True)]
-    )
+    stretch = np.ones(len(names))  # a step on each goal's scale, in the user's units
+    for name, scale in solutions.scales.items():
+        goal = names.index(name)
+        stretch[goal] = scale.step(values[goal])
     steps = slopes.steps * stretch
     rates = []
     ranges = np.ptp(solutions.scaled_costs[solutions.complete], axis=0)
@@ -60,7 +62,7 @@ def exchange_rates(solutions: Solutions, row: int) -> list[Rate]:
 def exchange_sentences(solutions: Solutions, row: int) -> list[str]:
     """The rates in words. Empty where there are none, which `why_no_rates` explains."""
     rates = exchange_rates(solutions, row)
-    says_it_all = len(rates) < 3 or rates[0].together
+    says_it_all = len(rates) < 3 or any(rate.together for rate in rates)
     return [_sentence(solutions, rate) for rate in rates[: 1 if says_it_all else _MOST_SENTENCES]]
 
 
@@ -86,5 +88,5 @@ def _sentence(solutions: Solutions, rate: Rate) -> str:
 
 
 def _change(solutions: Solutions, column: Column, change: float) -> str:
-    size = solutions.difference(column.name, 0, float(f"{change:.2g}"))
+    size = difference(solutions, column.name, 0, float(f"{change:.2g}"))
     return f"{size} {'more' if change > 0 else 'less'} {column.parts.name}"

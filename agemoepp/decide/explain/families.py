@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.decide.formatting import amount
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 
@@ -26,6 +28,22 @@ class Families:
     names: list[str]
     descriptions: list[str]
     counts: list[int]
+
+
+class _Claim(NamedTuple):
+    """Words such as "low mass" that hold for a family, and the other rows for which they are `also_true`."""
+
+    words: str
+    also_true: Bools
+    is_medium: bool
+
+
+class _Vagueness(NamedTuple):
+    """How badly some claims together tell a family apart. The least is best."""
+
+    suits_others: bool
+    mediums: int
+    share_also_true: float
 
 
 _known: WeakKeyDictionary[Solutions, Families | None] = WeakKeyDictionary()
@@ -59,7 +77,8 @@ def _names(solutions: Solutions, members: list[Bools]) -> list[str]:
     """By where each lies in its most telling goals; or by ranges, where those words would suit other rows too."""
     goals = solutions.objectives
     heights = np.where(solutions.signs > 0, solutions.regrets, 1 - solutions.regrets)
-    lows, middles, highs = np.stack([np.quantile(heights[rows], [0.05, 0.5, 0.95], axis=0) for rows in members], axis=1)
+    quantiles = [np.quantile(heights[rows], [0.05, 0.5, 0.95], axis=0) for rows in members]
+    lows, middles, highs = np.stack(quantiles, axis=1)
     names = [_in_words(goals, heights[rows], heights[solutions.complete & ~rows]) for rows in members]
     if all(names) and len(set(names)) == len(names):
         return names
@@ -81,21 +100,27 @@ def _in_words(goals: list[Column], own: Floats, others: Floats) -> str:
         for word, (low, high) in _ZONES.items():
             ours, theirs = ((low <= rows[:, place]) & (rows[:, place] <= high) for rows in (own, others))
             if ours.mean() >= _NEARLY_ALL:
-                claims.append((f"{word} {goal.parts.name}", theirs, word == "medium"))
+                claims.append(_Claim(f"{word} {goal.parts.name}", theirs, word == "medium"))
                 break
-    telling = [claim for claim in claims if claim[1].mean() < _NEARLY_ALL]
+    telling = [claim for claim in claims if claim.also_true.mean() < _NEARLY_ALL]
+    if not telling:
+        return ""
+    best = min(combinations(telling, min(len(telling), _MOST_TRAITS)), key=_vagueness)
+    return "" if _vagueness(best).suits_others else ", ".join(claim.words for claim in best)
 
-    def vagueness(chosen: tuple[tuple[str, Bools, bool], ...]) -> tuple[bool, int, float]:
-        _, also_true, is_medium = zip(*chosen, strict=True)
-        return np.all(also_true, axis=0).mean() > 1 - _NEARLY_ALL, sum(is_medium), float(np.mean(also_true))
 
-    best = min(combinations(telling, min(len(telling), _MOST_TRAITS)), key=vagueness) if telling else ()
-    return ", ".join(words for words, _, _ in best) if best and not vagueness(best)[0] else ""
+def _vagueness(claims: tuple[_Claim, ...]) -> _Vagueness:
+    also_true = np.array([claim.also_true for claim in claims])
+    return _Vagueness(
+        suits_others=bool(also_true.all(axis=0).mean() > 1 - _NEARLY_ALL),
+        mediums=sum(claim.is_medium for claim in claims),
+        share_also_true=float(also_true.mean()),
+    )
 
 
 def _between(solutions: Solutions, column: Column, rows: Bools) -> str:
     values = solutions.values(column.name)[rows]
-    low, high = (solutions.amount(column.name, float(end)) for end in (np.nanmin(values), np.nanmax(values)))
+    low, high = (amount(solutions, column.name, float(end)) for end in (np.nanmin(values), np.nanmax(values)))
     if low == high:
         return f"{column.parts.name} {low}"
     return f"{column.parts.name} from {low.removesuffix(' ' + column.parts.unit)} to {high}"
@@ -103,20 +128,23 @@ def _between(solutions: Solutions, column: Column, rows: Bools) -> str:
 
 def _traits(solutions: Solutions, own: Bools, others: Bools) -> list[str]:
     """The variables that best tell the rows `own` from the `others`."""
-    found = []
+    traits = []
+    contrasts = []
     for column in solutions.having("variable", "group"):
         values = solutions.values(column.name)
         if not np.isfinite(values[own]).any():
             continue
-        for words, holds in _claims(solutions, column, values, own):
+        for words, holds in _possible_traits(solutions, column, values, own):
             share = holds[own].mean()
             if share >= _NEARLY_ALL and (contrast := share - holds[others].mean()) >= _TELLING:
-                found.append((contrast, f"{column.parts.name} {'mostly ' if share < 1 else ''}{words}"))
+                traits.append(f"{column.parts.name} {'mostly ' if share < 1 else ''}{words}")
+                contrasts.append(contrast)
                 break
-    return [trait for _, trait in sorted(found, key=lambda pair: -pair[0])[:_MOST_TRAITS]]
+    clearest = np.argsort(-np.array(contrasts), kind="stable")
+    return [traits[place] for place in clearest[:_MOST_TRAITS]]
 
 
-def _claims(solutions: Solutions, column: Column, values: Floats, own: Bools) -> list[tuple[str, Bools]]:
+def _possible_traits(solutions: Solutions, column: Column, values: Floats, own: Bools) -> list[tuple[str, Bools]]:
     """What might be said of a family's variable, the simplest first, and the rows of which it is true."""
     known = values[own & np.isfinite(values)]
     if (categories := solutions.categories(column.name)) is not None:
@@ -125,8 +153,8 @@ def _claims(solutions: Solutions, column: Column, values: Floats, own: Bools) ->
     low, high = solutions.span(column.name)
     near = 0.02 * (high - low)
     return [
-        (f"at its maximum ({solutions.amount(column.name, high)})", values >= high - near),
-        (f"at its minimum ({solutions.amount(column.name, low)})", values <= low + near),
+        (f"at its maximum ({amount(solutions, column.name, high)})", values >= high - near),
+        (f"at its minimum ({amount(solutions, column.name, low)})", values <= low + near),
         (
             _between(solutions, column, own).removeprefix(column.parts.name + " "),
             (known.min() <= values) & (values <= known.max()),

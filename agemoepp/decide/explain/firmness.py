@@ -7,11 +7,15 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.decide.decision import Preference
 from agemoepp.decide.explain import differences
-from agemoepp.decide.rank import CONTENDERS, METHODS, Ranking, scorer, similar_penalties, target_regrets, wobbles
+from agemoepp.decide.rank import METHODS, Ranking, scorer, target_regrets, weighted_penalty, weights_of
 from agemoepp.decide.solutions import Solutions
 
-_DRAWS = 400
-_NEAR_THE_TOP = 300
+#: How many similar preferences are drawn, and how many of the best-ranked solutions compete under each.
+_DRAWS = 1000
+_COMPETING = 2000
+#: The same for methods without weights, which must score every draw by itself.
+_DRAWS_UNWEIGHTED = 400
+_COMPETING_UNWEIGHTED = 300
 
 
 @dataclass(frozen=True)
@@ -24,36 +28,62 @@ class Firmness:
     rival_share: float
 
 
+def first_place_shares(solutions: Solutions, preference: Preference, ranking: Ranking) -> Floats:
+    """For each place in the ranking: the share of similar preferences under which it comes first."""
+    shares = np.zeros(len(ranking.order))
+    best = ranking.order[:_COMPETING]
+    rows = best[solutions.contenders[best]]
+    if len(rows) and solutions.varies.any():
+        shares[: len(rows)] = _shares(solutions, preference, ranking, solutions.regrets[rows])
+    else:
+        shares[:1] = 1
+    return shares
+
+
 def firmness(solutions: Solutions, preference: Preference, ranking: Ranking, regrets: Floats) -> Firmness:
     """For an option with these regrets, which need not be in the table, against the best of the ranking."""
     rows = ranking.order[solutions.complete[ranking.order]]
-    is_cheap = ranking.belief is not None or METHODS[preference.method].weighted
-    rows = rows[: CONTENDERS if is_cheap else _NEAR_THE_TOP]
+    is_cheap = ranking.posterior is not None or METHODS[preference.method].weighted
+    rows = rows[: _COMPETING if is_cheap else _COMPETING_UNWEIGHTED]
     Z = solutions.regrets[rows]
+    own, shares = np.split(_shares(solutions, preference, ranking, np.vstack([regrets, Z])), [1])
+
     reach = differences.twin_distance(len(ranking.order))
-    losses = _similar_losses(solutions, preference, ranking, np.vstack([regrets, Z]))
-    own, *rest = np.bincount(np.round(losses, 9).argmin(axis=1), minlength=len(rows) + 1) / len(losses)
-    shares = np.array(rest)
     gaps = np.abs(Z - regrets).max(axis=1)
-    share = float(own + shares[gaps <= reach].sum())
-    with_twins = bool(shares[(gaps > 0) & (gaps <= reach)].any())
-    others = np.where(gaps <= reach, 0.0, shares)
+    twins = gaps <= reach
+    share = float(own.item() + shares[twins].sum())
+    with_twins = bool(shares[twins & (gaps > 0)].any())
+    others = np.where(twins, 0.0, shares)
     if not others.any():
         return Firmness(share, with_twins, None, 0.0)
     rival = int(others.argmax())
-    return Firmness(share, with_twins, int(rows[rival]), float(others[np.abs(Z - Z[rival]).max(axis=1) <= reach].sum()))
+    rivals_twins = np.abs(Z - Z[rival]).max(axis=1) <= reach
+    return Firmness(share, with_twins, int(rows[rival]), float(others[rivals_twins].sum()))
+
+
+def _shares(solutions: Solutions, preference: Preference, ranking: Ranking, Z: Floats) -> Floats:
+    """How often each row of regrets comes first among them. A tie goes to the earlier."""
+    losses = _similar_losses(solutions, preference, ranking, Z)
+    winners = np.round(losses, 9).argmin(axis=1)
+    return np.bincount(winners, minlength=len(Z)) / len(losses)
 
 
 def _similar_losses(solutions: Solutions, preference: Preference, ranking: Ranking, Z: Floats) -> Floats:
     """One row for each of many similar preferences, and one column per row of `Z`.
 
-    After answers, those are the people who would have answered alike. Otherwise each goal's weight varies.
+    After answers, those are the posterior's particles. Otherwise each goal's weight varies.
     """
-    varies = solutions.varies
-    if ranking.belief is not None:
-        return ranking.belief.losses(Z[:, varies])
+    varying = Z[:, solutions.varies]
+    if ranking.posterior is not None:
+        return ranking.posterior.losses(varying)
     if METHODS[preference.method].weighted:
-        return similar_penalties(solutions, preference, Z[:, varies]).T
+        weights = weights_of(solutions, preference) * _weight_factors(_DRAWS, varying.shape[1])
+        return weighted_penalty(preference.method, varying, weights / weights.sum(axis=1, keepdims=True)).T
     aim = target_regrets(solutions, preference) if preference.method == "targets" else 0.0
-    varied = aim + (Z - aim) * wobbles(_DRAWS, Z.shape[1])[:, None]
-    return scorer(solutions, preference)(varied.reshape(-1, Z.shape[1])).reshape(_DRAWS, -1)
+    varied = aim + (Z - aim) * _weight_factors(_DRAWS_UNWEIGHTED, Z.shape[1])[:, None]
+    return scorer(solutions, preference)(varied.reshape(-1, Z.shape[1])).reshape(_DRAWS_UNWEIGHTED, -1)
+
+
+def _weight_factors(count: int, goals: int) -> Floats:
+    """Factors that put each weight off by about 25 %. The draws are seeded."""
+    return np.random.default_rng(0).lognormal(0, 0.25, (count, goals))

@@ -1,9 +1,10 @@
 """What a user should know about a ranking. The Decide page, the report and `pick` all say the same."""
 
 from agemoepp.decide.decision import Preference
-from agemoepp.decide.explain import differences
-from agemoepp.decide.preferences import questions
-from agemoepp.decide.rank import METHODS, Ranking, robustness
+from agemoepp.decide.explain import differences, learnt
+from agemoepp.decide.explain.firmness import first_place_shares
+from agemoepp.decide.preferences.questions import elicitation_of
+from agemoepp.decide.rank import METHODS, Ranking
 from agemoepp.decide.solutions import Solutions
 from agemoepp.decide.visible_rows import long_tails
 from agemoepp.text import listing
@@ -24,7 +25,7 @@ def warnings(solutions: Solutions, ranking: Ranking) -> list[str]:
             f"A long tail in {listing(tails, most=4)} makes the other values look alike, so they hardly count in "
             "the ranking. A logarithmic scale mends that."
         )
-    if ranking.belief is not None and (doubts := questions.doubts(ranking.belief)):
+    if ranking.posterior is not None and (doubts := learnt.doubts(ranking.posterior)):
         notes.append(doubts)
     return notes
 
@@ -40,18 +41,24 @@ def remarks(solutions: Solutions, preference: Preference, ranking: Ranking) -> l
     """For `pick`: every warning, and how firm the first place is."""
     notes = warnings(solutions, ranking)
     if METHODS[preference.method].weighted and len(ranking.order):
-        share = robustness(solutions, preference, ranking.order)[0]
+        share = first_place_shares(solutions, preference, ranking)[0]
         notes.append(f"The first row stays first in {share:.0%} of similar weightings.")
     if names := given_up(solutions, preference, ranking):
         notes.append(
             f"The first row is about the worst in {listing(names, most=3)}. "
             "The method pseudo_weights ranks for a compromise instead."
         )
-    if ranking.belief and (asked := questions.interview(solutions, preference.answers, ranking.order, ranking.belief)):
-        notes.append(questions.lesson(ranking.belief))
-        if asked.settled:
-            notes.append("More questions are unlikely to change the result much.")
-        else:
-            running = listing(str(solutions.frame.index[row]) for row in asked.running)
-            notes.append(f"More questions may change the result. Still in the running: {running}.")
-    return notes
+    return notes + _on_answers(solutions, preference, ranking)
+
+
+def _on_answers(solutions: Solutions, preference: Preference, ranking: Ranking) -> list[str]:
+    if ranking.posterior is None:
+        return []
+    elicitation = elicitation_of(solutions, preference.answers, ranking.order, ranking.posterior)
+    if elicitation is None:
+        return []
+    lesson = learnt.lesson(ranking.posterior)
+    if elicitation.settled:
+        return [lesson, "More questions are unlikely to change the result much."]
+    running = listing(str(solutions.frame.index[row]) for row in elicitation.running)
+    return [lesson, f"More questions may change the result. Still in the running: {running}."]

@@ -16,14 +16,15 @@ def off_by(error: float) -> str:
     >>> off_by(0.0123), off_by(0.0001)
     ('about 1.2% of the ranges', 'less than 0.1% of the ranges')
     """
-    return f"{f'about {error:.1%}' if error >= 0.001 else 'less than 0.1%'} of the ranges"
+    share = f"about {error:.1%}" if error >= 0.001 else "less than 0.1%"
+    return f"{share} of the ranges"
 
 
 def shape_sentence(solutions: Solutions, shown: Sequence[str] = (), single: bool = False) -> str:
     """What the surface says of the front. `shown` names the goals of a chart that draws it, and `single` says that
     the chart has the one-p surface in its place."""
     surface = solutions.surface
-    goals = [column.name for column in solutions.objectives]
+    goals = solutions.goal_names
     if surface is None or len(goals) < 2:
         return ""
     if surface.quality == "unknown":

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from agemoepp.core.arrays import Floats
 from agemoepp.decide.decision import MAX_ANSWERS, Answer, Side
+from agemoepp.decide.formatting import row_name
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 
@@ -18,7 +20,12 @@ def answer(solutions: Solutions, better: int, worse: int, undecided: bool = Fals
 def _side(solutions: Solutions, row: int) -> Side:
     values = solutions.costs[row] * solutions.signs
     goals = {column.name: float(value) for column, value in zip(solutions.objectives, values, strict=True)}
-    return Side(name=solutions.label(row), goals=goals)
+    return Side(name=row_name(solutions, row), goals=goals)
+
+
+def goal_values(solutions: Solutions, side: Side) -> Floats:
+    """A side's value in each goal of `solutions`; NaN in one that it lacks."""
+    return np.array([side.goals.get(name, np.nan) for name in solutions.goal_names])
 
 
 def stated_answers(
@@ -26,7 +33,7 @@ def stated_answers(
 ) -> tuple[Answer, ...]:
     """From pairs of index labels. `everything` holds the rows that limits or screening leave out, too."""
     answers = [answer(everything, *rows) for rows in _positions(everything, preferred, "preferred")]
-    answers += [answer(everything, *rows, True) for rows in _positions(everything, undecided, "undecided")]
+    answers += [answer(everything, *rows, undecided=True) for rows in _positions(everything, undecided, "undecided")]
     if len(answers) > MAX_ANSWERS:
         raise InputError(f"At most {MAX_ANSWERS} answers can be used, not {len(answers):,}.")
     return tuple(answers)
@@ -56,6 +63,7 @@ def _position(solutions: Solutions, label: Any, argument: str) -> int:
     rows = np.arange(len(index))[index.get_loc(label)].ravel()
     if len(rows) != 1:
         raise InputError(f"{argument} names the row {label!r}, but {len(rows):,} rows have that label.")
-    if not solutions.complete[rows[0]]:
+    row = int(rows.item())
+    if not solutions.complete[row]:
         raise InputError(f"{argument} names the row {label!r}, which lacks a value in some goal.")
-    return int(rows[0])
+    return row

@@ -21,7 +21,7 @@ _MOST_SINGLY = 60
 def rounded(what_if: WhatIf, start: Points, slow: bool = False) -> Points:
     """The feasible design with the fewest digits near `start`, or failing that the one that costs least."""
     levels, ways = SLOW if slow else QUICK
-    x = start.X[0]
+    x = start.X.ravel()
     tried = []
     for level in range(levels):
         options = _roundings(what_if.space, x, _places(what_if.space, x) + level, ways)
@@ -31,7 +31,7 @@ def rounded(what_if: WhatIf, start: Points, slow: bool = False) -> Points:
                 harm = _harm(what_if, tried[-1], start)
                 if harm.min() <= HARM:
                     best = tried[-1].take(np.array([harm.argmin()]))
-                    return best if slow else _coarsened(what_if, start, best, level)
+                    return best if slow or not level else _coarsened(what_if, start, best, level)
     everything = Points.join(*tried)
     harm = _harm(what_if, everything, start)
     if np.isinf(harm).all():
@@ -72,22 +72,23 @@ def _roundings(space: Space, x: Floats, places: Floats, most: int) -> Floats:
         flips = np.vstack([np.zeros(len(free), dtype=bool), (far < near)[free], (far > near)[free], drawn])
     X = np.tile(near, (len(flips), 1))
     X[:, free] = np.where(flips, far[free], near[free])
-    return X[np.sort(np.unique(X, axis=0, return_index=True)[1])]
+    _, distinct = np.unique(X, axis=0, return_index=True)
+    return X[np.sort(distinct)]
 
 
 def _harm(what_if: WhatIf, points: Points, start: Points) -> Floats:
     """By what share of its range each point's worst-hit goal suffers; infinite if the point is ruled out."""
-    spread = what_if.solutions.ranges
     relative = (points.F - start.F) / np.maximum(np.abs(start.F), 1e-300)  # for a goal that has no range
-    change = np.where(spread > 0, what_if.regrets(points) - what_if.regrets(start), relative)
-    return np.where((what_if.violation(points, start) == 0) & ~np.isnan(change).any(axis=1), change.max(axis=1), np.inf)
+    change = np.where(what_if.solutions.varies, what_if.regrets(points) - what_if.regrets(start), relative)
+    allowed = (what_if.violation(points, start) == 0) & ~np.isnan(change).any(axis=1)
+    return np.where(allowed, change.max(axis=1), np.inf)
 
 
 def _coarsened(what_if: WhatIf, start: Points, best: Points, level: int) -> Points:
     """Take the extra digits back from each variable that can do without them."""
-    x = start.X[0]
+    x = start.X.ravel()
     coarser = [_neighbours(what_if.space, x, _places(what_if.space, x) + fewer) for fewer in range(level)]
-    for j in np.flatnonzero(what_if.space.spacing == 0)[:_MOST_SINGLY] if coarser else ():
+    for j in np.flatnonzero(what_if.space.spacing == 0)[:_MOST_SINGLY]:
         X = np.tile(best.X, (2 * level, 1))
         X[:, j] = np.concatenate([pair[:, j] for pair in coarser])
         points = what_if.attempt(X)

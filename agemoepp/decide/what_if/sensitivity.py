@@ -7,7 +7,7 @@ import pandas as pd
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.points import Points
-from agemoepp.decide.from_search import Searched, from_points
+from agemoepp.decide.from_search import Searched, constraint_of, from_points
 from agemoepp.decide.what_if.new_designs import WhatIf
 from agemoepp.errors import InputError
 from agemoepp.text import listing, number
@@ -35,7 +35,7 @@ class Sensitivity:
 def sensitivity(what_if: WhatIf, design: Points, tolerances: Floats, count: int) -> Sensitivity:
     """Each real variable is spread evenly over its value ± its tolerance, as far as its bounds allow."""
     space = what_if.space
-    x = design.X[0]
+    x = design.X.ravel()
     rng = np.random.default_rng(0)
     tolerances = np.where(space.discrete, 0, tolerances)
     low, high = np.maximum(x - tolerances, space.lower), np.minimum(x + tolerances, space.upper)
@@ -48,28 +48,31 @@ def sensitivity(what_if: WhatIf, design: Points, tolerances: Floats, count: int)
     goals = worked.F * what_if.solutions.signs
     names = [variable.name for variable, varied in zip(shown.schema.variables, high > low, strict=True) if varied]
     return Sensitivity(
-        count,
-        np.quantile(goals, 0.05, axis=0),
-        np.quantile(goals, 0.95, axis=0),
-        tuple(_driver(names, worked.X[:, high > low], goal) for goal in goals.T),
-        {name.rpartition("_margin")[0]: float((shown.values(name) < 0).sum() / count) for name in shown.margins},
-        float((worked.violation > 0).sum() / count),
-        1 - len(worked) / count,
+        count=count,
+        low=np.quantile(goals, 0.05, axis=0),
+        high=np.quantile(goals, 0.95, axis=0),
+        drivers=tuple(_driver(names, worked.X[:, high > low], goal) for goal in goals.T),
+        breaking={constraint_of(name): float((shown.values(name) < 0).sum() / count) for name in shown.margins},
+        infeasible=float((worked.violation > 0).sum() / count),
+        failed=1 - len(worked) / count,
     )
 
 
 def _driver(names: list[str], X: Floats, goal: Floats) -> str:
     if not np.ptp(goal) or not np.ptp(X, axis=0).all():
         return ""
-    strength = np.abs(((X - X.mean(axis=0)) / X.std(axis=0)).T @ (goal - goal.mean())) / (len(goal) * goal.std())
+    standardised = (X - X.mean(axis=0)) / X.std(axis=0)
+    strength = np.abs(standardised.T @ (goal - goal.mean())) / (len(goal) * goal.std())  # Pearson's |r|
     return names[int(strength.argmax())] if strength.max() > 3 / np.sqrt(len(goal)) else ""
 
 
 def in_words(found: Sensitivity) -> str:
     words = []
     if found.infeasible:
-        worst = sorted((item for item in found.breaking.items() if item[1]), key=lambda item: -item[1])
-        names = [f"{name} in {_share(share)}" for name, share in worst] if len(worst) > 1 else [worst[0][0]]
+        shares = found.breaking
+        names = sorted((name for name in shares if shares[name]), key=lambda name: -shares[name])
+        if len(names) > 1:
+            names = [f"{name} in {_share(shares[name])}" for name in names]
         words.append(
             f"{_share(found.infeasible)} of {found.count:,} variations break a constraint: {listing(names, most=5)}."
         )
@@ -89,7 +92,7 @@ def _share(share: float) -> str:
 def as_table(solutions: Searched, design: Points, found: Sensitivity) -> pd.DataFrame:
     rows = {}
     for goal, value, low, high, driver in zip(
-        solutions.objectives, design.F[0] * solutions.signs, found.low, found.high, found.drivers, strict=True
+        solutions.objectives, design.F.ravel() * solutions.signs, found.low, found.high, found.drivers, strict=True
     ):
         span = 10 * (high - low) or None
         ends = " to ".join(dict.fromkeys(number(end, span) for end in (low, high)))

@@ -1,5 +1,6 @@
 """The Geometry page: which front, and which of the five demonstrations."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
 
@@ -8,6 +9,7 @@ import streamlit as st
 
 from agemoepp.api.optimizing import optimize
 from agemoepp.charts.geometry import fitting, refining, walkthrough
+from agemoepp.charts.geometry.diversity_draw import diversity_draw
 from agemoepp.charts.offline import Animation
 from agemoepp.core.arrays import Floats
 from agemoepp.core.search.evolution import Generation
@@ -81,7 +83,7 @@ def controls() -> tuple[str, fitting.DemoFront | None]:
             n_obj = st.segmented_control("Objectives", [2, 3], default=3, required=True)
             F = fronts.sampled(p, n_obj, size, noise / 100)
             names = [f"f{i + 1}" for i in range(n_obj)]
-            return view, _specimen(f"sampled at p = {p:g}", F, F, names, np.ones(n_obj))
+            return view, _demo_front(f"sampled at p = {p:g}", F, F, names, np.ones(n_obj))
         if scene == "run":
             return view, _stored(view)
         problem, history = _scene(scene)
@@ -103,7 +105,8 @@ def _scene(scene: str) -> tuple[Problem, list[Generation]]:
 def _stored(view: str) -> fitting.DemoFront | None:
     runs = {run.id: run for run in visitor.runs() if run.holds_solutions and run.done}
     wanted = server.store().find(st.query_params.get("run") or st.session_state.get("run_id"))
-    runs |= {wanted.id: wanted} if wanted and wanted.holds_solutions and wanted.done else {}
+    if wanted and wanted.holds_solutions and wanted.done:
+        runs[wanted.id] = wanted
     if not runs:
         st.markdown("You have no runs or imports yet.", width="content")
         shell.link("run", "Run a search")
@@ -121,10 +124,10 @@ def _stored(view: str) -> fitting.DemoFront | None:
     run = runs[chosen]
     if isinstance(run.spec, SearchSpec):
         return _from_history(run.name, reading.shown_history(run), run.spec.problem, view)
-    _, found, solutions = imports.imported(run)
-    names = [column.name for column in solutions.objectives]
-    return _specimen(
-        run.name, solutions.costs[found.on_front], solutions.costs[solutions.complete], names, solutions.signs
+    _, screening, solutions = imports.imported(run)
+    names = solutions.goal_names
+    return _demo_front(
+        run.name, solutions.costs[screening.on_front], solutions.costs[solutions.complete], names, solutions.signs
     )
 
 
@@ -137,48 +140,48 @@ def _from_history(title: str, history: list[Generation], schema: Schema, view: s
     pair = history[max(place - 1, 0) : place + 1]
     candidates = np.unique(np.vstack([generation.F[generation.violation == 0] for generation in pair]), axis=0)
     names = [objective.name for objective in schema.objectives]
-    return _specimen(f"{title}, generation {numbers[place]}", history[place].front, candidates, names, schema.signs)
+    return _demo_front(f"{title}, generation {numbers[place]}", history[place].front, candidates, names, schema.signs)
 
 
-def _specimen(title: str, front: Floats, F: Floats, names: list[str], signs: Floats) -> fitting.DemoFront:
+def _demo_front(title: str, front: Floats, F: Floats, names: list[str], signs: Floats) -> fitting.DemoFront:
     if F.shape[1] < 2 or len(front) <= F.shape[1]:
         raise InputError("A shape needs two or more objectives, and a front with more solutions than objectives.")
-    front, F = (points[:: -(-len(points) // _MOST_POINTS)] for points in (front, F))
+    front, F = (points[:: math.ceil(len(points) / _MOST_POINTS)] for points in (front, F))
     names = [name if sign > 0 else f"−{name}" for name, sign in zip(names, signs, strict=True)]
     return fitting.DemoFront(title, front, F, names, len(F) // 2, 3 if has_webgl() else 2)
 
 
 def demonstration(view: str, demo: fitting.DemoFront) -> None:
-    height = "max(330px, 100vh - 335px)"
-    if view == "bend":
-        figures, frames = fitting.bending(demo)
-        animation = Animation(figures, height, frames=frames, start=fitting.nearest_exponent(1), slider="p", rate=8)
-    elif view == "error":
-        figures, frames = fitting.fit_error(demo)
-        animation = Animation(
-            figures, height, frames=frames, start=fitting.nearest_exponent(demo.fitted.p), slider="p", rate=8
-        )
-    elif view == "refine":
-        figures, frames = refining.refining(demo)
-        animation = Animation(figures, height, [1.7, 1], frames, start=0, slider="Step", rate=0.3)
-    elif view == "steps":
-        figures, frames = walkthrough.selection_steps(demo)
-        animation = Animation(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
-    else:
-        figures, frames = walkthrough.diversity_draw(demo, st.session_state.get("draw_seed", 0))
-        animation = Animation(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
-    animation = replace(animation, large=True, identity=f"{view} {animation.start} {st.session_state.get('draw_seed')}")
+    animation = _animation(view, demo)
+    identity = f"{view} {animation.start} {st.session_state.get('draw_seed')}"
+    animation = replace(animation, large=True, identity=identity)
     board("lecture", animation)
     with shell.row():
         if view == "draw":
-            st.button(
-                "Draw again",
-                icon=":material/casino:",
-                on_click=shell.callback(
-                    lambda: st.session_state.update(draw_seed=st.session_state.get("draw_seed", 0) + 1)
-                ),
-            )
-        title = f"{_VIEWS[view]}: {demo.title}"
+            st.button("Draw again", icon=":material/casino:", on_click=shell.callback(_draw_again))
         offline = replace(animation, height="calc(100vh - 210px)")
-        download_for_slides("Download for slides", title, offline)
+        download_for_slides("Download for slides", f"{_VIEWS[view]}: {demo.title}", offline)
         webgl_notice()
+
+
+def _animation(view: str, demo: fitting.DemoFront) -> Animation:
+    height = "max(330px, 100vh - 335px)"
+    if view == "bend":
+        figures, frames = fitting.bending(demo)
+        return Animation(figures, height, frames=frames, start=fitting.nearest_exponent(1), slider="p", rate=8)
+    if view == "error":
+        figures, frames = fitting.fit_error(demo)
+        start = fitting.nearest_exponent(demo.fitted.p)
+        return Animation(figures, height, frames=frames, start=start, slider="p", rate=8)
+    if view == "refine":
+        figures, frames = refining.refining(demo)
+        return Animation(figures, height, [1.7, 1], frames, start=0, slider="Step", rate=0.3)
+    if view == "steps":
+        figures, frames = walkthrough.selection_steps(demo)
+        return Animation(figures, height, frames=frames, start=0, slider="Step", rate=0.25)
+    figures, frames = diversity_draw(demo, st.session_state.get("draw_seed", 0))
+    return Animation(figures, height, frames=frames, start=0, slider="Pick", rate=1.5)
+
+
+def _draw_again() -> None:
+    st.session_state.draw_seed = st.session_state.get("draw_seed", 0) + 1

@@ -1,1 +1,1 @@
-"""The Decide page: one module for each of its steps, around a shared `Desk`."""
+"""The Decide page: one module for each of its steps, around a shared `DecideState`."""

@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from agemoepp.decide.narrow import typed_value
+from agemoepp.decide.conditions import typed_value
+from agemoepp.decide.formatting import amount, spelt_ticks
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import number
 from agemoepp.ui import shell
@@ -28,7 +29,7 @@ class Box:
         if spelling is None:
             st.number_input(self.label, value=None, format="%.10g", **look, **shell.bound(self.key, value, report))
         elif spelling.kind == "words":
-            steps = dict(solutions.ticks(name) or ())
+            steps = dict(spelt_ticks(solutions, name) or ())
             shown = shell.bound(self.key, value if value in steps else None, report)
             st.selectbox(self.label, list(steps), None, format_func=steps.__getitem__, **look, **shown)
         else:
@@ -36,13 +37,13 @@ class Box:
             def read(text: str) -> None:
                 report(typed_value(solutions, name, text) if text.strip() else None)
 
-            text = "" if value is None else solutions.amount(name, value)
+            text = "" if value is None else amount(solutions, name, value)
             st.text_input(self.label, **look, **shell.bound(self.key, text, read))
 
 
 def example(solutions: Solutions, name: str, value: float) -> str:
     """A value as it could be typed."""
     if solutions.spelling(name):
-        return solutions.amount(name, value)
-    least, most = solutions.span(name)
-    return number(value, min(most - least, max(abs(value), (most - least) / 100)) or None)
+        return amount(solutions, name, value)
+    width = solutions.span(name).width
+    return number(value, min(width, max(abs(value), width / 100)) or None)

@@ -11,8 +11,9 @@ from agemoepp.charts.decide.conflicts import conflict_figure
 from agemoepp.charts.offline import Animation
 from agemoepp.decide import shortlist
 from agemoepp.decide.decision import Pin
-from agemoepp.decide.explain import differences, exchange
+from agemoepp.decide.explain import differences, exchange, side_by_side
 from agemoepp.decide.explain.conflicts import conflicts
+from agemoepp.decide.formatting import row_name
 from agemoepp.ui import shell
 from agemoepp.ui.board import board
 from agemoepp.ui.pages.decide import ranking, trying
@@ -23,13 +24,20 @@ _RATES = "The slopes of the fitted surface at this option. They hold for small s
 
 
 def _edit(state: DecideState, target: Pin, field: str, value: Any) -> None:
+    """Only one pin can be chosen, and a name cannot be blank."""
+    is_blank_name = field == "name" and not value.strip()
     pins = []
     for pin in state.latest().shortlist:
-        if (pin.origin, pin.number) != (target.origin, target.number):
-            pins.append(pin.changed(chosen=False) if field == "chosen" else pin)
-        elif field != "removed":
-            pins.append(pin if field == "name" and not value.strip() else pin.changed(**{field: value}))
+        if pin.identity == target.identity and not is_blank_name:
+            pin = pin.changed(**{field: value})
+        elif field == "chosen":
+            pin = pin.changed(chosen=False)
+        pins.append(pin)
     state.change(shortlist=tuple(pins))
+
+
+def _remove(state: DecideState, target: Pin) -> None:
+    state.change(shortlist=tuple(pin for pin in state.latest().shortlist if pin.identity != target.identity))
 
 
 def panel(state: DecideState) -> None:
@@ -59,7 +67,7 @@ def _card(state: DecideState, pin: Pin) -> None:
             st.text_input(
                 "Note", max_chars=2000, placeholder="Why, or why not?", label_visibility="collapsed", **bound("note")
             )
-            remove = shell.callback(partial(_edit, state, pin, "removed", True))
+            remove = shell.callback(partial(_remove, state, pin))
             st.button("Remove", type="tertiary", key=key("remove"), on_click=remove)
         trying.try_button(state, pin.values, pin.name, key())
 
@@ -78,13 +86,8 @@ def results(state: DecideState) -> None:
                 on_click=shell.callback(state.pin),
                 args=(differences.runners_up(solutions, state.selected_in_order, 3),),
             )
-            st.button(
-                "Add 3 really different ones",
-                on_click=shell.callback(
-                    lambda: state.pin(o.row for o in differences.representatives(solutions, state.selected, 3))
-                ),
-            )
-    sides, cost, apart, clash = st.tabs(
+            st.button("Add 3 really different ones", on_click=shell.callback(partial(_pin_different, state)))
+    sides, cost, apart, conflicting = st.tabs(
         ["Side by side", "What would an improvement cost?", "What sets them apart?", "Which goals conflict?"]
     )
     with sides:
@@ -93,8 +96,12 @@ def results(state: DecideState) -> None:
         _improvement(state)
     with apart:
         _drivers(state)
-    with clash:
+    with conflicting:
         _conflicts(state)
+
+
+def _pin_different(state: DecideState) -> None:
+    state.pin(option.row for option in differences.representatives(state.solutions, state.selected, 3))
 
 
 def _side_by_side(state: DecideState) -> None:
@@ -102,11 +109,13 @@ def _side_by_side(state: DecideState) -> None:
     pins = tuple(sorted(state.decision.shortlist, key=lambda pin: not pin.chosen))
     with st.container():
         if pins:
-            st.markdown("  \n".join(map(shell.plain, shortlist.trades(pins, solutions))))
-            st.html(f"<style>{comparison.STYLE}</style>{comparison.html(pins, solutions, _DETAILS)}")
-        if pins and (count := len(shortlist.details(solutions))) > _DETAILS:
+            st.markdown("  \n".join(map(shell.plain, side_by_side.trades(pins, solutions))))
+            st.html(f"<style>{comparison.STYLE}</style>{comparison.shortlist_html(pins, solutions, _DETAILS)}")
+        if pins and (count := len(side_by_side.details(solutions))) > _DETAILS:
             with st.expander(f"All {count:,} variables and outputs"):
-                st.dataframe(shortlist.side_by_side(pins, solutions).iloc[len(solutions.objectives) :], row_height=28)
+                st.dataframe(
+                    side_by_side.pins_as_frame(pins, solutions).iloc[len(solutions.objectives) :], row_height=28
+                )
     board("shortlist-chart", Animation([parallel.plain_lines(state.scene)], "max(280px, 36vh)"))
 
 
@@ -116,14 +125,14 @@ def _improvement(state: DecideState) -> None:
     costs = shortlist.as_solutions(pins, solutions).costs if pins else ()
     starts = {pin.name: (own, shortlist.row_of(pin, solutions)) for pin, own in zip(pins, costs, strict=True)}
     for row in state.selected_in_order[:300]:
-        starts.setdefault(solutions.label(row), (solutions.costs[row], int(row)))
+        starts.setdefault(row_name(solutions, row), (solutions.costs[row], int(row)))
     if not starts:
         return
-    names = [column.name for column in solutions.objectives]
+    names = solutions.goal_names
     with shell.row():
         start = st.selectbox("Starting from", list(starts), min(shortlist.chosen_place(pins) or 0, len(starts) - 1))
         own, place = starts[start]
-        weakest = int(np.nan_to_num(solutions.regrets_of(own * solutions.signs)).argmax())
+        weakest = int(np.nan_to_num(solutions.regrets_of_costs(own)).argmax())
         goal = st.selectbox("I would like to improve", names, weakest)
     options = differences.ways_to_improve(solutions, own, names.index(goal))
     if not options:
@@ -132,7 +141,7 @@ def _improvement(state: DecideState) -> None:
         with shell.row():
             outside = "" if state.candidates[option.row] else " :gray[It is outside your limits.]"
             st.markdown(
-                f"**{shell.plain(solutions.label(option.row))}:** {shell.plain(option.sentence)}{outside}",
+                f"**{shell.plain(row_name(solutions, option.row))}:** {shell.plain(option.sentence)}{outside}",
                 width="stretch",
             )
             ranking.pin_button(state, option.row, f"improvement {count}")
@@ -166,7 +175,8 @@ def _drivers(state: DecideState) -> None:
         return
     group = st.radio("Which variables set these apart from the rest?", list(groups), horizontal=True)
     rows = [
-        (driver.name, driver.separation, driver.sentence) for driver in differences.drivers(solutions, groups[group])
+        {"variable": driver.name, "sets them apart": driver.separation, "how": driver.sentence}
+        for driver in differences.drivers(solutions, groups[group])
     ]
     strength = st.column_config.ProgressColumn(
         format="percent",
@@ -174,8 +184,4 @@ def _drivers(state: DecideState) -> None:
         max_value=1,
         help="100 % means that their values do not overlap with the rest's at all.",
     )
-    st.dataframe(
-        [dict(zip(("variable", "sets them apart", "how"), row, strict=True)) for row in rows],
-        column_config={"sets them apart": strength},
-        row_height=28,
-    )
+    st.dataframe(rows, column_config={"sets them apart": strength}, row_height=28)

@@ -48,7 +48,7 @@ _jobs: dict[str, _Job] = {}
 
 
 @lru_cache(maxsize=8)
-def _paid_for(run_id: str) -> dict[bytes, Points]:
+def _evaluated_for(run_id: str) -> dict[bytes, Points]:
     """The designs of a run that slow code has evaluated here, so that asking again costs nothing."""
     return {}
 
@@ -93,7 +93,7 @@ class DesignEvaluator:
     def now(self) -> "DesignEvaluator":
         return replace(self, busy=self.state.run.id in _jobs)
 
-    def price(self, count: int, at_once: int) -> str:
+    def effort_in_words(self, count: int, at_once: int) -> str:
         """The evaluations and their time, in words, if no more than `at_once` can run side by side."""
         seconds = math.ceil(count / min(at_once, self.spec.execution.workers or 1)) * self._seconds_each
         wait = f", about {duration(seconds)}" if seconds >= 2 else ""
@@ -105,16 +105,17 @@ class DesignEvaluator:
         if not self.on_workers:
             problem = _formulas(self.spec.source)
             _guarded(task, lambda: work(WhatIf(self.solutions, problem.space, problem.compute, self._limits())))
-        elif _jobs.setdefault(self.state.run.id, job := _Job(most)) is job:
-            try:
-                threading.Thread(
-                    target=self._in_background, args=(job, task, work, self._limits()), daemon=True
-                ).start()
-            except Exception:
-                del _jobs[self.state.run.id]
-                raise
+            return
+        job = _Job(most)
+        if _jobs.setdefault(self.state.run.id, job) is not job:  # another is under way
+            return
+        try:
+            threading.Thread(target=self._in_background, args=(job, task, work, self._limits()), daemon=True).start()
+        except Exception:
+            del _jobs[self.state.run.id]
+            raise
 
-    def show_state(self, task: BackgroundTask) -> None:
+    def show_progress(self, task: BackgroundTask) -> None:
         with st.container():
             if self.busy:
                 _progress(self.state.run.id)
@@ -131,12 +132,12 @@ class DesignEvaluator:
     def _limits(self) -> tuple[SoftLimit, ...]:
         limits = steer.wanted_limits(self.solutions, self.state.decision.narrowing.changed(picked=()))
         usable = {name: limit for name, limit in limits.items() if self.solutions.column(name).role != "ignore"}
-        return steer.focus_on(self.solutions, usable, {})[0].following(self.spec.focus).limits
+        return steer.focus_on(self.solutions, usable, {}).focus.following(self.spec.focus).limits
 
     def _in_background(
         self, job: _Job, task: BackgroundTask, work: Callable[[WhatIf], None], limits: tuple[SoftLimit, ...]
     ) -> None:
-        paid = _paid_for(self.state.run.id) if self.slow else {}
+        evaluated = _evaluated_for(self.state.run.id) if self.slow else {}
 
         def arrived(done: int, total: int) -> None:
             job.done += 1
@@ -149,7 +150,7 @@ class DesignEvaluator:
                 def compute(X: Floats) -> Evaluation:
                     if job.stop:
                         raise _Stopped
-                    return _remembering(paid, X, lambda new: evaluate(new, arrived))
+                    return _remembering(evaluated, X, lambda new: evaluate(new, arrived))
 
                 work(WhatIf(self.solutions, space_of(self.spec.problem), compute, limits))
 
@@ -159,9 +160,9 @@ class DesignEvaluator:
             del _jobs[self.state.run.id]
 
 
-def _remembering(paid: dict[bytes, Points], X: Floats, evaluate: Callable[[Floats], Evaluation]) -> Evaluation:
-    """Evaluate only those rows that are not among the `paid`, and add the ones that succeed."""
-    rows = {x.tobytes(): paid.get(x.tobytes()) for x in X}
+def _remembering(evaluated: dict[bytes, Points], X: Floats, evaluate: Callable[[Floats], Evaluation]) -> Evaluation:
+    """Evaluate only those rows that are not among the `evaluated`, and add the ones that succeed."""
+    rows = {x.tobytes(): evaluated.get(x.tobytes()) for x in X}
     failures: tuple[str, ...] = ()
     if new := [key for key, known in rows.items() if known is None]:
         designs = np.array([np.frombuffer(key) for key in new])
@@ -169,9 +170,10 @@ def _remembering(paid: dict[bytes, Points], X: Floats, evaluate: Callable[[Float
         points = Points.of(designs, evaluation)
         failures = evaluation.failures
         for place, key in enumerate(new):
-            rows[key] = design = points.take(np.array([place]))
-            if np.isfinite(design.violation[0]):
-                paid[key] = design
+            design = points.take(np.array([place]))
+            rows[key] = design
+            if np.isfinite(design.violation.item()):
+                evaluated[key] = design
     joined = Points.join(*filter(None, (rows[x.tobytes()] for x in X)))
     return Evaluation(joined.F, joined.G, failures, joined.outputs)
 

@@ -23,15 +23,15 @@ def _rows(state: DecideState, which: str) -> pd.DataFrame:
 
 
 def download(state: DecideState, which: str, suffix: str, label: str, **options: Any) -> None:
-    """The file is made when it is asked for, from the state as it is now."""
-    empty = not state.selected.any() if which == "Selected" else which == "Shortlist" and not state.decision.shortlist
+    """The file is made when it is asked for, from the decision as it is now."""
+    has_rows = {"Selected": state.selected.any(), "Shortlist": bool(state.decision.shortlist), "All": True}
     st.download_button(
         label,
         lambda: WRITERS[suffix](with_numbers(_rows(state, which))),
         shell.file_name(f"{state.run.name[:45]} {which}", suffix),
         on_click="ignore",
         icon=":material/download:",
-        disabled=empty,
+        disabled=not has_rows[which],
         **options,
     )
 

@@ -19,7 +19,7 @@ class PageAreas:
     panel: Any
     advice: Any
     main: Any
-    solutions: Any
+    table: Any
 
 
 def page() -> tuple[Any, Any]:
@@ -29,7 +29,7 @@ def page() -> tuple[Any, Any]:
     return whole, whole.container(key="decide-header")
 
 
-def places(whole: Any, *, wide_panel: bool) -> PageAreas:
+def areas(whole: Any, *, wide_panel: bool) -> PageAreas:
     bar = whole.container(horizontal=True)
     body = whole.container(horizontal=True, wrap=False, key="decide-body")
     panel = body.container(width=_WIDE_PANEL if wide_panel else _PANEL, key="decide-panel")

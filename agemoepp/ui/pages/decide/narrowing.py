@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from agemoepp.decide import narrow
-from agemoepp.decide.decision import Limit
+from agemoepp.decide.conditions import parse_limits
 from agemoepp.decide.explain import differences
+from agemoepp.decide.limits import Ends, Limit
 from agemoepp.decide.screening import FLAWS, group_shares
 from agemoepp.runs.storage import imports
 from agemoepp.runs.storage.specs import TableSpec
@@ -36,10 +36,12 @@ def panel(state: DecideState) -> None:
             name = st.selectbox(
                 "Limit another column", others, index=None, key=state.key("other"), placeholder="Choose one"
             )
-            for shown in dict.fromkeys([*filter(None, [name]), *(other for other in others if other in limits)]):
+            limited = [other for other in others if other in limits]
+            for shown in dict.fromkeys([name, *limited] if name else limited):
                 _limit_inputs(state, solutions.column(shown))
         first = solutions.objectives[0].name
-        example = f"{first} < {boxes.example(solutions, first, solutions.span(first)[1]).replace(',', '')}"
+        highest = boxes.example(solutions, first, solutions.span(first).high)
+        example = f"{first} < {highest.replace(',', '')}"
         st.text_input(
             "Or type a condition",
             placeholder=example,
@@ -67,8 +69,8 @@ def _limit_inputs(state: DecideState, column: Column) -> None:
         st.multiselect(title, list(dict.fromkeys(categories[:1000] + chosen)), placeholder="Any", **on_change)
         return
     better = f" :gray[· {differences.better_way(column)} is better]" if column.is_objective else ""
-    several = limit is not None and len(limit.ranges) != 1
-    ends = limit.ranges[0] if limit and not several else (None, None)
+    several = limit is not None and limit.only_range is None
+    ends = _ends_in_boxes(limit)
     least, most = state.solutions.span(name)
     with st.container(gap=None, key=state.key("limit", name)):
         st.markdown(title + better, help=shell.plain(column.description) or None)
@@ -79,16 +81,22 @@ def _limit_inputs(state: DecideState, column: Column) -> None:
                 box.draw(state.everything, name, ends[side], partial(_set_end, state, name, side))
 
 
+def _ends_in_boxes(limit: Limit | None) -> Ends:
+    """Both boxes are empty unless the limit is one range."""
+    if limit is None or limit.only_range is None:
+        return None, None
+    return limit.only_range
+
+
 def _set_end(state: DecideState, name: str, side: int, value: float | None) -> None:
-    limit = state.latest().narrowing.limits.get(name)
-    low, high = limit.ranges[0] if limit and len(limit.ranges) == 1 else (None, None)
+    low, high = _ends_in_boxes(state.latest().narrowing.limits.get(name))
     ends = (low, value) if side else (value, high)
-    state.limit(name, None if ends == (None, None) else Limit(ranges=(ends,)))
+    state.limit(name, None if ends == (None, None) else Limit.between(*ends))
 
 
 def _condition(state: DecideState) -> None:
     if text := st.session_state[state.key("condition")].strip():
-        state.narrow(limits={**state.latest().narrowing.limits, **narrow.parse_limits(state.everything, text)})
+        state.narrow(limits={**state.latest().narrowing.limits, **parse_limits(state.everything, text)})
         st.session_state[state.key("condition")] = ""
 
 

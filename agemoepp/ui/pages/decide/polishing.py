@@ -6,7 +6,10 @@ from functools import partial
 import streamlit as st
 
 from agemoepp.core.model.points import Points
+from agemoepp.decide.explain import side_by_side
 from agemoepp.decide.explain.differences import trade
+from agemoepp.decide.formatting import row_name
+from agemoepp.decide.from_search import from_points
 from agemoepp.decide.rank import order_words
 from agemoepp.decide.what_if import new_designs, polish
 from agemoepp.decide.what_if.new_designs import WhatIf
@@ -52,42 +55,42 @@ def _dialog(evaluator: DesignEvaluator, leader: int) -> None:
         )
         if "polishing" not in st.session_state or st.session_state.polishing.asked != asked:
             st.session_state.polishing = _PolishTask(asked=asked)
-        search: _PolishTask = st.session_state.polishing
+        task: _PolishTask = st.session_state.polishing
         most = polish.FORMULAS
         if evaluator.on_workers:
             most = polish.SLOW if evaluator.slow else polish.QUICK
 
         def work(what_if: WhatIf) -> None:
-            search.found = polish.polished(what_if, decision.preference, leader, most)
-            search.ended = True
+            task.found = polish.polished(what_if, decision.preference, leader, most)
+            task.ended = True
 
-        start = partial(evaluator.do, search, most, work)
-        if not search.ended and not evaluator.on_workers:
+        start = partial(evaluator.do, task, most, work)
+        if not task.ended and not evaluator.on_workers:
             with st.spinner("Searching"):
                 start()
-        evaluator.show_state(search)
-        if search.ended:
-            _offer(evaluator, leader, search.found)
+        evaluator.show_progress(task)
+        if task.ended:
+            _offer(evaluator, leader, task.found)
         elif evaluator.on_workers and not evaluator.busy:
-            name = shell.plain(solutions.label(leader))
-            st.markdown(
-                f"This searches around {name} for a better design. It takes at most {evaluator.price(most, polish.BATCH)}."
-            )
+            name = shell.plain(row_name(solutions, leader))
+            effort = evaluator.effort_in_words(most, polish.BATCH)
+            st.markdown(f"This searches around {name} for a better design. It takes at most {effort}.")
             st.button("Start", type="primary", on_click=shell.callback(start))
 
 
 def _offer(evaluator: DesignEvaluator, leader: int, found: Points | None) -> None:
     solutions = evaluator.solutions
-    name = solutions.label(leader)
+    name = row_name(solutions, leader)
     way = order_words(evaluator.state.decision.preference)
     if found is None:
         st.markdown(shell.plain(f"No design was found that ranks noticeably better than {name} by {way}."))
         return
-    gains = trade(solutions, solutions.costs[leader], found.F[0])
+    gains = trade(solutions, solutions.costs[leader], found.F.ravel())
     before = {str(column): series.iloc[leader] for column, series in solutions.frame.items()}
     if new_designs.broken(solutions, new_designs.design_of(solutions, before)):
         st.markdown(f"**This design meets every constraint**, which {shell.plain(name)} does not.")
     else:
         st.markdown(f"**This design ranks before {shell.plain(name)}** by {way}: {shell.plain(gains)}")
-    comparison(new_designs.side_by_side(solutions, before, found, (name, "polished"), variables=True))
+    after = from_points(solutions.schema, found)
+    comparison(side_by_side.change_as_frame(before, after, (name, "polished"), variables=True))
     shortlist_button(evaluator, found, f"{name}, polished", name)

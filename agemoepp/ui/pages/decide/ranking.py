@@ -8,6 +8,7 @@ import streamlit as st
 from agemoepp.decide import shortlist
 from agemoepp.decide.decision import MAX_PINS, Method
 from agemoepp.decide.explain import differences, remarks
+from agemoepp.decide.formatting import amount_at, row_name
 from agemoepp.decide.rank import METHODS
 from agemoepp.decide.visible_rows import own_weights
 from agemoepp.text import counted, listing, shortened
@@ -75,7 +76,7 @@ def _importances(state: DecideState) -> None:
             **shell.bound(
                 state.key("weight", column.name),
                 min(top, max(0.0, preference.weight(column.name))),
-                partial(_state, state, "weights", column.name),
+                partial(_set_stated, state, "weights", column.name),
             ),
         )
 
@@ -85,11 +86,11 @@ def _targets(state: DecideState) -> None:
     targets = state.decision.preference.targets
     for column in solutions.objectives:
         name = column.name
-        (least, most) = solutions.span(column.name)
+        least, most = solutions.span(column.name)
         best = boxes.example(solutions, name, most if column.role == "maximize" else least)
         label = f"Target for {shell.plain(shortened(column.title, 70))}"
         box = boxes.Box(label, state.key("target", name), f"the best is {best}")
-        box.draw(solutions, name, targets.get(name), partial(_state, state, "targets", name))
+        box.draw(solutions, name, targets.get(name), partial(_set_stated, state, "targets", name))
 
 
 def _choose_way(state: DecideState, method: Method) -> None:
@@ -98,14 +99,16 @@ def _choose_way(state: DecideState, method: Method) -> None:
     state.prefer(method=method, weights={**middling, **state.latest().preference.weights})
 
 
-def _state(state: DecideState, part: str, name: str, value: float | None) -> None:
+def _set_stated(state: DecideState, part: str, name: str, value: float | None) -> None:
     stated = {**getattr(state.latest().preference, part), name: value}
     state.prefer(**{part: {key: float(kept) for key, kept in stated.items() if kept is not None}})
 
 
 def values_of(state: DecideState, row: int) -> str:
     solutions = state.solutions
-    amounts = [f"{shortened(c.parts.name, 50)} {solutions.amount_at(c.name, row)}" for c in solutions.objectives]
+    amounts = [
+        f"{shortened(goal.parts.name, 50)} {amount_at(solutions, goal.name, row)}" for goal in solutions.objectives
+    ]
     most = 6 if len("".join(amounts[:6])) < 180 else 4
     return shell.plain(listing(amounts, most=most, rest="other goals"))
 
@@ -138,7 +141,7 @@ def recommendation(state: DecideState) -> None:
 def _picked(state: DecideState) -> None:
     solutions = state.solutions
     rows = state.selected_in_order
-    names = shell.plain(listing((solutions.label(row) for row in rows[:MAX_PINS]), most=5))
+    names = shell.plain(listing((row_name(solutions, row) for row in rows[:MAX_PINS]), most=5))
     with shell.row(wrap=False):
         ending = f", with {values_of(state, rows[0])}." if len(rows) == 1 else "."
         st.markdown(f"**Picked:** {names}{ending}", width="stretch")
@@ -154,23 +157,24 @@ def _different(state: DecideState) -> None:
     options = differences.representatives(state.solutions, state.selected, 5)
     for place, (option, column) in enumerate(zip(options, st.columns(5), strict=False)):
         with column.container(border=True, height="stretch", vertical_alignment="distribute"):
-            name = shell.plain(state.solutions.label(option.row))
+            name = shell.plain(row_name(state.solutions, option.row))
             st.markdown(f"**{name}**  \n{shell.plain(option.sentence)}", help=values_of(state, option.row))
             pin_button(state, option.row, f"option {place}")
 
 
 def _first(state: DecideState) -> None:
     solutions = state.solutions
-    rows = state.selected_in_order
     preference = state.decision.preference
-    words = f"**Ranked first: {shell.plain(solutions.label(rows[0]))}**, with {values_of(state, rows[0])}."
-    if METHODS[preference.method].weighted and len(rows) > 1:
+    leader = int(state.selected_in_order[0])
+    name = row_name(solutions, leader)
+    words = f"**Ranked first: {shell.plain(name)}**, with {values_of(state, leader)}."
+    if METHODS[preference.method].weighted and len(state.selected_in_order) > 1:
         words += f" It stays first in {state.comes_first[0]:.0%} of similar weightings."
     with shell.row(wrap=False):
         st.markdown(words, width="stretch")
         if state.step == "Rank" and state.question is None:
-            trying.try_button(state, solutions.frame.iloc[rows[0]].to_dict(), solutions.label(rows[0]), "first")
-        pin_button(state, int(rows[0]), "first")
+            trying.try_button(state, solutions.frame.iloc[leader].to_dict(), name, "first")
+        pin_button(state, leader, "first")
     if notes := remarks.warnings(solutions, state.ranking):
         st.caption(f":material/info: {shell.plain(' '.join(notes))}")
     if names := remarks.given_up(solutions, preference, state.ranking):

@@ -11,10 +11,12 @@ import streamlit as st
 from agemoepp.charts.decide.scene import Scene
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide import narrow, shortlist, visible_rows
-from agemoepp.decide.decision import MAX_ANSWERS, Decision, Limit, Narrowing
+from agemoepp.decide.decision import MAX_ANSWERS, Decision, Narrowing
 from agemoepp.decide.explain import differences
-from agemoepp.decide.preferences.questions import Interview, interview
-from agemoepp.decide.rank import Ranking, rank, robustness
+from agemoepp.decide.explain.firmness import first_place_shares
+from agemoepp.decide.limits import Limit
+from agemoepp.decide.preferences.questions import Elicitation, elicitation_of
+from agemoepp.decide.rank import Ranking, rank
 from agemoepp.decide.solutions import Solutions
 from agemoepp.runs.storage import imports
 from agemoepp.runs.storage.specs import TableSpec
@@ -34,7 +36,7 @@ class TabMemory:
     unsaved: Decision | None = None
     step: str = STEPS[0]
     #: The user wants more questions, although they are unlikely to change the result.
-    ask_on: bool = False
+    wants_more_questions: bool = False
 
 
 def memory_of(run: Run) -> TabMemory:
@@ -93,32 +95,36 @@ class DecideState:
     @cached_property
     def comes_first(self) -> Floats:
         """For each place in the ranking: the share of similar weightings in which it would be first."""
-        return robustness(self.solutions, self.decision.preference, self.ranking.order)
+        return first_place_shares(self.solutions, self.decision.preference, self.ranking)
 
     @cached_property
     def selected_in_order(self) -> Ints:
         return self.ranking.order[self.selected[self.ranking.order]]
 
     @cached_property
-    def interview(self) -> Interview | None:
+    def elicitation(self) -> Elicitation | None:
         """None unless Help me choose is the way to rank, and has something to choose from."""
         preference = self.decision.preference
         if preference.method != "answers":
             return None
-        return interview(self.solutions, preference.answers, self.selected_in_order, self.ranking.belief)
+        return elicitation_of(self.solutions, preference.answers, self.selected_in_order, self.ranking.posterior)
 
     @cached_property
     def question(self) -> tuple[int, int] | None:
         """The positions of the two options that the page asks about now."""
-        if self.step != "Rank" or self.interview is None or len(self.decision.preference.answers) == MAX_ANSWERS:
+        if self.step != "Rank" or self.elicitation is None or len(self.decision.preference.answers) == MAX_ANSWERS:
             return None
-        return self.interview.question if memory_of(self.run).ask_on or not self.interview.settled else None
+        return (
+            self.elicitation.question
+            if memory_of(self.run).wants_more_questions or not self.elicitation.settled
+            else None
+        )
 
     @cached_property
     def finalists(self) -> list[int]:
         """What to compare, for a user who has shortlisted nothing."""
-        if self.interview is not None and self.decision.preference.in_effect == "answers":
-            running = self.interview.running
+        if self.elicitation is not None and self.decision.preference.in_effect == "answers":
+            running = self.elicitation.running
             if len(running) > 1:
                 return running
         return differences.runners_up(self.solutions, self.selected_in_order, 3)

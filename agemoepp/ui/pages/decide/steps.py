@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from agemoepp.decide import steer
-from agemoepp.decide.decision import Limit
 from agemoepp.decide.from_search import Searched
+from agemoepp.decide.limits import Limit
 from agemoepp.ui import server, shell, status
 from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking, suggesting
 from agemoepp.ui.pages.decide.state import STEPS, DecideState, memory_of

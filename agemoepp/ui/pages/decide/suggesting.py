@@ -1,6 +1,6 @@
 """What should I try next? New rows for an imported table of experiments, and taking them back with their results."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
 import pandas as pd
@@ -12,7 +12,7 @@ from agemoepp.decide.carry_over import carried_over
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.experiments.columns import settings_among
-from agemoepp.experiments.factors import ChoiceFactor, Factor, NumericFactor, factor_of, limited
+from agemoepp.experiments.factors import Factor, factor_of, limited
 from agemoepp.experiments.proposal import MAX_COUNT, MAX_ROWS, PREDICTED, Experiments, Proposal, propose, with_new_rows
 from agemoepp.files.writing import WRITERS
 from agemoepp.runs.storage import imports
@@ -47,8 +47,8 @@ def offer(state: DecideState) -> None:
     """A button, for an imported table that has something to vary."""
     if not isinstance(state.run.spec, TableSpec):
         return
-    table, settings = _experiments(state.run)
-    if len(settings) < 2 and not any(table.categories(name) is None for name in settings):
+    solutions, settings = _experiments(state.run)
+    if len(settings) < 2 and not any(solutions.categories(name) is None for name in settings):
         return
     about = "If the rows are experiments or simulations: new settings that are likely to improve on them."
     if st.button(_TITLE, icon=":material/science:", type="tertiary", help=about):
@@ -80,22 +80,24 @@ def _dialog(state: DecideState) -> None:
 
 
 def _ask(state: DecideState) -> None:
-    (table, varied) = _experiments(state.run)
+    solutions, varied = _experiments(state.run)
     memory = _memory(state.run)
-    variables = [column.name for column in table.having("variable")]
+    variables = [column.name for column in solutions.having("variable")]
     if varied != variables:
         varied = st.multiselect(
             "What you can set", variables, list(memory.opened_with) or varied, key=state.key("varied")
         )
     if not varied:
         return
-    spans = [factor_of(table, name) for name in variables if name in varied]
+    spans = [factor_of(solutions, name) for name in variables if name in varied]
     factors = _edited(state, [_within(memory.opened_with.get(span.name, span), state) for span in spans], spans)
     limits = {
-        name: limit for name, limit in state.decision.narrowing.limits.items() if table.column(name).role in _MEASURED
+        name: limit
+        for name, limit in state.decision.narrowing.limits.items()
+        if solutions.column(name).role in _MEASURED
     }
     if limits:
-        words = listing(narrow.describe(table, name, limit) for name, limit in limits.items())
+        words = listing(narrow.describe(solutions, name, limit) for name, limit in limits.items())
         st.caption(f"The new rows aim to meet your limits: {shell.plain(words)}.")
     with shell.row(vertical_alignment="bottom"):
         count = st.number_input("How many", 1, MAX_COUNT, 5, width=140, key=state.key("new-rows"))
@@ -104,14 +106,14 @@ def _ask(state: DecideState) -> None:
         if proposal is None and st.button("Suggest", type="primary"):
             with st.spinner("Fitting a model to your rows…"):
                 status = imports.stored_table(state.run).status
-                memory.proposal = propose(Experiments(table, factors, limits, status), count, 0)
+                memory.proposal = propose(Experiments(solutions, factors, limits, status), count, 0)
             memory.asked = asked
             memory.used = {factor.name: factor for factor in factors}
             st.rerun(scope="fragment")
         if proposal is not None and len(proposal.rows):
             _downloads(state, proposal.rows)
     if proposal is not None:
-        _show(factors, proposal)
+        _show_proposal(factors, proposal)
 
 
 def _within(factor: Factor, state: DecideState) -> Factor:
@@ -126,30 +128,35 @@ def _edited(state: DecideState, factors: list[Factor], spans: list[Factor]) -> l
     """The factors as the user leaves them. `spans` are what the table holds."""
     st.caption("At first the ranges are those of your table. Widen or narrow them to what you can really try.")
     edited = {factor.name: factor for factor in factors}
-    if ranges := [factor for factor in factors if isinstance(factor, NumericFactor)]:
-        rows = [(factor.name, factor.low, factor.high, factor.step) for factor in ranges]
-        cells = st.data_editor(
-            pd.DataFrame(rows, columns=["Variable", "From", "To", "Step"]),
-            hide_index=True,
-            disabled=["Variable"],
-            column_config={
-                "From": st.column_config.NumberColumn(required=True, format="%g"),
-                "To": st.column_config.NumberColumn(required=True, format="%g"),
-                "Step": st.column_config.NumberColumn("Step (0 for any value)", min_value=0.0, format="%g"),
-            },
-            key=state.key("ranges", *(factor.name for factor in ranges)),
-        )
-        for factor, (_, low, high, step) in zip(ranges, cells.fillna({"Step": 0}).to_numpy(), strict=True):
-            edited[factor.name] = NumericFactor(factor.name, float(low), float(high), float(step))
+    if numeric := [factor for factor in factors if not factor.is_choice]:
+        edited |= {factor.name: factor for factor in _edited_ranges(state, numeric)}
     with shell.row(vertical_alignment="top"):
-        for choice, span in zip(factors, spans, strict=True):
-            if isinstance(choice, ChoiceFactor) and isinstance(span, ChoiceFactor):
-                key = state.key("options", choice.name)
-                options = st.multiselect(
-                    shell.plain(choice.name), dict.fromkeys([*span.options, *choice.options]), choice.options, key=key
-                )
-                edited[choice.name] = replace(choice, options=tuple(options))
+        for factor, span in zip(factors, spans, strict=True):
+            if factor.is_choice and span.is_choice:
+                offered = dict.fromkeys([*span.cells, *factor.cells])
+                key = state.key("options", factor.name)
+                kept = st.multiselect(shell.plain(factor.name), offered, factor.cells, key=key)
+                edited[factor.name] = Factor.choice(factor.name, kept)
     return list(edited.values())
+
+
+def _edited_ranges(state: DecideState, factors: list[Factor]) -> list[Factor]:
+    rows = [(factor.name, factor.lower, factor.upper, factor.step) for factor in factors]
+    cells = st.data_editor(
+        pd.DataFrame(rows, columns=["Variable", "From", "To", "Step"]),
+        hide_index=True,
+        disabled=["Variable"],
+        column_config={
+            "From": st.column_config.NumberColumn(required=True, format="%g"),
+            "To": st.column_config.NumberColumn(required=True, format="%g"),
+            "Step": st.column_config.NumberColumn("Step (0 for any value)", min_value=0.0, format="%g"),
+        },
+        key=state.key("ranges", *(factor.name for factor in factors)),
+    )
+    return [
+        factor.changed(lower=float(low), upper=float(high), step=float(step))
+        for factor, (_, low, high, step) in zip(factors, cells.fillna({"Step": 0}).to_numpy(), strict=True)
+    ]
 
 
 def _downloads(state: DecideState, rows: pd.DataFrame) -> None:
@@ -167,7 +174,7 @@ def _downloads(state: DecideState, rows: pd.DataFrame) -> None:
         )
 
 
-def _show(factors: list[Factor], proposal: Proposal) -> None:
+def _show_proposal(factors: list[Factor], proposal: Proposal) -> None:
     rows = proposal.rows
     told = [*proposal.accuracy, *proposal.notes]
     if len(rows):

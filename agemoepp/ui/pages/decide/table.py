@@ -1,11 +1,13 @@
 """The table of the Decide page: the selection, best first. Ticking rows picks them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from agemoepp.core.arrays import Ints
 from agemoepp.decide import shortlist
 from agemoepp.decide.rank import METHODS, order_words
 from agemoepp.decide.solutions import Solutions
@@ -36,7 +38,8 @@ def table(state: DecideState) -> None:
     if METHODS[preference.method].weighted:
         extras["comes first"] = state.comes_first[places]
     for place, (title, values) in enumerate(extras.items()):
-        shown.insert(place, name := unused_name(title, shown.columns), values)
+        name = unused_name(title, shown.columns)
+        shown.insert(place, name, values)
         if title == "comes first":
             config[name] = st.column_config.ProgressColumn(
                 format="percent",
@@ -48,7 +51,7 @@ def table(state: DecideState) -> None:
     ticks = shell.bound(
         state.key("table"),
         {"selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}},
-        lambda state: state.narrow(picked=tuple(sorted(state.numbers(rows[state["selection"]["rows"]])))),
+        partial(_pick, state, rows),
     )
     _heading(state, len(rows))
     st.dataframe(
@@ -64,6 +67,11 @@ def table(state: DecideState) -> None:
     )
 
 
+def _pick(state: DecideState, listed: Ints, ticks: dict[str, Any]) -> None:
+    ticked = listed[ticks["selection"]["rows"]]
+    state.narrow(picked=tuple(sorted(state.numbers(ticked))))
+
+
 def _column(solutions: Solutions, column: Column, listed: pd.Series) -> Any:
     title = shortened(column.title, 32)
     about = shell.plain(column.title)
@@ -71,7 +79,7 @@ def _column(solutions: Solutions, column: Column, listed: pd.Series) -> Any:
         return st.column_config.Column(title, help=about)
     values = listed.dropna()
     typed = next((few for few in range(3) if (values == values.round(few)).all()), None)
-    digits = decimals(float(np.diff(solutions.span(column.name))[0])) + 1 if typed is None else typed
+    digits = decimals(solutions.span(column.name).width) + 1 if typed is None else typed
     pattern = f"%,.{digits}f" if digits < 8 else "%.3e"
     if typed is None and column.name in solutions.logs:  # decimals that suit the tail would blank out the rest
         pattern = "%.4g"

@@ -1,6 +1,6 @@
 """Try a change: edit or round a solution's variables, and see what that does and how sensitive it is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,8 @@ import streamlit as st
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.points import Points
+from agemoepp.decide.explain import side_by_side
+from agemoepp.decide.from_search import from_points
 from agemoepp.decide.what_if import new_designs, rounding, sensitivity
 from agemoepp.decide.what_if.new_designs import Values, WhatIf
 from agemoepp.problems.base import space_of
@@ -29,15 +31,16 @@ class _EditSession(BackgroundTask):
     before: Values
     tried: Points
     x: Floats
-    shaken: tuple[bytes, sensitivity.Sensitivity] | None = None
+    #: The latest sensitivity, under the design and the tolerances that it is for.
+    sensitivities: dict[bytes, sensitivity.Sensitivity] = field(default_factory=dict)
 
     @property
     def evaluated(self) -> bool:
-        return np.array_equal(self.x, self.tried.X[0])
+        return np.array_equal(self.x, self.tried.X.ravel())
 
     @property
     def edited(self) -> bool:
-        return not np.array_equal(self.x, self.original.X[0])
+        return not np.array_equal(self.x, self.original.X.ravel())
 
 
 def try_button(state: DecideState, values: Values, name: str, key: str) -> None:
@@ -46,9 +49,8 @@ def try_button(state: DecideState, values: Values, name: str, key: str) -> None:
     key = state.key("try", key)
     if evaluator is None:
         return
-    if dialog_button(
-        "Try a change", ":material/tune:", "Edit or round its variables, and see how sensitive it is.", key
-    ):
+    about = "Edit or round its variables, and see how sensitive it is."
+    if dialog_button("Try a change", ":material/tune:", about, key):
         title = f"Try a change to {shell.plain(shortened(name, 60))}"
         st.dialog(title, width="large", on_dismiss=close_dialog)(_dialog)(evaluator, values, name)
 
@@ -57,9 +59,9 @@ def _dialog(evaluator: DesignEvaluator, values: Values, name: str) -> None:
     evaluator = evaluator.now()
     with shell.messages():
         original = new_designs.design_of(evaluator.solutions, values)
-        sittings = st.session_state.setdefault("sittings", {})
-        fresh = _EditSession(original=original, before=values, tried=original, x=original.X[0].copy())
-        session: _EditSession = sittings.setdefault((evaluator.state.run.id, original.X.tobytes()), fresh)
+        sessions = st.session_state.setdefault("edit_sessions", {})
+        fresh = _EditSession(original=original, before=values, tried=original, x=original.X.flatten())
+        session: _EditSession = sessions.setdefault((evaluator.state.run.id, original.X.tobytes()), fresh)
         if session is fresh and not evaluator.on_workers:
             _evaluate(evaluator, session)  # what an older version shortlisted lacks the outputs
             session.original = session.tried
@@ -69,11 +71,11 @@ def _dialog(evaluator: DesignEvaluator, values: Values, name: str) -> None:
             _variables(evaluator, session)
             _actions(evaluator, session)
         with right:
-            evaluator.show_state(session)
-            effects, shaken = st.tabs(["What it does", "How sensitive is it?"])
+            evaluator.show_progress(session)
+            effects, sensitive = st.tabs(["What it does", "How sensitive is it?"])
             with effects:
                 _effects(evaluator, session, name)
-            with shaken:
+            with sensitive:
                 _sensitivity(evaluator, session)
 
 
@@ -89,7 +91,7 @@ def _variables(evaluator: DesignEvaluator, session: _EditSession) -> None:
 
 def _box(evaluator: DesignEvaluator, session: _EditSession, column: int, variable: Variable) -> None:
     value = float(session.x[column])
-    before = float(session.original.X[0, column])
+    before = float(session.original.X.item(column))
     options = variable.choices or ("no", "yes")
     label = shell.plain(shortened(evaluator.solutions.columns[column].title, 40))
     key = evaluator.state.key("trying", str(column))
@@ -121,7 +123,7 @@ def _change(evaluator: DesignEvaluator, session: _EditSession, column: int, valu
         return
     x = session.x.copy()
     x[column] = value
-    session.x = space_of(evaluator.solutions.schema).settle(x[None])[0]
+    session.x = space_of(evaluator.solutions.schema).settle(x[None]).ravel()
     session.error = ""
     if not evaluator.on_workers:
         _evaluate(evaluator, session)
@@ -144,14 +146,14 @@ def _round(evaluator: DesignEvaluator, session: _EditSession) -> None:
         if not session.evaluated:
             session.tried = what_if.evaluate(session.x[None])
         session.tried = rounding.rounded(what_if, session.tried, evaluator.on_workers)
-        session.x = session.tried.X[0].copy()
+        session.x = session.tried.X.flatten()
 
     evaluator.do(session, _rounding_takes(evaluator, session), work)
 
 
 def _reset(session: _EditSession) -> None:
     session.tried = session.original
-    session.x = session.original.X[0].copy()
+    session.x = session.original.X.flatten()
     session.error = ""
 
 
@@ -182,10 +184,10 @@ def _actions(evaluator: DesignEvaluator, session: _EditSession) -> None:
             args=(session,),
         )
     if evaluator.on_workers:
-        rounds = (
-            f" Rounding takes at most {evaluator.price(_rounding_takes(evaluator, session), 2)}." if continuous else ""
-        )
-        st.caption(f"A change takes {evaluator.price(1, 1)}.{rounds}")
+        words = f"A change takes {evaluator.effort_in_words(1, 1)}."
+        if continuous:
+            words += f" Rounding takes at most {evaluator.effort_in_words(_rounding_takes(evaluator, session), 2)}."
+        st.caption(words)
 
 
 def _effects(evaluator: DesignEvaluator, session: _EditSession, name: str) -> None:
@@ -193,7 +195,8 @@ def _effects(evaluator: DesignEvaluator, session: _EditSession, name: str) -> No
         if not (evaluator.busy or session.error):
             st.info("Press Evaluate to see what your change does.")
         return
-    frame = new_designs.side_by_side(evaluator.solutions, session.before, session.tried, ("original", "changed"))
+    after = from_points(evaluator.solutions.schema, session.tried)
+    frame = side_by_side.change_as_frame(session.before, after, ("original", "changed"))
     if not session.edited:
         st.markdown("Change a value, or round the numbers.")
         comparison(frame[["original"]])
@@ -238,34 +241,38 @@ def _sensitivity(evaluator: DesignEvaluator, session: _EditSession) -> None:
     if not columns or not session.evaluated:
         st.markdown("Evaluate your change first." if columns else "Whole numbers and choices cannot be a little off.")
         return
-    stated = _tolerances(evaluator, session, columns)
     tolerances = np.zeros(len(session.x))
-    tolerances[columns] = stated
-    count = sensitivity.FORMULAS
+    tolerances[columns] = _tolerances(evaluator, session, columns)
+    if not tolerances.any():
+        st.info("Give at least one variable a tolerance above 0.")
+    elif found := _found_sensitivity(evaluator, session, tolerances):
+        say = st.warning if found.infeasible or found.failed else st.markdown
+        say(shell.plain(sensitivity.in_words(found)))
+        comparison(sensitivity.as_table(evaluator.solutions, session.tried, found))
+
+
+def _found_sensitivity(
+    evaluator: DesignEvaluator, session: _EditSession, tolerances: Floats
+) -> sensitivity.Sensitivity | None:
+    """Formulas are tried at once. For code on workers there is a button, and None until that work is done."""
     asked = session.x.tobytes() + tolerances.tobytes()
+    if found := session.sensitivities.get(asked):
+        return found
+    count = sensitivity.FORMULAS
     if evaluator.on_workers:
         count = sensitivity.SLOW if evaluator.slow else sensitivity.QUICK
 
     def work(what_if: WhatIf) -> None:
-        session.shaken = (asked, sensitivity.sensitivity(what_if, session.tried, tolerances, count))
+        session.sensitivities = {asked: sensitivity.sensitivity(what_if, session.tried, tolerances, count)}
 
-    if not stated.any():
-        st.info("Give at least one variable a tolerance above 0.")
-        return
-    if session.shaken is None or session.shaken[0] != asked:
-        if evaluator.on_workers:
-            label = f"Find out ({evaluator.price(count, count)})"
-            st.button(
-                label, disabled=evaluator.busy, on_click=shell.callback(evaluator.do), args=(session, count, work)
-            )
-            return
-        evaluator.do(task := BackgroundTask(), count, work)
-        evaluator.show_state(task)
-    if session.shaken is not None and session.shaken[0] == asked:
-        found = session.shaken[1]
-        say = st.warning if found.infeasible or found.failed else st.markdown
-        say(shell.plain(sensitivity.in_words(found)))
-        comparison(sensitivity.as_table(evaluator.solutions, session.tried, found))
+    if evaluator.on_workers:
+        label = f"Find out ({evaluator.effort_in_words(count, count)})"
+        st.button(label, disabled=evaluator.busy, on_click=shell.callback(evaluator.do), args=(session, count, work))
+        return None
+    task = BackgroundTask()
+    evaluator.do(task, count, work)
+    evaluator.show_progress(task)
+    return session.sensitivities.get(asked)
 
 
 def _tolerances(evaluator: DesignEvaluator, session: _EditSession, columns: list[int]) -> Floats:

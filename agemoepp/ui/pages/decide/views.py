@@ -39,11 +39,12 @@ def charts(state: DecideState) -> None:
         if len(names) > 1:
             figures.append(points.scatter(scene, names, single=single))
     # Lines need room for each axis, and a 3D scene needs to be about square.
-    widths = [min(max(0.72, len(scene.axes) / 5.5), 1.2 if len(names) == 3 else 2), 1]
+    widest = 1.2 if len(names) == 3 else 2
+    lines_width = min(max(0.72, len(scene.axes) / 5.5), widest)
     limits = preview.limits(scene, _COUNTER) if has_webgl() and not is_matrix else None
     board(
         "selection-charts",
-        Animation(figures, _HEIGHT, widths if len(figures) > 1 else [], limits=limits),
+        Animation(figures, _HEIGHT, [lines_width, 1] if len(figures) > 1 else [], limits=limits),
         partial(_handle, state),
     )
     with st.container():
@@ -51,7 +52,7 @@ def charts(state: DecideState) -> None:
             _under_matrix(scene)
             _long_tails(state)
         else:
-            left, right = st.columns([min(widths[0], 1), 1])
+            left, right = st.columns([min(lines_width, 1), 1])
             with left.container(gap=None):
                 _under_lines(state)
                 _long_tails(state)
