@@ -10,7 +10,7 @@ from agemoepp.core.arrays import Floats
 from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.decide.decision import Preference
 from agemoepp.decide.preferences.answers import answer
-from agemoepp.decide.preferences.questions import interview
+from agemoepp.decide.preferences.questions import elicitation_of
 from agemoepp.decide.rank import rank
 from agemoepp.decide.solutions import Solutions
 from agemoepp.paths import app_folder
@@ -48,7 +48,7 @@ def regrets(solutions: Solutions, seed: int) -> tuple[list[float], int | None]:
     for count in range(QUESTIONS + 1):
         ranking = rank(solutions, preference)
         found.append(people.regret(loss, ranking.order[0]))
-        asking = interview(solutions, preference.answers, ranking.order, ranking.belief)
+        asking = elicitation_of(solutions, preference.answers, ranking.order, ranking.posterior)
         if enough is None and asking.settled:
             enough = count
         given = answer(solutions, *people.answer(loss, *asking.question, rng))
@@ -83,7 +83,7 @@ def quality(count: int) -> None:
 def speed() -> None:
     def ask(solutions: Solutions, preference: Preference) -> None:
         ranking = rank(solutions, preference)
-        assert interview(solutions, preference.answers, ranking.order, ranking.belief).question
+        assert elicitation_of(solutions, preference.answers, ranking.order, ranking.posterior).question
 
     rows = []
     for size, goals in ((100, 3), (50_000, 5), (50_000, 10)):

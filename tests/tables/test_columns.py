@@ -9,8 +9,10 @@ import pytest
 import agemoepp
 from agemoepp import InputError
 from agemoepp.decide.carry_over import carried_over
+from agemoepp.decide.conditions import parse_limits
 from agemoepp.decide.decision import Decision, Narrowing
-from agemoepp.decide.narrow import parse_limits, selected
+from agemoepp.decide.formatting import row_name
+from agemoepp.decide.narrow import selected
 from agemoepp.decide.overlay import overlaid
 from agemoepp.decide.screening import options_of
 from agemoepp.tables.again import read_like
@@ -50,7 +52,7 @@ def test_roles_go_by_values_where_the_names_say_nothing():
     table = pd.DataFrame({"Lauf": range(101, 113), **levels, "Ertrag": generator.random(12).round(3), "Rest": 0.5})
     made = proposed(table.assign(Rest=generator.random(12).round(3)).to_csv(index=False))
     assert roles(made) == "label variable variable minimize minimize"
-    assert options_of(made).label(2) == "Lauf 103"
+    assert row_name(options_of(made), 2) == "Lauf 103"
     laptops = pd.DataFrame({"model": [f"{letter}x" for letter in "abcdefgh"], "memory": [8, 16] * 4, "price": 799})
     assert "variable" not in roles(proposed(laptops.assign(price=799 + 37 * np.arange(8)).to_csv(index=False)))
     assert roles(proposed("ribs,sag\n1,9.5\n2,5.1\n3,4.4\n")) == "minimize minimize"

@@ -7,8 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agemoepp import InputError
-from agemoepp.decide.decision import Limit, Narrowing
-from agemoepp.decide.narrow import describe, parse_limits, relaxations, selected
+from agemoepp.decide.conditions import parse_limits
+from agemoepp.decide.decision import Narrowing
+from agemoepp.decide.formatting import amount, amount_at, difference, spelt_ticks
+from agemoepp.decide.limits import Limit
+from agemoepp.decide.narrow import describe, relaxations, selected
 from agemoepp.decide.screening import options_of, screen
 from agemoepp.tables.columns import Column
 from agemoepp.tables.making import make_table
@@ -71,8 +74,8 @@ def test_goals_as_people_type_them(cells, numbers):
     stored = Column.model_validate_json(solutions.columns[0].model_dump_json())
     assert (stored, solutions.categories("a")) == (solutions.columns[0], None)
     low, high = solutions.span("a")
-    assert len(solutions.ticks("a")) >= 2
-    assert all(low <= value <= high for value, _ in solutions.ticks("a"))
+    assert len(spelt_ticks(solutions, "a")) >= 2
+    assert all(low <= value <= high for value, _ in spelt_ticks(solutions, "a"))
 
 
 @pytest.mark.parametrize(
@@ -122,14 +125,14 @@ def test_limits_are_typed_as_the_cells_are(cells, condition, rows, role):
 
 def test_an_error_or_bound_is_told_of_its_own_row_only():
     yields = goal("50 ± 2|50 ± 9|70|>90")
-    assert [yields.amount_at("a", row) for row in range(4)] == ["50 ± 2", "50 ± 9", "70", ">90"]
-    assert [yields.amount("a", value) for value in (50, 70, 90)] == ["50", "70", "90"]
+    assert [amount_at(yields, "a", row) for row in range(4)] == ["50 ± 2", "50 ± 9", "70", ">90"]
+    assert [amount(yields, "a", value) for value in (50, 70, 90)] == ["50", "70", "90"]
 
 
 def test_sentences_use_the_users_spelling():
     weights, grades = goal("1.4 kg|980 g|2 kg"), goal("poor|excellent|fair")
-    assert (weights.amount("a", 0.98), weights.difference("a", 1.4, 0.98)) == ("980 g", "0.42 kg")
-    assert grades.ticks("a") == [(0, "poor"), (1, "fair"), (2, "excellent")]
+    assert (amount(weights, "a", 0.98), difference(weights, "a", 1.4, 0.98)) == ("980 g", "0.42 kg")
+    assert spelt_ticks(grades, "a") == [(0, "poor"), (1, "fair"), (2, "excellent")]
     assert describe(grades, "a", parse_limits(grades, "a > poor")["a"]) == "a at least fair"
     narrowing = Narrowing(limits=parse_limits(weights, "a <= 900 g"))
     assert relaxations(weights, narrowing)[0].sentence == "Relax a by 0.08 kg, to 980 g."
@@ -176,5 +179,5 @@ def test_any_cells_are_numbers_or_a_clear_mistake(cells):
         solutions = goal(cells)
         low, high = solutions.span("a")
         assert np.isfinite([low, high]).all()
-        assert all(text for _, text in solutions.ticks("a") or ())
-        assert solutions.amount("a", (low + high) / 2) and solutions.difference("a", low, high)
+        assert all(text for _, text in spelt_ticks(solutions, "a") or ())
+        assert amount(solutions, "a", (low + high) / 2) and difference(solutions, "a", low, high)

@@ -9,7 +9,7 @@ from scipy import constants
 
 import agemoepp
 from agemoepp import InputError
-from agemoepp.decide.narrow import typed_value
+from agemoepp.decide.conditions import typed_value
 from agemoepp.tables.cells import Quantity
 from agemoepp.tables.cells.units import converted, meanings
 from tests.tables.test_spelling import goal

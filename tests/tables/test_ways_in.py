@@ -9,7 +9,8 @@ import pytest
 
 import agemoepp
 from agemoepp import InputError
-from agemoepp.decide.decision import Limit, Narrowing
+from agemoepp.decide.decision import Narrowing
+from agemoepp.decide.limits import Limit
 from agemoepp.decide.overlay import overlaid
 from agemoepp.runs.storage import imports, reading
 from tests.files.helpers import workbook
