@@ -134,7 +134,7 @@ def _edited(state: DecideState, factors: list[Factor], spans: list[Factor]) -> l
         for factor, span in zip(factors, spans, strict=True):
             if factor.is_choice and span.is_choice:
                 offered = dict.fromkeys([*span.cells, *factor.cells])
-                key = state.key("options", factor.name)
+                key = state.key("choices", factor.name)
                 kept = st.multiselect(shell.plain(factor.name), offered, factor.cells, key=key)
                 edited[factor.name] = Factor.choice(factor.name, kept)
     return list(edited.values())
