@@ -14,9 +14,9 @@ from agemoepp.decide.explain.families import families
 from agemoepp.decide.formatting import amount, bare_amount, row_name
 from agemoepp.text import listing, shortened
 
-_STRIPS = 12
-_DETAILS = 8
-_CHANGES = 3
+_MOST_STRIPS = 12
+_MOST_DETAILS = 8
+_MOST_CHANGES = 3
 _DENSITIES = ((1900, "roomy"), (2700, "close"), (math.inf, "tight"))
 
 
@@ -75,8 +75,10 @@ def of(case: Argument, scene: Scene) -> Opening:
         about=_about(case),
         note=shortened(case.choice.note, 300),
         why=case.why(),
-        strips=[_strip(case, scene, goal) for goal in range(min(goals, _STRIPS))],
-        unshown=f"It shows {_STRIPS} of the {goals:,} goals; the next page has them all." if goals > _STRIPS else "",
+        strips=[_strip(case, scene, goal) for goal in range(min(goals, _MOST_STRIPS))],
+        unshown=f"It shows {_MOST_STRIPS} of the {goals:,} goals; the next page has them all."
+        if goals > _MOST_STRIPS
+        else "",
         runners_up=[
             (f"{letter}: {shortened(one.name, 40)}", _changes(one.gains), _changes(one.losses))
             for letter, one in zip(ascii_uppercase, case.runners_up, strict=False)
@@ -105,13 +107,13 @@ def _about(case: Argument) -> str:
         where = f" in the {pin.origin}" if pin.origin != solutions.origin else ""
         words.append(f"{str(solutions.frame.index.name).capitalize()} {pin.number}{where}.")
     columns = solutions.having("group", "variable")
-    cells = side_by_side.of_pins((pin,), solutions, columns[:_DETAILS])
+    cells = side_by_side.of_pins((pin,), solutions, columns[:_MOST_DETAILS])
     values = [
         f"{shortened(column.parts.name, 30)}: {shortened(cell.text, 30)}"
         for column, (cell,) in zip(columns, cells, strict=False)
     ]
-    if len(columns) > _DETAILS:
-        values.append(f"{len(columns) - _DETAILS:,} more overleaf")
+    if len(columns) > _MOST_DETAILS:
+        values.append(f"{len(columns) - _MOST_DETAILS:,} more overleaf")
     if values:
         words.append(f"{'; '.join(values)}.")
     if case.row is not None and (found := families(solutions)) and found.codes[case.row] >= 0:
@@ -121,7 +123,7 @@ def _about(case: Argument) -> str:
 
 
 def _changes(words: list[str]) -> str:
-    return listing((shortened(one, 60) for one in words), most=_CHANGES, rest="smaller ones") or "nothing"
+    return listing((shortened(one, 60) for one in words), most=_MOST_CHANGES, rest="smaller ones") or "nothing"
 
 
 def _strip(case: Argument, scene: Scene, goal: int) -> Strip:

@@ -31,10 +31,10 @@ from agemoepp.tables.status import Status
 from agemoepp.text import counted, shortened
 from agemoepp.version import __version__
 
-_LISTED = 20
-_NAMED = 50
-_DETAILS = 200
-_ATTACHED_CELLS = 200_000
+_MOST_RANKED = 20
+_MOST_NAMED = 50
+_MOST_DETAILS = 200
+_MOST_ATTACHED_CELLS = 200_000
 #: The most that fit across a sheet of paper.
 _PINS_ACROSS = 4
 _GOALS_ACROSS = 5
@@ -81,7 +81,7 @@ def _side_by_side(scene: Scene, case: Argument | None) -> Section | None:
     parts = [(first, *others[start : start + step]) for start in range(0, max(len(others), 1), step)]
     notes = [f"Note on {pin.name}: {pin.note}" for pin in (first, *others) if pin.note]
     notes += [f"{pin.name} was edited from {pin.based_on}." for pin in others if pin.edited]
-    html = "".join(comparison.shortlist_html(part, solutions, _DETAILS) for part in parts)
+    html = "".join(comparison.shortlist_html(part, solutions, _MOST_DETAILS) for part in parts)
     return Section("The shortlist" if others else "In full", notes, html=html)
 
 
@@ -177,7 +177,7 @@ def _points(scene: Scene) -> Section | None:
 
 def _best(scene: Scene) -> Section | None:
     solutions = scene.solutions
-    rows = scene.selected_in_order[: _LISTED if len(solutions.objectives) <= _GOALS_ACROSS else _LISTED // 2]
+    rows = scene.selected_in_order[: _MOST_RANKED if len(solutions.objectives) <= _GOALS_ACROSS else _MOST_RANKED // 2]
     if not len(rows):
         return None
     cells = {goal.name: [amount_at(solutions, goal.name, row) for row in rows] for goal in solutions.objectives}
@@ -199,15 +199,15 @@ def _left_out(run: Run, scene: Scene) -> Section | None:
     count = len(unselected) + len(no_options)
     if not count:
         return None
-    names = [row_name(everything, row) for row in unselected[:_NAMED]]
-    reasons = _why_unselected(imported, scene, unselected[:_NAMED])
+    names = [row_name(everything, row) for row in unselected[:_MOST_NAMED]]
+    reasons = _why_unselected(imported, scene, unselected[:_MOST_NAMED])
     every_row = Solutions(stored.frame, stored.columns)
-    for row in no_options[: _NAMED - len(names)]:
+    for row in no_options[: _MOST_NAMED - len(names)]:
         names.append(row_name(every_row, row))
         reasons.append(Status(stored.status[row]).why)
     words = f"{count:,} of the table's {counted(len(stored), 'row')} did not take part."
-    if count > _NAMED:
-        words += f" The first {_NAMED} are named."
+    if count > _MOST_NAMED:
+        words += f" The first {_MOST_NAMED} are named."
     index = [shortened(name, 40) for name in names]
     return Section("Left out", [words], [pd.DataFrame({"why": reasons}, index=index)], header=False)
 
@@ -249,7 +249,7 @@ def _origin(run: Run, scene: Scene) -> Section:
         for column in solutions.columns
         if column.role != "ignore" or column.name in scene.decision.narrowing.limits
     ]
-    data = to_csv(with_numbers(solutions.frame[used])) if len(solutions) * len(used) <= _ATTACHED_CELLS else b""
+    data = to_csv(with_numbers(solutions.frame[used])) if len(solutions) * len(used) <= _MOST_ATTACHED_CELLS else b""
     return Section(
         "Where the options came from",
         list(run.notices),

@@ -105,9 +105,8 @@ class _Playback:
         self.room = min(MOST_DRAWN, max((len(generation.F) for generation in every), default=0))
         stride = 1 + len(every) * self.room * (n_obj + 5) // MOST_NUMBERS
         self.generations = every[:-1:stride] + every[-1:]
-        self.backdrop_places = self.placed(
-            np.empty((0, n_obj)) if view.backdrop is None else _sample(view.backdrop.F, 1000)
-        )
+        backdrop = np.empty((0, n_obj)) if view.backdrop is None else _sample(view.backdrop.F, 1000)
+        self.backdrop_places = self.placed(backdrop)
         clouds = [one.front if one.geometry else one.F[np.isfinite(one.violation)] for one in self.generations]
         self.ranges = pacing.steady_ranges([self.placed(cloud) for cloud in clouds], self.backdrop_places)
         self.first_ranges = self.ranges[0] if self.ranges else space.extent(self.backdrop_places)

@@ -9,23 +9,23 @@ from agemoepp.core.front.indicators import ReferenceFront
 from agemoepp.core.search.evolution import Generation
 
 
-def curves(search: SearchHistory, reference: ReferenceFront, true_front: bool) -> list[Figure]:
-    """The distances are left out unless `reference` is the true front. A result has no p of the search's."""
+def curves(search: SearchHistory, reference_front: ReferenceFront, true_front: bool) -> list[Figure]:
+    """The distances are left out unless `reference_front` is the true front. A result has no p of the search's."""
     fitted = [generation for generation in search.generations if generation.geometry is not None]
     searched = fitted if search.result is None else fitted[:-1]
     exponents = [generation.geometry.p for generation in searched if generation.geometry]
     figures = [
         _curve("Nearest single p" if search.in_batches else "The search's p", searched, exponents, style.SURFACE)
     ]
-    count = 60 if reference.reference.shape[1] <= 3 else 25
+    count = 60 if reference_front.reference.shape[1] <= 3 else 25
     places = np.linspace(0, 1, count) ** 1.5 * (len(fitted) - 1)  # closer together early on, where more changes
     measured = [fitted[place] for place in np.unique(np.rint(places).astype(int))]
     if true_front:
-        igd, gd = zip(*(reference.distances(generation.front) for generation in measured), strict=True)
+        igd, gd = zip(*(reference_front.distances(generation.front) for generation in measured), strict=True)
         figures.append(_curve("IGD (lower is better)", measured, list(igd), style.SOLUTION, "log"))
         figures.append(_curve("GD (lower is better)", measured, list(gd), style.SOLUTION, "log"))
-    volumes = [reference.hypervolume(generation.front, samples=3000) for generation in measured]
-    title = "Hypervolume (higher is better)" if reference.exact else "Hypervolume, estimated"
+    volumes = [reference_front.hypervolume(generation.front, samples=3000) for generation in measured]
+    title = "Hypervolume (higher is better)" if reference_front.exact else "Hypervolume, estimated"
     figures.append(_curve(title, measured, volumes, style.REFERENCE))
     step = "Batch" if search.in_batches else "Generation"
     for figure in figures:

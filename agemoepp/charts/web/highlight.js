@@ -1,4 +1,4 @@
-// Recolouring a chart's points without the server. `charts/decide/points.py` puts what that takes in their trace's `meta`.
+// Recolouring a chart's points without the server. `charts/decide/points.py` puts what that takes in the `meta`.
 
 import { colourOf, decoded } from "./data.js";
 
