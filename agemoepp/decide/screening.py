@@ -29,7 +29,7 @@ def options_of(table: Table) -> Solutions:
     if len(solutions.having("group")) > 1:
         raise InputError("Only one column can be the group.")
     if not solutions.complete.any():
-        empty = listing(compress(solutions.goal_names, np.isnan(solutions.costs).all(axis=0).tolist()))
+        empty = listing(name for name in solutions.goal_names if not np.isfinite(solutions.values(name)).any())
         raise InputError("No row has a number in every goal." + (f" None has any in {empty}." if empty else ""))
     return solutions
 
