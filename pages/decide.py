@@ -6,24 +6,24 @@ from agemoepp.ui.pages.decide import comparing, families, header, layout, option
 with shell.page():
     page, top = layout.page()
     with top:
-        desk = header.open_desk()
-    if desk is not None:
-        places = layout.places(page, wide_panel=desk.question is not None)
-        with places.selection:
-            header.selection_bar(desk)
-        with places.panel:
-            steps.panel(desk)
-            if desk.step == "Narrow":
-                families.families(desk)
-        if desk.step == "Compare":
-            with places.main:
-                comparing.results(desk)
+        state = header.open_state()
+    if state is not None:
+        areas = layout.areas(page, wide_panel=state.question is not None)
+        with areas.selection:
+            header.selection_bar(state)
+        with areas.panel:
+            steps.panel(state)
+            if state.step == "Narrow":
+                families.families(state)
+        if state.step == "Compare":
+            with areas.main:
+                comparing.results(state)
         else:
-            with places.advice:
-                ranking.recommendation(desk)
-            with places.table:
-                table.table(desk)
-            with places.tools:
-                options.options(desk)
-            with places.main:
-                views.charts(desk)
+            with areas.advice:
+                ranking.recommendation(state)
+            with areas.table:
+                table.table(state)
+            with areas.tools:
+                options.options(state)
+            with areas.main:
+                views.charts(state)

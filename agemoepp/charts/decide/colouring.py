@@ -12,7 +12,8 @@ from agemoepp.decide.explain.families import Families
 from agemoepp.text import number
 
 #: The shade of a row that is not selected, and of one that lacks the value that gives the colour.
-EXCLUDED, _UNKNOWN = -1.0, -0.25
+EXCLUDED = -1.0
+_UNKNOWN = -0.25
 _MOST_KINDS = 2 * len(style.CATEGORIES)
 
 
@@ -39,15 +40,12 @@ class Colouring:
         return shades if kept is None else np.where(kept[rows], shades, EXCLUDED)
 
     def scale(self, excluded: str) -> dict[str, Any]:
-        """The settings that turn shades into colours, for a Plotly marker or line."""
-        if self.kinds:
-            count = len(self.kinds)
-            colours = [
-                [0.5 + (code + side) / count / 2, style.category(code)] for code in range(count) for side in (0, 1)
-            ]
-        else:
-            colours = style.ramp(start=0.5)
-        greys = [[0, excluded], [0.25, excluded], [0.25, "#6b7075"], [0.49, "#6b7075"], [0.49, colours[0][1]]]
+        """The settings that turn shades into colours, for a Plotly marker or line. The lower half is for greys."""
+        colours = [] if self.kinds else style.ramp(start=0.5)
+        for code in range(len(self.kinds)):
+            colours += [[0.5 + edge / len(self.kinds) / 2, style.category(code)] for edge in (code, code + 1)]
+        _, first = colours[0]
+        greys = [[0, excluded], [0.25, excluded], [0.25, "#6b7075"], [0.49, "#6b7075"], [0.49, first]]
         return {"cmin": EXCLUDED, "cmax": 1, "colorscale": [*greys, *colours]}
 
 
@@ -57,10 +55,10 @@ def by_family(families: Families) -> Colouring:
 
 def by_column(axis: Axis) -> Colouring:
     """Words and groups get a colour each, if they are few enough."""
-    categories = axis.table.categories(axis.name)
+    categories = axis.solutions.categories(axis.name)
     if categories and len(categories) <= _MOST_KINDS:
         return _by_kind(axis.places, categories)
-    if categories is None and axis.table.column(axis.name).role == "group":
+    if categories is None and axis.solutions.column(axis.name).role == "group":
         kinds = np.unique(axis.places[np.isfinite(axis.places)])
         if 0 < len(kinds) <= _MOST_KINDS:
             codes = np.where(np.isfinite(axis.places), np.searchsorted(kinds, axis.places), np.nan)

@@ -1,4 +1,4 @@
-"""What the charts of a decision show. They all show one selection, in the same colours and with the same marks."""
+"""What the charts of a decision show. They all show one selection, in the same colours and with the same highlights."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -67,14 +67,14 @@ class Scene:
 
     @cached_property
     def goals(self) -> list[str]:
-        return [column.name for column in self.solutions.objectives]
+        return self.solutions.goal_names
 
     @cached_property
     def usable(self) -> list[str]:
         """The columns that can be axes."""
-        table = self.solutions
-        others = table.having("variable", "group") + table.having("output")
-        others += [column for column in table.having("ignore") if table.categories(column.name) is None]
+        solutions = self.solutions
+        others = solutions.having("variable", "group") + solutions.having("output")
+        others += [column for column in solutions.having("ignore") if solutions.categories(column.name) is None]
         return self.goals + [column.name for column in others]
 
     @cached_property
@@ -133,7 +133,7 @@ class Scene:
         rows = [[self.axis(name).place_of(pin.values.get(name)) for name in names] for pin in pins]
         return np.array(rows, dtype=float).reshape(-1, len(names))
 
-    def marks(self, names: list[str]) -> list[Highlight]:
+    def highlights(self, names: list[str]) -> list[Highlight]:
         """Every kind, also if it has no option now. Later ones are drawn on top."""
         listed = [pin for pin in self.decision.shortlist if not pin.chosen]
         chosen = [pin for pin in self.decision.shortlist if pin.chosen]

@@ -8,13 +8,15 @@ import numpy as np
 
 from agemoepp.charts.decide.scene import Scene
 from agemoepp.core.arrays import Floats
-from agemoepp.decide import shortlist
-from agemoepp.decide.explain import exchange, remarks
+from agemoepp.decide.explain import exchange, remarks, side_by_side
 from agemoepp.decide.explain.argument import Argument
 from agemoepp.decide.explain.families import families
+from agemoepp.decide.formatting import amount, bare_amount, row_name
 from agemoepp.text import listing, shortened
 
-_STRIPS, _DETAILS, _CHANGES = 12, 8, 3
+_MOST_STRIPS = 12
+_MOST_DETAILS = 8
+_MOST_CHANGES = 3
 _DENSITIES = ((1900, "roomy"), (2700, "close"), (math.inf, "tight"))
 
 
@@ -64,65 +66,81 @@ class Opening:
 
 
 def of(case: Argument, scene: Scene) -> Opening:
-    table, goals = case.solutions, len(case.solutions.objectives)
-    rates = exchange.exchange_sentences(table, case.row) if case.row is not None and table.complete[case.row] else []
+    solutions = case.solutions
+    goals = len(case.solutions.objectives)
+
     return Opening(
         name=case.choice.name,
         chosen=case.choice.chosen,
         about=_about(case),
         note=shortened(case.choice.note, 300),
         why=case.why(),
-        strips=[_strip(case, scene, goal) for goal in range(min(goals, _STRIPS))],
-        unshown=f"It shows {_STRIPS} of the {goals:,} goals; the next page has them all." if goals > _STRIPS else "",
+        strips=[_strip(case, scene, goal) for goal in range(min(goals, _MOST_STRIPS))],
+        unshown=f"It shows {_MOST_STRIPS} of the {goals:,} goals; the next page has them all."
+        if goals > _MOST_STRIPS
+        else "",
         runners_up=[
             (f"{letter}: {shortened(one.name, 40)}", _changes(one.gains), _changes(one.losses))
             for letter, one in zip(ascii_uppercase, case.runners_up, strict=False)
         ],
-        rate=rates[0].replace("Here,", "Close to the choice,", 1) if rates else "",
-        firmness=case.how_firm() + remarks.warnings(table, case.ranking),
+        rate=_rate(case),
+        firmness=case.how_firm() + remarks.warnings(solutions, case.ranking),
     )
+
+
+def _rate(case: Argument) -> str:
+    """The first exchange rate at the choice, if it has any."""
+    if case.row is None or not case.solutions.complete[case.row]:
+        return ""
+    sentence = next(iter(exchange.exchange_sentences(case.solutions, case.row)), "")
+    return sentence.replace("Here,", "Close to the choice,", 1)
 
 
 def _about(case: Argument) -> str:
     """Which option it is, its variables, and its family."""
-    table, pin, words = case.solutions, case.choice, []
+    solutions = case.solutions
+    pin = case.choice
+    words = []
     if pin.edited:
         words.append(f"Edited from {pin.based_on}.")
-    elif case.row is None or pin.name != table.label(case.row):
-        where = f" in the {pin.origin}" if pin.origin != table.origin else ""
-        words.append(f"{str(table.frame.index.name).capitalize()} {pin.number}{where}.")
-    columns = table.having("group", "variable")
-    cells = shortlist.cells((pin,), table, columns[:_DETAILS])
+    elif case.row is None or pin.name != row_name(solutions, case.row):
+        where = f" in the {pin.origin}" if pin.origin != solutions.origin else ""
+        words.append(f"{str(solutions.frame.index.name).capitalize()} {pin.number}{where}.")
+    columns = solutions.having("group", "variable")
+    cells = side_by_side.of_pins((pin,), solutions, columns[:_MOST_DETAILS])
     values = [
-        f"{shortened(c.parts[0], 30)}: {shortened(row[0].text, 30)}" for c, row in zip(columns, cells, strict=False)
+        f"{shortened(column.parts.name, 30)}: {shortened(cell.text, 30)}"
+        for column, (cell,) in zip(columns, cells, strict=False)
     ]
-    if len(columns) > _DETAILS:
-        values.append(f"{len(columns) - _DETAILS:,} more overleaf")
+    if len(columns) > _MOST_DETAILS:
+        values.append(f"{len(columns) - _MOST_DETAILS:,} more overleaf")
     if values:
         words.append(f"{'; '.join(values)}.")
-    if case.row is not None and (found := families(table)) and found.codes[case.row] >= 0:
+    if case.row is not None and (found := families(solutions)) and found.codes[case.row] >= 0:
         description = found.descriptions[found.codes[case.row]]
         words.append(f"Of the {len(found.names)} families of options, it is in “{description}”.")
     return " ".join(words)
 
 
 def _changes(words: list[str]) -> str:
-    return listing((shortened(one, 60) for one in words), most=_CHANGES, rest="smaller ones") or "nothing"
+    return listing((shortened(one, 60) for one in words), most=_MOST_CHANGES, rest="smaller ones") or "nothing"
 
 
 def _strip(case: Argument, scene: Scene, goal: int) -> Strip:
-    table = case.solutions
-    column, sign, costs = table.objectives[goal], table.signs[goal], table.costs[table.complete, goal]
-    places = _places(table.regrets[:, goal])
+    solutions = case.solutions
+    column = solutions.objectives[goal]
+    sign = solutions.signs[goal]
+    costs = solutions.costs[solutions.complete, goal]
+    places = _places(solutions.regrets[:, goal])
     selected, excluded = (
-        np.unique(places[rows & table.complete]).tolist() for rows in (scene.selected, ~scene.selected)
+        np.unique(places[rows & solutions.complete]).tolist() for rows in (scene.selected, ~scene.selected)
     )
-    bare = table.amount if table.spelling(column.name) else table.digits
+    in_short = amount if solutions.spelling(column.name) else bare_amount
     return Strip(
-        name=shortened(column.parts[0], 30),
-        value=table.amount(column.name, case.costs[goal] * sign),
-        worst=bare(column.name, costs.max() * sign),
-        best=bare(column.name, costs.min() * sign),
+        name=shortened(column.parts.name, 30),
+        value=amount(solutions, column.name, case.costs[goal] * sign),
+        worst=in_short(solutions, column.name, costs.max() * sign),
+        best=in_short(solutions, column.name, costs.min() * sign),
         selected=selected,
         excluded=excluded,
         runners_up=_lettered([float(_places(one.regrets[goal])) for one in case.runners_up]),

@@ -6,6 +6,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.decision import Preference
+from agemoepp.decide.formatting import amount, as_sentence, difference
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.cells import Words
 from agemoepp.tables.columns import Column
@@ -17,14 +18,14 @@ _DIRECTIONS = {"quantity": ("more", "less"), "words": ("higher", "lower"), "date
 
 
 @dataclass(frozen=True)
-class Option:
+class DescribedRow:
     """A solution, by its position in the table, and a sentence about it."""
 
     row: int
     sentence: str
 
 
-def representatives(solutions: Solutions, among: Bools, count: int) -> list[Option]:
+def representatives(solutions: Solutions, among: Bools, count: int) -> list[DescribedRow]:
     """One solution from the middle of each of `count` clusters; fewer if fewer are different."""
     # Compiled, and so slow to import.
     from agemoepp.core.numeric.k_means import as_columns, farthest_first, k_means, nearest_centres, nearest_points
@@ -33,18 +34,20 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Opti
     if not len(rows):
         return []
     Z = solutions.regrets[rows]
-    columns, outermost = as_columns(Z), np.square(Z - Z.mean(axis=0)).sum(axis=1).argmax()
+    columns = as_columns(Z)
+    outermost = np.square(Z - Z.mean(axis=0)).sum(axis=1).argmax()
     seeds, gaps = farthest_first(columns, np.ones(len(rows), np.float32), np.array([outermost]), count)
     seeds = seeds[gaps > 1e-7]
     ordered = np.ascontiguousarray(np.hstack([columns[:, seeds], np.delete(columns, seeds, axis=1)]))
     centres = k_means(ordered, len(seeds), 0, 50)
     members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
-    names = [shortened(column.parts[0], 40) for column in solutions.objectives]
-    return [
-        Option(int(rows[chosen[i]]), f"{_character(names, Z[chosen], i)} Stands for {members[i]:,} of {len(rows):,}.")
-        for i in np.argsort(-members, kind="stable")
-    ]
+    names = [shortened(column.parts.name, 40) for column in solutions.objectives]
+    found = []
+    for cluster in np.argsort(-members, kind="stable"):
+        sentence = f"{_character(names, Z[chosen], cluster)} Stands for {members[cluster]:,} of {len(rows):,}."
+        found.append(DescribedRow(int(rows[chosen[cluster]]), sentence))
+    return found
 
 
 def _character(names: list[str], Z: Floats, row: int) -> str:
@@ -62,8 +65,7 @@ def _character(names: list[str], Z: Floats, row: int) -> str:
             parts.append(f"{superlative} {listing(at_level, most=3)}")
         elif np.ptp(standing) > 0:
             parts.append(f"{relative} {names[varying[place]]}")
-    text = "; ".join(parts) or "in between"
-    return f"{text[0].upper()}{text[1:]}."
+    return as_sentence("; ".join(parts) or "in between")
 
 
 def twin_distance(options: int) -> float:
@@ -76,10 +78,10 @@ def runners_up(solutions: Solutions, order: Ints, count: int) -> list[int]:
     rest = order[solutions.complete[order]]
     found: list[int] = []
     while len(rest) and len(found) < count:
-        found.append(int(rest[0]))
-        rest = rest[
-            np.abs(solutions.regrets[rest] - solutions.regrets[rest[0]]).max(axis=1) > twin_distance(len(order))
-        ]
+        first = int(rest[0])
+        found.append(first)
+        gaps = np.abs(solutions.regrets[rest] - solutions.regrets[first]).max(axis=1)
+        rest = rest[gaps > twin_distance(len(order))]
     return found
 
 
@@ -87,21 +89,21 @@ def sacrificed(solutions: Solutions, preference: Preference, row: int) -> list[s
     """The objectives in which a solution is about the worst, though they weigh at least half as much as any."""
     stated = np.array([preference.weight(column.name) for column in solutions.objectives])
     given_up = (solutions.regrets[row] > 0.95) & (stated >= stated.max() / 2)
-    return [solutions.objectives[i].parts[0] for i in np.flatnonzero(given_up)]
+    return [solutions.objectives[i].parts.name for i in np.flatnonzero(given_up)]
 
 
 def change(solutions: Solutions, name: str, start: float, end: float) -> str:
     """From one value of a column to another: "12 kg less", "3 days later", "2 steps higher"."""
     spelling = solutions.spelling(name)
     up, down = _DIRECTIONS[spelling.kind if spelling else "quantity"]
-    return f"{solutions.difference(name, start, end)} {up if end > start else down}"
+    return f"{difference(solutions, name, start, end)} {up if end > start else down}"
 
 
 def better_way(goal: Column) -> str:
     """The word that goes before "is better"."""
     up, down = _DIRECTIONS[goal.spelling.kind if goal.spelling else "quantity"]
     if isinstance(goal.spelling, Words) and len(goal.spelling.steps) == 2:
-        down, up = (step[0] for step in goal.spelling.steps)
+        down, up = (word for word, *_synonyms in goal.spelling.steps)
     return up if goal.role == "maximize" else down
 
 
@@ -109,14 +111,17 @@ def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[
     """What going from the costs `start` to `end` gains, and what it gives up; the largest of each first."""
     gains: list[str] = []
     losses: list[str] = []
-    before, after, spread = start * solutions.signs, end * solutions.signs, solutions.extent[1]
+    before = start * solutions.signs
+    after = end * solutions.signs
+    spread = solutions.ranges
     sizes = np.abs(solutions.regrets_of(after) - solutions.regrets_of(before))
     for i in np.argsort(-sizes, kind="stable"):
         if sizes[i] > 1e-9 or abs(end[i] - start[i]) > 1e-9 * spread[i]:
-            name, short = solutions.objectives[i].name, solutions.objectives[i].parts[0]
+            name = solutions.objectives[i].name
+            short = solutions.objectives[i].parts.name
             spelling = solutions.spelling(name)
             if spelling and spelling.kind == "words":
-                words = f"{short} {solutions.amount(name, after[i])} instead of {solutions.amount(name, before[i])}"
+                words = f"{short} {amount(solutions, name, after[i])} instead of {amount(solutions, name, before[i])}"
             else:
                 words = f"{change(solutions, name, before[i], after[i])} {short}"
             (gains if end[i] < start[i] else losses).append(words)
@@ -126,7 +131,8 @@ def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[
 def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
     """`gains_and_losses` in a sentence: "12 kg less mass, for 0.03 m more intrusion."."""
     gains, losses = gains_and_losses(solutions, start, end)
-    gained, lost = listing(gains, most=4, rest="other gains"), listing(losses, most=4, rest="other losses")
+    gained = listing(gains, most=4, rest="other gains")
+    lost = listing(losses, most=4, rest="other losses")
     if gains and losses:
         return f"{gained}, for {lost}."
     if gains or losses:
@@ -134,16 +140,20 @@ def trade(solutions: Solutions, start: Floats, end: Floats) -> str:
     return "The same in every goal."
 
 
-def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: int = 3) -> list[Option]:
+def ways_to_improve(solutions: Solutions, costs: Floats, objective: int, count: int = 3) -> list[DescribedRow]:
     """The nearest solutions that are a little, then clearly, then much better than `costs` in one objective."""
-    moves = solutions.regrets - solutions.regrets_of(costs * solutions.signs)
+    moves = solutions.regrets - solutions.regrets_of_costs(costs)
     gain = -moves[:, objective]
-    options: list[Option] = []
-    distance = np.where(solutions.complete, np.linalg.norm(np.maximum(moves, 0), axis=1) + 0.5 * gain, np.inf)
+    options: list[DescribedRow] = []
+    loss = np.linalg.norm(np.maximum(moves, 0), axis=1)
+    distance = np.where(solutions.complete, loss + 0.5 * gain, np.inf)
     least = min(0.01, np.nanmax(gain, initial=0.0))
-    while len(options) < count and (better := (gain >= max(least, 1e-9)) & np.isfinite(distance)).any():
+    while len(options) < count:
+        better = (gain >= max(least, 1e-9)) & np.isfinite(distance)
+        if not better.any():
+            break
         row = int(np.where(better, distance, np.inf).argmin())
-        options.append(Option(row, trade(solutions, costs, solutions.costs[row])))
+        options.append(DescribedRow(row, trade(solutions, costs, solutions.costs[row])))
         least = max(2 * gain[row], gain[row] + 0.05)
     return options
 
@@ -164,7 +174,8 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
     """
     found = []
     for column in solutions.having("variable"):
-        values, categories = solutions.values(column.name), solutions.categories(column.name)
+        values = solutions.values(column.name)
+        categories = solutions.categories(column.name)
         ours, rest = (np.sort(values[group & np.isfinite(values)]) for group in (preferred, ~preferred))
         if not len(ours) or not len(rest):
             continue
@@ -185,7 +196,9 @@ def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
 
 
 def _middle(solutions: Solutions, name: str, values: Floats) -> str:
-    low, high = (solutions.amount(name, value) for value in np.quantile(values, [0.1, 0.9], method="nearest"))
+    low, high = (amount(solutions, name, value) for value in np.quantile(values, [0.1, 0.9], method="nearest"))
     if low == high:
         return high
-    return f"{low if solutions.spelling(name) else low.split(' ')[0]} to {high}"
+    if not solutions.spelling(name):
+        low, _, _unit = low.partition(" ")
+    return f"{low} to {high}"

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from agemoepp.core.front.slopes import Slopes, slopes_at
+from agemoepp.decide.formatting import difference
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 from agemoepp.text import listing
 
-_MOST_SENTENCES, _MOST_PRICES = 2, 4
+_MOST_SENTENCES = 2
+_MOST_PRICES = 4
 _OBSTACLES = {
     "fit": "No smooth surface fits these solutions closely enough to give exchange rates.",
     "behind": "This solution is not on the surface of best trade-offs, so it has no exchange rates.",
@@ -37,12 +39,15 @@ def exchange_rates(solutions: Solutions, row: int) -> list[Rate]:
     slopes = _slopes(solutions, row)
     if isinstance(slopes, str):
         return []
-    names, signs = [column.name for column in solutions.objectives], solutions.signs
+    names = solutions.goal_names
+    signs = solutions.signs
     values = solutions.costs[row] * signs
-    stretch = np.array(
-        [solutions.scales[n].step(v) if n in solutions.logs else 1.0 for n, v in zip(names, values, strict=True)]
-    )
-    steps, rates = slopes.steps * stretch, []
+    stretch = np.ones(len(names))  # a step on each goal's scale, in the user's units
+    for name, scale in solutions.scales.items():
+        goal = names.index(name)
+        stretch[goal] = scale.step(values[goal])
+    steps = slopes.steps * stretch
+    rates = []
     ranges = np.ptp(solutions.scaled_costs[solutions.complete], axis=0)
     known = [int(goal) for goal in np.argsort(-solutions.regrets[row], kind="stable") if np.isfinite(steps[goal])]
     for goal in known:
@@ -57,7 +62,7 @@ def exchange_rates(solutions: Solutions, row: int) -> list[Rate]:
 def exchange_sentences(solutions: Solutions, row: int) -> list[str]:
     """The rates in words. Empty where there are none, which `why_no_rates` explains."""
     rates = exchange_rates(solutions, row)
-    says_it_all = len(rates) < 3 or rates[0].together
+    says_it_all = len(rates) < 3 or any(rate.together for rate in rates)
     return [_sentence(solutions, rate) for rate in rates[: 1 if says_it_all else _MOST_SENTENCES]]
 
 
@@ -83,5 +88,5 @@ def _sentence(solutions: Solutions, rate: Rate) -> str:
 
 
 def _change(solutions: Solutions, column: Column, change: float) -> str:
-    size = solutions.difference(column.name, 0, float(f"{change:.2g}"))
-    return f"{size} {'more' if change > 0 else 'less'} {column.parts[0]}"
+    size = difference(solutions, column.name, 0, float(f"{change:.2g}"))
+    return f"{size} {'more' if change > 0 else 'less'} {column.parts.name}"

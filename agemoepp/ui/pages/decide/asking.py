@@ -1,115 +1,86 @@
 """Help me choose: two options side by side, and what the answers so far have shown."""
 
 from functools import partial
-from html import escape
 
 import streamlit as st
 
-from agemoepp.charts import style
+from agemoepp.charts.decide import comparison
 from agemoepp.decide.decision import MAX_ANSWERS, Answer
-from agemoepp.decide.explain import differences
-from agemoepp.decide.preferences import questions
+from agemoepp.decide.explain import learnt
+from agemoepp.decide.formatting import row_name
 from agemoepp.decide.preferences.answers import answer
-from agemoepp.decide.preferences.questions import Interview
+from agemoepp.decide.preferences.questions import Elicitation
 from agemoepp.decide.solutions import Solutions
 from agemoepp.text import listing, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide.state import DecideState, memory_of
 
-_STYLE = f"""<style>
-.pair {{ width: 100%; table-layout: fixed; border-collapse: collapse; font-variant-numeric: tabular-nums; }}
-.pair th, .pair td {{ padding: 0.2rem 0.4rem; line-height: 1.25; text-align: center; overflow-wrap: anywhere; }}
-.pair tbody tr {{ border-top: 1px solid {style.GRID}; }}
-.pair tbody th {{ padding-left: 0; text-align: left; font-weight: normal; }}
-.pair th.a {{ border-bottom: 3px solid {style.HIGHLIGHT}; }}
-.pair th.b {{ border-bottom: 3px solid {style.REFERENCE}; }}
-.pair .better {{ background: rgba(43, 123, 186, 0.14); font-weight: 600; }}
-.pair small {{ display: block; font-weight: normal; }}
-.pair.long {{ font-size: 0.9em; }}
-.pair.long small {{ display: inline-block; margin-left: 0.4em; }}
-</style>"""
 
-
-def panel(desk: DecideState) -> None:
-    answers = desk.decision.preference.answers
-    if desk.interview is None:
+def panel(state: DecideState) -> None:
+    answers = state.decision.preference.answers
+    if state.elicitation is None:
         st.caption("There is nothing to ask: that takes two selected options that differ.")
-    elif desk.question is not None:
-        _ask(desk, *desk.question)
-    elif desk.interview.question is None:
+    elif state.question is not None:
+        _ask(state, *state.question)
+    elif state.elicitation.question is None:
         st.markdown("**There is nothing left to ask** about these options.")
     else:
         st.markdown("**That is enough.** More questions are unlikely to change the result much.")
-    if desk.interview is not None and desk.decision.preference.in_effect == "answers":
-        _findings(desk.solutions, desk.interview)
-    if desk.question is None and desk.interview and desk.interview.question and len(answers) < MAX_ANSWERS:
-        ask_on = shell.callback(lambda: setattr(memory_of(desk.run), "ask_on", True))
-        st.button("Ask me more", width="stretch", on_click=ask_on)
+    if state.elicitation is not None and state.decision.preference.in_effect == "answers":
+        _findings(state.solutions, state.elicitation)
+    if state.question is None and state.elicitation and state.elicitation.question and len(answers) < MAX_ANSWERS:
+        st.button("Ask me more", width="stretch", on_click=shell.callback(partial(_ask_more, state)))
     if answers:
         with shell.row(gap="xsmall", horizontal_alignment="distribute"):
-            undo, restart = (shell.callback(partial(_keep, desk, count)) for count in (len(answers) - 1, 0))
+            undo, restart = (shell.callback(partial(_keep, state, count)) for count in (len(answers) - 1, 0))
             st.button("Undo last answer", type="tertiary", icon=":material/undo:", on_click=undo)
             st.button("Start again", type="tertiary", icon=":material/restart_alt:", on_click=restart)
 
 
-def _ask(desk: DecideState, a: int, b: int) -> None:
-    table, number = desk.solutions, len(desk.decision.preference.answers) + 1
+def _ask(state: DecideState, a: int, b: int) -> None:
+    solutions = state.solutions
+    number = len(state.decision.preference.answers) + 1
     st.markdown(
         f"**Which would you rather have?** :gray[Question {number}]",
         help="Each is shaded where it is better. About ten answers are usually enough, and a slip does little harm.",
     )
-    with shell.scrolling(len(table.objectives) > 12):
-        st.html(_STYLE + _side_by_side(table, a, b))
+    with shell.scrolling(len(solutions.objectives) > 12):
+        st.html(comparison.pair_html(solutions, a, b))
     choices = (
-        ("Can't say", answer(table, a, b, undecided=True)),
-        ("I prefer A", answer(table, a, b)),
-        ("I prefer B", answer(table, b, a)),
+        ("Can't say", answer(solutions, a, b, undecided=True)),
+        ("I prefer A", answer(solutions, a, b)),
+        ("I prefer B", answer(solutions, b, a)),
     )
     with shell.row(gap="xsmall", wrap=False):
         for label, given in choices:
             st.button(
                 label,
-                key=desk.key("answer", label),
+                key=state.key("answer", label),
                 type="secondary" if given.undecided else "primary",
                 width="stretch",
-                on_click=shell.callback(partial(_record, desk, given)),
+                on_click=shell.callback(partial(_record, state, given)),
             )
 
 
-def _side_by_side(table: Solutions, a: int, b: int) -> str:
-    names = [escape(shortened(table.label(row), 40)) for row in (a, b)]
-    lines = []
-    for goal, column in enumerate(table.objectives):
-        cells = []
-        for row, other in ((a, b), (b, a)):
-            value, rival = table.values(column.name)[[row, other]]
-            amount = escape(table.amount(column.name, value))
-            if table.regrets[row, goal] < table.regrets[other, goal]:
-                gain = escape(differences.change(table, column.name, rival, value))
-                cells.append(f'<td class="better">{amount}<small>{gain}</small></td>')
-            else:
-                cells.append(f"<td>{amount}</td>")
-        lines.append(f'<tr><th scope="row">{escape(shortened(column.parts[0], 50))}</th>{"".join(cells)}</tr>')
-    head = f'<td></td><th scope="col" class="a">A: {names[0]}</th><th scope="col" class="b">B: {names[1]}</th>'
-    kind = "pair long" if len(lines) > 6 else "pair"
-    return f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{"".join(lines)}</tbody></table>'
-
-
-def _findings(table: Solutions, interview: Interview) -> None:
-    st.markdown(shell.plain(questions.lesson(interview.belief)))
-    if len(interview.running) > 1:
-        names = listing(shortened(table.label(row), 30) for row in interview.running)
+def _findings(solutions: Solutions, elicitation: Elicitation) -> None:
+    st.markdown(shell.plain(learnt.lesson(elicitation.posterior)))
+    if len(elicitation.running) > 1:
+        names = listing(shortened(row_name(solutions, row), 30) for row in elicitation.running)
         st.caption(f"Still in the running: {shell.plain(names)}.")
 
 
-def _record(desk: DecideState, given: Answer) -> None:
+def _record(state: DecideState, given: Answer) -> None:
     """Unless the question has been answered already, in another tab."""
-    answers = desk.latest().preference.answers
-    if answers == desk.decision.preference.answers:
-        desk.prefer(answers=(*answers, given))
+    answers = state.latest().preference.answers
+    if answers == state.decision.preference.answers:
+        state.prefer(answers=(*answers, given))
 
 
-def _keep(desk: DecideState, count: int) -> None:
-    desk.prefer(answers=desk.latest().preference.answers[:count])
+def _ask_more(state: DecideState) -> None:
+    memory_of(state.run).wants_more_questions = True
+
+
+def _keep(state: DecideState, count: int) -> None:
+    state.prefer(answers=state.latest().preference.answers[:count])
     if not count:
-        memory_of(desk.run).ask_on = False
+        memory_of(state.run).wants_more_questions = False

@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-_PANEL, _WIDE_PANEL = 290, 430
+_PANEL = 290
+_WIDE_PANEL = 430
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ def page() -> tuple[Any, Any]:
     return whole, whole.container(key="decide-header")
 
 
-def places(whole: Any, *, wide_panel: bool) -> PageAreas:
+def areas(whole: Any, *, wide_panel: bool) -> PageAreas:
     bar = whole.container(horizontal=True)
     body = whole.container(horizontal=True, wrap=False, key="decide-body")
     panel = body.container(width=_WIDE_PANEL if wide_panel else _PANEL, key="decide-panel")
