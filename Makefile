@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
-# Keeping the files' order puts the slow browser tests early, so that both workers finish together.
-PYTEST := -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+# Each worker starts on its own half of the tests, so that servers and clusters are seldom started twice. One that
+# runs out takes over half of what the other has left, so that they end together.
+PYTEST := -m pytest -q -n 2 --dist worksteal
+# Without bytecode, each of the tests' many child processes would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test check lint test-lowest browser

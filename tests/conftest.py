@@ -1,16 +1,32 @@
+import functools
+import gc
 import os
+import signal
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from agemoepp.runs.storage.store import Store
-
+# Before NumPy is imported, which starts its threads.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
+# A shell starts a background job with Ctrl+C ignored, and several tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    if "streamlit.testing.v1" in sys.modules:
+        from streamlit.components.v2 import manifest_scanner
+
+        # Each AppTest would search all installed packages for components, which takes longer than drawing a page.
+        manifest_scanner.scan_component_manifests = functools.cache(manifest_scanner.scan_component_manifests)
+    # What has been imported stays to the end, so the garbage collector need not go through it again and again.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
@@ -22,6 +38,8 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture
 def store(home):
+    from agemoepp.runs.storage.store import Store
+
     return Store(home)
 
 
