@@ -1,5 +1,6 @@
 import io
 import re
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -7,8 +8,13 @@ from agemoepp import load_problem
 from agemoepp.runs.jobs import job
 from agemoepp.runs.search.settings import settings_for
 from agemoepp.runs.storage import reading
-from agemoepp.runs.storage.store import LOCAL
+from agemoepp.runs.storage.store import LOCAL, Run
 from tests.browser.driver import download, settle
+
+
+class StoredRun(NamedTuple):
+    run: Run
+    front: pd.DataFrame
 
 
 def stored_run(store, name, n_obj=None, generations=60):
@@ -18,7 +24,18 @@ def stored_run(store, name, n_obj=None, generations=60):
         LOCAL, problem.schema.name, job.search_spec(problem, settings_for(problem, None, generations, 0, "tuned"))
     )
     job.execute(store, run)
-    return run, reading.solutions(store.get(run.id)).frame
+    return StoredRun(run, reading.solutions(store.get(run.id)).frame)
+
+
+def assert_no_errors_or_other_hosts(page):
+    """Since the last time that this was asked."""
+    # On a deep link, Streamlit's own script probes for the server under the page's path before the root.
+    errors = [problem for problem in page.problems if "/_stcore/h" not in problem]
+    elsewhere = [url for url in page.requests if not url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))]
+    page.problems.clear()
+    page.requests.clear()
+    assert errors == []
+    assert elsewhere == []
 
 
 def run_id(page):

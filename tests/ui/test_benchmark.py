@@ -1,17 +1,13 @@
-from streamlit.testing.v1 import AppTest
-
-from agemoepp.paths import app_folder
-from agemoepp.ui import server
+from tests.ui.tab import Tab
 
 
-def test_a_reopened_study_fills_the_form_and_explains_a_collapse(cli, store, monkeypatch):
-    monkeypatch.setattr(server, "pool", lambda: None)
+def test_a_reopened_study_fills_the_form_and_explains_a_collapse(cli):
     options = ("--algorithms", "agemoeapp,moead", "--runs", 1, "--generations", 20, "--pop-size", 20, "--workers", 1)
     _, _, messages = cli("compare", "--problems", "truss,dtlz2", "--objectives", 2, "--variables", 4, *options)
     assert "MOEA/D falls far behind on Four-bar truss" in messages and "behind on DTLZ2" not in messages
 
-    app = AppTest.from_file(app_folder() / "app.py", default_timeout=120).run().switch_page("pages/compare.py").run()
-    assert {widget.label: widget.value for widget in (*app.multiselect, *app.number_input)} == {
+    tab = Tab("compare")
+    assert {widget.label: widget.value for widget in (*tab.app.multiselect, *tab.app.number_input)} == {
         "Problems": ["truss", "dtlz2"],
         "Algorithms": ["agemoeapp", "moead"],
         "Objectives of DTLZ problems": [2],
@@ -20,5 +16,6 @@ def test_a_reopened_study_fills_the_form_and_explains_a_collapse(cli, store, mon
         "Generations": 20,
         "Population": 20,
     }
-    assert "the range of volume is" in app.info[0].value
-    assert app.number_input(key="study_runs").set_value(3).run().number_input(key="study_runs").value == 3
+    assert "the range of volume is" in tab.text
+    tab.set("Runs of each", 3)
+    assert tab.widget("Runs of each").value == 3
