@@ -6,6 +6,7 @@ from playwright.sync_api import Error, expect
 
 from agemoepp.runs.storage.store import Store
 from tests.browser.driver import WAIT, Server, new_page, playwright_chromium
+from tests.browser.helpers import assert_no_errors_or_other_hosts
 
 expect.set_options(timeout=WAIT)
 
@@ -22,7 +23,8 @@ def pytest_runtest_makereport(item):
 
 @pytest.fixture(scope="package")
 def launch():
-    with playwright_chromium() as launcher:
+    # With no graphics card, Chromium paints pages sooner by itself than on the card that it emulates for WebGL.
+    with playwright_chromium("--disable-gpu-compositing", "--disable-gpu-rasterization") as launcher:
         yield functools.cache(launcher)
 
 
@@ -40,13 +42,15 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
+def served_store(server, monkeypatch):
+    """The server's store. A `Tab` works on it too, and gets a run ready for the browser in a fraction of the time."""
+    monkeypatch.setenv("AGEMOEPP_HOME", str(server.home))
+    return server.store
+
+
+@pytest.fixture
 def page(browser):
-    """Whatever a test does with it, there must be no console error and no request to another host."""
     opened = new_page(browser, reduced_motion="reduce")  # which turns autoplay off
     yield opened
     opened.context.close()
-    # On a deep link, Streamlit's own script probes for the server under the page's path before the root.
-    assert [problem for problem in opened.problems if "/_stcore/h" not in problem] == []
-    assert [
-        url for url in opened.requests if not url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))
-    ] == []
+    assert_no_errors_or_other_hosts(opened)

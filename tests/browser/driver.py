@@ -29,7 +29,8 @@ def free_port():
 
 class Server:
     def __init__(self, home, *options, streamlit=False, port=None):
-        self.home, self.port = Path(home), port or free_port()
+        self.home = Path(home)
+        self.port = port or free_port()
         base = os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "")
         self.url = f"http://127.0.0.1:{self.port}/{base}".rstrip("/")
         command = ["agemoepp", "serve", "--no-browser", "--port", str(self.port), *map(str, options)]
@@ -68,13 +69,13 @@ class Server:
 
 
 @contextlib.contextmanager
-def playwright_chromium():
+def playwright_chromium(*flags):
     """A function that launches Chromium: the one in $CHROMIUM or on the PATH, or else Playwright's own."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         yield lambda webgl=True: playwright.chromium.launch(
-            executable_path=path, args=_QUIET + (_SOFTWARE_WEBGL if webgl else ["--disable-3d-apis"])
+            executable_path=path, args=[*_QUIET, *flags, *(_SOFTWARE_WEBGL if webgl else ["--disable-3d-apis"])]
         )
 
 
@@ -82,7 +83,8 @@ class Traffic:
     """What a page still waits for. Until a slow server answers, the page itself looks idle."""
 
     def __init__(self, page):
-        self._loading, self._asked = set(), False
+        self._loading = set()
+        self._asked = False
         page.on("request", lambda request: request.resource_type in ("script", "xhr") and self._loading.add(request))
         for event in ("requestfinished", "requestfailed"):
             page.on(event, lambda request: self._loading.discard(request))
@@ -109,7 +111,9 @@ def new_page(browser, width=1366, height=768, **options):
     """A page in a context of its own. `page.problems` collects errors, and `page.requests` addresses."""
     page = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
     page.set_default_timeout(WAIT)
-    page.problems, page.requests, page.traffic = [], [], Traffic(page)
+    page.problems = []
+    page.requests = []
+    page.traffic = Traffic(page)
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     page.on(
         "console",
@@ -133,7 +137,8 @@ _IDLE = """() => Boolean(
 def settle(page):
     """Wait until the script has run and every chart is drawn, and both stay so for longer than widgets delay
     their values. Looks are counted and not time, which also passes while the browser is stalled."""
-    deadline, calm = time.monotonic() + WAIT / 1000, 0
+    deadline = time.monotonic() + WAIT / 1000
+    calm = 0
     while calm < 5:
         page.wait_for_timeout(80)
         calm = calm + 1 if page.evaluate(_IDLE) and not page.traffic.pending else 0
@@ -179,10 +184,10 @@ def download(page, name, within=None):
     return Path(started.value.path()).read_bytes()
 
 
-def drag(page, *points):
-    page.mouse.move(*points[0])
+def drag(page, start, *points):
+    page.mouse.move(*start)
     page.mouse.down()
-    for point in points[1:]:
+    for point in points:
         page.mouse.move(*point, steps=4)
     page.mouse.up()
 

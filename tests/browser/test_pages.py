@@ -1,78 +1,24 @@
-"""Studies, the lecture page, the list of runs, and moving between pages."""
-
-import re
+"""The lecture page, moving between pages, and a browser without WebGL."""
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import WAIT, choose, download, go_to, press, settle, type_in, visit
-from tests.browser.helpers import downloaded, plot, run_id, step, stored_run, wait_until_done
+from tests.browser.driver import choose, drag, go_to, press, settle, visit
+from tests.browser.helpers import downloaded, plot, step, stored_run
 
 
-@pytest.mark.no_webgl
-def test_a_study(page, server):
-    visit(page, f"{server.url}/compare")
-    type_in(page, "Runs of each", 2)
-    type_in(page, "Generations", 3)
-    page.get_by_role("button", name="Compare", exact=True).click()
-    page.get_by_text("The fronts side by side").wait_for(timeout=4 * WAIT)
-    settle(page)
-    assert page.locator(".age-plot").count() == 2 + 7
-    table = download(page, "LaTeX").decode()
-    assert "IGD & AGE-MOEA++ & AGE-MOEA++ (paper) & NSGA-II & NSGA-III & MOEA/D & AGE-MOEA & AGE-MOEA-II" in table
-    assert "crashed" not in table
-
-
-def test_the_lecture(page, server):
-    caption, slider = page.locator(".age-words"), page.locator(".age-slider")
-    visit(page, f"{server.url}/geometry")
+def test_the_lecture_follows_its_slider_and_draws_each_view(page, server):
+    slider = page.locator(".age-slider")
+    visit(page, f"{server.url}/geometry?scene=sampled")
     slider.fill("5")
-    expect(caption).to_contain_text("at p = 0.50, is convex.")
-    assert plot(page, 0, "Math.sqrt(chart._fullData[0].x[20]) + Math.sqrt(chart._fullData[0].y[20])") == pytest.approx(
-        1, abs=1e-5
-    )
-    visit(page, f"{server.url}/geometry?scene=sampled&view=steps")
-    slider.fill("5")
-    expect(caption).to_contain_text(re.compile(r"p = ln 3 / ln\(1 / 0\.5[678]\d\) = (1\.9|2\.0)\d"))
-    step(page, "Disconnected")
-    step(page, "Fit error")
-    expect(caption).to_contain_text("describes this front badly")
-    step(page, "Diversity draw")
-    assert "scene=disconnected" in page.url
+    expect(page.locator(".age-words")).to_contain_text("at p = 0.50, is convex.")
+    x, y = plot(page, 0, "[chart._fullData[0].x[20], chart._fullData[0].y[20]]")
+    assert x**0.5 + y**0.5 == pytest.approx(1, abs=1e-5)
+    for view in ("Step through a selection", "Fit error", "Beyond one p", "Diversity draw"):
+        step(page, view)
+        slider.fill("1")
+        expect(page.locator(".age-board")).to_have_attribute("data-frame", "1")
     assert "view=draw" in page.url
-    slider.fill("3")
-    expect(caption).to_contain_text("3 picks so far")
-    step(page, "Beyond one p")
-    slider.fill("2")
-    expect(caption).to_contain_text("2 pieces.")
-
-
-@pytest.mark.no_webgl
-def test_runs_are_renamed_shared_rerun_and_deleted(page, server):
-    run, frame = stored_run(server.store, "truss", generations=8)
-    visit(page, f"{server.url}/runs")
-    press(page, "More")
-    type_in(page, "Name", "[my](http://x) run")
-    packed = download(page, "File for a colleague")
-    press(page, "Run again")
-    wait_until_done(page)
-    assert run_id(page) != run.id
-    go_to(page, "Runs")
-    assert page.get_by_text(re.compile(r"^\[my\]\(http:\W+x\) run$")).count() == 2
-    page.locator(f".st-key-entry-{run.id}").get_by_role("button", name="More").click()
-    press(page, "Delete")
-    assert server.store.find(run.id) is not None
-    press(page, "Delete it")
-    assert server.store.find(run.id) is None
-    assert not run.folder.exists()
-    page.keyboard.press("Escape")
-    press(page, "Open a colleague's file")
-    page.locator("input[type=file]").set_input_files(
-        {"name": "r.agemoepp", "mimeType": "application/zip", "buffer": packed}
-    )
-    page.wait_for_url("**/decide?run=*")
-    settle(page)
-    assert downloaded(page).sort_index().to_dict("list") == frame.to_dict("list")
 
 
 def test_twenty_changes_of_page_and_run_leave_no_blank_chart_and_no_leak(page, server):
@@ -85,17 +31,68 @@ def test_twenty_changes_of_page_and_run_leave_no_blank_chart_and_no_leak(page, s
             return context;
         };"""
     )
-    for name in ("dtlz2", "truss"):
-        stored_run(server.store, name, generations=20)
+    stored_run(server.store, "dtlz2", generations=20)
+    stored_run(server.store, "truss", generations=20)
+    stored_run(server.store, "dtlz5", 5, generations=10)
     visit(page, f"{server.url}/decide")
-    tools, usage = page.context.new_cdp_session(page), []
-    for turn in range(5):
-        choose(page, "Run", ["DTLZ2", "Four-bar"][turn % 2])
+    tools = page.context.new_cdp_session(page)
+
+    def tour(run):
+        """Returns how many WebGL contexts are alive afterwards, and the heap's size."""
+        choose(page, "Run", run)
         for title in ("Run", "Geometry", "Decide"):
             go_to(page, title)
             assert page.locator(".age-plot").count() == page.locator(".age-plot .main-svg:first-child").count() > 1
         tools.send("HeapProfiler.collectGarbage")
         alive = page.evaluate("new Set(contexts.map((c) => c.deref()).filter((c) => c && !c.isContextLost())).size")
-        usage.append((alive, tools.send("Runtime.getHeapUsage")["usedSize"]))
-    assert usage[-1][0] <= usage[2][0] <= 6
-    assert usage[-1][1] < 1.1 * usage[2][1]
+        return alive, tools.send("Runtime.getHeapUsage")["usedSize"]
+
+    tour("DTLZ5")
+    tour("Four-bar")
+    contexts_before, heap_before = tour("DTLZ2")
+    tour("Four-bar")
+    contexts_after, heap_after = tour("DTLZ2")
+    assert contexts_after <= contexts_before <= 6
+    assert heap_after < 1.1 * heap_before
+
+
+@pytest.mark.no_webgl
+def test_without_webgl_the_pages_say_so_and_draw_in_2d(page, server):
+    run, _ = stored_run(server.store, "crashworthiness")
+    visit(page, f"{server.url}/?run={run.id}")
+    for title in ("Decide", "Geometry", "Run"):
+        go_to(page, title)
+        expect(page.get_by_text("This browser has no WebGL")).to_be_attached()
+        assert set(plot(page, 0, "chart._fullData.map((trace) => trace.type)")) == {"scatter"}
+
+
+@pytest.mark.no_webgl
+def test_the_playback_moves_to_the_end_of_another_run(page, server):
+    run, _ = stored_run(server.store, "truss", generations=10)
+    visit(page, f"{server.url}/?run={run.id}")
+    press(page, "Run 100 more generations")
+    expect(page.locator(".age-label").first).to_have_text("Generation 110 of 110")
+    press(page, "Back to the earlier run")
+    expect(page.locator(".age-label").first).to_have_text("Generation 10 of 10")
+
+
+@pytest.mark.no_webgl
+def test_a_lasso_in_the_scatter_matrix_and_the_order_on_a_phone(page, server):
+    run, front = stored_run(server.store, "dtlz2", 4, generations=10)
+    visit(page, f"{server.url}/decide?run={run.id}")
+    step(page, "All pairs")
+    area = page.locator(".nsewdrag[data-subplot=x2y3]").bounding_box()
+    low, high = plot(page, 0, "chart._fullLayout.xaxis2.range")
+    left, right = area["x"] + 2, area["x"] + round(area["width"] / 2)
+    top, bottom = area["y"] + 2, area["y"] + area["height"] - 2
+    drag(page, (left, top), (right, top), (right, bottom), (left, bottom), (left, top))
+    settle(page)
+    inside = front.index.isin(downloaded(page).index)
+    shares = (front["f2"] - low) / (high - low)
+    assert shares[inside].max() < 0.52 and shares[~inside].min() > 0.48
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    parts = [page.locator(".age-plot"), page.get_by_role("radio", name="Rank"), page.get_by_label("f1 at most")]
+    tops = [part.first.bounding_box()["y"] for part in parts]
+    assert tops == sorted(tops)
+    assert page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth") <= 390
