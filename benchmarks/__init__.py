@@ -1,4 +1,4 @@
-"""Measurements behind docs/benchmarks.md. Run each as `python -m benchmarks.NAME`."""
+"""Measurements behind docs/methods/benchmarks.md. Run each as `python -m benchmarks.NAME`."""
 
 import os
 

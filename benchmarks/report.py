@@ -1,4 +1,4 @@
-"""Printing results as the Markdown tables of docs/benchmarks.md."""
+"""Printing results as the Markdown tables of docs/methods/benchmarks.md."""
 
 import subprocess
 import sys
