@@ -5,7 +5,7 @@ LOWEST := .venv/lowest
 PYTEST := -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test check lint test-lowest browser
+.PHONY: run test check lint docs test-lowest browser
 
 run:
 	@$(PYTHON) start.py
@@ -16,12 +16,17 @@ test: browser .venv/compiled
 check: lint .venv/compiled
 	$(BIN)/python $(PYTEST) --ignore tests/browser
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/biome ci --error-on-warnings
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, as site/index.html. A broken link or anchor fails it. Every page is read afresh, since an edit to one
+# can break a link in another.
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
 
 # The tests that need no browser, on the lowest version of each dependency that pyproject.toml allows.
 test-lowest: .venv/installed-dev
