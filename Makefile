@@ -7,7 +7,7 @@ PYTEST := -m pytest -q -n 2 --dist worksteal
 # Without bytecode, each of the tests' many child processes would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test check lint test-lowest browser
+.PHONY: run test check lint docs test-lowest browser
 
 run:
 	@$(PYTHON) start.py
@@ -18,12 +18,17 @@ test: browser .venv/compiled
 check: lint .venv/compiled
 	$(BIN)/python $(PYTEST) --ignore tests/browser
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/biome ci --error-on-warnings
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, as site/index.html. A broken link or anchor fails it. Every page is read afresh, since an edit to one
+# can break a link in another.
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
 
 # The tests that need no browser, on the lowest version of each dependency that pyproject.toml allows.
 test-lowest: .venv/installed-dev
