@@ -1,24 +1,45 @@
-"""What `optimize` takes over from earlier calls, in a journal or a result, when the problem may have changed since."""
+"""What `optimize` takes over from a table, a journal or a result, when the problem may have changed since."""
 
-import warnings
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from agemoepp.api.result import Ending
-from agemoepp.core.model.points import Points
+from agemoepp.api.warning import warn_caller
+from agemoepp.core.search.focus import Focus
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
-from agemoepp.runs.journal.entries import Aside, JournalEntry, Naming, Origin
+from agemoepp.runs.journal.entries import Aside, JournalEntry, Naming, Origin, key_of
 from agemoepp.runs.journal.journal import Journal
-from agemoepp.runs.journal.restating import code_has_changed, restated, restating_notices
+from agemoepp.runs.journal.restating import (
+    LOST_FOCUS,
+    code_has_changed,
+    judged_anew,
+    restated,
+    restated_focus,
+    restating_notices,
+)
+from agemoepp.runs.search.designs import Designs
 from agemoepp.runs.search.evaluating import evaluator
 from agemoepp.runs.search.evaluations import Batch, batch_of, points_of
+from agemoepp.runs.search.setting_up import Past, combined_focus
 from agemoepp.text import counted, listing
 from agemoepp.workers.executors import Execution
 
 #: How many designs are evaluated again, to see whether a problem object that has changed still gives the same.
 SPOT_CHECKS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Beginning:
+    """A search's `past`, and what must be said of it."""
+
+    past: Past = field(default_factory=Past)
+    notes: tuple[str, ...] = ()
+    #: Those of the known designs that came from a table.
+    brought: list[JournalEntry] = field(default_factory=list)
 
 
 class Earlier:
@@ -53,7 +74,46 @@ class Earlier:
         self.notices += restating_notices(journal.standing(), self._problem)
         return journal
 
-    def evaluations(self, ending: Ending) -> list[Batch] | None:
+    def table(self, designs: Designs) -> Beginning:
+        known = [designs.batch]
+        return Beginning(Past(known=known), designs.notes, self._naming.entries(known, Origin()))
+
+    def result(self, ending: Ending, focus: Focus | None, *, new_seed: bool, has_journal: bool) -> Beginning:
+        """For going on from where a search ended."""
+        if (evaluations := self._evaluations(ending)) is not None:
+            return self._after_an_edit(ending, focus, evaluations)
+        state = ending.state
+        surplus = [] if has_journal else ending.surplus  # a journal has them too, and there they count as new
+        known = None if ending.evaluated is None else [*ending.evaluated, *surplus]
+        stage = state.generation if new_seed else None
+        past = Past(state.generation, state, known=known, surplus=surplus, focus=focus, stage=stage)
+        return Beginning(past, brought=ending.brought)
+
+    def _after_an_edit(self, ending: Ending, focus: Focus | None, known: list[Batch]) -> Beginning:
+        """What the earlier search had learnt may not hold, so this one starts from its evaluations alone."""
+        notes = judged_anew(len(known))
+        focus = combined_focus(focus, ending.state.focus)
+        if focus is not None:
+            focus = restated_focus(focus, ending.search.problem.schema, self._problem.schema)
+            if focus is None:
+                notes = (*notes, LOST_FOCUS)
+        searched = self._without(ending.brought, known)
+        past = Past(known=known, searched=searched, focus=focus, stage=ending.state.generation)
+        return Beginning(past, notes, ending.brought)
+
+    def _without(self, brought: list[JournalEntry], singles: list[Batch]) -> list[Batch]:
+        """The evaluations without those that were `brought` in a table."""
+        in_table = Counter(key_of(x) for x in map(self._naming.point, brought) if x is not None)
+        searched = []
+        for single in singles:
+            key = key_of(single.X[0])
+            if in_table[key]:
+                in_table[key] -= 1
+            else:
+                searched.append(single)
+        return searched
+
+    def _evaluations(self, ending: Ending) -> list[Batch] | None:
         """A result's evaluations, restated for the problem. None if its search is true of the problem as it is."""
         problem = self._problem
         before = ending.search.problem
@@ -62,8 +122,7 @@ class Earlier:
             raise InputError("start must be a result of the same problem.")
         if fits and (problem.code, problem.terms) == (before.code, before.terms):
             return None
-        state = ending.state
-        batches = ending.evaluated or [batch_of(Points.join(state.population, state.archive))]
+        batches = ending.evaluated or [batch_of(ending.state.designs)]
         earlier = Naming(before.schema).entries([*batches, *ending.surplus], Origin(before.code, before.terms))
         entries = self._restated(earlier, trusted=ending.outage)
         self.notices += restating_notices(entries, problem)
@@ -82,10 +141,9 @@ class Earlier:
             return kept
         entries = restated(entries, problem)
         count = sum(entry.aside == Aside.OTHER_CODE for entry in entries)
-        warnings.warn(
+        warn_caller(
             f"The problem's code has changed, so {counted(count, 'earlier evaluation')} will not be used. "
-            "If the change does not alter results, pass reuse=True.",
-            stacklevel=5,
+            "If the change does not alter results, pass reuse=True."
         )
         return entries
 

@@ -1,37 +1,34 @@
 """Optimising from Python."""
 
 import os
-import warnings
-from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
 import pandas as pd
 
 from agemoepp.api.designs import StartTable
-from agemoepp.api.earlier import Earlier
+from agemoepp.api.earlier import Beginning, Earlier
 from agemoepp.api.reading import ReadingKeywords, takes_reading_options
 from agemoepp.api.result import Ending, Result, ending_of, solutions_of
-from agemoepp.core.search.evolution import Generation
+from agemoepp.api.warning import warn_caller
+from agemoepp.core.search.engine import Generation
 from agemoepp.core.search.focus import Focus
 from agemoepp.decide.steer import stated_focus
 from agemoepp.errors import InputError
-from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import as_problem
 from agemoepp.records import checked
 from agemoepp.runs.jobs import wording
-from agemoepp.runs.journal.entries import JournalEntry, Naming, Origin, key_of
-from agemoepp.runs.journal.restating import LOST_FOCUS, judged_anew, restated_focus
+from agemoepp.runs.journal.entries import JournalEntry
 from agemoepp.runs.search import idling
-from agemoepp.runs.search.evaluating import evaluator
-from agemoepp.runs.search.evaluations import Batch, points_of
+from agemoepp.runs.search.evaluations import Batch
 from agemoepp.runs.search.outage import Outage
 from agemoepp.runs.search.search import Search
-from agemoepp.runs.search.settings import Effort, Settings, settings_for
+from agemoepp.runs.search.setting_up import set_up
+from agemoepp.runs.search.settings import Settings, settings_for
 from agemoepp.runs.search.state import State
-from agemoepp.runs.search.stepping import Stepper, check_asynchronous, stepping
+from agemoepp.runs.search.stepping import check_asynchronous, stepping
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.tables.options import ReadOptions
 from agemoepp.workers.executors import Execution
 
@@ -96,63 +93,43 @@ def optimize(
         callback: Called with each generation. Returning True ends the search, once what is under way has arrived.
 
     If whole generations fail, as without a licence, the search ends there with a warning that gives the cause.
+
+    Example:
+        >>> import agemoepp
+        >>> result = agemoepp.optimize("truss", pop_size=20, generations=30)
+        >>> result.F.shape, result.evaluations
+        ((20, 2), 600)
+        >>> light = agemoepp.optimize("truss", generations=10, start=result, where="volume <= 2000")
+        >>> bool(light.to_frame()["volume"].max() <= 2000)
+        True
     """
-    problem, table = as_problem(problem), _table(start, ReadOptions.stated(**reading))
+    problem = as_problem(problem)
+    table = _table(start, ReadOptions.stated(**reading))
     execution = checked(Execution, workers=workers, scheduler=scheduler, timeout=timeout, asynchronous=asynchronous)
     effort = Effort(generations, until_settled, budget, batch)
     earlier = Earlier(problem, execution, reuse)
     if isinstance(start, Result):
-        settings = _settings_after(ending_of(start).search.settings, pop_size, preset, seed, effort, execution)
-        focus = stated_focus(solutions_of(start), where, targets or {})[0] if where or targets else None
-        if (restated := earlier.evaluations(ending_of(start))) is None:
-            beginning = _going_on(problem, settings, ending_of(start), focus, has_journal=journal is not None)
-        else:
-            beginning = _after_an_edit(problem, settings, ending_of(start), focus, restated)
+        ending = ending_of(start)
+        before = ending.search.settings
+        settings = _settings_after(before, pop_size, preset, seed, effort, execution)
+        focus = _focus(start, where, targets)
+        beginning = earlier.result(
+            ending, focus, new_seed=settings.seed != before.seed, has_journal=journal is not None
+        )
     elif where or targets:
         raise InputError("where and targets steer an earlier result: pass that as start.")
     else:
         settings = settings_for(problem, pop_size, effort, 0 if seed is None else seed, preset, execution)
-        beginning = _anew(problem, settings, table)
+        beginning = Beginning() if table is None else earlier.table(table.designs_of(problem))
     check_asynchronous(settings, execution)
-    search = beginning.search
-    if journal is not None:
-        paid = search.follow(earlier.journal(Path(journal)))
-        paid.mark_used(x for batch in beginning.known or [] for x in batch.X)
-        if beginning.known is None:
-            paid.mark_used_up_to(search.start)
+    restated_journal = None if journal is None else earlier.journal(Path(journal))
+    search = set_up(problem, settings, beginning.past, restated_journal)
 
-    log = _Log(beginning.known)
-    with evaluator(problem, execution, search.paid) as evaluate, stepping(search, evaluate, execution) as stepper:
-        evaluate.gathered = log.keep
-        history, outage = _steps(search, stepper, callback)
-        stepper.wind_down(wait=True)
-        if search.paid is not None and outage is not None:
-            search.paid.journal.mark(outage)
-    notes = (*beginning.notes, *dict.fromkeys(earlier.notices))
-    if (idle := stepper.idle_share()) is not None:
-        notes = (*notes, idling.notice(idle, settings, "asynchronous=True"))
-    return _result(beginning, history, log.batches, outage, notes)
-
-
-@dataclass(frozen=True)
-class _Beginning:
-    """A search before its first step. `known` is what was evaluated before; None if that was too much to keep."""
-
-    search: Search
-    known: list[Batch] | None
-    notes: tuple[str, ...] = ()
-    #: Those of `known` that came from a table.
-    brought: list[JournalEntry] = field(default_factory=list)
-
-
-def _anew(problem: Problem, settings: Settings, table: StartTable | None) -> _Beginning:
-    search = Search(problem, settings)
-    if table is None:
-        return _Beginning(search, [])
-    designs = table.designs_of(problem)
-    search.begin([designs.batch], None)
-    brought = Naming(problem.schema).entries([designs.batch], Origin())
-    return _Beginning(search, [designs.batch], designs.notes, brought)
+    course = _carry_out(search, execution, beginning.past.known, callback)
+    notes = [*beginning.notes, *dict.fromkeys(earlier.notices)]
+    if course.idle is not None:
+        notes.append(idling.notice(course.idle, settings, "asynchronous=True"))
+    return _result(search, course, beginning.brought, notes)
 
 
 def _settings_after(
@@ -160,123 +137,97 @@ def _settings_after(
 ) -> Settings:
     if pop_size not in (None, before.pop_size) or preset not in (None, before.preset):
         raise InputError("A search keeps the pop_size and preset of its start.")
-    settings = before.going_on(effort, execution if execution.workers or execution.scheduler else None)
+    settings = before.going_on(effort, execution if execution.has_workers else None)
     return settings if seed is None else checked(Settings, **settings.model_dump() | {"seed": seed})
 
 
-def _going_on(
-    problem: Problem, settings: Settings, ending: Ending, focus: Focus | None, has_journal: bool
-) -> _Beginning:
-    search = Search(problem, settings, ending.state.generation)
-    search.restore(ending.state)
-    if settings.seed != ending.search.settings.seed:
-        search.reseed(search.start)
-    known = ending.evaluated
-    if ending.surplus and not has_journal:  # a journal has them too, and there they count towards this search
-        search.admit(points_of(ending.surplus))
-        search.count_earlier(ending.surplus)
-        known = None if known is None else [*known, *ending.surplus]
-    search.begin(known or [], focus)
-    return _Beginning(search, known, brought=ending.brought)
+def _focus(start: Result, where: str | Iterable[str], targets: dict[str, float] | None) -> Focus | None:
+    if not (where or targets):
+        return None
+    focus, _ = stated_focus(solutions_of(start), where, targets or {})
+    return focus
 
 
-def _after_an_edit(
-    problem: Problem, settings: Settings, ending: Ending, focus: Focus | None, known: list[Batch]
-) -> _Beginning:
-    """What the earlier search had learnt may not hold, so this one starts from its evaluations alone."""
-    wanted = ending.state.focus if focus is None else focus.following(ending.state.focus)
-    focus = None if wanted is None else restated_focus(wanted, ending.search.problem.schema, problem.schema)
-    search = Search(problem, settings)
-    search.reseed(ending.state.generation)
-    search.begin(known, focus)
-    search.count_earlier(_searched(known, ending.brought, Naming(problem.schema)))
-    notes = judged_anew(len(known))
-    if wanted is not None and focus is None:
-        notes = (*notes, LOST_FOCUS)
-    return _Beginning(search, known, notes, ending.brought)
+class _Course:
+    """How a search went."""
 
-
-def _searched(singles: list[Batch], brought: list[JournalEntry], naming: Naming) -> list[Batch]:
-    """The evaluations without those that were `brought` in a table."""
-    in_table = Counter(key_of(x) for x in map(naming.point, brought) if x is not None)
-    searched = []
-    for single in singles:
-        key = key_of(single.X[0])
-        if in_table[key]:
-            in_table[key] -= 1
-        else:
-            searched.append(single)
-    return searched
-
-
-def _result(
-    beginning: _Beginning,
-    history: list[Generation],
-    evaluated: list[Batch] | None,
-    outage: Outage | None,
-    notes: tuple[str, ...],
-) -> Result:
-    search = beginning.search
-    engine = search.engine
-    signs = search.problem.schema.signs
-    state = State.of(engine)
-    # A call that is shorter than its journal's gives what it would without one, as long as the two agree.
-    disagrees = search.has_left_journal or (search.paid is not None and search.paid.has_unused_of_first_version())
-    surplus = search.admit_surplus() if search.finished and disagrees else []
-    outcome = engine.outcome()
-    told = search.notices(outcome)
-    if outage is not None:
-        warnings.warn(f"{told[0]} {outage}", stacklevel=4)
-        notes = (*notes, str(outage))
-    elif 0 < engine.failures.total() == engine.evaluations:
-        warnings.warn(told[0], stacklevel=4)
-    verdict = wording.verdict(outcome) if outage is None else "unknown"
-    if verdict == "improving":
-        notes = (*notes, wording.still_improving(outcome))
-    return Result(
-        outcome.front.F * signs + 0.0,
-        search.problem.native(outcome.front.X),
-        outcome.geometry and outcome.geometry.signed(signs),
-        history,
-        engine.evaluations,
-        engine.failures.total(),
-        (*told, *notes),
-        verdict=verdict,
-        _ending=Ending(search, outcome, state, evaluated, surplus, outage is not None, beginning.brought),
-    )
-
-
-class _Log:
-    """Keeps the evaluations for as long as there is room."""
-
-    def __init__(self, earlier: list[Batch] | None) -> None:
-        self.batches = None if earlier is None else list(earlier)
-        self._rows = sum(map(len, earlier or []))
+    def __init__(self, known: Sequence[Batch] | None) -> None:
+        self.history: list[Generation] = []
+        #: Every evaluation, with those that were `known`; None once they are too many to keep.
+        self.evaluated = None if known is None else list(known)
+        self._rows = sum(map(len, known or []))
+        self.outage: Outage | None = None
+        #: The share of their time for which the workers were idle, if that is much.
+        self.idle: float | None = None
 
     def keep(self, batch: Batch) -> None:
         evaluation = batch.evaluation
         width = batch.X.shape[1] + evaluation.F.shape[1] + evaluation.G.shape[1] + evaluation.outputs.width
         self._rows += len(batch)
         if self._rows * width > MAX_KEPT:
-            self.batches = None
-        if self.batches is not None:
-            self.batches.append(batch)
+            self.evaluated = None
+        if self.evaluated is not None:
+            self.evaluated.append(batch)
 
 
-def _steps(search: Search, stepper: Stepper, callback: Callback | None) -> tuple[list[Generation], Outage | None]:
-    """The history, and the outage if one ended the search."""
-    schema, history = search.problem.schema, []
-    records, signs = search.settings.records(schema), schema.signs
+def _carry_out(
+    search: Search, execution: Execution, known: Sequence[Batch] | None, callback: Callback | None
+) -> _Course:
+    course = _Course(known)
+    schema = search.problem.schema
+    records = search.settings.records(schema)
+    signs = schema.signs
     maximises = bool((signs < 0).any())
-    while True:
-        generation = stepper.step()
-        generation = generation.signed(signs) if maximises else generation
-        stopped, outage = callback is not None and callback(generation), search.outage()
-        ends = stopped or outage is not None or search.finished
-        if ends or records(search.done):
-            history.append(generation)
-        if ends:
-            return history, outage
+    with stepping(search, execution) as stepper:
+        stepper.evaluate.gathered = course.keep
+        ended = False
+        while not ended:
+            generation = stepper.step()
+            if maximises:
+                generation = generation.signed(signs)
+            stopped = callback is not None and bool(callback(generation))
+            course.outage = search.outage()
+            ended = stopped or course.outage is not None or search.finished
+            if ended or records(search.done):
+                course.history.append(generation)
+        stepper.wind_down(wait=True)
+        if course.outage is not None:
+            search.write_down(course.outage)
+    course.idle = stepper.idle_share()
+    return course
+
+
+def _result(search: Search, course: _Course, brought: list[JournalEntry], notes: list[str]) -> Result:
+    engine = search.engine
+    outage = course.outage
+    state = State.of(engine)
+    # A call that is shorter than its journal's gives what it would without one, as long as the two agree.
+    disagrees = search.has_left_journal or (search.paid is not None and search.paid.has_unused_of_first_version())
+    surplus = search.admit_surplus() if search.finished and disagrees else []
+    outcome = engine.outcome()
+    verdict = outcome.verdict if outage is None else "unknown"
+
+    notices = [*search.notices(outcome), *notes]  # if any evaluation failed, the first says so
+    if outage is not None:
+        warn_caller(f"{notices[0]} {outage}")
+        notices.append(str(outage))
+    elif 0 < engine.failures.total() == engine.evaluations:
+        warn_caller(notices[0])
+    if verdict == "improving":
+        notices.append(wording.still_improving(outcome))
+
+    signs = search.problem.schema.signs
+    return Result(
+        F=outcome.front.F * signs + 0.0,
+        X=search.problem.native(outcome.front.X),
+        geometry=outcome.geometry and outcome.geometry.signed(signs),
+        history=course.history,
+        evaluations=engine.evaluations,
+        failed=engine.failures.total(),
+        notices=tuple(notices),
+        verdict=verdict,
+        _ending=Ending(search, outcome, state, course.evaluated, surplus, outage is not None, brought),
+    )
 
 
 def _table(start: object, options: ReadOptions) -> StartTable | None:

@@ -8,10 +8,9 @@ import pandas as pd
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.geometry import Geometry
-from agemoepp.core.search.evolution import Generation, Outcome
+from agemoepp.core.search.engine import Generation, Outcome, Verdict
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.runs.jobs.wording import Verdict
 from agemoepp.runs.journal.entries import JournalEntry
 from agemoepp.runs.search.evaluations import Batch, table_of
 from agemoepp.runs.search.search import Search
@@ -56,6 +55,14 @@ class Result:
             "settled": it stood still, which is no proof that nothing is better. "unknown": the search chose too few
             designs itself to tell, was cut short by failures, or found nothing. "optimal" is kept for a front that is
             proved best.
+
+    Example:
+        >>> import agemoepp
+        >>> result = agemoepp.optimize("truss", pop_size=20, generations=10)
+        >>> result.evaluations, result.failed, result.verdict
+        (200, 0, 'improving')
+        >>> list(result.to_frame())
+        ['bar1', 'bar2', 'bar3', 'bar4', 'volume', 'displacement']
     """
 
     F: Floats
@@ -87,14 +94,17 @@ class Result:
         """
         if not evaluations:
             frame = as_frame(solutions_of(self, archive), outputs)
-            return frame.iloc[: None if len(self.F) else 0].reset_index(drop=True)
+            if not len(self.F):  # its rows are then the nearest misses
+                frame = frame.iloc[:0]
+            return frame.reset_index(drop=True)
         if self._ending.evaluated is None:
             raise InputError("This search had too many evaluations to keep them all.")
         return table_of(self._ending.search.problem.schema, [*self._ending.evaluated, *self._ending.surplus])
 
     def nearest_misses(self, *, outputs: bool = False) -> pd.DataFrame:
         """If nothing feasible was found: the nearest solutions, with the constraints each one breaks."""
-        return as_frame(solutions_of(self), outputs).iloc[: len(self._ending.outcome.misses)].reset_index(drop=True)
+        frame = as_frame(solutions_of(self), outputs)
+        return frame.head(len(self._ending.outcome.misses)).reset_index(drop=True)
 
     def __repr__(self) -> str:
         shape = "" if self.geometry is None else f", p = {self.geometry.p:.2f}"

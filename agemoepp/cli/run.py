@@ -14,7 +14,7 @@ from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
     from agemoepp.runs.jobs.plans import Plan
-    from agemoepp.runs.search.settings import Effort
+    from agemoepp.runs.search.stopping import Effort
     from agemoepp.runs.storage.store import Run, Store
     from agemoepp.workers.executors import Execution
 
@@ -138,11 +138,12 @@ def _report(stored: "Run", options: dict[str, Any]) -> None:
 
 def _more(stored: "Run") -> str:
     from agemoepp.runs.jobs import plans
+    from agemoepp.runs.search.stopping import MORE_GENERATIONS
 
     effort = plans.usual_effort(stored)
     if effort.budget is not None:
         return f"--budget {effort.budget}"
-    return "--until-settled" if effort.generations == plans.MORE_GENERATIONS else f"--generations {effort.generations}"
+    return "--until-settled" if effort.generations == MORE_GENERATIONS else f"--generations {effort.generations}"
 
 
 def _prepare(store: "Store", options: dict[str, Any]) -> "Run":
@@ -228,7 +229,7 @@ def _resumed(store: "Store", execution: "Execution", options: dict[str, Any]) ->
 
 
 def _effort(options: dict[str, Any]) -> "Effort":
-    from agemoepp.runs.search.settings import Effort
+    from agemoepp.runs.search.stopping import Effort
 
     return Effort(**{key: options[key] for key in _OF_THE_EFFORT})
 

@@ -1,8 +1,5 @@
-"""What is stored, and carrying it out.
+"""Searches and studies: setting them up, carrying them out, and what is stored of them.
 
-Storage: `specs`, `store`, `disk`, `recording`, `reading`, and `bundle` with `privacy`.
-A search, stored or not: `search`, `state`, `evaluating`, `evaluations`, `designs`, `outage` and `pace`.
-Its journal: `entries`, `journal` with `journal_lines`, `restating`, `paid` and `catching_up`.
-Carrying out what is stored: `plans`, `job` with `saving`, `study` and `pool`. `wording` says how it is going.
-Before a stored search goes on: `reopening`, with `edits` and `recovery`.
+`search` is one search, stored or not. `journal` keeps its evaluations. `storage` is the data folder.
+`jobs` plans what is stored, carries it out, and says how it is doing.
 """

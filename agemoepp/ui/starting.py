@@ -8,7 +8,8 @@ from agemoepp.api.designs import StartTable
 from agemoepp.core.search.evolution import default_pop_size
 from agemoepp.problems.base import Problem
 from agemoepp.runs.jobs import plans
-from agemoepp.runs.search.settings import GENERATIONS, GENERATIONS_TO_SETTLE, Effort, settings_for
+from agemoepp.runs.search.settings import settings_for
+from agemoepp.runs.search.stopping import GENERATIONS, GENERATIONS_TO_SETTLE, Effort
 from agemoepp.runs.storage.store import Run
 from agemoepp.ui import choices, server, status, visitor
 

@@ -8,7 +8,7 @@ import streamlit as st
 from agemoepp.core.search.budget.engine import MAX_BUDGET
 from agemoepp.core.search.focus import Focus
 from agemoepp.runs.jobs import plans, wording
-from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.runs.storage.store import Run

@@ -13,8 +13,12 @@ from agemoepp.runs.storage.store import LOCAL, Run
 from agemoepp.ui import edited_file, server
 
 #: What one visitor of a shared server may use.
-MAX_POPULATION, MAX_EVALUATIONS, MAX_STUDY_EVALUATIONS = 1000, 500_000, 2_000_000
-MAX_BUDGET, MAX_ACTIVE, MAX_BYTES = 500, 3, 500_000_000
+MAX_POPULATION = 1000
+MAX_EVALUATIONS = 500_000
+MAX_STUDY_EVALUATIONS = 2_000_000
+MAX_BUDGET = 500
+MAX_ACTIVE = 3
+MAX_BYTES = 500_000_000
 
 
 def owner() -> str:
@@ -27,7 +31,8 @@ def owner() -> str:
             raise InputError("You are not logged in. Open this dashboard through its login page.")
     else:
         name = dict(st.context.cookies).get(server.COOKIE)
-        name = name if isinstance(name, str) else st.session_state.setdefault("visitor", secrets.token_hex(16))
+        if not isinstance(name, str):  # a browser that takes no cookies is known only for as long as its page is open
+            name = st.session_state.setdefault("visitor", secrets.token_hex(16))
     return hashlib.sha256(name.encode()).hexdigest()
 
 
@@ -103,14 +108,17 @@ def _admit(spec: SearchSpec | StudySpec) -> None:
     room()
     if sum(run.active for run in runs()) >= MAX_ACTIVE:
         raise InputError(f"Each visitor may have {MAX_ACTIVE} runs going here. Wait for one, or stop one.")
-    if isinstance(spec, SearchSpec) and (spec.settings.budget or 0) > MAX_BUDGET:
+    if isinstance(spec, StudySpec):
+        each_once = sum(settings.stopping.evaluations for settings in study.settings_of(spec))
+        _check_size(spec.pop_size or 0, each_once * len(spec.algorithms) * spec.runs, MAX_STUDY_EVALUATIONS)
+        return
+    if (spec.settings.budget or 0) > MAX_BUDGET:
         raise InputError(f"On this shared server a budget is at most {MAX_BUDGET:,} evaluations.")
-    if isinstance(spec, SearchSpec):
-        size, evaluations, most = spec.settings.pop_size, spec.settings.evaluations, MAX_EVALUATIONS
-    else:
-        size, most = spec.pop_size or 0, MAX_STUDY_EVALUATIONS
-        evaluations = sum(s.evaluations for s in study.settings_of(spec)) * len(spec.algorithms) * spec.runs
-    if size > MAX_POPULATION or evaluations > most:
+    _check_size(spec.settings.pop_size, spec.settings.stopping.evaluations, MAX_EVALUATIONS)
+
+
+def _check_size(pop_size: int, evaluations: int, most: int) -> None:
+    if pop_size > MAX_POPULATION or evaluations > most:
         raise InputError(
             f"On this shared server the limit is a population of {MAX_POPULATION:,} and {most:,} evaluations "
             f"(population times generations). This would take {evaluations:,}."

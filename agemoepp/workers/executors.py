@@ -31,6 +31,11 @@ class Execution(Record):
         return self.workers is None and self.scheduler is None and self.timeout is None
 
     @property
+    def has_workers(self) -> bool:
+        """Whether it names local workers or a cluster, and not just a time limit."""
+        return bool(self.workers or self.scheduler)
+
+    @property
     def is_parallel(self) -> bool:
         """Whether several items may be worked on side by side."""
         return bool(self.scheduler) or (self.workers or 1) > 1
@@ -52,7 +57,7 @@ def executor_for(
     function: Callable[[Any], Any],
     execution: Execution,
     folder: str = "",
-    waiting: Callable[[bool], None] = lambda idle: None,
+    waiting: Callable[[bool], None] = lambda deserted: None,
 ) -> Iterator[Executor]:
     """Its processes work in `folder`. `waiting` is told when a cluster is left without a worker, and when not."""
     try:

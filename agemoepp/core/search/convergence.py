@@ -18,7 +18,9 @@ STANDSTILL = 0.002
 PATIENCE = 30
 #: A tiny spot takes up less than this share of every variable's range.
 TINY = 0.05
-_RAYS, _MOST_ROWS = 1000, 500
+#: Fronts are compared along this many directions, and by at most this many of their rows.
+_RAYS = 1000
+_MOST_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,8 @@ class Trend:
 
     def mark(self, front: Floats, violation: float) -> None:
         self.marks.append(PastFront(self.age, front[:_MOST_ROWS], violation))
-        while len(self.marks) > 2 and self.marks[1].age <= self.age - max(LATELY * self.age, PATIENCE):
+        oldest_needed = self.age - max(LATELY * self.age, PATIENCE)
+        while len(self.marks) > 2 and self.marks[1].age <= oldest_needed:  # the second can stand in for the first
             del self.marks[0]
         self._settled = None
 
@@ -53,18 +56,23 @@ class Trend:
         """Whether the last third of the generations brought progress; None if there are too few to tell."""
         if len(self.marks) < 2:
             return None
-        last = self.marks[-1]
-        earlier = [mark for mark in self.marks if mark.age <= (1 - LATELY) * last.age] or self.marks[:1]
-        if _advanced(earlier[-1], last):
+        first, last = self.marks[0], self.marks[-1]
+        earlier = [mark for mark in self.marks if mark.age <= (1 - LATELY) * last.age]
+        if _advanced(earlier[-1] if earlier else first, last):
             return True
-        return False if last.age - self.marks[0].age >= PATIENCE else None
+        return False if last.age - first.age >= PATIENCE else None
 
     def settled(self) -> bool:
         """Whether there is a front, and it has stood still for long enough to stop."""
         if self._settled is None:
-            self._settled = self.improving() is False and len(self.marks[-1].front) > 0
-            self._settled = self._settled and not _advanced(self.marks[0], self.marks[-1])
+            self._settled = self._has_stood_still()
         return self._settled
+
+    def _has_stood_still(self) -> bool:
+        if self.improving() is not False:
+            return False
+        first, last = self.marks[0], self.marks[-1]
+        return len(last.front) > 0 and not _advanced(first, last)
 
     def memory(self) -> dict[str, Floats]:
         if not self.marks:
@@ -83,7 +91,10 @@ class Trend:
             rows = np.asarray(memory["trend_fronts"], dtype=float).reshape(int(sizes.sum()), n_obj)
             fronts = np.split(rows, np.cumsum(sizes[:-1]).astype(int))
             trend.age = int(memory["trend_age"])
-            trend.marks = [PastFront(int(a), F, float(v)) for a, F, v in zip(ages, fronts, violations, strict=True)]
+            trend.marks = [
+                PastFront(int(age), front, float(violation))
+                for age, front, violation in zip(ages, fronts, violations, strict=True)
+            ]
         return trend
 
 

@@ -7,8 +7,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation
-from agemoepp.core.search.budget.engine import BudgetEngine
-from agemoepp.core.search.evolution import EvolutionEngine
+from agemoepp.core.search.engine import Engine
 
 
 class Rolling:
@@ -18,7 +17,7 @@ class Rolling:
     state between generations is complete, and can be stored, whatever is under way.
     """
 
-    def __init__(self, engine: EvolutionEngine | BudgetEngine) -> None:
+    def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._tickets = itertools.count()
         #: The designs that are out, by ticket.

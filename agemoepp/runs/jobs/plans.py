@@ -13,18 +13,18 @@ from agemoepp.runs.journal.entries import JournalEntry, Naming, Origin
 from agemoepp.runs.journal.journal import JOURNAL, Journal, write_journal
 from agemoepp.runs.journal.restating import backdated
 from agemoepp.runs.search.designs import Designs
-from agemoepp.runs.search.settings import Effort, Settings
+from agemoepp.runs.search.setting_up import combined_focus
+from agemoepp.runs.search.settings import Settings
 from agemoepp.runs.search.stepping import check_asynchronous
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading, recording
 from agemoepp.runs.storage.recovery import sound_state
 from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.runs.storage.store import Run, Store
 from agemoepp.workers.executors import Execution
 
-#: The generations with which the dashboard goes on, and the budget that is proposed for a slow problem.
-MORE_GENERATIONS, USUAL_BUDGET = 100, 150
-#: Generations that take no more than this many seconds in all are offered without a thought.
-QUICK = 300
+#: The budget that is proposed for a slow problem.
+USUAL_BUDGET = 150
 
 
 @dataclass(frozen=True)
@@ -64,13 +64,8 @@ def can_go_on(run: Run) -> bool:
 
 
 def usual_effort(run: Run) -> Effort:
-    """What to offer for going on. Where evaluations are dear, that is a third of what the run has had."""
-    settings = reading.search_of(run).settings
-    if settings.budget is not None:
-        return Effort(budget=settings.batch * max(1, round(settings.budget / 3 / settings.batch)))
-    if (run.activity.each or 0) * settings.pop_size * MORE_GENERATIONS > QUICK:
-        return Effort(min(MORE_GENERATIONS, max(1, round(run.done / 3))))
-    return Effort(MORE_GENERATIONS)
+    """What to offer for going on."""
+    return reading.search_of(run).settings.stopping.usual_further(run.done, run.activity.each or 0)
 
 
 def going_on(
@@ -79,14 +74,15 @@ def going_on(
     """From where `parent` ended: with a new focus that `text` describes, or with the one it had. The ranking and
     the shortlist are inherited, and but for any `changes` so are the workers."""
     # A budget learns from every evaluation in the journal, so it needs no finished generation.
-    if not (can_go_on(parent) or (effort.budget is not None and not parent.active and reading.has_evaluations(parent))):
+    journal_will_do = effort.budget is not None and not parent.active and reading.has_evaluations(parent)
+    if not (can_go_on(parent) or journal_will_do):
         raise InputError("Only a search that has finished or been stopped can be continued.")
     earlier = reading.search_of(parent)
-    moves = bool(changes and (changes.workers or changes.scheduler))
-    execution = earlier.execution.overridden(changes or Execution())
+    changes = changes or Execution()
+    execution = earlier.execution.overridden(changes)
     journal = reading.journal_of(parent)
     spec = earlier.changed(
-        settings=earlier.settings.going_on(effort, execution if moves else None),
+        settings=earlier.settings.going_on(effort, execution if changes.has_workers else None),
         execution=execution,
         parent=parent.id,
         focus_text=", after ".join(filter(None, [text, earlier.focus_text])),
@@ -96,15 +92,14 @@ def going_on(
     )
     check_asynchronous(spec.settings, execution)
     start = parent.folder / recording.CHECKPOINT
-    inherited = earlier.focus if focus is None else focus.following(earlier.focus)
     if (state := sound_state(start, earlier)) is not None:
         spec = spec.changed(start=state.generation, spent=state.evaluations, focus=focus)
     elif parent.done:  # its checkpoint is to be rebuilt
-        spent = earlier.spent + earlier.settings.evaluations_in(parent.done)
+        spent = earlier.spent + earlier.settings.stopping.evaluations_in(parent.done)
         spec = spec.changed(start=earlier.start + parent.done, spent=spent, focus=focus)
     else:  # it goes on from where the parent began
         start = parent.folder / recording.START
-        spec = spec.changed(focus=inherited)
+        spec = spec.changed(focus=combined_focus(focus, earlier.focus))
     known = _known(journal)
     if known is not None and effort.budget is not None:
         # What it had done of a generation that was cut short counts as before the start.

@@ -1,10 +1,11 @@
 """How a stored run is doing, in the same words for the dashboard and the command line."""
 
 import time
-from typing import Literal
 
-from agemoepp.core.search.evolution import Outcome
+from agemoepp.core.search.engine import Outcome
 from agemoepp.runs.jobs import study
+from agemoepp.runs.search.stopping import Extent
+from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec, StudySpec
 from agemoepp.runs.storage.store import Run
 from agemoepp.text import counted
@@ -12,8 +13,6 @@ from agemoepp.text import counted
 #: An ordinary run that has this many seconds left is worth a word about the budget.
 LONG = 3600
 WAITING = "Waiting for a Dask worker: the cluster has none. The run goes on as soon as one joins."
-
-Verdict = Literal["optimal", "settled", "improving", "unknown"]
 
 
 def duration(seconds: float) -> str:
@@ -37,86 +36,103 @@ def total(run: Run) -> int:
     spec = run.spec
     if isinstance(spec, StudySpec):
         return len(study.keys(spec))
-    return spec.settings.generations if isinstance(spec, SearchSpec) and run.status != "done" else run.done
+    if isinstance(spec, SearchSpec) and run.status != "done":
+        return spec.settings.stopping.steps
+    return run.done
 
 
 def share_done(run: Run) -> float:
     spec = run.spec
-    share = _evaluated(run, spec) / spec.settings.evaluations if isinstance(spec, SearchSpec) else run.done / total(run)
+    if isinstance(spec, SearchSpec):
+        share = _own(run, spec).evaluations / spec.settings.stopping.evaluations
+    else:
+        share = run.done / total(run)
     return min(1.0, max(0.0, share))
 
 
 def how_far(run: Run) -> str:
     """Such as "40 of 300 generations"."""
     spec = run.spec
-    if not isinstance(spec, SearchSpec):
-        return f"{run.done:,} of {counted(total(run), 'run')}"
-    settings = spec.settings
-    if settings.budget is not None:
-        return f"{_evaluated(run, spec):,} of {counted(settings.budget, 'evaluation')}"
-    if settings.until_settled:
-        return spent(run)
-    return f"{run.done:,} of {counted(settings.generations, 'generation')}"
+    if isinstance(spec, SearchSpec):
+        return spec.settings.stopping.how_far(_own(run, spec))
+    return f"{run.done:,} of {counted(total(run), 'run')}"
 
 
 def spent(run: Run) -> str:
-    """Such as "40 generations"."""
-    spec = run.spec
-    if isinstance(spec, SearchSpec) and spec.settings.budget is not None:
-        return counted(_evaluated(run, spec), "more evaluation" if spec.spent else "evaluation")
-    return counted(run.done, "generation")
+    """For a search: such as "40 generations"."""
+    spec = reading.search_of(run)
+    return spec.settings.stopping.spent(_own(run, spec), _before(spec))
 
 
 def under_way(run: Run) -> str:
     """`how_far` for a run that is going, with what is left."""
-    spec, words = run.spec, how_far(run)
+    spec = run.spec
     if isinstance(spec, SearchSpec):
-        activity = run.activity
-        if spec.settings.budget is None and (activity.each or 0) * spec.settings.pop_size > 5:
-            words += f" ({counted(activity.evaluated, 'evaluation')})"
-        if spec.settings.until_settled:
-            return f"{words}, until the front has settled"
-        left = 0 if activity.ends is None or activity.waiting else activity.ends - time.time()
+        words = spec.settings.stopping.under_way(_own(run, spec), run.activity.each or 0)
     else:
-        left = run.seconds / run.done * (total(run) - run.done) if run.done else 0
+        words = how_far(run)
+    left = _seconds_left(run)
     return f"{words}, about {duration(round(left))} left" if left >= 1 and run.seconds > 1 else words
 
 
-def is_slow(run: Run) -> bool:
-    """Whether it is an ordinary search whose evaluations add up to hours."""
+def _seconds_left(run: Run) -> float:
+    """0 where that cannot be told."""
     spec = run.spec
-    if not isinstance(spec, SearchSpec) or spec.settings.budget is not None:
+    if not isinstance(spec, SearchSpec):
+        return run.seconds / run.done * (total(run) - run.done) if run.done else 0
+    activity = run.activity
+    if activity.ends is None or activity.waiting or spec.settings.stopping.is_open_ended:
+        return 0
+    return activity.ends - time.time()
+
+
+def in_brief(run: Run) -> str:
+    """For a search: how far it is, its settings, and what it went on from."""
+    spec = reading.search_of(run)
+    settings = spec.settings
+    facts = [how_far(run), *settings.stopping.in_brief(settings.seed, settings.preset)]
+    if origin := settings.stopping.continues_from(_before(spec)):
+        facts.append(f"continues from {origin}")
+    return " · ".join(facts)
+
+
+def for_the_record(run: Run) -> dict[str, str]:
+    """For a search: its method, and its extent with that of the searches before it, by heading."""
+    spec = reading.search_of(run)
+    whole = Extent(spec.start + run.done, spec.spent + run.activity.evaluated)
+    return spec.settings.stopping.for_the_record(whole, spec.settings.preset)
+
+
+def is_slow(run: Run) -> bool:
+    """Whether it is a search whose evaluations add up to hours, and that makes no effort to spare them."""
+    spec = run.spec
+    if not isinstance(spec, SearchSpec):
         return False
-    return (run.activity.each or 0) * spec.settings.evaluations >= LONG
+    stopping = spec.settings.stopping
+    return not stopping.spares_evaluations and (run.activity.each or 0) * stopping.evaluations >= LONG
 
 
 def takes_long(run: Run) -> str:
-    """For an ordinary search that is going and will take hours: how long. Otherwise nothing."""
-    spec, activity = run.spec, run.activity
-    if not (isinstance(spec, SearchSpec) and run.active and is_slow(run)):
+    """For a search that `is_slow`, is going and will take hours: how long. Otherwise nothing."""
+    activity = run.activity
+    if not (run.active and is_slow(run)) or activity.each is None or activity.ends is None:
         return ""
-    if activity.each is None or activity.ends is None or (left := activity.ends - time.time()) < LONG:
+    left = activity.ends - time.time()
+    if left < LONG:
         return ""
-    verb = "may well take" if spec.settings.until_settled else "will take"
+    verb = "may well take" if reading.search_of(run).settings.stopping.is_open_ended else "will take"
     return f"At {duration(activity.each)} per evaluation, this run {verb} about {duration(left)}."
 
 
-def verdict(outcome: Outcome) -> Verdict:
-    """`trend`, in one word."""
-    if outcome.improving:
-        return "improving"
-    return "unknown" if outcome.improving is None or not len(outcome.front) else "settled"
-
-
 def trend(spec: SearchSpec, outcome: Outcome) -> str:
-    """Whether the search was still getting anywhere when it ended. Nothing if that cannot be told."""
-    if verdict(outcome) == "unknown":
-        return ""
-    if outcome.improving:
-        return still_improving(outcome)
-    if spec.settings.budget is not None:
-        return "The last evaluations hardly improved the front."
-    return "The front had settled when the run ended."
+    """The outcome's verdict as a sentence. Nothing if that is unknown."""
+    sentences = {
+        "optimal": "The front is proved best.",
+        "settled": spec.settings.stopping.standstill,
+        "improving": still_improving(outcome),
+        "unknown": "",
+    }
+    return sentences[outcome.verdict]
 
 
 def still_improving(outcome: Outcome) -> str:
@@ -125,5 +141,10 @@ def still_improving(outcome: Outcome) -> str:
     return "The front was still improving when the run ended."
 
 
-def _evaluated(run: Run, spec: SearchSpec) -> int:
-    return run.activity.evaluated or spec.settings.evaluations_in(run.done)
+def _own(run: Run, spec: SearchSpec) -> Extent:
+    """An earlier release did not count the evaluations."""
+    return Extent(run.done, run.activity.evaluated or spec.settings.stopping.evaluations_in(run.done))
+
+
+def _before(spec: SearchSpec) -> Extent:
+    return Extent(spec.start, spec.spent)

@@ -1,1 +1,1 @@
-"""One search, stored or not: its settings, its state, and evaluating its designs step by step."""
+"""One search, stored or not: its settings, setting it up, and evaluating its designs step by step until it stops."""

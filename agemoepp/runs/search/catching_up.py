@@ -11,10 +11,9 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.space import Evaluation
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Engine, Generation
 from agemoepp.runs.journal.entries import key_of
 from agemoepp.runs.journal.paid import PaidFor
-from agemoepp.runs.search.state import AnyEngine
 
 
 class _PassedOver(Exception):
@@ -23,7 +22,7 @@ class _PassedOver(Exception):
 
 
 class CatchingUp:
-    def __init__(self, engine: AnyEngine, paid: PaidFor, step_size: int) -> None:
+    def __init__(self, engine: Engine, paid: PaidFor, step_size: int) -> None:
         self._engine = engine
         self._paid = paid
         self._step_size = step_size
@@ -48,7 +47,8 @@ class CatchingUp:
                 proposed = passed.proposed
         given_before = self.given
         X = self._designs(proposed, generation, left)
-        borrowed = any(map(self._paid.is_of_another_search, X[: self.given - given_before]))
+        from_journal = X[: self.given - given_before]
+        borrowed = any(map(self._paid.is_of_another_search, from_journal))
         self._engine.tell(X, evaluate(X))
         if borrowed:
             self._engine.discount_standstill()
@@ -69,6 +69,7 @@ class CatchingUp:
             if proposed is None:
                 proposed = self._engine.ask()
             taken = set(map(key_of, given))
-            X = np.array([*given, *(x for x in proposed if key_of(x) not in taken)][:count])
+            own = [x for x in proposed if key_of(x) not in taken]
+            X = np.array([*given, *own][:count])
             if not self._paid.passed_over(X, generation, left):
                 return X

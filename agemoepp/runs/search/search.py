@@ -8,9 +8,7 @@ from agemoepp.core.arrays import Floats
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation
 from agemoepp.core.numeric.dominance import non_dominated
-from agemoepp.core.search.budget.engine import BudgetEngine
-from agemoepp.core.search.evolution import Generation, Outcome
-from agemoepp.core.search.focus import Focus
+from agemoepp.core.search.engine import Generation, Outcome
 from agemoepp.problems.base import Problem
 from agemoepp.problems.python.fingerprints import digest
 from agemoepp.problems.schema import Schema
@@ -20,7 +18,7 @@ from agemoepp.runs.search.catching_up import CatchingUp
 from agemoepp.runs.search.evaluations import Batch, points_of
 from agemoepp.runs.search.outage import Outage, Streak
 from agemoepp.runs.search.settings import Settings
-from agemoepp.runs.search.state import State, unseen
+from agemoepp.runs.search.state import unseen
 from agemoepp.text import counted, listing, number
 
 #: A search takes in at most this many designs that were evaluated before it.
@@ -28,14 +26,22 @@ MAX_KNOWN = 5000
 
 
 class Search:
-    """Call `step` until it is `finished`. `start` is the generation that an earlier search had reached."""
+    """Get one from `set_up`, and call `step` until it is `finished`.
 
-    def __init__(self, problem: Problem, settings: Settings, start: int = 0) -> None:
-        self.problem, self.settings, self.start = problem, settings, start
+    `start` is the generation that an earlier search had reached.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings, start: int) -> None:
+        self.problem = problem
+        self.settings = settings
+        self.start = start
         self.engine = settings.engine(problem)
+        self.stopping = settings.stopping
         self.streak = Streak()
-        self._latecomers: Points | None = None
-        self._free = problem.source.is_formulas
+        #: Evaluated designs that are too few to start from, and so join the first generation.
+        self.latecomers: Points | None = None
+        #: A formula's failure is the design's own, and there is nothing to mend.
+        self._can_break_down = not problem.source.is_formulas
         #: Set by `follow`.
         self.paid: PaidFor | None = None
         self._catching_up: CatchingUp | None = None
@@ -50,7 +56,7 @@ class Search:
     def follow(self, journal: Journal) -> PaidFor:
         """Use every evaluation of a journal that has been restated for the problem. Evaluate with what this returns."""
         self.paid = PaidFor(journal, self.problem, self.mark)
-        self._catching_up = CatchingUp(self.engine, self.paid, self.settings.step_size)
+        self._catching_up = CatchingUp(self.engine, self.paid, self.stopping.step_size)
         self.streak.earlier = journal.outage
         return self.paid
 
@@ -66,7 +72,7 @@ class Search:
     @property
     def left(self) -> int:
         """How many evaluations the steps to come may take."""
-        return self.settings.evaluations - self.settings.evaluations_in(self.done)
+        return self.stopping.evaluations - self.stopping.evaluations_in(self.done)
 
     def admit_surplus(self) -> list[Batch]:
         """After the last step: let the journal's evaluations that no step took compete for the result too."""
@@ -78,54 +84,13 @@ class Search:
     def admit_late(self, singles: list[Batch]) -> None:
         """After the last step: count these evaluations, and let them compete for the result."""
         if singles:
-            self.admit(_best(points_of(singles)))
-            self._count(singles)
+            self.admit(best_of(points_of(singles)))
+            self.count(singles)
 
-    def count_earlier(self, singles: list[Batch]) -> None:
-        """Before the first step: add these evaluations of earlier searches to the counts, at no cost to the budget."""
-        self._count(singles)
-        self._renew_budget()
-
-    def recount_earlier(self, singles: list[Batch]) -> None:
-        """Before the first step: count these in the place of the earlier search's counts, if they are more."""
-        if len(singles) > self.engine.evaluations:
-            self.engine.evaluations = 0
-            self.engine.failures.clear()
-            self.count_earlier(singles)
-
-    def _count(self, singles: list[Batch]) -> None:
+    def count(self, singles: Sequence[Batch]) -> None:
+        """Add evaluations that no step took to the counts."""
         self.engine.evaluations += len(singles)
-        self.engine.failures.update(reason for single in singles for reason in single.evaluation.failures)
-
-    def restore(self, state: State) -> None:
-        state.with_outputs(self.problem).restore(self.engine)
-        self._renew_budget()
-
-    def _renew_budget(self) -> None:
-        if isinstance(self.engine, BudgetEngine):
-            self.engine.budget = self.engine.evaluations + self.left
-
-    def reseed(self, stage: int) -> None:
-        """Draw from the seed's random numbers for a later `stage`, which do not repeat those of a first search."""
-        self.engine.rng.bit_generator.state = np.random.default_rng([self.settings.seed, stage]).bit_generator.state
-
-    def begin(self, known: Sequence[Batch], focus: Focus | None) -> None:
-        """Before the first step: take in designs that were evaluated before, and turn to `focus`."""
-        within_budget = self.settings.budget is not None
-        # An earlier search's state has all that an ordinary one needs, and formulas cost nothing to try again.
-        wanted = not self.start or (within_budget and not self._free)
-        count = sum(map(len, known))
-        if wanted and count and (count <= MAX_KNOWN or not self.start):
-            points = points_of(known)
-            points = _best(points.take(np.lexsort(points.X.T)))  # the order in which workers finished must not matter
-            if within_budget or np.isfinite(points.violation).sum() >= self.settings.pop_size:
-                self.admit(points)
-            else:  # too few to breed from, so they join the random first generation
-                self._latecomers = points
-        if self.engine.population is None:
-            self.engine.focus = focus
-        elif focus is not None:
-            self.engine.steer(focus)
+        self.engine.failures.update(cause for single in singles for cause in single.evaluation.failures)
 
     def admit(self, points: Points) -> None:
         if len(new := unseen(points, self.engine.population)):
@@ -136,20 +101,20 @@ class Search:
         return self.engine.generation - self.start
 
     @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        return self.stopping.progress(self.engine, self.done)
+
+    @property
     def finished(self) -> bool:
-        if not self.done:
-            return False
-        if isinstance(self.engine, BudgetEngine):
-            return self.engine.finished
-        return self.done >= self.settings.generations or (self.settings.until_settled and self.engine.settled())
+        return self.progress >= 1
 
     def step(self, evaluate: Callable[[int, Floats], Evaluation]) -> Generation:
         """`evaluate` is given the number of the generation and its designs."""
 
         def watched(X: Floats) -> Evaluation:
             evaluation = evaluate(generation, X)
-            # A formula's failure is the design's own, and there is nothing to mend. An earlier search's is past.
-            if not self._free and self._given == given_before:
+            if self._can_break_down and self._given == given_before:  # an earlier search's failures are past
                 self.streak.note(generation, evaluation)
             return evaluation
 
@@ -157,7 +122,7 @@ class Search:
         given_before = self._given
         catching_up = self._catching_up
         frame = self.engine.step(watched) if catching_up is None else catching_up.step(watched, self.left)
-        return frame if self._latecomers is None else self._frame()
+        return frame if self.latecomers is None else self._frame()
 
     def conclude(self, batch: Batch | None, more_to_come: bool, failing_since: int | None) -> Generation:
         """In place of `step`, once the engine has been told of a `batch` that was gathered asynchronously.
@@ -165,16 +130,16 @@ class Search:
         While there are `more_to_come`, no failures make an outage: those results may only be slower.
         """
         self._more_to_come = more_to_come
-        if batch is not None and not self._free:
+        if batch is not None and self._can_break_down:
             self.streak.note(batch.generation, batch.evaluation)
         if failing_since is not None:
             self.streak.reach_back(failing_since)
         return self._frame()
 
     def _frame(self) -> Generation:
-        if self._latecomers is not None:
-            self.admit(self._latecomers)
-            self._latecomers = None
+        if self.latecomers is not None:
+            self.admit(self.latecomers)
+            self.latecomers = None
         return self.engine.snapshot()
 
     def outage(self) -> Outage | None:
@@ -183,9 +148,16 @@ class Search:
             return None
         return self.streak.outage(self.engine.evaluations, self.engine.failures.total(), self.finished)
 
+    def write_down(self, outage: Outage) -> None:
+        """Tell the journal, if there is one, so that the outage's failures are tried again."""
+        if self.paid is not None:
+            self.paid.journal.mark(outage)
+
     def notices(self, outcome: Outcome) -> tuple[str, ...]:
         """What the user must be told about a search, beyond its front."""
-        engine, schema, told = self.engine, self.problem.schema, []
+        engine = self.engine
+        schema = self.problem.schema
+        told = []
         if failed := engine.failures.total():
             causes = listing((f"{reason} ({count:,})" for reason, count in engine.failures.most_common()), most=4)
             told.append(
@@ -200,8 +172,7 @@ class Search:
                 "The feasible solutions found all lie in one tiny spot, so other trade-offs may have been missed. "
                 "Try a wider tolerance, a looser constraint or more generations."
             )
-        if isinstance(engine, BudgetEngine):
-            told += engine.notices([objective.name for objective in schema.objectives])
+        told += engine.notices([objective.name for objective in schema.objectives])
         return (*told, *self.problem.notices(engine.members()), *self._journal_notices())
 
     def _journal_notices(self) -> list[str]:
@@ -216,19 +187,22 @@ class Search:
         return told
 
 
-def _best(points: Points) -> Points:
+def best_of(points: Points) -> Points:
     """At most `MAX_KNOWN` points: the front first, then the others by their violation."""
     if len(points) <= MAX_KNOWN:
         return points
     beaten = points.violation > 0
     beaten[~beaten] = ~non_dominated(points.F[~beaten])
-    return points.take(np.sort(np.lexsort((points.violation, beaten))[:MAX_KNOWN]))
+    best_first = np.lexsort((points.violation, beaten))
+    return points.take(np.sort(best_first[:MAX_KNOWN]))
 
 
 def _blocked(schema: Schema, G: Floats) -> str:
-    blocking = [
-        f"'{schema.constraints[i]}' (missed by {number(G[:, i][G[:, i] > 0].min())} or more)"
-        for i in np.argsort(-(G > 0).sum(axis=0), kind="stable")
-        if (G[:, i] > 0).any()
-    ]
+    broken = G > 0
+    most_often_first = np.argsort(-broken.sum(axis=0), kind="stable")
+    blocking = []
+    for column in most_often_first:
+        misses = G[broken[:, column], column]
+        if len(misses):
+            blocking.append(f"'{schema.constraints[column]}' (missed by {number(misses.min())} or more)")
     return f"No solution meets all constraints. The nearest misses are blocked by {listing(blocking)}."

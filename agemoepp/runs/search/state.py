@@ -9,19 +9,17 @@ import numpy as np
 from agemoepp.core.arrays import Ints
 from agemoepp.core.model.geometry import Geometry
 from agemoepp.core.model.points import Points
-from agemoepp.core.search.budget.engine import BudgetEngine
-from agemoepp.core.search.evolution import EvolutionEngine
+from agemoepp.core.search.engine import Engine, none_of
 from agemoepp.core.search.focus import Focus
 from agemoepp.problems.base import Problem
 
-AnyEngine = EvolutionEngine | BudgetEngine
-#: A search within a budget learns from this much of an ordinary search's archive.
+#: An engine that keeps every design learns from this much of another's archive.
 _LATEST = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    budgeted: bool
+    keeps_every_design: bool
     generation: int
     evaluations: int
     failures: dict[str, int]
@@ -34,21 +32,26 @@ class State:
     memory: dict[str, Any]
 
     @staticmethod
-    def of(engine: AnyEngine) -> "State":
+    def of(engine: Engine) -> "State":
         members = engine.members()
         return State(
-            budgeted=isinstance(engine, BudgetEngine),
+            keeps_every_design=engine.keeps_every_design,
             generation=engine.generation,
             evaluations=engine.evaluations,
             failures=dict(engine.failures),
             random=engine.rng.bit_generator.state,
             focus=engine.focus,
             population=members,
-            archive=Points.join(members.take(np.empty(0, dtype=np.int64)), *engine.archive.batches),
+            archive=Points.join(none_of(members), *engine.archive.batches),
             rank=engine.rank,
             geometry=engine.geometry,
             memory=_copied(engine.memory()),
         )
+
+    @property
+    def designs(self) -> Points:
+        """All that it holds. A member of the population may be in the archive too."""
+        return Points.join(self.population, self.archive)
 
     def with_outputs(self, problem: Problem) -> "State":
         """For a state that was stored without outputs."""
@@ -56,16 +59,20 @@ class State:
             self, population=problem.with_outputs(self.population), archive=problem.with_outputs(self.archive)
         )
 
-    def restore(self, engine: AnyEngine) -> None:
-        """Put a new engine in this state. One of the other kind is given the designs to start from."""
-        engine.generation, engine.evaluations = self.generation, self.evaluations
-        engine.failures, engine.focus = Counter(self.failures), self.focus
+    def restore(self, engine: Engine) -> None:
+        """Put a new engine in this state. One with another sort of population is given the designs to start from."""
+        engine.generation = self.generation
+        engine.evaluations = self.evaluations
+        engine.failures = Counter(self.failures)
+        engine.focus = self.focus
         engine.rng.bit_generator.state = self.random
-        if self.budgeted != isinstance(engine, BudgetEngine):
+        if self.keeps_every_design != engine.keeps_every_design:
             latest = self.archive.take(np.arange(len(self.archive))[-_LATEST:])
             engine.admit(unseen(Points.join(self.population, latest), None))
             return
-        engine.population, engine.rank, engine.geometry = self.population, self.rank, self.geometry
+        engine.population = self.population
+        engine.rank = self.rank
+        engine.geometry = self.geometry
         engine.archive.add(self.archive)
         engine.recall(_copied(self.memory))
 

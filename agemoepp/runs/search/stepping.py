@@ -5,17 +5,16 @@ import math
 import statistics
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.space import Evaluation
-from agemoepp.core.search.budget.engine import rehearse
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 from agemoepp.core.search.rolling import Rolling
 from agemoepp.errors import InputError
 from agemoepp.runs.search import idling
-from agemoepp.runs.search.evaluating import Evaluator, arrival_of
+from agemoepp.runs.search.evaluating import Evaluator, arrival_of, evaluator
 from agemoepp.runs.search.evaluations import Batch
 from agemoepp.runs.search.outage import FailureWatch
 from agemoepp.runs.search.search import Search
@@ -34,7 +33,7 @@ def check_asynchronous(settings: Settings, execution: Execution) -> None:
     """Refuse to be asynchronous where that cannot be."""
     if not execution.asynchronous:
         return
-    if not (execution.workers or execution.scheduler):
+    if not execution.has_workers:
         raise InputError("An asynchronous search keeps workers busy, so it needs workers or a scheduler.")
     if not settings.may_be_asynchronous:
         raise InputError(
@@ -48,15 +47,15 @@ class Stepper:
 
     def __init__(self, search: Search, evaluate: Evaluator) -> None:
         self._search = search
-        self._evaluate = evaluate
+        self.evaluate = evaluate
         self._done_before = search.done
 
     def step(self) -> Generation:
-        return self._search.step(self._evaluate)
+        return self._search.step(self.evaluate)
 
     def idle_share(self) -> float | None:
         """The share of their time for which the workers have waited for each other; None unless that is much."""
-        return idling.idle_share(self._evaluate.executor, self._search.done - self._done_before)
+        return idling.idle_share(self.evaluate.executor, self._search.done - self._done_before)
 
     def wind_down(self, *, wait: bool) -> None:
         """After the last step: add the results that no step took. With `wait`, also those still under way."""
@@ -76,12 +75,12 @@ class AsynchronousStepper(Stepper):
         #: The latest spans for which results went unattended, mostly while designs were being chosen.
         self._delays: deque[float] = deque([0.0], maxlen=4)
         self._attended = time.monotonic()
-        self._needs_rehearsal = search.settings.budget is not None
+        self._needs_rehearsal = True
 
     def step(self) -> Generation:
         search = self._search
-        generation = search.engine.generation + 1
-        size = min(search.settings.step_size, search.left)
+        generation = self._generation
+        size = min(search.stopping.step_size, search.left)
         borrowed = self._take_from_journal(size)
         self._gather(size)
         closed = self._rolling.close()
@@ -89,7 +88,7 @@ class AsynchronousStepper(Stepper):
             search.engine.discount_standstill()
         batch = None if closed is None else Batch(generation, *closed)
         if batch is not None:
-            self._evaluate.gathered(batch)
+            self.evaluate.gathered(batch)
         in_journal = search.paid is not None and search.paid.has_unused()
         more_to_come = in_journal or bool(self._rolling.under_way)
         return search.conclude(batch, more_to_come, self._failures.since)
@@ -101,7 +100,7 @@ class AsynchronousStepper(Stepper):
         stragglers = self._stragglers(wait)
         self._search.admit_late(stragglers)
         for single in stragglers:
-            self._evaluate.gathered(single)
+            self.evaluate.gathered(single)
 
     def abandon(self) -> None:
         with contextlib.suppress(InputError):  # the cluster or the disk may be what has failed
@@ -113,7 +112,7 @@ class AsynchronousStepper(Stepper):
             self._rolling.take_back(ticket)
         stragglers: list[Batch] = []
         while self._rolling.under_way:
-            further = (self._rolling.arrived + len(stragglers)) // self._search.settings.step_size
+            further = (self._rolling.arrived + len(stragglers)) // self._search.stopping.step_size
             if (finished := self._executor.finished(wait=wait)) is not None:
                 ticket, result = finished
                 stragglers.append(self._kept(ticket, result, self._generation + further))
@@ -134,7 +133,7 @@ class AsynchronousStepper(Stepper):
                 return
             if self._needs_rehearsal:  # now, while the workers start, it keeps none of them waiting
                 self._needs_rehearsal = False
-                rehearse(self._search.problem.space)
+                self._search.engine.rehearse()
             else:
                 self._delays.append(time.monotonic() - self._attended)
             self._take_result(wait=True)
@@ -156,7 +155,7 @@ class AsynchronousStepper(Stepper):
         borrowed = False
         while paid is not None and self._rolling.arrived < size and (unused := paid.earliest_unused(besides=[])):
             for x in unused[: size - self._rolling.arrived]:
-                known = self._evaluate.recalled(x, self._generation)
+                known = self.evaluate.recalled(x, self._generation)
                 assert known is not None
                 self._receive(x, known)
                 borrowed |= paid.is_of_another_search(x)
@@ -171,7 +170,7 @@ class AsynchronousStepper(Stepper):
         for ticket, x in proposed.items():
             if rolling.arrived == size:  # so there is no room for a result that is known
                 rolling.take_back(ticket)
-            elif (known := self._evaluate.recalled(x, self._generation)) is not None:
+            elif (known := self.evaluate.recalled(x, self._generation)) is not None:
                 self._receive(rolling.take_back(ticket), known)
             else:
                 self._executor.submit(ticket, x[None])
@@ -200,7 +199,7 @@ class AsynchronousStepper(Stepper):
         """A worker's result, once it is in the journal."""
         evaluation, seconds = arrival_of(result, self._search.problem.schema)
         single = Batch(generation, self._rolling.take_back(ticket)[None], evaluation)
-        self._evaluate.keep(single, seconds)
+        self.evaluate.keep(single, seconds)
         return single
 
     def _receive(self, x: Floats, evaluation: Evaluation, ticket: int | None = None) -> None:
@@ -212,13 +211,19 @@ class AsynchronousStepper(Stepper):
 
 
 @contextlib.contextmanager
-def stepping(search: Search, evaluate: Evaluator, execution: Execution) -> Iterator[Stepper]:
-    """Call `step` until the search is finished or stopped, and then `wind_down`."""
-    stepper = Stepper(search, evaluate)
-    if execution.asynchronous and evaluate.executor is not None:
-        stepper = AsynchronousStepper(search, evaluate, evaluate.executor)
-    try:
-        yield stepper
-    except BaseException:
-        stepper.abandon()
-        raise
+def stepping(
+    search: Search, execution: Execution, folder: str = "", waiting: Callable[[bool], None] = lambda deserted: None
+) -> Iterator[Stepper]:
+    """Call `step` until the search is finished or stopped, and then `wind_down`.
+
+    `folder` and `waiting` are as for `executor_for`.
+    """
+    with evaluator(search.problem, execution, search.paid, folder, waiting) as evaluate:
+        stepper = Stepper(search, evaluate)
+        if execution.asynchronous and evaluate.executor is not None:
+            stepper = AsynchronousStepper(search, evaluate, evaluate.executor)
+        try:
+            yield stepper
+        except BaseException:
+            stepper.abandon()
+            raise

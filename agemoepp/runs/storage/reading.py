@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.core.model.points import Points
-from agemoepp.core.search.evolution import Generation, Outcome
+from agemoepp.core.search.engine import Generation, Outcome
 from agemoepp.decide.from_search import from_arrays, from_points
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError

@@ -10,16 +10,20 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
+from agemoepp.core.arrays import Floats
 from agemoepp.core.model.geometry import MAX_P, MIN_P, Geometry
 from agemoepp.core.model.outputs import Outputs
 from agemoepp.core.model.points import Points
-from agemoepp.core.search.evolution import Generation, Outcome
+from agemoepp.core.search.engine import Generation, Outcome
 from agemoepp.core.search.focus import Focus
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.search.state import State
 from agemoepp.runs.storage.disk import decoding, read_arrays, write_arrays
 
-CHECKPOINT, START, RESULT = "checkpoint.npz", "start.npz", "result.npz"
+CHECKPOINT = "checkpoint.npz"
+#: The checkpoint of the search that this one goes on from.
+START = "start.npz"
+RESULT = "result.npz"
 _MEMORY = "memory_"
 _FOCUS: TypeAdapter[Focus | None] = TypeAdapter(Focus | None)
 
@@ -27,6 +31,10 @@ _FOCUS: TypeAdapter[Focus | None] = TypeAdapter(Focus | None)
 def frame_files(folder: Path) -> list[Path]:
     """In order. Each is named after the first generation it holds."""
     return sorted(folder.glob("frames-*.npz"))
+
+
+def first_generation_in(frame_file: Path) -> int:
+    return int(frame_file.stem.removeprefix("frames-"))
 
 
 def write_frames(folder: Path, frames: list[Generation]) -> None:
@@ -40,20 +48,24 @@ def write_frames(folder: Path, frames: list[Generation]) -> None:
 def read_frames(path: Path, schema: Schema) -> list[Generation]:
     with decoding("history"):
         arrays = read_arrays(path)
-        points = _unpack_points({**arrays, "G": np.empty((len(arrays["X"]), len(schema.constraints)))}, "", schema)
-        rank, ends = arrays["rank"].astype(np.int64).reshape(len(points)), np.cumsum(arrays["sizes"])
-        rows = [slice(end - size, end) for end, size in zip(ends, arrays["sizes"], strict=True)]
-        return [
-            Generation(
-                int(number), points.X[r], points.F[r], points.violation[r], rank[r], _unpack_geometry(fit, schema)
+        arrays["G"] = np.empty((len(arrays["X"]), len(schema.constraints)))  # which a frame does without
+        points = _unpack_points(arrays, "", schema)
+        rank = arrays["rank"].astype(np.int64).reshape(len(points))
+        frames = []
+        end = 0
+        for number, size, packed in zip(arrays["numbers"], arrays["sizes"], arrays["geometry"], strict=True):
+            rows = slice(end, end + size)
+            end += size
+            geometry = _unpack_geometry(packed, schema)
+            frames.append(
+                Generation(int(number), points.X[rows], points.F[rows], points.violation[rows], rank[rows], geometry)
             )
-            for number, r, fit in zip(arrays["numbers"], rows, arrays["geometry"], strict=True)
-        ]
+        return frames
 
 
 def write_checkpoint(path: Path, state: State) -> None:
     facts = {
-        "budgeted": state.budgeted,
+        "budgeted": state.keeps_every_design,
         "generation": state.generation,
         "evaluations": state.evaluations,
         "failures": state.failures,
@@ -69,11 +81,12 @@ def write_checkpoint(path: Path, state: State) -> None:
 def read_checkpoint(path: Path, schema: Schema) -> State:
     with decoding("checkpoint"):
         arrays = read_arrays(path)
-        facts, population = json.loads(str(arrays["state"])), _unpack_points(arrays, "population_", schema)
+        facts = json.loads(str(arrays["state"]))
+        population = _unpack_points(arrays, "population_", schema)
         if not len(population):
             raise ValueError("no population")
         return State(
-            budgeted=bool(facts.get("budgeted")),
+            keeps_every_design=bool(facts.get("budgeted")),
             generation=int(facts["generation"]),
             evaluations=int(facts["evaluations"]),
             failures={str(reason): int(count) for reason, count in facts["failures"].items()},
@@ -91,6 +104,8 @@ def write_outcome(folder: Path, outcome: Outcome) -> None:
     arrays = {"geometry": _pack_geometry(outcome.geometry, outcome.front.F.shape[1]), "tiny_spot": outcome.tiny_spot}
     if outcome.improving is not None:
         arrays["improving"] = outcome.improving
+    if outcome.optimal:
+        arrays["optimal"] = True
     for part in ("front", "archive", "misses"):
         arrays |= _pack_points(getattr(outcome, part), f"{part}_")
     write_arrays(folder / RESULT, arrays)
@@ -99,10 +114,15 @@ def write_outcome(folder: Path, outcome: Outcome) -> None:
 def read_outcome(folder: Path, schema: Schema) -> Outcome:
     with decoding("result"):
         arrays = read_arrays(folder / RESULT)
-        front, archive, misses = (_unpack_points(arrays, f"{part}_", schema) for part in ("front", "archive", "misses"))
-        geometry = _unpack_geometry(arrays["geometry"], schema)
-        improving = bool(arrays["improving"]) if "improving" in arrays else None
-        return Outcome(front, archive, geometry, misses, improving, bool(arrays.get("tiny_spot")))
+        return Outcome(
+            front=_unpack_points(arrays, "front_", schema),
+            archive=_unpack_points(arrays, "archive_", schema),
+            geometry=_unpack_geometry(arrays["geometry"], schema),
+            misses=_unpack_points(arrays, "misses_", schema),
+            improving=bool(arrays["improving"]) if "improving" in arrays else None,
+            tiny_spot=bool(arrays.get("tiny_spot")),
+            optimal=bool(arrays.get("optimal")),
+        )
 
 
 def _pack_points(points: Points, prefix: str) -> dict[str, Any]:
@@ -111,20 +131,19 @@ def _pack_points(points: Points, prefix: str) -> dict[str, Any]:
 
 def _unpack_points(arrays: dict[str, Any], prefix: str, schema: Schema) -> Points:
     size = len(arrays[prefix + "X"])
-    shapes = {
-        "X": [len(schema.variables)],
-        "F": [len(schema.objectives)],
-        "G": [len(schema.constraints)],
-        "violation": [],
-    }
-    X, F, G, violation = (
-        np.ascontiguousarray(arrays[prefix + key], float).reshape(size, *rest) for key, rest in shapes.items()
-    )
-    points = Points(X, F, G, violation, Outputs.unpacked(arrays, prefix, size))
+
+    def shaped(key: str, *width: int) -> Floats:
+        return np.ascontiguousarray(arrays[prefix + key], float).reshape(size, *width)
+
+    X = shaped("X", len(schema.variables))
+    F = shaped("F", len(schema.objectives))
+    G = shaped("G", len(schema.constraints))
+    violation = shaped("violation")
     lower, upper = np.array([(variable.lower, variable.upper) for variable in schema.variables]).T
-    if not (((lower <= points.X) & (upper >= points.X)).all() and np.isfinite(points.F[points.violation == 0]).all()):
+    within_bounds = ((lower <= X) & (upper >= X)).all()
+    if not (within_bounds and np.isfinite(F[violation == 0]).all()):
         raise ValueError("values out of range")
-    return points
+    return Points(X, F, G, violation, Outputs.unpacked(arrays, prefix, size))
 
 
 def _pack_geometry(geometry: Geometry | None, n_obj: int) -> Any:
@@ -137,9 +156,11 @@ def _pack_geometry(geometry: Geometry | None, n_obj: int) -> Any:
 
 def _unpack_geometry(packed: Any, schema: Schema) -> Geometry | None:
     n_obj = len(schema.objectives)
+    p, residual, fallback = packed[:3]
     rows = packed[3:].astype(float).reshape(n_obj + 3, n_obj)
-    if np.isnan(packed[0]):
+    if np.isnan(p):
         return None
-    if not (MIN_P / 2 < packed[0] < MAX_P * 2 and np.isfinite(rows).all() and (rows[1] > 0).all()):
+    ideal, scale, central = rows[:3]
+    if not (MIN_P / 2 < p < MAX_P * 2 and np.isfinite(rows).all() and (scale > 0).all()):
         raise ValueError("not a surface")
-    return Geometry(float(packed[0]), rows[0], rows[1], float(packed[1]), rows[3:], rows[2], bool(packed[2]))
+    return Geometry(float(p), ideal, scale, float(residual), rows[3:], central, bool(fallback))

@@ -5,11 +5,11 @@ from pathlib import Path
 from agemoepp.problems.base import Problem
 from agemoepp.runs.journal.journal import Journal
 from agemoepp.runs.search.evaluating import evaluator
-from agemoepp.runs.search.search import Search
+from agemoepp.runs.search.setting_up import set_up
 from agemoepp.runs.search.state import State
 from agemoepp.runs.storage import recording
 from agemoepp.runs.storage.disk import Damaged, decoding
-from agemoepp.runs.storage.saving import take_up
+from agemoepp.runs.storage.saving import past_at_start
 from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.runs.storage.store import Run, Store
 
@@ -38,10 +38,7 @@ def rebuild_start(store: Store, run: Run, spec: SearchSpec, problem: Problem, jo
     start = sound_state(parent.folder / recording.START, earlier, problem) if earlier.start else None
     if earlier.start and start is None:
         return False
-    search = Search(problem, earlier.settings, earlier.start)
-    if len(journal):
-        search.follow(journal)
-    take_up(search, earlier, start, at_start=True)
+    search = set_up(problem, earlier.settings, past_at_start(earlier, start), journal if len(journal) else None)
     with evaluator(problem, spec.execution, search.paid, spec.folder) as evaluate:
         while search.engine.generation < spec.start:
             search.step(evaluate)

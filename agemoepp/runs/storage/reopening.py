@@ -1,6 +1,6 @@
 """Bringing a stored search's files in line with its problem before it goes on, after an edit or after damage.
 
-Each step leaves a sound run, and the wish for the edited file is cleared last. So a kill in between loses nothing.
+Each step leaves a sound run, and the request for the edited file is cleared last. So a kill in between loses nothing.
 """
 
 import math
@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from agemoepp.core.model.points import Points
 from agemoepp.core.search.focus import Focus
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
@@ -26,6 +25,7 @@ from agemoepp.runs.journal.restating import (
     restating_notices,
 )
 from agemoepp.runs.search.evaluations import batch_of
+from agemoepp.runs.search.setting_up import combined_focus
 from agemoepp.runs.search.state import State, unseen
 from agemoepp.runs.storage import recording
 from agemoepp.runs.storage.disk import storage_errors
@@ -159,20 +159,20 @@ class _Reopening:
     def _begin_anew(self) -> None:
         """Make it a search from generation 0, whose journal has all that is known."""
         spec = self._spec
-        paths = [self._run.folder / name for name in (recording.CHECKPOINT, recording.START)]
-        state = next(filter(None, (sound_state(path, spec) for path in paths)), None)
+        folder = self._run.folder
+        state = sound_state(folder / recording.CHECKPOINT, spec) or sound_state(folder / recording.START, spec)
         never_had_journal = not self._journal.path.exists()
         entries = self._journal.standing()
-        entries = self._with_origins([*_only_in(state, entries, Naming(spec.problem)), *entries])
+        unwritten = _only_in(state, entries, Naming(spec.problem))
+        entries = self._with_origins([*unwritten, *entries])
         entries = [backdated(entry, 0) if entry.generation <= spec.start else entry for entry in entries]
         write_journal(self._journal.path, entries)
 
-        focus = None if state is None else state.focus
-        focus = focus if spec.focus is None else spec.focus.following(focus)
+        focus = combined_focus(spec.focus, None if state is None else state.focus)
         self._drop_checkpoint()
         self._save(start=0, spent=0, focus=focus)
 
-        write_journal(self._journal.path, _renumbered(self._restated(entries), spec.settings.step_size))
+        write_journal(self._journal.path, _renumbered(self._restated(entries), spec.settings.stopping.step_size))
         self._journal = Journal(self._journal.path, self._problem.schema)
         if never_had_journal and not spec.source.is_formulas and self._journal.batches():
             # Its generations so far were paid for, though the checkpoint kept only the best of them.
@@ -207,7 +207,7 @@ def _only_in(state: State | None, entries: list[JournalEntry], naming: Naming) -
     if state is None:
         return []
     written = {key_of(x) for entry in entries if (x := naming.point(entry)) is not None}
-    points = unseen(Points.join(state.population, state.archive), None)
+    points = unseen(state.designs, None)
     points = points.take(np.array([key_of(x) not in written for x in points.X], dtype=bool))
     origin = next((entry.origin for entry in reversed(entries) if entry.aside is None), Origin())
     return naming.entries([batch_of(points)], replace(origin, search=EARLIER))

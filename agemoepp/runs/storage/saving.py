@@ -3,9 +3,10 @@
 from collections import deque
 from pathlib import Path
 
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 from agemoepp.runs.search.outage import Outage
 from agemoepp.runs.search.search import Search
+from agemoepp.runs.search.setting_up import Past
 from agemoepp.runs.search.state import State
 from agemoepp.runs.storage import recording
 from agemoepp.runs.storage.specs import SearchSpec
@@ -15,43 +16,31 @@ _KEPT = 2
 _KEPT_ASYNCHRONOUSLY = 16
 
 
-def take_up(search: Search, spec: SearchSpec, state: State | None, at_start: bool) -> None:
-    """Put a new search in a stored `state`: a checkpoint of its own, or `at_start` that of the search before it."""
-    paid = search.paid
-    if state is not None:
-        search.restore(state)
-    if at_start:
-        search.begin([] if paid is None else paid.up_to(spec.start), spec.focus)
-    if paid is None:
-        return
-    if at_start:  # the state lacks what came after the last checkpoint, and after an edit there is none
-        search.recount_earlier(paid.searched_up_to(spec.start))
-    if spec.settings.budget is None:
-        paid.mark_used_up_to(search.engine.generation)
-        return
-    paid.mark_used_up_to(spec.start)
-    if search.engine.population is not None:  # which within a budget is every design that it has used
-        paid.mark_used(search.engine.population.X)
+def past_at_start(spec: SearchSpec, state: State | None) -> Past:
+    """For a run that has yet to take a step. `state` is that of the search before it."""
+    return Past(spec.start, state, in_journal=True, focus=spec.focus)
+
+
+def stored_past(folder: Path, spec: SearchSpec) -> Past:
+    """For taking a run up at its last checkpoint, or without one at its start."""
+    if (folder / recording.CHECKPOINT).exists():
+        checkpoint = recording.read_checkpoint(folder / recording.CHECKPOINT, spec.problem)
+        return Past(spec.start, checkpoint, resumes=True, in_journal=True)
+    earlier = recording.read_checkpoint(folder / recording.START, spec.problem) if spec.start else None
+    return past_at_start(spec, earlier)
 
 
 class Saver:
-    def __init__(self, folder: Path, search: Search, asynchronous: bool) -> None:
-        self._folder, self._search = folder, search
+    def __init__(self, folder: Path, search: Search, past: Past, asynchronous: bool) -> None:
+        """For a search that has just been set up from `past`. Whatever was written after that is dropped."""
+        self._folder = folder
+        self._search = search
         self._records = search.settings.records(search.problem.schema)
         self._pending: list[Generation] = []
         #: The last checkpoints. None stands for the start of the run.
-        self._saved: deque[State | None] = deque([None], maxlen=_KEPT_ASYNCHRONOUSLY if asynchronous else _KEPT)
-
-    def resume(self, spec: SearchSpec) -> None:
-        """Bring the search to its last checkpoint, or to its start, and drop whatever was written after that."""
-        checkpoint = self._folder / recording.CHECKPOINT
-        if checkpoint.exists():
-            self._saved[0] = recording.read_checkpoint(checkpoint, spec.problem)
-            take_up(self._search, spec, self._saved[0], at_start=False)
-        else:
-            start = recording.read_checkpoint(self._folder / recording.START, spec.problem) if spec.start else None
-            take_up(self._search, spec, start, at_start=True)
-        drop_beyond(self._folder, self._search.engine.generation)
+        self._saved: deque[State | None] = deque(maxlen=_KEPT_ASYNCHRONOUSLY if asynchronous else _KEPT)
+        self._saved.append(past.state if past.resumes else None)
+        drop_beyond(folder, search.engine.generation)
 
     def note(self, frame: Generation) -> None:
         if self._records(self._search.done) or self._search.finished:
@@ -62,7 +51,8 @@ class Saver:
         if self._pending:
             recording.write_frames(self._folder, self._pending)
         self._pending = []
-        self._saved.append(state := State.of(self._search.engine))
+        state = State.of(self._search.engine)
+        self._saved.append(state)
         recording.write_checkpoint(self._folder / recording.CHECKPOINT, state)
 
     def turn_back(self, outage: Outage) -> int:
@@ -80,6 +70,6 @@ class Saver:
 
 def drop_beyond(folder: Path, generation: int) -> None:
     """Delete the result, and the history after a generation."""
-    beyond = [path for path in recording.frame_files(folder) if int(path.stem[7:]) > generation]
+    beyond = [path for path in recording.frame_files(folder) if recording.first_generation_in(path) > generation]
     for leftover in [*beyond, *folder.glob(".*.part"), folder / recording.RESULT]:
         leftover.unlink(missing_ok=True)

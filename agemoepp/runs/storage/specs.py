@@ -41,7 +41,7 @@ class SearchSpec(Record):
     @property
     def costly(self) -> bool:
         """Whether evaluations may be slow, and so go in a journal."""
-        return self.settings.budget is not None or not self.execution.in_process
+        return self.settings.stopping.spares_evaluations or not self.execution.in_process
 
     def wants_file(self, after_outage: bool) -> bool:
         """Unless the user has chosen, the file is read again only after an outage, since the mending may be there."""

@@ -138,16 +138,7 @@ def _about(run: Run) -> str:
         return wording.how_far(run)
     if not isinstance(spec, SearchSpec):
         return f"imported, {counted(run.done, 'row')}"
-    settings, facts = spec.settings, [wording.how_far(run)]
-    if settings.budget is None:
-        facts += [f"population {settings.pop_size}", f"seed {settings.seed}", settings.preset]
-    else:
-        facts += [f"batches of {settings.batch}", f"seed {settings.seed}"]
-    if spec.start and settings.budget is None:
-        facts.append(f"continues from generation {spec.start}")
-    elif spec.spent:
-        facts.append(f"continues from {counted(spec.spent, 'evaluation')}")
-    return " · ".join(facts)
+    return wording.in_brief(run)
 
 
 def _rename(run_id: str, name: str) -> None:

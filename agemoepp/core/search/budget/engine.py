@@ -1,28 +1,25 @@
-"""A search within a budget of evaluations, which stands in for `Engine`."""
+"""A search within a budget of evaluations, in which a model chooses each design."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.front.fit import fit_geometry
-from agemoepp.core.model.geometry import Geometry
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation, Space
 from agemoepp.core.numeric.dominance import non_dominated, pareto_ranks
-from agemoepp.core.search.archive import Archive
 from agemoepp.core.search.budget.choosing import Known
 from agemoepp.core.search.budget.gaussian_process import VARIANCES
 from agemoepp.core.search.budget.plan import MOST_VARIABLES, next_batch, rows_to_start
 from agemoepp.core.search.budget.surrogate import Hyperparameters
 from agemoepp.core.search.budget.warps import KINDS
 from agemoepp.core.search.convergence import LATELY, STANDSTILL, advance
-from agemoepp.core.search.evolution import NEAREST_MISSES, Generation, Outcome
-from agemoepp.core.search.focus import Focus
+from agemoepp.core.search.engine import NEAREST_MISSES, Engine, Generation, Outcome, by_objectives, none_of
+from agemoepp.core.search.focus import Focus, SoftLimit
 from agemoepp.core.search.paper.survival import UNRANKED
 from agemoepp.text import listing
 
@@ -44,33 +41,22 @@ def default_batch(workers: int | None) -> int:
     return workers * math.ceil(SMALLEST_DEFAULT_BATCH / workers)
 
 
-def rehearse(space: Space) -> None:
-    """Choose once from made-up results. The first choice in a process loads compiled code, which takes a second."""
-    rng = np.random.default_rng(0)
-    engine = BudgetEngine(space, budget=16, batch=8, rng=rng)
-    X = engine.ask()
-    engine.tell(X, Evaluation(rng.random((len(X), 2)), np.empty((len(X), 0))))
-    engine.ask(2)
+class BudgetEngine(Engine):
+    """A generation is a batch of designs. Step it until it is `finished`.
 
-
-class BudgetEngine:
-    """Call `step`, or `ask` and `tell`, once per batch until `finished`.
-
-    `population` is every evaluated design, in order, so the `archive` stays empty. `budget` is the most that
-    `evaluations` may reach; raise it to go on.
+    `population` is every evaluated design, in order, so the `archive` stays empty.
     """
 
+    keeps_every_design = True
+
     def __init__(self, space: Space, budget: int, batch: int, rng: np.random.Generator) -> None:
-        self.space, self.budget, self.batch, self.rng = space, budget, batch, rng
-        self.focus: Focus | None = None
-        self.generation = self.evaluations = 0
-        self.failures: Counter[str] = Counter()
-        self.archive = Archive()
-        self.population: Points | None = None
-        self.rank: Ints = np.empty(0, dtype=np.int64)
-        self.geometry: Geometry | None = None
+        super().__init__(space, rng)
+        self.budget = budget
+        self.batch = batch
+        #: Those of the latest model, and the goals that it predicts badly.
         self._fits: tuple[Hyperparameters, ...] = ()
         self._poor: tuple[int, ...] = ()
+        #: Whether a small discrete space has run out of new designs.
         self._exhausted = False
         #: From this row of the population on, the search has chosen every design itself, for its present focus.
         self._own_from = 0
@@ -83,14 +69,6 @@ class BudgetEngine:
     def finished(self) -> bool:
         return not self.steps_left
 
-    def step(self, evaluate: Callable[[Floats], Evaluation]) -> Generation:
-        X = self.ask()
-        if len(X):
-            self.tell(X, evaluate(X))
-        else:
-            self.skip()
-        return self.snapshot()
-
     def ask(self, count: int | None = None) -> Floats:
         """The next `count` or `batch` designs; fewer if the budget or a small discrete space has no more."""
         count = min(count or self.batch, self.budget - self.evaluations)
@@ -101,10 +79,7 @@ class BudgetEngine:
         return X
 
     def propose(self, count: int, under_way: Floats, arrived: Points | None) -> Floats:
-        """Like `ask`, while other designs are `under_way`, or have `arrived` and wait for their batch to end.
-
-        The models learn from the latter at once. The former count as part of the front, as the models predict them.
-        """
+        """The models learn at once from what has `arrived`. What is `under_way` counts as they predict it."""
         pending = len(under_way) + (0 if arrived is None else len(arrived))
         count = min(count, self.budget - self.evaluations - pending)
         if count <= 0:
@@ -114,8 +89,15 @@ class BudgetEngine:
         return X
 
     def skip(self) -> None:
-        """A batch without designs: a small discrete space may have run out."""
         self.generation += 1
+
+    def rehearse(self) -> None:
+        """Another engine chooses from made-up results: a process's first choice loads compiled code, for a second."""
+        rng = np.random.default_rng(0)
+        other = BudgetEngine(self.space, budget=16, batch=8, rng=rng)
+        X = other.ask()
+        other.tell(X, Evaluation(rng.random((len(X), 2)), np.empty((len(X), 0))))
+        other.ask(2)
 
     @property
     def _nothing(self) -> Floats:
@@ -123,7 +105,8 @@ class BudgetEngine:
 
     def _choose(self, count: int, under_way: Floats, arrived: Points | None) -> Floats:
         told = self.population or Points.of(self._nothing, Evaluation(self._nothing, self._nothing))
-        start = min(rows_to_start(len(self.space.lower)), (len(told) + self.budget - self.evaluations) // 2)
+        in_the_end = len(told) + self.budget - self.evaluations
+        start = min(rows_to_start(len(self.space.lower)), in_the_end // 2)
         points = told
         if arrived is not None:
             points = Points.join(told, arrived) if len(told) else arrived
@@ -137,18 +120,14 @@ class BudgetEngine:
 
     def tell(self, X: Floats, evaluation: Evaluation) -> None:
         self.generation += 1
-        self.evaluations += len(X)
-        for reason in evaluation.failures:
-            self.failures[reason if reason in self.failures or len(self.failures) < 10 else "other causes"] += 1
+        self._count(evaluation)
         self._learn(Points.of(X, evaluation))
 
     def admit(self, new: Points) -> None:
-        """Learn from evaluated designs, at no cost to the budget."""
         self._learn(new)
         self.discount_standstill()
 
     def discount_standstill(self) -> None:
-        """The designs so far were not chosen for this search, so it means nothing if they left the front as it was."""
         self._own_from = len(self.members())
 
     def _learn(self, new: Points) -> None:
@@ -156,18 +135,14 @@ class BudgetEngine:
         self._rank()
 
     def steer(self, focus: Focus) -> None:
-        self.focus, self._fits = focus.following(self.focus), ()
+        self.focus = focus.following(self.focus)
+        self._fits = ()
         self._rank()
         self.discount_standstill()
 
-    def members(self) -> Points:
-        if self.population is None:
-            raise RuntimeError("The search has not started.")
-        return self.population
-
     def snapshot(self) -> Generation:
         """Every evaluated design, best first."""
-        order = np.lexsort((self.rank, self._violation()))
+        order = np.lexsort((self.rank, self._violation(self.members())))
         best = self.members().take(order)
         return Generation(self.generation, best.X, best.F, best.violation, self.rank[order], self.geometry)
 
@@ -177,14 +152,15 @@ class BudgetEngine:
         front = members.take(self.rank == 0)
         if not len(front):
             nearest = np.argsort(members.violation, kind="stable")[:NEAREST_MISSES]
-            return Outcome(front, front, None, members.take(nearest[np.isfinite(members.violation[nearest])]))
+            succeeded = np.isfinite(members.violation[nearest])
+            return Outcome(front, front, None, members.take(nearest[succeeded]))
         feasible = members.violation == 0
-        archive = members.take(feasible).take(non_dominated(members.F[feasible]) | (self.rank[feasible] == 0))
-        front, archive = (points.take(np.lexsort(points.F.T[::-1])) for points in (front, archive))
-        return Outcome(front, archive, self.geometry, front.take(np.empty(0, dtype=np.int64)), self._improving())
+        kept = non_dominated(members.F[feasible]) | (self.rank[feasible] == 0)
+        archive = members.take(feasible).take(kept)
+        return Outcome(by_objectives(front), by_objectives(archive), self.geometry, none_of(members), self._improving())
 
     def notices(self, goals: Sequence[str]) -> tuple[str, ...]:
-        """When the search is not what the user may take it for. `goals` names the objectives."""
+        """When the search is not what the user may take it for."""
         if self._exhausted:
             return ("Every possible design has been evaluated, so the rest of the budget is not needed.",)
         told = []
@@ -194,7 +170,8 @@ class BudgetEngine:
             names = listing(f"'{goals[k]}'" for k in self._poor)
             told.append(f"The model predicts {names} badly, so half of each batch comes from plain search.")
         violation = np.empty(0) if self.population is None else self.population.violation
-        met, worked = int((violation == 0).sum()), int(np.isfinite(violation).sum())
+        met = int((violation == 0).sum())
+        worked = int(np.isfinite(violation).sum())
         if 0 < met < SCARCE * worked:
             told.append(
                 f"Only {met:,} of {worked:,} designs met all constraints, so much of the front may be missing. "
@@ -203,7 +180,6 @@ class BudgetEngine:
         return tuple(told)
 
     def memory(self) -> dict[str, Any]:
-        """The state beyond the evaluated designs, the counts and the random numbers."""
         return {
             "fits": np.array([fit.packed() for fit in self._fits]),
             "poor": np.array(self._poor, dtype=np.int64),
@@ -212,31 +188,32 @@ class BudgetEngine:
         }
 
     def recall(self, memory: Mapping[str, Any]) -> None:
-        """Take up a `memory`, once `population` is back. Raises ValueError if it is not one of this search."""
-        self._fits, self._poor, self._exhausted = (), (), False
+        self._fits = ()
+        self._poor = ()
+        self._exhausted = False
         self._own_from = int(memory.get("own_from", 0))
         if "fits" not in memory:
             return
         packed = np.asarray(memory["fits"], dtype=float).reshape(-1, len(self.space.lower) + VARIANCES + 2)
         poor = tuple(int(k) for k in memory["poor"])
-        sound = np.isfinite(packed).all() and np.isin(packed[:, 1], KINDS).all() and (np.abs(packed[:, 2:]) < 20).all()
-        if not (sound and set(poor) <= set(range(self.members().F.shape[1]))):
+        goals = range(self.members().F.shape[1])
+        if not (_are_sound(packed) and set(poor) <= set(goals)):
             raise ValueError("not the memory of this search")
         self._fits = tuple(Hyperparameters.unpacked(values) for values in packed)
-        self._poor, self._exhausted = poor, bool(memory["exhausted"])
+        self._poor = poor
+        self._exhausted = bool(memory["exhausted"])
 
-    def _violation(self) -> Floats:
-        members = self.members()
-        if self.focus is None:
-            return members.violation
-        return self.focus.violation(members)
+    def _suits(self) -> Bools:
+        """Which members are feasible and in focus."""
+        return self._violation(self.members()) == 0
 
     def _improving(self) -> bool | None:
         """Whether the last third of the evaluations moved the front on; None if there are too few to tell.
 
         A standstill counts only after as many designs of the search's own as a new search would need for a verdict.
         """
-        F, suits = self.members().F, self._violation() == 0
+        F = self.members().F
+        suits = self._suits()
         lately = int(LATELY * self.evaluations)
         if self._exhausted or lately < _FEWEST_JUDGED:
             return None
@@ -247,22 +224,38 @@ class BudgetEngine:
         return False if int(LATELY * own) >= _FEWEST_JUDGED else None
 
     def _rank(self) -> None:
-        F, suits = self.members().F, self._violation() == 0
-        self.rank, self.geometry = np.full(len(F), UNRANKED), None
+        F = self.members().F
+        suits = self._suits()
+        self.rank = np.full(len(F), UNRANKED)
+        self.geometry = None
         if suits.any():
             self.rank[suits] = pareto_ranks(F[suits])
             self.geometry = fit_geometry(F[self.rank == 0])
 
 
+def _are_sound(packed_fits: Floats) -> bool:
+    """Whether each row can be what `Hyperparameters.packed` gave."""
+    warp_kinds = packed_fits[:, 1]
+    logarithms = packed_fits[:, 2:]
+    return bool(np.isfinite(packed_fits).all() and np.isin(warp_kinds, KINDS).all() and (np.abs(logarithms) < 20).all())
+
+
 def _as_constraints(points: Points, focus: Focus | None) -> tuple[Points, Focus | None]:
     """Limits on outputs and margins as further constraints, which get models; and the rest of the focus."""
-    unseen = [wish for wish in (focus.limits if focus else ()) if wish.output or wish.constraints]
-    if focus is None or not unseen:
+    if focus is None:
         return points, focus
-    G, worked = [points.G], np.isfinite(points.violation)
-    for wish in unseen:
-        miss = wish.miss(points) if wish.options is None else wish.miss(points) - 0.5
-        finite = miss[worked & np.isfinite(miss)]
-        G.append(np.nan_to_num(miss, posinf=finite.max(initial=1), neginf=finite.min(initial=-1))[:, None])
-    rest = replace(focus, limits=tuple(wish for wish in focus.limits if wish not in unseen))
-    return Points.of(points.X, Evaluation(points.F, np.hstack(G))), rest
+    modelled = [limit for limit in focus.limits if limit.output or limit.constraints]
+    if not modelled:
+        return points, focus
+    G = np.column_stack([points.G, *(_as_constraint(limit, points) for limit in modelled)])
+    rest = replace(focus, limits=tuple(limit for limit in focus.limits if limit not in modelled))
+    return Points.of(points.X, Evaluation(points.F, G)), rest
+
+
+def _as_constraint(limit: SoftLimit, points: Points) -> Floats:
+    """By how much each point misses a limit, as a finite number that is negative where it is met."""
+    miss = limit.miss(points)
+    if limit.options is not None:  # a text misses by 0 or 1
+        miss = miss - 0.5
+    finite = miss[np.isfinite(points.violation) & np.isfinite(miss)]
+    return np.nan_to_num(miss, posinf=finite.max(initial=1), neginf=finite.min(initial=-1))

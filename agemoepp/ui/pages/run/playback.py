@@ -10,12 +10,13 @@ import streamlit as st
 from agemoepp.charts.offline import Animation, Figure
 from agemoepp.charts.run import playback, progress
 from agemoepp.core.front.indicators import ReferenceFront
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 from agemoepp.decide.visible_rows import long_tails
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
+from agemoepp.runs.jobs import wording
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.store import Run
 from agemoepp.text import counted, listing
@@ -77,7 +78,8 @@ def _search(run: Run) -> playback.SearchHistory:
     spec, generations = reading.search_of(run), tuple(reading.shown_history(run))
     has_result = not run.active and bool(generations) and generations[-1].geometry is not None
     result = reading.solutions(run) if has_result else None
-    total, in_batches = spec.start + status.total(run), spec.settings.budget is not None
+    total = spec.start + wording.total(run)
+    in_batches = spec.settings.stopping.spares_evaluations
     return playback.SearchHistory(spec.problem, generations, total, result, in_batches)
 
 
