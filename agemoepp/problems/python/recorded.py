@@ -2,7 +2,7 @@
 
 import enum
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,10 +31,9 @@ class Recorded:
         known = self.outputs | self.objectives | (self.returned if isinstance(self.returned, dict) else {})
         found = {}
         for name in names:
-            elements = itertools.takewhile(known.__contains__, (f"{name}[{place}]" for place in itertools.count(1)))
             if name in known:
                 found[name] = known[name]
-            elif vector := [known[element] for element in elements]:
+            elif vector := [known[element] for element in element_names(name, known.__contains__)]:
                 found[name] = vector
         return found
 
@@ -44,6 +43,15 @@ class Recorded:
         singles = {name: value for name, value in returned.items() if not isinstance(value, list)}
         objectives = {name: value for name, value in self.objectives.items() if not np.isnan(value)}
         return objectives | self.outputs | singles
+
+
+def element_names(name: str, exists: Callable[[str], bool]) -> list[str]:
+    """The outputs that a short list is kept as, for as long as they exist.
+
+    >>> element_names("load", {"load[1]", "load[2]", "load[4]"}.__contains__)
+    ['load[1]', 'load[2]']
+    """
+    return list(itertools.takewhile(exists, (f"{name}[{place}]" for place in itertools.count(1))))
 
 
 def storable(value: Any) -> Any:
