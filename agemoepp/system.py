@@ -49,11 +49,11 @@ def hold_descendants() -> bool:
     Returns False where the system offers neither, as on macOS.
     """
     if WINDOWS:
-        return _join_deadly_job()
+        return _join_job_that_kills_on_closing()
     return LINUX and ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, ctypes.c_ulong(1), 0, 0, 0) == 0
 
 
-def _join_deadly_job() -> bool:
+def _join_job_that_kills_on_closing() -> bool:
     """Only this process has the job's handle, so the job closes when it ends."""
     kernel = ctypes.WinDLL("kernel32")  # type: ignore[attr-defined, unused-ignore]
     kernel.CreateJobObjectW.restype = ctypes.c_void_p

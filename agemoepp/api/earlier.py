@@ -13,17 +13,11 @@ from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.runs.journal.entries import Aside, JournalEntry, Naming, Origin, key_of
 from agemoepp.runs.journal.journal import Journal
-from agemoepp.runs.journal.restating import (
-    LOST_FOCUS,
-    code_has_changed,
-    judged_anew,
-    restated,
-    restated_focus,
-    restating_notices,
-)
+from agemoepp.runs.journal.restating import code_has_changed, judged_anew, restated, restating_notices
 from agemoepp.runs.search.designs import Designs
 from agemoepp.runs.search.evaluating import evaluator
 from agemoepp.runs.search.evaluations import Batch, batch_of, points_of
+from agemoepp.runs.search.refocusing import LOST_FOCUS, restated_focus
 from agemoepp.runs.search.setting_up import Past, combined_focus
 from agemoepp.text import counted, listing
 from agemoepp.workers.executors import Execution

@@ -101,7 +101,8 @@ def _relay(pipe: IO[bytes], messages: "queue.SimpleQueue[bytes | None]") -> None
 
 def _serve() -> None:
     # The pipes are moved aside, so that the user's code can print and cannot read them.
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     messages: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()

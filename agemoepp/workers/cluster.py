@@ -171,6 +171,7 @@ def _as_input_error() -> Iterator[None]:
         raise InputError(f"The Dask cluster stopped working: {describe_error(error)}") from None
 
 
+#: In a Dask worker's process: each client's children, and the latest clients that have left.
 _slots: dict[str, Slots] = {}
 _released: deque[str] = deque(maxlen=1000)
 _adding = threading.Lock()

@@ -72,12 +72,14 @@ class Slots:
                 ending.join(WAKE)
 
 
-_loaded: list[Callable[[Any], Any]] = []
+#: In a child: the task's function.
+_loaded: Callable[[Any], Any]
 
 
 def _load(packed: bytes) -> None:
-    _loaded[:] = [cloudpickle.loads(packed)]
+    global _loaded
+    _loaded = cloudpickle.loads(packed)
 
 
 def _apply(item: Any) -> Any:
-    return _loaded[0](item)
+    return _loaded(item)

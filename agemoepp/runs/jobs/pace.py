@@ -17,8 +17,11 @@ class Pace:
         self.arrived = 0
         self._durations: deque[float] = deque(maxlen=200)
         self._steps: deque[float] = deque(maxlen=200)
-        self._began: float | None = None
-        self._step_began, self._paid = time.monotonic(), 0
+        #: Whether a generation has started the workers.
+        self._warm = False
+        self._step_began = time.monotonic()
+        #: Those of `arrived` that were timed, and did not fail or come from the journal.
+        self._paid = 0
 
     def note_design(self, seconds: float | None) -> None:
         self.arrived += 1
@@ -29,11 +32,13 @@ class Pace:
     def note_step(self) -> None:
         """The first generation also starts the workers, and one from the journal takes no time: neither counts."""
         now = time.monotonic()
-        if self._began is not None and 2 * self._paid >= self.arrived:
+        if self._warm and 2 * self._paid >= self.arrived:
             self._steps.append(now - self._step_began)
         if self._paid or not self.arrived:
-            self._began = now
-        self._step_began, self.arrived, self._paid = now, 0, 0
+            self._warm = True
+        self._step_began = now
+        self.arrived = 0
+        self._paid = 0
 
     def each(self, at_once: int) -> float | None:
         """The seconds that an evaluation usually takes, once enough of them tell."""

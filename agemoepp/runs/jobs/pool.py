@@ -24,9 +24,10 @@ def warm_up() -> None:
     from agemoepp.problems.loading import load_problem
     from agemoepp.runs.search.settings import settings_for
 
-    for name, preset in (("dtlz2", "tuned"), *(("advertising", preset) for preset in PRESETS)):
+    searches = [("dtlz2", "tuned")] + [("advertising", preset) for preset in PRESETS]
+    for name, preset in searches:
         problem = load_problem(name)
-        engine = settings_for(problem, 12, 10, 0, preset).engine(problem)
+        engine = settings_for(problem, pop_size=12, effort=10, seed=0, preset=preset).engine(problem)
         for _ in range(10):
             engine.step(problem.compute)
         engine.outcome()
@@ -75,7 +76,10 @@ class Pool:
 
     def _end(self, run_id: str, child: ChildProcess) -> None:
         with self._changed:
-            if self._busy.get(run_id) is child and ((run := self._store.find(run_id)) is None or run.stop):
+            if self._busy.get(run_id) is not child:
+                return
+            run = self._store.find(run_id)
+            if run is None or run.stop:
                 child.kill()
 
     def _serve(self, first: bool) -> None:
@@ -87,7 +91,9 @@ class Pool:
             with self._changed:
                 self._changed.wait_for(lambda: self._queue)
                 run_id = self._queue.pop(0)
-                self._busy[run_id] = child = child if child.alive else ChildProcess()
+                if not child.alive:
+                    child = ChildProcess()
+                self._busy[run_id] = child
             with contextlib.suppress(InputError):  # with the store out of order, the run shows as interrupted
                 child = self._carry_out(run_id, child)
             with self._changed:
@@ -101,10 +107,12 @@ class Pool:
             # Ended in mid-generation: a new worker turns the last checkpoint into the result.
             self._store.claim(run, "queued")
             child = ChildProcess()
-            result, run = child.call(_work, self._store.home, run_id), self._store.find(run_id)
+            result = child.call(_work, self._store.home, run_id)
+            run = self._store.find(run_id)
         if isinstance(result, Failure) and run is not None and run.active:
             child.kill()  # which frees its claim, even if nothing can be written
-            if (run := self._store.get(run_id)).status == "queued":
+            run = self._store.get(run_id)
+            if run.status == "queued":
                 self._store.claim(run, "interrupted")
         return child
 

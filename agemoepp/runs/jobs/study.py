@@ -1,6 +1,7 @@
 """Carrying out a stored study. Each finished trial is kept in a file of its own."""
 
 import contextlib
+import itertools
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,7 @@ from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.builtin.catalogue import CATALOGUE
 from agemoepp.problems.loading import from_source
+from agemoepp.problems.schema import Source
 from agemoepp.records import checked
 from agemoepp.runs.search.settings import Settings, settings_for
 from agemoepp.runs.storage.disk import decoding, read_arrays, write_arrays
@@ -56,15 +58,18 @@ def find_or_create(store: Store, owner: str, spec: StudySpec) -> Run:
                 if not run.active:
                     store.update(run.id, spec=spec, stop=False)
                 return store.get(run.id)
-    titles = dict.fromkeys(
-        CATALOGUE[s.name].title if s.kind == "catalogue" else Path(s.name).stem for s in spec.sources
-    )
+    titles = dict.fromkeys(map(_title, spec.sources))
     return store.create(owner, f"Comparison on {listing(titles, most=4)}", spec)
+
+
+def _title(source: Source) -> str:
+    return CATALOGUE[source.name].title if source.kind == "catalogue" else Path(source.name).stem
 
 
 def keys(spec: StudySpec) -> list[Key]:
     """Seed by seed, so that a study that is stopped early is still balanced."""
-    return [(p, name, seed) for seed in range(spec.runs) for p in range(len(spec.sources)) for name in spec.algorithms]
+    order = itertools.product(range(spec.runs), range(len(spec.sources)), spec.algorithms)
+    return [(problem, algorithm, seed) for seed, problem, algorithm in order]
 
 
 def settings_of(spec: StudySpec) -> list[Settings]:
@@ -77,18 +82,21 @@ def _path(folder: Path, key: Key) -> Path:
 
 def run_study(store: Store, run: Run, spec: StudySpec, progress: Callable[[int, int], None]) -> str:
     """Run the trials that are missing. Returns the study's new status."""
-    settings, total, began = settings_of(spec), len(keys(spec)), time.monotonic()
+    settings = settings_of(spec)
+    total = len(keys(spec))
+    began = time.monotonic()
     missing = [key for key in keys(spec) if not _path(run.folder, key).exists()]
     if run.stop:
         return "stopped" if missing else "done"
-    trials = [Trial(spec.sources[p], name, settings[p].pop_size, spec.generations, seed) for p, name, seed in missing]
+    trials = [
+        Trial(spec.sources[problem], algorithm, settings[problem].pop_size, spec.generations, seed)
+        for problem, algorithm, seed in missing
+    ]
+    done = total - len(missing)
     with executor_for(run_trial, spec.execution) as executor:
-        for done, (place, result) in enumerate(executor.map(trials), total - len(missing) + 1):
-            if isinstance(result, Failure):
-                result = TrialResult([], [], 0.0, f"crashed ({result.reason})")
-            arrays = {f"front{i}": front for i, front in enumerate(result.fronts)}
-            facts = {"evaluations": result.evaluations, "seconds": result.seconds, "trouble": result.trouble}
-            write_arrays(_path(run.folder, missing[place]), {**arrays, **facts})
+        for place, result in executor.map(trials):
+            _write_trial(_path(run.folder, missing[place]), result)
+            done += 1
             store.update(run.id, done=done, seconds=run.seconds + time.monotonic() - began)
             progress(done, total)
             if done < total and store.get(run.id).stop:
@@ -102,13 +110,21 @@ def scores(run: Run, spec: StudySpec) -> scoring.Scores:
 
 
 def finished_trials(run: Run, spec: StudySpec) -> dict[Key, TrialResult]:
-    results = {}
+    paths = {key: _path(run.folder, key) for key in keys(spec)}
     with decoding("trials"):
-        for key in keys(spec):
-            if (path := _path(run.folder, key)).exists():
-                arrays = read_arrays(path)
-                fronts = [np.asarray(arrays[f"front{i}"]) for i in range(len(arrays["evaluations"]))]
-                results[key] = TrialResult(
-                    fronts, arrays["evaluations"].tolist(), float(arrays["seconds"]), str(arrays["trouble"])
-                )
-    return results
+        return {key: _read_trial(path) for key, path in paths.items() if path.exists()}
+
+
+def _write_trial(path: Path, result: TrialResult | Failure) -> None:
+    if isinstance(result, Failure):
+        result = TrialResult([], [], 0.0, f"crashed ({result.reason})")
+    fronts = {f"front{place}": front for place, front in enumerate(result.fronts)}
+    facts = {"evaluations": result.evaluations, "seconds": result.seconds, "trouble": result.trouble}
+    write_arrays(path, {**fronts, **facts})
+
+
+def _read_trial(path: Path) -> TrialResult:
+    arrays = read_arrays(path)
+    evaluations = arrays["evaluations"].tolist()
+    fronts = [np.asarray(arrays[f"front{place}"]) for place in range(len(evaluations))]
+    return TrialResult(fronts, evaluations, float(arrays["seconds"]), str(arrays["trouble"]))

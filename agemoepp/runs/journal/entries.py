@@ -84,16 +84,16 @@ class Naming:
             outputs=evaluation.outputs.of_row(0),
             returned=evaluation.returned[0] if evaluation.returned else None,
         )
-        return JournalEntry(single.generation, design, recorded, next(iter(evaluation.failures), None), origin)
+        failure = next(iter(evaluation.failures), None)
+        return JournalEntry(single.generation, design, recorded, failure, origin)
 
     def has_variables_of(self, entry: JournalEntry) -> bool:
         return entry.design.keys() == self.schema.variable_names
 
     def has_values_of(self, entry: JournalEntry) -> bool:
         goals = {objective.name for objective in self.schema.objectives}
-        return (
-            goals <= entry.recorded.objectives.keys() and {*self.schema.constraints} <= entry.recorded.violations.keys()
-        )
+        recorded = entry.recorded
+        return goals <= recorded.objectives.keys() and set(self.schema.constraints) <= recorded.violations.keys()
 
     def point(self, entry: JournalEntry) -> Floats | None:
         """The entry's design as a point of the search space; None if the variables cannot take its values."""

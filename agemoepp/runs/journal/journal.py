@@ -16,9 +16,9 @@ from agemoepp.core.arrays import Floats
 from agemoepp.core.model.space import Evaluation
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.journal.entries import JournalEntry, Naming, key_of
-from agemoepp.runs.journal.lines import HEADER, VERSION, Item, OutageMark, Reader, line_of, sealed
+from agemoepp.runs.journal.lines import HEADER, VERSION, Item, Reader, line_of, sealed
 from agemoepp.runs.search.evaluations import Batch
-from agemoepp.runs.search.outage import Outage
+from agemoepp.runs.search.outage import Outage, OutageMark
 from agemoepp.runs.storage.disk import storage_errors, write_atomically
 from agemoepp.text import counted
 
@@ -56,11 +56,11 @@ class Journal:
         return self._size > MAX_BYTES
 
     @property
-    def outage(self) -> tuple[int, int] | None:
-        """The generation in which the last outage began and its streak, if no evaluation has succeeded since."""
+    def outage(self) -> OutageMark | None:
+        """The last outage, if no evaluation has succeeded since."""
         for item in reversed(self._items):
             if isinstance(item, OutageMark):
-                return item.first, item.streak
+                return item
             if item.failure is None:
                 break
         return None
@@ -133,7 +133,8 @@ class Journal:
         self._size += len(left)
         with storage_errors():
             while left:
-                left = left[os.write(self._file, left) :]
+                written = os.write(self._file, left)
+                left = left[written:]
             if time.monotonic() > self._synced + _SYNC:
                 os.fsync(self._file)
                 self._synced = time.monotonic()

@@ -10,28 +10,20 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 from agemoepp.errors import InputError
 from agemoepp.problems.python.recorded import Recorded
 from agemoepp.runs.journal.entries import Aside, JournalEntry, Naming, Origin
+from agemoepp.runs.search.outage import OutageMark
 
 VERSION = 2
 _VERSION_KEY = "agemoepp_journal"
 HEADER = json.dumps({_VERSION_KEY: VERSION}).encode()
-_CHECKED = re.compile(rb'(\{.*), "check": "([0-9a-f]{8})"\}')
+_CHECKED = re.compile(rb'(?P<body>\{.*), "check": "(?P<checksum>[0-9a-f]{8})"\}')
 #: Where a line begins, even if the end of the one before it is lost.
 _BEGINNING = re.compile(rb'(?=\{"generation": \d+, "(?:x": \[|design": \{)|\{"outage": \d+, "streak")')
-
-
-@dataclass(frozen=True)
-class OutageMark:
-    """The failures from generation `first` up to this line are void."""
-
-    first: int
-    streak: int
-    cause: str
 
 
 Item = JournalEntry | OutageMark
@@ -39,7 +31,7 @@ Item = JournalEntry | OutageMark
 
 def line_of(item: Item) -> bytes:
     if isinstance(item, OutageMark):
-        return sealed({"outage": item.first, "streak": item.streak, "cause": item.cause})
+        return sealed({"outage": item.first, "streak": item.streak, "cause": item.message})
     recorded = item.recorded
     fields = {"generation": item.generation, "design": item.design, "objectives": recorded.objectives}
     optional = {
@@ -107,7 +99,8 @@ class Reader:
                 _verify(line)
             if "outage" in fields:
                 return [OutageMark(int(fields["outage"]), int(fields["streak"]), str(fields["cause"]))]
-            return [_consistent(_entry(fields) if "check" in fields else self._first_version(fields))]
+            entry = _entry(fields) if "check" in fields else self._first_version(fields)
+            return [_consistent(entry)]
         except InputError:
             raise
         except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
@@ -155,7 +148,7 @@ class _Unreadable(Exception):
 
 def _verify(line: bytes) -> None:
     parts = _CHECKED.fullmatch(line)
-    if parts is None or zlib.crc32(parts[1]) != int(parts[2], 16):
+    if parts is None or zlib.crc32(parts["body"]) != int(parts["checksum"], 16):
         raise ValueError("the checksum does not fit")
 
 

@@ -11,14 +11,11 @@ from dataclasses import replace
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.outputs import Outputs
 from agemoepp.core.model.space import Evaluation
-from agemoepp.core.search.focus import Focus, SoftLimit
 from agemoepp.problems.base import Problem
-from agemoepp.problems.schema import Schema
 from agemoepp.runs.journal.entries import Aside, JournalEntry, Naming
 from agemoepp.runs.search.evaluations import Batch
 from agemoepp.text import counted
 
-LOST_FOCUS = "The search is no longer focused, since the problem now lacks something that the focus was on."
 #: A mark that is no problem's and no search's.
 EARLIER = "earlier"
 _REASONS = {
@@ -124,45 +121,3 @@ def _judged(entry: JournalEntry, x: Floats, problem: Problem, naming: Naming) ->
     if evaluation is None and not entry.origin.terms and naming.has_values_of(entry):
         return naming.evaluation(entry)  # version 1 kept only the margin of a long list
     return evaluation
-
-
-def restated_focus(focus: Focus, before: Schema, now: Schema) -> Focus | None:
-    """A focus that points to the columns of `before`, for those of `now`. None if one of them is gone."""
-    try:
-        limits = tuple(_restated_wish(wish, before, now) for wish in focus.limits)
-        targets = tuple(_restated_wish(wish, before, now) for wish in focus.targets)
-    except ValueError:
-        return None
-    return Focus(limits, targets)
-
-
-def _restated_wish(wish: SoftLimit, before: Schema, now: Schema) -> SoftLimit:
-    """Raises a ValueError if what it is about is gone."""
-    if wish.output:
-        if wish.output in (objective.name for objective in now.objectives):
-            raise ValueError("no longer an output")
-        return wish
-    if wish.constraints:
-        return replace(wish, constraints=tuple(now.constraints.index(before.constraints[i]) for i in wish.constraints))
-    if wish.on_objective:
-        old_goal = before.objectives[wish.column]
-        column = [objective.name for objective in now.objectives].index(old_goal.name)
-        if now.objectives[column].maximize == old_goal.maximize:
-            return replace(wish, column=column)
-        return replace(wish, column=column, ranges=tuple((_minus(high), _minus(low)) for low, high in wish.ranges))
-    old = before.variables[wish.column]
-    column = [variable.name for variable in now.variables].index(old.name)
-    new = now.variables[column]
-    if not old.choices and not new.choices:
-        return replace(wish, column=column)
-    if new.numbers and (wish.numbers or not old.choices):
-        return replace(wish, column=column, numbers=tuple(map(float, new.numbers)))
-    allowed = [option for index, option in enumerate(old.choices) if (index, index) in wish.ranges]
-    places = [new.choices.index(option) for option in allowed if option in new.choices]
-    if wish.numbers or not places:
-        raise ValueError("none of the options is left")
-    return replace(wish, column=column, ranges=tuple((place, place) for place in places))
-
-
-def _minus(value: float | None) -> float | None:
-    return None if value is None else -value

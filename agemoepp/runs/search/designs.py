@@ -1,19 +1,19 @@
 """Designs that the user has already evaluated, from a table, for a search to start with."""
 
 from dataclasses import dataclass
-from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.model.outputs import MAX_NUMBERS, Outputs
 from agemoepp.core.model.points import Points
-from agemoepp.core.model.space import Evaluation
+from agemoepp.core.model.space import Evaluation, Space
 from agemoepp.decide.from_search import Searched, from_points
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
+from agemoepp.problems.python.recorded import element_names
 from agemoepp.problems.schema import Variable
 from agemoepp.runs.search.evaluations import FAILURE, STATUS, STEP, Batch
 from agemoepp.runs.search.search import MAX_KNOWN
@@ -48,44 +48,55 @@ def designs_from(problem: Problem, sheet: Sheet, options: ReadOptions) -> Design
     Its other columns are kept as outputs. All are converted to the problem's units."""
     if len(sheet.frame) > MAX_KNOWN:
         raise InputError(f"A search can start from at most {MAX_KNOWN:,} evaluated designs, not {len(sheet.frame):,}.")
-    schema = problem.schema
     layout = _layout(problem)
     if absent := _absent(layout, sheet):
         raise InputError(f"The table of evaluated designs has no column for {listing(map(repr, absent))}.")
     table = _Columns(sheet, options, layout)
-    X = np.column_stack([_coded(variable, table) for variable in schema.variables])
-    F = np.column_stack([table.take(goal.name) for goal in layout.objectives]) * schema.signs + 0.0
-
-    valid = _valid(problem, X)
-    X = np.clip(problem.space.snap(np.nan_to_num(X)), problem.space.lower, problem.space.upper) + 0.0
+    space = problem.space
+    stated = np.column_stack([_coded(variable, table) for variable in problem.schema.variables])
+    X = _nearest_in(space, np.nan_to_num(stated)) + 0.0
+    F = np.column_stack([table.take(goal.name) for goal in layout.objectives]) * problem.schema.signs + 0.0
     G = _constraints(problem, table, layout, X)
+
     failed = table.status == Status.FAILED
     complete = np.isfinite(F).all(axis=1) & np.isfinite(G).all(axis=1) & (table.status != Status.PENDING)
     disputed = complete & _infeasible_for_no_known_reason(table, layout, G)
-    succeeded = valid & complete & ~failed & ~disputed
+    rows, left_out = _sifted(X, valid=_valid(space, stated), complete=complete, failed=failed, disputed=disputed)
     F[failed] = np.nan
     G[failed] = np.nan
+
+    causes = table.causes()[rows]
+    outputs = problem.compute(X).outputs if problem.source.kind == "toml" else table.outputs()
+    evaluation = Evaluation(F[rows], G[rows], tuple(causes[failed[rows]]), outputs.take(rows))
+    notes = []
+    if table.notes:
+        notes.append(f"In the table of evaluated designs: {' '.join(table.notes)}")
+    if left_out:
+        notes.append(f"Of the table of evaluated designs, left out {left_out}.")
+    return Designs(Batch(0, X[rows], evaluation), tuple(notes))
+
+
+def _sifted(X: Floats, *, valid: Bools, complete: Bools, failed: Bools, disputed: Bools) -> tuple[Ints, str]:
+    """The rows to start from, and in words those that are left out. Raises an `InputError` if none has a result."""
+    succeeded = valid & complete & ~failed & ~disputed
     # A failure is void where the same design has a result too, as after an outage.
-    results = {x.tobytes() for x in X[succeeded]}
-    usable = succeeded | (valid & failed & np.array([x.tobytes() not in results for x in X], dtype=bool))
+    with_result = {x.tobytes() for x in X[succeeded]}
+    has_result = np.array([x.tobytes() in with_result for x in X], dtype=bool)
+    usable = succeeded | (valid & failed & ~has_result)
     repeated = np.zeros(len(X), dtype=bool)
     repeated[usable] = pd.DataFrame(X[usable]).duplicated(keep="last")
-    rows = np.flatnonzero(usable & ~repeated)
 
-    left_out = {
+    reasons = {
         "with values that the problem's variables cannot take": ~valid,
         "without a number for every objective and constraint": valid & ~complete & ~failed,
         "marked as infeasible, although no constraint of the problem is broken": valid & disputed,
         "whose design comes again further down": repeated,
     }
-    flaws = listing(f"{counted(int(flags.sum()), 'row')} {why}" for why, flags in left_out.items() if flags.any())
-    if not results:
-        raise InputError(f"The table has no evaluated design to start from{f': it has {flaws}' if flaws else ''}.")
-    causes = tuple(table.causes()[rows][failed[rows]])
-    outputs = table.outputs() if problem.source.kind != "toml" else problem.compute(X).outputs
-    notes = [f"In the table of evaluated designs: {' '.join(table.notes)}"] if table.notes else []
-    notes += [f"Of the table of evaluated designs, left out {flaws}."] if flaws else []
-    return Designs(Batch(0, X[rows], Evaluation(F[rows], G[rows], causes, outputs.take(rows))), tuple(notes))
+    left_out = listing(f"{counted(int(rows.sum()), 'row')} {why}" for why, rows in reasons.items() if rows.any())
+    if not with_result:
+        detail = f": it has {left_out}" if left_out else ""
+        raise InputError(f"The table has no evaluated design to start from{detail}.")
+    return np.flatnonzero(usable & ~repeated), left_out
 
 
 def _found(name: str, sheet: Sheet) -> str | None:
@@ -111,8 +122,9 @@ class _Columns:
         roles |= {found: goal.role for goal in layout.objectives if (found := _found(goal.name, sheet))}
         table = make_table(sheet, roles, options)
         # A row that cannot be read is left out with a notice. That costs an evaluation, and misleads nobody.
-        if doubts := [question for question in table.questions if question.topic in (Topic.LINES, Topic.NO_GOAL)]:
-            raise Unsettled(doubts[0])
+        for question in table.questions:
+            if question.topic in (Topic.LINES, Topic.NO_GOAL):
+                raise Unsettled(question)
         self.status = table.status
         self.notes = [note.text for note in table.notes if note.kind is NoteKind.PASSED_OVER]
 
@@ -168,12 +180,12 @@ class _Columns:
         frame = self._sheet.frame
         declared = {_found(name, self._sheet): name for name in self._units}
         cells: dict[str, list[Any]] = {}
-        for found in [name for name in self._unused if name != STEP and "predicted" not in name.lower()][:MAX_NUMBERS]:
+        kept = [found for found in self._unused if found != STEP and "predicted" not in found.lower()]
+        for found in kept[:MAX_NUMBERS]:
             name = declared.get(found, found)
-            if read_column(self._sheet, found, self._options).has_amounts and frame[found].notna().any():
-                cells[name] = self.numbers(name).tolist()
-            elif frame[found].notna().any():
-                cells[name] = _texts(frame[found]).tolist()
+            has_amounts = read_column(self._sheet, found, self._options).has_amounts
+            if frame[found].notna().any():
+                cells[name] = (self.numbers(name) if has_amounts else _texts(frame[found])).tolist()
         rows = [Outputs.of_one({name: cells[name][row] for name in cells}) for row in range(len(frame))]
         return Outputs.join(rows, [1] * len(rows))
 
@@ -207,28 +219,37 @@ def _coded(variable: Variable, table: _Columns) -> Floats:
     return np.array([options.get(text, options.get(text.lower(), np.nan)) for text in _texts(series)], dtype=float)
 
 
-def _valid(problem: Problem, X: Floats) -> np.ndarray:
+def _nearest_in(space: Space, X: Floats) -> Floats:
+    return np.clip(space.snap(X), space.lower, space.upper)
+
+
+def _valid(space: Space, X: Floats) -> Bools:
     """Whether each row is a point of the search space, but for rounding."""
-    space, finite = problem.space, np.isfinite(X).all(axis=1)
-    X = np.where(np.isfinite(X), X, space.lower)
-    nearest = np.clip(space.snap(X), space.lower, space.upper)
-    return np.asarray(finite & (np.abs(nearest - X) <= 1e-9 * np.maximum(np.abs(X), space.spacing)).all(axis=1))
+    finite = np.isfinite(X)
+    X = np.where(finite, X, space.lower)
+    tolerance = 1e-9 * np.maximum(np.abs(X), space.spacing)
+    close = np.abs(_nearest_in(space, X) - X) <= tolerance
+    return np.asarray((finite & close).all(axis=1))
 
 
 def _limited_values(table: _Columns, name: str) -> list[Any] | None:
     """Each row's value that a constraint limits: a number, a word, or a list from the columns `name[1]` and so on."""
     if table.has(name):
         return table.numbers_or_words(name)
-    parts = [table.numbers(part) for part in takewhile(table.has, (f"{name}[{place}]" for place in count(1)))]
+    parts = [table.numbers(part) for part in element_names(name, table.has)]
     return np.column_stack(parts).tolist() if parts else None
 
 
 def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats) -> Floats:
-    if problem.source.kind == "toml":
-        for name in layout.margins:
-            if table.has(name):
-                table.cells(name)
-        return np.array(problem.compute(X).G)
+    """`G`. Formulas are worked out again, so the table's margins are then passed over."""
+    if problem.source.kind != "toml":
+        return _stated_constraints(problem, table, layout, len(X))
+    for name in filter(table.has, layout.margins):
+        table.cells(name)
+    return np.array(problem.compute(X).G)
+
+
+def _stated_constraints(problem: Problem, table: _Columns, layout: Searched, rows: int) -> Floats:
     limited = {name: _limited_values(table, name) for name in problem.schema.constraints}
     columns = problem.constraint_values({name: values for name, values in limited.items() if values is not None})
     for name, places in layout.margins.items():
@@ -243,4 +264,5 @@ def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats)
                 f"The table of evaluated designs does not say whether '{name.removesuffix('_margin')}' holds. "
                 f"Give it a column of that name, or '{name}' as --outputs writes it."
             )
-    return np.column_stack([np.empty((len(X), 0)), *(columns[place] for place in range(problem.n_ieq_constr))])
+    in_order = [columns[place] for place in range(problem.n_ieq_constr)]
+    return np.column_stack([np.empty((rows, 0)), *in_order])

@@ -1,10 +1,9 @@
 """Evaluating designs: here or on workers, and with a journal none of them twice."""
 
 import contextlib
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.runs.journal.paid import PaidFor
 from agemoepp.runs.search.evaluations import Batch
+from agemoepp.runs.search.on_worker import timed
 from agemoepp.workers.base import Executor
 from agemoepp.workers.child import Failure
 from agemoepp.workers.executors import Execution, executor_for
@@ -26,6 +26,8 @@ Evaluate = Callable[[Floats, Callable[[int, int], None]], Evaluation]
 
 
 class Evaluator:
+    """Call it with a generation's number and designs."""
+
     def __init__(self, problem: Problem, executor: Executor | None, paid: PaidFor | None) -> None:
         self._problem = problem
         self.executor = executor
@@ -67,8 +69,9 @@ class Evaluator:
                 results[place] = known
         missing = [place for place in range(len(X)) if place not in results]
         for index, evaluation, seconds in self._arrivals(X[missing]):
-            results[missing[index]] = evaluation
-            self.keep(Batch(generation, X[[missing[index]]], evaluation), seconds)
+            place = missing[index]
+            results[place] = evaluation
+            self.keep(Batch(generation, X[[place]], evaluation), seconds)
         return Evaluation.join([results[place] for place in range(len(X))])
 
     def _arrivals(self, X: Floats) -> Iterator[Arrival]:
@@ -76,9 +79,9 @@ class Evaluator:
             yield from _on_workers(self.executor, self._problem.schema, X)
         elif not getattr(self._problem, "vectorised", True):
             for place, x in enumerate(X):
-                yield place, *_timed(self._problem, x[None])
+                yield place, *timed(self._problem, x[None])
         elif len(X):
-            evaluation, seconds = _timed(self._problem, X)
+            evaluation, seconds = timed(self._problem, X)
             for place, single in enumerate(Batch(0, X, evaluation).singly()):
                 yield place, single.evaluation, seconds / len(X)
 
@@ -89,7 +92,7 @@ def evaluator(
     execution: Execution,
     paid: PaidFor | None = None,
     folder: str = "",
-    waiting: Callable[[bool], None] = lambda idle: None,
+    waiting: Callable[[bool], None] = lambda deserted: None,
 ) -> Iterator[Evaluator]:
     """`folder` and `waiting` are as for `executor_for`."""
     with contextlib.ExitStack() as stack:
@@ -97,7 +100,7 @@ def evaluator(
             stack.enter_context(paid.journal.appending())
         executor = None
         if not execution.in_process:
-            executor = stack.enter_context(executor_for(partial(_timed, problem), execution, folder, waiting))
+            executor = stack.enter_context(executor_for(partial(timed, problem), execution, folder, waiting))
         yield Evaluator(problem, executor, paid)
 
 
@@ -112,21 +115,19 @@ def elsewhere(source: Source, schema: Schema, execution: Execution, folder: str)
             progress(len(results), len(X))
         return Evaluation.join([results[place] for place in range(len(X))])
 
-    with executor_for(partial(_timed, _LoadedOnArrival(source)), execution, folder) as executor:
+    problem = cast(Problem, _LoadedOnArrival(source))
+    with executor_for(partial(timed, problem), execution, folder) as executor:
         yield evaluate
 
 
 class _LoadedOnArrival:
+    """Becomes the problem when a worker unpickles it."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
 
     def __reduce__(self) -> Any:
         return from_source, (self._source,)
-
-
-def _timed(problem: Any, X: Floats) -> tuple[Evaluation, float]:
-    began = time.monotonic()
-    return problem.compute(X), time.monotonic() - began
 
 
 def _on_workers(executor: Executor, schema: Schema, X: Floats) -> Iterator[Arrival]:

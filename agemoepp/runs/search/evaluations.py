@@ -14,7 +14,9 @@ from agemoepp.problems.schema import Schema
 from agemoepp.tables.columns import unused_name
 
 #: The columns that the table has besides a solution's own.
-STEP, STATUS, FAILURE = "generation", "status", "failure"
+STEP = "generation"
+STATUS = "status"
+FAILURE = "failure"
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,8 @@ def batch_of(points: Points) -> Batch:
 
 
 def points_of(batches: Sequence[Batch]) -> Points:
-    return Points.of(np.vstack([batch.X for batch in batches]), Evaluation.join([b.evaluation for b in batches]))
+    X = np.vstack([batch.X for batch in batches])
+    return Points.of(X, Evaluation.join([batch.evaluation for batch in batches]))
 
 
 def table_of(schema: Schema, batches: Sequence[Batch]) -> pd.DataFrame:

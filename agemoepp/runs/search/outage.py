@@ -3,13 +3,24 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from agemoepp.core.model.space import Evaluation
 from agemoepp.errors import InputError
 from agemoepp.text import counted
 
 #: Failures in a row are put down to chance until there are this many, and chance would give them this rarely.
-FEWEST, UNLIKELY = 10, 1e-4
+FEWEST = 10
+UNLIKELY = 1e-4
+
+
+@dataclass(frozen=True)
+class OutageMark:
+    """An outage as a journal keeps it. The failures from generation `first` up to its line are void."""
+
+    first: int
+    streak: int
+    message: str
 
 
 class Outage(InputError):
@@ -18,7 +29,8 @@ class Outage(InputError):
     def __init__(self, cause: str, first: int, streak: int) -> None:
         failed = f"{counted(streak, 'evaluation')} in a row failed" if streak > 1 else "The evaluation failed"
         super().__init__(f"{failed}, so the run has stopped. The cause: {cause.rstrip('. ')}.")
-        self.first, self.streak = first, streak
+        self.first = first
+        self.streak = streak
 
 
 class Streak:
@@ -30,8 +42,8 @@ class Streak:
 
     def __init__(self) -> None:
         self.causes: Counter[str] = Counter()
-        #: The generation in which the last outage began, and how long its streak was.
-        self.earlier: tuple[int, int] | None = None
+        #: The last outage, if no evaluation has succeeded since.
+        self.earlier: OutageMark | None = None
         self._first = 0
         self._before: tuple[str, ...] = ()
 
@@ -52,12 +64,13 @@ class Streak:
     def outage(self, evaluations: int, failures: int, finished: bool) -> Outage | None:
         """Whether this streak is one. The counts are those of the whole search."""
         streak = self.causes.total()
-        share = (failures - streak + 1) / (evaluations - streak + 2)
-        needed = max(FEWEST, math.log(UNLIKELY) / math.log(share))
-        if self.earlier is not None and self._first <= self.earlier[0] + 1:
-            needed = max(needed, 2 * self.earlier[1])  # so that resuming gets past designs that do all fail
+        usual_share = (failures - streak + 1) / (evaluations - streak + 2)
+        needed = max(FEWEST, math.log(UNLIKELY) / math.log(usual_share))
+        if self.earlier is not None and self._first <= self.earlier.first + 1:
+            needed = max(needed, 2 * self.earlier.streak)  # so that resuming gets past designs that do all fail
         if streak >= needed or (finished and failures == evaluations):
-            return Outage(self.causes.most_common(1)[0][0], self._first, streak)
+            commonest = max(self.causes, key=self.causes.__getitem__)
+            return Outage(commonest, self._first, streak)
         return None
 
 

@@ -30,6 +30,12 @@ class Effort:
     budget: int | None = None
     batch: int | None = None
 
+    def as_more(self) -> str:
+        """Such as "100 more generations"."""
+        if self.budget is None:
+            return counted(self.generations or 0, "more generation")
+        return counted(self.budget, "more evaluation")
+
 
 @dataclass(frozen=True)
 class Extent:

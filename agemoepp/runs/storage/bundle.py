@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,29 +16,39 @@ from agemoepp.runs.journal.journal import JOURNAL, scrubbed
 from agemoepp.runs.storage import reading, recording
 from agemoepp.runs.storage.disk import decoding, packed_arrays, read_arrays
 from agemoepp.runs.storage.privacy import Scrubber
-from agemoepp.runs.storage.specs import FORMAT, SPEC, Activity, SearchSpec, StudySpec
+from agemoepp.runs.storage.specs import FORMAT, SPEC, Activity, SearchSpec, Spec, StudySpec
 from agemoepp.runs.storage.store import Run, Store, check_format
 from agemoepp.workers.executors import Execution
 
 SUFFIX = ".agemoepp"
 MAX_UNPACKED = 1_000_000_000
+_MOST_MEMBERS = 2000
 _MANIFEST = "run.json"
+_MAX_MANIFEST = 50_000_000
 #: Members are written under these names only, never under a path from the file.
 _MEMBER = re.compile(r"(checkpoint|start|result|screening|frames-[0-9]{9})\.npz|table\.parquet|journal\.jsonl")
 
 
 def pack(run: Run, decision: Decision) -> bytes:
     """Without the sender's addresses, paths and links."""
-    spec, scrubber = run.spec, None
+    spec = run.spec
+    scrubber = None
     if isinstance(spec, SearchSpec):
         if spec.source.kind == "python":
             path = Path(spec.source.name)
             scrubber = Scrubber([spec.folder, str(path.parent), str(Path.home())])
             spec = spec.changed(source=spec.source.changed(name=path.name))
         spec = _detached(spec)
-    manifest = {"format": FORMAT, "name": run.name, "status": run.status, "done": run.done, "notices": run.notices}
-    manifest |= {"spec": spec.model_dump(mode="json"), "decision": decision.model_dump(mode="json")}
-    manifest["evaluated"] = run.activity.evaluated
+    manifest = {
+        "format": FORMAT,
+        "name": run.name,
+        "status": run.status,
+        "done": run.done,
+        "notices": run.notices,
+        "spec": spec.model_dump(mode="json"),
+        "decision": decision.model_dump(mode="json"),
+        "evaluated": run.activity.evaluated,
+    }
     if scrubber is not None:
         manifest = scrubber.data(manifest)
     else:  # the rest is the user's own data
@@ -72,46 +83,67 @@ def _scrubbed(run: Run, path: Path, scrubber: Scrubber) -> bytes:
 
 def unpack(store: Store, owner: str, data: bytes, room: int = MAX_UNPACKED) -> Run:
     """Add a packed run to the store. Python code in it is kept as text, and can never be run."""
-    run = None
     try:
         packed = zipfile.ZipFile(io.BytesIO(data))
-        size, limit = sum(member.file_size for member in packed.infolist()), min(room, MAX_UNPACKED)
-        if size > limit or len(packed.namelist()) > 2000 or packed.getinfo(_MANIFEST).file_size > 50_000_000:
-            raise InputError(f"The file unpacks to more than the {max(limit, 0) / 1e6:,.0f} MB there is room for.")
-        manifest = json.loads(packed.read(_MANIFEST))
-        check_format(manifest["format"], "This file")
-        spec = SPEC.validate_python(manifest["spec"])
-        if isinstance(spec, StudySpec):
-            raise ValueError("a study")
-        if isinstance(spec, SearchSpec):
-            source = spec.source.changed(kind="opaque") if spec.source.kind == "python" else spec.source
-            spec = _detached(spec.changed(source=source))
-
-        def fill(folder: Path) -> None:
-            for name in filter(_MEMBER.fullmatch, packed.namelist()):
-                with packed.open(name) as member, (folder / name).open("wb") as file:
-                    shutil.copyfileobj(member, file)
-
-        run = store.create(
-            owner,
-            str(manifest["name"]),
-            spec,
-            fill,
-            status=manifest["status"] if manifest["status"] in ("done", "stopped") else "interrupted",
-            done=int(manifest["done"]),
-            activity=Activity(evaluated=manifest.get("evaluated", 0)),
-            notices=list(map(str, manifest["notices"])),
-            decision=Decision.model_validate(manifest["decision"]),
-        )
-        reading.solutions(run)
-        if isinstance(spec, SearchSpec) and recording.frame_files(run.folder):
-            reading.history(run)
-        if isinstance(spec, SearchSpec):
-            reading.journal_of(run)
-        return run
-    except Exception as error:
-        if run is not None:
+        _check_size(packed, min(room, MAX_UNPACKED))
+        run = _create(store, owner, packed)
+        try:
+            _read_through(run)
+        except Exception:
             store.delete(run)
-        if isinstance(error, InputError):
             raise
+    except InputError:
+        raise
+    except Exception:
         raise InputError("This is not a run file from agemoepp, or it is damaged.") from None
+    return run
+
+
+def _check_size(packed: zipfile.ZipFile, room: int) -> None:
+    members = packed.infolist()
+    size = sum(member.file_size for member in members)
+    if size > room or len(members) > _MOST_MEMBERS or packed.getinfo(_MANIFEST).file_size > _MAX_MANIFEST:
+        raise InputError(f"The file unpacks to more than the {max(room, 0) / 1e6:,.0f} MB there is room for.")
+
+
+def _create(store: Store, owner: str, packed: zipfile.ZipFile) -> Run:
+    manifest = json.loads(packed.read(_MANIFEST))
+    check_format(manifest["format"], "This file")
+    spec = _harmless(SPEC.validate_python(manifest["spec"]))
+    return store.create(
+        owner,
+        str(manifest["name"]),
+        spec,
+        partial(_extract, packed),
+        status=manifest["status"] if manifest["status"] in ("done", "stopped") else "interrupted",
+        done=int(manifest["done"]),
+        activity=Activity(evaluated=manifest.get("evaluated", 0)),
+        notices=list(map(str, manifest["notices"])),
+        decision=Decision.model_validate(manifest["decision"]),
+    )
+
+
+def _harmless(spec: Spec) -> Spec:
+    """What someone else sent, with no code that can run and nothing that points into this machine."""
+    if isinstance(spec, StudySpec):
+        raise ValueError("a study")
+    if not isinstance(spec, SearchSpec):
+        return spec
+    if spec.source.kind == "python":
+        spec = spec.changed(source=spec.source.changed(kind="opaque"))
+    return _detached(spec)
+
+
+def _extract(packed: zipfile.ZipFile, folder: Path) -> None:
+    for name in filter(_MEMBER.fullmatch, packed.namelist()):
+        with packed.open(name) as member, (folder / name).open("wb") as file:
+            shutil.copyfileobj(member, file)
+
+
+def _read_through(run: Run) -> None:
+    """Open all that the pages will, so that damage shows now."""
+    reading.solutions(run)
+    if isinstance(run.spec, SearchSpec):
+        if recording.frame_files(run.folder):
+            reading.history(run)
+        reading.journal_of(run)

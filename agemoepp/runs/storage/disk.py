@@ -27,13 +27,13 @@ def storage_errors() -> Iterator[None]:
     try:
         yield
     except (OSError, sqlite3.DatabaseError) as error:
-        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "full" in str(error)
-        cause = (
-            "The disk is full"
-            if full
-            else f"The data folder cannot be used ({getattr(error, 'strerror', None) or error})"
-        )
-        raise InputError(f"{cause}. What was saved before is unharmed.") from None
+        raise InputError(f"{_cause_of(error)}. What was saved before is unharmed.") from None
+
+
+def _cause_of(error: Exception) -> str:
+    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "full" in str(error):
+        return "The disk is full"
+    return f"The data folder cannot be used ({getattr(error, 'strerror', None) or error})"
 
 
 @contextlib.contextmanager

@@ -45,7 +45,8 @@ def edit_of(spec: SearchSpec) -> Edit | None:
         return None
     if text == source.text:
         return None
-    return Edit(Path(file), source.kind == "python" and code_of(source) != code_of(source.changed(text=text)))
+    changes_code = source.kind == "python" and code_of(source) != code_of(source.changed(text=text))
+    return Edit(Path(file), changes_code)
 
 
 def edited_problem(spec: SearchSpec, edit: Edit) -> Problem:

@@ -18,7 +18,8 @@ from agemoepp.tables.again import with_status
 from agemoepp.tables.status import Status
 from agemoepp.tables.table import Table
 
-TABLE, SCREENING = "table.parquet", "screening.npz"
+TABLE = "table.parquet"
+SCREENING = "screening.npz"
 _FLAGS = (*FLAWS, "on_front")
 
 

@@ -3,12 +3,14 @@
 import contextlib
 from dataclasses import replace
 from functools import lru_cache
+from itertools import compress
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from agemoepp.core.arrays import Bools
 from agemoepp.core.model.points import Points
 from agemoepp.core.search.engine import Generation, Outcome
 from agemoepp.decide.from_search import from_arrays, from_points
@@ -37,24 +39,32 @@ def history(run: Run) -> list[Generation]:
     """The recorded generations so far."""
     spec = search_of(run)
     known = _frames_read(run.folder)
-    files = [(path, written) for path in recording.frame_files(run.folder) if (written := stamp(path))]
-    for path, written in files:
-        if known.get(path, (0, []))[0] != written:
-            known[path] = (written, recording.read_frames(path, spec.problem))
-    if run.done and not files:
+    stamps = {path: written for path in recording.frame_files(run.folder) if (written := stamp(path))}
+    if run.done and not stamps:
         raise Damaged("its history is missing")
-    return [frame for path, _ in files for frame in known[path][1]]
+    frames = []
+    for path, written in stamps.items():
+        if path not in known or known[path].written != written:
+            known[path] = _FrameFile(written, recording.read_frames(path, spec.problem))
+        frames += known[path].frames
+    return frames
+
+
+class _FrameFile(NamedTuple):
+    written: int
+    frames: list[Generation]
 
 
 @lru_cache(maxsize=12)
-def _frames_read(folder: Path) -> dict[Path, tuple[int, list[Generation]]]:
+def _frames_read(folder: Path) -> dict[Path, _FrameFile]:
     """What has been read of a run so far, so that following a live one reads each file once."""
     return {}
 
 
 def shown_history(run: Run) -> list[Generation]:
     """The history, with the result as its last generation: what is watched is then what is decided on."""
-    frames, result = history(run), outcome(run)
+    frames = history(run)
+    result = outcome(run)
     if result is None or result.geometry is None:
         return frames
     final = _as_generation(result, search_of(run).start + run.done)
@@ -85,7 +95,8 @@ def has_result(run: Run) -> bool:
 
 @lru_cache(maxsize=16)
 def _outcome(folder: Path, written: int, spec: SearchSpec) -> Outcome:
-    found, problem = recording.read_outcome(folder, spec.problem), _formulas(spec)
+    found = recording.read_outcome(folder, spec.problem)
+    problem = _formulas(spec)
     if problem is None:
         return found
     front, archive, misses = map(problem.with_outputs, (found.front, found.archive, found.misses))
@@ -136,14 +147,17 @@ def solutions(run: Run, view: Literal["front", "archive"] | int = "front") -> So
     frames = history(run)
     if not frames:
         raise InputError("This run has no solutions yet.")
-    return _generation_solutions(run.folder, spec, next((f for f in frames if f.number == view), frames[-1]))
+    chosen = next((frame for frame in frames if frame.number == view), frames[-1])
+    return _generation_solutions(run.folder, spec, chosen)
 
 
 @lru_cache(maxsize=12)
 def _generation_solutions(folder: Path, spec: SearchSpec, frame: Generation) -> Solutions:
     """A frame holds no outputs. They come from the journal, or from the formulas."""
-    rows, origin = frame.rank == 0, f"{spec.settings.step_name} {frame.number}"
-    X, F, full = frame.X[rows], frame.F[rows], None
+    origin = f"{spec.settings.step_name} {frame.number}"
+    X = frame.X[frame.rank == 0]
+    F = frame.front
+    full = None
     if len(X) and (problem := _formulas(spec)) is not None:
         full = problem.compute(X)
     elif len(X) and (folder / JOURNAL).exists():
@@ -161,20 +175,27 @@ def _kept_solutions(schema: Schema, result: Outcome, origin: str, dense: bool) -
 def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: bool = False) -> Solutions:
     """The front; with `dense`, followed by the rest of the archive; with nothing feasible, the misses."""
     if len(result.misses):
-        table = from_points(schema, result.misses, origin)
-        name = unused_name("infeasible", table.frame.columns)
-        table.frame[name] = [
-            "breaks " + ", ".join(c for c, g in zip(schema.constraints, row, strict=True) if g > 0)
-            for row in result.misses.G
-        ]
-        return replace(table, columns=(*table.columns, Column(name=name, role="ignore")))
+        return _misses(schema, result.misses, origin)
     if not dense:
         return from_points(schema, result.front, origin, result.geometry)
     # The front's members keep their numbers. Any that the archive has since beaten drop out.
-    front, kept = ([row.tobytes() for row in part.F] for part in (result.front, result.archive))
-    points = Points.join(result.front, result.archive.take(np.flatnonzero(~pd.Index(kept).isin(front))))
-    shown = np.append(pd.Index(front).isin(kept), np.ones(len(points) - len(front), dtype=bool))
-    return from_points(schema, points, origin, result.geometry).take(shown)
+    rest = result.archive.take(~_among(result.archive, result.front))
+    shown = np.append(_among(result.front, result.archive), np.ones(len(rest), dtype=bool))
+    return from_points(schema, Points.join(result.front, rest), origin, result.geometry).take(shown)
+
+
+def _among(points: Points, others: Points) -> Bools:
+    """Whether each point has the objective values of one of the `others`."""
+    known = [row.tobytes() for row in others.F]
+    return pd.Index([row.tobytes() for row in points.F]).isin(known)
+
+
+def _misses(schema: Schema, misses: Points, origin: str) -> Solutions:
+    """With a column that names the constraints which each breaks."""
+    table = from_points(schema, misses, origin)
+    name = unused_name("infeasible", table.frame.columns)
+    table.frame[name] = ["breaks " + ", ".join(compress(schema.constraints, broken)) for broken in misses.G > 0]
+    return replace(table, columns=(*table.columns, Column(name=name, role="ignore")))
 
 
 def as_frame(solutions: Solutions, outputs: bool) -> pd.DataFrame:

@@ -16,15 +16,14 @@ from agemoepp.runs.journal.entries import JournalEntry, Naming, Origin, key_of
 from agemoepp.runs.journal.journal import JOURNAL, Journal, write_journal
 from agemoepp.runs.journal.restating import (
     EARLIER,
-    LOST_FOCUS,
     backdated,
     code_has_changed,
     judged_anew,
     restated,
-    restated_focus,
     restating_notices,
 )
 from agemoepp.runs.search.evaluations import batch_of
+from agemoepp.runs.search.refocusing import LOST_FOCUS, restated_focus
 from agemoepp.runs.search.setting_up import combined_focus
 from agemoepp.runs.search.state import State, unseen
 from agemoepp.runs.storage import recording
@@ -95,7 +94,8 @@ class _Reopening:
     def _restated(self, entries: list[JournalEntry]) -> list[JournalEntry]:
         """Unless the user has chosen, only asking for the edited file sets the results of other code aside."""
         reuse = self._spec.reuse
-        if reuse is None and code_has_changed(entries, self._problem) and (self._after_outage or not self._takes_file):
+        trusted = self._after_outage or not self._takes_file
+        if reuse is None and trusted and code_has_changed(entries, self._problem):
             reuse = True
         return restated(entries, self._problem, reuse)
 
@@ -217,7 +217,8 @@ def _renumbered(entries: list[JournalEntry], step_size: int) -> list[JournalEntr
     """The run's own evaluations in whole generations from 1, which is how the search will take them in."""
     own = [place for place, entry in enumerate(entries) if entry.generation and entry.aside is None]
     renumbered = list(entries)
-    for count, place in enumerate(sorted(own, key=lambda place: entries[place].generation)):
+    own.sort(key=lambda place: entries[place].generation)
+    for count, place in enumerate(own):
         origin = replace(entries[place].origin, search=EARLIER)
         renumbered[place] = replace(entries[place], generation=count // step_size + 1, origin=origin)
     return renumbered

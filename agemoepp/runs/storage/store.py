@@ -26,6 +26,11 @@ LOCAL = "local"
 ACTIVE = ("queued", "running")
 MAX_NAME = 200
 
+#: This process's lock in each data folder, and the file whose lock gives the turn to probe another's.
+_HELD: dict[Path, filelock.BaseFileLock] = {}
+_HOLDING = threading.Lock()
+_PROBING = "probing.lock"
+
 #: For each format, the statements that make it from the one before. An entry of an earlier format is not
 #: rewritten: every field that has been added since has a default that reads it rightly.
 _MIGRATIONS = (
@@ -67,6 +72,11 @@ class Run:
     folder: Path
     #: The entry as the database has it.
     row: dict[str, Any]
+
+    @property
+    def short_id(self) -> str:
+        """Enough of the id to name the run on the command line."""
+        return self.id[:8]
 
     @property
     def active(self) -> bool:
@@ -137,17 +147,25 @@ class Store:
         """A new entry, queued unless `fields` say otherwise. It appears only once `fill` has written its files."""
         run_id = secrets.token_hex(16)
         folder = self.home / "runs" / run_id
-        row = {"id": run_id, "owner": owner, "name": name[:MAX_NAME], "created": time.time(), "format": FORMAT}
-        row |= {"spec": spec.model_dump_json(), "status": "queued", "holder": self._holder(), **_encoded(fields)}
+        row = {
+            "id": run_id,
+            "owner": owner,
+            "name": name[:MAX_NAME],
+            "created": time.time(),
+            "format": FORMAT,
+            "spec": spec.model_dump_json(),
+            "status": "queued",
+            "holder": self._holder(),
+            **_encoded(fields),
+        }
+        statement = f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
         try:
             with storage_errors():
                 folder.mkdir()
                 if fill is not None:
                     fill(folder)
             with self._database() as database:
-                database.execute(
-                    f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
-                )
+                database.execute(statement, [*row.values()])
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
@@ -168,28 +186,34 @@ class Store:
     def _select(self, condition: str, value: str | None) -> list[Run]:
         with self._database() as database:
             rows = [dict(row) for row in database.execute(f"SELECT * FROM runs WHERE {condition}", [value])]
-        return [
-            Run(
-                row["id"], row["owner"], row["name"], row["created"],
-                "interrupted" if row["status"] in ACTIVE and not self._alive(row["holder"]) else row["status"],
-                row["done"], row["seconds"], bool(row["stop"]), self.home / "runs" / row["id"], row,
-            )
-            for row in rows
-        ]  # fmt: skip
+        return [self._run_of(row) for row in rows]
+
+    def _run_of(self, row: dict[str, Any]) -> Run:
+        abandoned = row["status"] in ACTIVE and not self._alive(row["holder"])
+        return Run(
+            id=row["id"],
+            owner=row["owner"],
+            name=row["name"],
+            created=row["created"],
+            status="interrupted" if abandoned else row["status"],
+            done=row["done"],
+            seconds=row["seconds"],
+            stop=bool(row["stop"]),
+            folder=self.home / "runs" / row["id"],
+            row=row,
+        )
 
     def update(self, run_id: str, **fields: Any) -> None:
         row = _encoded(fields)
         with self._database() as database:
-            database.execute(
-                f"UPDATE runs SET {', '.join(f'{key} = ?' for key in row)} WHERE id = ?", [*row.values(), run_id]
-            )
+            database.execute(f"UPDATE runs SET {_assignments(row)} WHERE id = ?", [*row.values(), run_id])
 
     def claim(self, run: Run, status: str, **fields: Any) -> bool:
         """Make this process answerable for a run, unless another has changed its state since it was read."""
         row = {"status": status, "holder": self._holder(), **fields}
         with self._database() as database:
             changed = database.execute(
-                f"UPDATE runs SET {', '.join(f'{key} = ?' for key in row)} WHERE id = ? AND status = ? AND holder = ?",
+                f"UPDATE runs SET {_assignments(row)} WHERE id = ? AND status = ? AND holder = ?",
                 [*row.values(), run.id, run.row["status"], run.row["holder"]],
             )
             return changed.rowcount == 1
@@ -223,13 +247,17 @@ class Store:
         """This process's name. It holds a lock of that name, which the system frees however it ends."""
         with _HOLDING, storage_errors():
             if self.home not in _HELD:
-                for stale in (self.home / "locks").iterdir():
-                    with contextlib.suppress(OSError):
-                        if stale.stat().st_mtime < time.time() - 60 and not self._alive(stale.name):
-                            stale.unlink()
+                self._clear_stale_locks()
                 _HELD[self.home] = filelock.FileLock(self.home / "locks" / secrets.token_hex(8), thread_local=False)
                 _HELD[self.home].acquire()
             return Path(_HELD[self.home].lock_file).name
+
+    def _clear_stale_locks(self) -> None:
+        """A new one is spared, since its process may be about to take it."""
+        for lock in (self.home / "locks").iterdir():
+            with contextlib.suppress(OSError):
+                if lock.stat().st_mtime < time.time() - 60 and not self._alive(lock.name):
+                    lock.unlink()
 
     def _alive(self, holder: str) -> bool:
         path = self.home / "locks" / holder
@@ -242,15 +270,14 @@ class Store:
         return True
 
 
-_HELD: dict[Path, filelock.BaseFileLock] = {}
-_HOLDING = threading.Lock()
-_PROBING = "probing.lock"
-
-
 def _version(database: sqlite3.Connection) -> int:
-    version = database.execute("PRAGMA user_version").fetchone()[0]
+    (version,) = database.execute("PRAGMA user_version").fetchone()
     check_format(version, "The data folder")
     return int(version)
+
+
+def _assignments(row: dict[str, Any]) -> str:
+    return ", ".join(f"{column} = ?" for column in row)
 
 
 def _encoded(fields: dict[str, Any]) -> dict[str, Any]:

@@ -236,8 +236,8 @@ class BudgetEngine(Engine):
 def _are_sound(packed_fits: Floats) -> bool:
     """Whether each row can be what `Hyperparameters.packed` gave."""
     warp_kinds = packed_fits[:, 1]
-    logarithms = packed_fits[:, 2:]
-    return bool(np.isfinite(packed_fits).all() and np.isin(warp_kinds, KINDS).all() and (np.abs(logarithms) < 20).all())
+    settings = packed_fits[:, 2:]
+    return bool(np.isfinite(packed_fits).all() and np.isin(warp_kinds, KINDS).all() and (np.abs(settings) < 20).all())
 
 
 def _as_constraints(points: Points, focus: Focus | None) -> tuple[Points, Focus | None]:
