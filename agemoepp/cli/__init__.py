@@ -21,15 +21,27 @@ def cli() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")):
+    if arguments is None:
+        arguments = sys.argv[1:]
+    if not _names_a_command(arguments):
         arguments = ["serve", *arguments]
     try:
         cli.main(arguments, prog_name="agemoepp", standalone_mode=False)
-    except (InputError, click.ClickException) as error:
-        click.echo(f"Error: {error.format_message() if isinstance(error, click.ClickException) else error}", err=True)
-        sys.exit(getattr(error, "exit_code", 1))
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(1)
+    except click.ClickException as error:
+        click.echo(f"Error: {error.format_message()}", err=True)
+        sys.exit(error.exit_code)
     except click.Abort:
         sys.exit(130)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _names_a_command(arguments: list[str]) -> bool:
+    """Help and the version count as commands. Any other option at the start is one of `serve`."""
+    if not arguments:
+        return False
+    first = arguments[0]
+    return not first.startswith("-") or first in ("-h", "--help", "--version")

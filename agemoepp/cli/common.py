@@ -5,7 +5,6 @@ import contextlib
 import errno
 import os
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,8 +16,6 @@ from agemoepp.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from agemoepp.runs.storage.store import Run, Store
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -105,68 +102,3 @@ def _divert_output() -> None:
     with contextlib.suppress(OSError, ValueError):
         sys.stdout.flush()
         os.dup2(2, 1)
-
-
-def carry_out(store: "Store", run: "Run", how_to_resume: str) -> "Run":
-    """Work on a stored run in this process, with progress on standard error."""
-    from agemoepp.runs.jobs.job import execute
-
-    news = _News(store, run.id)
-    try:
-        execute(store, run, lambda done, total: news.tell())
-    except KeyboardInterrupt:
-        say(f"\nInterrupted. {how_to_resume}")
-        raise
-    except Exception:
-        news.end_line()
-        raise
-    news.end_line()
-    return store.get(run.id)
-
-
-class _News:
-    """One line that is kept up to date on a terminal, and elsewhere repeated every ten seconds."""
-
-    def __init__(self, store: "Store", run_id: str) -> None:
-        self._store, self._run_id = store, run_id
-        self._shown, self._width = time.monotonic(), 0
-        self._waiting = self._advised = self._told_of_idling = False
-
-    def tell(self) -> None:
-        from agemoepp.runs.jobs import plans, wording
-
-        run = self._store.get(self._run_id)
-        if run.activity.waiting != self._waiting:
-            self._waiting = run.activity.waiting
-            self._say(wording.WAITING if self._waiting else "The cluster has a worker again.")
-        if not self._advised and (estimate := wording.takes_long(run)):
-            self._advised = True
-            self._say(f"{estimate} A budget gives a good front from a few hundred evaluations.")
-            say(f"To switch, press Ctrl+C and run: agemoepp run --from {run.id[:8]} --budget {plans.USUAL_BUDGET}")
-        self._tell_of_idling(run)
-        if sys.stderr.isatty():
-            line = wording.under_way(run)
-            click.echo(f"\r{line:{self._width}}", err=True, nl=False)
-            self._width = len(line)
-        elif time.monotonic() > self._shown + 10:
-            self._shown = time.monotonic()
-            say(wording.under_way(run))
-
-    def _tell_of_idling(self, run: "Run") -> None:
-        from agemoepp.runs.search import idling
-        from agemoepp.runs.storage import reading
-
-        if self._told_of_idling or run.activity.idle is None or not idling.is_worth_switching(run):
-            return
-        self._told_of_idling = True
-        self._say(idling.notice(run.activity.idle, reading.search_of(run).settings, "--asynchronous"))
-        say(f"To switch, press Ctrl+C and run: agemoepp run --resume {run.id[:8]} --asynchronous")
-
-    def end_line(self) -> None:
-        if self._width:
-            say("")
-        self._width = 0
-
-    def _say(self, line: str) -> None:
-        self.end_line()
-        say(line)

@@ -46,6 +46,7 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
 
     Finished runs are kept: the same command goes on where it was interrupted.
     """
+    from agemoepp.cli.progress import carry_out
     from agemoepp.files.writing import WRITERS, check_destination
     from agemoepp.paths import data_folder
     from agemoepp.problems.builtin.catalogue import CATALOGUE
@@ -84,9 +85,10 @@ def compare(out: Path | None, indicator: str, **options: Any) -> None:
                 f"Using {stored.done} finished runs from before. Delete the study on the Runs page to start over."
             )
         if stored.status != "done":
-            stored = common.carry_out(store, stored, "The same command goes on where it was.")
+            stored = carry_out(store, stored, "The same command goes on where it was.")
         scores = study.scores(stored, spec)
     summary = scoring.summary(scores)
     table = scoring.paper_table(summary, indicator)
     common.say(table.to_string(), scoring.legend(scores), *scores.caveats, *scores.collapses)
-    common.emit(table.reset_index() if out is not None and out.suffix.lower() in (".md", ".tex") else summary, out)
+    for_a_paper = out is not None and out.suffix.lower() in (".md", ".tex")
+    common.emit(table.reset_index() if for_a_paper else summary, out)
