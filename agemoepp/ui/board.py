@@ -35,7 +35,7 @@ def webgl_notice() -> None:
         )
 
 
-def board(key: str, show: Animation, on_event: Callable[[Event], None] | None = None) -> None:
+def board(key: str, animation: Animation, on_event: Callable[[Event], None] | None = None) -> None:
     mount, plotly = _registered()
 
     def handle() -> None:
@@ -45,7 +45,7 @@ def board(key: str, show: Animation, on_event: Callable[[Event], None] | None = 
         elif event and on_event is not None:
             on_event(event)
 
-    data = {"show": show.as_data(), "plotly": plotly, "webgl": has_webgl(), "delay": 200 if on_event else 0}
+    data = {"show": animation.as_data(), "plotly": plotly, "webgl": has_webgl(), "delay": 200 if on_event else 0}
     mount(key=key, data=data, on_event_change=shell.callback(handle))
 
 
@@ -57,10 +57,10 @@ def share_rows(rows: dict[str, Any]) -> None:
     st.session_state.row_keeper(key="shared-rows", data=rows)
 
 
-def download_for_slides(label: str, title: str, show: Animation) -> None:
+def download_for_slides(label: str, title: str, animation: Animation) -> None:
     st.download_button(
         label,
-        lambda: playback_page(title, show),
+        lambda: playback_page(title, animation),
         shell.file_name(title, ".html"),
         "text/html",
         on_click="ignore",

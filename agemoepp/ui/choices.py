@@ -110,7 +110,8 @@ def execution_for(key: str | None) -> Execution:
 
 def save(text: str, fallback: str, replacing: str | None = None) -> str:
     """Save a valid problem file under its own name or else `fallback`, numbered if that is taken by another."""
-    name, saved = compiled(text, fallback).schema.name, server.store().texts(visitor.owner(), "problem")
+    name = compiled(text, fallback).schema.name
+    saved = server.store().texts(visitor.owner(), "problem")
     name = replacing or unused_name(name, [other for other in saved if saved[other] != text])
     visitor.save_text("problem", name, text)
     return name
@@ -125,6 +126,7 @@ def uploader(label: str, key: str, on_upload: Callable[[str, str], None]) -> Non
             text, guess = decode(file.getvalue())
             if guess is not None:
                 st.toast(f"Read as {guess}. If its letters look wrong, save the file as UTF-8.", duration="long")
-            on_upload(text, file.name.rpartition(".")[0])
+            stem, _, _ = file.name.rpartition(".")
+            on_upload(text, stem)
 
     st.file_uploader(label, type=["toml", "txt"], key=key, max_upload_size=1, on_change=shell.callback(read))

@@ -5,6 +5,7 @@ from enum import Enum
 import streamlit as st
 
 from agemoepp.errors import InputError
+from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.edits import Edit, check_variables, check_without_running, edit_of
 from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.runs.storage.store import Run
@@ -34,7 +35,7 @@ def mention(run: Run) -> None:
 
 def ask(run: Run, edit: Edit) -> None:
     """The answer takes effect through `as_chosen`."""
-    if obstacle := _obstacle(run):
+    if obstacle := _obstacle(reading.search_of(run), edit):
         reason, _, _ = obstacle.partition("\n")
         st.markdown(f"{_ICON} This run can go on only with the text that it stored. {shell.plain(reason)}")
         return
@@ -61,19 +62,21 @@ def ask(run: Run, edit: Edit) -> None:
 def as_chosen(run: Run, spec: SearchSpec) -> SearchSpec:
     """`spec` with the answer that is given on the page for `run`, if there is one."""
     if _key(run) not in st.session_state:
-        return spec.changed(use_file=False, reuse=None) if _obstacle(run) else spec
+        return spec.changed(use_file=False, reuse=None) if _is_obstructed(run) else spec
     version = Version(st.session_state[_key(run)])
-    if version != Version.STORED and _obstacle(run):  # edited again since the question was asked
+    if version != Version.STORED and _is_obstructed(run):  # edited again since the question was asked
         raise InputError("Nothing was started: the file has been edited again, and this run cannot go on with it.")
     reuse = {Version.FILE_AFRESH: False, Version.FILE_WITH_RESULTS: True}.get(version)
     return spec.changed(use_file=version != Version.STORED, reuse=reuse)
 
 
-def _obstacle(run: Run) -> str | None:
+def _is_obstructed(run: Run) -> bool:
+    edit = edit_in(run)
+    return edit is not None and bool(_obstacle(reading.search_of(run), edit))
+
+
+def _obstacle(spec: SearchSpec, edit: Edit) -> str | None:
     """Why the run cannot go on with its edited file. Python is run to find out only if this server serves the file."""
-    spec = run.spec
-    if not isinstance(spec, SearchSpec) or (edit := edit_of(spec)) is None:
-        return None
     served = next((served for served in server.settings().problems if served.last.file == str(edit.path)), None)
     try:
         if served is None:

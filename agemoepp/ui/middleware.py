@@ -46,7 +46,10 @@ def _may_connect(headers: Headers) -> bool:
     if not _right_host(headers):
         return False
     origin = headers.get("origin")
-    if origin is None or origin.partition("://")[2] == headers.get("host"):
+    if origin is None:
+        return True
+    _, _, host_and_port = origin.partition("://")
+    if host_and_port == headers.get("host"):
         return True
     page = _Site.at(origin)
     return page is not None and any(site is not None and site.covers(page) for site in _own_sites(headers))

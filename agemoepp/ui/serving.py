@@ -70,15 +70,19 @@ def _address() -> str:
 def _flat(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
     return flat
 
 
 def _free_port(host: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for port in [wanted] if wanted else range(8501, 8551):
         try:
-            socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+            socket.create_server((host, port), family=family).close()
             return port
         except OSError as error:
-            cause = error.strerror
-    raise InputError(f"Cannot listen on {host}, port {wanted or '8501 to 8550'}: {str(cause).split(' (')[0].lower()}.")
+            cause, _, _ = str(error.strerror).partition(" (")
+    raise InputError(f"Cannot listen on {host}, port {wanted or '8501 to 8550'}: {cause.lower()}.")

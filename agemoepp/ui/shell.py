@@ -3,9 +3,10 @@
 import contextlib
 import functools
 import logging
+import math
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -15,14 +16,21 @@ from agemoepp.paths import app_folder
 from agemoepp.runs.storage.store import Run
 from agemoepp.ui import server
 
+
+class _Page(NamedTuple):
+    title: str
+    icon: str
+    about: str
+
+
 _PAGES = {
-    "run": ("Run", "play_circle", "Pick a problem and watch its front evolve."),
-    "decide": ("Decide", "checklist", "Narrow, rank and compare solutions, then export your choice."),
-    "problem": ("Problem", "edit_note", "Write a problem of your own, with formulas as in a spreadsheet."),
-    "import": ("Import", "upload_file", "Bring a table of options or results from elsewhere."),
-    "geometry": ("Geometry", "school", "The ideas behind AGE-MOEA++, for a lecture."),
-    "compare": ("Benchmark", "leaderboard", "Measure AGE-MOEA++ against other algorithms."),
-    "runs": ("Runs", "history", "Reopen, share or delete what you have run and imported."),
+    "run": _Page("Run", "play_circle", "Pick a problem and watch its front evolve."),
+    "decide": _Page("Decide", "checklist", "Narrow, rank and compare solutions, then export your choice."),
+    "problem": _Page("Problem", "edit_note", "Write a problem of your own, with formulas as in a spreadsheet."),
+    "import": _Page("Import", "upload_file", "Bring a table of options or results from elsewhere."),
+    "geometry": _Page("Geometry", "school", "The ideas behind AGE-MOEA++, for a lecture."),
+    "compare": _Page("Benchmark", "leaderboard", "Measure AGE-MOEA++ against other algorithms."),
+    "runs": _Page("Runs", "history", "Reopen, share or delete what you have run and imported."),
 }
 # Streamlit's own Stop button ends the drawing of the page and not the run, so it is hidden.
 _STYLE = """<style>
@@ -99,7 +107,9 @@ def callback(function: Callable[Arguments, Any]) -> Callable[Arguments, None]:
 def _uninterrupted() -> Iterator[None]:
     """When the user's next action arrives, Streamlit abandons the running code at its next use of the session's
     state. That would lose a value typed just before a click. There is no public way to put it off."""
-    runner = getattr(getattr(get_script_run_ctx(suppress_warning=True), "yield_check", None), "__self__", None)
+    context = get_script_run_ctx(suppress_warning=True)
+    yield_check = getattr(context, "yield_check", None)
+    runner = getattr(yield_check, "__self__", None)
     if runner is None or not getattr(runner, "_execing", False):
         yield
         return
@@ -129,13 +139,17 @@ def plain(text: str) -> str:
     """Text that Markdown, and Streamlit's additions to it, will leave exactly as it is."""
     # No more than is needed, since screen readers are given a widget's label as it is written.
     marks = r"[\\`*\[\]<>$~|&#]|(?<![^\W_])_|_(?![^\W_])|^[-+]|:(?=\S)"
-    escaped = re.sub(r"^(\d+)([.)])", r"\1\\\2", re.sub(marks, r"\\\g<0>", " ".join(text.split())))
+    one_line = " ".join(text.split())
+    escaped = re.sub(marks, r"\\\g<0>", one_line)
+    escaped = re.sub(r"^(\d+)([.)])", r"\1\\\2", escaped)  # which would begin a numbered list
     # An invisible joiner stops what is looked for after escapes are undone: links, :emoji: and arrows.
     return re.sub(r"\\:|@(?=\S)|(?i:www)(?=\.)|[-<>~](?=\\?[-=>])", "\\g<0>\u2060", escaped)
 
 
 def file_name(name: str, suffix: str) -> str:
-    return (re.sub(r"[^\w-]+", "-", name).strip("-")[:60].lower() or "solutions") + suffix
+    hyphenated = re.sub(r"[^\w-]+", "-", name).strip("-")
+    stem = hyphenated[:60].lower() or "solutions"
+    return stem + suffix
 
 
 def current_run() -> Run | None:
@@ -167,7 +181,7 @@ def open_run(page: str, run_id: str) -> None:
 
 
 def link(page: str, label: str, run_id: str | None = None) -> None:
-    icon = f":material/{_PAGES[page][1]}:"
+    icon = f":material/{_PAGES[page].icon}:"
     st.page_link(script(page), label=label, icon=icon, query_params={"run": run_id} if run_id else None)
 
 
@@ -183,7 +197,8 @@ def scrolling(crowded: bool) -> Any:
 
 def paged(items: list[Item], per_page: int) -> tuple[Any, list[Item]]:
     """A container with page numbers below it if they are needed, and the items that belong in it."""
-    holder, pages = st.container(), -(-len(items) // per_page)
+    holder = st.container()
+    pages = math.ceil(len(items) / per_page)
     page = st.pagination(pages) if pages > 1 else 1
     return holder, items[(page - 1) * per_page : page * per_page]
 

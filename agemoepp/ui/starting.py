@@ -8,12 +8,27 @@ from agemoepp.api.designs import StartTable
 from agemoepp.core.search.evolution import default_pop_size
 from agemoepp.problems.base import Problem
 from agemoepp.runs.jobs import plans
-from agemoepp.runs.search.settings import settings_for
+from agemoepp.runs.search.designs import Designs
+from agemoepp.runs.search.settings import Settings, may_be_asynchronous, settings_for
 from agemoepp.runs.search.stopping import GENERATIONS, GENERATIONS_TO_SETTLE, Effort
 from agemoepp.runs.storage.store import Run
 from agemoepp.ui import choices, server, status, visitor
+from agemoepp.workers.executors import Execution
 
 Stop = Literal["generations", "settled", "budget"]
+
+
+@dataclass(frozen=True, eq=False)
+class BroughtDesigns:
+    """A visitor's table, and the `designs` that it gave for the `problem` when it was uploaded."""
+
+    table: StartTable
+    problem: Problem
+    designs: Designs
+
+    def of(self, problem: Problem) -> Designs:
+        """The table is read again only if the problem has been loaded again since, as after an edit."""
+        return self.designs if problem is self.problem else self.table.designs_of(problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,25 +44,35 @@ class RunForm:
     preset: str = "tuned"
     asynchronous: bool = False
     #: Designs of this problem that the visitor has evaluated already.
-    designs: StartTable | None = None
-    design_count: int = 0
+    brought: BroughtDesigns | None = None
     #: The run whose settings the form was last filled from.
     shows: str | None = None
     #: How often a run has brought another problem. Each time the widgets are new ones, since a slow browser may
     #: send the old ones' values once more, which would count as choosing the earlier problem again.
     refills: int = 0
 
+    @property
+    def execution(self) -> Execution:
+        return choices.execution_for(self.key)
+
+    @property
+    def offers_asynchronous(self) -> bool:
+        return self.execution.is_parallel and may_be_asynchronous(self.preset, has_model=self.stop == "budget")
+
+    def settings(self, problem: Problem) -> Settings:
+        if self.stop == "budget":
+            return settings_for(problem, None, Effort(budget=self.budget), self.seed, None, self.execution)
+        effort = Effort(self.generations) if self.stop == "generations" else _until_settled(problem, self)
+        return settings_for(problem, self.pop_size, effort, self.seed, self.preset)
+
 
 def start(problem: Problem, form: RunForm) -> Run:
-    execution = choices.execution_for(form.key)
-    if form.stop == "budget":
-        settings = settings_for(problem, None, Effort(budget=form.budget), form.seed, None, execution)
-    else:
-        effort = Effort(form.generations) if form.stop == "generations" else _until_settled(problem, form)
-        settings = settings_for(problem, form.pop_size, effort, form.seed, form.preset)
-    if execution.is_parallel and settings.may_be_asynchronous:
+    settings = form.settings(problem)
+    execution = form.execution
+    if form.offers_asynchronous:
         execution = execution.changed(asynchronous=form.asynchronous)
-    plan = plans.anew(problem, settings, execution, None if form.designs is None else form.designs.designs_of(problem))
+    designs = None if form.brought is None else form.brought.of(problem)
+    plan = plans.anew(problem, settings, execution, designs)
     if problem.source.kind == "catalogue":
         plan = replace(plan, name=f"{plan.name}, {problem.n_obj} objectives")
     run = visitor.start(plan)
@@ -62,5 +87,6 @@ def _until_settled(problem: Problem, form: RunForm) -> Effort:
     """On a shared server it ends within the visitor's allowance, settled or not."""
     most = GENERATIONS_TO_SETTLE
     if server.settings().shared:
-        most = min(most, visitor.MAX_EVALUATIONS // (form.pop_size or default_pop_size(problem.n_obj)))
+        pop_size = form.pop_size or default_pop_size(problem.n_obj)
+        most = min(most, visitor.MAX_EVALUATIONS // pop_size)
     return Effort(most, until_settled=True)

@@ -12,16 +12,19 @@ from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.runs.storage.store import Run
-from agemoepp.text import counted
 from agemoepp.ui import busy_workers, edited_file, server, shell, visitor
 
 POLL = 0.4
+_ABOUT_VERDICTS = {
+    "settled": "It stood still over the last third of the run: a good sign, but no proof that nothing is better."
+}
 
 
 def following(run: Run | None, draw: Callable[[Run | None], None], every: float = POLL) -> None:
     """Draw now, and again and again while the run is going. When it starts or ends, or a button selects
     another run, the whole page is refreshed once."""
-    was_active, was_selected = run is not None and run.active, st.session_state.get("run_id")
+    was_active = run is not None and run.active
+    was_selected = st.session_state.get("run_id")
 
     @st.fragment(run_every=every if was_active else None)
     def part() -> None:
@@ -32,10 +35,6 @@ def following(run: Run | None, draw: Callable[[Run | None], None], every: float 
             draw(now)
 
     part()
-
-
-def total(run: Run) -> int:
-    return wording.total(run)
 
 
 def progress(run: Run) -> None:
@@ -93,6 +92,13 @@ def notices(run: Run) -> None:
         st.caption(
             ":material/visibility: Someone shared this with you. You can explore it, but your changes are not saved."
         )
+    if run.active:
+        _while_going(run)
+    elif not (run.status == "done" and run.spec.kind == "table"):
+        _once_ended(run)
+
+
+def _while_going(run: Run) -> None:
     if run.status == "running" and run.activity.waiting:
         st.warning(wording.WAITING, icon=":material/hourglass_empty:")
     if estimate := wording.takes_long(run):
@@ -100,10 +106,11 @@ def notices(run: Run) -> None:
             "A budget gives a good front from a few hundred evaluations: press **Stop**, then **Go on with a budget**."
         )
         st.info(f"{estimate} {advice}", icon=":material/schedule:")
-    if run.active and visitor.owns(run):
+    if visitor.owns(run):
         edited_file.mention(run)
-    if run.active or (run.status == "done" and run.spec.kind == "table"):
-        return
+
+
+def _once_ended(run: Run) -> None:
     for notice in run.notices:
         if run.status != "failed":
             st.warning(shell.plain(notice), icon=":material/warning:")
@@ -121,10 +128,7 @@ def can_continue(run: Run) -> bool:
 
 def more(run: Run) -> str:
     """What going on from a run takes, such as "100 more generations"."""
-    effort = plans.usual_effort(run)
-    if effort.budget is None:
-        return counted(effort.generations or 0, "more generation")
-    return counted(effort.budget, "more evaluation")
+    return plans.usual_effort(run).as_more()
 
 
 def go_on(run: Run) -> None:
@@ -132,15 +136,12 @@ def go_on(run: Run) -> None:
     if can_continue(run):
         st.button(f"Run {more(run)}", on_click=shell.callback(continue_run), args=(run.id,))
     outcome = reading.outcome(run)
-    if outcome is not None and (trend := wording.trend(reading.search_of(run), outcome)):
-        if outcome.improving:
-            st.markdown(f":orange[:material/trending_up:] {trend}", width="content")
-        else:
-            st.caption(
-                trend,
-                width="content",
-                help="It stood still over the last third of the run: a good sign, but no proof that nothing is better.",
-            )
+    if outcome is None or not (trend := wording.trend(reading.search_of(run), outcome)):
+        return
+    if outcome.verdict == "improving":
+        st.markdown(f":orange[:material/trending_up:] {trend}", width="content")
+    else:
+        st.caption(trend, width="content", help=_ABOUT_VERDICTS.get(outcome.verdict))
 
 
 def continue_run(run_id: str, focus: Focus | None = None, text: str = "") -> None:
@@ -163,6 +164,6 @@ def watch(run: Run) -> None:
 def parent_of(run: Run) -> Run | None:
     """The run this one continues. A link to a run does not open its parent to strangers."""
     spec = run.spec
-    return (
-        server.store().find(spec.parent) if isinstance(spec, SearchSpec) and spec.parent and visitor.owns(run) else None
-    )
+    if isinstance(spec, SearchSpec) and spec.parent and visitor.owns(run):
+        return server.store().find(spec.parent)
+    return None

@@ -54,7 +54,9 @@ class StudyForm:
 def _filled_from(run_id: str, spec: StudySpec, offered: dict[str, choices.ProblemOption]) -> StudyForm:
     keys = (choices.key_of(source, offered) for source in spec.sources)
     sized = [source for source in spec.sources if source.kind == "catalogue" and source.n_obj]
-    unusual = (s.n_var for s in sized if s.n_var != CatalogueProblem(s.name, s.n_obj or 0).n_var)
+    unusual = (
+        source.n_var for source in sized if source.n_var != CatalogueProblem(source.name, source.n_obj or 0).n_var
+    )
     return StudyForm(
         problems=list(dict.fromkeys(filter(None, keys))),
         algorithms=list(spec.algorithms),
@@ -125,12 +127,15 @@ def controls(run: Run | None) -> None:
 
 
 def _start() -> None:
-    form, offered, settings = st.session_state.study_form, choices.problems(), server.settings()
-    problems = [
-        choices.build(key, offered[key], size, form.n_var)
-        for key in form.problems
-        for size in ((form.sizes or [3]) if key in CATALOGUE else [0])
-    ]
+    form = st.session_state.study_form
+    offered = choices.problems()
+    settings = server.settings()
+    problems = []
+    for key in form.problems:
+        sizes = form.sizes or [3]
+        if key not in CATALOGUE:  # it has its own number of objectives
+            sizes = [0]
+        problems += [choices.build(key, offered[key], size, form.n_var) for size in sizes]
     workers = settings.execution.workers or (1 if settings.shared else default_size())
     execution = settings.execution.changed(workers=workers, timeout=None)
     spec = study.study_spec(problems, form.algorithms, form.runs, form.generations, form.pop_size, execution)
@@ -159,27 +164,26 @@ def results(run: Run | None) -> None:
         st.caption(f"{spec.runs} runs of {spec.generations} generations", help=_INDICATORS, width="content")
         st.space("stretch")
         table = scoring.paper_table(summary, indicator)
-        for label, suffix, frame in (
-            ("CSV", ".csv", summary),
-            ("Markdown", ".md", table.reset_index()),
-            ("LaTeX", ".tex", table.reset_index()),
-        ):
-            st.download_button(
-                label,
-                partial(WRITERS[suffix], frame),
-                "comparison" + suffix,
-                on_click="ignore",
-                icon=":material/download:",
-            )
+        _download("CSV", ".csv", summary)
+        _download("Markdown", ".md", table.reset_index())
+        _download("LaTeX", ".tex", table.reset_index())
     st.dataframe(table, row_height=28, height="content")
     st.caption(shell.plain(" ".join([scoring.legend(scores), *scores.caveats])))
     for explanation in scores.collapses:
         st.info(shell.plain(explanation), icon=":material/straighten:")
-    place = (
-        st.selectbox("Charts for", range(len(scores.cases)), format_func=lambda i: scores.cases[i].title, width=380)
-        if len(scores.cases) > 1
-        else 0
-    )
+    _charts(scores, indicator)
+
+
+def _download(label: str, suffix: str, frame: pd.DataFrame) -> None:
+    data = partial(WRITERS[suffix], frame)
+    st.download_button(label, data, "comparison" + suffix, on_click="ignore", icon=":material/download:")
+
+
+def _charts(scores: scoring.Scores, indicator: str) -> None:
+    titles = [case.title for case in scores.cases]
+    place = 0
+    if len(titles) > 1:
+        place = st.selectbox("Charts for", range(len(titles)), format_func=titles.__getitem__, width=380)
     case = scores.cases[place]
     board(
         "study-charts",

@@ -93,25 +93,32 @@ def _entry(run: Run) -> None:
         _stop_or_resume(run)
     if isinstance(spec, SearchSpec):
         shell.link("run", "Watch", run.id)
-    shell.link(*(("compare", "Open") if isinstance(spec, StudySpec) else ("decide", "Decide")), run.id)
+    if isinstance(spec, StudySpec):
+        shell.link("compare", "Open", run.id)
+    else:
+        shell.link("decide", "Decide", run.id)
     with st.popover("More", key=f"more-{run.id}"):
-        st.text_input("Name", max_chars=MAX_NAME, **shell.bound(f"name-{run.id}", run.name, partial(_rename, run.id)))
-        if (
-            isinstance(spec, SearchSpec)
-            and spec.source.kind != "opaque"
-            and st.button(
-                "Run again with the same settings", icon=":material/replay:", key=f"again-{run.id}", width="stretch"
-            )
-        ):
-            with shell.messages():
-                again = visitor.start(plans.again(run))
-                status.watch(again)
-                shell.open_run("run", again.id)
-        evaluations_button(run, width="stretch")
-        if not isinstance(spec, StudySpec):
-            with shell.messages():
-                share_button(run, run.decision, width="stretch")
-        _delete_button(run, width="stretch")
+        _more(run)
+
+
+def _more(run: Run) -> None:
+    spec = run.spec
+    st.text_input("Name", max_chars=MAX_NAME, **shell.bound(f"name-{run.id}", run.name, partial(_rename, run.id)))
+    if isinstance(spec, SearchSpec) and spec.source.kind != "opaque":
+        _again_button(run)
+    evaluations_button(run, width="stretch")
+    if not isinstance(spec, StudySpec):
+        with shell.messages():
+            share_button(run, run.decision, width="stretch")
+    _delete_button(run, width="stretch")
+
+
+def _again_button(run: Run) -> None:
+    if st.button("Run again with the same settings", icon=":material/replay:", key=f"again-{run.id}", width="stretch"):
+        with shell.messages():
+            again = visitor.start(plans.again(run))
+            status.watch(again)
+            shell.open_run("run", again.id)
 
 
 def _stop_or_resume(run: Run) -> None:
@@ -120,7 +127,8 @@ def _stop_or_resume(run: Run) -> None:
         if st.button("Resume", key=key):
             _resume_edited(run, edit)
         return
-    label, action = ("Stop", visitor.stop) if run.active else ("Resume", visitor.resume)
+    label = "Stop" if run.active else "Resume"
+    action = visitor.stop if run.active else visitor.resume
     if st.button(label, key=key, on_click=shell.callback(action), args=(run.id,)):
         st.rerun()
 

@@ -16,7 +16,7 @@ from agemoepp.runs.storage.store import Run
 from agemoepp.text import counted
 from agemoepp.ui import busy_workers, choices, reading, shell
 from agemoepp.ui.served import DoesNotLoad
-from agemoepp.ui.starting import RunForm, start
+from agemoepp.ui.starting import BroughtDesigns, RunForm, start
 
 STOPS = {"generations": "Fixed length", "settled": "Until settled", "budget": "On a budget"}
 PRESETS = {"tuned": "Tuned (recommended)", "paper": "Exactly as in the paper"}
@@ -25,21 +25,23 @@ PRESETS = {"tuned": "Tuned (recommended)", "paper": "Exactly as in the paper"}
 def _form(run: Run | None, offered: dict[str, choices.ProblemOption]) -> RunForm:
     form: RunForm = st.session_state.get("form") or RunForm(choices.default_key())
     if run is not None and form.shows != run.id and isinstance(spec := run.spec, SearchSpec):
-        key, before = choices.key_of(spec.source, offered, spec.file), (form.key, form.n_obj)
-        form = replace(form, key=key, shows=run.id, designs=form.designs if key == form.key else None)
-        if spec.source.kind == "catalogue" and form.key and spec.source.n_obj:
-            usual = spec.source.n_obj - 1 + CATALOGUE[form.key].distance_variables
-            form = replace(
-                form, n_obj=spec.source.n_obj, n_var=None if spec.source.n_var == usual else spec.source.n_var
-            )
-        if before != (form.key, form.n_obj):
-            form = replace(form, refills=form.refills + 1)
-        if not spec.start:
-            form = _with_settings(form, spec)
+        form = _filled_from(replace(form, shows=run.id), spec, offered)
     if form.key not in offered:
         form = replace(form, key=None if run else choices.default_key())
     st.session_state.form = form
     return form
+
+
+def _filled_from(form: RunForm, spec: SearchSpec, offered: dict[str, choices.ProblemOption]) -> RunForm:
+    source = spec.source
+    key = choices.key_of(source, offered, spec.file)
+    filled = replace(form, key=key, brought=form.brought if key == form.key else None)
+    if source.kind == "catalogue" and key and source.n_obj:
+        usual = source.n_obj - 1 + CATALOGUE[key].distance_variables
+        filled = replace(filled, n_obj=source.n_obj, n_var=None if source.n_var == usual else source.n_var)
+    if (filled.key, filled.n_obj) != (form.key, form.n_obj):
+        filled = replace(filled, refills=form.refills + 1)
+    return filled if spec.start else _with_settings(filled, spec)
 
 
 def _with_settings(form: RunForm, spec: SearchSpec) -> RunForm:
@@ -56,7 +58,7 @@ def _with_settings(form: RunForm, spec: SearchSpec) -> RunForm:
 
 def _change(**fields: Any) -> None:
     if {"key", "n_obj"} & set(fields):
-        fields["designs"] = None
+        fields["brought"] = None
         shell.select_run(None)
     st.session_state.form = replace(st.session_state.form, **fields)
 
@@ -70,13 +72,13 @@ def controls(run: Run | None) -> Problem | None:
     """Returns the problem that Run would solve; None if none is chosen, or its file does not load."""
     offered = choices.problems(run.spec if run and isinstance(run.spec, SearchSpec) else None)
     form = _form(run, offered)
-
+    longest_title = max(len(choice.title) for choice in offered.values())
     with shell.row(vertical_alignment="bottom"):
         st.selectbox(
             "Problem",
             list(offered),
             format_func=lambda key: offered[key].title,
-            width=min(480, max(300, 70 + 7 * max(len(choice.title) for choice in offered.values()))),
+            width=min(480, max(300, 70 + 7 * longest_title)),
             placeholder="Choose a problem",
             **_field("key"),
         )
@@ -107,6 +109,34 @@ def controls(run: Run | None) -> Problem | None:
 
 
 def _settings(form: RunForm) -> None:
+    _how_long(form)
+    with shell.row():
+        if form.stop != "budget":
+            st.number_input(
+                "Population", 2, MAX_POPULATION, value=None, step=10, placeholder="Automatic", width=190,
+                help="How many solutions are kept.", **_field("pop_size"),
+            )  # fmt: skip
+        about = "The same seed always gives the same result."
+        if form.offers_asynchronous:
+            about = f"The same seed gives the same result, unless **{busy_workers.LABEL}** is ticked."
+        st.number_input("Seed", 0, 2**53 - 1, width=190, help=about, **_field("seed"))
+    if form.key in CATALOGUE:
+        st.number_input(
+            "Variables", 2, MAX_VARIABLES, value=None, placeholder="The usual number",
+            help="More make it harder. The paper's results fit 100.", **_field("n_var"),
+        )  # fmt: skip
+    if form.stop != "budget":
+        about = "Both are AGE-MOEA++. The tuned one spreads and converges better."
+        st.radio(
+            "Algorithm", list(PRESETS), format_func=PRESETS.__getitem__, horizontal=True, help=about, **_field("preset")
+        )
+    if form.offers_asynchronous:
+        st.checkbox(busy_workers.LABEL, help=busy_workers.ABOUT, **_field("asynchronous"))
+    if form.key is not None and form.key not in CATALOGUE:
+        _evaluated_designs(form)
+
+
+def _how_long(form: RunForm) -> None:
     st.radio("How long to search", list(STOPS), format_func=STOPS.__getitem__, horizontal=True, **_field("stop"))
     if form.stop == "generations":
         about = "Rounds of breeding and selection."
@@ -122,41 +152,15 @@ def _settings(form: RunForm) -> None:
             )  # fmt: skip
             st.markdown("evaluations", width="content")
         st.caption("For slow simulators: a model chooses each design to evaluate.")
-    with shell.row():
-        if form.stop != "budget":
-            st.number_input(
-                "Population", 2, MAX_POPULATION, value=None, step=10, placeholder="Automatic", width=190,
-                help="How many solutions are kept.", **_field("pop_size"),
-            )  # fmt: skip
-        about = "The same seed always gives the same result."
-        if _may_be_asynchronous(form):
-            about = f"The same seed gives the same result, unless **{busy_workers.LABEL}** is ticked."
-        st.number_input("Seed", 0, 2**53 - 1, width=190, help=about, **_field("seed"))
-    if form.key in CATALOGUE:
-        st.number_input(
-            "Variables", 2, MAX_VARIABLES, value=None, placeholder="The usual number",
-            help="More make it harder. The paper's results fit 100.", **_field("n_var"),
-        )  # fmt: skip
-    if form.stop != "budget":
-        about = "Both are AGE-MOEA++. The tuned one spreads and converges better."
-        st.radio(
-            "Algorithm", list(PRESETS), format_func=PRESETS.__getitem__, horizontal=True, help=about, **_field("preset")
-        )
-    if _may_be_asynchronous(form):
-        st.checkbox(busy_workers.LABEL, help=busy_workers.ABOUT, **_field("asynchronous"))
-    if form.key is not None and form.key not in CATALOGUE:
-        _evaluated_designs(form)
-
-
-def _may_be_asynchronous(form: RunForm) -> bool:
-    return choices.execution_for(form.key).is_parallel and (form.stop == "budget" or form.preset != "paper")
 
 
 def _evaluated_designs(form: RunForm) -> None:
-    if form.designs is not None:
+    if form.brought is not None:
         with shell.row():
-            st.markdown(f"Starts from your table of {counted(form.design_count, 'design')}.", width="stretch")
-            st.button("Remove", on_click=shell.callback(lambda: _change(designs=None)))
+            st.markdown(
+                f"Starts from your table of {counted(len(form.brought.designs.batch), 'design')}.", width="stretch"
+            )
+            st.button("Remove", on_click=shell.callback(lambda: _change(brought=None)))
         return
     with st.expander("Start from designs I have evaluated"), shell.messages():
         about = "A table with a column for each variable and objective"
@@ -169,10 +173,11 @@ def _evaluated_designs(form: RunForm) -> None:
 
 def _take_designs(table: StartTable) -> None:
     with reading.pointing_to_options():
-        designs = table.designs_of(_problem())
+        problem = _problem()
+        designs = table.designs_of(problem)
     for note in designs.notes:
         st.toast(shell.plain(note))
-    _change(designs=table, design_count=len(designs.batch))
+    _change(brought=BroughtDesigns(table, problem, designs))
 
 
 def _upload(text: str, name: str) -> None:

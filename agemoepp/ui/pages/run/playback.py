@@ -37,24 +37,22 @@ _CURVES_HELP = (
 )
 
 
-def stage(run: Run | None, problem: Problem | None) -> None:
+def show_run(run: Run | None, problem: Problem | None) -> None:
     """The run; or before there is one, the problem's true front."""
-    if run is None and problem is None:
-        return
-    schema, source = (problem.schema, problem.source) if run is None and problem else _origin(run)
+    if run is not None:
+        spec = reading.search_of(run)
+        _draw(run, spec.problem, spec.source)
+    elif problem is not None:
+        _draw(None, problem.schema, problem.source)
+
+
+def _draw(run: Run | None, schema: Schema, source: Source) -> None:
     truth = _truth(source)
-    st.caption(
-        shell.plain(textwrap.shorten(schema.description or f"{schema.name}: {schema.size}.", 330, placeholder="…")),
-        help=_P_HELP,
-    )
+    about = textwrap.shorten(schema.description or f"{schema.name}: {schema.size}.", 330, placeholder="…")
+    st.caption(shell.plain(about), help=_P_HELP)
     search = _search(run) if run else playback.SearchHistory(schema)
     with shell.row():
-        if run is None:
-            st.markdown("Press **Run** to search for the best trade-offs.", width="stretch")
-        elif run.status != "done":
-            status.progress(run)
-        else:
-            _summary(run)
+        _headline(run)
         backdrop = _earlier(status.parent_of(run)) if run else truth
         if backdrop is None and truth and st.toggle("True front", help="The best any search can reach."):
             backdrop = truth
@@ -64,18 +62,28 @@ def stage(run: Run | None, problem: Problem | None) -> None:
         if run is not None:
             status.notices(run)
             busy_workers.offer(run)
-    show = None
+    animation = None
     if view is None:
         st.info("With one objective there is no trade-off to draw. The best solution is on the Decide page.")
     else:
-        show = _show(run, search, view)
-        board("playback", show)
+        animation = _animation(run, search, view)
+        board("playback", animation)
     if run is not None:
-        _below(run, search, show, truth)
+        _below(run, search, animation, truth)
+
+
+def _headline(run: Run | None) -> None:
+    if run is None:
+        st.markdown("Press **Run** to search for the best trade-offs.", width="stretch")
+    elif run.status != "done":
+        status.progress(run)
+    else:
+        _summary(run)
 
 
 def _search(run: Run) -> playback.SearchHistory:
-    spec, generations = reading.search_of(run), tuple(reading.shown_history(run))
+    spec = reading.search_of(run)
+    generations = tuple(reading.shown_history(run))
     has_result = not run.active and bool(generations) and generations[-1].geometry is not None
     result = reading.solutions(run) if has_result else None
     total = spec.start + wording.total(run)
@@ -85,53 +93,48 @@ def _search(run: Run) -> playback.SearchHistory:
 
 def _view(search: playback.SearchHistory, backdrop: playback.Backdrop | None) -> playback.View:
     """Each switch appears only where it would change something."""
-    table, single = search.latest(), False
+    table = search.latest()
     tails = tuple(long_tails(table))
     about = f"A few values of {shell.plain(listing(tails))} dwarf the rest. This shows equal ratios as equal steps."
     # A result opens as Decide opens it. Until then tails come and go, and the axes should not change with them.
     ended = search.result is not None
-    logs = tails if tails and st.toggle("Log axes", value=ended, key=f"run-logs-{ended}", help=about) else ()
+    wants_logs = bool(tails) and st.toggle("Log axes", value=ended, key=f"run-logs-{ended}", help=about)
+    logs = tails if wants_logs else ()
     surface = table.with_logs(logs).surface if ended else None
+    single = False
     if surface is not None and surface.fits and surface.p is None:
         about = "Shows the result under the nearest surface with a single exponent p, in place of the closer one."
         single = st.toggle("One p", key="run-single", help=about)
     return playback.View(_axes(search.schema), backdrop, logs, single)
 
 
-def _show(run: Run | None, search: playback.SearchHistory, view: playback.View) -> Animation:
+def _animation(run: Run | None, search: playback.SearchHistory, view: playback.View) -> Animation:
     figures, frames = _playback(search, view)
-    show = Animation(figures, _HEIGHT, [1.1, 1], frames, slider="Batch" if search.in_batches else "Generation")
+    animation = Animation(figures, _HEIGHT, [1.1, 1], frames, slider="Batch" if search.in_batches else "Generation")
     if run is None:
-        return show
+        return animation
     fresh = st.session_state.get("autoplay") == run.id
-    return replace(show, identity=run.id, start=0 if fresh else -1, autoplay=fresh, live=run.active)
+    return replace(animation, identity=run.id, start=0 if fresh else -1, autoplay=fresh, live=run.active)
 
 
-def _below(run: Run, search: playback.SearchHistory, show: Animation | None, truth: playback.Backdrop | None) -> None:
+def _below(
+    run: Run, search: playback.SearchHistory, animation: Animation | None, truth: playback.Backdrop | None
+) -> None:
     has_front = any(generation.geometry for generation in search.generations)
     if has_front:
         _curves(run, search, truth, reading.search_of(run).source)
     with shell.row():
-        if has_front and show is not None and not run.active:
-            offline = replace(show, height="calc(100vh - 190px)", start=0, autoplay=True, large=True)
+        if has_front and animation is not None and not run.active:
+            offline = replace(animation, height="calc(100vh - 190px)", start=0, autoplay=True, large=True)
             download_for_slides("Download this playback", run.name, offline)
         stored.evaluations_button(run)
 
 
-def _origin(run: Run | None) -> tuple[Schema, Source]:
-    assert run is not None
-    spec = reading.search_of(run)
-    return spec.problem, spec.source
-
-
 def _summary(run: Run) -> None:
     outcome = reading.outcome(run)
-    if outcome and len(outcome.front) + len(outcome.misses):
-        label = (
-            f"Decide among {counted(len(outcome.front), 'solution')}"
-            if len(outcome.front)
-            else "See the nearest misses"
-        )
+    if outcome is not None and not outcome.is_empty:
+        found = len(outcome.front)
+        label = f"Decide among {counted(found, 'solution')}" if found else "See the nearest misses"
         if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right"):
             shell.open_run("decide", run.id)
     status.go_on(run)
@@ -146,7 +149,8 @@ def _summary(run: Run) -> None:
 
 
 def _axes(schema: Schema) -> tuple[int, ...]:
-    names, count = [objective.name for objective in schema.objectives], 3 if has_webgl() else 2
+    names = [objective.name for objective in schema.objectives]
+    count = 3 if has_webgl() else 2
     if len(names) <= count:
         return tuple(range(len(names)))
     with st.popover("Axes", icon=":material/view_in_ar:"):
@@ -155,7 +159,8 @@ def _axes(schema: Schema) -> tuple[int, ...]:
             st.selectbox(letter, range(len(names)), place, names.__getitem__, key=f"axis-{letter}-{len(names)}")
             for place, letter in enumerate("XYZ"[:count])
         ]
-    return tuple(dict.fromkeys([*picked, *range(len(names))]))[:count]
+    distinct = dict.fromkeys([*picked, *range(len(names))])  # one that is picked twice makes room for another
+    return tuple(distinct)[:count]
 
 
 @lru_cache(maxsize=16)
@@ -201,7 +206,8 @@ def _curves(run: Run, search: playback.SearchHistory, truth: playback.Backdrop |
 @lru_cache(maxsize=16)
 def _measured(search: playback.SearchHistory, truth: playback.Backdrop | None, source: Source) -> list[Figure]:
     if truth is not None:
-        yardstick = ReferenceFront(truth.F, rescale=not from_source(source).same_units)
+        reference = ReferenceFront(truth.F, rescale=not from_source(source).same_units)
     else:
-        yardstick = ReferenceFront(next(g.front for g in reversed(search.generations) if g.geometry), rescale=True)
-    return progress.curves(search, yardstick, truth is not None)
+        last = next(generation for generation in reversed(search.generations) if generation.geometry)
+        reference = ReferenceFront(last.front, rescale=True)
+    return progress.curves(search, reference, truth is not None)
