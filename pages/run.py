@@ -4,7 +4,7 @@ import streamlit as st
 
 from agemoepp.ui import shell, status
 from agemoepp.ui.pages.run.controls import controls
-from agemoepp.ui.pages.run.playback import stage
+from agemoepp.ui.pages.run.playback import show_run
 from agemoepp.ui.pages.run.welcome import is_first_visit, welcome
 
 with shell.page():
@@ -15,4 +15,4 @@ with shell.page():
         if run is None and is_first_visit():
             welcome()
     problem = controls(run)
-    status.following(run, lambda now: stage(now, problem))
+    status.following(run, lambda now: show_run(now, problem))
