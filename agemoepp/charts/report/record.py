@@ -238,17 +238,7 @@ def _origin(run: Run, scene: Scene) -> Section:
 def _search(run: Run, spec: SearchSpec) -> dict[str, str]:
     settings = spec.settings
     facts = {"Problem": f"{spec.problem.name}. {spec.problem.description}", "Size": spec.problem.size}
-    if settings.budget is None:
-        facts |= {
-            "Algorithm": f"AGE-MOEA++ (Benali, Bodénès, de Runz and Labroche, GECCO 2022), preset {settings.preset}",
-            "Population": str(settings.pop_size),
-            "Generations": str(spec.start + run.done),
-        }
-    else:
-        facts |= {
-            "Algorithm": "A search guided by a model of the evaluations so far",
-            "Evaluations": f"{spec.spent + run.activity.evaluated:,}, in batches of {settings.batch}",
-        }
+    facts |= wording.for_the_record(run)
     facts["Seed"] = str(settings.seed)
     if (outcome := reading.outcome(run)) and (trend := wording.trend(spec, outcome)):
         facts["Progress"] = trend
