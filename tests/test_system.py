@@ -39,7 +39,10 @@ def test_windows_starts_a_process_group_and_joins_a_job_that_kills_when_it_close
 
 @pytest.mark.parametrize(("windows", "refusals", "left"), [(True, 3, "new"), (True, 99, "old"), (False, 1, "old")])
 def test_windows_waits_a_while_for_a_reader_to_close_the_file(monkeypatch, tmp_path, windows, refusals, left):
-    draft, path, real, tries = tmp_path / "draft", tmp_path / "file", Path.replace, []
+    draft = tmp_path / "draft"
+    path = tmp_path / "file"
+    real = Path.replace
+    tries = []
     draft.write_text("new")
     path.write_text("old")
 

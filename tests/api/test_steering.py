@@ -19,7 +19,8 @@ def test_more_generations_equal_a_longer_run_and_leave_the_start_untouched():
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 def test_limits_concentrate_the_search(preset):
     problem = load_problem("dtlz2")
-    start, truth = optimize(problem, preset=preset), problem.true_front()
+    start = optimize(problem, preset=preset)
+    truth = problem.true_front()
     region = ReferenceFront(truth[(truth[:, :2] <= 0.33).all(axis=1)])
     steered = optimize(problem, generations=100, start=start, where=["f1 <= 0.33", "f2 <= 0.33"])
     assert len(steered.F) == 91

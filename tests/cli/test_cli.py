@@ -16,6 +16,12 @@ def frame(text):
     return pd.read_csv(io.StringIO(text))
 
 
+def printed(cli, *arguments):
+    code, out, err = cli(*arguments)
+    assert code == 0, err
+    return frame(out)
+
+
 @pytest.fixture
 def cars(tmp_path):
     (tmp_path / "cars.csv").write_text(CARS)
@@ -33,10 +39,10 @@ def test_run_prints_what_python_gives_and_is_stored(cli, store):
 
 def test_run_goes_on_from_a_stored_run(cli, store, tmp_path):
     cli("run", "tank", "--generations", 30)
-    assert (
-        cli("run", "--from", "last", "--generations", 20, "--where", "volume >= 8", "--out", tmp_path / "f.json")[0]
-        == 0
+    code, _, _ = cli(
+        "run", "--from", "last", "--generations", 20, "--where", "volume >= 8", "--out", tmp_path / "f.json"
     )
+    assert code == 0
     start = agemoepp.optimize("tank", generations=30)
     expected = agemoepp.optimize("tank", generations=20, start=start, where="volume >= 8")
     assert json.loads((tmp_path / "f.json").read_text()) == expected.to_frame().to_dict("records")
@@ -56,7 +62,8 @@ def test_with_nothing_feasible_run_marks_the_nearest_misses(cli, tmp_path):
 def test_outputs_come_only_when_asked_for(cli):
     path = Path(__file__).parents[1] / "fixtures" / "problem-format-1.toml"
     result = agemoepp.optimize(path, generations=5)
-    plain, full = frame(cli("run", path, "--generations", 5)[1]), frame(cli("run", "--resume", "last", "--outputs")[1])
+    plain = printed(cli, "run", path, "--generations", 5)
+    full = printed(cli, "run", "--resume", "last", "--outputs")
     assert (list(plain), list(full)) == (list(result.to_frame()), list(result.to_frame(outputs=True)))
     assert ("height" in plain, list(full)[: plain.shape[1]]) == (False, list(plain))
     np.testing.assert_allclose(full["height"], full.filter(like="heights").sum(axis=1))
@@ -85,15 +92,11 @@ def test_pick(cli, cars):
     code, out, err = cli("pick", cars, "--min", "cost,mass", "--max", "range", "--where", "cost <= 900", "--top", 5)
     assert (code, frame(out)[["row", "name"]].to_numpy().tolist()) == (0, [[2, "B"], [3, "C"]])
     assert "Left out 1 incomplete row and 1 dominated row." in err
-    assert (
-        frame(cli("pick", cars, "--min", "cost", "--max", "range", "--weights", "cost=9", "--top", 1)[1])["name"][0]
-        == "E"
-    )
-    assert (
-        frame(cli("pick", cars, "--min", "cost,mass", "--targets", "cost=1000,mass=10", "--top", 1)[1])["name"][0]
-        == "A"
-    )
-    assert len(frame(cli("pick", cars, "--min", "cost,mass", "--method", "different", "--top", 2)[1])["character"]) == 2
+    weighted = printed(cli, "pick", cars, "--min", "cost", "--max", "range", "--weights", "cost=9", "--top", 1)
+    assert weighted["name"].tolist() == ["E"]
+    targeted = printed(cli, "pick", cars, "--min", "cost,mass", "--targets", "cost=1000,mass=10", "--top", 1)
+    assert targeted["name"].tolist() == ["A"]
+    assert len(printed(cli, "pick", cars, "--min", "cost,mass", "--method", "different", "--top", 2)["character"]) == 2
 
 
 def test_pick_from_python_takes_results_and_frames():
@@ -109,14 +112,14 @@ def test_pick_from_python_takes_results_and_frames():
 
 def test_compare_keeps_finished_runs_and_marks_what_cannot_run(cli, store, tmp_path):
     arguments = ["compare", "--problems", "dtlz2,tank", "--algorithms", "agemoeapp,nsga2,moead", "--runs", 4]
-    arguments += ["--generations", 25, "--pop-size", 15, "--workers", 1]
+    arguments += ["--generations", 6, "--pop-size", 15, "--workers", 1]
     code, out, err = cli(*arguments)
     table = frame(out).set_index(["indicator", "problem", "algorithm"]).sort_index().loc["IGD"]
     assert code == 0
     assert table.loc[("Storage tank (M = 3)", "MOEA/D"), "note"] == "cannot take constraints"
     assert "non-dominated union of all runs" in err
     problem = agemoepp.load_problem("dtlz2")
-    fronts = [agemoepp.optimize(problem, 15, 25, seed).F for seed in range(4)]
+    fronts = [agemoepp.optimize(problem, 15, 6, seed).F for seed in range(4)]
     igd = [np.linalg.norm(problem.true_front()[:, None] - F, axis=2).min(axis=1).mean() for F in fronts]
     assert table.loc[("DTLZ2 (M = 3)", "AGE-MOEA++"), "mean"] == pytest.approx(np.mean(igd))
 

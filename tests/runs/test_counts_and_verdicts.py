@@ -4,7 +4,7 @@ import pytest
 
 from agemoepp import optimize
 from agemoepp.runs.jobs import job, plans, wording
-from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.store import LOCAL
 from tests.runs.helpers import edit, stored

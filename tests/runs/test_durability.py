@@ -15,7 +15,7 @@ import pytest
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.runs.jobs import job
 from agemoepp.runs.jobs.pool import Pool
-from agemoepp.runs.search.settings import settings_for
+from agemoepp.runs.search.settings import MAX_FRAMES, settings_for
 from agemoepp.runs.storage import reading, recording
 from agemoepp.runs.storage.store import LOCAL, Store
 from tests.runs.helpers import finished, wait_for
@@ -50,22 +50,40 @@ def assert_same_as(run, expected):
     ]
 
 
+#: The command, saving often. It stalls at the generation given first, so that it cannot end before it is killed.
+STALLING = """
+import sys, time
+from agemoepp.cli import main
+from agemoepp.runs.jobs import job
+from agemoepp.runs.storage.saving import Saver
+job.INTERVAL = 0.01
+note = Saver.note
+Saver.note = lambda saver, frame: note(saver, frame) if frame.number < int(sys.argv[1]) else time.sleep(600)
+main(["run", *sys.argv[2:]])
+"""
+
+
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 def test_a_run_killed_at_random_moments_resumes_to_exactly_the_same_result(preset, store):
-    chance, command = random.Random(preset), [sys.executable, "-m", "agemoepp", "run"]
-    arguments, done = ["advertising", "--generations", "5000", "--pop-size", "30", "--preset", preset], 0
-    for _ in range(3):
-        process = subprocess.Popen([*command, *arguments], stdout=subprocess.DEVNULL)
-        wait_for(lambda p=process, done=done: p.poll() is not None or any(r.done > done for r in store.runs(LOCAL)))
-        assert process.poll() is None
-        time.sleep(chance.uniform(0, 0.35))
-        process.kill()
-        process.wait()
+    generations = MAX_FRAMES + 20  # so that the history keeps only some
+    chance = random.Random(preset)
+    arguments = ["advertising", "--generations", str(generations), "--pop-size", "30", "--preset", preset]
+    done = 0
+    for stall in (170, 340, 510):
+        process = subprocess.Popen([sys.executable, "-c", STALLING, str(stall), *arguments])
+        try:
+            wait_for(lambda p=process, done=done: p.poll() is not None or any(r.done > done for r in store.runs(LOCAL)))
+            assert process.poll() is None
+            time.sleep(chance.uniform(0, 0.2))
+        finally:
+            process.kill()
+            process.wait()
         (run,) = store.runs(LOCAL)
         assert run.status == "interrupted"
-        arguments, done = ["--resume", run.id[:8]], run.done
+        arguments = ["--resume", run.short_id]
+        done = run.done
     job.execute(store, run)
-    assert_same_as(store.get(run.id), optimize("advertising", 30, 5000, preset=preset))
+    assert_same_as(store.get(run.id), optimize("advertising", 30, generations, preset=preset))
 
 
 def test_processes_that_look_at_once_do_not_take_each_other_for_a_dead_runs_worker(store):
@@ -87,7 +105,8 @@ def test_processes_that_look_at_once_do_not_take_each_other_for_a_dead_runs_work
 
 def test_the_pool_queues_stops_resumes_and_outlives_its_worker(store, tmp_path):
     before = set(psutil.Process().children())
-    pool, problem = Pool(store, 1), slow_problem(tmp_path, 0.02)
+    pool = Pool(store, 1)
+    problem = slow_problem(tmp_path, 0.02)
     first, second, third = (create(store, problem, 8, 12) for _ in range(3))
     for run in (first, second, third):
         pool.submit(run)
@@ -106,11 +125,16 @@ def test_the_pool_queues_stops_resumes_and_outlives_its_worker(store, tmp_path):
     assert len(recording.frame_files(interrupted.folder)) >= interrupted.done  # slow: a checkpoint per generation
     wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in evaluators))
 
-    wait_for(lambda: (pool.submit(store.get(first.id)), store.get(first.id).done > interrupted.done)[1])
+    def resumed():
+        """The pool ignores a run until it has cleared up after that run's last worker."""
+        pool.submit(store.get(first.id))
+        return store.get(first.id)
+
+    wait_for(lambda: resumed().done > interrupted.done)
     pool.stop(first.id)
     stopped = finished(store, first.id)
     assert (stopped.status, len(reading.solutions(stopped)) > 0) == ("stopped", True)
-    wait_for(lambda: (pool.submit(store.get(first.id)), store.get(first.id).status == "done")[1])
+    wait_for(lambda: resumed().status == "done")
     assert_same_as(store.get(first.id), optimize(slow_problem(tmp_path, 0), 8, 12))
 
     stuck = create(store, slow_problem(tmp_path, 600), 8, 12)
@@ -129,7 +153,8 @@ def test_a_run_keeps_its_problem_whatever_happens_to_the_file(store, tmp_path):
 
 
 def test_a_full_disk_fails_the_run_clearly_and_it_resumes_later(store, monkeypatch):
-    run, synced = create(store, load_problem("truss"), 10, 20), []
+    run = create(store, load_problem("truss"), 10, 20)
+    synced = []
 
     def fsync(descriptor):
         synced.append(descriptor)

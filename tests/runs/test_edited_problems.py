@@ -13,7 +13,7 @@ from pymoo.core.problem import ElementwiseProblem
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.runs.jobs import job
 from agemoepp.runs.journal.journal import Journal
-from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading, reopening
 from agemoepp.runs.storage.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored
@@ -47,11 +47,11 @@ def test_a_journal_is_judged_by_the_problem_as_it_stands(change, plank, journal,
     everything = result.to_frame(evaluations=True)
     assert_true_of_plank(everything, limit)
     assert_true_of_plank(result.to_frame(outputs=True), limit)
+    archive = result.to_frame(archive=True)
+    feasible = everything.query(f"load <= {limit}")
     for goal in load_problem(plank).schema.objectives:
         best = "max" if goal.maximize else "min"
-        assert result.to_frame(archive=True)[goal.name].agg(best) == everything.query(f"load <= {limit}")[
-            goal.name
-        ].agg(best)
+        assert archive[goal.name].agg(best) == feasible[goal.name].agg(best)
 
 
 @pytest.mark.parametrize(

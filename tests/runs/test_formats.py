@@ -13,7 +13,8 @@ import pytest
 
 from agemoepp import InputError, load_problem
 from agemoepp.runs.jobs import job, plans, study
-from agemoepp.runs.search.settings import Effort, settings_for
+from agemoepp.runs.search.settings import settings_for
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import bundle, imports, reading
 from agemoepp.runs.storage.edits import edit_of
 from agemoepp.runs.storage.store import LOCAL, Store

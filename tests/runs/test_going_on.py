@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, optimize
-from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage.store import LOCAL
 from agemoepp.workers.executors import Execution
 from tests.runs.helpers import stored

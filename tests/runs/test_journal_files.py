@@ -12,7 +12,7 @@ import pytest
 from agemoepp import InputError, optimize
 from agemoepp.runs.jobs import job, plans
 from agemoepp.runs.journal.journal import JOURNAL
-from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import bundle, reading, recording
 from agemoepp.runs.storage.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, edit, stored

@@ -6,7 +6,8 @@ import pytest
 
 from agemoepp import load_problem
 from agemoepp.runs.jobs.pace import Pace
-from agemoepp.runs.search.settings import MAX_FRAMES, Effort, settings_for
+from agemoepp.runs.search.settings import MAX_FRAMES, settings_for
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage.privacy import Scrubber
 
 

@@ -15,7 +15,9 @@ def cluster(folder):
     """A scheduler's address, a client of it, and a function that adds a worker."""
     from distributed import Client
 
-    host, port, processes = "127.0.0.1", free_port(), []
+    host = "127.0.0.1"
+    port = free_port()
+    processes = []
     address = f"{host}:{port}"
 
     def start(*arguments):

@@ -1,12 +1,10 @@
 """However a run ends, its workers end, and so do the solvers that they started."""
 
 import contextlib
-import ctypes
 import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
@@ -16,41 +14,16 @@ from agemoepp.workers.child import ChildProcess, Failure
 from agemoepp.workers.executors import Execution, executor_for
 from tests.runs.helpers import wait_for
 from tests.workers.processes import gone
+from tests.workers.solvers import solving
 
 ROOT = Path(__file__).parents[2]
 OWNER = """
 import pathlib, sys
 from agemoepp.workers.executors import Execution, executor_for
-from tests.workers.test_nothing_outlives import solving
+from tests.workers.solvers import solving
 with executor_for(solving(), Execution(scheduler=sys.argv[2] or None)) as executor:
     list(executor.map([(pathlib.Path(sys.argv[1]), "hang")]))
 """
-
-
-def solving():
-    """An evaluation, made here so that workers need not import this module."""
-
-    def solve(item):
-        """Starts solvers in a group of their own, in a session of their own, and as a daemon without environment."""
-        folder, then = item
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        daemon = ["sh", "-c", "sleep 600 >/dev/null 2>&1 & echo $!"]
-        pids = [
-            os.getpid(),
-            subprocess.Popen(["sleep", "600"], process_group=0, **quiet).pid,
-            subprocess.Popen(["sleep", "600"], start_new_session=True, **quiet).pid,
-            int(subprocess.check_output(daemon, start_new_session=True, env={"PATH": os.defpath})),
-        ]
-        (folder / "pids").write_text(" ".join(map(str, pids)) + "\n")
-        while not (folder / "seen").exists():
-            time.sleep(0.01)
-        if then == "crash":
-            os._exit(1)
-        if then == "hang":
-            ctypes.PyDLL(None).sleep(600)  # which, unlike CDLL, keeps the GIL
-        return "solved"
-
-    return solve
 
 
 @contextlib.contextmanager

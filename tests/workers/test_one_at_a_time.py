@@ -1,6 +1,7 @@
 """Executors that take single items, and waits that Ctrl+C can end."""
 
 import _thread
+import signal
 import threading
 import time
 
@@ -44,7 +45,15 @@ def test_a_free_worker_takes_the_next_item_while_a_slow_one_is_under_way(tmp_pat
     assert 0 < executor.usage.busy_seconds <= executor.usage.available_seconds
 
 
-def test_waiting_for_a_result_wakes_for_ctrl_c(tmp_path, scheduler):
+@pytest.fixture
+def heeding_ctrl_c():
+    """Tests that are started in the background inherit that it is ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_waiting_for_a_result_wakes_for_ctrl_c(tmp_path, scheduler, heeding_ctrl_c):
     """`interrupt_main` only sets a flag, and breaks no wait: just as Ctrl+C on Windows."""
     gate = tmp_path / "gate"
 

@@ -4,11 +4,13 @@ import contextlib
 import os
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem, optimize
+from agemoepp.runs.search.on_worker import timed
 from agemoepp.runs.storage.store import LOCAL
 from agemoepp.workers.child import ChildProcess
 from tests.runs.helpers import wait_for
@@ -81,33 +83,33 @@ def test_mistakes_in_a_python_problem(text, message, tmp_path):
 
 
 def test_a_run_outlasts_its_clusters_last_worker_and_leaves_no_helper_behind(tmp_path, store, cli):
-    bench = simulator(tmp_path / "bench").parent
-    (bench / "hang").write_text("5")
+    workdir = simulator(tmp_path / "workdir").parent
+    (workdir / "hang").write_text("5")
     with cluster(tmp_path) as (address, client, add_worker), (tmp_path / "said").open("w") as said:
         worker = add_worker()
         client.wait_for_workers(1, timeout=120)
         command = [sys.executable, "-m", "agemoepp", "run", "beam.py", "--scheduler", address]
-        process = subprocess.Popen([*command, "--pop-size", "4", "--generations", "3"], cwd=bench, stderr=said)
+        process = subprocess.Popen([*command, "--pop-size", "4", "--generations", "3"], cwd=workdir, stderr=said)
         try:
-            wait_for(lambda: len(calls(bench)) == 6)
+            wait_for(lambda: len(calls(workdir)) == 6)
             helpers = worker.children(recursive=True)
             worker.kill()
             wait_for(lambda: "Waiting for a Dask worker" in (tmp_path / "said").read_text() and gone(helpers))
             assert (len(helpers), store.runs(LOCAL)[0].activity.waiting) == (2, True)  # with its keeper
 
-            (bench / "hang").write_text("9")
+            (workdir / "hang").write_text("9")
             worker = add_worker()
-            wait_for(lambda: len(calls(bench)) == 10 and not store.runs(LOCAL)[0].activity.waiting)
+            wait_for(lambda: len(calls(workdir)) == 10 and not store.runs(LOCAL)[0].activity.waiting)
             helpers = worker.children(recursive=True)
         finally:
             process.kill()
             process.wait()
         wait_for(lambda: gone(helpers))
 
-        (bench / "hang").unlink()
+        (workdir / "hang").unlink()
         code, out, err = cli("run", "--resume", "last")
         wait_for(lambda: gone(worker.children()))
-    with contextlib.chdir(bench):
+    with contextlib.chdir(workdir):
         assert (code, out, "failed" in err) == (0, optimize("beam.py", 4, 3).to_frame().to_csv(index=False), False)
 
 
@@ -137,6 +139,17 @@ def test_workers_have_one_thread_unless_the_user_says_otherwise(own, seen, monke
     child = ChildProcess()
     assert [child.call(os.getenv, name) for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")] == seen
     child.kill()
+
+
+def test_a_worker_starts_without_the_heavy_libraries(tmp_path):
+    child = ChildProcess()
+    try:
+        evaluation, _ = child.call(partial(timed, load_problem(written(tmp_path, PLAIN))), np.zeros((1, 2)))
+        loaded = child.call(lambda: set(sys.modules))
+    finally:
+        child.kill()
+    assert evaluation.F.tolist() == [[0, 1]]
+    assert not loaded & {"numba", "pandas", "scipy"}
 
 
 def test_discrete_bounds_of_two_values_stay_discrete(tmp_path):

@@ -41,13 +41,15 @@ def test_forty_evaluations_come_near_the_true_front():
 
 @pytest.mark.parametrize(("budget", "batch"), [(1, 4), (7, 3), (33, 5)])
 def test_the_front_is_all_that_was_evaluated_and_not_beaten(budget, batch):
-    problem, calls = load_problem("tank"), []
+    problem = load_problem("tank")
+    calls = []
 
     def evaluate(X):
         calls.append(Points.of(X, problem.compute(X)))
         return problem.compute(X)
 
-    outcome, seen = spent(problem.space, evaluate, budget, batch).outcome(), Points.join(*calls)
+    outcome = spent(problem.space, evaluate, budget, batch).outcome()
+    seen = Points.join(*calls)
     assert len(np.unique(seen.X, axis=0)) == len(seen) == budget
     assert all(len(call) == batch for call in calls[:-1])
     assert np.array_equal(problem.space.settle(seen.X), seen.X)
@@ -61,7 +63,8 @@ def test_a_search_resumes_exactly_from_its_designs_random_state_and_memory():
     for _ in range(6):
         engine.step(line)
     twin = BudgetEngine(cube(3), 32, 4, copy.deepcopy(engine.rng))
-    twin.population, twin.evaluations = engine.population, engine.evaluations
+    twin.population = engine.population
+    twin.evaluations = engine.evaluations
     twin.recall(engine.memory())
     assert np.array_equal(finished(twin, line).members().X, finished(engine, line).members().X)
     with pytest.raises(ValueError, match="memory"):
@@ -69,7 +72,8 @@ def test_a_search_resumes_exactly_from_its_designs_random_state_and_memory():
 
 
 def test_known_designs_cost_nothing_and_spare_the_even_start():
-    engine, X = BudgetEngine(cube(3), 4, 4, np.random.default_rng(0)), np.random.default_rng(1).random((25, 3))
+    engine = BudgetEngine(cube(3), 4, 4, np.random.default_rng(0))
+    X = np.random.default_rng(1).random((25, 3))
     engine.admit(Points.of(X, line(X)))
     new = finished(engine, line).members().X[25:]
     assert len(new) == 4 and np.abs(new[:, 1:] - 0.3).max() < 0.15
@@ -102,7 +106,8 @@ def test_a_small_feasible_region_is_found():
 
 
 def test_it_says_when_hardly_any_design_is_feasible():
-    engine, X = BudgetEngine(cube(2), 0, 4, np.random.default_rng(0)), np.column_stack([np.arange(40) / 40] * 2)
+    engine = BudgetEngine(cube(2), 0, 4, np.random.default_rng(0))
+    X = np.column_stack([np.arange(40) / 40] * 2)
     engine.admit(Points.of(X, Evaluation(line(X).F, X[:, :1])))
     assert engine.notices("ab")[0].startswith("Only 1 of 40 designs met all constraints")
 
