@@ -1,14 +1,19 @@
-"""The estimate of the time left, the spacing of a history, and paths in messages."""
+"""The estimate of the time left, the spacing of a history, the numbers of solutions, and paths in messages."""
 
 import time
 
+import numpy as np
 import pytest
 
 from agemoepp import load_problem
+from agemoepp.core.model.points import Points
+from agemoepp.core.model.space import Evaluation
+from agemoepp.core.search.engine import Outcome, none_of
 from agemoepp.runs.jobs.pace import Pace
 from agemoepp.runs.search.settings import MAX_FRAMES, settings_for
 from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage.privacy import Scrubber
+from agemoepp.runs.storage.reading import outcome_solutions
 
 
 def test_the_time_left_goes_by_evaluations_and_then_by_generations(monkeypatch):
@@ -40,6 +45,15 @@ def test_a_search_with_an_open_end_records_its_start_closely_and_never_too_much(
     records = settings_for(problem, None, Effort(most, until_settled=True), 0, None).records(problem.schema)
     assert all(map(records, range(1, 41)))
     assert 100 < sum(map(records, range(1, most + 1))) < MAX_FRAMES
+
+
+def test_a_member_of_the_front_keeps_its_number_in_the_archive_even_if_its_last_objective_is_zero():
+    problem = load_problem("dtlz2", 2)
+    F = np.array([[0.0, 1.0], [0.6, 0.8], [1.0, 0.0]])
+    archive = Points.of(np.zeros((3, problem.n_var)), Evaluation(F, np.empty((3, 0))))
+    outcome = Outcome(archive.take(np.array([0, 2])), archive, None, none_of(archive))
+    dense = outcome_solutions(problem.schema, outcome, dense=True)
+    assert dense.frame["f2"].to_dict() == {1: 1.0, 2: 0.0, 3: 0.8}
 
 
 @pytest.mark.parametrize(

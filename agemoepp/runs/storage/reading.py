@@ -186,8 +186,8 @@ def outcome_solutions(schema: Schema, result: Outcome, origin: str = "", dense: 
 
 def _among(points: Points, others: Points) -> Bools:
     """Whether each point has the objective values of one of the `others`."""
-    known = [row.tobytes() for row in others.F]
-    return pd.Index([row.tobytes() for row in points.F]).isin(known)
+    known = {row.tobytes() for row in others.F}
+    return np.array([row.tobytes() in known for row in points.F], dtype=bool)
 
 
 def _misses(schema: Schema, misses: Points, origin: str) -> Solutions:
