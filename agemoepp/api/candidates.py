@@ -11,7 +11,7 @@ from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.narrow import relaxations, selected
 from agemoepp.decide.screening import FLAWS, Screening, options_of, restored_rows, screen
 from agemoepp.decide.solutions import Solutions
-from agemoepp.decide.visible_rows import in_play
+from agemoepp.decide.visible_rows import visible_solutions
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import Names, as_texts, find_names
 from agemoepp.tables.options import ReadOptions
@@ -62,7 +62,7 @@ def candidates(source: "Source | Loaded", goals: Goals, options: ReadOptions) ->
         screening = screen(everything)
         restored = restored_rows(everything, screening, narrowing)
         rows = screening.shown(FLAWS) | restored
-        solutions = in_play(everything, screening, FLAWS, restored)
+        solutions = visible_solutions(everything, screening, FLAWS, restored)
         left_out = _flaws(screening, allowed & ~rows)
     notes += filter(None, [why_none, _counted(left_out)])
     shown = [column.name for column in table.columns if column.name not in table.extras]

@@ -11,7 +11,7 @@ import pandas as pd
 from agemoepp.api.sources import open_sheet
 from agemoepp.errors import InputError
 from agemoepp.files.data_frames import attributes
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])

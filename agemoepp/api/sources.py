@@ -15,7 +15,7 @@ from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.files.reading import Files, load, read_files, read_frame
 from agemoepp.tables.columns import Names, Role, find_names
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.roles import roles_for_goals
 from agemoepp.tables.sheet import Sheet

@@ -16,7 +16,7 @@ from agemoepp.experiments.columns import settings_among
 from agemoepp.experiments.factors import Factor, bounded, chosen, described, factor_of, limited
 from agemoepp.experiments.proposal import PREDICTED, Experiments, propose, with_new_rows
 from agemoepp.tables.columns import Names, as_texts, find_name, find_names, is_numeric
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.roles import roles_for_goals
 from agemoepp.tables.sheet import Sheet

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agemoepp.decide.solutions import Solutions
-from agemoepp.tables.cells.results import as_result
+from agemoepp.tables.cells.results import as_measurement
 from agemoepp.text import number, shortened
 
 
@@ -36,7 +36,7 @@ def amount(solutions: Solutions, name: str, value: float) -> str:
         return f"{bare_amount(solutions, name, value)} {solutions.column(name).parts.unit}".strip()
     for row in np.flatnonzero(solutions.values(name) == value)[:1]:
         cell = amount_at(solutions, name, row)
-        if as_result(cell).is_exact:
+        if as_measurement(cell).is_exact:
             return cell
     return spelling.text(value)
 

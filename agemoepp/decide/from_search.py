@@ -19,7 +19,7 @@ from agemoepp.tables.columns import Column, Role, unused_name
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Searched(Solutions):
+class SearchSolutions(Solutions):
     """Solutions of a problem: its variables, then its objectives, then any outputs and margins."""
 
     schema: Schema
@@ -31,7 +31,9 @@ class Searched(Solutions):
     margins: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
 
-def from_arrays(schema: Schema, X: Floats, F: Floats, origin: str = "", geometry: Geometry | None = None) -> Searched:
+def from_arrays(
+    schema: Schema, X: Floats, F: Floats, origin: str = "", geometry: Geometry | None = None
+) -> SearchSolutions:
     """Solutions from the optimiser's arrays, with choices by name and objectives in the user's signs."""
     data = {}
     columns = []
@@ -46,10 +48,10 @@ def from_arrays(schema: Schema, X: Floats, F: Floats, origin: str = "", geometry
         role: Role = "maximize" if objective.maximize else "minimize"
         columns.append(Column(name=name, role=role, unit=objective.unit, description=objective.description))
     frame = pd.DataFrame(data, index=pd.RangeIndex(1, len(X) + 1, name="solution"))
-    return Searched(frame, tuple(columns), origin, schema=schema, feasible=geometry is not None)
+    return SearchSolutions(frame, tuple(columns), origin, schema=schema, feasible=geometry is not None)
 
 
-def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geometry | None = None) -> Searched:
+def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geometry | None = None) -> SearchSolutions:
     """`from_arrays`, followed by the outputs and by each constraint's margin, which is at least 0 where it holds."""
     solutions = from_arrays(schema, points.X, points.F, origin, geometry)
     declared = {output.name: output for output in schema.outputs}
@@ -82,7 +84,7 @@ def from_points(schema: Schema, points: Points, origin: str = "", geometry: Geom
     return replace(solutions, frame=frame, columns=tuple(columns), outputs=outputs, margins=margins)
 
 
-def to_points(solutions: Searched, frame: pd.DataFrame) -> Points:
+def to_points(solutions: SearchSolutions, frame: pd.DataFrame) -> Points:
     """The reverse of `from_points`, for rows with the columns of `solutions`. A margin that they lack counts as 0."""
     frame = frame.reindex(columns=solutions.frame.columns)
     schema = solutions.schema

@@ -63,7 +63,7 @@ def describe(solutions: Solutions, name: str, limit: Limit) -> str:
     if solutions.categories(name) is not None:
         return f"{name} is {listing(limit.options, 'or', 4) or 'nothing'}"
     ranges = " or ".join(_range_in_words(solutions, name, low, high) for low, high in limit.ranges)
-    return f"{solutions.column(name).parts.name} {ranges or 'in no range'}"
+    return f"{solutions.column(name).bare_name} {ranges or 'in no range'}"
 
 
 def broken_limits(solutions: Solutions, limits: Mapping[str, Limit], option: Solutions) -> list[str]:

@@ -2,12 +2,12 @@
 
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.tables.again import as_sheet, earlier_answers, with_status
-from agemoepp.tables.converting import same_column
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.joining import joined
-from agemoepp.tables.making import make_table
 from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.rereading import as_sheet, earlier_answers, with_status
 from agemoepp.tables.table import Table
+from agemoepp.tables.unit_conversion import same_column
 
 
 def overlaid(parts: dict[str, Solutions]) -> Table:

@@ -10,7 +10,7 @@ from agemoepp.core.search.focus import Focus, SoftLimit
 from agemoepp.decide.conditions import parse_limits
 from agemoepp.decide.decision import Narrowing
 from agemoepp.decide.formatting import amount
-from agemoepp.decide.from_search import Searched
+from agemoepp.decide.from_search import SearchSolutions
 from agemoepp.decide.limits import Limit
 from agemoepp.decide.narrow import applicable, describe, selected
 from agemoepp.decide.rank import by_objective
@@ -65,7 +65,7 @@ def _softened(solutions: Solutions, name: str, limit: Limit) -> SoftLimit:
     if column.is_objective:
         on_cost = limit.negated() if column.role == "maximize" else limit
         return replace(soft, on_objective=True, column=solutions.objectives.index(column), ranges=on_cost.ranges)
-    if not isinstance(solutions, Searched):
+    if not isinstance(solutions, SearchSolutions):
         raise InputError(f"A limit on '{name}' cannot steer a search from these solutions.")
     if name in solutions.margins:
         return replace(soft, constraints=solutions.margins[name])

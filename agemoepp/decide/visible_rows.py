@@ -48,7 +48,7 @@ class WithRestoredRows(Solutions):
         return front if front.scales == self.scales else None
 
 
-def in_play(
+def visible_solutions(
     everything: Solutions, screening: Screening, hidden: tuple[str, ...], restored: Bools | None = None
 ) -> Solutions:
     """The rows of a table that a decision is made on, whether on the page or in `pick`: those without a `hidden`
@@ -64,7 +64,7 @@ def in_play(
 def with_restored(
     front: Solutions, screening: Screening, everything: Solutions, hidden: tuple[str, ...], narrowing: Narrowing
 ) -> Solutions:
-    """`in_play` under these limits, where `front` is what it gives without any. The same object for the same limits."""
+    """`visible_solutions` under these limits, where `front` is what it gives without any. The same object for the same limits."""
     if not narrowing.limits or "dominated" not in hidden:
         return front
     hashable_limits = Narrowing(limits=narrowing.limits).model_dump_json()

@@ -154,7 +154,7 @@ def _excess(solutions: Solutions, name: str, limit: Limit) -> Floats:
 
 def _accuracy(solutions: Solutions, goal: Column, error: float, guess: float) -> str:
     if not guess:
-        return f"{goal.parts.name} is the same in every row."
+        return f"{goal.bare_name} is the same in every row."
     verdict = "well"
     if error > WELL * guess:
         verdict = "roughly" if error <= ROUGHLY * guess else "badly"
@@ -163,7 +163,7 @@ def _accuracy(solutions: Solutions, goal: Column, error: float, guess: float) ->
     else:
         off, plain = (f"{number(size, guess)} {goal.parts.unit}".strip() for size in (error, guess))
     return (
-        f"{goal.parts.name} is predicted {verdict}: on rows that the model had not seen it was off by {off} "
+        f"{goal.bare_name} is predicted {verdict}: on rows that the model had not seen it was off by {off} "
         f"on average, where guessing the middle value is off by {plain}."
     )
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.errors import InputError
+from agemoepp.tables.column_reading import ColumnReading, read_column
 from agemoepp.tables.columns import unused_name
-from agemoepp.tables.converting import cells_in, needs_converting, same_column, values_in
 from agemoepp.tables.notes import Note
 from agemoepp.tables.options import ReadOptions
-from agemoepp.tables.reading import ColumnReading, read_column
 from agemoepp.tables.sheet import Sheet
+from agemoepp.tables.unit_conversion import cells_in, needs_converting, same_column, values_in
 
 
 def joined(parts: dict[str, Sheet], group: str, options: ReadOptions) -> Sheet:

@@ -9,11 +9,11 @@ import pandas as pd
 from agemoepp.core.arrays import Floats
 from agemoepp.errors import InputError
 from agemoepp.tables import names
+from agemoepp.tables.column_reading import SAMPLE, ColumnReading, read_column
 from agemoepp.tables.columns import GOALS, Names, Role, find_names
-from agemoepp.tables.converting import is_unit
 from agemoepp.tables.options import ReadOptions
-from agemoepp.tables.reading import SAMPLE, ColumnReading, read_column
 from agemoepp.tables.sheet import Sheet
+from agemoepp.tables.unit_conversion import is_unit
 from agemoepp.text import listing
 
 _NUMBERED = re.compile(r"(?P<stem>\w*[^\W\d])\[?\d{1,3}\]?")

@@ -9,7 +9,7 @@ from agemoepp.charts import space
 from agemoepp.charts.run import pacing, progress
 from agemoepp.charts.run.playback import SearchHistory, View, playback
 from agemoepp.core.front.indicators import ReferenceFront
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 from agemoepp.decide.explain.shape import shape_sentence
 from tests.charts.test_charts import assert_valid, decoded
 

@@ -16,7 +16,7 @@ from agemoepp.decide.preferences.answers import answer
 from agemoepp.decide.rank import METHODS, rank
 from agemoepp.runs.storage import imports, reading
 from agemoepp.runs.storage.store import LOCAL, Store
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.sheet import Sheet
 

@@ -87,7 +87,7 @@ def test_outclassed_rows_come_back_as_in_pick():
     everything = table("--v", a=[1, 2, 3, 4, 5.0], b=[5, 2, 3, 4, 1.0], kind=list("xxyyy"))
     screening = screen(everything)
     hidden = ("dominated",)
-    front = visible_rows.in_play(everything, screening, hidden)
+    front = visible_rows.visible_solutions(everything, screening, hidden)
     assert visible_rows.with_restored(front, screening, everything, hidden, within(everything, "a < 9")) is front
     shown = visible_rows.with_restored(front, screening, everything, hidden, within(everything, "kind == y"))
     assert shown.frame.index[shown.restored].tolist() == [3]

@@ -9,7 +9,7 @@ from agemoepp.decide.limits import Limit
 from agemoepp.paths import app_folder
 from agemoepp.runs.storage import imports
 from agemoepp.runs.storage.store import LOCAL
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.sheet import Sheet
 from agemoepp.ui import server

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 
 from agemoepp.files.reading import read_files
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 
 CASES = Path(__file__).parents[1] / "fixtures" / "tables"

@@ -4,7 +4,7 @@ from streamlit.testing.v1 import AppTest
 
 from agemoepp.api.sources import Loaded, open_sheet
 from agemoepp.paths import app_folder
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.roles import proposed_roles
 

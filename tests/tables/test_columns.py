@@ -15,8 +15,8 @@ from agemoepp.decide.formatting import row_name
 from agemoepp.decide.narrow import selected
 from agemoepp.decide.overlay import overlaid
 from agemoepp.decide.screening import options_of
-from agemoepp.tables.again import read_like
 from agemoepp.tables.options import ReadOptions
+from agemoepp.tables.rereading import read_like
 from agemoepp.tables.status import Status
 from tests.files.helpers import sheet_of
 from tests.tables.helpers import AWKWARD, proposed

@@ -14,7 +14,7 @@ from agemoepp.decide.limits import Limit
 from agemoepp.decide.narrow import describe, relaxations, selected
 from agemoepp.decide.screening import options_of, screen
 from agemoepp.tables.columns import Column
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.sheet import Sheet
 from tests.decide.tables import table

@@ -2,7 +2,7 @@
 
 import pytest
 
-from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.store import LOCAL
 from tests.runs.helpers import assert_true_of_plank, copy_of, edit, stored

@@ -3,7 +3,7 @@
 import pytest
 
 from agemoepp.problems.loading import example_text
-from agemoepp.runs.search.settings import Effort
+from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage.store import LOCAL
 from agemoepp.ui import server
 from agemoepp.ui.served import ServedProblem

@@ -46,7 +46,7 @@ def shortlist_html(pins: Shortlist, solutions: Solutions, most_details: int) -> 
 
     def rows(columns: list[Column]) -> str:
         compared = zip(columns, side_by_side.of_pins(pins, solutions, columns), strict=True)
-        return "".join(_row(shortened(column.parts.name, 60), map(_pin_cell, cells)) for column, cells in compared)
+        return "".join(_row(shortened(column.bare_name, 60), map(_pin_cell, cells)) for column, cells in compared)
 
     goals = rows(solutions.objectives)
     others = _family_row(pins, solutions) + rows(side_by_side.details(solutions)[:most_details])
@@ -59,7 +59,7 @@ def pair_html(solutions: Solutions, a: int, b: int) -> str:
     """The goals of the solutions at two positions, with its own style."""
     name_a, name_b = (escape(shortened(row_name(solutions, row), 40)) for row in (a, b))
     compared = zip(solutions.objectives, side_by_side.of_pair(solutions, a, b), strict=True)
-    body = "".join(_row(shortened(goal.parts.name, 50), map(_pair_cell, cells)) for goal, cells in compared)
+    body = "".join(_row(shortened(goal.bare_name, 50), map(_pair_cell, cells)) for goal, cells in compared)
     head = f'<td></td><th scope="col" class="a">A: {name_a}</th><th scope="col" class="b">B: {name_b}</th>'
     kind = "pair long" if len(solutions.objectives) > 6 else "pair"
     return f'{_PAIR_STYLE}<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'

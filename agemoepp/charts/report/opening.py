@@ -109,7 +109,7 @@ def _about(case: Argument) -> str:
     columns = solutions.having("group", "variable")
     cells = side_by_side.of_pins((pin,), solutions, columns[:_MOST_DETAILS])
     values = [
-        f"{shortened(column.parts.name, 30)}: {shortened(cell.text, 30)}"
+        f"{shortened(column.bare_name, 30)}: {shortened(cell.text, 30)}"
         for column, (cell,) in zip(columns, cells, strict=False)
     ]
     if len(columns) > _MOST_DETAILS:
@@ -137,7 +137,7 @@ def _strip(case: Argument, scene: Scene, goal: int) -> Strip:
     )
     in_short = amount if solutions.spelling(column.name) else bare_amount
     return Strip(
-        name=shortened(column.parts.name, 30),
+        name=shortened(column.bare_name, 30),
         value=amount(solutions, column.name, case.costs[goal] * sign),
         worst=in_short(solutions, column.name, costs.max() * sign),
         best=in_short(solutions, column.name, costs.min() * sign),

@@ -183,7 +183,7 @@ def _best(scene: Scene) -> Section | None:
     cells = {goal.name: [amount_at(solutions, goal.name, row) for row in rows] for goal in solutions.objectives}
     names = [f"{place}. {shortened(row_name(solutions, row), 30)}" for place, row in enumerate(rows, 1)]
     frame = pd.DataFrame(cells, index=names)
-    frame.columns = [goal.parts.name for goal in solutions.objectives]
+    frame.columns = [goal.bare_name for goal in solutions.objectives]
     title = "The ranking" if scene.selected.sum() == len(rows) else f"The first {len(rows)} of the ranking"
     parts = [frame.iloc[:, start : start + _GOALS_ACROSS] for start in range(0, len(cells), _GOALS_ACROSS)]
     return Section(title, tables=parts)

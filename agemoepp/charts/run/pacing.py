@@ -4,7 +4,7 @@ import numpy as np
 
 from agemoepp.charts import space
 from agemoepp.core.arrays import Floats
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 
 #: The shortfall from the last front, as a share of its ranges, below which a change is hard to see.
 _VISIBLE = 0.02

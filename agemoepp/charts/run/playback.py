@@ -14,7 +14,7 @@ from agemoepp.charts.run import pacing
 from agemoepp.core.arrays import Floats
 from agemoepp.core.front.fit import root_mean_square, shape_of
 from agemoepp.core.model.geometry import Geometry
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 from agemoepp.decide.explain.shape import off_by, shape_sentence
 from agemoepp.decide.formatting import Tick
 from agemoepp.decide.from_search import from_arrays

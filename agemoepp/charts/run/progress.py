@@ -6,7 +6,7 @@ from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
 from agemoepp.charts.run.playback import SearchHistory
 from agemoepp.core.front.indicators import ReferenceFront
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 
 
 def curves(search: SearchHistory, reference_front: ReferenceFront, true_front: bool) -> list[Figure]:

@@ -17,7 +17,7 @@ from agemoepp.core.search.focus import Focus
 from agemoepp.core.search.paper.survival import Scorer, select_survivors, survival_scores
 from agemoepp.core.search.tuned.breeder import Breeder, BreederOptions
 from agemoepp.core.search.tuned.final_front import even_subset
-from agemoepp.core.search.tuned.scouts import Subpopulation
+from agemoepp.core.search.tuned.subpopulations import Subpopulation
 from agemoepp.core.search.tuned.survival import tuned_scores
 from agemoepp.core.search.variation import Operators, append_new, new_rows, offspring
 from agemoepp.errors import InputError

@@ -153,11 +153,11 @@ class Argument:
             return f"by {counted(len(preference.answers), 'answer')} to “which of these two?”, where {lesson}"
         if METHODS[preference.method].weighted:
             goals = sorted(solutions.objectives, key=lambda goal: -preference.weight(goal.name))
-            weights = listing((f"{goal.parts.name}: {preference.weight(goal.name):g}" for goal in goals), most=5)
+            weights = listing((f"{goal.bare_name}: {preference.weight(goal.name):g}" for goal in goals), most=5)
             return f"by the importance given to each goal ({weights})"
         if preference.method == "targets":
             aims = [
-                f"{solutions.column(name).parts.name}: {amount(solutions, name, value)}"
+                f"{solutions.column(name).bare_name}: {amount(solutions, name, value)}"
                 for name, value in preference.targets.items()
             ]
             return f"in nearness to the targets ({listing(aims, most=4) or 'the best there is in each goal'})"
@@ -189,7 +189,7 @@ class Argument:
             amount(solutions, column.name, cost * solutions.signs[goal]) for cost in (self.costs[goal], best)
         )
         against = "the best left" if self.costs[goal] <= best else f"against {theirs} at best"
-        return f"{shortened(column.parts.name, 50)} ({own}, {against})"
+        return f"{shortened(column.bare_name, 50)} ({own}, {against})"
 
     def _against_other_preferences(self) -> str:
         solutions = self.solutions

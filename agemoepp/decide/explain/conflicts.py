@@ -61,7 +61,7 @@ def conflicts(solutions: Solutions) -> Conflicts | None:
     if surface is None or surface.frame.varies.sum() < 3 or len(surface.families.points) < 5:
         return None
     goals = [column for column, varies in zip(solutions.objectives, surface.frame.varies, strict=True) if varies]
-    names = [column.parts.name for column in goals]
+    names = [column.bare_name for column in goals]
     if len(set(names)) < len(names):
         names = [column.name for column in goals]
     by_chance = 2 / np.sqrt(len(surface.families.points))

@@ -42,7 +42,7 @@ def representatives(solutions: Solutions, among: Bools, count: int) -> list[Desc
     centres = k_means(ordered, len(seeds), 0, 50)
     members = np.bincount(nearest_centres(columns, centres), minlength=len(seeds))
     chosen = nearest_points(columns, centres, np.empty(0, dtype=np.int64))
-    names = [shortened(column.parts.name, 40) for column in solutions.objectives]
+    names = [shortened(column.bare_name, 40) for column in solutions.objectives]
     found = []
     for cluster in np.argsort(-members, kind="stable"):
         sentence = f"{_character(names, Z[chosen], cluster)} Stands for {members[cluster]:,} of {len(rows):,}."
@@ -89,7 +89,7 @@ def sacrificed(solutions: Solutions, preference: Preference, row: int) -> list[s
     """The objectives in which a solution is about the worst, though they weigh at least half as much as any."""
     stated = np.array([preference.weight(column.name) for column in solutions.objectives])
     given_up = (solutions.regrets[row] > 0.95) & (stated >= stated.max() / 2)
-    return [solutions.objectives[i].parts.name for i in np.flatnonzero(given_up)]
+    return [solutions.objectives[i].bare_name for i in np.flatnonzero(given_up)]
 
 
 def change(solutions: Solutions, name: str, start: float, end: float) -> str:
@@ -118,7 +118,7 @@ def gains_and_losses(solutions: Solutions, start: Floats, end: Floats) -> tuple[
     for i in np.argsort(-sizes, kind="stable"):
         if sizes[i] > 1e-9 or abs(end[i] - start[i]) > 1e-9 * spread[i]:
             name = solutions.objectives[i].name
-            short = solutions.objectives[i].parts.name
+            short = solutions.objectives[i].bare_name
             spelling = solutions.spelling(name)
             if spelling and spelling.kind == "words":
                 words = f"{short} {amount(solutions, name, after[i])} instead of {amount(solutions, name, before[i])}"

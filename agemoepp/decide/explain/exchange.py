@@ -89,4 +89,4 @@ def _sentence(solutions: Solutions, rate: Rate) -> str:
 
 def _change(solutions: Solutions, column: Column, change: float) -> str:
     size = difference(solutions, column.name, 0, float(f"{change:.2g}"))
-    return f"{size} {'more' if change > 0 else 'less'} {column.parts.name}"
+    return f"{size} {'more' if change > 0 else 'less'} {column.bare_name}"

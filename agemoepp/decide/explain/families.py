@@ -100,7 +100,7 @@ def _in_words(goals: list[Column], own: Floats, others: Floats) -> str:
         for word, (low, high) in _ZONES.items():
             ours, theirs = ((low <= rows[:, place]) & (rows[:, place] <= high) for rows in (own, others))
             if ours.mean() >= _NEARLY_ALL:
-                claims.append(_Claim(f"{word} {goal.parts.name}", theirs, word == "medium"))
+                claims.append(_Claim(f"{word} {goal.bare_name}", theirs, word == "medium"))
                 break
     telling = [claim for claim in claims if claim.also_true.mean() < _NEARLY_ALL]
     if not telling:
@@ -122,8 +122,8 @@ def _between(solutions: Solutions, column: Column, rows: Bools) -> str:
     values = solutions.values(column.name)[rows]
     low, high = (amount(solutions, column.name, float(end)) for end in (np.nanmin(values), np.nanmax(values)))
     if low == high:
-        return f"{column.parts.name} {low}"
-    return f"{column.parts.name} from {low.removesuffix(' ' + column.parts.unit)} to {high}"
+        return f"{column.bare_name} {low}"
+    return f"{column.bare_name} from {low.removesuffix(' ' + column.parts.unit)} to {high}"
 
 
 def _traits(solutions: Solutions, own: Bools, others: Bools) -> list[str]:
@@ -137,7 +137,7 @@ def _traits(solutions: Solutions, own: Bools, others: Bools) -> list[str]:
         for words, holds in _possible_traits(solutions, column, values, own):
             share = holds[own].mean()
             if share >= _NEARLY_ALL and (contrast := share - holds[others].mean()) >= _TELLING:
-                traits.append(f"{column.parts.name} {'mostly ' if share < 1 else ''}{words}")
+                traits.append(f"{column.bare_name} {'mostly ' if share < 1 else ''}{words}")
                 contrasts.append(contrast)
                 break
     clearest = np.argsort(-np.array(contrasts), kind="stable")
@@ -156,7 +156,7 @@ def _possible_traits(solutions: Solutions, column: Column, values: Floats, own: 
         (f"at its maximum ({amount(solutions, column.name, high)})", values >= high - near),
         (f"at its minimum ({amount(solutions, column.name, low)})", values <= low + near),
         (
-            _between(solutions, column, own).removeprefix(column.parts.name + " "),
+            _between(solutions, column, own).removeprefix(column.bare_name + " "),
             (known.min() <= values) & (values <= known.max()),
         ),
     ]

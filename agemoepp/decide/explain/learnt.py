@@ -15,7 +15,7 @@ def lesson(posterior: Posterior) -> str:
 def priorities(posterior: Posterior) -> str:
     """What the answers say about the goals, each taken over its whole range in the table."""
     solutions = posterior.solutions
-    names = [shortened(goal.parts.name, 40) for goal in compress(solutions.objectives, solutions.varies)]
+    names = [shortened(goal.bare_name, 40) for goal in compress(solutions.objectives, solutions.varies)]
     shares = posterior.particles.weights.mean(axis=0) * len(names)
     order = np.argsort(-shares, kind="stable")
     most = [names[goal] for goal in order[:3] if shares[goal] > max(1.2, 0.85 * shares.max())]

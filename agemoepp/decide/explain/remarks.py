@@ -18,7 +18,7 @@ def warnings(solutions: Solutions, ranking: Ranking) -> list[str]:
     goals = solutions.objectives
     varies = solutions.varies
     if varies.any() and not varies.all():
-        constant = [goal.parts.name for goal, differs in zip(goals, varies, strict=True) if not differs]
+        constant = [goal.bare_name for goal, differs in zip(goals, varies, strict=True) if not differs]
         notes.append(f"The ranking leaves out {listing(constant, most=4)}, where all are the same.")
     if varies.sum() > 1 and (tails := [name for name in long_tails(solutions) if name not in solutions.logs]):
         notes.append(

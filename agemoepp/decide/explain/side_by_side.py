@@ -12,7 +12,7 @@ import pandas as pd
 
 from agemoepp.decide.explain.differences import change, trade
 from agemoepp.decide.formatting import amount, bare_amount, difference
-from agemoepp.decide.from_search import Searched
+from agemoepp.decide.from_search import SearchSolutions
 from agemoepp.decide.shortlist import Shortlist, as_solutions, chosen_place
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column, unused_name
@@ -123,7 +123,7 @@ def of_pair(solutions: Solutions, a: int, b: int) -> list[list[ComparedValue]]:
 
 
 def change_as_frame(
-    before: Mapping[str, Any], after: Searched, headings: tuple[str, str], *, variables: bool = False
+    before: Mapping[str, Any], after: SearchSolutions, headings: tuple[str, str], *, variables: bool = False
 ) -> pd.DataFrame:
     """The goals, margins, outputs and perhaps `variables` of two designs as text. `after` holds one row."""
     inputs = after.having("variable") if variables else []

@@ -13,7 +13,7 @@ from agemoepp.core.model.space import Evaluation, Space
 from agemoepp.core.search.focus import SoftLimit, worst_miss
 from agemoepp.decide.explain.differences import trade
 from agemoepp.decide.formatting import row_name
-from agemoepp.decide.from_search import Searched, constraint_of, from_points, to_points
+from agemoepp.decide.from_search import SearchSolutions, constraint_of, from_points, to_points
 from agemoepp.decide.limits import Limit
 from agemoepp.decide.narrow import broken_limits
 from agemoepp.errors import InputError
@@ -27,7 +27,7 @@ Values = Mapping[str, Any]
 class WhatIf:
     """A search's solutions, and the means to evaluate others. `limits` are the user's own, beyond the constraints."""
 
-    solutions: Searched
+    solutions: SearchSolutions
     space: Space
     compute: Callable[[Floats], Evaluation]
     limits: tuple[SoftLimit, ...] = ()
@@ -55,15 +55,15 @@ class WhatIf:
             return np.where(np.isinf(points.violation), np.inf, points.violation + missed)
 
 
-def design_of(solutions: Searched, values: Values) -> Points:
+def design_of(solutions: SearchSolutions, values: Values) -> Points:
     return to_points(solutions, pd.DataFrame([dict(values)]))
 
 
-def values_of(solutions: Searched, design: Points) -> dict[str, Any]:
+def values_of(solutions: SearchSolutions, design: Points) -> dict[str, Any]:
     return {str(name): series.iloc[0] for name, series in from_points(solutions.schema, design).frame.items()}
 
 
-def broken(solutions: Searched, design: Points) -> list[str]:
+def broken(solutions: SearchSolutions, design: Points) -> list[str]:
     """Each constraint that a design breaks, and by how much."""
     shown = from_points(solutions.schema, design)
     found = []
@@ -75,7 +75,7 @@ def broken(solutions: Searched, design: Points) -> list[str]:
     return found
 
 
-def beaten_by(solutions: Searched, design: Points) -> int | None:
+def beaten_by(solutions: SearchSolutions, design: Points) -> int | None:
     """The position of the feasible solution that is better by most, among those that are worse in no goal."""
     costs = design.F.ravel()
     lead = costs - solutions.costs
@@ -89,7 +89,7 @@ def beaten_by(solutions: Searched, design: Points) -> int | None:
     return int(np.where(better, total_lead, -np.inf).argmax())
 
 
-def standing(solutions: Searched, design: Points) -> str:
+def standing(solutions: SearchSolutions, design: Points) -> str:
     """Whether a known solution beats a feasible design."""
     row = beaten_by(solutions, design)
     if row is None:
@@ -97,7 +97,7 @@ def standing(solutions: Searched, design: Points) -> str:
     return f"{row_name(solutions, row)} beats it: {trade(solutions, design.F.ravel(), solutions.costs[row])}"
 
 
-def verdict(solutions: Searched, design: Points) -> tuple[bool, str]:
+def verdict(solutions: SearchSolutions, design: Points) -> tuple[bool, str]:
     """Whether a design is feasible, and that with its standing in words."""
     if names := broken(solutions, design):
         return False, f"It breaks {listing(names, most=5)}."
@@ -105,7 +105,7 @@ def verdict(solutions: Searched, design: Points) -> tuple[bool, str]:
     return True, meets + standing(solutions, design)
 
 
-def outside(solutions: Searched, design: Points, limits: Mapping[str, Limit]) -> str:
+def outside(solutions: SearchSolutions, design: Points, limits: Mapping[str, Limit]) -> str:
     """The user's limits that a design misses, as a sentence; empty if there are none."""
     missed = broken_limits(solutions, limits, from_points(solutions.schema, design))
     return f"It is outside what you asked for: {listing(missed, most=3)}." if missed else ""

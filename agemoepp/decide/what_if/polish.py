@@ -13,7 +13,7 @@ from agemoepp.core.model.space import Evaluation
 from agemoepp.core.search.budget.surrogate import Hyperparameters, Surrogate
 from agemoepp.core.search.refine import refined
 from agemoepp.decide.decision import Preference
-from agemoepp.decide.from_search import Searched, to_points
+from agemoepp.decide.from_search import SearchSolutions, to_points
 from agemoepp.decide.rank import scorer, weights_of
 from agemoepp.decide.what_if.new_designs import WhatIf, beaten_by
 
@@ -78,7 +78,7 @@ def polished(what_if: WhatIf, preference: Preference, leader: int, evaluations: 
 
 
 def _guide(
-    solutions: Searched, preference: Preference, ranks_by: Callable[[Floats], Floats]
+    solutions: SearchSolutions, preference: Preference, ranks_by: Callable[[Floats], Floats]
 ) -> Callable[[Floats], Floats]:
     """What to minimise. It is the ranking's own measure, mended where that does not reward every gain."""
     method = preference.in_effect

@@ -7,7 +7,7 @@ import pandas as pd
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.points import Points
-from agemoepp.decide.from_search import Searched, constraint_of, from_points
+from agemoepp.decide.from_search import SearchSolutions, constraint_of, from_points
 from agemoepp.decide.what_if.new_designs import WhatIf
 from agemoepp.errors import InputError
 from agemoepp.text import listing, number
@@ -89,7 +89,7 @@ def _share(share: float) -> str:
     return f"{100 * share:.0f} %" if 0.01 <= share <= 0.99 else f"{number(100 * share)} %"
 
 
-def as_table(solutions: Searched, design: Points, found: Sensitivity) -> pd.DataFrame:
+def as_table(solutions: SearchSolutions, design: Points, found: Sensitivity) -> pd.DataFrame:
     rows = {}
     for goal, value, low, high, driver in zip(
         solutions.objectives, design.F.ravel() * solutions.signs, found.low, found.high, found.drivers, strict=True

@@ -13,8 +13,8 @@ from agemoepp.files.finding.labels import AMOUNT, is_amount, label_kind, repeats
 from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.cells.results import says_no_result
 from agemoepp.tables.columns import is_numeric, split_unit
-from agemoepp.tables.converting import is_unit, needs_converting
 from agemoepp.tables.lines import Reason
+from agemoepp.tables.unit_conversion import is_unit, needs_converting
 from agemoepp.text import is_missing
 
 #: So many later blocks are compared with the first. Further ones are read as those were: as options.

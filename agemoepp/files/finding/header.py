@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from agemoepp.files.finding.labels import as_weight, is_amount, make_a_whole, repeats_names, surely_describes
 from agemoepp.tables.cells.plain import looks_numeric
-from agemoepp.tables.cells.results import as_result, says_no_result
+from agemoepp.tables.cells.results import as_measurement, says_no_result
 from agemoepp.text import counted, is_missing
 
 
@@ -206,7 +206,7 @@ def _mostly_numbers(cells: list[str]) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    return looks_numeric(cell) or (is_amount(cell.strip()) and looks_numeric(as_result(cell).value))
+    return looks_numeric(cell) or (is_amount(cell.strip()) and looks_numeric(as_measurement(cell).value))
 
 
 def _is_empty(cell: str) -> bool:

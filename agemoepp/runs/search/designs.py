@@ -10,22 +10,22 @@ from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.model.outputs import MAX_NUMBERS, Outputs
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation, Space
-from agemoepp.decide.from_search import Searched, from_points
+from agemoepp.decide.from_search import SearchSolutions, from_points
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.python.recorded import element_names
 from agemoepp.problems.schema import Variable
 from agemoepp.runs.search.evaluations import FAILURE, STATUS, STEP, Batch
 from agemoepp.runs.search.search import MAX_KNOWN
+from agemoepp.tables.column_reading import read_column
 from agemoepp.tables.columns import Role, is_numeric, matching_name
-from agemoepp.tables.converting import is_remark, same_column, values_in
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.notes import NoteKind
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.questions import Topic, Unsettled
-from agemoepp.tables.reading import read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.tables.status import Status
+from agemoepp.tables.unit_conversion import is_remark, same_column, values_in
 from agemoepp.text import counted, listing
 
 _SWITCHES = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
@@ -105,14 +105,14 @@ def _found(name: str, sheet: Sheet) -> str | None:
     return same_column(name, names) or matching_name(name, names)
 
 
-def _absent(layout: Searched, sheet: Sheet) -> list[str]:
+def _absent(layout: SearchSolutions, sheet: Sheet) -> list[str]:
     return [column.name for column in layout.columns if column.role != "output" and not _found(column.name, sheet)]
 
 
 class _Columns:
     """A table's columns by the problem's names, and in its units."""
 
-    def __init__(self, sheet: Sheet, options: ReadOptions, layout: Searched) -> None:
+    def __init__(self, sheet: Sheet, options: ReadOptions, layout: SearchSolutions) -> None:
         self._sheet = sheet
         self._options = sheet.complete_options(options)
         self._unused = list(sheet.frame)
@@ -190,13 +190,13 @@ class _Columns:
         return Outputs.join(rows, [1] * len(rows))
 
 
-def _infeasible_for_no_known_reason(table: _Columns, layout: Searched, G: Floats) -> Bools:
+def _infeasible_for_no_known_reason(table: _Columns, layout: SearchSolutions, G: Floats) -> Bools:
     """Where the table has the constraints' values, those count, since a limit may have been eased."""
     has_values = any(map(table.has, (*layout.margins, *layout.schema.constraints)))
     return np.asarray((table.status == Status.INFEASIBLE) & (G <= 0).all(axis=1) & (not has_values))
 
 
-def _layout(problem: Problem) -> Searched:
+def _layout(problem: Problem) -> SearchSolutions:
     """A table of the problem's solutions without any, for the names of its columns."""
     X, F, G = (np.empty((0, width)) for width in (problem.n_var, problem.n_obj, problem.n_ieq_constr))
     return from_points(problem.schema, Points.of(X, Evaluation(F, G)))
@@ -240,7 +240,7 @@ def _limited_values(table: _Columns, name: str) -> list[Any] | None:
     return np.column_stack(parts).tolist() if parts else None
 
 
-def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats) -> Floats:
+def _constraints(problem: Problem, table: _Columns, layout: SearchSolutions, X: Floats) -> Floats:
     """`G`. Formulas are worked out again, so the table's margins are then passed over."""
     if problem.source.kind != "toml":
         return _stated_constraints(problem, table, layout, len(X))
@@ -249,7 +249,7 @@ def _constraints(problem: Problem, table: _Columns, layout: Searched, X: Floats)
     return np.array(problem.compute(X).G)
 
 
-def _stated_constraints(problem: Problem, table: _Columns, layout: Searched, rows: int) -> Floats:
+def _stated_constraints(problem: Problem, table: _Columns, layout: SearchSolutions, rows: int) -> Floats:
     limited = {name: _limited_values(table, name) for name in problem.schema.constraints}
     columns = problem.constraint_values({name: values for name, values in limited.items() if values is not None})
     for name, places in layout.margins.items():

@@ -9,12 +9,12 @@ import numpy as np
 
 from agemoepp.decide.screening import FLAWS, Screening
 from agemoepp.decide.solutions import Solutions
-from agemoepp.decide.visible_rows import in_play
+from agemoepp.decide.visible_rows import visible_solutions
 from agemoepp.files.formats.parquet import read_parquet
 from agemoepp.runs.storage.disk import decoding, read_arrays, stamp, write_arrays, write_atomically
 from agemoepp.runs.storage.specs import TableSpec
 from agemoepp.runs.storage.store import Run, Store
-from agemoepp.tables.again import with_status
+from agemoepp.tables.rereading import with_status
 from agemoepp.tables.status import Status
 from agemoepp.tables.table import Table
 
@@ -65,7 +65,7 @@ def _imported(folder: Path, written: int, spec: TableSpec) -> Imported:
     with decoding("table"):
         flags = read_arrays(folder / SCREENING)
         screening = Screening(**{key: flags[key].astype(bool).reshape(len(options)) for key in _FLAGS})
-        return Imported(in_play(options, screening, spec.hidden), screening, options)
+        return Imported(visible_solutions(options, screening, spec.hidden), screening, options)
 
 
 @lru_cache(maxsize=3)

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from agemoepp.tables.cells.grammar import CURRENCY, CURRENCY_SIGNS
-from agemoepp.tables.cells.results import as_result
+from agemoepp.tables.cells.results import as_measurement
 from agemoepp.tables.cells.units import is_known, meanings
 
 DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d+)?|\d+(?:[.,]\d+)*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
@@ -77,7 +77,7 @@ def parse_amount(cell: str) -> Amount | None:
     """
     if plain := _PLAIN.fullmatch(cell):  # the usual case, sooner
         return Amount(1, (Term._make(plain.groups()),))
-    text = " ".join(as_result(cell).value.replace("−", "-").split()).removesuffix(",-")
+    text = " ".join(as_measurement(cell).value.replace("−", "-").split()).removesuffix(",-")
     if len(text) > 60:
         return None
     if text.lower() in _FREE:

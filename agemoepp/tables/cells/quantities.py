@@ -12,7 +12,7 @@ import numpy as np
 from agemoepp.errors import InputError
 from agemoepp.records import Record
 from agemoepp.tables.cells.amounts import DIGITS, TWO_FIELDS, Amount, Term, digits_value, parse_amount
-from agemoepp.tables.cells.results import as_result
+from agemoepp.tables.cells.results import as_measurement
 from agemoepp.tables.cells.units import UnitInDoubt, converted, meanings, smaller_twin
 from agemoepp.text import number
 
@@ -72,7 +72,7 @@ class Quantity(Record):
 
     def error(self, text: str) -> float | None:
         """The 0.4 of "91.2 ± 0.4", in `unit`. It may be a share of the value, as in "80 kg ± 5 %"."""
-        measurement = as_result(text)
+        measurement = as_measurement(text)
         error = measurement.error
         if error.endswith("%") and not measurement.value.endswith("%") and self.measures != "share":
             share = digits_value(error.rstrip("% "), self.decimal)

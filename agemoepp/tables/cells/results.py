@@ -38,10 +38,10 @@ class Measurement(NamedTuple):
         return not (self.error or self.bound)
 
 
-def as_result(cell: str) -> Measurement:
+def as_measurement(cell: str) -> Measurement:
     """Any cell is one, if only with its whole text as the value.
 
-    >>> as_result("1.2 ± 0.1 kg"), as_result("91.24(15)").error, as_result(">99%").value
+    >>> as_measurement("1.2 ± 0.1 kg"), as_measurement("91.24(15)").error, as_measurement(">99%").value
     (Measurement(value='1.2 kg', error='0.1 kg', bound=''), '0.15', '99%')
     """
     text = cell.strip()

@@ -12,7 +12,7 @@ from agemoepp.charts.geometry import fitting, refining, walkthrough
 from agemoepp.charts.geometry.diversity_draw import diversity_draw
 from agemoepp.charts.offline import Animation
 from agemoepp.core.arrays import Floats
-from agemoepp.core.search.evolution import Generation
+from agemoepp.core.search.engine import Generation
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
 from agemoepp.problems.builtin import fronts

@@ -13,7 +13,13 @@ from agemoepp.core.search.focus import Focus
 from agemoepp.core.search.tuned import equalities, sums
 from agemoepp.core.search.tuned.learning import SIZE, STEP_SIZES, ProbabilityMatching, keep_step_sizes
 from agemoepp.core.search.tuned.moves import MOVE, breed
-from agemoepp.core.search.tuned.scouts import DIVERSE_SIZE, UNLIMITED, Subpopulation, first_epsilon, next_epsilon
+from agemoepp.core.search.tuned.subpopulations import (
+    DIVERSE_SIZE,
+    UNLIMITED,
+    Subpopulation,
+    first_epsilon,
+    next_epsilon,
+)
 from agemoepp.core.search.variation import ATTEMPTS, Operators, new_rows, pairs_for, repaired
 
 #: The populations that breed: the main one, and then the auxiliary ones.

@@ -15,7 +15,7 @@ from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation
 from agemoepp.core.search.focus import SoftLimit
 from agemoepp.decide import steer
-from agemoepp.decide.from_search import Searched
+from agemoepp.decide.from_search import SearchSolutions
 from agemoepp.decide.what_if.new_designs import WhatIf
 from agemoepp.errors import InputError
 from agemoepp.problems.base import space_of
@@ -63,7 +63,7 @@ class BackgroundTask:
 @dataclass(frozen=True, eq=False)
 class DesignEvaluator:
     state: DecideState
-    solutions: Searched
+    solutions: SearchSolutions
     spec: SearchSpec
     #: Whether a job was under way at `now`. A dialog is drawn for one state, even if the job ends meanwhile.
     busy: bool = False
@@ -74,7 +74,7 @@ class DesignEvaluator:
         spec = state.run.spec
         if (
             not isinstance(spec, SearchSpec)
-            or not isinstance(state.solutions, Searched)
+            or not isinstance(state.solutions, SearchSolutions)
             or spec.source.kind == "opaque"
         ):
             return None

@@ -107,7 +107,7 @@ def _set_stated(state: DecideState, part: str, name: str, value: float | None) -
 def values_of(state: DecideState, row: int) -> str:
     solutions = state.solutions
     amounts = [
-        f"{shortened(goal.parts.name, 50)} {amount_at(solutions, goal.name, row)}" for goal in solutions.objectives
+        f"{shortened(goal.bare_name, 50)} {amount_at(solutions, goal.name, row)}" for goal in solutions.objectives
     ]
     most = 6 if len("".join(amounts[:6])) < 180 else 4
     return shell.plain(listing(amounts, most=most, rest="other goals"))

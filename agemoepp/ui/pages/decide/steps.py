@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from agemoepp.decide import steer
-from agemoepp.decide.from_search import Searched
+from agemoepp.decide.from_search import SearchSolutions
 from agemoepp.decide.limits import Limit
 from agemoepp.ui import server, shell, status
 from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking, suggesting
@@ -63,7 +63,7 @@ def _find_more(state: DecideState) -> None:
     """Offered once there is something to search for: limits, target values, or the leader after some answers."""
     solutions = state.solutions
     preference = state.decision.preference
-    if not status.can_continue(state.run) or not (isinstance(solutions, Searched) and solutions.feasible):
+    if not status.can_continue(state.run) or not (isinstance(solutions, SearchSolutions) and solutions.feasible):
         return
     limits = steer.wanted_limits(solutions, state.decision.narrowing)
     targets = {}

@@ -18,7 +18,7 @@ from agemoepp.files.writing import WRITERS
 from agemoepp.runs.storage import imports
 from agemoepp.runs.storage.specs import TableSpec
 from agemoepp.runs.storage.store import Run
-from agemoepp.tables import again
+from agemoepp.tables import rereading
 from agemoepp.tables.table import Table
 from agemoepp.text import counted, listing
 from agemoepp.ui import reading, server, shell, visitor
@@ -64,7 +64,7 @@ def _experiments(run: Run) -> tuple[Solutions, list[str]]:
 
 @lru_cache(maxsize=3)
 def _with_settings(table: Table) -> tuple[Solutions, list[str]]:
-    rows = Solutions(table.frame, again.with_amounts(table))
+    rows = Solutions(table.frame, rereading.with_amounts(table))
     if len(rows) > MAX_ROWS:
         return rows, []
     return rows, settings_among(rows, [column.name for column in rows.having("variable")])
@@ -200,9 +200,9 @@ def _take_back(state: DecideState) -> None:
     if file is None:
         return
     earlier = imports.stored_table(state.run)
-    sheet = open_sheet(reading.loaded([file]), options, partial(again.has_columns_of, earlier))
+    sheet = open_sheet(reading.loaded([file]), options, partial(rereading.has_columns_of, earlier))
     with reading.pointing_to_options():
-        table = again.read_like(earlier, sheet, options).settled()
+        table = rereading.read_like(earlier, sheet, options).settled()
     fewer = (
         f"This file has {counted(len(table), 'row')}, and your table had {len(earlier):,}. "
         "Rows that it lacks will not be used. To keep them, add your results to the downloaded table."

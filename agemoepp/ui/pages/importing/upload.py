@@ -6,7 +6,7 @@ from typing import Any
 from agemoepp.decide.screening import Screening
 from agemoepp.errors import InputError
 from agemoepp.tables.columns import GOALS, Role
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.roles import proposed_roles
 from agemoepp.tables.sheet import Sheet

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from agemoepp.errors import InputError
+from agemoepp.tables.column_reading import read_column
 from agemoepp.tables.columns import Column, Role
-from agemoepp.tables.converting import cells_in, needs_converting, same_column, unit_of
-from agemoepp.tables.making import make_table
+from agemoepp.tables.from_sheet import make_table
 from agemoepp.tables.options import ReadOptions
-from agemoepp.tables.reading import read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.tables.status import Status
 from agemoepp.tables.table import Table
+from agemoepp.tables.unit_conversion import cells_in, needs_converting, same_column, unit_of
 from agemoepp.text import listing
 
 

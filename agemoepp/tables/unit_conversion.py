@@ -8,10 +8,10 @@ import pandas as pd
 from agemoepp.core.arrays import Floats
 from agemoepp.errors import InputError
 from agemoepp.tables.cells.amounts import is_money
-from agemoepp.tables.cells.results import as_result
+from agemoepp.tables.cells.results import as_measurement
 from agemoepp.tables.cells.units import converted, is_known, meanings
+from agemoepp.tables.column_reading import ColumnReading
 from agemoepp.tables.columns import Column, closest_name, split_unit
-from agemoepp.tables.reading import ColumnReading
 
 _REMARK = re.compile(r"measured|actual|simulated|computed|calculated|result|mean|average|avg\.?", re.I)
 
@@ -71,7 +71,7 @@ def cells_in(reading: ColumnReading, into: str, decimal: str, clash: str) -> pd.
         if np.isnan(value):
             texts.append(cell)
             continue
-        text = f"{as_result(cell).bound}{value:.12g}"
+        text = f"{as_measurement(cell).bound}{value:.12g}"
         if spelling is not None and spelling.kind == "quantity" and (error := spelling.error(cell)) is not None:
             zero, end = values_in(np.array([0.0, error]), reading.unit, into, clash)
             text += f" ± {end - zero:.10g}"

@@ -10,13 +10,13 @@ import pandas as pd
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.tables.cells import DayOrMonth, UnknownWords
-from agemoepp.tables.cells.results import as_result
+from agemoepp.tables.cells.results import as_measurement
+from agemoepp.tables.column_reading import ColumnReading, read_column
 from agemoepp.tables.columns import GOALS, Column, Role, is_numeric, split_unit
 from agemoepp.tables.lines import Doubt, Reason
 from agemoepp.tables.notes import Note, NoteKind
 from agemoepp.tables.options import ReadOptions
 from agemoepp.tables.questions import Question, Topic
-from agemoepp.tables.reading import ColumnReading, read_column
 from agemoepp.tables.sheet import Sheet
 from agemoepp.tables.status import Status
 from agemoepp.tables.table import AS_WRITTEN, Table
@@ -149,7 +149,7 @@ def _notes_on_goal(sheet: Sheet, table: Table, name: str, reading: ColumnReading
 
 def _some_bounds(cells: pd.Series) -> list[str]:
     likely = cells[cells.str.match(r"\s*([<>≤≥]=? ?\W?\d|(?i:tr))", na=False)].unique()
-    return [f"'{cell}' as {as_result(cell).value}" for cell in likely[:100] if as_result(cell).bound]
+    return [f"'{cell}' as {as_measurement(cell).value}" for cell in likely[:100] if as_measurement(cell).bound]
 
 
 def _examples(sheet: Sheet, reading: ColumnReading, rows: Bools) -> str:
