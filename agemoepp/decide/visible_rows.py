@@ -64,7 +64,7 @@ def visible_solutions(
 def with_restored(
     front: Solutions, screening: Screening, everything: Solutions, hidden: tuple[str, ...], narrowing: Narrowing
 ) -> Solutions:
-    """`visible_solutions` under these limits, where `front` is what it gives without any. The same object for the same limits."""
+    """`visible_solutions` under these limits, and `front` without any. The same object for the same limits."""
     if not narrowing.limits or "dominated" not in hidden:
         return front
     hashable_limits = Narrowing(limits=narrowing.limits).model_dump_json()

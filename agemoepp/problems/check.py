@@ -22,7 +22,8 @@ class Check:
 
 def check(problem: Problem) -> Check:
     evaluation = problem.compute(problem.space.sample(SAMPLES, np.random.default_rng(0)))
-    violation, ranges = evaluation.violation(), {}
+    violation = evaluation.violation()
+    ranges = {}
     for objective, values in zip(problem.schema.objectives, (evaluation.F * problem.schema.signs).T, strict=True):
         finite = values[np.isfinite(values)]
         ranges[objective.name] = (float(finite.min()), float(finite.max())) if len(finite) else None

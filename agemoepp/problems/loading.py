@@ -26,7 +26,7 @@ EXAMPLES = {
     "advertising": "Advertising budget",
 }
 #: How a Python file declares an encoding other than UTF-8, in one of its first two lines.
-_CODING = re.compile(rb"(?:.*\n)??[ \t]*#.*?coding[:=][ \t]*(?!utf)([-\w.]+)", re.IGNORECASE)
+_CODING = re.compile(rb"(?:.*\n)??[ \t]*#.*?coding[:=][ \t]*(?!utf)(?P<name>[-\w.]+)", re.IGNORECASE)
 
 
 def example_text(key: str) -> str:
@@ -44,8 +44,14 @@ def load_problem(source: str | os.PathLike[str], n_obj: int | None = None, n_var
 
     Returns:
         A pymoo problem, for `optimize` or for `pymoo.optimize.minimize`.
+
+    Example:
+        >>> problem = load_problem("dtlz2", n_obj=4)
+        >>> problem.n_obj, problem.n_var
+        (4, 13)
     """
-    path, key = Path(source), str(source).strip().lower().replace("-", "_").replace(" ", "_")
+    path = Path(source)
+    key = str(source).strip().lower().replace("-", "_").replace(" ", "_")
     if key in CATALOGUE:
         return CatalogueProblem(key, n_obj, n_var)
     if key in EXAMPLES and not path.is_file():
@@ -78,7 +84,7 @@ def read_problem_text(path: Path) -> tuple[str, str | None]:
     """A problem file's text, and the name of its code page if one had to be guessed."""
     data = read_bytes(path, MAX_BYTES)
     declared = _CODING.match(data) if _is_python(path) else None
-    return decode(data, declared[1].decode() if declared else None)
+    return decode(data, declared["name"].decode() if declared else None)
 
 
 def _is_python(path: Path) -> bool:

@@ -29,33 +29,35 @@ def _on_curve(position: Floats, g: Floats) -> Floats:
     return _on_sphere(squeezed, g)
 
 
-def _bowl(distance: Floats) -> Floats:
+def _sphere_g(distance: Floats) -> Floats:
+    """The distance function g of DTLZ2, 4 and 5."""
     return np.square(distance - 0.5).sum(axis=1)
 
 
-def _ripples(distance: Floats) -> Floats:
+def _rastrigin_g(distance: Floats) -> Floats:
+    """The distance function g of DTLZ1 and 3, with its many local minima."""
     centred = distance - 0.5
     return 100 * (distance.shape[1] + (np.square(centred) - np.cos(20 * np.pi * centred)).sum(axis=1))
 
 
 def dtlz1(position: Floats, distance: Floats) -> Floats:
-    return _nested_products(position, 1 - position, 0.5 * (1 + _ripples(distance)))
+    return _nested_products(position, 1 - position, 0.5 * (1 + _rastrigin_g(distance)))
 
 
 def dtlz2(position: Floats, distance: Floats) -> Floats:
-    return _on_sphere(position, _bowl(distance))
+    return _on_sphere(position, _sphere_g(distance))
 
 
 def dtlz3(position: Floats, distance: Floats) -> Floats:
-    return _on_sphere(position, _ripples(distance))
+    return _on_sphere(position, _rastrigin_g(distance))
 
 
 def dtlz4(position: Floats, distance: Floats) -> Floats:
-    return _on_sphere(position**100, _bowl(distance))
+    return _on_sphere(position**100, _sphere_g(distance))
 
 
 def dtlz5(position: Floats, distance: Floats) -> Floats:
-    return _on_curve(position, _bowl(distance))
+    return _on_curve(position, _sphere_g(distance))
 
 
 def dtlz6(position: Floats, distance: Floats) -> Floats:
@@ -77,7 +79,7 @@ def scaled_dtlz1(position: Floats, distance: Floats) -> Floats:
 
 
 def inverted_dtlz1(position: Floats, distance: Floats) -> Floats:
-    return 0.5 * (1 + _ripples(distance))[:, None] - dtlz1(position, distance)
+    return 0.5 * (1 + _rastrigin_g(distance))[:, None] - dtlz1(position, distance)
 
 
 def wave(x: Floats) -> Floats:

@@ -67,7 +67,7 @@ def patches(n_obj: int) -> Floats:
         share = np.stack(np.meshgrid(*[steps] * (n_obj - 1)), axis=-1).reshape(-1, n_obj - 1)
     else:
         share = np.random.default_rng(0).random((5005, n_obj - 1))
-        share[0], share[1] = 0, 1
+        share[:2] = [[0], [1]]  # the two far corners
     position = optimal[np.rint(share * (len(optimal) - 1)).astype(int)]
     return dtlz.dtlz7(position, np.zeros((len(position), 1)))
 

@@ -77,7 +77,8 @@ def tokenize(formula: str) -> list[Token]:
             unclosed = character in "\"'“”‘’"
             message = "This quote is never closed." if unclosed else f"{character!r} has no meaning here."
             raise FormulaError(message, position)
-        kind, text = str(match.lastgroup), match.group()
+        kind = str(match.lastgroup)
+        text = match.group()
         if kind == "power":
             plain = unicodedata.normalize("NFKC", text)
             if not re.fullmatch("−?[0-9]+", plain):

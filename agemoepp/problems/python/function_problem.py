@@ -33,11 +33,11 @@ from agemoepp.problems.variables import declare
 
 class FunctionProblem(CodeProblem):
     def __init__(self, function: Callable[..., Any], names: Mapping[str, Any], source: Source) -> None:
-        bounds, objectives = names["bounds"], names["objectives"]
+        bounds = names["bounds"]
         if not isinstance(bounds, Mapping):
-            bounds = dict(
-                zip(names_or_numbered(names.get("variables"), "x", len(bounds), "variables"), bounds, strict=True)
-            )
+            variables = names_or_numbered(names.get("variables"), "x", len(bounds), "variables")
+            bounds = dict(zip(variables, bounds, strict=True))
+        objectives = names["objectives"]
         if not isinstance(objectives, Mapping):
             objectives = dict.fromkeys(objectives, "min")
         if not bounds or not objectives:
@@ -74,23 +74,25 @@ class FunctionProblem(CodeProblem):
             raise InputError(f"{function.__name__}() must take one argument, or one named after each variable.")
 
     def _compute(self, X: Floats) -> Evaluation:
-        cells, arguments = iter(X[0].tolist()), {}
+        (x,) = X
+        cells = iter(x.tolist())
+        arguments = {}
         for name, declared in self._declared.items():
-            kind, options = declared.columns[0].kind, self._options[name]
-            convert: Any = {"real": float, "integer": int, "binary": bool, "choice": int}[kind]
+            options = self._options[name]
+            convert: Any = {"real": float, "integer": int, "binary": bool, "choice": int}[declared.kind]
             values = [convert(next(cells)) for _ in declared.columns]
             values = [options[value] for value in values] if options else values
             arguments[name] = np.array(values) if declared.size else values[0]
         if self._by_position:
-            result = self._function(list(arguments.values()) if any(self._options.values()) else X[0])
+            result = self._function(list(arguments.values()) if any(self._options.values()) else x)
         else:
             result = self._function(**arguments)
         try:
             return self._judged(result)
         except (TypeError, ValueError) as error:
-            return self._misfit(result, describe_error(error))
+            return self._failure_keeping(result, describe_error(error))
 
-    def _misfit(self, result: Any, reason: str) -> Evaluation:
+    def _failure_keeping(self, result: Any, reason: str) -> Evaluation:
         """A failure that keeps what was returned, since the fault may be a mistyped name among the goals or limits."""
         values = fields_of(result, ())
         if values is None:
@@ -164,7 +166,9 @@ def _as_entry(bound: Any) -> dict[str, Any]:
     if isinstance(bound, range) and bound.step == 1:
         return {"type": "integer", "min": bound.start, "max": bound.stop - 1}
     if len(bound) == 2 and not isinstance(bound, range) and not any(isinstance(item, str | bool) for item in bound):
-        return {"min": float(bound[0]), "max": float(bound[1])}
-    if isinstance(bound, tuple) and bound[2:] in (("log",), ("log-uniform",)) and not isinstance(bound[0], str):
-        return {"min": bound[0], "max": bound[1], "scale": "log"}
+        low, high = bound
+        return {"min": float(low), "max": float(high)}
+    match bound:
+        case tuple((low, high, "log" | "log-uniform")) if not isinstance(low, str):
+            return {"min": low, "max": high, "scale": "log"}
     return {"choices": list(bound)}

@@ -33,7 +33,7 @@ class Surroundings:
         self.working: str | None = None
         self._names: set[str] = set()
         with suppress(OSError):
-            self._names = {entry.name.partition(".")[0] for entry in folder.iterdir() if _importable(entry)}
+            self._names = {_top_level(entry.name) for entry in folder.iterdir() if _importable(entry)}
         # What was in place before, while this problem's code runs.
         self._displaced: dict[str, ModuleType] = {}
         self._outer_modules: dict[str, ModuleType] = {}
@@ -50,11 +50,11 @@ class Surroundings:
         names = self._names | self._modules.keys()
         foreign = {name for name in names & sys.modules.keys() if self._is_namesake(name)}
         if foreign:
-            self._displaced = {
-                name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] in foreign
-            }
+            self._displaced = {name: sys.modules.pop(name) for name in list(sys.modules) if _top_level(name) in foreign}
         sys.modules.update(self._modules)
-        self._outer_modules, self._outer_path, self._outer_working = sys.modules.copy(), sys.path[:], _working_folder()
+        self._outer_modules = sys.modules.copy()
+        self._outer_path = sys.path.copy()
+        self._outer_working = _working_folder()
         standard = [entry for entry in sys.path if _is_standard(entry)]
         sys.path[:] = dict.fromkeys([*standard, *self._entries, *sys.path])
         if self.working is not None:
@@ -66,12 +66,14 @@ class Surroundings:
         if sys.modules != self._outer_modules:
             new = sys.modules.keys() - self._outer_modules.keys()
             own = {name for name in new | self._modules.keys() if self._is_own(name)}
-            self._modules |= {name: sys.modules[name] for name in new if name.partition(".")[0] in own}
+            self._modules |= {name: sys.modules[name] for name in new if _top_level(name) in own}
             self._written = {name: _written(module) for name, module in self._modules.items()} | self._written
         for name in self._modules:
             sys.modules.pop(name, None)
         sys.modules.update(self._displaced)
-        sys.path[:], self._displaced, self._outer_modules = self._outer_path, {}, {}
+        sys.path[:] = self._outer_path
+        self._displaced = {}
+        self._outer_modules = {}
         if (working := _working_folder()) != self._outer_working:
             self.working = working
             with suppress(OSError):
@@ -90,6 +92,12 @@ class Surroundings:
         if home is None or name in ("agemoepp", "__main__") or name in sys.stdlib_module_names:
             return False
         return name in self._modules or not (home == self._folder or _INSTALLED & set(home.parts))
+
+
+def _top_level(name: str) -> str:
+    """A dotted name up to its first dot."""
+    first, _, _ = name.partition(".")
+    return first
 
 
 def _importable(entry: Path) -> bool:

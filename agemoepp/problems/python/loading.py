@@ -20,9 +20,8 @@ from agemoepp.problems.schema import Source
 def load_python(source: Source) -> Problem:
     """Run a Python problem's text as a module. Only files named on the command line or in code get here."""
     path = Path(source.name)
-    module = types.ModuleType(
-        "agemoepp_problem_" + hashlib.sha256(f"{path}\n{source.text}".encode(errors="replace")).hexdigest()[:12]
-    )
+    mark = hashlib.sha256(f"{path}\n{source.text}".encode(errors="replace")).hexdigest()[:12]
+    module = types.ModuleType(f"agemoepp_problem_{mark}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     try:

@@ -24,8 +24,10 @@ class WrappedProblem(CodeProblem):
     """Any pymoo problem. Names and directions that it does not have are made up: x1, f1, minimised."""
 
     def __init__(self, inner: Any, source: Source | None = None, names: Mapping[str, Any] | None = None) -> None:
-        self._inner, self._encoding = inner, Encoding(inner)
-        space, names = self._encoding.space, names or {}
+        self._inner = inner
+        self._encoding = Encoding(inner)
+        space = self._encoding.space
+        names = names or {}
         titles = self._encoding.names or names_or_numbered(names.get("variables"), "x", len(space.lower), "variables")
         variables = tuple(
             Variable(
@@ -84,10 +86,11 @@ class WrappedProblem(CodeProblem):
 
     def _with_rules(self, evaluation: Evaluation, extras: dict[str, Any]) -> Evaluation:
         """For one solution: only a file states rules, and its problem sees one at a time."""
-        goals = dict(zip((goal.name for goal in self.schema.objectives), evaluation.F[0], strict=True))
+        goals = dict(zip((goal.name for goal in self.schema.objectives), evaluation.F.ravel(), strict=True))
         values = named(goals | extras, list(self._rules))
-        G = [*evaluation.G[0], *(rule.violation(name, values[name]) for name, rule in self._rules.items())]
-        H = [*(() if evaluation.H is None else evaluation.H[0]), *gaps(self._rules, values)]
+        G = [*evaluation.G.ravel(), *(rule.violation(name, values[name]) for name, rule in self._rules.items())]
+        own_gaps = () if evaluation.H is None else evaluation.H.ravel()
+        H = [*own_gaps, *gaps(self._rules, values)]
         returned = {name: storable(values[name]) for name in self._rules}
         return replace(evaluation, G=np.array([G]), H=np.array([H]) if H else None, returned=(returned,))
 

@@ -73,5 +73,5 @@ def storable(value: Any) -> Any:
     except (TypeError, ValueError):
         return str(value)
     if np.ndim(value) == 0:
-        return float(numbers[0])
+        return float(numbers.item())
     return numbers.tolist() if len(numbers) <= MAX_ELEMENTS else [float(numbers.min()), float(numbers.max())]

@@ -19,8 +19,8 @@ from agemoepp.text import listing
 
 _NUMBER = r"[-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _BOUND = re.compile(rf"(<=|>=|<|>)\s*({_NUMBER})")
-_EQUAL = re.compile(rf"==?\s*({_NUMBER})(?:\s*(?:±|\+-|\+/-)\s*({_NUMBER}))?")
-_WORD = re.compile(r"""(==|!=)\s*(?:'([^']*)'|"([^"]*)"|([^\W\d][\w -]*))""")
+_EQUAL = re.compile(rf"==?\s*(?P<goal>{_NUMBER})(?:\s*(?:±|\+-|\+/-)\s*(?P<tolerance>{_NUMBER}))?")
+_WORD = re.compile(r"""(?P<sign>==|!=)\s*(?:'(?P<single>[^']*)'|"(?P<double>[^"]*)"|(?P<bare>[^\W\d][\w -]*))""")
 
 
 def fields_of(result: Any, names: Sequence[str]) -> dict[str, Any] | None:
@@ -85,8 +85,11 @@ def flattened(values: Mapping[Any, Any], prefix: str = "", depth: int = 3) -> di
     return flat
 
 
+# A journal's marks hold these rules as they print, so their names and fields are part of its format.
+
+
 @dataclass(frozen=True)
-class Interval:
+class Range:
     """A number, or every element of a list, must lie from `low` to `high`."""
 
     low: float = -math.inf
@@ -142,7 +145,7 @@ class Word:
         return float((text == self.text) != self.wanted)
 
 
-Rule = AtMostZero | Interval | Equality | Truth | Word
+Rule = AtMostZero | Range | Equality | Truth | Word
 
 
 def rule_for(name: str, stated: Any) -> Rule:
@@ -151,12 +154,14 @@ def rule_for(name: str, stated: Any) -> Rule:
         return Truth(bool(stated))
     text = stated.replace("≤", "<=").replace("≥", ">=").replace("−", "-").strip() if isinstance(stated, str) else ""
     if equal := _EQUAL.fullmatch(text):
-        goal = float(equal[1])
-        return Equality(goal, abs(float(equal[2])) if equal[2] else DEFAULT_TOLERANCE * max(1.0, abs(goal)))
+        goal = float(equal["goal"])
+        tolerance = abs(float(equal["tolerance"])) if equal["tolerance"] else DEFAULT_TOLERANCE * max(1.0, abs(goal))
+        return Equality(goal, tolerance)
     if word := _WORD.fullmatch(text):
-        if word[4] in ("True", "False"):
-            return Truth((word[4] == "True") == (word[1] == "=="))
-        return Word(word[2] or word[3] or word[4] or "", word[1] == "==")
+        wanted = word["sign"] == "=="
+        if word["bare"] in ("True", "False"):
+            return Truth((word["bare"] == "True") == wanted)
+        return Word(word["single"] or word["double"] or word["bare"] or "", wanted)
     bounds = [_BOUND.fullmatch(part) for part in re.split(r"\s+and\s+", text)]
     if not all(bounds):
         raise InputError(
@@ -172,7 +177,7 @@ def rule_for(name: str, stated: Any) -> Rule:
             high = min(high, value if "=" in sign else math.nextafter(value, -math.inf))
     if low > high:
         raise InputError(f"No value can meet constraint '{name}': {text}.")
-    return Interval(low, high)
+    return Range(low, high)
 
 
 def from_cell(rule: Rule, name: str, cell: Any) -> float:
