@@ -1,0 +1,1 @@
+"""Models with linear rules, and what a solver can prove about them."""

@@ -1,0 +1,111 @@
+"""The single-goal programmes whose optima are Pareto-optimal, and a model within a focus.
+
+Goals are f(z) = C z + c, all minimised. Any sum of them with positive weights, under upper limits on them, is least at
+a Pareto-optimal point.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agemoepp.core.arrays import Floats
+from agemoepp.core.linear.model import LinearModel, Miss
+from agemoepp.core.linear.program import LinearProgram, Solution, solve, typical_size
+from agemoepp.core.search.focus import MARGIN
+
+#: Up to this share of a box's sides, going deeper into it in every goal at once is rewarded. Without that, a flat
+#: front gives points that crowd those already known. With much more, solves take several times as long.
+DEPTH = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Minimise weights·f + t, subject to f <= upper + t·sides and -DEPTH <= t <= 0. Without `sides`, t is 0."""
+
+    weights: Floats
+    upper: Floats
+    sides: Floats | None = None
+    #: A point that meets those limits.
+    start: Floats | None = None
+    thorough: bool = False
+
+    def value(self, goals: Floats) -> float:
+        """What it minimises, for a point with these goal values."""
+        limited = np.isfinite(self.upper)
+        if self.sides is None or not limited.any():
+            return float(self.weights @ goals)
+        depth = ((goals - self.upper)[limited] / self.sides[limited]).max()
+        return float(self.weights @ goals + max(depth, -DEPTH))
+
+
+def solve_task(model: LinearModel, task: Task) -> Solution:
+    """The bound is on `Task.value`."""
+    limited = np.isfinite(task.upper)
+    program = model.program
+    cost = task.weights @ model.goals
+    rows = model.goals[limited]
+    if task.sides is not None and limited.any():
+        # Measuring t in a goal's own unit keeps its factors like the others'.
+        unit = typical_size(cost)
+        program = program.with_columns(np.array([-DEPTH / unit]), np.array([0.0]))
+        rows = np.column_stack([rows, -unit * task.sides[limited]])
+        cost = np.append(cost, unit)
+    if limited.any():
+        sizes = np.array([typical_size(row) for row in model.goals[limited]])
+        program = program.with_rows(rows / sizes[:, None], (task.upper - model.offsets)[limited] / sizes)
+    solution = solve(program, cost, task.start, thorough=task.thorough)
+    z = None if solution.z is None else solution.z[: model.program.width]
+    return replace(solution, z=z, bound=solution.bound + float(task.weights @ model.offsets))
+
+
+def solve_tasks(model: LinearModel, tasks: list[Task]) -> list[Solution]:
+    """Side by side where that pays. The results are the same on any number of cores."""
+    if len(tasks) < 2 or not model.program.whole.any():
+        return [solve_task(model, task) for task in tasks]
+    with ThreadPoolExecutor(min(len(tasks), os.cpu_count() or 1)) as threads:
+        return list(threads.map(solve_task, [model] * len(tasks), tasks))
+
+
+def solvable(model: LinearModel) -> tuple[LinearModel, Solution]:
+    """The model, with its equalities' tolerances if it can be met only with those; and any point of it."""
+    nothing = np.zeros(model.program.width)
+    anything = solve(model.program, nothing, thorough=True)
+    if not anything.infeasible or not any(rule.tolerance for rule in model.rules):
+        return model, anything
+    tolerant = model.with_tolerances()
+    within = solve(tolerant.program, nothing, thorough=True)
+    return (model if within.infeasible else tolerant), within
+
+
+def within_limits(model: LinearModel) -> LinearModel | None:
+    """The model within its focus's limits; None if no design is."""
+    if model.limits is None:
+        return model
+    program = _with_upper(model.program, model.limits.row, -model.limits.offset)
+    anything = solve(program, np.zeros(program.width), thorough=True)
+    return None if anything.infeasible else replace(model, program=program)
+
+
+def within_focus(model: LinearModel) -> LinearModel:
+    """The model within the bounds that `Focus.violation` would draw among all designs."""
+    model = within_limits(model) or _near(model, model.limits)
+    return _near(model, model.targets)
+
+
+def _near(model: LinearModel, miss: Miss | None) -> LinearModel:
+    """Within a margin of the least miss that there is."""
+    if miss is None:
+        return model
+    cost = model.program.A[[miss.row]].toarray().ravel()
+    nearest = solve(model.program, cost, thorough=True)
+    if nearest.z is None:
+        return model
+    return replace(model, program=_with_upper(model.program, miss.row, cost @ nearest.z + 0.999 * MARGIN))
+
+
+def _with_upper(program: LinearProgram, row: int, bound: float) -> LinearProgram:
+    row_upper = program.row_upper.copy()
+    row_upper[row] = bound
+    return replace(program, row_upper=row_upper)
