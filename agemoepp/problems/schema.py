@@ -66,6 +66,10 @@ class Schema(Record):
         """Whether results stored under another schema are results of this one. Their outputs need not agree."""
         return self.changed(outputs=()) == stored.changed(outputs=())
 
+    def unit_of_constraint(self, place: int) -> str:
+        margin = margin_name(self.constraints[place])
+        return next((output.unit for output in self.outputs if output.name == margin), "")
+
     @property
     def variable_names(self) -> set[str]:
         return {variable.name for variable in self.variables}

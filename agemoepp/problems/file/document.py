@@ -9,8 +9,8 @@ from agemoepp.errors import InputError
 from agemoepp.problems.formula.tokens import canonical
 from agemoepp.text import check_size, listing, suggestion, unfenced
 
-#: Format 2 added `step` and `scale`.
-FORMAT = 2
+#: Format 2 added `step` and `scale`. Format 3 added tables, and bounds that are left to the rules.
+FORMAT = 3
 MAX_BYTES = 1_000_000
 SECTIONS = ("constants", "variables", "definitions", "objectives", "constraints")
 

@@ -1,78 +1,19 @@
 """From a parsed formula to a list of NumPy calls, with names, sizes and cost checked on the way."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from agemoepp.problems.formula import tables
 from agemoepp.problems.formula.functions import ALIASES, CONSTANTS, FUNCTIONS, SIGNS
+from agemoepp.problems.formula.program import MAX_VECTOR, Labels, Operation, Program, Value
 from agemoepp.problems.formula.syntax import Node, decimal_comma
 from agemoepp.problems.formula.tokens import FormulaError
 from agemoepp.text import counted, listing, suggestion
-
-MAX_VECTOR = 2000
-#: The most calls, and the most numbers, that evaluating one solution may take.
-MAX_STEPS, MAX_WORK = 20_000, 500_000
-
-
-@dataclass(frozen=True)
-class Value:
-    """What a formula or a part of it gives: the content of one slot of a `Program`."""
-
-    slot: int
-    #: The number of elements of a vector; None for a number.
-    size: int | None = None
-    constant: bool = False
-    linear: bool = False
-    #: For a choice: its options, and each property's value per option ("" holds numeric options).
-    options: tuple[str, ...] = ()
-    properties: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
-    labels: tuple[str, ...] = ()
-
-
-class Program:
-    """Slots that hold arrays, and steps that fill them. Constant parts are worked out at once."""
-
-    def __init__(self) -> None:
-        self.slots: list[Any] = [None]  # slot 0 takes the solutions, one row per variable
-        self.steps: list[tuple[int, Callable[..., Any], tuple[int, ...]]] = []
-        self.work = 0
-        self.columns = Value(0)
-
-    def run(self, X: Any) -> list[Any]:
-        slots = self.slots.copy()
-        slots[0] = np.ascontiguousarray(X.T)
-        for slot, apply, inputs in self.steps:
-            if len(inputs) == 2:
-                slots[slot] = apply(slots[inputs[0]], slots[inputs[1]])
-            else:
-                slots[slot] = apply(*[slots[i] for i in inputs])
-        return slots
-
-    def constant(self, numbers: Any) -> Value:
-        array = np.asarray(numbers, dtype=float)
-        size = len(array) if array.ndim else None
-        self.slots.append(array[()] if size is None else array.reshape(size, 1))
-        return Value(len(self.slots) - 1, size, constant=True, linear=True)
-
-    def add(
-        self, apply: Callable[..., Any], inputs: list[Value], size: int | None, at: int, linear: bool = False
-    ) -> Value:
-        self.work += max([size or 1, sum(value.size or 1 for value in inputs)])
-        if self.work > MAX_WORK or len(self.slots) > 2 * MAX_STEPS or len(self.steps) >= MAX_STEPS:
-            limits = f"{MAX_STEPS:,} operations on {MAX_WORK:,} numbers"
-            raise FormulaError(f"The problem is too large: the limit is {limits} per solution.", at)
-        if all(value.constant for value in inputs):
-            with np.errstate(all="ignore"):
-                result = np.ravel(apply(*[self.slots[value.slot] for value in inputs]))
-            if not np.isfinite(result).all():
-                raise FormulaError("This is too large for a number, or not defined.", at)
-            return self.constant(result if size else result[0])
-        self.slots.append(None)
-        self.steps.append((len(self.slots) - 1, apply, tuple(value.slot for value in inputs)))
-        return Value(len(self.slots) - 1, size, linear=linear and all(value.linear for value in inputs))
 
 
 def _stack(*values: Any) -> Any:
@@ -83,9 +24,11 @@ def _stack(*values: Any) -> Any:
 
 
 def _element(rows: Any, index: Any) -> Any:
+    """Each solution's own element of a vector; NaN where there is none at its `index`."""
     valid = np.isin(index, np.arange(1, len(rows) + 1))
     place = np.where(valid, index - 1, 0).astype(int)
-    return np.where(valid, np.take_along_axis(rows, np.atleast_2d(place), axis=0)[0], np.nan)
+    (picked,) = np.take_along_axis(rows, np.atleast_2d(place), axis=0)
+    return np.where(valid, picked, np.nan)
 
 
 class Compiler:
@@ -98,9 +41,11 @@ class Compiler:
         self.known: set[str] = set()
         #: Whether any variable has a step.
         self.has_steps = False
+        #: Whether elements are matched by their labels. In a file without tables they are matched by position.
+        self.by_label = False
 
     def number(self, node: Node) -> Value:
-        """A number or a vector of numbers."""
+        """A number, or a vector or table of numbers."""
         value = self.value(node)
         if not value.options:
             return value
@@ -116,40 +61,71 @@ class Compiler:
         at = node.position
         match node.kind:
             case "number":
-                return self.program.add(lambda: float(node.text), [], None, at)
+                return self.program.add(Operation("number"), lambda: float(node.text), [], None, at)
             case "name":
                 return self._named(node)
             case "property":
-                return self._property(self.value(node.parts[0]), node.text, at)
-            case "index" | "slice":
+                return self._property(self.value(node.subject), node.text, at)
+            case "index":
                 return self._indexed(node)
             case "vector":
                 return self._joined([self.number(part) for part in node.parts], at)
             case "call":
                 return self._call(node)
             case "arithmetic":
-                value = self.number(node.parts[0])
-                for sign, part in zip(node.signs, node.parts[1:], strict=True):
-                    value = self.operate(sign, value, self.number(part), part.position)
-                return value
+                return self._arithmetic(node)
             case "comparison":
-                return self.each(FUNCTIONS["and"].apply, self._comparisons(node), at)
+                return self.each("and", FUNCTIONS["and"].apply, self._comparisons(node), at)
             case "text":
                 raise FormulaError("Text in quotes can only be compared with a choice.", at)
         raise FormulaError("± gives the tolerance of a constraint with ==, and fits nowhere else.", at)
 
-    def each(self, apply: Callable[..., Any], inputs: list[Value], at: int, linear: bool = False) -> Value:
+    def each(
+        self,
+        name: str,
+        apply: Callable[..., Any],
+        inputs: list[Value],
+        at: int,
+        linear: bool = False,
+        detail: Any = None,
+    ) -> Value:
         """Apply element by element; a number goes with every element of a vector."""
+        sides = {value.along for value in inputs} - {None}
+        axes: tables.Axes = ()
+        if self.by_label:
+            inputs, axes = tables.matched(self.program, inputs, at)
         sizes = sorted({value.size for value in inputs if value.size})
         if len(sizes) > 1:
-            raise FormulaError(f"Vectors of {sizes[0]} and {sizes[1]} elements cannot be combined.", at)
-        return self.program.add(apply, inputs, sizes[0] if sizes else None, at, linear)
+            shorter, longer, *_ = sizes
+            raise FormulaError(f"Vectors of {shorter} and {longer} elements cannot be combined.", at)
+        operation = Operation(name, detail, elementwise=True)
+        result = self.program.add(operation, apply, inputs, max(sizes, default=None), at, linear)
+        if not self.by_label:
+            return result
+        return replace(result, axes=axes, along=sides.pop() if len(sides) == 1 and len(axes) < 2 else None)
 
     def operate(self, sign: str, left: Value, right: Value, at: int) -> Value:
         if sign == "@":
-            return self._total("sum", [self.operate("*", left, right, at)], at)
+            return self._matrix_product(left, right, at)
         linear = {"+": True, "-": True, "*": left.constant or right.constant, "/": right.constant}
-        return self.each(SIGNS[sign], [left, right], at, linear.get(sign, False))
+        return self.each(sign, SIGNS[sign], [left, right], at, linear.get(sign, False))
+
+    def _arithmetic(self, node: Node) -> Value:
+        first, *others = node.parts
+        value = self.number(first)
+        for sign, part in zip(node.signs, others, strict=True):
+            value = self.operate(sign, value, self.number(part), part.position)
+        return value
+
+    def _matrix_product(self, left: Value, right: Value, at: int) -> Value:
+        """A table and a vector give a vector. Anything else gives the sum of the products."""
+        if left.is_table == right.is_table or not (left.size and right.size):
+            return self._total("sum", [self.operate("*", left, right, at)], at)
+        if left.is_table:
+            products = self.operate("*", left, replace(right, along=tables.COLUMNS), at)
+            return tables.summed(self.program, products, tables.ROWS, at)
+        products = self.operate("*", replace(left, along=tables.ROWS), right, at)
+        return tables.summed(self.program, products, tables.COLUMNS, at)
 
     def _named(self, node: Node) -> Value:
         if node.text in self.scope:
@@ -170,92 +146,152 @@ class Compiler:
         if name not in choice.properties:
             near = suggestion(name, filter(None, choice.properties))
             raise FormulaError(f"This choice has no property '{name}'.{near}", at)
-        table = np.array(choice.properties[name])
-        return self.each(lambda index: table.take(index.astype(int), mode="clip"), [choice], at)
+        per_option = np.array(choice.properties[name])
+        return self.each("property", lambda index: per_option.take(index.astype(int), mode="clip"), [choice], at)
 
     def _indexed(self, node: Node) -> Value:
-        vector, at = self.value(node.parts[0]), node.position
-        if vector.size is None:
+        subject = self.value(node.subject)
+        _, *positions = node.parts
+        at = node.position
+        if subject.size is None:
             raise FormulaError("Only a vector has elements to pick with [ ].", at)
-        places = []
-        for part in node.parts[1:]:
-            if part.kind in ("text", "name") and part.text in vector.labels and part.text not in self.scope:
-                places.append(vector.labels.index(part.text))
-                continue
-            if part.kind == "text":
-                near = suggestion(part.text, vector.labels)
-                raise FormulaError(f"No element is labelled '{part.text}'.{near}", part.position)
-            index = self.number(part)
-            if index.size or (not index.constant and (node.kind == "slice" or vector.options)):
-                raise FormulaError("This position must be one fixed number.", part.position)
-            if not index.constant:
-                return self.program.add(_element, [vector, index], None, at)
-            place = float(self.program.slots[index.slot])
-            if not (place.is_integer() and 1 <= place <= vector.size):
-                raise FormulaError(f"Elements are numbered from 1 to {vector.size}.", part.position)
-            places.append(int(place) - 1)
-        if places[0] > places[-1]:
-            raise FormulaError("A range of elements must start before it ends.", at)
-        rows = places[0] if node.kind == "index" else slice(places[0], places[1] + 1)
-        size = None if node.kind == "index" else places[1] - places[0] + 1
-        picked = self.program.add(lambda vector: vector[rows], [replace(vector, size=size)], size, at, True)
-        return replace(picked, options=vector.options, properties=vector.properties)
+        if subject.is_table:
+            return self._part_of_table(subject, positions, at)
+        if len(positions) > 1:
+            raise FormulaError("A vector takes one position in [ ]. Only a table takes two.", at)
+        (position,) = positions
+        labels = subject.axes[0] if subject.axes else ()
+        varies = any(not self.scope[name].constant for name in position.names() if name in self.scope)
+        if varies and position.kind != "range" and not subject.options:
+            index = self.number(position)
+            if not index.size:
+                return self.program.add(Operation("element"), _element, [subject, index], None, at)
+        return self.program.take(subject, self._places(position, labels, subject.size), at)
+
+    def _part_of_table(self, table: Value, positions: list[Node], at: int) -> Value:
+        if len(positions) > 2:
+            raise FormulaError("A table takes a row and a column in [ ], as in t[2, 3].", at)
+        places: list[int | slice] = [slice(None), slice(None)]
+        for side, position in enumerate(positions):
+            places[side] = self._places(position, table.axes[side], len(table.axes[side]))
+        return tables.part_of(self.program, table, places[tables.ROWS], places[tables.COLUMNS], at)
+
+    def _places(self, position: Node, labels: Labels, size: int) -> int | slice:
+        if position.kind != "range":
+            return self._place(position, labels, size)
+        if not position.parts:
+            return slice(None)
+        first, last = (self._place(end, labels, size) for end in position.parts)
+        if first > last:
+            raise FormulaError("A range of elements must start before it ends.", position.position)
+        return slice(first, last + 1)
+
+    def _is_label(self, position: Node, labels: Labels) -> bool:
+        if position.kind == "name":
+            return position.text in labels and position.text not in self.scope
+        return position.kind == "text"
+
+    def _place(self, position: Node, labels: Labels, size: int) -> int:
+        """Counted from 0."""
+        if self._is_label(position, labels):
+            if position.text not in labels:
+                near = suggestion(position.text, labels)
+                raise FormulaError(f"No element is labelled '{position.text}'.{near}", position.position)
+            return labels.index(position.text)
+        index = self.number(position)
+        if index.size or not index.constant:
+            raise FormulaError("This position must be one fixed number.", position.position)
+        place = self.program.numbers(index).item()
+        if not (place.is_integer() and 1 <= place <= size):
+            raise FormulaError(f"Elements are numbered from 1 to {size}.", position.position)
+        return int(place) - 1
 
     def _joined(self, values: list[Value], at: int) -> Value:
-        size = sum(value.size or 1 for value in values)
-        if not 0 < size <= MAX_VECTOR:
-            raise FormulaError(f"A vector must have 1 to {MAX_VECTOR:,} elements.", at)
         if len(values) == 1 and values[0].size:
             return values[0]
-        return self.program.add(_stack, values, size, at, linear=True)
+        size = sum(value.count for value in values)
+        if not 0 < size <= MAX_VECTOR:
+            raise FormulaError(f"A vector must have 1 to {MAX_VECTOR:,} elements.", at)
+        return self.program.add(Operation("stack"), _stack, values, size, at, linear=True)
 
     def _total(self, name: str, values: list[Value], at: int) -> Value:
-        return self.program.add(FUNCTIONS[name].apply, [self._joined(values, at)], None, at, name in ("sum", "mean"))
+        vector = self._joined(values, at)
+        return self.program.add(Operation(name), FUNCTIONS[name].apply, [vector], None, at, name in ("sum", "mean"))
 
     def _call(self, node: Node) -> Value:
-        name, at = ALIASES.get(node.text.lower(), node.text.lower()), node.position
-        if name not in FUNCTIONS:
-            if node.text in self.known:
-                raise FormulaError(f"A sign is missing after '{node.text}'. To multiply, write {node.text}*(...).", at)
-            raise FormulaError(f"There is no function '{node.text}'.{suggestion(name, [*FUNCTIONS, *ALIASES])}", at)
-        function, count = FUNCTIONS[name], len(node.parts)
-        if count < function.fewest or (function.most is not None and count > function.most):
-            if node.tight_comma is not None and count > function.fewest:
-                raise decimal_comma(node.tight_comma)
-            wanted = counted(function.fewest, "value")
-            if function.most != function.fewest:
-                wanted += f" or {function.most or 'more'}"
-            raise FormulaError(f"{node.text}() takes {wanted}, not {count}.", at)
+        name = self._function_name(node)
+        function = FUNCTIONS[name]
+        at = node.position
         values = [self.number(part) for part in node.parts]
         if name == "dot":
-            return self.operate("@", values[0], values[1], at)
+            left, right = values
+            return self._total("sum", [self.operate("*", left, right, at)], at)
         if function.shape == "total":
             return self._total(name, values, at)
+        if function.shape == "table":
+            return self._table_call(name, *values, at=at)
         if function.shape == "along":
-            vector = self._joined(values, at)
-            return self.program.add(function.apply, [vector], vector.size, at, linear=True)
-        if function.shape == "gather" and count == 1 and values[0].size:
-            return self.program.add(lambda rows: reduce(function.apply, rows), values, None, at)
-        return self.each(function.apply, values, at, linear=name == "-")
+            return self._accumulated(self._joined(values, at), at)
+        if function.shape == "gather" and len(values) == 1 and values[0].size:
+            return self.program.add(Operation(name), lambda rows: reduce(function.apply, rows), values, None, at)
+        return self.each("negative" if name == "-" else name, function.apply, values, at, linear=name == "-")
+
+    def _function_name(self, call: Node) -> str:
+        """Its name in `FUNCTIONS`, once the call is seen to have as many values as it takes."""
+        name = ALIASES.get(call.text.lower(), call.text.lower())
+        at = call.position
+        if name not in FUNCTIONS:
+            if call.text in self.known:
+                raise FormulaError(f"A sign is missing after '{call.text}'. To multiply, write {call.text}*(...).", at)
+            raise FormulaError(f"There is no function '{call.text}'.{suggestion(name, [*FUNCTIONS, *ALIASES])}", at)
+        function = FUNCTIONS[name]
+        count = len(call.parts)
+        if function.fewest <= count <= (count if function.most is None else function.most):
+            return name
+        if call.tight_comma is not None and count > function.fewest:
+            raise decimal_comma(call.tight_comma)
+        wanted = counted(function.fewest, "value")
+        if function.most != function.fewest:
+            wanted += f" or {function.most or 'more'}"
+        raise FormulaError(f"{call.text}() takes {wanted}, not {count}.", at)
+
+    def _table_call(self, name: str, value: Value, *, at: int) -> Value:
+        side = tables.ROWS if "row" in name else tables.COLUMNS
+        if name.endswith("sums"):
+            return tables.summed(self.program, value, side, at)
+        if not value.size or value.is_table or not self.by_label:
+            raise FormulaError(f"{name}() takes a vector, in a problem that has a table.", at)
+        return replace(value, along=side)
+
+    def _accumulated(self, value: Value, at: int) -> Value:
+        if value.is_table:
+            return tables.accumulated(self.program, value, at)
+        operation = Operation("cumsum", value.size)
+        sums = self.program.add(operation, FUNCTIONS["cumsum"].apply, [value], value.size, at, linear=True)
+        return replace(sums, axes=value.axes) if self.by_label else sums
 
     def _comparisons(self, node: Node) -> list[Value]:
-        if len(node.parts) == 2 and node.signs[0] in ("==", "!="):
-            for subject, other in (node.parts, node.parts[::-1]):
-                if other.kind == "text" or (other.kind == "name" and other.text not in self.known):
-                    choice = self.value(subject) if subject.kind != "text" else self.program.columns
-                    if choice.options:
-                        return [self.operate(node.signs[0], choice, self._option(choice, other), node.position)]
-            pair = [self.value(part) for part in node.parts] if self.are_choices(node) else []
-            if pair and pair[0].options == pair[1].options:
-                return [self.operate(node.signs[0], pair[0], pair[1], node.position)]
-        values = [self.number(part) for part in node.parts]
-        return [self.operate(sign, values[i], values[i + 1], node.position) for i, sign in enumerate(node.signs)]
+        if node.signs in (("==",), ("!=",)) and (options := self._options_compared(node)):
+            return [self.operate(*node.signs, *options, node.position)]
+        sides = pairwise([self.number(part) for part in node.parts])
+        return [self.operate(sign, *pair, node.position) for sign, pair in zip(node.signs, sides, strict=True)]
+
+    def _options_compared(self, node: Node) -> tuple[Value, Value] | None:
+        """The sides of a comparison between a choice and one of its options, or another choice of the same."""
+        for subject, other in (node.parts, node.parts[::-1]):
+            names_option = other.kind == "text" or (other.kind == "name" and other.text not in self.known)
+            if names_option and subject.kind != "text" and (choice := self.value(subject)).options:
+                return choice, self._option(choice, other)
+        if not self.are_choices(node):
+            return None
+        left, right = map(self.value, node.parts)
+        return (left, right) if left.options == right.options else None
 
     def are_choices(self, node: Node) -> bool:
         """Whether a comparison is between options, which have no order or distance."""
 
         def is_choice(part: Node) -> bool:
-            named = self.scope.get((part.parts[0] if part.kind == "index" else part).text)
+            named = self.scope.get((part.subject if part.kind == "index" else part).text)
             return part.kind in ("name", "index") and bool(named and named.options and "" not in named.properties)
 
         return any(part.kind == "text" or is_choice(part) for part in node.parts)

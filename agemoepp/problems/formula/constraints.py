@@ -1,13 +1,16 @@
 """Constraints: comparisons compiled to a number that is at most 0 where they hold."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from itertools import pairwise
+from typing import Any, Literal
 
 import numpy as np
 
-from agemoepp.problems.formula.compiler import Compiler, Value
+from agemoepp.problems.formula.compiler import Compiler
+from agemoepp.problems.formula.program import Operation, Value
 from agemoepp.problems.formula.syntax import Node
+from agemoepp.problems.formula.tables import Axes
 from agemoepp.problems.formula.tokens import FormulaError
 
 #: Without a stated tolerance, == allows this much, times the size of its constant side if that is above 1.
@@ -16,26 +19,52 @@ _LOGIC = {"and": "and", "all": "and", "or": "or", "any": "or", "not": "not", "if
 
 
 @dataclass(frozen=True)
-class Linear:
-    """A linear `difference` that must be at most 0, or with a `tolerance` be that near to 0."""
+class Requirement:
+    """A part of a constraint that must hold whatever the others do.
+
+    Its `difference` must be at most 0; below 0 if the `sign` is strict; or for == within the `tolerance` of 0.
+    """
 
     difference: Value
-    tolerance: float | None
+    #: As it was written. "logic" stands for an `or`, and for anything else that is merely true or false.
+    sign: Literal["<=", ">=", "<", ">", "==", "logic"]
+    #: The labels of its elements, if it has any.
+    axes: Axes = ()
+    tolerance: float = 0.0
+    #: Whether the user chose the tolerance, which is then room to be used and not just a guard against rounding.
+    tolerance_is_stated: bool = False
+
+    @property
+    def is_plain_sum(self) -> bool:
+        """Whether it is one linear equality, or one linear inequality that is not strict."""
+        difference = self.difference
+        return difference.linear and not difference.constant and not difference.size and "=" in self.sign
 
 
-@dataclass
-class Required:
-    """Those parts of constraints that must hold whatever the others do."""
-
-    linear: list[Linear] = field(default_factory=list)
-    #: The difference of each equality's sides, and its tolerance.
-    equalities: list[tuple[Value, float]] = field(default_factory=list)
+@dataclass(frozen=True)
+class Constraint:
+    violation: Value
+    requirements: tuple[Requirement, ...]
+    #: Whether it has a < or a > in it, which equal sides break by the least amount.
+    is_strict: bool = False
 
 
 def _overall(rows: Any) -> Any:
     """The summed violation of the elements, or if there is none the least slack."""
     worst = rows.max(axis=0)
     return np.where(worst > 0, np.maximum(rows, 0).sum(axis=0), worst)
+
+
+def _overall_of_each(*values: Any) -> Any:
+    return _overall(np.stack(np.broadcast_arrays(*values)))
+
+
+def _least(*values: Any) -> Any:
+    return reduce(np.fmin, values)
+
+
+def _untrue(truth: Any) -> Any:
+    return 1 - np.abs(np.sign(truth))
 
 
 def _strictly(difference: Any) -> Any:
@@ -47,57 +76,71 @@ def _forgiving(difference: Any, left: Any, right: Any) -> Any:
     return np.where(np.abs(difference) < 1e-13 * np.maximum(np.abs(left), np.abs(right)), 0.0, difference)
 
 
-def compile_constraint(compiler: Compiler, node: Node, tolerance: float | None, required: Required) -> Value:
-    """The constraint's violation. Its linear parts and equalities are added to `required`."""
+def compile_constraint(compiler: Compiler, node: Node, tolerance: float | None) -> Constraint:
     if node.kind == "tolerance":
-        node, width = node.parts[0], compiler.number(node.parts[1])
-        if not width.constant or width.size or compiler.program.slots[width.slot] < 0:
+        node, written = node.parts
+        width = compiler.number(written)
+        if not width.constant or width.size or compiler.program.numbers(width).item() < 0:
             raise FormulaError("A tolerance must be one fixed number, 0 or more.", node.position)
-        tolerance = float(compiler.program.slots[width.slot])
+        tolerance = compiler.program.numbers(width).item()
     if node.kind != "comparison" and not (node.kind == "call" and node.text.lower() in _LOGIC):
         compiler.number(node)
         raise FormulaError("A constraint needs a comparison, as in mass <= 100.", node.position)
-    violation = _violation(compiler, node, tolerance, required)
-    if violation.size:
-        violation = compiler.program.add(_overall, [violation], None, node.position)
-    return violation
+    constraint = _compiled(compiler, node, tolerance)
+    violation = _as_one_number(compiler, constraint.violation, node.position)
+    return Constraint(violation, constraint.requirements, _has_strict_sign(node))
 
 
-def _violation(compiler: Compiler, node: Node, tolerance: float | None, required: Required) -> Value:
-    at, word = node.position, _LOGIC.get(node.text.lower()) if node.kind == "call" else None
-    if word == "or" and len(node.parts) > 1:
-        parts = [_violation(compiler, part, tolerance, Required()) for part in node.parts]
-        return compiler.each(lambda *values: reduce(np.fmin, values), parts, at)
+def _has_strict_sign(node: Node) -> bool:
+    return bool({"<", ">"} & set(node.signs)) or any(map(_has_strict_sign, node.parts))
+
+
+def _as_one_number(compiler: Compiler, violation: Value, at: int) -> Value:
+    """Its operation is named "max", which is at most 0 in the same places."""
+    if not violation.size:
+        return violation
+    return compiler.program.add(Operation("max"), _overall, [violation], None, at)
+
+
+def _compiled(compiler: Compiler, node: Node, tolerance: float | None) -> Constraint:
+    at = node.position
+    word = _LOGIC.get(node.text.lower()) if node.kind == "call" else None
     if word == "and" and node.parts:
-        parts = [_violation(compiler, part, tolerance, required) for part in node.parts]
-    elif node.kind == "comparison" and "!=" not in node.signs and not compiler.are_choices(node):
-        sides = [compiler.number(part) for part in node.parts]
-        parts = [
-            _compared(compiler, sign, sides[i], sides[i + 1], tolerance, required, at)
-            for i, sign in enumerate(node.signs)
-        ]
+        return _all_of(compiler, [_compiled(compiler, part, tolerance) for part in node.parts], at)
+    if node.kind == "comparison" and "!=" not in node.signs and not compiler.are_choices(node):
+        sides = pairwise([compiler.number(part) for part in node.parts])
+        parts = [_compared(compiler, sign, *pair, tolerance, at) for sign, pair in zip(node.signs, sides, strict=True)]
+        return _all_of(compiler, parts, at)
+    if word == "or" and len(node.parts) > 1:
+        alternatives = [_compiled(compiler, part, tolerance).violation for part in node.parts]
+        violation = compiler.each("min", _least, alternatives, at)
     else:
-        return compiler.each(lambda truth: 1 - np.abs(np.sign(truth)), [compiler.number(node)], at)
+        violation = compiler.each("not", _untrue, [compiler.number(node)], at)
+    return Constraint(violation, (Requirement(violation, "logic", violation.axes),))
+
+
+def _all_of(compiler: Compiler, parts: list[Constraint], at: int) -> Constraint:
     if len(parts) == 1:
         return parts[0]
-    if len({part.size for part in parts}) > 1:
-        parts = [compiler.program.add(_overall, [part], None, at) if part.size else part for part in parts]
-    return compiler.each(lambda *values: _overall(np.stack(np.broadcast_arrays(*values))), parts, at)
+    violations = [part.violation for part in parts]
+    shapes = {(violation.size, violation.axes) for violation in violations}
+    if len(shapes) > 1:
+        violations = [_as_one_number(compiler, violation, at) for violation in violations]
+    requirements = tuple(requirement for part in parts for requirement in part.requirements)
+    return Constraint(compiler.each("max", _overall_of_each, violations, at), requirements)
 
 
-def _compared(
-    compiler: Compiler, sign: str, left: Value, right: Value, tolerance: float | None, required: Required, at: int
-) -> Value:
+def _compared(compiler: Compiler, sign: Any, left: Value, right: Value, stated: float | None, at: int) -> Constraint:
     difference = compiler.operate("-", right, left, at) if ">" in sign else compiler.operate("-", left, right, at)
-    if sign == "==" and tolerance is None:
-        sizes = [np.abs(compiler.program.slots[side.slot]).min() for side in (left, right) if side.constant]
-        tolerance = DEFAULT_TOLERANCE * max([1.0, *sizes])
-    if difference.linear and not difference.constant and not difference.size and "=" in sign:
-        required.linear.append(Linear(difference, tolerance if sign == "==" else None))
-    if sign == "==" and tolerance is not None and not difference.constant:
-        required.equalities.append((difference, tolerance))
+    requirement = Requirement(difference, sign, difference.axes or left.axes or right.axes)
+    gap = difference
     if compiler.has_steps:
-        difference = compiler.each(_forgiving, [difference, left, right], at)
-    if sign == "==":
-        return compiler.each(lambda gap: np.abs(gap) - tolerance, [difference], at)
-    return difference if "=" in sign else compiler.each(_strictly, [difference], at)
+        gap = compiler.each("first", _forgiving, [difference, left, right], at)
+    if sign in ("<=", ">="):
+        return Constraint(gap, (requirement,))
+    if sign in ("<", ">"):
+        return Constraint(compiler.each("strictly", _strictly, [gap], at), (requirement,))
+    sizes = [np.abs(compiler.program.numbers(side)).min() for side in (left, right) if side.constant]
+    tolerance = DEFAULT_TOLERANCE * max([1.0, *sizes]) if stated is None else stated
+    violation = compiler.each("beyond", lambda values: np.abs(values) - tolerance, [gap], at, detail=tolerance)
+    return Constraint(violation, (replace(requirement, tolerance=tolerance, tolerance_is_stated=stated is not None),))

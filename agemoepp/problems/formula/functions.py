@@ -1,6 +1,5 @@
 """Every operation a formula can reach.
 
-A number is an array with one value per solution. A vector has one such row per element.
 True and false are 1 and 0, and a comparison with NaN is NaN, so a failure is never hidden.
 """
 
@@ -18,12 +17,13 @@ class Function:
 
     each: element by element. gather: likewise for several arguments, but one vector becomes a number.
     total: any arguments become one number. along: a vector gives a vector.
+    table: the compiler works it out from the labels.
     """
 
     apply: Callable[..., Any]
     fewest: int = 1
     most: int | None = 1
-    shape: Literal["each", "gather", "total", "along"] = "each"
+    shape: Literal["each", "gather", "total", "along", "table"] = "each"
 
 
 def _comparing(test: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
@@ -104,10 +104,13 @@ FUNCTIONS: dict[str, Function] = {
     "count": _total(lambda rows: np.full(rows.shape[1:], float(len(rows)))),
     "cumsum": Function(lambda rows: rows.cumsum(axis=0), shape="along"),
     "dot": Function(np.multiply, 2, 2, "total"),  # compiled as the sum of a product
+    **dict.fromkeys(("row_sums", "column_sums", "per_row", "per_column"), Function(np.asarray, shape="table")),
 }
 ALIASES = {
     "√": "sqrt", "pow": "power", "where": "if", "average": "mean", "prod": "product", "len": "count",
     "sumproduct": "dot", "ceiling": "ceil", "all": "and", "any": "or", "arcsin": "asin", "arccos": "acos",
-    "arctan": "atan", "minimum": "min", "maximum": "max",
+    "arctan": "atan", "minimum": "min", "maximum": "max", "row_sum": "row_sums", "rowsum": "row_sums",
+    "rowsums": "row_sums", "column_sum": "column_sums", "col_sums": "column_sums", "colsum": "column_sums",
+    "colsums": "column_sums",
 }  # fmt: skip
 CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e, "true": 1.0, "false": 0.0}

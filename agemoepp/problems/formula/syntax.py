@@ -13,8 +13,9 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 class Node:
     """One piece of a formula.
 
-    `kind` is number, text, name, property, index, slice, vector, call, arithmetic, comparison or
+    `kind` is number, text, name, property, index, range, vector, call, arithmetic, comparison or
     tolerance. Arithmetic and comparisons are flat chains, with one of `signs` between each two `parts`.
+    An index has its `subject` and then its positions; a range among those has two ends, or none for all.
     """
 
     kind: str
@@ -24,6 +25,11 @@ class Node:
     signs: tuple[str, ...] = ()
     #: For a call: where a comma stands between two digits, and so may have been meant as a decimal comma.
     tight_comma: int | None = None
+
+    @property
+    def subject(self) -> "Node":
+        """What a property or an index is of."""
+        return self.parts[0]
 
     def names(self) -> Iterator[str]:
         if self.kind == "name":
@@ -44,7 +50,9 @@ def parse(formula: str) -> Node:
 
 class _Parser:
     def __init__(self, tokens: list[Token]) -> None:
-        self.tokens, self.index, self.depth = tokens, 0, 0
+        self.tokens = tokens
+        self.index = 0
+        self.depth = 0
 
     @property
     def next(self) -> Token:
@@ -90,7 +98,8 @@ class _Parser:
         parts: list[Node] = []
         while not parts or self.take(word):
             parts.append(self.logic("and") if word == "or" else self.comparison())
-        return parts[0] if len(parts) == 1 else Node("call", parts[0].position, word, tuple(parts))
+        first, *others = parts
+        return Node("call", first.position, word, tuple(parts)) if others else first
 
     def comparison(self) -> Node:
         if word := self.take("not"):
@@ -104,11 +113,13 @@ class _Parser:
         return self.chain("arithmetic", ("*", "/", "@"), self.signed)
 
     def chain(self, kind: str, signs: tuple[str, ...], operand: Callable[[], Node]) -> Node:
-        parts, between = [operand()], []
+        first = operand()
+        parts = [first]
+        between = []
         while sign := self.take(*signs):
             between.append(sign.kind)
             parts.append(operand())
-        return Node(kind, parts[0].position, "", tuple(parts), tuple(between)) if between else parts[0]
+        return Node(kind, first.position, "", tuple(parts), tuple(between)) if between else first
 
     def signed(self) -> Node:
         if sign := self.take("-", "+", "√"):
@@ -120,7 +131,8 @@ class _Parser:
         return base
 
     def suffixed(self) -> Node:
-        node, depth = self.atom(), self.depth
+        node = self.atom()
+        depth = self.depth
         while sign := self.take(".", "[", "%"):
             self.descend()
             if sign.kind == ".":
@@ -132,11 +144,24 @@ class _Parser:
                     raise FormulaError("% means per cent. For a remainder, write mod(a, b).", sign.position)
                 node = Node("arithmetic", node.position, "", (node, Node("number", 0, "100")), ("/",))
             else:
-                bounds = [self.expression()] + ([self.expression()] if self.take(":") else [])
-                self.close(sign, "]")
-                node = Node("index" if len(bounds) == 1 else "slice", sign.position, "", (node, *bounds))
+                node = Node("index", sign.position, "", (node, *self.positions(sign)))
         self.depth = depth
         return node
+
+    def positions(self, bracket: Token) -> list[Node]:
+        positions = [self.position(bracket)]
+        while self.take(",", ";"):
+            positions.append(self.position(bracket))
+        self.close(bracket, "]")
+        return positions
+
+    def position(self, bracket: Token) -> Node:
+        if self.take(":"):
+            if self.next.kind not in (",", ";", "]"):
+                raise FormulaError("A range needs both its ends, as in v[1:3].", self.next.position)
+            return Node("range", bracket.position)
+        start = self.expression()
+        return Node("range", bracket.position, "", (start, self.expression())) if self.take(":") else start
 
     def atom(self) -> Node:
         if token := self.take("number"):
@@ -148,7 +173,8 @@ class _Parser:
             self.close(bracket, ")")
             return node
         if bracket := self.take("["):
-            return Node("vector", bracket.position, "", self.arguments(bracket, "]")[0])
+            elements, _ = self.arguments(bracket, "]")
+            return Node("vector", bracket.position, "", elements)
         is_call = self.next.kind != "end" and self.tokens[self.index + 1].kind == "("
         if token := self.take("name", *(("if", "and", "or") if is_call else ())):
             if bracket := self.take("("):
@@ -160,7 +186,10 @@ class _Parser:
         raise FormulaError(f"A value should come before '{self.next.text}'.", self.next.position)
 
     def arguments(self, bracket: Token, closing: str) -> tuple[tuple[Node, ...], int | None]:
-        parts, tight, spaced = [], None, False
+        """The values up to the closing bracket, and where a comma stands between two digits."""
+        parts = []
+        tight = None
+        spaced = False
         while self.next.kind not in (closing, "end"):
             parts.append(self.nested(self.expression))
             between_digits = self.at_tight_comma()
@@ -182,11 +211,13 @@ class _Parser:
     def at_tight_comma(self) -> bool:
         if self.next.kind != ",":
             return False
-        before, after = self.tokens[self.index - 1], self.tokens[self.index + 1]
+        before = self.tokens[self.index - 1]
+        after = self.tokens[self.index + 1]
         return before.text.isdigit() and after.kind == "number" and after.position == before.end + 1
 
     def unexpected(self) -> FormulaError:
-        token, before = self.next, self.tokens[self.index - 1]
+        token = self.next
+        before = self.tokens[self.index - 1]
         if self.at_tight_comma():
             return decimal_comma(token.position)
         if token.kind in ("name", "number", "(", "√"):
