@@ -45,6 +45,17 @@ class Generation:
 
 
 @dataclass(frozen=True, eq=False)
+class Gaps:
+    #: No solution is below these in any goal. They are minus infinity where nothing is known.
+    bounds: Floats
+    #: How many solutions the solver found, and how many of those it could not prove.
+    found: int
+    unproved: int
+    #: None of those can be beaten in every goal at once by more than this share of the goal's range.
+    share: float
+
+
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """What a search has found: its `front`, the denser `archive`, and the front's surface.
 
@@ -55,7 +66,9 @@ class Outcome:
             the misses nearer. None if the search was too short to tell.
         tiny_spot: Whether feasible solutions are rare, and those of the front and the last population all
             lie within 5 % of each variable's range.
-        optimal: Whether the engine has proved that nothing beats the front.
+        optimal: Whether it is proved that nothing beats any row of the archive, and that each goal's best is there.
+        complete: Whether, beyond that, there is no other trade-off that is as good.
+        gaps: What is known where a solver ran out of effort.
     """
 
     front: Points
@@ -65,6 +78,8 @@ class Outcome:
     improving: bool | None = None
     tiny_spot: bool = False
     optimal: bool = False
+    complete: bool = False
+    gaps: Gaps | None = None
 
     @property
     def is_empty(self) -> bool:

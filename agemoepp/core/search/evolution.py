@@ -7,6 +7,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.front.fit import fit_geometry
+from agemoepp.core.model.geometry import Geometry
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation, Space
 from agemoepp.core.numeric.dominance import non_dominated
@@ -183,14 +184,21 @@ class EvolutionEngine(Engine):
         if self.geometry is None:
             succeeded = np.flatnonzero(np.isfinite(members.violation))
             return Outcome(front, front, None, members.take(succeeded[:NEAREST_MISSES]))
-        found = Points.join(front, *self.archive.batches)
-        found = found.take(self._violation(found) == 0)
+        found = self._candidates(front)
         archive = by_objectives(found.take(non_dominated(found.F, keep_repeats=False)))
         if not self.preset.front_from_archive:
             return Outcome(by_objectives(front), archive, self.geometry, none_of(members))
-        chosen = even_subset(archive.F, front.F, self.geometry, self.pop_size)
-        front = archive.take(np.sort(chosen))
+        front = archive.take(np.sort(self._chosen(archive.F, front.F, self.geometry)))
         return Outcome(front, archive, fit_geometry(front.F), none_of(members))
+
+    def _candidates(self, front: Points) -> Points:
+        """All that may be in the result."""
+        found = Points.join(front, *self.archive.batches)
+        return found.take(self._violation(found) == 0)
+
+    def _chosen(self, archive: Floats, front: Floats, geometry: Geometry) -> Ints:
+        """The rows of the archive that the result's front shows."""
+        return even_subset(archive, front, geometry, self.pop_size)
 
     def _new_breeder(self) -> Breeder | None:
         if self.preset.parts is None:

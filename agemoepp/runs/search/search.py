@@ -10,6 +10,7 @@ from agemoepp.core.model.space import Evaluation
 from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.core.search.engine import Generation, Outcome
 from agemoepp.problems.base import Problem
+from agemoepp.problems.linear.wording import gap_words
 from agemoepp.problems.python.fingerprints import digest
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.journal.journal import Journal
@@ -167,6 +168,8 @@ class Search:
             told.append(_blocked(schema, outcome.misses.G))
         if engine.focus is not None and engine.focus.unmet(outcome.front):
             told.append("No solution was found within the limits. These are the nearest attainable ones.")
+        if outcome.gaps is not None:
+            told.append(gap_words(outcome.gaps, outcome.front.F, schema))
         if outcome.tiny_spot:
             told.append(
                 "The feasible solutions found all lie in one tiny spot, so other trade-offs may have been missed. "

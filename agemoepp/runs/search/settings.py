@@ -10,8 +10,10 @@ from pydantic import Field
 from agemoepp.core.search.budget.engine import MAX_BUDGET, BudgetEngine, default_batch
 from agemoepp.core.search.engine import Engine
 from agemoepp.core.search.evolution import DEFAULT_PRESET, PRESETS, EvolutionEngine, default_pop_size
+from agemoepp.core.search.solving.engine import SolverEngine, helps_with
 from agemoepp.errors import InputError
 from agemoepp.problems.base import Problem
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.schema import Schema
 from agemoepp.records import Record, checked
 from agemoepp.runs.search.stopping import (
@@ -47,9 +49,11 @@ class Settings(Record):
 
     def engine(self, problem: Problem) -> Engine:
         rng = np.random.default_rng(self.seed)
-        if self.budget is None:
-            return EvolutionEngine(problem.space, self.pop_size, PRESETS[self.preset], rng)
-        return BudgetEngine(problem.space, self.budget, self.batch, rng)
+        if self.budget is not None:
+            return BudgetEngine(problem.space, self.budget, self.batch, rng)
+        if self.preset == "tuned" and isinstance(problem, FormulaProblem) and helps_with(problem):
+            return SolverEngine(problem, self.pop_size, rng)
+        return EvolutionEngine(problem.space, self.pop_size, PRESETS[self.preset], rng)
 
     @property
     def stopping(self) -> Stopping:

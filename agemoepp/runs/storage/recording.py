@@ -105,7 +105,7 @@ def write_outcome(folder: Path, outcome: Outcome) -> None:
     if outcome.improving is not None:
         arrays["improving"] = outcome.improving
     if outcome.optimal:
-        arrays["optimal"] = True
+        arrays |= {"optimal": True, "complete": outcome.complete}
     for part in ("front", "archive", "misses"):
         arrays |= _pack_points(getattr(outcome, part), f"{part}_")
     write_arrays(folder / RESULT, arrays)
@@ -122,6 +122,7 @@ def read_outcome(folder: Path, schema: Schema) -> Outcome:
             improving=bool(arrays["improving"]) if "improving" in arrays else None,
             tiny_spot=bool(arrays.get("tiny_spot")),
             optimal=bool(arrays.get("optimal")),
+            complete=bool(arrays.get("complete")),
         )
 
 

@@ -1,0 +1,161 @@
+"""`tuned` on a problem file whose formulas allow more than a blind search."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.linear.model import LinearModel
+from agemoepp.core.linear.repair import RuleRepair
+from agemoepp.core.linear.scalarising import solvable
+from agemoepp.core.model.geometry import Geometry
+from agemoepp.core.model.points import Points
+from agemoepp.core.model.space import Evaluation
+from agemoepp.core.search.engine import Outcome
+from agemoepp.core.search.evolution import PRESETS, EvolutionEngine
+from agemoepp.core.search.focus import Focus
+from agemoepp.core.search.solving.descent import Descent
+from agemoepp.core.search.solving.enumeration import Enumeration, can_enumerate
+from agemoepp.core.search.solving.exact_front import ExactFront
+from agemoepp.core.search.solving.most_volume import most_volume
+from agemoepp.core.search.solving.source import Formulas, Source
+from agemoepp.core.search.variation import append_new, new_rows
+
+#: Where no design can meet the constraints, the search for near misses ends after this many generations.
+GENERATIONS_FOR_MISSES = 30
+_PREFIX = "solver_"
+
+
+def helps_with(problem: Formulas) -> bool:
+    model = problem.linear_model
+    return can_enumerate(problem) or model.is_exact or model.has_tangled_rules
+
+
+class SolverEngine(EvolutionEngine):
+    """Each generation takes a few designs from a `Source`. If that proves its front, the search ends there.
+
+    Otherwise children are bred, which meet the linear rules by construction.
+    """
+
+    def __init__(self, problem: Formulas, pop_size: int, rng: np.random.Generator) -> None:
+        self._problem = problem
+        #: The model as far as it can be met, if it is known to have a solution.
+        self._model: LinearModel | None = None
+        self._rules_conflict = False
+        space = problem.space
+        if problem.linear_model.has_tangled_rules:
+            model, anything = solvable(problem.linear_model)
+            self._rules_conflict = anything.infeasible
+            self._model = None if anything.z is None else model
+            space = replace(space, repair=None if anything.z is None else RuleRepair(model, anything.z))
+        super().__init__(space, pop_size, PRESETS["tuned"], rng)
+        self._sources: dict[Focus | None, Source | None] = {}
+        #: What the source gave for the generation that is under way.
+        self._offered: Floats | None = None
+
+    def ask(self, count: int | None = None) -> Floats:
+        count = count or self.pop_size
+        offered = self._offered = self._designs()
+        source = self._source
+        if source is not None and not source.needs_children and not source.infeasible:
+            leads = len(offered) or source.optimal or not source.stopped
+            if leads and (len(offered) or self.population is not None):
+                return offered[:count]
+        if not len(offered):
+            return super().ask(count)
+        if self.population is None:
+            return append_new(offered, super().ask(count), count - len(offered))[:count]
+        return np.vstack([offered, self.propose(max(count - len(offered), 1), offered, None)])[:count]
+
+    def tell(self, X: Floats, evaluation: Evaluation) -> Ints:
+        left_out = self._left_out(X)
+        survivors = super().tell(X, evaluation)
+        self._admit_designs(left_out)
+        return survivors
+
+    def skip(self) -> None:
+        self._admit_designs(self._left_out(self.members().X[:0]))
+        super().skip()
+
+    @property
+    def finished(self) -> bool:
+        source = self._source
+        if self._rules_conflict or (source is not None and source.infeasible):
+            return self.generation >= GENERATIONS_FOR_MISSES
+        return source is not None and source.optimal
+
+    def settled(self) -> bool:
+        return not self._is_solving and super().settled()
+
+    def memory(self) -> dict[str, Floats]:
+        learnt = {} if self._source is None else self._source.memory()
+        return super().memory() | {_PREFIX + key: values for key, values in learnt.items()}
+
+    def recall(self, memory: Mapping[str, Floats]) -> None:
+        super().recall(memory)
+        self._sources.clear()
+        if self._source is not None:
+            self._source.recall({key.removeprefix(_PREFIX): memory[key] for key in memory if key.startswith(_PREFIX)})
+
+    def steer(self, focus: Focus) -> None:
+        super().steer(focus)
+        self._sources.clear()
+
+    def outcome(self) -> Outcome:
+        outcome = super().outcome()
+        source = self._source
+        if source is None or not len(outcome.front):
+            return replace(outcome, improving=False) if self.finished else outcome
+        if source.optimal and source.proves(outcome.archive.X).all():
+            return replace(outcome, improving=False, tiny_spot=False, optimal=True, complete=source.complete)
+        return replace(outcome, improving=self._is_solving or outcome.improving, gaps=source.gaps())
+
+    @property
+    def _source(self) -> Source | None:
+        if self.focus not in self._sources:
+            self._sources = {self.focus: self._new_source()}
+        return self._sources[self.focus]
+
+    def _new_source(self) -> Source | None:
+        problem = self._problem
+        if can_enumerate(problem):
+            return Enumeration(problem, self.focus, self.pop_size)
+        if problem.linear_model.is_exact and (model := problem.focused_model(self.focus)) is not None:
+            return ExactFront(problem, model, self.pop_size)
+        return None if self._model is None else Descent(problem, self._model, self.pop_size, self.rng)
+
+    @property
+    def _is_solving(self) -> bool:
+        source = self._source
+        return source is not None and not source.needs_children and not source.stopped
+
+    def _designs(self) -> Floats:
+        nothing = np.empty((0, len(self.space.lower)))
+        if self._source is None:
+            return nothing
+        has_front = self.population is not None and self.geometry is not None
+        X = self._source.designs(self.members().take(self.rank == 0) if has_front else None)
+        return X[new_rows(nothing, X, len(X))]
+
+    def _left_out(self, X: Floats) -> Floats:
+        """The source's designs for this generation that are not in `X`, as when that came from a journal."""
+        offered = self._designs() if self._offered is None else self._offered
+        self._offered = None
+        return offered[new_rows(X, offered, len(offered))]
+
+    def _admit_designs(self, X: Floats) -> None:
+        if len(X):
+            self.admit(Points.of(X, self._problem.compute(X)))
+
+    def _candidates(self, front: Points) -> Points:
+        found = super()._candidates(front)
+        source = self._source
+        if source is not None and source.optimal and (proved := source.proves(found.X)).any():
+            return found.take(proved)
+        return found
+
+    def _chosen(self, archive: Floats, front: Floats, geometry: Geometry) -> Ints:
+        if self._source is None or self._source.needs_children:
+            return super()._chosen(archive, front, geometry)
+        return most_volume(archive, self.pop_size)

@@ -1,0 +1,274 @@
+"""The front of a problem that is all linear, one proved solution at a time.
+
+First each goal alone is minimised. Then each of those solutions, and any that the search had before, is made as good
+as it can be in the other goals. After that the largest box in which a solution may still lie is searched, again and
+again. A box without one is dropped, so a discrete front that is small enough ends up complete.
+"""
+
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.linear.boxes import Boxes
+from agemoepp.core.linear.model import LinearModel
+from agemoepp.core.linear.program import Solution
+from agemoepp.core.linear.relaxing import nearest_miss
+from agemoepp.core.linear.scalarising import Task, solvable, solve_tasks, within_focus
+from agemoepp.core.model.points import Points
+from agemoepp.core.search.engine import Gaps
+from agemoepp.core.search.solving.source import Formulas, Source, fingerprints, portion
+
+#: Two solutions are the same trade-off unless one is better in some goal by this share of its range.
+RESOLUTION = 1e-4
+#: The solver's work, in rough seconds of one core: for a generation; and for a search, at no variables and at most.
+WORK_EACH = 1.5
+LEAST_WORK = 11.0
+MOST_WORK = 70.0
+#: This many boxes are searched at a time.
+_BATCH = 4
+_MAX_BOXES = 5000
+_REFERENCE = 1.1
+
+
+@dataclass
+class _Tally:
+    found: float = 0
+    unproved: float = 0
+    #: The largest share of the ranges by which an unproved solution might be beaten in every goal.
+    gap: float = 0.0
+    #: Boxes that were dropped without being shown to be empty.
+    abandoned: float = 0
+    #: What has been spent and found since the user last asked for more.
+    work: float = 0.0
+    lately_found: float = 0
+
+
+class ExactFront(Source):
+    def __init__(self, problem: Formulas, model: LinearModel, pop_size: int) -> None:
+        self._problem = problem
+        self._unfocused = model
+        self._pop_size = pop_size
+        self._n_obj = len(model.goals)
+        #: No solution is below these. Empty until each goal has been minimised; infinite if there is no solution.
+        self._bounds: Floats = np.empty(0)
+        #: Designs that are still to be made as good as they can be, and for each the goals that must not get worse.
+        self._seeds: Floats = np.empty((0, model.n_var))
+        self._seed_limits: Floats = np.empty((0, self._n_obj))
+        #: The least and the greatest value of each goal at the seeds, for a scale until there are solutions.
+        self._seed_extent: Floats = np.zeros((2, self._n_obj))
+        self._boxes = Boxes.everywhere(self._n_obj)
+        self._proved: Floats = np.empty(0)
+        self._tally = _Tally()
+
+    def designs(self, front: Points | None) -> Floats:
+        if self.optimal:  # so the user has asked for more
+            self._tally.work = self._tally.lately_found = 0
+        found = [] if len(self._bounds) else self._begin(front)
+        wanted = portion(int(self._tally.found), self._pop_size)
+        until = self._tally.work + WORK_EACH
+        while len(found) < wanted and self._tally.work < until and not self.stopped:
+            room = min(_BATCH, self._pop_size - len(found))
+            found += self._improve_seeds(room) if len(self._seeds) else self._search_boxes(room)
+        return np.array(found).reshape(-1, self._unfocused.n_var)
+
+    @property
+    def stopped(self) -> bool:
+        if not len(self._bounds) or len(self._seeds):
+            return False
+        tally = self._tally
+        allowance = min(MOST_WORK, LEAST_WORK * (1 + self._unfocused.n_var / 300))
+        plenty = self._pop_size * (3 if self._n_obj <= 2 else 10)
+        return not len(self._boxes) or tally.work >= allowance or tally.lately_found >= plenty
+
+    @property
+    def optimal(self) -> bool:
+        return self.stopped and self._tally.found > 0 and not self._tally.unproved and self._has_each_best()
+
+    @property
+    def complete(self) -> bool:
+        return self.optimal and not len(self._boxes) and not self._tally.abandoned
+
+    @property
+    def infeasible(self) -> bool:
+        return bool(np.isposinf(self._bounds).any())
+
+    def proves(self, X: Floats) -> Bools:
+        return np.isin(fingerprints(X), self._proved)
+
+    def gaps(self) -> Gaps | None:
+        if not self.stopped or self.optimal or self.infeasible:
+            return None
+        return Gaps(self._bounds, int(self._tally.found), int(self._tally.unproved), self._tally.gap)
+
+    def memory(self) -> dict[str, Floats]:
+        return {
+            "bounds": self._bounds,
+            "seeds": self._seeds,
+            "seed_limits": self._seed_limits,
+            "seed_extent": self._seed_extent,
+            "points": self._boxes.points,
+            "uppers": self._boxes.uppers,
+            "lowers": self._boxes.lowers,
+            "proved": self._proved,
+            "tally": np.array(astuple(self._tally), dtype=float),
+        }
+
+    def recall(self, memory: Mapping[str, Floats]) -> None:
+        if "bounds" not in memory:
+            return
+
+        def by_goal(key: str) -> Floats:
+            return np.array(memory[key], dtype=float).reshape(-1, self._n_obj)
+
+        self._bounds = by_goal("bounds").ravel()
+        self._seed_limits = by_goal("seed_limits")
+        self._seeds = np.array(memory["seeds"], dtype=float).reshape(len(self._seed_limits), self._unfocused.n_var)
+        self._seed_extent = by_goal("seed_extent")
+        uppers = by_goal("uppers")
+        self._boxes = Boxes(by_goal("points"), uppers, by_goal("lowers").reshape(uppers.shape))
+        self._proved = np.array(memory["proved"], dtype=float).ravel()
+        self._tally = _Tally(*np.array(memory["tally"], dtype=float).tolist())
+
+    @cached_property
+    def _model(self) -> LinearModel:
+        model, _ = solvable(self._unfocused)
+        return within_focus(model)
+
+    def _begin(self, front: Points | None) -> list[Floats]:
+        """Minimise each goal alone. Returns a near miss if there is no solution."""
+        model = self._model
+        free = np.full(self._n_obj, np.inf)
+        alone = np.eye(self._n_obj)
+        solutions = self._solve([Task(weights, free, thorough=True) for weights in alone])
+        self._bounds = np.array([solution.bound for solution in solutions])
+        best = [(goal, solution.z) for goal, solution in enumerate(solutions) if solution.z is not None]
+        if not best:
+            self._boxes.keep(np.zeros(len(self._boxes), dtype=bool))
+            miss = nearest_miss(model) if self.infeasible else None
+            return [] if miss is None else [miss]
+        goals, points = zip(*best, strict=True)
+        self._seeds = model.designs(np.array(points))
+        values = np.array([model.goal_values(z) for z in points])
+        self._seed_limits = np.where(alone[list(goals)] > 0, values, np.inf)
+        self._seed_extent = np.array([values.min(axis=0), values.max(axis=0)])
+        if front is not None:
+            self._seeds = np.vstack([self._seeds, front.X])
+            self._seed_limits = np.vstack([self._seed_limits, front.F])
+        return []
+
+    def _improve_seeds(self, count: int) -> list[Floats]:
+        seeds, self._seeds = np.split(self._seeds, [count])
+        limits, self._seed_limits = np.split(self._seed_limits, [count])
+        weights = 1 / self._ranges()
+        starts = self._model.points(seeds)
+        tasks = [
+            Task(weights, upper, start=start, thorough=bool(np.isinf(upper).any()))
+            for upper, start in zip(limits, starts, strict=True)
+        ]
+        found = []
+        for seed, task, solution in zip(seeds, tasks, self._solve(tasks), strict=True):
+            if solution.z is not None:
+                found += self._take(task, solution, solution.z)
+            elif task.thorough:  # a goal's best must not be lost
+                self._tally.unproved += 1
+                found.append(seed)
+        return found
+
+    def _search_boxes(self, count: int) -> list[Floats]:
+        tasks = self._box_tasks(count)
+        found = []
+        for (upper, task), solution in zip(tasks, self._solve([task for _, task in tasks]), strict=True):
+            if solution.z is not None:
+                found += self._take(task, solution, solution.z)
+            # A solution has split its box. Any that is left of it would only be searched in vain.
+            left = (self._boxes.uppers == upper).all(axis=1)
+            if solution.infeasible:
+                left = (self._boxes.uppers <= upper).all(axis=1)
+            elif left.any():
+                self._tally.abandoned += 1
+            self._boxes.keep(~left)
+        self._drop_hopeless_boxes()
+        return found
+
+    def _box_tasks(self, count: int) -> list[tuple[Floats, Task]]:
+        """For the largest boxes, except those that are likely to give the same solution as a larger one."""
+        ranges = self._ranges()
+        sides = self._sides()
+        largest_first = np.argsort(-np.log(sides).sum(axis=1), kind="stable")[: 8 * count]
+        uppers = self._boxes.uppers
+        middles = np.minimum(uppers, self._reference()) - sides / 2
+        chosen: list[int] = []
+        for box in largest_first:
+            overlaps = (middles[box] < uppers[chosen]).all(axis=1) | (middles[chosen] < uppers[box]).all(axis=1)
+            if len(chosen) < count and not overlaps.any():
+                chosen.append(box)
+        return [
+            (uppers[box], Task(1 / (self._n_obj * sides[box]), uppers[box] - RESOLUTION * ranges, sides[box]))
+            for box in chosen
+        ]
+
+    def _solve(self, tasks: list[Task]) -> list[Solution]:
+        solutions = solve_tasks(self._model, tasks)
+        self._tally.work += sum(solution.work for solution in solutions)
+        return solutions
+
+    def _take(self, task: Task, solution: Solution, z: Floats) -> list[Floats]:
+        """The solution's design, unless one as good is known. It is proved only if the formulas bear the solver out."""
+        X = self._model.designs(z[None])
+        evaluation = self._problem.compute(X)
+        if evaluation.violation().any():
+            self._tally.unproved += 1
+            return []
+        (goals,) = evaluation.F
+        ranges = self._ranges()
+        noise = 1e-7 * ranges + 1e-10 * np.abs(goals)
+        if (self._boxes.points <= goals + noise).all(axis=1).any():
+            return []
+        if solution.finished and (goals <= self._model.goal_values(z) + noise).all():
+            self._proved = np.append(self._proved, fingerprints(X))
+        else:
+            self._tally.unproved += 1
+            gap = (task.value(goals) - solution.bound) / float(task.weights @ ranges)
+            self._tally.gap = max(self._tally.gap, gap)
+        self._tally.found += 1
+        self._tally.lately_found += 1
+        self._boxes.add(goals)
+        self._drop_hopeless_boxes()
+        return list(X)
+
+    def _drop_hopeless_boxes(self) -> None:
+        """Those that lie below a goal's best value are empty. Of too many others, the smallest are given up."""
+        boxes = self._boxes
+        boxes.keep((boxes.uppers - RESOLUTION * self._ranges() >= self._bounds).all(axis=1))
+        if len(boxes) > _MAX_BOXES:
+            volumes = np.log(self._sides()).sum(axis=1)
+            boxes.keep(volumes > np.median(volumes))
+            self._tally.abandoned += 1
+
+    def _has_each_best(self) -> bool:
+        best = self._boxes.points.min(axis=0)
+        return bool((best <= self._bounds + 1e-6 * self._ranges() + 1e-9 * np.abs(best)).all())
+
+    def _extent(self) -> Floats:
+        """The solutions' least and greatest values, once each goal's best is among them."""
+        values = self._boxes.points
+        if len(self._seeds) or not len(values):
+            values = np.vstack([values, self._seed_extent])
+        return np.array([values.min(axis=0), values.max(axis=0)])
+
+    def _ranges(self) -> Floats:
+        """A goal that is the same in all solutions so far is measured by its size."""
+        least, greatest = self._extent()
+        sizes = np.maximum(np.abs(least), np.abs(self._unfocused.goals).max(axis=1))
+        return np.where(greatest - least > 1e-9 * sizes, greatest - least, np.where(sizes > 0, 0.1 * sizes, 1))
+
+    def _reference(self) -> Floats:
+        least, _ = self._extent()
+        return least + _REFERENCE * self._ranges()
+
+    def _sides(self) -> Floats:
+        least, _ = self._extent()
+        return np.maximum(self._boxes.sides(least, self._reference()), 10 * RESOLUTION * self._ranges())
