@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import psutil
@@ -65,14 +66,16 @@ main(["run", *sys.argv[2:]])
 
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
 def test_a_run_killed_at_random_moments_resumes_to_exactly_the_same_result(preset, store):
+    def has_ended_or_passed(process, generation):
+        return process.poll() is not None or any(run.done > generation for run in store.runs(LOCAL))
+
     generations = MAX_FRAMES + 20  # so that the history keeps only some
     chance = random.Random(preset)
     arguments = ["advertising", "--generations", str(generations), "--pop-size", "30", "--preset", preset]
-    done = 0
     for stall in (170, 340, 510):
         process = subprocess.Popen([sys.executable, "-c", STALLING, str(stall), *arguments])
         try:
-            wait_for(lambda p=process, done=done: p.poll() is not None or any(r.done > done for r in store.runs(LOCAL)))
+            wait_for(partial(has_ended_or_passed, process, stall - 150))
             assert process.poll() is None
             time.sleep(chance.uniform(0, 0.2))
         finally:
@@ -81,7 +84,6 @@ def test_a_run_killed_at_random_moments_resumes_to_exactly_the_same_result(prese
         (run,) = store.runs(LOCAL)
         assert run.status == "interrupted"
         arguments = ["--resume", run.short_id]
-        done = run.done
     job.execute(store, run)
     assert_same_as(store.get(run.id), optimize("advertising", 30, generations, preset=preset))
 
@@ -132,8 +134,9 @@ def test_the_pool_queues_stops_resumes_and_outlives_its_worker(store, tmp_path):
 
     wait_for(lambda: resumed().done > interrupted.done)
     pool.stop(first.id)
-    stopped = finished(store, first.id)
-    assert (stopped.status, len(reading.solutions(stopped)) > 0) == ("stopped", True)
+    # If its worker has to be ended, it is "interrupted" for a moment, until a new one takes it up.
+    wait_for(lambda: store.get(first.id).status == "stopped")
+    assert len(reading.solutions(store.get(first.id))) > 0
     wait_for(lambda: resumed().status == "done")
     assert_same_as(store.get(first.id), optimize(slow_problem(tmp_path, 0), 8, 12))
 
