@@ -24,6 +24,7 @@ EXAMPLES = {
     "storm_water": "Storm-water planning",
     "tank": "Storage tank",
     "advertising": "Advertising budget",
+    "depots": "Depots and deliveries",
 }
 #: How a Python file declares an encoding other than UTF-8, in one of its first two lines.
 _CODING = re.compile(rb"(?:.*\n)??[ \t]*#.*?coding[:=][ \t]*(?!utf)(?P<name>[-\w.]+)", re.IGNORECASE)

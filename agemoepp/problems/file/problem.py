@@ -108,7 +108,7 @@ class FormulaProblem(Problem):
     def conflict(self) -> str | None:
         """Why no design can meet the linear rules, in words; None unless that is proved."""
         conflict = conflict_in(self.linear_model) if self.linear_model.rules else None
-        return conflict and conflict_words(conflict, self.linear_model, self.schema)
+        return None if conflict is None else conflict_words(conflict, self.linear_model, self.schema)
 
     def _failures(self, values: Floats) -> tuple[str, ...]:
         broken = ~np.isfinite(values)
