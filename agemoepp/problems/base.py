@@ -72,6 +72,11 @@ class Problem(PymooProblem):
         """The evaluation of one solution that could not be evaluated."""
         return Evaluation(np.full((1, self.n_obj), np.nan), np.full((1, self.n_ieq_constr), np.nan), (reason,))
 
+    @cached_property
+    def conflict(self) -> str | None:
+        """Why no design can meet the constraints, in words; None unless that is proved."""
+        return None
+
     def notices(self, points: Points) -> tuple[str, ...]:
         """What evaluated points show to be doubtful in the problem's definition, in words."""
         return ()

@@ -205,7 +205,7 @@ def test_idleness_is_mentioned_only_when_it_matters(workers, steps, usage, share
 def test_idle_workers_are_reported_with_the_way_out(workdir, cli, monkeypatch):
     """With batches of one, one of two workers is always idle."""
     monkeypatch.setattr(idling, "_SECONDS", 0)
-    monkeypatch.setattr(idling, "_SAVING", 0)
+    monkeypatch.setattr(idling, "_SAVING", -float("inf"))  # the only report may be the last, with no time left
     path = problem(workdir, "time.sleep(0.06)")
     (notice,) = (notice for notice in optimize(path, budget=6, batch=1, workers=2).notices if "idle" in notice)
     assert int(notice.split("idle ")[1].split(" %")[0]) >= 50

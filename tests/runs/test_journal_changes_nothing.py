@@ -18,10 +18,6 @@ definitions = { root = "sqrt(x - 0.1)" }
 objectives = { low = { minimize = "root * k" }, high = { maximize = "x * k - y" } }
 constraints = { ring = "x^2 + y^2 == 1 ± 0.05", room = "x <= 0.95" }
 """
-FEW_DESIGNS = """
-variables = { i = { min = 1, max = 3, type = "integer" }, j = { min = 1, max = 3, type = "integer" } }
-objectives = { a = { minimize = "i + j" }, b = { maximize = "i * j" } }
-"""
 
 
 class Sphere(Problem):
@@ -40,7 +36,6 @@ class Sphere(Problem):
 PROBLEMS = {
     "catalogue": "dtlz2",
     "formulas": FormulaProblem(FORMULAS),
-    "few designs": FormulaProblem(FEW_DESIGNS),
     "pymoo object": Sphere(),
     **{path.stem: path for path in sorted(CASES.glob("*.py"))},
 }

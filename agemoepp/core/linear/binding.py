@@ -37,7 +37,7 @@ def binding_rules(model: LinearModel, x: Floats) -> list[Binding]:
 
     Gains are known only if the whole problem is linear, and for as many rows as there is effort for.
     """
-    model, _ = solvable(model)
+    model = solvable(model).model
     (z,) = model.points(x[None])
     program = model.program
     values = program.A @ z

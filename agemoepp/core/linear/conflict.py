@@ -41,8 +41,7 @@ class Conflict:
 
 def conflict_in(model: LinearModel) -> Conflict | None:
     """None unless it is proved that the rules cannot be met."""
-    _, anything = solvable(model)
-    if not anything.infeasible:
+    if not solvable(model).anything.infeasible:
         return None
     analysis = _Analysis(model.with_stated_bounds())
     constraints = analysis.smallest_conflict()

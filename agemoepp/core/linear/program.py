@@ -14,6 +14,8 @@ from agemoepp.core.arrays import Bools, Floats
 
 #: A solve is limited by its branch-and-bound nodes, since that repeats. This is for when even those take very long.
 SECONDS = 20.0
+#: With bounds above this, rounding alone can exceed HiGHS's tolerances.
+_LARGE = 1e7
 
 _Status = highspy.HighsModelStatus
 _OPTIONS = {
@@ -161,6 +163,8 @@ def _run(program: LinearProgram, cost: Floats, start: Floats | None, options: di
     if status == _Status.kUnboundedOrInfeasible and cost.any():
         anything = _run(program, np.zeros(program.width), None, options)
         return anything if anything.infeasible else replace(anything, bound=-np.inf)
+    if status in (_Status.kUnknown, _Status.kSolveError) and not has_whole and _largest_bound(program) > _LARGE:
+        return _run_in_larger_units(program, cost, options)
     info = highs.getInfo()
     work = _work(program, max(info.simplex_iteration_count, 0), has_whole)
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
@@ -170,6 +174,19 @@ def _run(program: LinearProgram, cost: Floats, start: Floats | None, options: di
     if status == _Status.kOptimal:
         return Solution(z, info.objective_function_value, True, work)
     return Solution(z, info.mip_dual_bound if has_whole and found else -np.inf, False, work)
+
+
+def _largest_bound(program: LinearProgram) -> float:
+    bounds = np.concatenate([program.row_lower, program.row_upper, program.lower, program.upper])
+    return float(np.abs(bounds[np.isfinite(bounds)]).max(initial=0))
+
+
+def _run_in_larger_units(program: LinearProgram, cost: Floats, options: dict[str, Any]) -> Solution:
+    unit = 2 ** np.ceil(np.log2(_largest_bound(program) / _LARGE))
+    scaled = replace(program, row_lower=program.row_lower / unit, row_upper=program.row_upper / unit)
+    scaled = replace(scaled, lower=program.lower / unit, upper=program.upper / unit)
+    solution = _run(scaled, cost, None, options)
+    return replace(solution, z=None if solution.z is None else solution.z * unit, bound=solution.bound * unit)
 
 
 def _loaded(program: LinearProgram, cost: Floats, options: dict[str, Any]) -> Any:

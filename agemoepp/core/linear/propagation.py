@@ -1,8 +1,8 @@
 """Meeting linear rules by fixing whole numbers one at a time, and then moving the real ones.
 
 Each whole column in turn takes the value nearest to its own that the rules still allow, and the bounds of the others
-are tightened by what follows from that (fix and propagate). The real columns are then projected onto one row after
-another. Both can fail where the rules are tight.
+are tightened by what follows from that (fix and propagate). If that fails, it is tried again from where it ended.
+The real columns are then projected onto one row after another. Both can fail where the rules are tight.
 
 The rows are A z <= limits. A row's slack is its limit less the least that it can be within the present bounds.
 """
@@ -19,6 +19,7 @@ from agemoepp.core.numeric.projection import dot, project
 _WORTH_MOVING = 0.05
 #: A real column that has its turn keeps this share of its value, which switches on any binary that it needs.
 _KEPT = 0.01
+_ATTEMPTS = 8
 _SWEEPS = 60
 
 
@@ -34,6 +35,7 @@ class Rules(NamedTuple):
     rows: Compressed
     columns: Compressed
     limits: Floats
+    slack: Floats
     #: For each row: how much it may be broken by, and the most that one column can add to it.
     tolerances: Floats
     largest_effects: Floats
@@ -42,6 +44,8 @@ class Rules(NamedTuple):
     lower: Floats
     upper: Floats
     whole: Bools
+    #: Whether a column is a choice among more than two, which follows from its binary columns.
+    is_index: Bools
 
 
 class _Domain(NamedTuple):
@@ -60,29 +64,78 @@ _WAITING = 1
 
 
 @kernel
-def meet_rules(Z: Floats, orders: Ints, turns: Ints, rules: Rules, slack: Floats) -> tuple[Bools, Bools]:
-    """Change each row of `Z`, giving the first `turns` columns of its row of `orders` their turn.
-
-    Returns for each whether its whole numbers were settled, and whether it then met every rule.
-    """
+def meet_rules(Z: Floats, rules: Rules, rng: np.random.Generator) -> tuple[Bools, Bools]:
+    """Change each row of `Z`. Returns for each whether its whole numbers were settled, and whether it met all rules."""
     settled = np.zeros(len(Z), np.bool_)
     met = np.zeros(len(Z), np.bool_)
     trail = np.empty((4 * len(rules.lower) + 64, 3))
-    waiting = np.empty(len(slack), np.int64)
-    is_waiting = np.zeros(len(slack), np.bool_)
+    waiting = np.empty(len(rules.slack), np.int64)
+    is_waiting = np.zeros(len(rules.slack), np.bool_)
     sizes = np.zeros(2, np.int64)
     for i, z in enumerate(Z):
-        domain = _Domain(rules.lower.copy(), rules.upper.copy(), slack.copy(), trail, waiting, is_waiting, sizes)
-        settled[i] = _fix_in_turn(z, orders[i, : turns[i]], rules, domain)
-        if settled[i]:
-            for j in range(len(z)):
-                z[j] = min(max(z[j], domain.lower[j]), domain.upper[j])
-            met[i] = _project_in_turn(z, rules, domain.lower, domain.upper)
+        for attempt in range(_ATTEMPTS):
+            domain = _Domain(
+                rules.lower.copy(), rules.upper.copy(), rules.slack.copy(), trail, waiting, is_waiting, sizes
+            )
+            settled[i] = _fix_in_turn(z, _order(z, rules, attempt > 0, rng), rules, domain)
+            if settled[i]:
+                met[i] = _project_in_turn(z, rules, domain.lower, domain.upper)
+                break
     return settled, met
 
 
 @kernel
+def _order(z: Floats, rules: Rules, has_failed: bool, rng: np.random.Generator) -> Ints:
+    """The columns that have a turn, in order. Some are first moved in `z` to mend a broken row, and lead.
+
+    What is in use comes before what is at its lower bound, so something newly put in use pushes something else out.
+    In half of the points real columns have a turn too, so that they can switch on what they need.
+    """
+    keys = np.full(len(z), np.inf)
+    if not rules.whole.any():
+        return np.empty(0, np.int64)
+    reals_first = rng.random() < 0.5
+    for j in range(len(z)):
+        is_in_use = z[j] > rules.lower[j]
+        if rules.whole[j]:
+            keys[j] = rng.random() + (1 if is_in_use else 2) + 2 * rules.is_index[j]
+        elif is_in_use and reals_first:
+            keys[j] = rng.random()
+    for row in range(len(rules.limits)):
+        _mend(z, row, keys, rules, has_failed, rng)
+    return np.argsort(keys)[: np.isfinite(keys).sum()]
+
+
+@kernel
+def _mend(z: Floats, row: int, keys: Floats, rules: Rules, binaries_too: bool, rng: np.random.Generator) -> None:
+    """Spread a row's excess over whole columns at random. Otherwise the last in turn would bear all of it."""
+    columns, a = _entries(rules.rows, row)
+    excess = dot(a, columns, z) - rules.limits[row]
+    for _ in range(8 * len(columns)):
+        if excess <= rules.tolerances[row]:
+            return
+        k = int(rng.random() * len(columns))
+        j = columns[k]
+        if rules.whole[j] and not rules.is_index[j] and (binaries_too or rules.upper[j] - rules.lower[j] > 1):
+            room = z[j] - rules.lower[j] if a[k] > 0 else rules.upper[j] - z[j]
+            steps = min(room, max(1.0, np.floor(2 * excess / abs(a[k]) / len(columns))))
+            if steps > 0:
+                z[j] -= np.sign(a[k]) * steps
+                excess -= abs(a[k]) * steps
+                keys[j] = -rng.random()
+
+
+@kernel
+def _entries(matrix: Compressed, place: int) -> tuple[Ints, Floats]:
+    start = matrix.starts[place]
+    end = matrix.starts[place + 1]
+    return matrix.places[start:end], matrix.factors[start:end]
+
+
+@kernel
 def _fix_in_turn(z: Floats, order: Ints, rules: Rules, domain: _Domain) -> bool:
+    """Returns whether every whole column found a value. One that finds none keeps its own."""
+    settled = True
     for j in order:
         low = domain.lower[j]
         high = domain.upper[j]
@@ -93,9 +146,10 @@ def _fix_in_turn(z: Floats, order: Ints, rules: Rules, domain: _Domain) -> bool:
             _try(j, low + _KEPT * (wanted - low), high, rules, domain)
         elif not _try(j, wanted, wanted, rules, domain):
             below = wanted > low and _try(j, wanted - 1, wanted - 1, rules, domain)
-            if not below and not (wanted < high and _try(j, wanted + 1, wanted + 1, rules, domain)):
-                return False
-    return True
+            settled &= below or (wanted < high and _try(j, wanted + 1, wanted + 1, rules, domain))
+    for j in range(len(z)):
+        z[j] = min(max(z[j], domain.lower[j]), domain.upper[j])
+    return settled
 
 
 @kernel
@@ -181,8 +235,7 @@ def _project_in_turn(z: Floats, rules: Rules, lower: Floats, upper: Floats) -> b
     for sweep in range(_SWEEPS):
         moved = False
         for row, limit in enumerate(rules.limits):
-            columns = rules.rows.places[rules.rows.starts[row] : rules.rows.starts[row + 1]]
-            a = rules.rows.factors[rules.rows.starts[row] : rules.rows.starts[row + 1]]
+            columns, a = _entries(rules.rows, row)
             excess = dot(a, columns, z) - limit
             if excess <= (rules.tolerances[row] if rules.is_equality[row] else 1e-3 * rules.tolerances[row]):
                 continue

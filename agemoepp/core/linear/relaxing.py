@@ -52,7 +52,6 @@ def least_relaxed(program: LinearProgram, soft: Bools) -> LinearProgram:
 
 
 def nearest_miss(model: LinearModel) -> Floats | None:
-    """The design that breaks the rules least."""
-    program = model.program
-    z = least_breach(program, model.constraint_of_row >= 0, 1 / row_sizes(program)).solution.z
+    """The design with the least sum of violations, which is how a search measures its misses."""
+    z = least_breach(model.program, model.constraint_of_row >= 0).solution.z
     return None if z is None else model.designs(z[None]).ravel()

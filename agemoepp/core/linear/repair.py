@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.linear.program import LinearProgram, Solution, solve
 from agemoepp.core.linear.propagation import Compressed, Rules, meet_rules
@@ -35,7 +35,7 @@ class RuleRepair:
             return X
         rng = np.random.default_rng(zlib.crc32(X.tobytes()))
         mended = Z[broken]
-        settled, met = meet_rules(mended, *self._turns(mended, rng), self._rules, self._slack)
+        settled, met = meet_rules(mended, self._rules, rng)
         allowance = WORK_EACH * len(X)
         for place in np.flatnonzero(~met):
             work = self._work_with_whole_numbers_fixed if settled[place] else self._work_of_any
@@ -57,21 +57,6 @@ class RuleRepair:
         allowed = np.where(self._rules.is_equality, self._rules.tolerances, 0)
         return np.asarray(((limits + allowed)[:, None] >= A @ Z.T).all(axis=0))
 
-    def _turns(self, Z: Floats, rng: np.random.Generator) -> tuple[Ints, Ints]:
-        """For each point, its columns in order of their turn, and how many of them have one.
-
-        What is in use comes before what is at its lower bound, so something newly put in use pushes something else
-        out. In half of the points real columns have a turn too, so that they can switch on what they need.
-        """
-        program = self._model.program
-        if not program.whole.any():
-            return np.empty((len(Z), 0), dtype=np.int64), np.zeros(len(Z), dtype=np.int64)
-        in_use = program.lower < Z
-        reals_too = rng.random((len(Z), 1)) < 0.5
-        has_turn = program.whole | (in_use & reals_too)
-        keys = rng.random(Z.shape) + ~in_use + (program.whole & reals_too) + 3 * self._is_index + 10 * ~has_turn
-        return np.argsort(keys, axis=1), has_turn.sum(axis=1)
-
     def _nearest(self, z: Floats, keep_whole_numbers: bool) -> Solution:
         program = self._model.program.with_whole_numbers_of(z) if keep_whole_numbers else self._model.program
         return nearest(program, z, self._model.n_var)
@@ -87,22 +72,8 @@ class RuleRepair:
         return self._nearest(np.where(program.whole, self._known, program.upper), keep_whole_numbers=True).work
 
     @cached_property
-    def _is_index(self) -> Bools:
-        """A choice among more than two follows from its binary columns."""
-        space = self._model.space
-        is_index = np.zeros(self._model.program.width, dtype=bool)
-        is_index[: self._model.n_var] = (space.kinds == CHOICE) & (space.upper > 1)
-        return is_index
-
-    @cached_property
     def _one_sided(self) -> tuple[sparse.csr_array, Floats]:
         return self._model.program.one_sided()
-
-    @cached_property
-    def _slack(self) -> Floats:
-        program = self._model.program
-        A, limits = self._one_sided
-        return limits - A.maximum(0) @ program.lower - A.minimum(0) @ program.upper
 
     @cached_property
     def _rules(self) -> Rules:
@@ -110,16 +81,21 @@ class RuleRepair:
         A, limits = self._one_sided
         origins = np.append(*(np.flatnonzero(np.isfinite(side)) for side in (program.row_upper, program.row_lower)))
         effects = (abs(A) * (program.upper - program.lower)).max(axis=1).toarray().ravel()
+        space = self._model.space
+        is_index = np.zeros(program.width, dtype=bool)
+        is_index[: self._model.n_var] = (space.kinds == CHOICE) & (space.upper > 1)
         return Rules(
             rows=_compressed(A),
             columns=_compressed(A.tocsc()),
             limits=limits,
+            slack=limits - A.maximum(0) @ program.lower - A.minimum(0) @ program.upper,
             tolerances=1e-9 * row_sizes(program)[origins],
             largest_effects=effects,
             is_equality=(program.row_lower == program.row_upper)[origins],
             lower=program.lower.astype(float),
             upper=program.upper.astype(float),
             whole=program.whole,
+            is_index=is_index,
         )
 
 

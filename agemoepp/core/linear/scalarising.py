@@ -7,6 +7,7 @@ a Pareto-optimal point.
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -68,15 +69,21 @@ def solve_tasks(model: LinearModel, tasks: list[Task]) -> list[Solution]:
         return list(threads.map(solve_task, [model] * len(tasks), tasks))
 
 
-def solvable(model: LinearModel) -> tuple[LinearModel, Solution]:
-    """The model, with its equalities' tolerances if it can be met only with those; and any point of it."""
+class Solvable(NamedTuple):
+    model: LinearModel
+    #: Any point of it.
+    anything: Solution
+
+
+def solvable(model: LinearModel) -> Solvable:
+    """The model, with its equalities' tolerances if it can be met only with those."""
     nothing = np.zeros(model.program.width)
     anything = solve(model.program, nothing, thorough=True)
     if not anything.infeasible or not any(rule.tolerance for rule in model.rules):
-        return model, anything
+        return Solvable(model, anything)
     tolerant = model.with_tolerances()
     within = solve(tolerant.program, nothing, thorough=True)
-    return (model if within.infeasible else tolerant), within
+    return Solvable(model if within.infeasible else tolerant, within)
 
 
 def within_limits(model: LinearModel) -> LinearModel | None:

@@ -1,4 +1,4 @@
-"""Searching around the leading solution for a design that the current ranking likes better still."""
+"""Searching around the leading solution, or solving, for a design that the current ranking likes better still."""
 
 import time
 from collections.abc import Callable
@@ -8,10 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from agemoepp.core.arrays import Floats, Ints
+from agemoepp.core.linear.preferred import Loss, preferred
+from agemoepp.core.linear.scalarising import solvable, within_limits
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation
 from agemoepp.core.search.budget.surrogate import Hyperparameters, Surrogate
+from agemoepp.core.search.focus import Focus, SoftLimit
 from agemoepp.core.search.refine import refined
+from agemoepp.core.search.solving.source import Formulas
 from agemoepp.decide.decision import Preference
 from agemoepp.decide.from_search import SearchSolutions, to_points
 from agemoepp.decide.rank import scorer, weights_of
@@ -28,6 +32,8 @@ NOTICEABLE = 1e-3
 #: Slow code is given this many designs at once.
 BATCH = 3
 _MODELLED = 80
+#: The methods whose measure is a convex function of the goals.
+_CONVEX = ("balanced", "weighted_sum", "targets", "knee")
 
 
 class _Merit(NamedTuple):
@@ -44,37 +50,80 @@ class _Merit(NamedTuple):
 _MeritOf = Callable[[Points], _Merit]
 
 
-def polished(what_if: WhatIf, preference: Preference, leader: int, evaluations: int = FORMULAS) -> Points | None:
-    """A feasible design within the limits that ranks before the solution at position `leader`, if one is found."""
-    solutions = what_if.solutions
-    known = to_points(solutions, solutions.frame)
-    start = known.take(np.array([leader]))
-    ranks_by = scorer(solutions, preference)
-    guide = _guide(solutions, preference, ranks_by)
+class Solved(NamedTuple):
+    """What the solver offers in the leader's place, if anything, and what is proved of that or else of the leader."""
 
-    def merit_of(points: Points) -> _Merit:
+    found: Points | None
+    is_pareto_optimal: bool
+    is_best: bool
+
+
+class _Leader:
+    """The solution to be beaten, and the measure by which."""
+
+    def __init__(self, what_if: WhatIf, preference: Preference, position: int) -> None:
+        solutions = what_if.solutions
+        self._what_if = what_if
+        self.known = to_points(solutions, solutions.frame)
+        self.design = self.known.take(np.array([position]))
+        self._ranks_by = scorer(solutions, preference)
+        self.guide = _guide(solutions, preference, self._ranks_by)
+
+    def merit_of(self, points: Points) -> _Merit:
+        what_if = self._what_if
         Z = what_if.regrets(points)
         usable = np.isfinite(Z).all(axis=1) & np.isfinite(points.violation)
         # The ranking is blind to a goal that is the same in every solution, so that must not get worse.
-        worsening = np.maximum(points.F - start.F - 1e-9 * np.abs(start.F), 0)
-        violation = what_if.violation(points, start) + worsening[:, ~solutions.varies].sum(axis=1)
-        loss = guide(np.where(usable[:, None], Z, 0))
+        worsening = np.maximum(points.F - self.design.F - 1e-9 * np.abs(self.design.F), 0)
+        violation = what_if.violation(points, self.design) + worsening[:, ~what_if.solutions.varies].sum(axis=1)
+        loss = self.guide(np.where(usable[:, None], Z, 0))
         return _Merit(np.where(usable, violation, np.inf), np.where(usable, loss, np.inf))
 
-    order = merit_of(known).order
-    known = known.take(np.append(leader, order[order != leader]))
-    search = _by_model if evaluations < 10 * SLOW else _directly
-    best = search(what_if, known, merit_of, evaluations)
+    def if_better(self, design: Points) -> Points | None:
+        """The design, if it is worth offering."""
+        before, after = self.merit_of(self.design), self.merit_of(design)
+        if after.violation.item() > 0 or beaten_by(self._what_if.solutions, design) is not None:
+            return None
+        if before.violation.item() > 0:
+            return design
+        leading = self._what_if.regrets(self.design)
+        found = self._what_if.regrets(design)
+        ranks_no_worse = self._ranks_by(found).item() <= self._ranks_by(leading).item()
+        is_better = after.loss.item() < before.loss.item() and ranks_no_worse
+        return design if is_better and (leading - found).max() > NOTICEABLE else None
 
-    before, after = merit_of(start), merit_of(best)
-    if after.violation.item() > 0 or beaten_by(solutions, best) is not None:
+
+def polished(what_if: WhatIf, preference: Preference, position: int, evaluations: int = FORMULAS) -> Points | None:
+    """A feasible design within the limits that ranks before the solution at `position`, if a search finds one."""
+    leader = _Leader(what_if, preference, position)
+    order = leader.merit_of(leader.known).order
+    known = leader.known.take(np.append(position, order[order != position]))
+    search = _by_model if evaluations < 10 * SLOW else _directly
+    return leader.if_better(search(what_if, known, leader.merit_of, evaluations))
+
+
+def solved(what_if: WhatIf, problem: Formulas, preference: Preference, position: int) -> Solved | None:
+    """The same from the solver. None unless the problem and the limits are linear, and the solver's design sound."""
+    solutions = what_if.solutions
+    leader = _Leader(what_if, preference, position)
+    start = leader.design
+    (values,) = start.F
+    kept = [limit for limit in what_if.limits if limit.miss(start).item() <= 0]
+    for goal in np.flatnonzero(~solutions.varies).tolist():
+        kept.append(SoftLimit(True, goal, ((None, values[goal] + 5e-10 * abs(values[goal])),), span=1.0))
+    model = problem.focused_model(Focus(tuple(kept))) if problem.linear_model.is_exact else None
+    if model is None or start.violation.item() > 0 or (model := within_limits(solvable(model).model)) is None:
         return None
-    if before.violation.item() > 0:
-        return best
-    leading = what_if.regrets(start)
-    found = what_if.regrets(best)
-    is_better = after.loss.item() < before.loss.item() and ranks_by(found).item() <= ranks_by(leading).item()
-    return best if is_better and (leading - found).max() > NOTICEABLE else None
+    loss = Loss(
+        lambda F: leader.guide(solutions.regrets_of_costs(F)),
+        np.where(solutions.varies, solutions.ranges, np.maximum(np.abs(values), 1)),
+        is_convex=preference.in_effect in _CONVEX and not solutions.logs,
+    )
+    best = preferred(model, loss, start.X.ravel(), leader.known.F)
+    design = what_if.attempt(best.x[None])
+    if leader.merit_of(design).violation.item() > 0:
+        return None
+    return Solved(leader.if_better(design), best.is_pareto_optimal, best.is_best)
 
 
 def _guide(

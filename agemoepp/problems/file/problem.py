@@ -30,8 +30,6 @@ from agemoepp.problems.variables import UNSTATED
 _NUMBERS_AT_ONCE = 20_000_000
 #: The search is guided onto equalities up to this many elements. Any others are met by selection alone.
 _MAX_GAPS = 200
-#: A constraint that is broken by more than this was not broken by rounding.
-_ROUNDING = 0.1
 
 
 class FormulaProblem(Problem):
@@ -100,13 +98,8 @@ class FormulaProblem(Problem):
     def with_outputs(self, points: Points) -> Points:
         return replace(points, outputs=self.compute(points.X).outputs)
 
-    def notices(self, points: Points) -> tuple[str, ...]:
-        conflict = None if (points.violation == 0).any() else self.conflict
-        return (conflict,) if conflict else ()
-
     @cached_property
     def conflict(self) -> str | None:
-        """Why no design can meet the linear rules, in words; None unless that is proved."""
         conflict = conflict_in(self.linear_model) if self.linear_model.rules else None
         return None if conflict is None else conflict_words(conflict, self.linear_model, self.schema)
 
@@ -120,12 +113,12 @@ class FormulaProblem(Problem):
     def _forgive_rounding(self, X: Floats, G: Floats) -> None:
         """A design with few digits, as a solver or a person writes it, meets a linear rule if it does so to those
         digits. Where supply equals demand, no design might otherwise meet them all."""
-        slight = (G > 0) & (G < _ROUNDING) & self._forgivable
-        rows = np.flatnonzero(slight.any(axis=1))
+        broken = (G > 0) & self._forgivable
+        rows = np.flatnonzero(broken.any(axis=1))
         rows = rows[(written(X[rows]) == X[rows]).all(axis=1)]
         if len(rows):
             errors = self.linear_model.rounding_errors(X[rows], self.n_ieq_constr)
-            G[rows] = np.where(slight[rows] & (G[rows] <= errors), 0.0, G[rows])
+            G[rows] = np.where(broken[rows] & (G[rows] <= errors), 0.0, G[rows])
 
     def _gaps(self, X: Floats) -> Floats:
         return self._in_tolerances(self._rows(X, self._differences))

@@ -165,7 +165,7 @@ class Search:
                 f"{failed:,} of {counted(engine.evaluations, 'evaluation')} failed and were left out: {causes}."
             )
         if len(outcome.misses):
-            told.append(_blocked(schema, outcome.misses.G))
+            told.append(_why_infeasible(self.problem, outcome.misses.G))
         if engine.focus is not None and engine.focus.unmet(outcome.front):
             told.append("No solution was found within the limits. These are the nearest attainable ones.")
         if outcome.gaps is not None:
@@ -200,6 +200,13 @@ def best_of(points: Points) -> Points:
     return points.take(np.sort(best_first[:MAX_KNOWN]))
 
 
+def _why_infeasible(problem: Problem, G: Floats) -> str:
+    if problem.conflict is None:
+        return f"No solution meets all constraints. {_blocked(problem.schema, G)}"
+    # Other misses may share out the nearest one's breach, and their amounts would contradict the conflict's.
+    return f"No solution meets all constraints. {_blocked(problem.schema, G[:1])} {problem.conflict}"
+
+
 def _blocked(schema: Schema, G: Floats) -> str:
     broken = G > 0
     most_often_first = np.argsort(-broken.sum(axis=0), kind="stable")
@@ -208,4 +215,4 @@ def _blocked(schema: Schema, G: Floats) -> str:
         misses = G[broken[:, column], column]
         if len(misses):
             blocking.append(f"'{schema.constraints[column]}' (missed by {number(misses.min())} or more)")
-    return f"No solution meets all constraints. The nearest misses are blocked by {listing(blocking)}."
+    return f"The nearest misses are blocked by {listing(blocking)}."

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from agemoepp.core.arrays import Floats, Ints
-from agemoepp.core.linear.model import LinearModel
+from agemoepp.core.linear.relaxing import nearest_miss
 from agemoepp.core.linear.repair import RuleRepair
-from agemoepp.core.linear.scalarising import solvable
+from agemoepp.core.linear.scalarising import Solvable, solvable
 from agemoepp.core.model.geometry import Geometry
 from agemoepp.core.model.points import Points
-from agemoepp.core.model.space import Evaluation
+from agemoepp.core.model.space import Evaluation, Space
 from agemoepp.core.search.engine import Outcome
 from agemoepp.core.search.evolution import PRESETS, EvolutionEngine
 from agemoepp.core.search.focus import Focus
@@ -32,6 +32,20 @@ def helps_with(problem: Formulas) -> bool:
     return can_enumerate(problem) or model.is_exact or model.has_tangled_rules
 
 
+def space_along_rules(problem: Formulas) -> Space:
+    """The problem's space, in which every design that is made meets the linear rules."""
+    if not problem.linear_model.has_tangled_rules:
+        return problem.space
+    return _space_along(solvable(problem.linear_model), problem)
+
+
+def _space_along(rules: Solvable, problem: Formulas) -> Space:
+    if not rules.model.has_tangled_rules:
+        return problem.space
+    known = rules.anything.z
+    return replace(problem.space, repair=None if known is None else RuleRepair(rules.model, known))
+
+
 class SolverEngine(EvolutionEngine):
     """Each generation takes a few designs from a `Source`. If that proves its front, the search ends there.
 
@@ -40,16 +54,8 @@ class SolverEngine(EvolutionEngine):
 
     def __init__(self, problem: Formulas, pop_size: int, rng: np.random.Generator) -> None:
         self._problem = problem
-        #: The model as far as it can be met, if it is known to have a solution.
-        self._model: LinearModel | None = None
-        self._rules_conflict = False
-        space = problem.space
-        if problem.linear_model.has_tangled_rules:
-            model, anything = solvable(problem.linear_model)
-            self._rules_conflict = anything.infeasible
-            self._model = None if anything.z is None else model
-            space = replace(space, repair=None if anything.z is None else RuleRepair(model, anything.z))
-        super().__init__(space, pop_size, PRESETS["tuned"], rng)
+        self._rules = solvable(problem.linear_model)
+        super().__init__(_space_along(self._rules, problem), pop_size, PRESETS["tuned"], rng)
         self._sources: dict[Focus | None, Source | None] = {}
         #: What the source gave for the generation that is under way.
         self._offered: Floats | None = None
@@ -57,11 +63,8 @@ class SolverEngine(EvolutionEngine):
     def ask(self, count: int | None = None) -> Floats:
         count = count or self.pop_size
         offered = self._offered = self._designs()
-        source = self._source
-        if source is not None and not source.needs_children and not source.infeasible:
-            leads = len(offered) or source.optimal or not source.stopped
-            if leads and (len(offered) or self.population is not None):
-                return offered[:count]
+        if self._takes_no_children(offered):
+            return offered[:count]
         if not len(offered):
             return super().ask(count)
         if self.population is None:
@@ -80,10 +83,13 @@ class SolverEngine(EvolutionEngine):
 
     @property
     def finished(self) -> bool:
-        source = self._source
-        if self._rules_conflict or (source is not None and source.infeasible):
+        if self._is_infeasible:
             return self.generation >= GENERATIONS_FOR_MISSES
-        return source is not None and source.optimal
+        return self._source is not None and self._source.optimal
+
+    def can_start_from(self, points: Points) -> bool:
+        needs_few = self._source is not None and not self._source.needs_children
+        return bool(np.isfinite(points.violation).any()) if needs_few else super().can_start_from(points)
 
     def settled(self) -> bool:
         return not self._is_solving and super().settled()
@@ -123,7 +129,20 @@ class SolverEngine(EvolutionEngine):
             return Enumeration(problem, self.focus, self.pop_size)
         if problem.linear_model.is_exact and (model := problem.focused_model(self.focus)) is not None:
             return ExactFront(problem, model, self.pop_size)
-        return None if self._model is None else Descent(problem, self._model, self.pop_size, self.rng)
+        model, anything = self._rules
+        if model.has_tangled_rules and anything.z is not None:
+            return Descent(problem, model, self.pop_size, self.rng)
+        return None
+
+    @property
+    def _is_infeasible(self) -> bool:
+        return self._rules.anything.infeasible or (self._source is not None and self._source.infeasible)
+
+    def _takes_no_children(self, offered: Floats) -> bool:
+        source = self._source
+        if source is None or source.needs_children or self._is_infeasible:
+            return False
+        return len(offered) > 0 or (self.population is not None and (source.optimal or not source.stopped))
 
     @property
     def _is_solving(self) -> bool:
@@ -132,6 +151,9 @@ class SolverEngine(EvolutionEngine):
 
     def _designs(self) -> Floats:
         nothing = np.empty((0, len(self.space.lower)))
+        if self._rules.anything.infeasible:
+            miss = None if self.generation else nearest_miss(self._rules.model)
+            return nothing if miss is None else miss[None]
         if self._source is None:
             return nothing
         has_front = self.population is not None and self.geometry is not None

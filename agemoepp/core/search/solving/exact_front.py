@@ -15,7 +15,6 @@ from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.boxes import Boxes
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.linear.program import Solution
-from agemoepp.core.linear.relaxing import nearest_miss
 from agemoepp.core.linear.scalarising import Task, solvable, solve_tasks, within_focus
 from agemoepp.core.model.points import Points
 from agemoepp.core.search.engine import Gaps
@@ -66,7 +65,9 @@ class ExactFront(Source):
     def designs(self, front: Points | None) -> Floats:
         if self.optimal:  # so the user has asked for more
             self._tally.work = self._tally.lately_found = 0
-        found = [] if len(self._bounds) else self._begin(front)
+        if not len(self._bounds):
+            self._begin(front)
+        found: list[Floats] = []
         wanted = portion(int(self._tally.found), self._pop_size)
         until = self._tally.work + WORK_EACH
         while len(found) < wanted and self._tally.work < until and not self.stopped:
@@ -134,11 +135,10 @@ class ExactFront(Source):
 
     @cached_property
     def _model(self) -> LinearModel:
-        model, _ = solvable(self._unfocused)
-        return within_focus(model)
+        return within_focus(solvable(self._unfocused).model)
 
-    def _begin(self, front: Points | None) -> list[Floats]:
-        """Minimise each goal alone. Returns a near miss if there is no solution."""
+    def _begin(self, front: Points | None) -> None:
+        """Minimise each goal alone."""
         model = self._model
         free = np.full(self._n_obj, np.inf)
         alone = np.eye(self._n_obj)
@@ -147,8 +147,7 @@ class ExactFront(Source):
         best = [(goal, solution.z) for goal, solution in enumerate(solutions) if solution.z is not None]
         if not best:
             self._boxes.keep(np.zeros(len(self._boxes), dtype=bool))
-            miss = nearest_miss(model) if self.infeasible else None
-            return [] if miss is None else [miss]
+            return
         goals, points = zip(*best, strict=True)
         self._seeds = model.designs(np.array(points))
         values = np.array([model.goal_values(z) for z in points])
@@ -157,7 +156,6 @@ class ExactFront(Source):
         if front is not None:
             self._seeds = np.vstack([self._seeds, front.X])
             self._seed_limits = np.vstack([self._seed_limits, front.F])
-        return []
 
     def _improve_seeds(self, count: int) -> list[Floats]:
         seeds, self._seeds = np.split(self._seeds, [count])

@@ -1,11 +1,12 @@
 """Polish: one button that searches around the current preference, and offers the better design."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import streamlit as st
 
 from agemoepp.core.model.points import Points
+from agemoepp.core.search.solving.engine import space_along_rules
 from agemoepp.decide.explain import side_by_side
 from agemoepp.decide.explain.differences import trade
 from agemoepp.decide.formatting import row_name
@@ -25,6 +26,8 @@ class _PolishTask(BackgroundTask):
     asked: object
     ended: bool = False
     found: Points | None = None
+    #: What the solver gave, if it was asked.
+    solved: polish.Solved | None = None
 
 
 def polish_button(state: DecideState) -> None:
@@ -61,7 +64,13 @@ def _dialog(evaluator: DesignEvaluator, leader: int) -> None:
             most = polish.SLOW if evaluator.slow else polish.QUICK
 
         def work(what_if: WhatIf) -> None:
-            task.found = polish.polished(what_if, decision.preference, leader, most)
+            problem = evaluator.formulas
+            task.solved = None if problem is None else polish.solved(what_if, problem, decision.preference, leader)
+            if task.solved is not None:
+                task.found = task.solved.found
+            else:
+                space = what_if.space if problem is None else space_along_rules(problem)
+                task.found = polish.polished(replace(what_if, space=space), decision.preference, leader, most)
             task.ended = True
 
         start = partial(evaluator.do, task, most, work)
@@ -70,7 +79,7 @@ def _dialog(evaluator: DesignEvaluator, leader: int) -> None:
                 start()
         evaluator.show_progress(task)
         if task.ended:
-            _offer(evaluator, leader, task.found)
+            _offer(evaluator, leader, task.found, task.solved)
         elif evaluator.on_workers and not evaluator.busy:
             name = shell.plain(row_name(solutions, leader))
             effort = evaluator.effort_in_words(most, polish.BATCH)
@@ -78,12 +87,14 @@ def _dialog(evaluator: DesignEvaluator, leader: int) -> None:
             st.button("Start", type="primary", on_click=shell.callback(start))
 
 
-def _offer(evaluator: DesignEvaluator, leader: int, found: Points | None) -> None:
+def _offer(evaluator: DesignEvaluator, leader: int, found: Points | None, solved: polish.Solved | None) -> None:
     solutions = evaluator.solutions
     name = row_name(solutions, leader)
     way = order_words(evaluator.state.decision.preference)
+    is_best = solved is not None and solved.is_best
     if found is None:
-        st.markdown(shell.plain(f"No design was found that ranks noticeably better than {name} by {way}."))
+        none = "It is proved that no plan within your limits" if is_best else "No design was found that"
+        st.markdown(shell.plain(f"{none} ranks noticeably better than {name} by {way}."))
         return
     gains = trade(solutions, solutions.costs[leader], found.F.ravel())
     before = {str(column): series.iloc[leader] for column, series in solutions.frame.items()}
@@ -91,6 +102,10 @@ def _offer(evaluator: DesignEvaluator, leader: int, found: Points | None) -> Non
         st.markdown(f"**This design meets every constraint**, which {shell.plain(name)} does not.")
     else:
         st.markdown(f"**This design ranks before {shell.plain(name)}** by {way}: {shell.plain(gains)}")
+    if is_best:
+        st.caption(f"It is proved that no plan within your limits ranks better by {way}.")
+    elif solved is not None and solved.is_pareto_optimal:
+        st.caption("It is proved that no plan within your limits is better in one goal and as good in the others.")
     after = from_points(solutions.schema, found)
     comparison(side_by_side.change_as_frame(before, after, (name, "polished"), variables=True))
     shortlist_button(evaluator, found, f"{name}, polished", name)
