@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.linear.model import LinearModel, step_units
+from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.linear.program import Solution
 from agemoepp.core.linear.scalarising import Task, solve_task
 from agemoepp.core.model.geometry import spans
@@ -19,6 +20,8 @@ from agemoepp.core.search.solving.source import Formulas, Source
 
 #: The solver's work for a generation, in rough seconds of one core.
 WORK_EACH = 0.04
+#: The same for each number that evaluating takes, to find the slopes.
+_WORK_PER_NUMBER = 1e-8
 #: A real variable moves by a share of its range that lies between these.
 _SHORTEST = 0.003
 _LONGEST = 0.3
@@ -44,9 +47,10 @@ class Descent(Source):
             self._credit = min(self._credit, 0) + WORK_EACH
             while self._credit > 0 and len(solutions) < self._pop_size // 4:
                 solutions.append(self._step(front))
-                self._credit -= solutions[-1].work
-        points = [solution.z for solution in solutions if solution.z is not None][: self._pop_size // 2]
-        return self._model.designs(np.array(points).reshape(-1, self._model.program.width))
+                self._credit -= solutions[-1].work + _WORK_PER_NUMBER * 2 * self._model.n_var * self._problem.work
+        count = self._model.n_var
+        points = [solution.z[:count] for solution in solutions if solution.z is not None]
+        return self._model.designs(np.array(points[: self._pop_size // 2]).reshape(-1, count))
 
     def memory(self) -> dict[str, Floats]:
         return {"credit": np.array(self._credit)}
@@ -73,28 +77,36 @@ class Descent(Source):
             upper = front.F[member] + ranges * 0.03 * rng.random(n_obj)
             upper[goal] = np.inf
         (z,) = self._model.points(front.X[[member]])
-        model = self._linearised(front.X[member], z, front.F[member])
-        return solve_task(model, Task(weights, upper, start=z))
+        model = self._linearised(z, front.F[member])
+        start = np.append(z, np.zeros(model.program.width - len(z)))
+        return solve_task(model, Task(weights, upper, start=start))
 
-    def _linearised(self, x: Floats, z: Floats, values: Floats) -> LinearModel:
+    def _linearised(self, z: Floats, values: Floats) -> LinearModel:
+        """The model near `z`. A goal has one slope for each column's going up, and another for its going down."""
         model = self._model
-        goals = model.goals.copy()
-        goals[~model.linear_goals, : model.n_var] = self._slopes(x, values)[~model.linear_goals]
         program = model.program
-        reach = np.zeros(program.width) + np.inf
+        count = model.n_var
         share = _SHORTEST * (_LONGEST / _SHORTEST) ** self._rng.random()
-        reach[: model.n_var] = share * (program.upper - program.lower)[: model.n_var]
+        reach = np.full(program.width, np.inf)
+        reach[:count] = share * (program.upper - program.lower)[:count]
         reach = np.where(program.whole, np.ceil(reach), reach)
         near = replace(program, lower=np.maximum(program.lower, z - reach), upper=np.minimum(program.upper, z + reach))
-        return replace(model, program=near, goals=goals, offsets=values - goals @ z)
+        upward = self._slopes(z[:count], near.upper[:count], values)
+        downward = self._slopes(z[:count], near.lower[:count], values)
+        curved = ~model.linear_goals
+        goals = model.goals.copy()
+        goals[curved, :count] = np.nan_to_num(np.where(np.isnan(upward), downward, upward))[curved]
+        # Where a goal bends upwards, a further column holds how far the variable goes down, and pays the difference.
+        bends = np.fmax(upward - downward, 0) * curved[:, None]
+        bent = np.flatnonzero(bends.any(axis=0))
+        falls = sparse.hstack([-sparse.eye_array(program.width, format="csr")[bent], -sparse.eye_array(len(bent))])
+        near = near.with_columns(np.zeros(len(bent)), np.full(len(bent), np.inf)).with_rows(falls, -z[bent])
+        return replace(model, program=near, goals=np.hstack([goals, bends[:, bent]]), offsets=values - goals @ z)
 
-    def _slopes(self, x: Floats, values: Floats) -> Floats:
-        """Each goal's change per unit of each variable's column: over one step if it has steps, else a tiny one."""
-        space = self._model.space
-        steps = np.where(space.spacing > 0, space.spacing, 1e-6 * (space.upper - space.lower))
-        steps = np.where(x + steps <= space.upper, steps, -steps)
-        X = np.clip(x + np.diag(steps), space.lower, space.upper)
-        _, unit = step_units(space)
+    def _slopes(self, z: Floats, ends: Floats, values: Floats) -> Floats:
+        """Each goal's change per unit of each column, as that alone goes to its end. NaN where there is none."""
+        moves = ends - z
+        moved = self._problem.compute(self._model.designs(z + np.diag(moves))).F
         with np.errstate(all="ignore"):
-            slopes = (self._problem.compute(X).F - values).T * unit / steps
-        return np.where(np.abs(slopes) < 1e14, slopes, 0)
+            slopes = (moved - values).T / moves
+        return np.where((np.abs(slopes) < 1e14) & (np.abs(moves) > 1e-9 * np.abs(z)), slopes, np.nan)

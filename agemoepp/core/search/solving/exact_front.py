@@ -26,6 +26,8 @@ RESOLUTION = 1e-4
 WORK_EACH = 1.5
 LEAST_WORK = 11.0
 MOST_WORK = 70.0
+#: If no more than this share of the solutions is unproved, the front is made of the others.
+FEW_UNPROVED = 0.2
 #: This many boxes are searched at a time.
 _BATCH = 4
 _MAX_BOXES = 5000
@@ -59,7 +61,9 @@ class ExactFront(Source):
         #: The least and the greatest value of each goal at the seeds, for a scale until there are solutions.
         self._seed_extent: Floats = np.zeros((2, self._n_obj))
         self._boxes = Boxes.everywhere(self._n_obj)
+        #: The fingerprints of the proved solutions, and each goal's best value among them.
         self._proved: Floats = np.empty(0)
+        self._best_proved: Floats = np.full(self._n_obj, np.inf)
         self._tally = _Tally()
 
     def designs(self, front: Points | None) -> Floats:
@@ -86,11 +90,12 @@ class ExactFront(Source):
 
     @property
     def optimal(self) -> bool:
-        return self.stopped and self._tally.found > 0 and not self._tally.unproved and self._has_each_best()
+        few_unproved = self._tally.unproved <= FEW_UNPROVED * self._tally.found
+        return self.stopped and few_unproved and self._has_each_best()
 
     @property
     def complete(self) -> bool:
-        return self.optimal and not len(self._boxes) and not self._tally.abandoned
+        return self.optimal and not (len(self._boxes) or self._tally.abandoned or self._tally.unproved)
 
     @property
     def infeasible(self) -> bool:
@@ -114,6 +119,7 @@ class ExactFront(Source):
             "uppers": self._boxes.uppers,
             "lowers": self._boxes.lowers,
             "proved": self._proved,
+            "best_proved": self._best_proved,
             "tally": np.array(astuple(self._tally), dtype=float),
         }
 
@@ -131,6 +137,7 @@ class ExactFront(Source):
         uppers = by_goal("uppers")
         self._boxes = Boxes(by_goal("points"), uppers, by_goal("lowers").reshape(uppers.shape))
         self._proved = np.array(memory["proved"], dtype=float).ravel()
+        self._best_proved = by_goal("best_proved").reshape(self._n_obj)
         self._tally = _Tally(*np.array(memory["tally"], dtype=float).tolist())
 
     @cached_property
@@ -227,6 +234,7 @@ class ExactFront(Source):
             return []
         if solution.finished and (goals <= self._model.goal_values(z) + noise).all():
             self._proved = np.append(self._proved, fingerprints(X))
+            self._best_proved = np.minimum(self._best_proved, goals)
         else:
             self._tally.unproved += 1
             gap = (task.value(goals) - solution.bound) / float(task.weights @ ranges)
@@ -247,8 +255,8 @@ class ExactFront(Source):
             self._tally.abandoned += 1
 
     def _has_each_best(self) -> bool:
-        best = self._boxes.points.min(axis=0)
-        return bool((best <= self._bounds + 1e-6 * self._ranges() + 1e-9 * np.abs(best)).all())
+        noise = 1e-6 * self._ranges() + 1e-9 * np.abs(np.nan_to_num(self._bounds))
+        return len(self._proved) > 0 and bool((self._best_proved <= self._bounds + noise).all())
 
     def _extent(self) -> Floats:
         """The solutions' least and greatest values, once each goal's best is among them."""

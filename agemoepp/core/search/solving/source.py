@@ -49,7 +49,7 @@ class Source(ABC):
 
     @property
     def optimal(self) -> bool:
-        """Whether it has stopped, with each goal's best value, and has proved all that it gave."""
+        """Whether it has stopped, and has proved nearly all that it gave, each goal's best value included."""
         return False
 
     @property
