@@ -101,14 +101,14 @@ class LinearModel:
     def goal_values(self, z: Floats) -> Floats:
         return self.goals @ z[: self.program.width] + self.offsets
 
-    def rounding_errors(self, X: Floats, n_constraints: int) -> Floats:
-        """By how much writing each design with `DIGITS` digits can have broken each constraint."""
+    def rounding_errors(self, Z: Floats, n_constraints: int) -> Floats:
+        """By how much writing each point with `DIGITS` digits can have broken each constraint."""
         A = abs(self.program.A)
-        sizes = A @ np.abs(self.points(X)).T
+        sizes = A @ np.abs(Z).T
         is_rule = self.constraint_of_row >= 0
         has_helpers = A[:, self.n_var :].sum(axis=1) > 0
         sizes[has_helpers] += sizes[~is_rule].max(axis=0, initial=0)
-        totals = np.zeros((n_constraints, len(X)))
+        totals = np.zeros((n_constraints, len(Z)))
         np.add.at(totals, self.constraint_of_row[is_rule], sizes[is_rule])
         return 10.0 ** (1 - DIGITS) * totals.T
 

@@ -57,7 +57,6 @@ class FormulaProblem(Problem):
         definitions = [definition.value for definition in built.definitions]
         self._wanted = [*built.goals, *violations, *definitions, *self._differences]
         self._maximised = [i for i, objective in enumerate(schema.objectives) if objective.maximize]
-        self._forgivable = np.array([not constraint.is_strict for constraint in built.constraints.values()], bool)
         gaps = None if all(difference.linear for difference in self._differences) else self._gaps
         self.space = replace(self.space, repair=self._linear_repair(requirements), gaps=gaps)
 
@@ -113,12 +112,20 @@ class FormulaProblem(Problem):
     def _forgive_rounding(self, X: Floats, G: Floats) -> None:
         """A design with few digits, as a solver or a person writes it, meets a linear rule if it does so to those
         digits. Where supply equals demand, no design might otherwise meet them all."""
-        broken = (G > 0) & self._forgivable
-        rows = np.flatnonzero(broken.any(axis=1))
+        slight = (G > 0) & (self._largest_rounding_errors >= G)
+        rows = np.flatnonzero(slight.any(axis=1))
         rows = rows[(written(X[rows]) == X[rows]).all(axis=1)]
         if len(rows):
-            errors = self.linear_model.rounding_errors(X[rows], self.n_ieq_constr)
-            G[rows] = np.where(broken[rows] & (G[rows] <= errors), 0.0, G[rows])
+            errors = self.linear_model.rounding_errors(self.linear_model.points(X[rows]), self.n_ieq_constr)
+            G[rows] = np.where(slight[rows] & (G[rows] <= errors), 0.0, G[rows])
+
+    @cached_property
+    def _largest_rounding_errors(self) -> Floats:
+        """For each constraint. Equal sides break a strict one, so nothing is forgiven there."""
+        program = self.linear_model.program
+        largest = np.maximum(np.abs(program.lower), np.abs(program.upper))
+        errors = self.linear_model.rounding_errors(largest[None], self.n_ieq_constr).ravel()
+        return np.where([constraint.is_strict for constraint in self._built.constraints.values()], 0, errors)
 
     def _gaps(self, X: Floats) -> Floats:
         return self._in_tolerances(self._rows(X, self._differences))

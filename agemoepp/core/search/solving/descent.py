@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from agemoepp.core.arrays import Floats
-from agemoepp.core.linear.model import LinearModel
+from agemoepp.core.linear.model import LinearModel, step_units
 from agemoepp.core.linear.program import Solution
 from agemoepp.core.linear.scalarising import Task, solve_task
 from agemoepp.core.model.geometry import spans
@@ -106,7 +106,10 @@ class Descent(Source):
     def _slopes(self, z: Floats, ends: Floats, values: Floats) -> Floats:
         """Each goal's change per unit of each column, as that alone goes to its end. NaN where there is none."""
         moves = ends - z
-        moved = self._problem.compute(self._model.designs(z + np.diag(moves))).F
-        with np.errstate(all="ignore"):
-            slopes = (moved - values).T / moves
-        return np.where((np.abs(slopes) < 1e14) & (np.abs(moves) > 1e-9 * np.abs(z)), slopes, np.nan)
+        movable = np.flatnonzero(np.abs(moves) > 1e-9 * np.abs(z))
+        start, unit = step_units(self._model.space)
+        X = np.tile(start + z * unit, (len(movable), 1))
+        X[np.arange(len(movable)), movable] = (start + ends * unit)[movable]
+        slopes = np.full((len(values), len(z)), np.nan)
+        slopes[:, movable] = (self._problem.compute(self._model.space.snap(X)).F - values).T / moves[movable]
+        return np.where(np.abs(slopes) < 1e14, slopes, np.nan)
