@@ -3,7 +3,7 @@
 import streamlit as st
 
 from agemoepp.ui import shell
-from agemoepp.ui.pages.problem import editor
+from agemoepp.ui.pages.problem import checking, editor
 
 with shell.page():
     editor.toolbar()
@@ -11,4 +11,4 @@ with shell.page():
     with left, shell.messages():
         editor.edit()
     with right, shell.messages():
-        editor.verdict()
+        checking.panel()

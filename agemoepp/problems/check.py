@@ -1,19 +1,26 @@
 """A quick look at a problem, from random sample points."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from agemoepp.core.arrays import Floats
 from agemoepp.problems.base import Problem
 
 SAMPLES = 500
+
+
+class Span(NamedTuple):
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
 class Check:
     """Shares are of all sample points. An objective that never gave a number has no range."""
 
-    ranges: dict[str, tuple[float, float] | None]
+    ranges: dict[str, Span | None]
     met: dict[str, float]
     feasible: float
     failed: float
@@ -23,10 +30,17 @@ class Check:
 def check(problem: Problem) -> Check:
     evaluation = problem.compute(problem.space.sample(SAMPLES, np.random.default_rng(0)))
     violation = evaluation.violation()
-    ranges = {}
-    for objective, values in zip(problem.schema.objectives, (evaluation.F * problem.schema.signs).T, strict=True):
-        finite = values[np.isfinite(values)]
-        ranges[objective.name] = (float(finite.min()), float(finite.max())) if len(finite) else None
-    met = dict(zip(problem.schema.constraints, (evaluation.G <= 0).mean(axis=0).tolist(), strict=True))
-    failure = evaluation.failures[0] if evaluation.failures else ""
-    return Check(ranges, met, float((violation == 0).mean()), float(np.isinf(violation).mean()), failure)
+    schema = problem.schema
+    goals = zip(schema.objectives, (evaluation.F * schema.signs).T, strict=True)
+    return Check(
+        ranges={objective.name: _span(values) for objective, values in goals},
+        met=dict(zip(schema.constraints, (evaluation.G <= 0).mean(axis=0).tolist(), strict=True)),
+        feasible=float((violation == 0).mean()),
+        failed=float(np.isinf(violation).mean()),
+        failure=next(iter(evaluation.failures), ""),
+    )
+
+
+def _span(values: Floats) -> Span | None:
+    finite = values[np.isfinite(values)]
+    return Span(float(finite.min()), float(finite.max())) if len(finite) else None

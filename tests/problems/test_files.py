@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.problems.check import check
-from agemoepp.problems.file.editor_tables import COLUMNS, Sheets, to_sheets, to_text
+from agemoepp.problems.file.editor_tables import COLUMNS, EditorTables, to_tables, to_text
 from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
 
@@ -122,7 +122,7 @@ def test_the_check_reports_ranges_and_shares():
 
 @pytest.mark.parametrize("text", [*map(example_text, EXAMPLES), FIXTURE.read_text("utf-8")], ids=[*EXAMPLES, "fixture"])
 def test_the_editors_tables_keep_all_of_a_problem(text):
-    before, after = FormulaProblem(text), FormulaProblem(to_text(to_sheets(text)))
+    before, after = FormulaProblem(text), FormulaProblem(to_text(to_tables(text)))
     X = before.space.sample(20, np.random.default_rng(0))
     assert after.schema == before.schema
     assert np.array_equal(
@@ -142,7 +142,7 @@ _CELLS = st.sampled_from(
     )
 )
 def test_any_cells_give_a_problem_or_a_clear_mistake(rows):
-    text = to_text(Sheets(rows=rows))
+    text = to_text(EditorTables(rows=rows))
     try:
         assert FormulaProblem(text).n_obj > 0
     except InputError as error:
@@ -153,9 +153,9 @@ def test_any_cells_give_a_problem_or_a_clear_mistake(rows):
     ("cell", "message"), [("1,5, 2,25", "decimal comma"), ("a: p = 1; a: p = 2", "different names")]
 )
 def test_slips_in_a_choices_cell_are_reported(cell, message):
-    rows = {**to_sheets(SMALL).rows, "variables": [{"name": "x", "choices": cell}]}
+    rows = {**to_tables(SMALL).rows, "variables": [{"name": "x", "choices": cell}]}
     with pytest.raises(InputError, match=message):
-        FormulaProblem(to_text(Sheets(rows=rows)))
+        FormulaProblem(to_text(EditorTables(rows=rows)))
 
 
 def test_a_mistake_in_a_file_whose_encoding_was_guessed_names_the_guess(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agemoepp.problems.file.editor_tables import to_sheets, to_text
+from agemoepp.problems.file.editor_tables import to_tables, to_text
 from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
 
@@ -50,12 +50,12 @@ NO_HEADERS = '# tiny\nvariables.width = { min = 1, max = 4 }  # m\nobjectives = 
 
 
 def edited(text, section, place, **cells):
-    sheets = to_sheets(text)
-    rows = sheets.rows[section]
+    tables = to_tables(text)
+    rows = tables.rows[section]
     if place == len(rows):
         rows.append({})
     rows[place] |= cells
-    return sheets
+    return tables
 
 
 def comments(text):
@@ -64,7 +64,7 @@ def comments(text):
 
 @pytest.mark.parametrize("text", [LINES, *map(example_text, EXAMPLES), *(path.read_text("utf-8") for path in FIXTURES)])
 def test_tables_that_are_not_changed_leave_the_text_as_it_is(text):
-    assert to_text(to_sheets(text), text) == text
+    assert to_text(to_tables(text), text) == text
 
 
 def test_a_changed_cell_changes_only_its_line():
@@ -81,9 +81,9 @@ def test_a_renamed_row_keeps_its_comments():
 
 
 def test_a_deleted_row_takes_only_the_comment_on_its_line():
-    sheets = to_sheets(LINES)
-    del sheets.rows["variables"][0]
-    assert to_text(sheets, LINES) == LINES.replace("width = { min = 1, max = 4 }  # measured\n", "")
+    tables = to_tables(LINES)
+    del tables.rows["variables"][0]
+    assert to_text(tables, LINES) == LINES.replace("width = { min = 1, max = 4 }  # measured\n", "")
 
 
 def test_a_step_makes_it_format_2():
@@ -94,7 +94,7 @@ def test_a_step_makes_it_format_2():
 
 def test_comments_outlive_a_mistake_and_its_mending():
     twice = to_text(edited(LINES, "variables", 1, name="width"), LINES)
-    assert comments(to_text(to_sheets(LINES), twice)) == comments(LINES)
+    assert comments(to_text(to_tables(LINES), twice)) == comments(LINES)
 
 
 @settings(max_examples=60)
@@ -102,14 +102,14 @@ def test_comments_outlive_a_mistake_and_its_mending():
 def test_any_edit_means_what_the_tables_say_and_keeps_every_comment(text, data):
     for turn in range(3):
         section = data.draw(st.sampled_from(["variables", "objectives", "constraints", "constants"]))
-        count = len(to_sheets(text).rows[section])
+        count = len(to_tables(text).rows[section])
         place = data.draw(st.integers(0, count))
         cells = data.draw(st.sampled_from([{"name": f"n{turn}"}, {"unit": "m"}, {"unit": ""}, {"description": "a #1"}]))
         if place == count:
             main = {"variables": {"type": "binary"}, "constants": {"value": "2"}}.get(section, {"formula": "1"})
             cells = {"name": f"new{turn}", **main, **({"direction": "maximize"} if section == "objectives" else {})}
-        sheets = edited(text, section, place, **cells)
-        after = to_text(sheets, text)
-        assert to_sheets(after) == to_sheets(to_text(sheets))
+        tables = edited(text, section, place, **cells)
+        after = to_text(tables, text)
+        assert to_tables(after) == to_tables(to_text(tables))
         assert comments(after) == comments(text)
         text = after

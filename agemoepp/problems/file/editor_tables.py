@@ -1,12 +1,11 @@
 """A problem file as the editor's tables of text cells, and back. Any cells at all can be written as text."""
 
-import math
-import re
 from typing import Any
 
 from agemoepp.errors import InputError
-from agemoepp.problems.file.document import FORMAT, SECTIONS, checked_keys, read_document
-from agemoepp.problems.file.rewriting import Entry, rewritten
+from agemoepp.problems.file import editor_cells as cells
+from agemoepp.problems.file.document import SECTIONS, checked_keys, read_document
+from agemoepp.problems.file.rewriting import MAIN_KEYS, Entry, rewritten
 from agemoepp.records import Record
 
 COLUMNS = {
@@ -16,77 +15,38 @@ COLUMNS = {
     "constants": ("name", "value", "unit", "description"),
     "definitions": ("name", "formula", "unit", "description"),
 }
+#: What an entry may have that shares a column with something else.
+_OTHER_KEYS = {"objectives": ("minimize", "maximize"), "variables": ("labels",)}
+_NUMERIC = ("min", "max", "step", "value", "tolerance")
+#: A row with nothing but these is blank, since the editor fills them in.
+_PRESELECTED = {"type", "direction", "scale"}
 Row = dict[str, str]
 
 
-class Sheets(Record):
+class EditorTables(Record):
     name: str = ""
     description: str = ""
+    #: By section.
     rows: dict[str, list[Row]]
 
 
-def to_sheets(text: str) -> Sheets:
+def to_tables(text: str) -> EditorTables:
     """Raises if the tables could not hold all that the text says."""
     document = read_document(text)
-    rows = {section: [_row(section, name, entry) for name, entry in document[section].items()] for section in COLUMNS}
-    return Sheets(name=str(document.get("name", "")), description=str(document.get("description", "")), rows=rows)
+    rows = {section: [_row(section, *entry) for entry in document[section].items()] for section in COLUMNS}
+    return EditorTables(name=str(document.get("name", "")), description=str(document.get("description", "")), rows=rows)
 
 
-def _row(section: str, name: str, entry: Any) -> Row:
-    owner = f"'{name}' under {section}"
-    if not isinstance(entry, dict):
-        entry = {{"constants": "value", "variables": "min"}.get(section, "formula"): entry}
-    extra = {"objectives": ("minimize", "maximize"), "variables": ("labels",)}.get(section, ())
-    entry = checked_keys(entry, COLUMNS[section][1:] + extra, owner)
-    if {"minimize", "maximize"} <= set(entry):
-        raise InputError(f"{owner} has two directions.")
-    for direction in {"minimize", "maximize"} & set(entry):
-        entry |= {"direction": direction, "formula": entry.pop(direction)}
-    if "labels" in entry:
-        labels = _words(entry.pop("labels"), owner)
-        entry["size"] = f"{labels[0]}," if len(labels) == 1 else ", ".join(labels)
-    if section == "variables":
-        entry.setdefault("type", "choice" if "choices" in entry else "real")
-    if entry.get("scale") == "linear":
-        del entry["scale"]
-    if isinstance(choices := entry.get("choices"), dict):
-        listed = (
-            ", ".join(f"{key} = {value}" for key, value in table.items()) if isinstance(table, dict) else str(table)
-            for table in choices.values()
-        )
-        entry["choices"] = "; ".join(
-            f"{option}: {values}" for option, values in zip(_words(choices, owner), listed, strict=True)
-        )
-    elif choices is not None:
-        entry["choices"] = ", ".join(_words(choices, owner))
-        if _choices(entry["choices"]) != choices:
-            raise InputError(f"{owner} has choices that are numbers in quotes, which only the text can hold.")
-    return {"name": name} | {key: " ".join(str(entry.get(key, "")).split()) for key in COLUMNS[section][1:]}
-
-
-def _words(items: Any, owner: str) -> list[str]:
-    words = [str(item) for item in items] if isinstance(items, list | dict) else [","]
-    if any(re.search("[,;:=]", word) for word in words):
-        raise InputError(f"{owner} has names with , ; : or = in them, which only the text can hold.")
-    return words
-
-
-def to_text(sheets: Sheets, earlier: str = "") -> str:
+def to_text(tables: EditorTables, earlier: str = "") -> str:
     """The text of what the tables hold. From an `earlier` text it keeps the comments, and all that is unchanged."""
-    sections: dict[str, list[Entry]] = {section: [] for section in SECTIONS}
-    for section, entries in sections.items():
-        for row in map(_filled, sheets.rows.get(section, [])):
-            if set(row) - {"type", "direction", "scale"}:
-                name = row.pop("name", f"constraint_{len(entries) + 1}" if section == "constraints" else "")
-                entries.append((name, _entry(section, row)))
-    # The oldest format that can hold it, so that a colleague's older version reads what it can.
-    newer = any({"step", "scale"} & set(entry) for _, entry in sections["variables"])
-    texts = {"name": sheets.name.strip() or None, "description": sheets.description.strip() or None}
-    return rewritten(earlier, {"format": FORMAT if newer else 1, **texts}, sections, _same)
+    sections = {section: _entries(section, tables.rows.get(section, [])) for section in SECTIONS}
+    texts = {"name": tables.name.strip() or None, "description": tables.description.strip() or None}
+    return rewritten(earlier, {"format": _oldest_format(sections), **texts}, sections, _same)
 
 
-def _filled(row: Row) -> Row:
-    return {key: cell.strip() for key, cell in row.items() if cell.strip()}
+def _oldest_format(sections: dict[str, list[Entry]]) -> int:
+    """So that a colleague's older version reads what it can."""
+    return 2 if any({"step", "scale"} & set(variable.value) for variable in sections["variables"]) else 1
 
 
 def _same(section: str, old: Entry, new: Entry) -> bool:
@@ -96,57 +56,64 @@ def _same(section: str, old: Entry, new: Entry) -> bool:
         return False
 
 
-def _entry(section: str, row: Row) -> Any:
-    entry: dict[str, Any] = {
-        key: _number(cell) if key in ("min", "max", "step", "value", "tolerance", "size") else cell
-        for key, cell in row.items()
-    }
-    if section == "objectives" and "direction" in entry:
-        entry = {entry.pop("direction"): entry.pop("formula", ""), **entry}
-    if "choices" in row:
-        entry["choices"] = _choices(row["choices"])
-    if row.get("type") == ("choice" if "choices" in row else "real") or (
-        "choices" in row and row.get("type") == "real"
-    ):
-        del entry["type"]
-    if row.get("scale") == "linear":
-        del entry["scale"]
-    if "," in row.get("size", ""):
-        del entry["size"]
-        entry["labels"] = _parts(row["size"], ",")
-    return next(iter(entry.values())) if set(entry) in ({"formula"}, {"value"}) else entry
+def _row(section: str, name: str, written: Any) -> Row:
+    owner = f"'{name}' under {section}"
+    _, *columns = COLUMNS[section]
+    entry = written if isinstance(written, dict) else {MAIN_KEYS[section]: written}
+    entry = checked_keys(entry, (*columns, *_OTHER_KEYS.get(section, ())), owner)
+    if section == "objectives":
+        entry |= _objective_cells(entry, owner)
+    if section == "variables":
+        entry |= _variable_cells(entry, owner)
+    return {"name": name} | {column: " ".join(str(entry.get(column, "")).split()) for column in columns}
 
 
-def _parts(text: str, separators: str) -> list[str]:
-    return [part.strip() for part in re.split(f"[{separators}]", text) if part.strip()]
+def _objective_cells(entry: dict[str, Any], owner: str) -> dict[str, Any]:
+    if "minimize" in entry and "maximize" in entry:
+        raise InputError(f"{owner} has two directions.")
+    direction = "maximize" if "maximize" in entry else "minimize"
+    return {"direction": direction, "formula": entry[direction]} if direction in entry else {}
 
 
-def _choices(text: str) -> Any:
-    """ "steel, brass", or with properties "steel: price = 2, density = 7.8; brass: price = 5, density = 8.5"."""
-    if ":" not in text and re.search(r"\d,\d", text) and re.search(", |;", text):
-        return {part: part for part in re.split(", |; ?", text)}  # for the check to report the decimal comma
-    if ":" not in text:
-        return [_number(part) for part in _parts(text, ";" if ";" in text else ",")]
-    if len({part.partition(":")[0].strip() for part in _parts(text, ";")}) < len(_parts(text, ";")):
-        return [part.partition(":")[0].strip() for part in _parts(text, ";")]  # for the check to report the repeat
-    options: dict[str, Any] = {}
-    for part in _parts(text, ";"):
-        option, _, rest = part.partition(":")
-        # A comma splits only before the next name, so that a decimal comma stays in its value and is reported.
-        pairs = [pair.partition("=") for pair in re.split(r",(?=[^,=]*=)", rest) if pair.strip()]
-        table = {key.strip(): _number(value.strip()) for key, _, value in pairs}
-        options[option.strip()] = table if "=" in rest or not pairs else _number(rest.strip())
-    return options
+def _variable_cells(entry: dict[str, Any], owner: str) -> Row:
+    row = {"type": entry.get("type", "choice" if "choices" in entry else "real")}
+    if "labels" in entry:
+        row["size"] = cells.labels_cell(entry["labels"], owner)
+    if entry.get("scale") == "linear":
+        row["scale"] = ""
+    if "choices" in entry:
+        row["choices"] = cells.choices_cell(entry["choices"], owner)
+    return row
 
 
-def _number(text: str) -> Any:
-    """A number or a list of numbers if the text is one; else the text, which may be a formula."""
-    if re.fullmatch(r"\[[-+\d.e, ]+\]", text) and ", " in text:
-        numbers = [_number(part.strip()) for part in text[1:-1].split(", ")]
-        return text if any(isinstance(number, str) for number in numbers) else numbers
-    if re.fullmatch(r"-?(0|[1-9][0-9]{0,14})", text):
-        return int(text)
-    is_float = re.fullmatch(r"-?(0|[1-9][0-9]*)?\.?[0-9]*(e[-+]?[0-9]+)?", text) and re.search(
-        "[0-9]", text.split("e")[0]
-    )
-    return float(text) if is_float and not re.match("-?0[0-9]", text) and math.isfinite(float(text)) else text
+def _entries(section: str, rows: list[Row]) -> list[Entry]:
+    entries: list[Entry] = []
+    for row in rows:
+        filled = {column: cell.strip() for column, cell in row.items() if cell.strip()}
+        if set(filled) - _PRESELECTED:
+            name = filled.pop("name", f"constraint_{len(entries) + 1}" if section == "constraints" else "")
+            entries.append(Entry(name, _value(section, filled)))
+    return entries
+
+
+def _value(section: str, filled: Row) -> Any:
+    entry = {column: cells.read_number(cell) if column in _NUMERIC else cell for column, cell in filled.items()}
+    if section == "variables":
+        return _variable(entry)
+    if "direction" in entry:
+        return {entry.pop("direction"): entry.pop("formula", ""), **entry}
+    return entry[MAIN_KEYS[section]] if set(entry) == {MAIN_KEYS[section]} else entry
+
+
+def _variable(row: dict[str, Any]) -> dict[str, Any]:
+    """Without what goes without saying."""
+    implied = {"type": ("real", "choice") if "choices" in row else ("real",), "scale": ("linear",)}
+    entry: dict[str, Any] = {}
+    for column, cell in row.items():
+        if column == "size":
+            entry |= cells.read_size(cell)
+        elif column == "choices":
+            entry[column] = cells.read_choices(cell)
+        elif cell not in implied.get(column, ()):
+            entry[column] = cell
+    return entry

@@ -1,12 +1,13 @@
 """The problem being edited. It is stored with every change, whether or not it is valid."""
 
 import contextlib
+from typing import NamedTuple
 
 import streamlit as st
 from pydantic import ValidationError
 
 from agemoepp.errors import InputError
-from agemoepp.problems.file.editor_tables import Sheets, to_sheets
+from agemoepp.problems.file.editor_tables import EditorTables, to_tables
 from agemoepp.problems.loading import example_text
 from agemoepp.records import Record
 from agemoepp.ui import choices, server, visitor
@@ -15,22 +16,28 @@ BLANK = 'format = 1\nname = "My problem"\n\n[variables]\n\n[objectives]\n\n[cons
 _MAX_STORED = 5_000_000
 
 
+class SavedAs(NamedTuple):
+    name_in_text: str
+    name_in_list: str
+
+
 class Draft(Record):
     """`sheets` is what the tables hold, while they are shown; `text` always says the same."""
 
     format: int = 1
     text: str
-    sheets: Sheets | None = None
+    #: Stored drafts have it under this name.
+    sheets: EditorTables | None = None
     #: Whether it holds typing that is saved nowhere else.
     edited: bool = False
-    #: The saved problem that it is a version of, by the name in its text and its name in the list.
-    saved: tuple[str, str] | None = None
+    #: The saved problem that it is a version of.
+    saved: SavedAs | None = None
 
     @staticmethod
-    def of(text: str, saved: tuple[str, str] | None = None) -> "Draft":
+    def of(text: str, saved: SavedAs | None = None) -> "Draft":
         """In tables if they can hold it, and otherwise as text."""
         with contextlib.suppress(InputError):
-            return Draft(text=text, sheets=to_sheets(text), saved=saved)
+            return Draft(text=text, sheets=to_tables(text), saved=saved)
         return Draft(text=text, saved=saved)
 
 
@@ -69,8 +76,7 @@ def replace(draft: Draft) -> None:
 def save(name: str) -> str:
     """Save the draft, over the problem it came from but never over another. Returns its name in the list."""
     draft = current()
-    listed = choices.save(
-        draft.text, name, replacing=draft.saved[1] if draft.saved and draft.saved[0] == name else None
-    )
-    keep(draft.changed(edited=False, saved=(name, listed)))
+    replacing = draft.saved.name_in_list if draft.saved and draft.saved.name_in_text == name else None
+    listed = choices.save(draft.text, name, replacing)
+    keep(draft.changed(edited=False, saved=SavedAs(name, listed)))
     return listed

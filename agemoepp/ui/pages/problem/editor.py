@@ -1,19 +1,14 @@
-"""The Problem page: tables or text on the left, a running check on the right."""
+"""The Problem page: the problem as tables or as text, which is checked as it changes."""
 
-import re
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from agemoepp.errors import InputError
-from agemoepp.problems.check import SAMPLES, check
-from agemoepp.problems.file.editor_tables import COLUMNS, Row, Sheets, to_sheets, to_text
-from agemoepp.problems.file.problem import FormulaProblem
-from agemoepp.text import number
-from agemoepp.ui import choices, shell, starting, visitor
+from agemoepp.problems.file.editor_tables import COLUMNS, EditorTables, Row, to_tables, to_text
+from agemoepp.ui import choices, shell
 from agemoepp.ui.pages.problem import draft
-from agemoepp.ui.pages.problem.draft import Draft
+from agemoepp.ui.pages.problem.draft import Draft, SavedAs
 
 _SECTIONS = {
     "variables": ("Variables", "What you can change."),
@@ -81,44 +76,68 @@ def toolbar() -> None:
 
 def _open(key: str, choice: choices.ProblemOption) -> None:
     listed = key.removeprefix(choices.saved_key(""))
-    saved = (choices.compiled(choice.text, "Untitled").schema.name, listed) if listed != key else None
+    saved = SavedAs(choices.compiled(choice.text, "Untitled").schema.name, listed) if listed != key else None
     draft.replace(Draft.of(choice.text, saved))
 
 
 def _switch(mode: str) -> None:
     current = draft.current()
-    draft.show(current.changed(sheets=to_sheets(current.text) if mode == "Tables" else None))
+    draft.show(current.changed(sheets=to_tables(current.text) if mode == "Tables" else None))
 
 
 def edit() -> None:
-    current, version = draft.current(), st.session_state.get("draft_version", 0)
+    key = f"draft-{st.session_state.get('draft_version', 0)}"
     # Widgets keep their edits relative to what they were made with, so that must not change under them.
-    marker = f"draft-{version}"
-    if marker not in st.session_state:
-        st.session_state.draft_base = current
+    if key not in st.session_state:
+        st.session_state.draft_base = draft.current()
     base: Draft = st.session_state.draft_base
-    if base.sheets is None or current.sheets is None:
-        st.html("<style>.st-key-toml textarea { font-family: 'Source Code Pro', monospace; }</style>")
-        with st.container(key="toml"):
-            text = st.text_area("The problem file", base.text, height=560, key=marker, label_visibility="collapsed")
-        st.caption("It is checked and kept when you click outside the box, or press Ctrl+Enter.")
+    if base.sheets is None or draft.current().sheets is None:
+        _edit_text(base.text, key)
+    else:
+        _edit_tables(base.sheets, base.text, key)
 
-        if text != current.text:
-            draft.keep(current.changed(text=text, edited=True))
-        return
+
+def _edit_text(base: str, key: str) -> None:
+    st.html("<style>.st-key-toml textarea { font-family: 'Source Code Pro', monospace; }</style>")
+    with st.container(key="toml"):
+        text = st.text_area("The problem file", base, height=560, key=key, label_visibility="collapsed")
+    st.caption("It is checked and kept when you click outside the box, or press Ctrl+Enter.")
+    if text != draft.current().text:
+        draft.keep(draft.current().changed(text=text, edited=True))
+
+
+def _edit_tables(base: EditorTables, base_text: str, key: str) -> None:
     with shell.row():
-        name = st.text_input("Name", base.sheets.name, max_chars=100, key=marker, width=340) or ""
-        description = st.text_input("Description", base.sheets.description, key=f"{marker}-description") or ""
-    rows = {section: _table(section, base.sheets.rows[section], f"{marker}-{section}") for section in _SECTIONS}
-    sheets = Sheets(name=name, description=description, rows=rows)
-    if sheets != current.sheets:
-        draft.keep(current.changed(text=to_text(sheets, base.text), sheets=sheets, edited=True))
+        name = st.text_input("Name", base.name, max_chars=100, key=key, width=340) or ""
+        description = st.text_input("Description", base.description, key=f"{key}-description") or ""
+    rows = {section: _table(section, base.rows[section], f"{key}-{section}") for section in _SECTIONS}
+    tables = EditorTables(name=name, description=description, rows=rows)
+    if tables != draft.current().sheets:
+        draft.keep(draft.current().changed(text=to_text(tables, base_text), sheets=tables, edited=True))
 
 
 def _table(section: str, rows: list[Row], key: str) -> list[Row]:
     title, about = _SECTIONS[section]
     st.markdown(f"**{title}** &nbsp; :gray[{about}]")
-    text, config = st.column_config.TextColumn, st.column_config
+    spare = {**dict.fromkeys(COLUMNS[section], ""), "type": "real", "direction": "minimize"}
+    blank_rows = 2 if section in ("variables", "objectives") else 1
+    frame = pd.DataFrame(rows or [spare] * blank_rows, columns=list(COLUMNS[section]), dtype="str")
+    edited = st.data_editor(
+        frame,
+        num_rows="dynamic",
+        hide_index=True,
+        column_config=_columns(rows),
+        key=key,
+        row_height=28,
+        placeholder="",
+        height="content",
+    )
+    return rows if edited.equals(frame) else edited.fillna("").astype("str").to_dict("records")
+
+
+def _columns(rows: list[Row]) -> dict[str, Any]:
+    text = st.column_config.TextColumn
+    select = st.column_config.SelectboxColumn
 
     def fitting(field: str, least: int, most: int) -> int:
         return min(most, max([least, *(20 + 7 * len(str(row.get(field, ""))) for row in rows)]))
@@ -136,104 +155,15 @@ def _table(section: str, rows: list[Row], key: str) -> list[Row]:
         "description": 140,
     }
     columns: dict[str, Any] = {name: text(width=width) for name, width in widths.items()}
-    columns["type"] = config.SelectboxColumn(
+    columns["type"] = select(
         options=["real", "integer", "binary", "choice"],
         default="real",
         width=80,
         help="Any number, a whole number, yes or no (1 or 0), or one of the choices.",
     )
     columns["step"] = text(width=55, help="Only the min plus whole steps: 0.25 gives 0.5, 0.75, 1 and so on. Optional.")
-    columns["scale"] = config.SelectboxColumn(
+    columns["scale"] = select(
         options=["linear", "log"], width=60, help="Choose log if the range spans decades, to search each one equally."
     )
-    columns["direction"] = config.SelectboxColumn(options=["minimize", "maximize"], default="minimize", width=90)
-    spare = {**dict.fromkeys(COLUMNS[section], ""), "type": "real", "direction": "minimize"}
-    blank_rows = 2 if section in ("variables", "objectives") else 1
-    frame = pd.DataFrame(rows or [spare] * blank_rows, columns=list(COLUMNS[section]), dtype="str")
-    edited = st.data_editor(
-        frame,
-        num_rows="dynamic",
-        hide_index=True,
-        column_config=columns,
-        key=key,
-        row_height=28,
-        placeholder="",
-        height="content",
-    )
-    return rows if edited.equals(frame) else edited.fillna("").astype("str").to_dict("records")
-
-
-def verdict() -> None:
-    text, problem = draft.current().text, None
-    st.markdown("**Check**", help=f"The formulas are tried on {SAMPLES} random points each time you change something.")
-    with st.container(key="check"):
-        try:
-            problem = choices.compiled(text, "Untitled")
-        except InputError as error:
-            if str(error).startswith("The problem has no "):
-                hint = " Double-click a cell to type in it." if draft.current().sheets else ""
-                st.info(shell.plain(str(error)) + hint)
-            else:
-                shell.show_error(str(error))
-        else:
-            _findings(problem)
-    if (
-        st.button(
-            "Save and run", type="primary", icon=":material/play_arrow:", width="stretch", disabled=problem is None
-        )
-        and problem
-    ):
-        form = st.session_state.form = starting.RunForm(choices.saved_key(draft.save(problem.schema.name)))
-        shell.open_run("run", starting.start(problem, form).id)
-    with shell.row(gap="xsmall"):
-        if st.button("Save", icon=":material/save:", disabled=problem is None, width="stretch") and problem:
-            st.toast(f"Saved as {shell.plain(draft.save(problem.schema.name))}, on the Run page's list.")
-        name = problem.schema.name if problem else "problem"
-        st.download_button(
-            "Download",
-            text,
-            shell.file_name(name, ".toml"),
-            on_click="ignore",
-            icon=":material/download:",
-            width="stretch",
-        )
-    st.caption("What you type is kept as a draft, even with mistakes in it.")
-    if (saved := draft.current().saved) and choices.saved_key(saved[1]) in choices.problems():
-        st.button(
-            "Remove from my saved problems",
-            type="tertiary",
-            icon=":material/delete:",
-            help="The draft stays, so Save brings it back.",
-            on_click=shell.callback(visitor.save_text),
-            args=("problem", saved[1], None),
-        )
-
-
-def _findings(problem: FormulaProblem) -> None:
-    found, schema = check(problem), problem.schema
-    st.success(f"Ready: {schema.size}.")
-    lines = []
-    for objective in schema.objectives:
-        ends = found.ranges[objective.name]
-        words = (
-            "never a number"
-            if ends is None
-            else " to ".join(dict.fromkeys(number(end, min(ends[1] - ends[0], abs(end)) or None) for end in ends))
-        )
-        never_changes = " :orange[(it never changes)]" if ends and ends[0] == ends[1] else ""
-        lines.append(f"**{shell.plain(objective.name)}**: {words} {shell.plain(objective.unit)}{never_changes}")
-    with st.container(height=260 if len(lines) > 6 else "content"):
-        st.markdown("  \n".join(lines))
-    if found.met:
-        tight = sorted(found.met.items(), key=lambda item: item[1])[:8]
-        shares = ", ".join(f"{shell.plain(name)} {share:.0%}" for name, share in tight)
-        st.markdown(
-            f"**{found.feasible:.0%}** of random points are feasible.  \n:gray[Met: {shares}]",
-            help="Feasible points meet every constraint. The search can find them even when random points do not.",
-        )
-    if comma := re.search(r"\([^()\n]*?(\d+,\d+)", problem.source.text):
-        st.warning(f"{comma.group(1)} is read as two values. If it is one number, write it with a point.")
-    if found.failed:
-        st.warning(
-            f"{found.failed:.0%} of random points fail: {shell.plain(found.failure)}. A search leaves such points out."
-        )
+    columns["direction"] = select(options=["minimize", "maximize"], default="minimize", width=90)
+    return columns
