@@ -44,6 +44,7 @@ from agemoepp.errors import InputError
 def compare(out: Path | None, indicator: str, **options: Any) -> None:
     """Compare algorithms with equal evaluations, as the paper does.
 
+    It compares searches, so the solver for linear and small problems is left out.
     Finished runs are kept: the same command goes on where it was interrupted.
     """
     from agemoepp.cli.progress import carry_out

@@ -1,5 +1,6 @@
 """The numbers and labels with which an entry describes a vector or a table."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from agemoepp.errors import InputError
 from agemoepp.problems.formula.program import Labels
 from agemoepp.problems.formula.tables import Axes, numbered, spread
 from agemoepp.problems.formula.tokens import FormulaError
+from agemoepp.text import counted
 
 MAX_LABELS = 1000
 #: The keys that make an entry a table, and all that give it labels.
@@ -21,6 +23,8 @@ class Given(NamedTuple):
 
     values: list[float]
     axes: Axes = ()
+    #: The side of a table that a vector was said to go with.
+    along: int | None = None
 
     def for_each(self, axes: Axes, count: int, owner: str) -> list[float]:
         """One value for each of the `count` elements of something with these `axes`."""
@@ -29,7 +33,7 @@ class Given(NamedTuple):
         if not axes or (not self.axes and len(self.values) == count):
             return self.values
         try:
-            return spread(self.values, self.axes, axes)
+            return spread(self.values, self.axes, axes, self.along)
         except FormulaError as error:
             raise InputError(f"{owner}: {error}") from None
 
@@ -39,14 +43,23 @@ def plain_numbers(value: Any, owner: str) -> Given:
     items = value if isinstance(value, list) else [value]
     axes: Axes = ()
     if items and all(isinstance(row, list) and row for row in items):
-        widths = {len(row) for row in items}
-        if len(widths) > 1:
-            raise InputError(f"{owner} has rows of different lengths, from {min(widths)} to {max(widths)} numbers.")
-        axes = (numbered(len(items)), numbered(widths.pop()))
+        axes = (numbered(len(items)), numbered(_checked_width(items, owner)))
         items = [cell for row in items for cell in row]
     if not items or not all(map(_is_finite_number, items)):
         raise InputError(f"{owner} must be a finite number, or a list of them.")
     return Given([float(item) for item in items], axes)
+
+
+def _checked_width(rows: list[list[Any]], owner: str) -> int:
+    width, *_ = map(len, rows)
+    for place, row in enumerate(rows, 1):
+        if len(row) != width:
+            raise InputError(f"{owner} has {counted(len(row), 'number')} in row {place}, and {width} in row 1.")
+        for column, cell in enumerate(row, 1):
+            if not _is_finite_number(cell):
+                found = "is empty" if cell == "" else f"is '{str(cell)[:40]}'"
+                raise InputError(f"{owner}: row {place}, column {column} of its numbers {found}. Write one, as in 1.5.")
+    return width
 
 
 def _is_finite_number(item: Any) -> bool:
@@ -56,7 +69,11 @@ def _is_finite_number(item: Any) -> bool:
 def distinct_names(items: Any, owner: str) -> Labels:
     names = tuple(str(item).strip() for item in items) if isinstance(items, list | dict) else ()
     if not 0 < len(names) <= MAX_LABELS or len(set(names)) < len(names) or "" in names:
-        raise InputError(f"{owner} must be a list of 1 to {MAX_LABELS:,} different names.")
+        repeated = "".join(
+            f" '{name[:100]}' is there twice." for name, n in Counter(names).most_common(1) if name and n > 1
+        )
+        cause = " One is empty." if "" in names else repeated
+        raise InputError(f"{owner} must be a list of 1 to {MAX_LABELS:,} different names.{cause}")
     return names
 
 
@@ -65,6 +82,8 @@ def stated_axes(name: str, entry: dict[str, Any], numbers: Callable[[Any, str], 
     stated = [key for key in AXIS_KEYS if key in entry]
     if stated == ["like"]:
         model = numbers(entry["like"], f"What '{name}' is like")
+        if not model.axes and len(model.values) == 1:
+            raise InputError(f"'{name}' can be like a vector or a table, but not like one number.")
         return checked_axes(name, model.axes or (numbered(len(model.values)),))
     if stated not in ([], ["labels"], ["rows", "columns"]):
         raise InputError(f"'{name}' can have labels; or both rows and columns; or be like a constant.")
@@ -73,11 +92,17 @@ def stated_axes(name: str, entry: dict[str, Any], numbers: Callable[[Any, str], 
 
 def labels_of(written: Any, owner: str, numbers: Callable[[Any, str], Given]) -> Labels:
     """Labels are listed, counted, or those of a constant vector."""
-    if isinstance(written, int) and 0 < written <= MAX_LABELS:
+    if isinstance(written, int):
+        if not 0 < written <= MAX_LABELS:
+            raise InputError(f"{owner} must number from 1 to {MAX_LABELS:,}.")
         return numbered(written)
-    if isinstance(written, str) and len(axes := numbers(written, owner).axes) == 1:
-        return axes[0]
-    return distinct_names(written, owner)
+    if not isinstance(written, str):
+        return distinct_names(written, owner)
+    axes = numbers(written, owner).axes
+    if len(axes) != 1:
+        raise InputError(f"{owner} must be a list of names, a count, or the name of a vector that has labels.")
+    (labels,) = axes
+    return labels
 
 
 def checked_axes(name: str, axes: Axes) -> Axes:

@@ -161,6 +161,10 @@ def _size(entry: dict[str, Any], axes: Axes, bounds: _Bounds, owner: str, number
         sizes.update(numbers(entry["size"], f"{owner}: its size").values)
     if len(sizes) > 1:
         raise InputError(f"{owner} has a size, labels or bounds of different lengths.")
+    if len(axes) > 1 and max(sizes) > MAX_VARIABLES:
+        raise InputError(
+            f"{owner} has {max(sizes):,.0f} cells. A problem may have at most {MAX_VARIABLES:,} variables."
+        )
     if not all(size.is_integer() and 1 <= size <= MAX_VARIABLES for size in sizes):
         raise InputError(f"{owner} must have a whole size from 1 to {MAX_VARIABLES:,}.")
     return int(sizes.pop()) if sizes else None

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from agemoepp.core.arrays import Floats
 from agemoepp.core.front.indicators import ReferenceFront
 from agemoepp.core.numeric.dominance import non_dominated
+from agemoepp.core.search.solving.engine import helps_with
 from agemoepp.problems.base import Problem
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import from_source
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.studies.peers import UNSCALED
@@ -39,6 +41,8 @@ class Case:
     results: dict[str, list[TrialResult]]
     reference_front: ReferenceFront | None
     true_front: bool
+    #: Whether a run outside a study would get help from the solver.
+    has_solver: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,11 @@ class Scores:
             if not case.true_front:
                 told.append(
                     f"{case.title} has no known true front: the reference is the non-dominated union of all runs."
+                )
+            if case.has_solver:
+                told.append(
+                    f"This compares searches, so the solver is left out. An ordinary run of {case.schema.name} "
+                    "uses it, and may do far better."
                 )
             if case.reference_front is not None and not case.reference_front.exact:
                 told.append(f"Hypervolume on {case.title} is estimated.")
@@ -90,7 +99,10 @@ def score(sources: tuple[Source, ...], algorithms: tuple[str, ...], finished: di
         results = {ALGORITHMS[name]: _trials_of(finished, place, name) for name in algorithms}
         title = unused_name(f"{problem.schema.name} (M = {problem.n_obj})", [case.title for case in cases])
         reference_front = reference_front_for(problem, _final_fronts(results))
-        cases.append(Case(title, problem.schema, results, reference_front, problem.true_front() is not None))
+        has_solver = isinstance(problem, FormulaProblem) and helps_with(problem)
+        cases.append(
+            Case(title, problem.schema, results, reference_front, problem.true_front() is not None, has_solver)
+        )
         for algorithm, trials in results.items():
             for number, trial in enumerate(trials, 1):
                 rows.append(

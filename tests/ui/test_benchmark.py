@@ -19,3 +19,10 @@ def test_a_reopened_study_fills_the_form_and_explains_a_collapse(cli):
     assert "the range of volume is" in tab.text
     tab.set("Runs of each", 3)
     assert tab.widget("Runs of each").value == 3
+
+
+def test_a_study_says_where_it_leaves_the_solver_out(cli):
+    options = ("--algorithms", "agemoeapp", "--runs", 1, "--generations", 2, "--pop-size", 10, "--workers", 1)
+    _, _, messages = cli("compare", "--problems", "depots,truss", *options)
+    assert messages.count("the solver is left out") == 1 and "run of Depots and deliveries" in messages
+    assert "leaves out the solver that Run uses for Depots and deliveries." in Tab("compare").text

@@ -5,7 +5,7 @@ import pandas as pd
 from agemoepp.runs.storage.store import LOCAL
 from tests.ui.tab import Tab
 
-VARIABLES, OBJECTIVES, CONSTRAINTS = range(3)
+VARIABLES, OBJECTIVES, CONSTRAINTS, CONSTANTS, GRID = range(5)
 
 
 def test_a_mixed_constrained_problem_from_blank_with_a_typo_on_the_way():
@@ -52,3 +52,49 @@ def test_the_editor_loses_neither_a_saved_problem_nor_a_draft(store):
         tab.choose("Open", example)
     tab.press("Bring back the last draft")
     assert tab.widget("Name").value == "Not saved"
+
+
+def as_text(tab):
+    tab.set("Edit as", "Text")
+    return tab.widget("The problem file").value
+
+
+def test_a_planning_model_is_edited_in_grids_and_checked_by_the_solver():
+    tab = Tab("problem")
+    tab.choose("Open", "Depots")
+    assert "solved exactly" in tab.text and "All its rules can be met" in tab.text
+    assert "each of send is at most 190 t" in tab.text
+    assert "of random points are feasible" not in tab.text
+    tab.edit(GRID, {0: {"J": "York"}, 1: {"J": "5"}})
+    assert "These do not match" in tab.text
+    tab.edit(GRID, {0: {"H": ""}, 1: {"H": "", "F": "9000"}})
+    assert "No plan can meet" in tab.text and "Ready" not in tab.text
+    tab.widget("Table", "button_group").set_value("price")
+    tab.rerun()
+    tab.set("Unit", "€/t")
+    text = as_text(tab)
+    assert "London = 9000, Norwich = 35, unit" in text and 'unit = "€/t"' in text
+
+
+def test_a_table_is_added_pasted_removed_and_brought_back():
+    tab = Tab("problem")
+    assert not tab.offers("Paste") and "linear" not in tab.text
+    tab.press("Add a table")
+    tab.set("Table's name", "load")
+    tab.widget("Cells copied").set_value("\tday\tnight\nsummer\t1\t2\nwinter\t3\t4")
+    tab.press("Replace the table")
+    tab.widget("Remove", "button").click()
+    tab.rerun()
+    assert not tab.offers("Paste")
+    tab.press("Bring back the last draft")
+    assert '[constants.load]\ncolumns = ["day", "night"]\nsummer = [1, 2]\nwinter = [3, 4]\n' in as_text(tab)
+
+
+def test_the_check_says_what_keeps_a_problem_from_being_solved_exactly():
+    tab = Tab("problem")
+    tab.choose("Open", "Depots")
+    tab.set("The problem file", as_text(tab).replace("sum(price * send)", "sum(price * send^2)"))
+    assert "because 'cost' is not linear" in tab.text
+    small = '[variables]\nx = { type = "binary", size = 3 }\n[objectives]\nf = { minimize = "sin(sum(x))" }'
+    tab.set("The problem file", small)
+    assert "Every possible plan will be tried (8 in all)" in tab.text

@@ -5,9 +5,12 @@ import re
 from typing import Any
 
 from agemoepp.errors import InputError
+from agemoepp.problems.labels import AXIS_KEYS
 
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})")
 _DECIMAL = re.compile(r"-?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?")
+_LIKE = re.compile(r"like[: ]\s*([^,\[]+(\[.*)?)", re.IGNORECASE)
+_SIDE = re.compile(r"(rows|columns)\s*:(.*)", re.IGNORECASE)
 
 
 def read_number(text: str) -> Any:
@@ -44,15 +47,54 @@ def read_choices(text: str) -> Any:
     return {option.strip(): _read_properties(properties) for option, _, properties in described}
 
 
-def labels_cell(labels: Any, owner: str) -> str:
-    """A comma tells labels from a size, so a single label ends in one."""
+def size_cell(entry: dict[str, Any], owner: str) -> str:
+    """A variable's size, labels, rows and columns, or what it is like."""
+    stated = {key: entry[key] for key in ("size", *AXIS_KEYS) if key in entry}
+    if "like" in stated:
+        cell = f"like {stated['like']}"
+    elif "rows" in stated or "columns" in stated:
+        cell = "; ".join(f"{key}: {_labels_text(labels, owner)}" for key, labels in stated.items())
+    elif isinstance(stated.get("labels"), str):
+        return size_cell({"like": stated.pop("labels")} | stated, owner)
+    elif "labels" in stated:
+        cell = _labels_text(stated["labels"], owner)
+        if isinstance(stated["labels"], list) and stated.get("size") == len(stated["labels"]):
+            del stated["size"]
+    elif "," in (cell := str(stated.get("size", ""))):
+        raise InputError(f"{owner} has a comma in its size, which only the text can hold.")
+    else:
+        return cell
+    as_text = {key: list(map(str, value)) if isinstance(value, list) else value for key, value in stated.items()}
+    if read_size(cell) != as_text:
+        raise InputError(f"{owner} has a size or labels in a form that only the text can hold.")
+    return cell
+
+
+def read_size(text: str) -> dict[str, Any]:
+    """The keys of a variable that its size cell stands for.
+
+    >>> read_size("TV, radio"), read_size("like price"), read_size("rows: a, b; columns: 3")
+    ({'labels': ['TV', 'radio']}, {'like': 'price'}, {'rows': ['a', 'b'], 'columns': 3})
+    """
+    if like := _LIKE.fullmatch(text):
+        return {"like": like.group(1)}
+    sides = [_SIDE.fullmatch(part) for part in _parts(text, ";")]
+    if sides and all(sides):
+        pairs = (side.groups() for side in sides if side)
+        return {key.lower(): _read_labels(labels.strip()) for key, labels in pairs}
+    return {"labels" if "," in text else "size": _read_labels(text)}
+
+
+def _labels_text(labels: Any, owner: str) -> str:
+    """A comma tells labels from a count or a constant's name, so a single label ends in one."""
+    if isinstance(labels, int | str):
+        return str(labels)
     words = _words(labels, owner)
     return ", ".join(words) + ("," if len(words) == 1 else "")
 
 
-def read_size(text: str) -> dict[str, Any]:
-    """The keys of a variable that its size cell stands for."""
-    return {"labels": _parts(text, ",")} if "," in text else {"size": read_number(text)}
+def _read_labels(text: str) -> Any:
+    return _parts(text, ",") if "," in text else read_number(text)
 
 
 def _properties_text(properties: Any) -> str:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import tomlkit
 
 from agemoepp.problems.file.document import SECTIONS
+from agemoepp.problems.file.editor_grids import is_grid
 from agemoepp.problems.file.statements import Statement, parsed, statements_in
 
 #: The key that an entry may leave out, if it has no other.
@@ -44,16 +45,26 @@ class _Written(NamedTuple):
 Same = Callable[[str, Entry, Entry], bool]
 
 
-def rewritten(text: str, top: Mapping[str, Any], sections: Mapping[str, list[Entry]], same: Same) -> str:
-    """`text` with just these entries in its `sections`, and these `top` keys (None removes one)."""
+def rewritten(
+    text: str, top: Mapping[str, Any], sections: Mapping[str, list[Entry]], grids: list[Entry], same: Same
+) -> str:
+    """`text` with just these entries in its `sections`, and these `top` keys (None removes one).
+
+    The `grids` are further constants. They keep their places among the others, however those change.
+    """
     statements = statements_in(text)
     if any(not s.table and s.section in SECTIONS for s in statements):
         # Sections that are written without headers cannot be edited line by line.
         comments = [line.strip() for s in statements for line in (*s.above, *s.comments) if line.strip()]
         statements = statements_in("\n".join(comments))
     _set_top(statements, top)
+    old = {section: _written_in(statements, section) for section in sections}
+    old_grids = [written for written in old["constants"] if (entry := written.entry()) and is_grid(entry.value)]
+    old["constants"] = [written for written in old["constants"] if written not in old_grids]
     for section, entries in sections.items():
-        _set_entries(statements, section, _written_in(statements, section), entries, same)
+        _set_entries(statements, section, old[section], entries, same)
+        if section == "constants":
+            _set_grids(statements, old_grids, grids, same)
     return "\n".join(line for statement in statements for line in statement.lines).strip("\n") + "\n"
 
 
@@ -101,6 +112,18 @@ def _set_entries(
             last.below.append(_line(*entry))
 
 
+def _set_grids(statements: list[Statement], old: list[_Written], grids: list[Entry], same: Same) -> None:
+    """New ones come after all other constants."""
+    added = []
+    for written, entry in _paired(old, grids):
+        if written is None:
+            added += ["", *_under_header("constants", entry)]
+        else:
+            _update(written, "constants", entry, same)
+    *_, last = [statement for statement in statements if statement.section == "constants"] or statements
+    last.below += added
+
+
 def _paired(old: list[_Written], new: list[Entry]) -> Iterator[tuple[Any, Any]]:
     """Each old entry with what it has become, if only by a new name. None stands for no counterpart."""
     matcher = SequenceMatcher(None, [written.name for written in old], [entry.name for entry in new], autojunk=False)
@@ -128,8 +151,51 @@ def _update(written: _Written, section: str, entry: Entry | None, same: Same) ->
             statement.text = ""
         return
     before = written.entry()
-    if before is None or not same(section, before, entry):
+    if before is not None and same(section, before, entry):
+        return
+    if section == "constants" and is_grid(entry.value) and (written.first.is_header or _has_rows(entry.value)):
+        _change_grid(written, entry)
+    else:
         _change(written, section, entry)
+
+
+def _change_grid(written: _Written, entry: Entry) -> None:
+    """A line for each row, in the order given. Where the entry has no header, its keys are dotted."""
+    first = written.first
+    prefix = "" if first.is_header else f"{_key(entry.name)}."
+    keyed = [statement for statement in written.statements if len(statement.path) == 3 and not statement.is_header]
+    old = {statement.key: statement for statement in keyed}
+    gone = [statement for statement in keyed if statement.key not in entry.value]
+    fresh = [key for key in entry.value if key not in old and key not in ("unit", "description")]
+    old |= dict(zip(fresh, gone, strict=False))  # a row that is renamed keeps its comments
+    usual_width = max(map(_padded_width, keyed), default=0) if first.is_header else 0
+    lines = []
+    moved = []
+    for key, value in entry.value.items():
+        statement = old.get(key) or Statement("")
+        is_as_it_was = first.is_header and statement.table == first.table and statement.key == key
+        if not (is_as_it_was and _says(statement, value)):
+            width = statement.text.find(" =") if statement.text else usual_width
+            statement.become(prefix + _line(key, value, max(width, 0) if usual_width else 0))
+        lines += [*statement.above, statement.text]
+        moved.append(statement)
+    for statement in written.statements:
+        if statement in moved:
+            statement.text = ""
+            statement.above = []
+        elif statement is first and first.is_header:
+            first.become(_header("constants", entry.name))
+        else:
+            statement.leave_only_comments()
+    first.below[:0] = lines
+
+
+def _has_rows(grid: dict[str, Any]) -> bool:
+    return "columns" in grid or _is_nested(grid.get("value"))
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(row, list) for row in value)
 
 
 def _change(written: _Written, section: str, entry: Entry) -> None:
@@ -165,7 +231,11 @@ def _keyed(section: str, value: Any) -> dict[str, Any]:
 
 
 def _under_header(section: str, entry: Entry) -> list[str]:
-    return [f"[{section}.{_key(entry.name)}]", *(_line(*item) for item in _keyed(section, entry.value).items())]
+    return [_header(section, entry.name), *(_line(*item) for item in _keyed(section, entry.value).items())]
+
+
+def _header(section: str, name: str) -> str:
+    return f"[{section}.{_key(name)}]"
 
 
 def _line(name: str, value: Any, width: int = 0) -> str:
@@ -179,4 +249,8 @@ def _key(name: str) -> str:
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(_line(*item) for item in value.items()) + " }"
+    if _is_nested(value):
+        return "[\n" + "".join(f"    {_toml(row)},\n" for row in value) + "]"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
     return str(tomlkit.item(value).as_string())

@@ -119,6 +119,8 @@ class Compiler:
 
     def _matrix_product(self, left: Value, right: Value, at: int) -> Value:
         """A table and a vector give a vector. Anything else gives the sum of the products."""
+        if tables.can_chain(left, right):
+            raise FormulaError("Two tables cannot be multiplied as matrices. For cell by cell, write sum(a * b).", at)
         if left.is_table == right.is_table or not (left.size and right.size):
             return self._total("sum", [self.operate("*", left, right, at)], at)
         if left.is_table:
@@ -160,7 +162,9 @@ class Compiler:
         if len(positions) > 1:
             raise FormulaError("A vector takes one position in [ ]. Only a table takes two.", at)
         (position,) = positions
-        labels = subject.axes[0] if subject.axes else ()
+        if position.kind == "range" and not position.parts:
+            return subject
+        (labels,) = subject.axes or ((),)
         varies = any(not self.scope[name].constant for name in position.names() if name in self.scope)
         if varies and position.kind != "range" and not subject.options:
             index = self.number(position)
@@ -188,7 +192,9 @@ class Compiler:
 
     def _is_label(self, position: Node, labels: Labels) -> bool:
         if position.kind == "name":
-            return position.text in labels and position.text not in self.scope
+            is_unknown = position.text not in self.known and position.text.lower() not in CONSTANTS
+            is_misspelt = is_unknown and bool(suggestion(position.text, labels))
+            return (position.text in labels and position.text not in self.scope) or is_misspelt
         return position.kind == "text"
 
     def _place(self, position: Node, labels: Labels, size: int) -> int:
@@ -203,7 +209,8 @@ class Compiler:
             raise FormulaError("This position must be one fixed number.", position.position)
         place = self.program.numbers(index).item()
         if not (place.is_integer() and 1 <= place <= size):
-            raise FormulaError(f"Elements are numbered from 1 to {size}.", position.position)
+            hint = f" For the label, write '{position.text}' in quotes." if position.text in labels else ""
+            raise FormulaError(f"Elements are numbered from 1 to {size}.{hint}", position.position)
         return int(place) - 1
 
     def _joined(self, values: list[Value], at: int) -> Value:

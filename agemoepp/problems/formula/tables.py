@@ -39,9 +39,9 @@ def matched(program: Program, inputs: list[Value], at: int) -> tuple[list[Value]
     return [_rearranged(program, value, axes, at) if value.size else value for value in inputs], axes
 
 
-def spread(values: list[float], own: Axes, axes: Axes) -> list[float]:
+def spread(values: list[float], own: Axes, axes: Axes, along: int | None = None) -> list[float]:
     """Constant `values` with their `own` labels, as one for each element of something with these `axes`."""
-    places = _places(Value(0, len(values), axes=own), axes, at=0)
+    places = _places(Value(0, len(values), axes=own, along=along), axes, at=0)
     return [values[place] for place in places.ravel()]
 
 
@@ -104,13 +104,30 @@ def _common_axes(values: list[Value], at: int) -> Axes:
         return sum(not _is_numbered(labels) for labels in value.axes)
 
     if tables := [value for value in values if value.is_table]:
-        return max(tables, key=labelled_sides).axes
+        return _with_labels_from(values, max(tables, key=labelled_sides).axes, at)
     by_side = {value.along: _labels(value) for value in values}
     if ROWS in by_side and COLUMNS in by_side:
         if len(by_side[ROWS]) * len(by_side[COLUMNS]) > MAX_CELLS:
             raise FormulaError(f"A table may have at most {MAX_CELLS:,} cells.", at)
         return by_side[ROWS], by_side[COLUMNS]
     return max(values, key=labelled_sides).axes if values else ()
+
+
+def _with_labels_from(values: list[Value], axes: Axes, at: int) -> Axes:
+    """A side without labels takes those of what goes with it, so that later values are matched to them."""
+    sides = list(axes)
+    for value in values:
+        offered = enumerate(value.axes) if value.is_table else [(_side_of(value, axes, at), _labels(value))]
+        for side, labels in offered:
+            is_other_side = set(labels) == set(axes[1 - side]) and value.is_table
+            if _is_numbered(sides[side]) and len(labels) == len(sides[side]) and not is_other_side:
+                sides[side] = labels
+    return tuple(sides)
+
+
+def can_chain(left: Value, right: Value) -> bool:
+    """Whether two tables could be multiplied as matrices."""
+    return left.is_table and right.is_table and _fit(left.axes[COLUMNS], right.axes[ROWS])
 
 
 def _rearranged(program: Program, value: Value, axes: Axes, at: int) -> Value:
@@ -169,7 +186,13 @@ def _cells(axes: Axes) -> Ints:
 
 
 def _mismatch(own: Axes, wanted: Axes, at: int) -> FormulaError:
-    return FormulaError(f"These do not match: {_in_words(own)}, and {_in_words(wanted)}.", at)
+    message = f"These do not match: {_in_words(own)}, and {_in_words(wanted)}."
+    known = {label for labels in wanted for label in labels}
+    for labels in own:
+        strangers = [label for label in labels if label not in known]
+        if 0 < len(strangers) < len(labels) and not _is_numbered(labels):
+            message += f" Only the first has {listing((repr(label) for label in strangers), most=3)}."
+    return FormulaError(message, at)
 
 
 def _in_words(axes: Axes) -> str:

@@ -1,5 +1,6 @@
 """The Benchmark page: setting up a study, and its results."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -9,6 +10,8 @@ import streamlit as st
 
 from agemoepp.charts import benchmark as charts
 from agemoepp.charts.offline import Animation
+from agemoepp.core.search.solving.engine import helps_with
+from agemoepp.errors import InputError
 from agemoepp.files.writing import WRITERS
 from agemoepp.problems.builtin.catalogue import CATALOGUE, MAX_OBJECTIVES, MAX_VARIABLES, CatalogueProblem
 from agemoepp.runs.jobs import study
@@ -18,6 +21,7 @@ from agemoepp.runs.storage.specs import StudySpec
 from agemoepp.runs.storage.store import Run
 from agemoepp.studies import scoring
 from agemoepp.studies.trial import ALGORITHMS
+from agemoepp.text import listing
 from agemoepp.ui import choices, server, shell, status, visitor
 from agemoepp.ui.board import board, has_webgl, webgl_notice
 
@@ -124,6 +128,15 @@ def controls(run: Run | None) -> None:
                 "Variables of DTLZ problems", 2, MAX_VARIABLES, None, placeholder="The usual number", **bound("n_var")
             )
             st.number_input("Population", 2, MAX_POPULATION, None, placeholder="As in the paper", **bound("pop_size"))
+    if solved := [offered[key].title for key in form.problems if _has_solver(offered[key])]:
+        titles = shell.plain(listing(solved))
+        st.caption(f"This page compares searches, so it leaves out the solver that Run uses for {titles}.")
+
+
+def _has_solver(option: choices.ProblemOption) -> bool:
+    with suppress(InputError):  # Compare reports it
+        return bool(option.text) and helps_with(choices.compiled(option.text, option.name))
+    return False
 
 
 def _start() -> None:

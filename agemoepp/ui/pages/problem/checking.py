@@ -1,25 +1,28 @@
 """The Problem page's Check panel, and the buttons that save and run what passes it."""
 
 import re
+from functools import lru_cache
 
 import streamlit as st
 
 from agemoepp.errors import InputError
 from agemoepp.problems.check import SAMPLES, Check, Span, check
 from agemoepp.problems.file.problem import FormulaProblem
+from agemoepp.problems.outlook import Outlook, outlook
 from agemoepp.problems.schema import Objective
-from agemoepp.text import number
+from agemoepp.text import listing, number
 from agemoepp.ui import choices, shell, starting, visitor
 from agemoepp.ui.pages.problem import draft
 
 
 def panel() -> None:
     st.markdown("**Check**", help=f"The formulas are tried on {SAMPLES} random points each time you change something.")
-    with st.container(key="check"):
+    with (findings := st.container(key="check")):
         problem = _compiled()
-        if problem is not None:
+    _buttons(problem)  # first, since naming a conflict can take seconds
+    if problem is not None:
+        with findings:
             _findings(problem)
-    _buttons(problem)
 
 
 def _compiled() -> FormulaProblem | None:
@@ -63,13 +66,28 @@ def _buttons(problem: FormulaProblem | None) -> None:
         )
 
 
-def _findings(problem: FormulaProblem) -> None:
+@lru_cache(maxsize=16)
+def _examined(problem: FormulaProblem) -> tuple[Check, Outlook]:
     found = check(problem)
-    st.success(f"Ready: {problem.schema.size}.")
+    return found, outlook(problem, is_feasible=found.feasible > 0)
+
+
+def _findings(problem: FormulaProblem) -> None:
+    found, known = _examined(problem)
+    if known.conflict:
+        st.warning(shell.plain(known.conflict))
+    else:
+        st.success(f"Ready: {problem.schema.size}.")
+    if known.method or known.rules:
+        st.markdown(shell.plain(f"{known.method} {known.rules}".strip()))
+    if known.inferred_bounds:
+        st.markdown(shell.plain(f"By the rules, {listing(known.inferred_bounds, most=4)}."))
     lines = [_goal_line(objective, found.ranges[objective.name]) for objective in problem.schema.objectives]
     with st.container(height=260 if len(lines) > 6 else "content"):
+        if known.is_helped and found.met:
+            lines.insert(0, ":gray[At random points:]")
         st.markdown("  \n".join(lines))
-    if found.met:
+    if found.met and not known.is_helped:
         _shares_met(found)
     if comma := re.search(r"\([^()\n]*?(\d+,\d+)", problem.source.text):
         st.warning(f"{comma.group(1)} is read as two values. If it is one number, write it with a point.")
@@ -93,7 +111,8 @@ def _span_words(span: Span) -> str:
 def _shares_met(found: Check) -> None:
     tightest = sorted(found.met, key=found.met.__getitem__)[:8]
     shares = ", ".join(f"{shell.plain(name)} {found.met[name]:.0%}" for name in tightest)
+    share = "Under 1%" if 0 < found.feasible < 0.01 else f"{found.feasible:.0%}"
     st.markdown(
-        f"**{found.feasible:.0%}** of random points are feasible.  \n:gray[Met: {shares}]",
+        f"**{share}** of random points are feasible.  \n:gray[Met: {shares}]",
         help="Feasible points meet every constraint. The search can find them even when random points do not.",
     )

@@ -7,7 +7,7 @@ import streamlit as st
 
 from agemoepp.problems.file.editor_tables import COLUMNS, EditorTables, Row, to_tables, to_text
 from agemoepp.ui import choices, shell
-from agemoepp.ui.pages.problem import draft
+from agemoepp.ui.pages.problem import draft, grids
 from agemoepp.ui.pages.problem.draft import Draft, SavedAs
 
 _SECTIONS = {
@@ -29,9 +29,14 @@ Write formulas as in a spreadsheet, with names in place of cells.
 | Vectors | `sum(x)`, `dot(price, x)`, `mean(x)`, `x[1]` |
 | Ranges | `1 <= height / radius <= 5` |
 | A budget | `sum(share) == 100` |
+| Tables | `sum(price * send)`, `row_sums(send) <= stock`, `column_sums(send)` |
+| Parts of tables | `send[Luton, York]`, `send[Luton]`, `send[:, 2:4]` |
 
 In **choices**, list options: `steel, brass`. With properties: `steel: price = 2; brass: price = 5`.
 In **size**, a number or names (`TV, radio`) make the variable a vector.
+`like price` gives it that constant's labels, and `rows: a, b; columns: x, y` makes it a table.
+
+Tables and vectors are matched by label. Where rows and columns are alike, write `per_row(v)` or `per_column(v)`.
 """
 
 
@@ -110,10 +115,17 @@ def _edit_tables(base: EditorTables, base_text: str, key: str) -> None:
     with shell.row():
         name = st.text_input("Name", base.name, max_chars=100, key=key, width=340) or ""
         description = st.text_input("Description", base.description, key=f"{key}-description") or ""
-    rows = {section: _table(section, base.rows[section], f"{key}-{section}") for section in _SECTIONS}
-    tables = EditorTables(name=name, description=description, rows=rows)
+    rows = {}
+    shown = draft.current().sheets or base
+    edited_grids = shown.grids
+    for section in _SECTIONS:
+        rows[section] = _table(section, base.rows[section], f"{key}-{section}")
+        if section == "constants":
+            edited_grids = grids.edit(shown.grids, f"{key}-grid")
+    tables = EditorTables(name=name, description=description, rows=rows, grids=edited_grids)
     if tables != draft.current().sheets:
         draft.keep(draft.current().changed(text=to_text(tables, base_text), sheets=tables, edited=True))
+    grids.make_room()
 
 
 def _table(section: str, rows: list[Row], key: str) -> list[Row]:
@@ -144,12 +156,9 @@ def _columns(rows: list[Row]) -> dict[str, Any]:
 
     widths: dict[str, Any] = {
         "name": fitting("name", 120, 290),
-        "min": fitting("min", 55, 120),
-        "max": fitting("max", 55, 120),
-        "size": 55,
         "unit": fitting("unit", 65, 120),
         "tolerance": 80,
-        "choices": 170,
+        "choices": fitting("choices", 110, 170),
         "formula": 420,
         "value": 300,
         "description": 140,
@@ -160,6 +169,11 @@ def _columns(rows: list[Row]) -> dict[str, Any]:
         default="real",
         width=80,
         help="Any number, a whole number, yes or no (1 or 0), or one of the choices.",
+    )
+    for bound in ("min", "max"):
+        columns[bound] = text(width=fitting(bound, 55, 120), help="Leave it empty if linear constraints set a limit.")
+    columns["size"] = text(
+        width=fitting("size", 55, 130), help="For a vector or a table: `3`, or `TV, radio`, or `like price`. Optional."
     )
     columns["step"] = text(width=55, help="Only the min plus whole steps: 0.25 gives 0.5, 0.75, 1 and so on. Optional.")
     columns["scale"] = select(
