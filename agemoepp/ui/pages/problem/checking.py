@@ -14,8 +14,14 @@ from agemoepp.text import listing, number
 from agemoepp.ui import choices, shell, starting, visitor
 from agemoepp.ui.pages.problem import draft
 
+#: The panel stays in sight while a table far down the page is edited.
+_STAY_IN_SIGHT = (
+    '<style>[data-testid="stColumn"]:has(.st-key-check) { position: sticky; top: 4rem; align-self: start; }</style>'
+)
+
 
 def panel() -> None:
+    st.html(_STAY_IN_SIGHT)
     st.markdown("**Check**", help=f"The formulas are tried on {SAMPLES} random points each time you change something.")
     with (findings := st.container(key="check")):
         problem = _compiled()
@@ -85,7 +91,7 @@ def _findings(problem: FormulaProblem) -> None:
     lines = [_goal_line(objective, found.ranges[objective.name]) for objective in problem.schema.objectives]
     with st.container(height=260 if len(lines) > 6 else "content"):
         if known.is_helped and found.met:
-            lines.insert(0, ":gray[At random points:]")
+            lines.insert(0, ":gray[At random points, which may break the rules:]")
         st.markdown("  \n".join(lines))
     if found.met and not known.is_helped:
         _shares_met(found)

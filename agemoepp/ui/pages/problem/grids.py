@@ -1,8 +1,9 @@
 """The Problem page's grids, for constants that are tables or vectors with labels. One is open at a time."""
 
+from string import ascii_uppercase
+
 import pandas as pd
 import streamlit as st
-from openpyxl.utils import get_column_letter
 
 from agemoepp.problems.file.editor_grids import Cells, Grid, pasted, trimmed
 from agemoepp.problems.file.editor_tables import to_text
@@ -78,7 +79,7 @@ def _edited(grid: Grid, place: int, key: str) -> Grid:
 
 def _edited_cells(cells: Cells, key: str) -> Cells:
     rows = [[*row, *[""] * _SPARE_COLUMNS] for row in trimmed(cells)]
-    columns = {get_column_letter(place): column for place, column in enumerate(zip(*rows, strict=True), 1)}
+    columns = {_letters(place): column for place, column in enumerate(zip(*rows, strict=True))}
     frame = pd.DataFrame(columns, dtype="str")
     widths = {letter: min(220, max(60, 24 + 7 * max(map(len, column)))) for letter, column in columns.items()}
     edited = st.data_editor(
@@ -98,6 +99,12 @@ def _edited_cells(cells: Cells, key: str) -> Cells:
         st.session_state.grid_is_full = True
         st.toast("The grid has more columns now. If some that you pasted did not fit, use Paste below it.")
     return trimmed(typed)
+
+
+def _letters(place: int) -> str:
+    """A column's name in a spreadsheet, counting from 0."""
+    before, last = divmod(place, len(ascii_uppercase))
+    return (_letters(before - 1) if before else "") + ascii_uppercase[last]
 
 
 def _grids() -> list[Grid]:
