@@ -58,7 +58,9 @@ def _checked_width(rows: list[list[Any]], owner: str) -> int:
         for column, cell in enumerate(row, 1):
             if not _is_finite_number(cell):
                 found = "is empty" if cell == "" else f"is '{str(cell)[:40]}'"
-                raise InputError(f"{owner}: row {place}, column {column} of its numbers {found}. Write one, as in 1.5.")
+                raise InputError(
+                    f"{owner}: row {place}, column {column} of its numbers {found}. It needs a number, like 1.5."
+                )
     return width
 
 
@@ -69,10 +71,8 @@ def _is_finite_number(item: Any) -> bool:
 def distinct_names(items: Any, owner: str) -> Labels:
     names = tuple(str(item).strip() for item in items) if isinstance(items, list | dict) else ()
     if not 0 < len(names) <= MAX_LABELS or len(set(names)) < len(names) or "" in names:
-        repeated = "".join(
-            f" '{name[:100]}' is there twice." for name, n in Counter(names).most_common(1) if name and n > 1
-        )
-        cause = " One is empty." if "" in names else repeated
+        repeats = (f" '{name[:100]}' is there twice." for name, count in Counter(names).items() if count > 1)
+        cause = " One is empty." if "" in names else next(repeats, "")
         raise InputError(f"{owner} must be a list of 1 to {MAX_LABELS:,} different names.{cause}")
     return names
 

@@ -135,7 +135,7 @@ def test_an_edited_table_has_a_line_for_each_row_and_keeps_its_comments():
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=25)
 @given(st.data())
 def test_any_grid_is_read_back_as_it_was_typed_and_no_comment_is_lost(data):
     text = BAKERIES

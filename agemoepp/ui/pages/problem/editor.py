@@ -27,8 +27,7 @@ Write formulas as in a spreadsheet, with names in place of cells.
 | Conditions | `if(x > 1 and y < 2, 10, 0)` |
 | Choices | `material == "steel"`, `material.price` |
 | Vectors | `sum(x)`, `dot(price, x)`, `mean(x)`, `x[1]` |
-| Ranges | `1 <= height / radius <= 5` |
-| A budget | `sum(share) == 100` |
+| A range, a budget | `1 <= height / radius <= 5`, `sum(share) == 100` |
 | Tables | `sum(price * send)`, `row_sums(send) <= stock`, `column_sums(send)` |
 | Parts of tables | `send[Luton, York]`, `send[Luton]`, `send[:, 2:4]` |
 
@@ -36,7 +35,7 @@ In **choices**, list options: `steel, brass`. With properties: `steel: price = 2
 In **size**, a number or names (`TV, radio`) make the variable a vector.
 `like price` gives it that constant's labels, and `rows: a, b; columns: x, y` makes it a table.
 
-Tables and vectors are matched by label. Where rows and columns are alike, write `per_row(v)` or `per_column(v)`.
+Tables match by label. If both sides would fit, write `per_row(v)` or `per_column(v)`.
 """
 
 

@@ -65,7 +65,6 @@ def _edited(grid: Grid, place: int, key: str) -> Grid:
     if key not in st.session_state:
         st.session_state.grid_base = grid
     base: Grid = st.session_state.grid_base
-    cells = _edited_cells(base.cells, f"{key}-cells")
     with shell.row(vertical_alignment="bottom"):
         name = st.text_input("Table's name", base.name, max_chars=100, key=key, width=170) or ""
         unit = st.text_input("Unit", base.unit, key=f"{key}-unit", width=100) or ""
@@ -74,7 +73,7 @@ def _edited(grid: Grid, place: int, key: str) -> Grid:
             st.text_area("Cells copied from a spreadsheet, with their labels", key=f"{key}-pasted", width=420)
             st.form_submit_button("Replace the table", on_click=shell.callback(_paste), args=(place, f"{key}-pasted"))
         st.button("Remove", icon=":material/delete:", on_click=shell.callback(_remove), args=(place,))
-    return Grid(name=name, unit=unit, description=description, cells=cells)
+    return Grid(name=name, unit=unit, description=description, cells=_edited_cells(base.cells, f"{key}-cells"))
 
 
 def _edited_cells(cells: Cells, key: str) -> Cells:
@@ -97,7 +96,7 @@ def _edited_cells(cells: Cells, key: str) -> Cells:
     typed: Cells = edited.fillna("").astype("str").to_numpy().tolist()
     if any(last.strip() for *_, last in typed):
         st.session_state.grid_is_full = True
-        st.toast("The grid has more columns now. If some that you pasted did not fit, use Paste below it.")
+        st.toast("The grid has more columns now. If some that you pasted did not fit, use Paste above it.")
     return trimmed(typed)
 
 
@@ -130,10 +129,14 @@ def _add() -> None:
 def _paste(place: int, key: str) -> None:
     grids = _grids()
     grids[place] = grids[place].changed(cells=pasted(st.session_state[key]))
-    draft.show(_with_grids(grids))
+    _replace(grids)
 
 
 def _remove(place: int) -> None:
+    _replace([grid for other, grid in enumerate(_grids()) if other != place])
+
+
+def _replace(grids: list[Grid]) -> None:
     """The draft as it was can be brought back."""
     draft.keep(draft.current().changed(edited=True))
-    draft.replace(_with_grids([grid for other, grid in enumerate(_grids()) if other != place]))
+    draft.replace(_with_grids(grids))
