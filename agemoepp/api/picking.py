@@ -53,6 +53,7 @@ def pick(
     top: int | None = 5,
     keep_dominated: bool = False,
     logs: Names = (),
+    explain: Any = False,
     **reading: Unpack[ReadingKeywords],
 ) -> pd.DataFrame:
     """The best rows of a table, best first, under their own index.
@@ -72,6 +73,8 @@ def pick(
         top: How many rows; None for all.
         keep_dominated: Also rank rows that repeat another, or that another beats in every objective.
         logs: Objectives to judge on a logarithmic scale, so that a few huge values do not hide all others.
+        explain: Add to the notes which rules hold the first row back, and what easing each would gain. True for a
+            result of a problem file; for a table of its solutions, that problem or its path. It can take seconds.
 
     `frame.attrs["notes"]` says what was left out or assumed, what to beware of and, if no row is left, which
     limit to relax.
@@ -95,7 +98,13 @@ def pick(
     pairs = () if preferred is None else list(preferred)
     options = RankOptions(method=method, weights=weights, targets=targets, preferred=pairs, top=top)
     goals = Goals(minimize=minimize, maximize=maximize, where=where, keep_dominated=keep_dominated, logs=logs)
-    return pick_from(candidates(table, goals, ReadOptions.stated(**reading)), options)
+    found = candidates(table, goals, ReadOptions.stated(**reading))
+    best = pick_from(found, options)
+    if explain is not False and explain is not None:
+        from agemoepp.api.explaining import rule_notes  # slow to import
+
+        best.attrs["notes"] += rule_notes(best, table, explain)
+    return best
 
 
 def pick_from(found: Candidates, options: RankOptions) -> pd.DataFrame:

@@ -51,10 +51,12 @@ class Result:
         evaluations: How many solutions were evaluated, those kept from an earlier result included.
         failed: How many of those failed.
         notices: What went wrong, in words: failures, blocking constraints, unreachable limits, stopping too soon.
-        verdict: How far to trust the front. "improving": the last third of the search still advanced it, so go on.
-            "settled": it stood still, which is no proof that nothing is better. "unknown": the search chose too few
-            designs itself to tell, was cut short by failures, or found nothing. "optimal" is kept for a front that is
-            proved best.
+        verdict: How far to trust the front. "optimal": a solver, or trying every design, has proved that nothing beats
+            any row in one goal without losing in another, and that each goal's best value is there; after `where` or
+            `targets`, within those. The rows may be a spread of the best trade-offs, and not all of them.
+            "improving": the last third of the search still advanced the front, so go on. "settled": it stood still,
+            which is no proof that nothing better exists. "unknown": the search chose too few designs itself to tell,
+            was cut short by failures, or found nothing.
 
     Example:
         >>> import agemoepp

@@ -29,9 +29,14 @@ from agemoepp.errors import InputError
 @click.option("--top", type=click.IntRange(0), default=5, show_default=True, help="How many rows; 0 for all.")
 @click.option("--keep-dominated", is_flag=True, help="Also rank rows that repeat another or are beaten by one.")
 @click.option("--log", "logs", multiple=True, metavar="COLUMNS", help="Objectives to judge on a logarithmic scale.")
+@click.option(
+    "--explain",
+    metavar="PROBLEM",
+    help="The problem file that the table solves. Says which rules bind in the first row, and what easing them gains.",
+)
 @reading_options
 @common.out_option
-def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) -> None:
+def pick(files: tuple[Path, ...], top: int, explain: str | None, out: Path | None, **options: Any) -> None:
     """Write the best rows of a table of solutions, best first.
 
     FILES may be CSV, TSV, plain text, Excel, OpenDocument, JSON, Parquet, NumPy, MATLAB or an Optuna storage.
@@ -58,6 +63,10 @@ def pick(files: tuple[Path, ...], top: int, out: Path | None, **options: Any) ->
     if found.why_none:
         raise InputError(found.why_none)
     common.say(*best.attrs["notes"])
+    if explain is not None:
+        from agemoepp.api.explaining import rule_notes
+
+        common.say(*rule_notes(best, source, explain))
     common.emit(with_numbers(best), out)
 
 

@@ -85,9 +85,11 @@ def _report(stored: Run, options: dict[str, Any]) -> None:
     if outcome.geometry is not None:
         found = f"{counted(len(solutions), 'solution')} after {wording.spent(stored)}"
         common.say(f"Run {stored.short_id}: {found}, p = {outcome.geometry.p:.2f}.")
-    if trend := wording.trend(spec, outcome):
+    if trend := wording.trend(spec, outcome, options["archive"]):
         if outcome.verdict == "improving":
             trend += f" Go on with: agemoepp run --from {stored.short_id} {_more(stored)}"
+        elif outcome.complete and len(solutions) < len(outcome.archive):
+            trend += f" For them all: agemoepp run --resume {stored.short_id} --archive"
         common.say(trend)
     common.emit(reading.as_frame(solutions, options["outputs"]), options["out"])
     if outcome.geometry is None:

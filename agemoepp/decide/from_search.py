@@ -1,7 +1,7 @@
 """What a search found, as a table of solutions."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from agemoepp.core.model.outputs import OutputBlock, Outputs
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation
 from agemoepp.decide.solutions import Solutions
+from agemoepp.errors import InputError
 from agemoepp.problems.schema import Output, Schema, Variable, margin_name
 from agemoepp.tables.columns import Column, Role, unused_name
 
@@ -107,15 +108,32 @@ def to_points(solutions: SearchSolutions, frame: pd.DataFrame) -> Points:
     return Points.of(X, Evaluation(F, G, outputs=outputs))
 
 
+def variables_of(schema: Schema, values: Mapping[str, Any]) -> Floats:
+    """The design that has these values, which may come from any table."""
+    x = []
+    for variable in schema.variables:
+        value = values.get(variable.name)
+        if pd.isna(value):
+            raise InputError(f"This option has no value for the problem's variable '{variable.name}'.")
+        try:
+            (coded,) = _coded(variable, [value])
+        except ValueError:
+            coded = np.nan
+        if not variable.lower <= coded <= variable.upper or (variable.kind != "real" and coded % 1):
+            raise InputError(f"The problem's variable '{variable.name}' cannot be {value}.")
+        x.append(coded)
+    return np.array(x)
+
+
 def constraint_of(margin: str) -> str:
     """The name of the constraint that a column shows the margin of."""
     constraint, _, _ = margin.rpartition(margin_name(""))
     return constraint
 
 
-def _coded(variable: Variable, shown: pd.Series) -> Floats:
+def _coded(variable: Variable, shown: Iterable[Any]) -> Floats:
     if variable.kind != "choice":
-        return np.asarray(shown.to_numpy(dtype=float))
+        return np.asarray(shown, dtype=float)
     if variable.numbers:
         return np.array([variable.numbers.index(float(value)) for value in shown], dtype=float)
     return np.array([variable.choices.index(value) for value in shown], dtype=float)

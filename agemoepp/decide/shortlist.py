@@ -64,16 +64,16 @@ def chosen_place(shortlist: Shortlist) -> int | None:
 
 def as_solutions(shortlist: Shortlist, like: Solutions) -> Solutions:
     index = pd.Index([pin.number for pin in shortlist], name=like.frame.index.name, dtype=np.int64)
-    frame = pd.DataFrame([_values(pin, like) for pin in shortlist], index=index, columns=like.frame.columns)
-    for name in frame:
-        if is_numeric(like.frame[name]) and not is_numeric(frame[name]):
+    frame = pd.DataFrame([values_of(pin, like) for pin in shortlist], index=index, columns=like.frame.columns)
+    for name in frame.select_dtypes(exclude="number"):
+        if is_numeric(like.frame[name]):
             frame[name] = pd.to_numeric(frame[name], errors="coerce").astype(float)
     return Solutions(frame, like.columns)
 
 
-def _values(pin: Pin, like: Solutions) -> dict[str, Any]:
+def values_of(pin: Pin, like: Solutions) -> dict[str, Any]:
     """A pin of format 1 has no outputs, but its row in the table may."""
-    lacking = [name for name in like.frame if name not in pin.values]
+    lacking = [name for name in like.frame.columns.tolist() if name not in pin.values]
     if not lacking or (row := row_of(pin, like)) is None:
         return pin.values
     return pin.values | {name: _plain(like.frame[name].iloc[row]) for name in lacking}

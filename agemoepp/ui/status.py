@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from agemoepp.core.search.budget.engine import MAX_BUDGET
+from agemoepp.core.search.engine import Outcome
 from agemoepp.core.search.focus import Focus
 from agemoepp.runs.jobs import plans, wording
 from agemoepp.runs.search.stopping import Effort
@@ -16,7 +17,9 @@ from agemoepp.ui import busy_workers, edited_file, server, shell, visitor
 
 POLL = 0.4
 _ABOUT_VERDICTS = {
-    "settled": "It stood still over the last third of the run: a good sign, but no proof that nothing is better."
+    "optimal": "Nothing that meets the problem's rules is better than one of these in one goal without being worse "
+    "in another, and each goal's best possible value is among them.",
+    "settled": "It stood still over the last third of the run. That is a good sign, but a search can get stuck.",
 }
 
 
@@ -133,15 +136,41 @@ def more(run: Run) -> str:
 
 def go_on(run: Run) -> None:
     """For a finished search: the button that goes on, and whether that is worth it. Goes in a row."""
-    if can_continue(run):
-        st.button(f"Run {more(run)}", on_click=shell.callback(continue_run), args=(run.id,))
     outcome = reading.outcome(run)
+    if can_continue(run):
+        _go_on_button(run, outcome)
     if outcome is None or not (trend := wording.trend(reading.search_of(run), outcome)):
         return
     if outcome.verdict == "improving":
         st.markdown(f":orange[:material/trending_up:] {trend}", width="content")
     else:
-        st.caption(trend, width="content", help=_ABOUT_VERDICTS.get(outcome.verdict))
+        st.caption(_mark(outcome) + trend, width="content", help=_ABOUT_VERDICTS.get(outcome.verdict))
+
+
+def _go_on_button(run: Run, outcome: Outcome | None) -> None:
+    """What is proved of a problem says nothing of its edited file."""
+    label = f"Run {more(run)}"
+    about = None
+    if outcome is not None and not edited_file.edit_in(run):
+        if wording.has_nothing_left(run, outcome):
+            return
+        if outcome.optimal:
+            label = "Find more between"
+            about = "Looks for further best trade-offs between these. Decide offers them all as the denser front."
+    st.button(label, help=about, on_click=shell.callback(continue_run), args=(run.id,))
+
+
+def verdict(run: Run, dense: bool) -> None:
+    """How far to trust a search's result, in a few words. Goes in a row."""
+    outcome = reading.outcome(run)
+    if outcome is not None and len(outcome.front):
+        spec = reading.search_of(run)
+        about = f"{wording.trend(spec, outcome, dense)} {_ABOUT_VERDICTS.get(outcome.verdict, '')}".strip()
+        st.caption(_mark(outcome) + wording.verdict_in_brief(spec, outcome), width="content", help=about or None)
+
+
+def _mark(outcome: Outcome) -> str:
+    return ":green[:material/verified:] " if outcome.optimal else ""
 
 
 def continue_run(run_id: str, focus: Focus | None = None, text: str = "") -> None:

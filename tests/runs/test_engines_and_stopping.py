@@ -78,5 +78,5 @@ def test_another_engine_needs_only_to_be_chosen(store, monkeypatch):
     job.execute(store, store.get(run.id))
     run = store.get(run.id)
     assert (run.status, run.done) == ("done", 5)
-    assert wording.trend(run.spec, reading.outcome(run)) == "The front is proved best."
+    assert wording.trend(run.spec, reading.outcome(run)).startswith("Proved optimal: ")
     assert np.array_equal(reading.outcome(run).front.F, result.F)

@@ -5,7 +5,7 @@ from html import escape
 
 from agemoepp.charts import style
 from agemoepp.decide import shortlist
-from agemoepp.decide.explain import side_by_side
+from agemoepp.decide.explain import plan, side_by_side
 from agemoepp.decide.explain.families import families
 from agemoepp.decide.explain.side_by_side import ComparedValue
 from agemoepp.decide.formatting import row_name
@@ -13,6 +13,8 @@ from agemoepp.decide.shortlist import Shortlist
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
 from agemoepp.text import shortened
+
+_MOST_ELEMENTS = 8
 
 STYLE = """
 .sides { overflow-x: auto; }
@@ -42,14 +44,18 @@ _PAIR_STYLE = f"""<style>
 
 
 def shortlist_html(pins: Shortlist, solutions: Solutions, most_details: int) -> str:
-    """The goals, then each option's family and its first variables and outputs. It needs `STYLE`."""
+    """The goals, then each option's family, its plan in brief, and its first variables and outputs.
+
+    It needs `STYLE`.
+    """
 
     def rows(columns: list[Column]) -> str:
         compared = zip(columns, side_by_side.of_pins(pins, solutions, columns), strict=True)
         return "".join(_row(shortened(column.bare_name, 60), map(_pin_cell, cells)) for column, cells in compared)
 
     goals = rows(solutions.objectives)
-    others = _family_row(pins, solutions) + rows(side_by_side.details(solutions)[:most_details])
+    others = _family_row(pins, solutions) + _block_rows(pins, solutions)
+    others += rows(side_by_side.details(solutions)[:most_details])
     head = "".join(f'<th scope="col">{escape(title)}</th>' for title in side_by_side.titles(pins))
     bodies = "".join(f"<tbody>{part}</tbody>" for part in (goals, others) if part)
     return f'<div class="sides" tabindex="0"><table><thead><tr><td></td>{head}</tr></thead>{bodies}</table></div>'
@@ -75,6 +81,14 @@ def _family_row(pins: Shortlist, solutions: Solutions) -> str:
         code = -1 if row is None else found.codes[row]
         cells.append(_pin_cell(ComparedValue(found.names[code] if code >= 0 else "–")))
     return _row("family", cells)
+
+
+def _block_rows(pins: Shortlist, solutions: Solutions) -> str:
+    rows = []
+    for block in plan.whole_blocks(solutions):
+        texts = [plan.FilledBlock(block, pin.values).in_brief(_MOST_ELEMENTS) for pin in pins]
+        rows.append(_row(shortened(block.title, 60), (f"<td>{escape(shortened(text, 200))}</td>" for text in texts)))
+    return "".join(rows)
 
 
 def _row(title: str, cells: Iterable[str]) -> str:

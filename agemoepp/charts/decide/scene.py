@@ -10,6 +10,7 @@ from agemoepp.charts.axes import Axis
 from agemoepp.charts.decide import colouring
 from agemoepp.core.arrays import Bools, Floats, Ints
 from agemoepp.decide.decision import Decision, Pin
+from agemoepp.decide.explain import plan
 from agemoepp.decide.explain.families import Families, families
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import unused_name
@@ -82,7 +83,10 @@ class Scene:
         """The columns of the parallel coordinates. By default the goals, and variables where there is room."""
         names = [name for name in self.decision.axes if name in self.solutions.frame]
         if len(names) < 2:
-            variables = [column.name for column in self.solutions.having("variable")]
+            columns = self.solutions.having("variable")
+            if len(self.goals) > 1:  # the first few cells of a plan say nothing of it
+                columns = plan.apart_from(columns, [one for one in plan.blocks(self.solutions) if not one.is_vector])
+            variables = [column.name for column in columns]
             has_room = len(self.goals + variables) <= 6 or len(self.goals) < 3
             names = self.goals + variables[:5] if has_room else self.goals
         return names[:MOST_AXES]

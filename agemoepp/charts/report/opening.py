@@ -8,7 +8,7 @@ import numpy as np
 
 from agemoepp.charts.decide.scene import Scene
 from agemoepp.core.arrays import Floats
-from agemoepp.decide.explain import exchange, remarks, side_by_side
+from agemoepp.decide.explain import exchange, plan, remarks, side_by_side
 from agemoepp.decide.explain.argument import Argument
 from agemoepp.decide.explain.families import families
 from agemoepp.decide.formatting import amount, bare_amount, row_name
@@ -16,6 +16,7 @@ from agemoepp.text import listing, shortened
 
 _MOST_STRIPS = 12
 _MOST_DETAILS = 8
+_MOST_BLOCKS = 3
 _MOST_CHANGES = 3
 _DENSITIES = ((1900, "roomy"), (2700, "close"), (math.inf, "tight"))
 
@@ -56,16 +57,18 @@ class Opening:
     runners_up: list[tuple[str, str, str]]
     rate: str
     firmness: list[str]
+    #: Whether anything better may exist.
+    trust: list[str]
 
     @property
     def density(self) -> str:
         """The class that sets the type small enough for one page. A strip takes the room of about 170 letters."""
-        texts = [self.name, self.about, self.note, *self.why, self.rate, *self.firmness]
+        texts = [self.name, self.about, self.note, *self.why, self.rate, *self.firmness, *self.trust]
         letters = sum(map(len, texts)) + sum(3 * max(map(len, row)) for row in self.runners_up) + 170 * len(self.strips)
         return next(name for most, name in _DENSITIES if letters <= most)
 
 
-def of(case: Argument, scene: Scene) -> Opening:
+def of(case: Argument, scene: Scene, trust: list[str]) -> Opening:
     solutions = case.solutions
     goals = len(case.solutions.objectives)
 
@@ -85,6 +88,7 @@ def of(case: Argument, scene: Scene) -> Opening:
         ],
         rate=_rate(case),
         firmness=case.how_firm() + remarks.warnings(solutions, case.ranking),
+        trust=trust,
     )
 
 
@@ -106,9 +110,14 @@ def _about(case: Argument) -> str:
     elif case.row is None or pin.name != row_name(solutions, case.row):
         where = f" in the {pin.origin}" if pin.origin != solutions.origin else ""
         words.append(f"{str(solutions.frame.index.name).capitalize()} {pin.number}{where}.")
-    columns = solutions.having("group", "variable")
+    whole = plan.whole_blocks(solutions)
+    columns = plan.apart_from(solutions.having("group", "variable"), whole)
     cells = side_by_side.of_pins((pin,), solutions, columns[:_MOST_DETAILS])
     values = [
+        f"{shortened(block.title, 30)}: {shortened(plan.FilledBlock(block, pin.values).in_brief(_MOST_DETAILS), 120)}"
+        for block in whole[:_MOST_BLOCKS]
+    ]
+    values += [
         f"{shortened(column.bare_name, 30)}: {shortened(cell.text, 30)}"
         for column, (cell,) in zip(columns, cells, strict=False)
     ]
@@ -116,6 +125,8 @@ def _about(case: Argument) -> str:
         values.append(f"{len(columns) - _MOST_DETAILS:,} more overleaf")
     if values:
         words.append(f"{'; '.join(values)}.")
+    if whole:
+        words.append("The plan is overleaf.")
     if case.row is not None and (found := families(solutions)) and found.codes[case.row] >= 0:
         description = found.descriptions[found.codes[case.row]]
         words.append(f"Of the {len(found.names)} families of options, it is in “{description}”.")

@@ -1,29 +1,32 @@
-"""The report after its first page: the shortlist, limits, answers, method and data."""
+"""The report after its first page: the plan, the shortlist, limits, answers, method and data."""
 
 import base64
 from dataclasses import dataclass, field
 from datetime import date
+from html import escape
 
 import numpy as np
 import pandas as pd
 
-from agemoepp.charts.decide import comparison, parallel, points
+from agemoepp.charts.decide import comparison, parallel, plan, points
 from agemoepp.charts.decide.scene import Scene
 from agemoepp.charts.offline import Animation
 from agemoepp.core.arrays import Ints
-from agemoepp.decide import narrow, screening
+from agemoepp.decide import narrow, screening, shortlist
 from agemoepp.decide.decision import Answer
-from agemoepp.decide.explain import differences
+from agemoepp.decide.explain import binding, differences
 from agemoepp.decide.explain.argument import Argument
 from agemoepp.decide.explain.conflicts import conflicts
 from agemoepp.decide.explain.families import families
+from agemoepp.decide.explain.plan import whole_blocks
 from agemoepp.decide.explain.shape import shape_sentence
 from agemoepp.decide.formatting import amount, amount_at, row_name
 from agemoepp.decide.preferences.answers import goal_values
 from agemoepp.decide.rank import METHODS
 from agemoepp.decide.solutions import Solutions
+from agemoepp.errors import InputError
 from agemoepp.files.writing import to_csv, with_numbers
-from agemoepp.runs.jobs import wording
+from agemoepp.runs.jobs import solving, wording
 from agemoepp.runs.storage import imports, reading
 from agemoepp.runs.storage.specs import SearchSpec, TableSpec
 from agemoepp.runs.storage.store import Run
@@ -46,6 +49,8 @@ class Section:
     paragraphs: list[str] = field(default_factory=list)
     tables: list[pd.DataFrame] = field(default_factory=list)
     header: bool = True
+    #: Paragraphs that follow the tables.
+    remarks: list[str] = field(default_factory=list)
     #: Markup, in which users' text has been escaped.
     html: str = ""
     animation: Animation | None = None
@@ -56,6 +61,8 @@ class Section:
 
 def sections(run: Run, scene: Scene, case: Argument | None) -> list[Section]:
     found = [
+        _plan(case) if case else None,
+        _rules(run, case) if case else None,
         _side_by_side(scene, case),
         _limits(scene),
         _answers(scene, case),
@@ -67,6 +74,35 @@ def sections(run: Run, scene: Scene, case: Argument | None) -> list[Section]:
         _origin(run, scene),
     ]
     return [section for section in found if section is not None]
+
+
+def _plan(case: Argument) -> Section | None:
+    """That of the choice. On a screen, those of the rest of the shortlist unfold."""
+    solutions = case.solutions
+    if not whole_blocks(solutions):
+        return None
+    html = plan.plan_html(solutions, case.choice.values, for_paper=True)
+    for pin in case.decision.shortlist:
+        if pin.identity != case.choice.identity:
+            summary = f"<summary>The plan of {escape(pin.name)}</summary>"
+            html += f'<details class="screen">{summary}{plan.plan_html(solutions, pin.values)}</details>'
+    return Section(f"The plan of {case.choice.name}", html=html)
+
+
+def _rules(run: Run, case: Argument) -> Section | None:
+    problem = solving.problem_file(run)
+    if problem is None or not problem.schema.constraints:
+        return None
+    title = f"Which rules hold {case.choice.name} back"
+    try:
+        found = binding.rules_that_bind(problem, shortlist.values_of(case.choice, case.solutions))
+    except InputError as error:  # it was shortlisted before the problem was edited
+        return Section(title, [str(error)])
+    if not found.gains:
+        return Section(title, list(found.remarks))
+    rules, easings, gains = zip(*found.gains, strict=True)
+    table = pd.DataFrame({"if it were": easings, "there could be": gains}, index=rules)
+    return Section(title, [binding.ABOUT_GAINS], [table], remarks=list(found.remarks))
 
 
 def _side_by_side(scene: Scene, case: Argument | None) -> Section | None:
@@ -238,7 +274,7 @@ def _origin(run: Run, scene: Scene) -> Section:
     text = ""
     solutions = scene.solutions
     if isinstance(run.spec, SearchSpec):
-        facts |= _search(run, run.spec) | {"Solutions": solutions.origin}
+        facts |= _search(run, run.spec, scene.decision.view == "archive") | {"Solutions": solutions.origin}
         text = run.spec.source.text if run.spec.source.kind == "toml" else ""
     else:
         facts["Source"] = f"{run.name}, an imported table of {counted(run.done, 'row')}"
@@ -260,13 +296,13 @@ def _origin(run: Run, scene: Scene) -> Section:
     )
 
 
-def _search(run: Run, spec: SearchSpec) -> dict[str, str]:
+def _search(run: Run, spec: SearchSpec, dense: bool) -> dict[str, str]:
     settings = spec.settings
     facts = {"Problem": f"{spec.problem.name}. {spec.problem.description}", "Size": spec.problem.size}
     facts |= wording.for_the_record(run)
     facts["Seed"] = str(settings.seed)
-    if (outcome := reading.outcome(run)) and (trend := wording.trend(spec, outcome)):
-        facts["Progress"] = trend
+    if (outcome := reading.outcome(run)) and (trend := wording.trend(spec, outcome, dense)):
+        facts["Final front"] = trend
     if spec.focus_text:
         facts["Focused on"] = f"{spec.focus_text}, from {settings.step_name} {spec.start} on"
     return facts

@@ -188,7 +188,8 @@ class Argument:
         own, theirs = (
             amount(solutions, column.name, cost * solutions.signs[goal]) for cost in (self.costs[goal], best)
         )
-        against = "the best left" if self.costs[goal] <= best else f"against {theirs} at best"
+        is_best = self.costs[goal] <= best + 1e-9 * solutions.ranges[goal]
+        against = "the best left" if is_best else f"against {theirs} at best"
         return f"{shortened(column.bare_name, 50)} ({own}, {against})"
 
     def _against_other_preferences(self) -> str:

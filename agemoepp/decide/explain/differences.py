@@ -1,6 +1,7 @@
 """Putting solutions and their differences into words."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -167,32 +168,50 @@ class Driver:
     sentence: str
 
 
-def drivers(solutions: Solutions, preferred: Bools) -> list[Driver]:
-    """The variables, ordered by how clearly they set the preferred solutions apart from the rest.
+def drivers(solutions: Solutions, preferred: Bools, most: int | None = None) -> list[Driver]:
+    """The first `most` variables, ordered by how clearly they set the preferred solutions apart from the rest.
 
     Numbers are compared by the Kolmogorov-Smirnov statistic, choices by total variation distance.
     """
-    found = []
+    contrasts = []
     for column in solutions.having("variable"):
         values = solutions.values(column.name)
-        categories = solutions.categories(column.name)
         ours, rest = (np.sort(values[group & np.isfinite(values)]) for group in (preferred, ~preferred))
-        if not len(ours) or not len(rest):
-            continue
-        if categories is not None:
-            here, there = (np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (ours, rest))
+        if len(ours) and len(rest):
+            contrasts.append(_Contrast(solutions, column.name, ours, rest))
+    contrasts.sort(key=lambda contrast: -contrast.separation)
+    return [Driver(contrast.name, contrast.separation, contrast.sentence) for contrast in contrasts[:most]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Contrast:
+    """A variable's values in two groups, each sorted."""
+
+    solutions: Solutions
+    name: str
+    ours: Floats
+    rest: Floats
+
+    @cached_property
+    def separation(self) -> float:
+        if (categories := self.solutions.categories(self.name)) is not None:
+            here, there = self._shares(categories)
+            return float(np.abs(here - there).sum() / 2)
+        both = np.concatenate([self.ours, self.rest])
+        here, there = (np.searchsorted(v, both, side="right") / len(v) for v in (self.ours, self.rest))
+        return float(np.abs(here - there).max())
+
+    @property
+    def sentence(self) -> str:
+        if (categories := self.solutions.categories(self.name)) is not None:
+            here, there = self._shares(categories)
             top = int((here - there).argmax())
-            separation = np.abs(here - there).sum() / 2
-            sentence = f"{here[top]:.0%} are {categories[top]}, against {there[top]:.0%} of the rest"
-        else:
-            both = np.concatenate([ours, rest])
-            here, there = (np.searchsorted(v, both, side="right") / len(v) for v in (ours, rest))
-            separation = np.abs(here - there).max()
-            sentence = (
-                f"mostly {_middle(solutions, column.name, ours)}, the rest {_middle(solutions, column.name, rest)}"
-            )
-        found.append(Driver(column.name, float(separation), sentence))
-    return sorted(found, key=lambda driver: -driver.separation)
+            return f"{here[top]:.0%} are {categories[top]}, against {there[top]:.0%} of the rest"
+        ours, rest = (_middle(self.solutions, self.name, values) for values in (self.ours, self.rest))
+        return f"mostly {ours}, the rest {rest}"
+
+    def _shares(self, categories: list[str]) -> list[Floats]:
+        return [np.bincount(v.astype(int), minlength=len(categories)) / len(v) for v in (self.ours, self.rest)]
 
 
 def _middle(solutions: Solutions, name: str, values: Floats) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from agemoepp.decide.explain import plan
 from agemoepp.decide.explain.differences import change, trade
 from agemoepp.decide.formatting import amount, bare_amount, difference
 from agemoepp.decide.from_search import SearchSolutions
@@ -17,6 +18,9 @@ from agemoepp.decide.shortlist import Shortlist, as_solutions, chosen_place
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column, unused_name
 from agemoepp.text import number
+
+#: Plans that tie in a goal differ by up to this share of it, since their sums are rounded.
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,9 @@ def _text(value: Any) -> str:
 
 
 def details(solutions: Solutions) -> list[Column]:
-    """What describes an option, besides its goals."""
-    return solutions.having("group", "variable") + solutions.having("output")
+    """What describes an option, besides its goals and the tables and vectors that are shown whole."""
+    inputs = plan.apart_from(solutions.having("group", "variable"), plan.whole_blocks(solutions))
+    return inputs + solutions.having("output")
 
 
 def titles(shortlist: Shortlist) -> list[str]:
@@ -83,7 +88,7 @@ def _pin_value(like: Solutions, column: Column, value: float, reference: float) 
     name = column.name
     text = amount(like, name, value)
     gap = value - reference
-    if not math.isfinite(gap) or not gap:
+    if not math.isfinite(gap) or abs(gap) <= _ROUNDING * min(abs(value), like.span(name).width):
         return ComparedValue(text)
     if not column.is_objective and (text == amount(like, name, reference) or abs(gap) < 5e-3 * like.span(name).width):
         return ComparedValue(text)
@@ -92,7 +97,7 @@ def _pin_value(like: Solutions, column: Column, value: float, reference: float) 
 
 
 def pins_as_frame(shortlist: Shortlist, like: Solutions) -> pd.DataFrame:
-    """`of_pins` as text: one column per pin, and a row for every goal, variable and output."""
+    """`of_pins` as text: one column per pin, and a row for every goal and each of the `details`."""
     columns = like.objectives + details(like)
     rows = [[str(cell) for cell in row] for row in of_pins(shortlist, like, columns)]
     return pd.DataFrame(rows, index=[column.name for column in columns], columns=titles(shortlist))
@@ -115,7 +120,7 @@ def of_pair(solutions: Solutions, a: int, b: int) -> list[list[ComparedValue]]:
     def compared(goal: int, name: str, row: int, other: int) -> ComparedValue:
         value, rival = solutions.values(name)[[row, other]]
         text = amount(solutions, name, value)
-        if solutions.regrets[row, goal] < solutions.regrets[other, goal]:
+        if solutions.regrets[row, goal] < solutions.regrets[other, goal] - _ROUNDING:
             return ComparedValue(text, change(solutions, name, rival, value), "better")
         return ComparedValue(text)
 

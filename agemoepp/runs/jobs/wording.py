@@ -3,7 +3,7 @@
 import time
 
 from agemoepp.core.search.engine import Outcome
-from agemoepp.runs.jobs import study
+from agemoepp.runs.jobs import solving, study
 from agemoepp.runs.search.stopping import Extent
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec, StudySpec
@@ -51,11 +51,25 @@ def share_done(run: Run) -> float:
 
 
 def how_far(run: Run) -> str:
-    """Such as "40 of 300 generations"."""
+    """Such as "40 of 300 generations", or "12 generations" if no more were needed."""
     spec = run.spec
+    if _ended_early(run):
+        return spent(run)
     if isinstance(spec, SearchSpec):
         return spec.settings.stopping.how_far(_own(run, spec))
     return f"{run.done:,} of {counted(total(run), 'run')}"
+
+
+def _ended_early(run: Run) -> bool:
+    if run.status != "done" or not isinstance(run.spec, SearchSpec):
+        return False
+    stopping = run.spec.settings.stopping
+    return not stopping.spares_evaluations and run.done < stopping.steps
+
+
+def has_nothing_left(run: Run, outcome: Outcome) -> bool:
+    """Whether going on is proved useless: it has every best trade-off, or it ended since the rules conflict."""
+    return outcome.complete or (not len(outcome.front) and _ended_early(run))
 
 
 def spent(run: Run) -> str:
@@ -100,7 +114,18 @@ def for_the_record(run: Run) -> dict[str, str]:
     """For a search: its method, and its extent with that of the searches before it, by heading."""
     spec = reading.search_of(run)
     whole = Extent(spec.start + run.done, spec.spent + run.activity.evaluated)
-    return spec.settings.stopping.for_the_record(whole, spec.settings.preset)
+    facts = spec.settings.stopping.for_the_record(whole, spec.settings.preset)
+    part = solving.part_played(run)
+    outcome = reading.outcome(run)
+    if part == "enumeration":
+        facts["Algorithm"] = "Enumeration: every possible design was evaluated"
+    elif part == "solver" and outcome is not None and outcome.optimal:
+        facts["Algorithm"] = "The HiGHS solver, on the problem's linear goals and rules"
+    elif part == "solver":
+        facts["Algorithm"] = f"The HiGHS solver, and for what that left open {facts['Algorithm']}"
+    elif part == "rules":
+        facts["Algorithm"] += ", with the HiGHS solver for the linear rules"
+    return facts
 
 
 def is_slow(run: Run) -> bool:
@@ -124,15 +149,44 @@ def takes_long(run: Run) -> str:
     return f"At {duration(activity.each)} per evaluation, this run {verb} about {duration(left)}."
 
 
-def trend(spec: SearchSpec, outcome: Outcome) -> str:
-    """The outcome's verdict as a sentence. Nothing if that is unknown."""
+def trend(spec: SearchSpec, outcome: Outcome, dense: bool = False) -> str:
+    """The verdict on the front, or with `dense` on the archive, as a sentence. Nothing if that is unknown."""
     sentences = {
-        "optimal": "The front is proved best.",
+        "optimal": f"{_proved(spec, outcome)}: {_extent_of_proof(outcome, dense)}",
         "settled": spec.settings.stopping.standstill,
         "improving": still_improving(outcome),
         "unknown": "",
     }
     return sentences[outcome.verdict]
+
+
+def verdict_in_brief(spec: SearchSpec, outcome: Outcome) -> str:
+    words = {
+        "optimal": _proved(spec, outcome),
+        "settled": "Settled, not proved best",
+        "improving": "Still improving",
+        "unknown": "Not proved best",
+    }
+    return words[outcome.verdict]
+
+
+def _proved(spec: SearchSpec, outcome: Outcome) -> str:
+    """A focus is more than limits if it has targets, or if its limits cannot be met. An inherited one may be."""
+    focus = spec.focus
+    if focus is not None and not focus.targets and not focus.unmet(outcome.front):
+        return "Proved optimal within your limits"
+    return "Proved optimal within this run's focus" if focus is not None or spec.focus_text else "Proved optimal"
+
+
+def _extent_of_proof(outcome: Outcome, dense: bool) -> str:
+    count = len(outcome.archive)
+    if not outcome.complete:
+        return "these are a spread of the best trade-offs, with perhaps more between."
+    if count == 1:
+        return "nothing is better than this solution in any goal."
+    if dense or count == len(outcome.front):
+        return "these are all the best trade-offs there are."
+    return f"these are a spread of the {count:,} best trade-offs there are."
 
 
 def still_improving(outcome: Outcome) -> str:

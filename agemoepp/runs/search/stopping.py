@@ -120,7 +120,7 @@ class Stopping(ABC):
 
 class AfterGenerations(Stopping):
     step_name = "generation"
-    standstill = "The front had settled when the run ended."
+    standstill = "The front had settled, but that is no proof that nothing better exists."
 
     def _share(self, engine: Engine, done: int) -> float:
         return done / self.steps
@@ -179,7 +179,7 @@ class OnceSettled(AfterGenerations):
 class WithinBudget(Stopping):
     step_name = "batch"
     spares_evaluations = True
-    standstill = "The last evaluations hardly improved the front."
+    standstill = "The last evaluations hardly improved the front, but that is no proof that nothing better exists."
 
     def _share(self, engine: Engine, done: int) -> float:
         left = engine.budget - engine.evaluations

@@ -11,15 +11,17 @@ from agemoepp.charts.decide.conflicts import conflict_figure
 from agemoepp.charts.offline import Animation
 from agemoepp.decide import shortlist
 from agemoepp.decide.decision import Pin
-from agemoepp.decide.explain import differences, exchange, side_by_side
+from agemoepp.decide.explain import differences, exchange, plan, side_by_side
 from agemoepp.decide.explain.conflicts import conflicts
 from agemoepp.decide.formatting import row_name
 from agemoepp.ui import shell
 from agemoepp.ui.board import board
-from agemoepp.ui.pages.decide import ranking, trying
+from agemoepp.ui.pages.decide import plans, ranking, trying
 from agemoepp.ui.pages.decide.state import DecideState
 
 _DETAILS = 10
+_MOST_DRIVERS = 100
+_RULES = "Which rules bind?"
 _RATES = "The slopes of the fitted surface at this option. They hold for small steps."
 
 
@@ -87,17 +89,26 @@ def results(state: DecideState) -> None:
                 args=(differences.runners_up(solutions, state.selected_in_order, 3),),
             )
             st.button("Add 3 really different ones", on_click=shell.callback(partial(_pin_different, state)))
-    sides, cost, apart, conflicting = st.tabs(
-        ["Side by side", "What would an improvement cost?", "What sets them apart?", "Which goals conflict?"]
-    )
-    with sides:
-        _side_by_side(state)
-    with cost:
-        _improvement(state)
-    with apart:
-        _drivers(state)
-    with conflicting:
-        _conflicts(state)
+    _tabs(state)
+
+
+def _tabs(state: DecideState) -> None:
+    """Finding the rules that bind takes seconds, so that is done only while their tab is open."""
+    parts = {"Side by side": _side_by_side}
+    if plan.blocks(state.solutions):
+        parts["The plan"] = plans.tables
+    if plans.has_rules(state):
+        parts[_RULES] = plans.rules
+    parts |= {
+        "What would an improvement cost?": _improvement,
+        "What sets them apart?": _drivers,
+        "Which goals conflict?": _conflicts,
+    }
+    tabs = st.tabs(list(parts), key=state.key("tabs"), on_change="rerun" if _RULES in parts else "ignore")
+    for tab, (title, draw) in zip(tabs, parts.items(), strict=True):
+        if title != _RULES or tab.open:
+            with tab:
+                draw(state)
 
 
 def _pin_different(state: DecideState) -> None:
@@ -112,7 +123,8 @@ def _side_by_side(state: DecideState) -> None:
             st.markdown("  \n".join(map(shell.plain, side_by_side.trades(pins, solutions))))
             st.html(f"<style>{comparison.STYLE}</style>{comparison.shortlist_html(pins, solutions, _DETAILS)}")
         if pins and (count := len(side_by_side.details(solutions))) > _DETAILS:
-            with st.expander(f"All {count:,} variables and outputs"):
+            other = "other " if plan.whole_blocks(solutions) else ""
+            with st.expander(f"All {count:,} {other}variables and outputs"):
                 st.dataframe(
                     side_by_side.pins_as_frame(pins, solutions).iloc[len(solutions.objectives) :], row_height=28
                 )
@@ -176,7 +188,7 @@ def _drivers(state: DecideState) -> None:
     group = st.radio("Which variables set these apart from the rest?", list(groups), horizontal=True)
     rows = [
         {"variable": driver.name, "sets them apart": driver.separation, "how": driver.sentence}
-        for driver in differences.drivers(solutions, groups[group])
+        for driver in differences.drivers(solutions, groups[group], _MOST_DRIVERS)
     ]
     strength = st.column_config.ProgressColumn(
         format="percent",

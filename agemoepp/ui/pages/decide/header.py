@@ -122,6 +122,9 @@ def selection_bar(state: DecideState) -> None:
     count = int(state.selected.sum())
     with shell.row(key="selection", gap="xsmall"):
         st.markdown(f"**{count:,} of {len(state.solutions):,}** {state.noun}s", width="content")
+        view = state.decision.view
+        if isinstance(state.run.spec, SearchSpec) and not isinstance(view, int):
+            status.verdict(state.run, dense=view == "archive")
         _chips(state)
         st.space("xsmall")
         _ways_back(state)

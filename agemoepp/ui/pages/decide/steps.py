@@ -7,6 +7,7 @@ import streamlit as st
 from agemoepp.decide import steer
 from agemoepp.decide.from_search import SearchSolutions
 from agemoepp.decide.limits import Limit
+from agemoepp.runs.storage import reading
 from agemoepp.ui import server, shell, status
 from agemoepp.ui.pages.decide import comparing, exporting, narrowing, polishing, ranking, suggesting
 from agemoepp.ui.pages.decide.state import STEPS, DecideState, memory_of
@@ -75,12 +76,18 @@ def _find_more(state: DecideState) -> None:
         leader = state.selected_in_order[0]
         targets = {column.name: float(solutions.values(column.name)[leader]) for column in solutions.objectives}
         near = ", near the option that leads"
+    outcome = reading.outcome(state.run)
+    is_proved = outcome is not None and outcome.optimal
+    has_all = outcome is not None and outcome.complete and len(solutions) == len(outcome.archive)
+    if has_all and set(limits) <= set(solutions.goal_names) and not reading.search_of(state.run).focus_text:
+        return
     if limits or targets:
+        doing = "Solves again" if is_proved else f"Searches on for {status.more(state.run)}"
         st.button(
             "Find more like these",
             type="tertiary",
             icon=":material/travel_explore:",
-            help=f"Searches on for {status.more(state.run)} within your limits{near}. This run is kept.",
+            help=f"{doing} within your limits{near}. This run is kept.",
             on_click=shell.callback(partial(_search_on, state, limits, targets)),
         )
 

@@ -9,15 +9,18 @@ import streamlit as st
 
 from agemoepp.core.arrays import Ints
 from agemoepp.decide import shortlist
+from agemoepp.decide.explain import plan
 from agemoepp.decide.rank import METHODS, order_words
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column, unused_name
-from agemoepp.text import counted, decimals, shortened
+from agemoepp.text import counted, decimals, listing, shortened
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide import exporting
 from agemoepp.ui.pages.decide.state import DecideState
 
 _LISTED = 500
+#: A table or vector of more variables than this would bury the other columns.
+_MOST_CELLS = 200
 
 
 def table(state: DecideState) -> None:
@@ -29,6 +32,8 @@ def table(state: DecideState) -> None:
     rows = order[places]
     columns = solutions.having("label", "group") + solutions.objectives + solutions.having("variable", "ignore")
     columns += solutions.having("output")
+    large = [block for block in plan.blocks(solutions) if len(block.cells) > _MOST_CELLS]
+    columns = plan.apart_from(columns, large)
     shown = solutions.frame.iloc[rows][[column.name for column in columns]].reset_index(drop=True)
     config = {column.name: _column(solutions, column, shown[column.name]) for column in columns}
     marks = np.where(shortlist.on_shortlist(state.decision.shortlist, solutions)[rows], "◆", "")
@@ -53,7 +58,7 @@ def table(state: DecideState) -> None:
         {"selection": {"rows": np.flatnonzero(picked[rows]).tolist(), "columns": [], "cells": []}},
         partial(_pick, state, rows),
     )
-    _heading(state, len(rows))
+    _heading(state, len(rows), large)
     st.dataframe(
         shown,
         height=min(38 + 28 * max(len(shown), 1), 430),
@@ -86,10 +91,13 @@ def _column(solutions: Solutions, column: Column, listed: pd.Series) -> Any:
     return st.column_config.NumberColumn(title, help=about, format=pattern)
 
 
-def _heading(state: DecideState, listed: int) -> None:
+def _heading(state: DecideState, listed: int, left_out: list[plan.Block]) -> None:
     words = f"Order: {order_words(state.decision.preference)}. Tick rows to pick them."
     if listed < len(state.ranking.order):
         words += f" The table lists the first {listed:,} of {len(state.ranking.order):,}; downloads have them all."
+    if left_out:
+        names = shell.plain(listing(block.name for block in left_out))
+        words += f" For {names}, see the plan in step 3, or a download."
     selected = counted(int(state.selected.sum()), "selected row")
     with shell.row():
         st.caption(words, width="stretch")

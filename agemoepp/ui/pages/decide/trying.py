@@ -9,7 +9,7 @@ import streamlit as st
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.model.points import Points
-from agemoepp.decide.explain import side_by_side
+from agemoepp.decide.explain import plan, side_by_side
 from agemoepp.decide.from_search import from_points
 from agemoepp.decide.what_if import new_designs, rounding, sensitivity
 from agemoepp.decide.what_if.new_designs import Values, WhatIf
@@ -81,12 +81,33 @@ def _dialog(evaluator: DesignEvaluator, values: Values, name: str) -> None:
 
 def _variables(evaluator: DesignEvaluator, session: _EditSession) -> None:
     variables = list(enumerate(evaluator.solutions.schema.variables))
+    if len(variables) > 2 * _PER_PAGE:
+        variables = _sought(evaluator, session, variables)
     holder, shown = shell.paged(variables, _PER_PAGE)
     for place, (column, variable) in enumerate(shown):
         if place % 2 == 0:
             boxes = holder.columns(2)
         with boxes[place % 2]:
             _box(evaluator, session, column, variable)
+
+
+def _sought(
+    evaluator: DesignEvaluator, session: _EditSession, variables: list[tuple[int, Variable]]
+) -> list[tuple[int, Variable]]:
+    """Those with every typed word in their names. Most of a plan's cells are zero, and those come last."""
+    typed = st.text_input(
+        "Find a variable",
+        placeholder="Find a variable by any words of its name",
+        label_visibility="collapsed",
+        key=evaluator.state.key("sought"),
+    )
+    words = typed.lower().split()
+    found = [(j, variable) for j, variable in variables if all(word in variable.name.lower() for word in words)]
+    if not found:
+        st.caption("No variable has these words in its name.")
+    cells = {name for block in plan.blocks(evaluator.solutions) if not block.is_vector for name in block.cells}
+    empty = {j for j, variable in found if variable.name in cells and not session.original.X.item(j)}
+    return [(j, variable) for is_empty in (False, True) for j, variable in found if (j in empty) == is_empty]
 
 
 def _box(evaluator: DesignEvaluator, session: _EditSession, column: int, variable: Variable) -> None:

@@ -126,7 +126,10 @@ def _settings(form: RunForm) -> None:
             help="More make it harder. The paper's results fit 100.", **_field("n_var"),
         )  # fmt: skip
     if form.stop != "budget":
-        about = "Both are AGE-MOEA++. The tuned one spreads and converges better."
+        about = (
+            "Both are AGE-MOEA++. The tuned one spreads and converges better, and solves a problem file exactly "
+            "where it can."
+        )
         st.radio(
             "Algorithm", list(PRESETS), format_func=PRESETS.__getitem__, horizontal=True, help=about, **_field("preset")
         )
