@@ -69,7 +69,7 @@ def test_a_long_list_is_cut():
     """
     found = rules(text, **{f"make[{place}]": 20 for place in range(1, 13)})
     assert [gain.rule for gain in found.gains] == [f"cap[{place}]" for place in range(12, 4, -1)]
-    assert found.remarks == ("Easing these would gain less: cap (4 of 12).",)
+    assert found.remarks == ("Easing these would gain something too: cap (4 of 12).",)
 
 
 def test_a_curved_rule_binds_at_its_margin_and_its_gain_is_not_known():

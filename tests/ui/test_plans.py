@@ -148,5 +148,7 @@ def test_a_variable_of_a_large_plan_is_found_by_its_labels(solved):
     tab = Tab("decide", solved(text))
     tab.press("Next: rank")
     tab.press("Try a change")
-    tab.set("Find a variable", "york 5")
+    (box,) = tab.dialog.text_input
+    box.set_value("york 5")
+    tab.rerun()
     assert [box.label for box in tab.dialog.number_input if "York" in box.label] == [r"x\[5, York\]"]

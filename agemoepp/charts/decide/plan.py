@@ -30,7 +30,7 @@ STYLE = """
 .plan .list { text-align: left; }
 .plan .total, .plan tfoot :is(th, td):not(.list) { font-weight: 600; }
 .plan tfoot { border-top: 2px solid #8886; }
-@media screen { .plan { max-height: 70vh; } }
+@media screen { .plan:not(:has(.list)) { max-height: 70vh; } }
 """
 
 

@@ -1,8 +1,10 @@
 """What the report's first page says of whether anything better than the choice exists."""
 
 from agemoepp.decide import shortlist
+from agemoepp.decide.decision import Pin
 from agemoepp.decide.explain.argument import Argument
 from agemoepp.decide.from_search import SearchSolutions, constraint_of
+from agemoepp.decide.solutions import Solutions
 from agemoepp.runs.jobs import wording
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec
@@ -32,8 +34,8 @@ def _of_choice(run: Run, spec: SearchSpec, case: Argument) -> str:
     outcome = reading.outcome(run)
     if outcome is None:
         return f"{_NOT_PROVED}: the search had not ended."
-    if not _is_of_result(run, case):
-        return f"{_NOT_PROVED}: this option is from the {choice.origin}, and not from this run's result."
+    if not any(_is_among(choice, reading.solutions(run, view)) for view in ("front", "archive")):
+        return f"{_NOT_PROVED}: this option is from an earlier generation or run, and not from this run's result."
     if not outcome.optimal:
         trend = wording.trend(spec, outcome)
         return trend if outcome.verdict == "settled" else f"{_NOT_PROVED}. {trend}".rstrip()
@@ -59,9 +61,8 @@ def _broken(case: Argument) -> list[str]:
     return [constraint_of(name) for name in solutions.margins if (values.get(name) or 0) < 0]
 
 
-def _is_of_result(run: Run, case: Argument) -> bool:
+def _is_among(choice: Pin, result: Solutions) -> bool:
     """By its values, since another run's result can have the same generation and numbering."""
-    result = reading.solutions(run, "archive")
     names = [column.name for column in result.having("variable") + result.objectives]
-    values = [case.choice.values.get(name) for name in names]
+    values = [choice.values.get(name) for name in names]
     return any(row == values for row in result.frame[names].to_numpy(dtype=object).tolist())

@@ -67,9 +67,9 @@ def _rules_that_bind(problem: FormulaProblem, design: bytes) -> BindingRules:
     model = problem.linear_model
     found = binding_rules(model, x) if model.rules else []
     remarks = []
-    gaining = _by_value([binding for binding in found if binding.gains is not None and binding.gains.any()])
+    gaining = _by_value(problem, [binding for binding in found if binding.gains is not None and binding.gains.any()])
     if lesser := gaining[_MOST_RULES:]:
-        remarks.append(f"Easing these would gain less: {listing(_names(problem, lesser))}.")
+        remarks.append(f"Easing these would gain something too: {listing(_names(problem, lesser))}.")
     if idle := [binding for binding in found if binding.gains is not None and not binding.gains.any()]:
         finding = "gains nothing" if all(binding.is_exact for binding in idle) else "was not found to gain anything"
         remarks.append(
@@ -88,11 +88,18 @@ def _rules_that_bind(problem: FormulaProblem, design: bytes) -> BindingRules:
     return BindingRules(tuple(_gain(problem, binding) for binding in gaining[:_MOST_RULES]), tuple(remarks))
 
 
-def _by_value(gaining: list[Binding]) -> list[Binding]:
-    """A gain counts by its share of the most that any rule offers in that goal, so that units drop out."""
+def _by_value(problem: FormulaProblem, gaining: list[Binding]) -> list[Binding]:
+    """A gain counts by its share of the most that any rule offers in that goal, so that units drop out.
+
+    Rules with the same unit, such as the elements of one vector, are compared as if all were eased by as much.
+    """
     if not gaining:
         return []
-    gains = np.array([binding.gains for binding in gaining])
+    constraints = problem.linear_model.constraint_of_row[[binding.row for binding in gaining]]
+    units = np.array([problem.schema.unit_of_constraint(place) or f"that of {place}" for place in constraints])
+    steps = np.abs([binding.step for binding in gaining])
+    largest_steps = np.array([steps[units == unit].max() for unit in units])
+    gains = np.array([binding.gains for binding in gaining]) * (largest_steps / steps)[:, None]
     most = gains.max(axis=0)
     worth = (gains / np.where(most > 0, most, 1)).sum(axis=1)
     return [gaining[place] for place in np.argsort(-worth, kind="stable")]

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.decide.explain import plan
 from agemoepp.decide.formatting import amount
 from agemoepp.decide.solutions import Solutions
 from agemoepp.tables.columns import Column
@@ -150,6 +151,8 @@ def _possible_traits(solutions: Solutions, column: Column, values: Floats, own: 
     if (categories := solutions.categories(column.name)) is not None:
         commonest = int(np.bincount(known.astype(int)).argmax())
         return [(categories[commonest], values == commonest)]
+    if any(block.kind == "yes/no" and column.name in block.cells for block in plan.blocks(solutions)):
+        return [("yes", values == 1), ("no", values == 0)]
     low, high = solutions.span(column.name)
     near = 0.02 * (high - low)
     return [

@@ -35,13 +35,18 @@ def rules(state: DecideState) -> None:
     if problem is None:
         st.markdown("This needs the run's problem file, which can no longer be read as it was.")
     elif values:
-        with st.spinner("Easing each rule in turn…"):
-            found = binding.rules_that_bind(problem, values)
-        if found.gains:
-            st.caption(binding.ABOUT_GAINS, help=_ABOUT_RULES)
-            st.markdown("\n".join(map(_item, found.gains)))
-        for remark in found.remarks:
-            st.markdown(shell.plain(remark))
+        with shell.messages():
+            with st.spinner("Easing each rule in turn…"):
+                found = binding.rules_that_bind(problem, values)
+            _show(found)
+
+
+def _show(found: binding.BindingRules) -> None:
+    if found.gains:
+        st.caption(binding.ABOUT_GAINS, help=_ABOUT_RULES)
+        st.markdown("\n".join(map(_item, found.gains)))
+    for remark in found.remarks:
+        st.markdown(shell.plain(remark))
 
 
 def _item(gain: binding.Gain) -> str:

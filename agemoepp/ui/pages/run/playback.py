@@ -189,6 +189,8 @@ def _curves(run: Run, search: playback.SearchHistory, truth: playback.Backdrop |
         return  # it is about to end, and the first frames should not wait for these
     if truth is not None:
         words = "How the search went."
+    elif (outcome := reading.outcome(run)) and outcome.optimal:
+        words = "How the front filled in. Hypervolume is scaled to the result."
     elif source.kind == "catalogue":
         words = (
             "The true front is not known above three objectives, so there is no IGD or GD. "
