@@ -16,6 +16,8 @@ from agemoepp.errors import InputError
 from agemoepp.tables.table import Table
 from agemoepp.text import listing
 
+#: The most that the test of which rows are beaten can take.
+MAX_GOALS = 255
 FLAWS = ("incomplete", "repeated", "dominated")
 
 
@@ -26,6 +28,8 @@ def options_of(table: Table) -> Solutions:
     solutions = Solutions(table.options, table.columns)
     if not solutions.objectives:
         raise InputError("Mark at least one column as a goal to minimise or maximise.")
+    if len(solutions.objectives) > MAX_GOALS:
+        raise InputError(f"At most {MAX_GOALS} columns can be goals, not {len(solutions.objectives):,}.")
     if len(solutions.having("group")) > 1:
         raise InputError("Only one column can be the group.")
     if not solutions.complete.any():

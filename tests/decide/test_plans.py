@@ -110,6 +110,12 @@ def test_pick_refuses_to_explain_what_is_no_plan_of_the_problem(table, explain, 
         agemoepp.pick(pd.DataFrame(table), maximize="bread", explain=explain)
 
 
+def test_a_plan_whose_cells_are_all_taken_for_goals_is_refused_in_words():
+    table = pd.DataFrame({f"x[{place}, a]": [0, 1] for place in range(256)})
+    with pytest.raises(InputError, match="At most 255 columns can be goals"):
+        agemoepp.pick(table, minimize=list(table))
+
+
 def shown(values, **options):
     """Each line of the plan's tables, as its cells."""
     table = Solutions(pd.DataFrame([values]), tuple(Column(name=name, role="variable") for name in values))

@@ -41,8 +41,8 @@ def plan_html(solutions: Solutions, values: Mapping[str, Any], *, for_paper: boo
 
 def _block(filled: FilledBlock, for_paper: bool) -> str:
     block = filled.block
-    rows = _shown(filled.is_used.any(axis=1))
-    columns = _shown(filled.is_used.any(axis=0))
+    rows = _shown(filled.is_used)
+    columns = _shown(filled.is_used.T)
     is_sparse = filled.is_used.sum() <= _SPARSE * len(rows) * len(columns)
     if not (rows and columns):
         body = f"<tr>{_list('no throughout' if block.kind == 'yes/no' else '0 throughout')}</tr>"
@@ -55,8 +55,8 @@ def _block(filled: FilledBlock, for_paper: bool) -> str:
     return f'<div class="plan" tabindex="0"><table>{caption}{body}</table></div>'
 
 
-def _shown(is_used: Bools) -> list[int]:
-    return [place for place, used in enumerate(is_used) if used or len(is_used) <= _ACROSS]
+def _shown(lines: Bools) -> list[int]:
+    return [place for place, is_used in enumerate(lines) if is_used.any() or len(lines) <= _ACROSS]
 
 
 def _left_out(filled: FilledBlock, rows: int, columns: int) -> str:

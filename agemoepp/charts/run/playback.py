@@ -241,7 +241,10 @@ class _Playback:
     def search_fit(self, generation: Generation, F: Floats, ranges: Floats) -> "_FrameSurface":
         geometry = generation.geometry
         if geometry is None:
-            return self.no_fit("Nothing feasible yet.", "The grey points break a constraint.", len(F))
+            caption = (
+                "Nothing feasible was found." if generation.number == self.search.total else "Nothing feasible yet."
+            )
+            return self.no_fit(caption, "The grey points break a constraint.", len(F))
         if self.search.in_batches and (geometry.fallback or len(F) <= len(self.axes) + 1):
             return self.no_fit(f"{counted(len(F), 'best trade-off')} so far.", "That is too few for a surface.", len(F))
         p = f"p = {geometry.p:.2f} ({shape_of(geometry.p)})"

@@ -16,7 +16,7 @@ import pandas as pd
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.decide.from_search import SearchSolutions
 from agemoepp.decide.solutions import Solutions
-from agemoepp.tables.columns import Column
+from agemoepp.tables.columns import GOALS, Column
 from agemoepp.text import listing, number
 
 #: A vector of numbers with at most this many elements is compared element by element.
@@ -153,11 +153,11 @@ def apart_from(columns: list[Column], among: list[Block]) -> list[Column]:
 
 
 def _groups(solutions: Solutions) -> dict[str, list[_Element]]:
-    """An import sets aside the columns that never change. They belong to their table all the same."""
+    """An import may take a cell for a goal, or set aside one that never changes. It is of its table all the same."""
     groups: dict[str, list[_Element]] = {}
-    for column in solutions.having("variable", "ignore"):
+    for column in solutions.having("variable", "ignore", *GOALS):
         cell = _CELL.fullmatch(column.name)
-        if cell and (column.role == "variable" or solutions.frame[column.name].nunique() == 1):
+        if cell and (column.role != "ignore" or solutions.frame[column.name].nunique() == 1):
             groups.setdefault(cell["name"], []).append(_Element(column, cell["labels"], column.unit or cell["unit"]))
     return {
         name: elements

@@ -30,10 +30,9 @@ def table(state: DecideState) -> None:
     picked = state.selected if state.decision.narrowing.picked else np.zeros(len(solutions), dtype=bool)
     places = np.flatnonzero((np.arange(len(order)) < _LISTED) | picked[order])
     rows = order[places]
-    columns = solutions.having("label", "group") + solutions.objectives + solutions.having("variable", "ignore")
-    columns += solutions.having("output")
     large = [block for block in plan.blocks(solutions) if len(block.cells) > _MOST_CELLS]
-    columns = plan.apart_from(columns, large)
+    columns = solutions.having("label", "group") + solutions.objectives
+    columns += plan.apart_from(solutions.having("variable", "ignore"), large) + solutions.having("output")
     shown = solutions.frame.iloc[rows][[column.name for column in columns]].reset_index(drop=True)
     config = {column.name: _column(solutions, column, shown[column.name]) for column in columns}
     marks = np.where(shortlist.on_shortlist(state.decision.shortlist, solutions)[rows], "◆", "")
