@@ -148,6 +148,13 @@ def test_a_large_table_lists_only_what_is_not_zero():
     assert (first, len(rest), totals[-1]) == (["r0", "c0: 5", "5"], 13, "70")
 
 
+def test_on_paper_a_wide_table_comes_in_parts_with_the_rows_totals_in_the_last():
+    values = {f"x[r{i}, c{j}]": 2 * (i + j > 0) for i in range(2) for j in range(13)}
+    lines = shown(values, for_paper=True)
+    assert lines[4] == ["Total", "2", *["4"] * 11]
+    assert lines[6:] == [["c12", "Total"], ["r0", "2", "24"], ["r1", "2", "26"], ["Total", "4", "50"]]
+
+
 def test_cells_that_an_import_set_aside_as_constant_stay_in_their_table():
     frame = pd.DataFrame({"x[a, p]": [1, 2], "x[a, q]": [0, 0], "x[b, p]": [3, 4], "x[b, q]": [9, 9]})
     columns = [Column(name=name, role="ignore" if "q" in name else "variable") for name in frame]

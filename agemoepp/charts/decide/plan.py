@@ -35,7 +35,7 @@ STYLE = """
 
 
 def plan_html(solutions: Solutions, values: Mapping[str, Any], *, for_paper: bool = False) -> str:
-    """The option with these `values`. It needs `STYLE`. On paper a wide table cannot scroll."""
+    """The option with these `values`. It needs `STYLE`. On paper a wide table comes in parts."""
     return "".join(_block(FilledBlock(block, values), for_paper) for block in blocks(solutions))
 
 
@@ -45,14 +45,16 @@ def _block(filled: FilledBlock, for_paper: bool) -> str:
     columns = _shown(filled.is_used.T)
     is_sparse = filled.is_used.sum() <= _SPARSE * len(rows) * len(columns)
     if not (rows and columns):
-        body = f"<tr>{_list('no throughout' if block.kind == 'yes/no' else '0 throughout')}</tr>"
-    elif len(columns) > _ACROSS and (for_paper or is_sparse or block.is_vector):
-        body = _as_lists(filled, rows, columns)
+        parts = [f"<tr>{_list('no throughout' if block.kind == 'yes/no' else '0 throughout')}</tr>"]
+    elif len(columns) > _ACROSS and (is_sparse or block.is_vector):
+        parts = [_as_lists(filled, rows, columns)]
     else:
-        body = _as_grid(filled, rows, columns)
+        width = _ACROSS if for_paper else len(columns)
+        runs = [columns[start : start + width] for start in range(0, len(columns), width)]
+        parts = [_as_grid(filled, rows, run, with_total=filled.has_totals and run is runs[-1]) for run in runs]
     note = _left_out(filled, len(block.rows) - len(rows), len(block.columns) - len(columns)) if rows and columns else ""
     caption = f"<caption><b>{escape(shortened(block.title, 60))}</b><small>{note}</small></caption>"
-    return f'<div class="plan" tabindex="0"><table>{caption}{body}</table></div>'
+    return "".join(f'<div class="plan" tabindex="0"><table>{caption}{part}</table></div>' for part in parts)
 
 
 def _shown(lines: Bools) -> list[int]:
@@ -66,40 +68,44 @@ def _left_out(filled: FilledBlock, rows: int, columns: int) -> str:
     return f"Without {listing(empty)}." if empty else ""
 
 
-def _as_grid(filled: FilledBlock, rows: list[int], columns: list[int]) -> str:
+def _as_grid(filled: FilledBlock, rows: list[int], columns: list[int], with_total: bool) -> str:
+    """`with_total` adds a column with each whole row's total."""
     labels = [filled.block.columns[column] for column in columns]
-    lines = [_line(filled, row, (_cell(filled, row, column) for column in columns)) for row in rows]
+    lines = [_line(filled, row, (_cell(filled, row, column) for column in columns), with_total) for row in rows]
     totals = "".join(f"<td>{filled.written(total)}</td>" for total in filled.numbers.sum(axis=0)[columns])
-    head = _head(filled, (f'<th scope="col">{escape(shortened(label, 30))}</th>' for label in labels))
-    return f"{head}<tbody>{''.join(lines)}</tbody>{_foot(filled, totals)}"
+    head = _head(filled, (f'<th scope="col">{escape(shortened(label, 30))}</th>' for label in labels), with_total)
+    return f"{head}<tbody>{''.join(lines)}</tbody>{_foot(filled, totals, with_total)}"
 
 
 def _as_lists(filled: FilledBlock, rows: list[int], columns: list[int]) -> str:
     labels = filled.block.columns
-    lines = [_line(filled, row, [_list(filled.row_in_words(row, len(labels)))]) for row in rows]
+    with_total = filled.has_totals
+    lines = [_line(filled, row, [_list(filled.row_in_words(row, len(labels)))], with_total) for row in rows]
     sums = filled.numbers.sum(axis=0)
     totals = " · ".join(f"{labels[column]}: {filled.written(sums[column])}" for column in columns)
     if np.ptp(sums) == 0:
         totals = f"{filled.written(sums.max())} in each column"
-    return f"{_head(filled, ['<td></td>'])}<tbody>{''.join(lines)}</tbody>{_foot(filled, _list(totals))}"
+    head = _head(filled, ["<td></td>"], with_total)
+    return f"{head}<tbody>{''.join(lines)}</tbody>{_foot(filled, _list(totals), with_total)}"
 
 
-def _head(filled: FilledBlock, cells: Iterable[str]) -> str:
+def _head(filled: FilledBlock, cells: Iterable[str], with_total: bool) -> str:
     corner = "" if filled.block.is_vector else "<td></td>"
-    total = '<th scope="col" class="total">Total</th>' if filled.has_totals else ""
+    total = '<th scope="col" class="total">Total</th>' if with_total else ""
     return f"<thead><tr>{corner}{''.join(cells)}{total}</tr></thead>"
 
 
-def _line(filled: FilledBlock, row: int, cells: Iterable[str]) -> str:
+def _line(filled: FilledBlock, row: int, cells: Iterable[str], with_total: bool) -> str:
     label = "" if filled.block.is_vector else f'<th scope="row">{escape(shortened(filled.block.rows[row], 40))}</th>'
-    total = f'<td class="total">{filled.written(filled.numbers[row].sum())}</td>' if filled.has_totals else ""
+    total = f'<td class="total">{filled.written(filled.numbers[row].sum())}</td>' if with_total else ""
     return f"<tr>{label}{''.join(cells)}{total}</tr>"
 
 
-def _foot(filled: FilledBlock, totals: str) -> str:
+def _foot(filled: FilledBlock, totals: str, with_total: bool) -> str:
     if filled.block.is_vector or not filled.has_totals:
         return ""
-    return f'<tfoot><tr><th scope="row">Total</th>{totals}<td>{filled.written(filled.numbers.sum())}</td></tr></tfoot>'
+    total = f"<td>{filled.written(filled.numbers.sum())}</td>" if with_total else ""
+    return f'<tfoot><tr><th scope="row">Total</th>{totals}{total}</tr></tfoot>'
 
 
 def _cell(filled: FilledBlock, row: int, column: int) -> str:
