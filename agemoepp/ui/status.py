@@ -17,8 +17,8 @@ from agemoepp.ui import busy_workers, edited_file, server, shell, visitor
 
 POLL = 0.4
 _ABOUT_VERDICTS = {
-    "optimal": "Nothing that meets the problem's rules is better than one of these in one goal without being worse "
-    "in another, and each goal's best possible value is among them.",
+    "optimal": "Within the problem's rules, and the run's focus if it has one, nothing is better than one of these in "
+    "one goal without being worse in another, and each goal's best possible value is among them.",
     "settled": "It stood still over the last third of the run. That is a good sign, but a search can get stuck.",
 }
 
