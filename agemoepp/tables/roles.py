@@ -17,6 +17,7 @@ from agemoepp.tables.unit_conversion import is_unit
 from agemoepp.text import listing
 
 _NUMBERED = re.compile(r"(?P<stem>\w*[^\W\d])\[?\d{1,3}\]?")
+_CELL = re.compile(r"(?P<stem>\w+)\[.+\]")
 _MOST_GROUPS = 50
 #: Fewer rows say nothing of whether a column counts them.
 _TO_COUNT = 3
@@ -62,6 +63,8 @@ def proposed_roles(sheet: Sheet, options: ReadOptions | None = None) -> dict[str
     for column in columns:
         roles[column.name] = _proposed(sheet, column, set(roles.values()))
     guessed = [column for column in columns if roles[column.name] in GOALS and column.name not in sheet.undirected]
+    roles |= dict.fromkeys(_cells_of_a_plan(guessed, roles), "variable")
+    guessed = [column for column in guessed if roles[column.name] in GOALS]
     roles |= dict.fromkeys(_numbered_series(guessed, roles), "variable")
     guessed = [column for column in guessed if roles[column.name] in GOALS]
     named = any(roles[column.name] == "label" and not _counts_rows(column) for column in columns)
@@ -142,6 +145,16 @@ def _as_goal(column: _ColumnSample, guess: Role | None) -> Role | None:
         more_is_better = spelling.measures in ("data", "data/time", "charge", "score")
         return guess or ("maximize" if more_is_better else names.likely_direction(column.name))
     return "maximize" if spelling.kind == "words" and spelling.sense == "goodness" else guess
+
+
+def _cells_of_a_plan(guessed: list[_ColumnSample], roles: dict[str, Role]) -> list[str]:
+    """Columns such as send[Luton, York] and open[Luton] are a plan's variables, if that leaves goals to trade."""
+    by_stem: dict[str, list[str]] = {}
+    for column in guessed:
+        if cell := _CELL.fullmatch(column.name):
+            by_stem.setdefault(cell["stem"], []).append(column.name)
+    cells = [name for block in by_stem.values() if len(block) > 2 for name in block]
+    return cells if sum(role in GOALS for role in roles.values()) > len(cells) + 1 else []
 
 
 def _numbered_series(guessed: list[_ColumnSample], roles: dict[str, Role]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -145,6 +146,18 @@ def test_a_square_table_is_told_which_side_a_vector_goes_with():
 )
 def test_bounds_come_from_tables_and_vectors(variable, expected):
     assert expected.items() <= uppers(problem_of(TABLE, f"min = 0, {variable}")).items()
+
+
+def test_labelled_constants_use_each_other_in_any_order():
+    lines = ['k = "1 + 1"', 'v = { a = "k", b = 3 }', 't = { rows = "v", value = [[1], [2]] }', 'w = "row_sums(t) * v"']
+    for order in permutations(lines):
+        assert values(problem_of("\n".join(order), formula="w")) == {"a": 2, "b": 6}
+    with pytest.raises(InputError, match="circular"):
+        problem_of('v = { a = "sum(w)", b = 1 }\nw = { labels = "v", value = [1, 2] }')
+
+
+def test_a_bound_is_told_which_side_of_a_square_table_it_goes_with():
+    assert list(uppers(problem_of(SQUARE, 'min = 0, max = "per_row(v)", like = "s"')).values()) == [10, 10, 20, 20]
 
 
 def test_a_table_of_choices():

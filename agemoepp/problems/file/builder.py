@@ -108,15 +108,15 @@ class Builder:
         self.compiler.known.add(name)
 
     def _add_constants(self, entries: dict[str, Any]) -> None:
-        formulas = {}
-        for name, written in entries.items():
-            owner = f"Constant '{name}'"
-            entry = constants.long_form(written, owner)
+        owners = {name: f"Constant '{name}'" for name in entries}
+        forms = {name: constants.long_form(written, owners[name]) for name, written in entries.items()}
+        uses = {name: _names_in_constant(entry, owners[name]) for name, entry in forms.items()}
+        for name in _in_order(uses):
+            entry = forms[name]
             if isinstance(entry["value"], str) and not constants.has_labels(entry):
-                formulas[name] = _Formula.of(owner, entry["value"])
+                self._define({name: _Formula.of(owners[name], entry["value"])})
             else:
-                self.compiler.scope[name] = self._constant(name, entry, owner)
-        self._define(formulas)
+                self.compiler.scope[name] = self._constant(name, entry, owners[name])
 
     def _constant(self, name: str, entry: dict[str, Any], owner: str) -> Value:
         given = self._numbers(entry["value"], owner)
@@ -129,8 +129,7 @@ class Builder:
         return program.constant(given.values if isinstance(entry["value"], list) else given.values[0])
 
     def _numbers(self, written: Any, owner: str) -> Given:
-        if isinstance(written, list) and any(isinstance(item, str) for item in written):
-            written = "[" + ", ".join(map(str, written)) + "]"
+        written = _list_as_formula(written)
         if not isinstance(written, str):
             return plain_numbers(written, owner)
         formula = _Formula.of(owner, written)
@@ -138,7 +137,7 @@ class Builder:
             value = self.compiler.number(formula.parsed())
         if not value.constant:
             raise InputError(f"{owner} must not depend on a variable.")
-        return Given(self.compiler.program.numbers(value).tolist(), value.axes)
+        return Given(self.compiler.program.numbers(value).tolist(), value.axes, value.along)
 
     def _add_variable(self, name: str, entry: Any) -> None:
         declared = declare(name, entry, self._numbers, in_file=True)
@@ -188,14 +187,7 @@ class Builder:
 
     def _define(self, formulas: dict[str, _Formula]) -> None:
         nodes = {name: formula.parsed() for name, formula in formulas.items()}
-        needs = {name: [used for used in node.names() if used in nodes] for name, node in nodes.items()}
-        try:
-            order = list(TopologicalSorter(needs).static_order())
-        except CycleError as error:
-            _, cycle = error.args
-            circle = " → ".join(reversed(cycle))
-            raise InputError(f"These definitions are circular, each needing the next: {circle}.") from None
-        for name in order:
+        for name in _in_order({name: list(node.names()) for name, node in nodes.items()}):
             with formulas[name].pointing_at_mistakes():
                 self.compiler.scope[name] = self.compiler.number(nodes[name])
 
@@ -230,6 +222,29 @@ def uses_tables(document: dict[str, Any]) -> bool:
     variables = (entry for entry in document["variables"].values() if isinstance(entry, dict))
     declared = any(key.lower() in TABLE_KEYS for entry in variables for key in entry)
     return any(map(constants.has_labels, entries)) or declared
+
+
+def _in_order(uses: dict[str, list[str]]) -> list[str]:
+    """The names, each after those of them that it uses."""
+    needs = {name: [other for other in used if other in uses] for name, used in uses.items()}
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        _, cycle = error.args
+        circle = " → ".join(reversed(cycle))
+        raise InputError(f"These definitions are circular, each needing the next: {circle}.") from None
+
+
+def _names_in_constant(entry: dict[str, Any], owner: str) -> list[str]:
+    parts = [_list_as_formula(entry["value"]), *map(entry.get, ("labels", "rows", "columns"))]
+    return [name for part in parts if isinstance(part, str) for name in _Formula.of(owner, part).parsed().names()]
+
+
+def _list_as_formula(written: Any) -> Any:
+    """A list with a formula in it is one formula. Anything else stays as it is."""
+    if isinstance(written, list) and any(isinstance(item, str) for item in written):
+        return "[" + ", ".join(map(str, written)) + "]"
+    return written
 
 
 def _long_form(entry: Any, extras: tuple[str, ...], owner: str) -> dict[str, Any]:
