@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agemoepp.errors import InputError
-from agemoepp.problems.formula.program import Labels
+from agemoepp.problems.formula.program import MAX_VECTOR, Labels
 from agemoepp.problems.formula.tables import Axes, numbered, spread
 from agemoepp.problems.formula.tokens import FormulaError
 from agemoepp.text import counted
 
-MAX_LABELS = 1000
+MAX_LABELS = MAX_VECTOR
 #: The keys that make an entry a table, and all that give it labels.
 TABLE_KEYS = ("rows", "columns", "like")
 AXIS_KEYS = ("labels", *TABLE_KEYS)

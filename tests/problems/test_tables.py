@@ -34,6 +34,12 @@ def uppers(problem):
     return {variable.name.removeprefix("u").strip("[]"): variable.upper for variable in problem.schema.variables}
 
 
+def test_a_range_may_leave_an_end_open():
+    steps = values(problem_of(TABLE, formula="t[:, 2:] - t[:, :2]^2"))
+    assert steps == {"a, 1": 1, "a, 2": -1, "b, 1": -11, "b, 2": -19}
+    assert values(problem_of("w = [5, 7, 12]", formula="w[2:] - w[:2]")) == {"1": 2, "2": 5}
+
+
 def test_format_3_reads_as_it_always_has():
     problem = load_problem(FIXTURE)
     assert [(variable.name, variable.upper) for variable in problem.schema.variables] == [
@@ -190,7 +196,7 @@ def test_without_a_table_labelled_variables_still_match_by_position():
         ("t = { a = { x = 1 }, b = { y = 1 } }", "the row 'a' lacks 'y'"),
         ("t = { box = 1, pallet = 2, unit = 3 }", "its unit must be text"),
         ('k = [1, 2]\nt = { rows = "k", value = [[1], [2]] }', "the name of a vector that has labels"),
-        pytest.param(f"t = {[[1]] * 1001}", "at most 1,000 rows", id="long"),
+        pytest.param(f"t = {[[1]] * 2001}", "at most 2,000 rows", id="long"),
         pytest.param(f"t = {[[1] * 400] * 300}", "at most 100,000 elements", id="large"),
     ],
 )
@@ -207,7 +213,7 @@ def test_a_mistake_in_a_constant_is_named(constant, message):
         ('max = 1, like = "tt"', "Nothing is called 'tt'"),
         ('max = "v", labels = ["a", "c"]', "Only the first has 'b'"),
         ("max = 1, rows = 1000, columns = 1000", "has 1,000,000 cells"),
-        ("max = 1, rows = 1000000000, columns = 2", "must number from 1 to 1,000"),
+        ("max = 1, rows = 1000000000, columns = 2", "must number from 1 to 2,000"),
         ('like = "t"', "'u[a, x]' needs a max"),
     ],
 )

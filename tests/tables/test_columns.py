@@ -46,6 +46,12 @@ def test_roles_of_tables_as_people_keep_them(name, expected):
     assert roles(proposed((AWKWARD / f"{name}.csv").read_bytes())) == expected
 
 
+def test_the_cells_of_an_exported_plan_are_its_variables():
+    cells = [f"send[{depot}, {town}]" for depot in ("Luton", "York") for town in ("Bude", "Looe")]
+    frame = pd.DataFrame(np.random.default_rng(0).random((12, 6)), columns=[*cells, "cost", "emissions"])
+    assert roles(proposed(frame.to_csv(index=False))) == "variable " * 4 + "minimize minimize"
+
+
 def test_roles_go_by_values_where_the_names_say_nothing():
     generator = np.random.default_rng(0)
     levels = {"Druck": [1, 2.5, 5] * 4, "Zeit": [30, 30, 60, 60, 90, 120] * 2}

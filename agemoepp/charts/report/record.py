@@ -26,7 +26,7 @@ from agemoepp.decide.rank import METHODS
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
 from agemoepp.files.writing import to_csv, with_numbers
-from agemoepp.runs.jobs import solving, wording
+from agemoepp.runs.jobs import wording
 from agemoepp.runs.storage import imports, reading
 from agemoepp.runs.storage.specs import SearchSpec, TableSpec
 from agemoepp.runs.storage.store import Run
@@ -90,7 +90,7 @@ def _plan(case: Argument) -> Section | None:
 
 
 def _rules(run: Run, case: Argument) -> Section | None:
-    problem = solving.problem_file(run)
+    problem = reading.problem_file(run)
     if problem is None or not problem.schema.constraints:
         return None
     title = f"Which rules hold {case.choice.name} back"

@@ -22,6 +22,8 @@ NEAREST_MISSES = 20
 _MOST_CAUSES = 10
 
 Verdict = Literal["optimal", "settled", "improving", "unknown"]
+#: What had a part beside the search. With "rules", the solver only helped it to meet the linear rules.
+Aid = Literal["enumeration", "solver", "rules"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,7 @@ class Outcome:
     optimal: bool = False
     complete: bool = False
     gaps: Gaps | None = None
+    aid: Aid | None = None
 
     @property
     def is_empty(self) -> bool:

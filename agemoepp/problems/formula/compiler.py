@@ -162,7 +162,7 @@ class Compiler:
         if len(positions) > 1:
             raise FormulaError("A vector takes one position in [ ]. Only a table takes two.", at)
         (position,) = positions
-        if position.kind == "range" and not position.parts:
+        if position.kind == "range" and all(end.kind == "open" for end in position.parts):
             return subject
         (labels,) = subject.axes or ((),)
         varies = any(not self.scope[name].constant for name in position.names() if name in self.scope)
@@ -183,9 +183,11 @@ class Compiler:
     def _places(self, position: Node, labels: Labels, size: int) -> int | slice:
         if position.kind != "range":
             return self._place(position, labels, size)
-        if not position.parts:
+        start, end = position.parts
+        if start.kind == end.kind == "open":
             return slice(None)
-        first, last = (self._place(end, labels, size) for end in position.parts)
+        first = 0 if start.kind == "open" else self._place(start, labels, size)
+        last = size - 1 if end.kind == "open" else self._place(end, labels, size)
         if first > last:
             raise FormulaError("A range of elements must start before it ends.", position.position)
         return slice(first, last + 1)

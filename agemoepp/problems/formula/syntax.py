@@ -13,9 +13,9 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 class Node:
     """One piece of a formula.
 
-    `kind` is number, text, name, property, index, range, vector, call, arithmetic, comparison or
+    `kind` is number, text, name, property, index, range, open, vector, call, arithmetic, comparison or
     tolerance. Arithmetic and comparisons are flat chains, with one of `signs` between each two `parts`.
-    An index has its `subject` and then its positions; a range among those has two ends, or none for all.
+    An index has its `subject` and then its positions; a range among those has two ends, each of which may be open.
     """
 
     kind: str
@@ -156,12 +156,13 @@ class _Parser:
         return positions
 
     def position(self, bracket: Token) -> Node:
-        if self.take(":"):
-            if self.next.kind not in (",", ";", "]"):
-                raise FormulaError("A range needs both its ends, as in v[1:3].", self.next.position)
-            return Node("range", bracket.position)
-        start = self.expression()
-        return Node("range", bracket.position, "", (start, self.expression())) if self.take(":") else start
+        start = self.range_end(bracket) if self.next.kind == ":" else self.expression()
+        if not self.take(":"):
+            return start
+        return Node("range", bracket.position, "", (start, self.range_end(bracket)))
+
+    def range_end(self, bracket: Token) -> Node:
+        return Node("open", bracket.position) if self.next.kind in (":", ",", ";", "]") else self.expression()
 
     def atom(self) -> Node:
         if token := self.take("number"):

@@ -3,7 +3,7 @@
 import time
 
 from agemoepp.core.search.engine import Outcome
-from agemoepp.runs.jobs import solving, study
+from agemoepp.runs.jobs import study
 from agemoepp.runs.search.stopping import Extent
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec, StudySpec
@@ -115,15 +115,15 @@ def for_the_record(run: Run) -> dict[str, str]:
     spec = reading.search_of(run)
     whole = Extent(spec.start + run.done, spec.spent + run.activity.evaluated)
     facts = spec.settings.stopping.for_the_record(whole, spec.settings.preset)
-    part = solving.part_played(run)
     outcome = reading.outcome(run)
-    if part == "enumeration":
+    aid = None if outcome is None else outcome.aid
+    if aid == "enumeration":
         facts["Algorithm"] = "Enumeration: every possible design was evaluated"
-    elif part == "solver" and outcome is not None and outcome.optimal:
+    elif aid == "solver" and outcome is not None and outcome.optimal:
         facts["Algorithm"] = "The HiGHS solver, on the problem's linear goals and rules"
-    elif part == "solver":
+    elif aid == "solver":
         facts["Algorithm"] = f"The HiGHS solver, and for what that left open {facts['Algorithm']}"
-    elif part == "rules":
+    elif aid == "rules":
         facts["Algorithm"] += ", with the HiGHS solver for the linear rules"
     return facts
 

@@ -16,8 +16,7 @@ from agemoepp.core.search.engine import Generation, Outcome
 from agemoepp.decide.from_search import from_arrays, from_points
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.problems.base import Problem
-from agemoepp.problems.loading import from_source
+from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.journal.journal import JOURNAL, Journal
 from agemoepp.runs.search.evaluations import table_of
@@ -103,11 +102,16 @@ def _outcome(folder: Path, written: int, spec: SearchSpec) -> Outcome:
     return replace(found, front=front, archive=archive, misses=misses)
 
 
+def problem_file(run: Run) -> FormulaProblem | None:
+    """The run's problem, if it is a problem file that still reads as it did."""
+    return _formulas(run.spec) if isinstance(run.spec, SearchSpec) else None
+
+
 @lru_cache(maxsize=12)
-def _formulas(spec: SearchSpec) -> Problem | None:
-    """The run's problem if it is a problem file, whose outputs cost nothing to work out again."""
+def _formulas(spec: SearchSpec) -> FormulaProblem | None:
     with contextlib.suppress(InputError):
-        if spec.source.kind == "toml" and (problem := from_source(spec.source)).schema.fits(spec.problem):
+        source = spec.source
+        if source.kind == "toml" and (problem := FormulaProblem(source.text, source.name)).schema.fits(spec.problem):
             return problem
     return None
 

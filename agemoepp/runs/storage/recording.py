@@ -5,7 +5,7 @@ Shapes are checked on reading, since compiled code trusts them and a file may co
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -14,7 +14,7 @@ from agemoepp.core.arrays import Floats
 from agemoepp.core.model.geometry import MAX_P, MIN_P, Geometry
 from agemoepp.core.model.outputs import Outputs
 from agemoepp.core.model.points import Points
-from agemoepp.core.search.engine import Generation, Outcome
+from agemoepp.core.search.engine import Aid, Generation, Outcome
 from agemoepp.core.search.focus import Focus
 from agemoepp.problems.schema import Schema
 from agemoepp.runs.search.state import State
@@ -106,6 +106,8 @@ def write_outcome(folder: Path, outcome: Outcome) -> None:
         arrays["improving"] = outcome.improving
     if outcome.optimal:
         arrays |= {"optimal": True, "complete": outcome.complete}
+    if outcome.aid is not None:
+        arrays[f"aid_{outcome.aid}"] = True
     for part in ("front", "archive", "misses"):
         arrays |= _pack_points(getattr(outcome, part), f"{part}_")
     write_arrays(folder / RESULT, arrays)
@@ -123,6 +125,7 @@ def read_outcome(folder: Path, schema: Schema) -> Outcome:
             tiny_spot=bool(arrays.get("tiny_spot")),
             optimal=bool(arrays.get("optimal")),
             complete=bool(arrays.get("complete")),
+            aid=next((aid for aid in get_args(Aid) if f"aid_{aid}" in arrays), None),
         )
 
 

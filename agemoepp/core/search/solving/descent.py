@@ -28,6 +28,7 @@ _LONGEST = 0.3
 
 
 class Descent(Source):
+    aid = "rules"
     needs_children = True
 
     def __init__(self, problem: Formulas, model: LinearModel, pop_size: int, rng: np.random.Generator) -> None:

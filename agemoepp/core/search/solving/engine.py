@@ -109,8 +109,8 @@ class SolverEngine(EvolutionEngine):
         self._sources.clear()
 
     def outcome(self) -> Outcome:
-        outcome = super().outcome()
         source = self._source
+        outcome = replace(super().outcome(), aid=None if source is None else source.aid)
         if source is None or not len(outcome.front):
             return replace(outcome, improving=False) if self.finished else outcome
         if source.optimal and source.proves(outcome.archive.X).all():

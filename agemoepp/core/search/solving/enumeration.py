@@ -33,6 +33,8 @@ def can_enumerate(problem: Formulas) -> bool:
 
 
 class Enumeration(Source):
+    aid = "enumeration"
+
     def __init__(self, problem: Formulas, focus: Focus | None, pop_size: int) -> None:
         self._problem = problem
         self._focus = focus

@@ -48,6 +48,8 @@ class _Tally:
 
 
 class ExactFront(Source):
+    aid = "solver"
+
     def __init__(self, problem: Formulas, model: LinearModel, pop_size: int) -> None:
         self._problem = problem
         self._unfocused = model

@@ -3,7 +3,7 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation, Space
-from agemoepp.core.search.engine import Gaps
+from agemoepp.core.search.engine import Aid, Gaps
 from agemoepp.core.search.focus import Focus
 
 
@@ -35,6 +35,7 @@ class Formulas(Protocol):
 class Source(ABC):
     """Call `designs` once per generation."""
 
+    aid: ClassVar[Aid]
     #: Whether children are bred beside its designs, and not only once it has `stopped`.
     needs_children = False
 

@@ -8,7 +8,7 @@ import streamlit as st
 from agemoepp.charts.decide import plan
 from agemoepp.decide import shortlist
 from agemoepp.decide.explain import binding, side_by_side
-from agemoepp.runs.jobs import solving
+from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide.state import DecideState
@@ -31,7 +31,7 @@ def tables(state: DecideState) -> None:
 
 def rules(state: DecideState) -> None:
     values = _option(state, "Show what holds back")
-    problem = solving.problem_file(state.run)
+    problem = reading.problem_file(state.run)
     if problem is None:
         st.markdown("This needs the run's problem file, which can no longer be read as it was.")
     elif values:
