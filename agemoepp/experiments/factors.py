@@ -19,7 +19,7 @@ from agemoepp.text import listing
 MAX_OPTIONS = 50
 
 
-class Grid(NamedTuple):
+class Steps(NamedTuple):
     first: float
     last: float
     step: float
@@ -67,7 +67,7 @@ class Factor(Variable):
             raise InputError(f"'{self.name}' has no whole value from {low:.10g} to {high:.10g}.")
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> Steps:
         """With no step of its own, a range has 300 to 3,000 round values.
 
         >>> Factor(name="x", lower=2**0.5, upper=3).grid
@@ -76,13 +76,13 @@ class Factor(Variable):
         (Grid(first=20.0, last=80.0, step=5.0), Grid(first=1.0, last=4.0, step=1.0))
         """
         if self.is_choice or self.lower == self.upper:
-            return Grid(self.lower, self.upper, 0.0)
+            return Steps(self.lower, self.upper, 0.0)
         step = self.step or float(f"1e{math.floor(math.log10((self.upper - self.lower) / 300))}")
         first = float(self.lower)
         if self.step in (0, 1):
             first = float(round(math.ceil(self.lower / step - 1e-9) * step, decimals_of(step)))
         last = first + math.floor((self.upper - first) / step + 1e-9) * step
-        return Grid(first, round(last, max(decimals_of(first), decimals_of(step))), step)
+        return Steps(first, round(last, max(decimals_of(first), decimals_of(step))), step)
 
 
 def factor_of(solutions: Solutions, name: str) -> Factor:

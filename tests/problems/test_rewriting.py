@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agemoepp import InputError
-from agemoepp.problems.file.editor_grids import Grid, pasted, to_value
+from agemoepp.problems.file.editor_grids import ConstantGrid, pasted, to_value
 from agemoepp.problems.file.editor_tables import to_tables, to_text
 from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import EXAMPLES, example_text
@@ -147,7 +147,7 @@ def test_any_grid_is_read_back_as_it_was_typed_and_no_comment_is_lost(data):
         called = data.draw(st.sampled_from([grid.name for grid in to_tables(text).grids]))
         tables = with_grid(text, called, cells=cells, name=data.draw(st.sampled_from([called, f"n{turn}"])))
         tables.rows["constants"].append({"name": f"k{turn}", "value": "1"})
-        tables.grids.append(Grid(name=f"g{turn}", cells=cells))
+        tables.grids.append(ConstantGrid(name=f"g{turn}", cells=cells))
         text = to_text(tables, text)
         read = to_tables(text)
         assert [(g.name, to_value(g)) for g in read.grids] == [(g.name, to_value(g)) for g in tables.grids]
@@ -199,7 +199,7 @@ def test_a_table_of_variables_or_an_empty_bound_makes_it_format_3(cells, written
     ],
 )
 def test_cells_are_pasted_with_their_labels(text, value):
-    assert to_value(Grid(name="t", cells=pasted(text))) == value
+    assert to_value(ConstantGrid(name="t", cells=pasted(text))) == value
 
 
 @pytest.mark.parametrize("text", ["", "1\t2\n3\t4", "1\t2\t3\n4\t5\t6\n7\t8\t9"])

@@ -16,7 +16,7 @@ from agemoepp.text import counted, number
 
 
 @dataclass(frozen=True, eq=False)
-class _Step:
+class _Slide:
     """What is said, and what is drawn besides the candidates: a `surface`, and `marks` that stand out."""
 
     title: str
@@ -31,7 +31,7 @@ class _Step:
 
 
 def selection_steps(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]]:
-    selection = _Selection(demo)
+    selection = _DemoSelection(demo)
     steps = selection.steps_in_own_units() + selection.normalised_steps()
     frames = [
         AnimationFrame(f"Step {i} of {len(steps)}", f"{i}. {step.title}", step.sentence, [selection.patch(step)])
@@ -40,7 +40,7 @@ def selection_steps(demo: DemoFront) -> tuple[list[Figure], list[AnimationFrame]
     return [selection.figure()], frames
 
 
-class _Selection:
+class _DemoSelection:
     """One selection among a demonstration's candidates."""
 
     def __init__(self, demo: DemoFront) -> None:
@@ -57,27 +57,27 @@ class _Selection:
         self.ranges = space.extent(F[:, : demo.shown], self.plane)
         self.unit_ranges = space.extent(self.Z[:, : demo.shown], self.unit_plane)
 
-    def steps_in_own_units(self) -> list[_Step]:
+    def steps_in_own_units(self) -> list[_Slide]:
         geometry = self.geometry
         return [
-            _Step(
+            _Slide(
                 "Sort into fronts.",
                 f"The {len(self.demo.F)} candidates fall into {counted(self.front_count, 'front')}. "
                 f"The first holds the {self.first.sum()} that no other beats.",
             ),
-            _Step(
+            _Slide(
                 "Find the ideal point.",
                 f"The best value of each objective on the first front gives {_vector(geometry.ideal)}.",
                 marks=geometry.ideal[None],
                 marks_name="Ideal point",
             ),
-            _Step(
+            _Slide(
                 "Find the extreme points.",
                 "For each axis, the solution nearest to it. These always survive, which keeps the front's reach.",
                 marks=geometry.extremes,
                 marks_name="Extreme points",
             ),
-            _Step(
+            _Slide(
                 "Find the intercepts.",
                 self._on_intercepts(),
                 surface=self.plane,
@@ -86,7 +86,7 @@ class _Selection:
             ),
         ]
 
-    def normalised_steps(self) -> list[_Step]:
+    def normalised_steps(self) -> list[_Slide]:
         geometry = self.geometry
         front = self.demo.F[self.first]
         central = geometry.normalise(geometry.central)
@@ -94,14 +94,14 @@ class _Selection:
         curved = space.unit_surface(geometry.p, self.demo.shown)
         curved_name = space.surface_name(front.shape[1], self.demo.shown)
         return [
-            _Step(
+            _Slide(
                 "Normalise.",
                 "Subtract the ideal point and divide by the intercepts. Units are gone, "
                 "and the hyperplane meets each axis at 1.",
                 normalised=True,
                 surface=self.unit_plane,
             ),
-            _Step(
+            _Slide(
                 "Estimate p.",
                 self._on_estimate(central),
                 normalised=True,
@@ -109,7 +109,7 @@ class _Selection:
                 marks=central[None],
                 marks_name="Central point",
             ),
-            _Step(
+            _Slide(
                 "Fit the surface.",
                 f"The points of norm 1 for p = {geometry.p:.2f} form a {shape_of(geometry.p)} surface. "
                 f"It misses the first front by {off_by(error)}.",
@@ -119,7 +119,7 @@ class _Selection:
                 marks=central[None],
                 marks_name="Central point",
             ),
-            _Step(
+            _Slide(
                 "Keep the survivors.",
                 self._on_survivors(),
                 normalised=True,
@@ -141,7 +141,7 @@ class _Selection:
         ]
         return self.demo.figure("One generation's selection", traces, self.ranges)
 
-    def patch(self, step: _Step) -> Figure:
+    def patch(self, step: _Slide) -> Figure:
         shown = self.demo.shown
         points = (self.Z if step.normalised else self.demo.F)[:, :shown]
         blue = self.survives if step.shows_survivors else self.first

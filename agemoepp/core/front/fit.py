@@ -28,7 +28,7 @@ _IDEAL_ROOM = 0.05
 _NOISE = 0.03
 
 
-class _Surface(NamedTuple):
+class _ScaledSurface(NamedTuple):
     """An L_p surface, in the coordinates of Z."""
 
     p: float
@@ -39,7 +39,7 @@ class _Surface(NamedTuple):
 class _Fit(NamedTuple):
     """A surface, and how far it misses by the measure that it was fitted with."""
 
-    surface: _Surface
+    surface: _ScaledSurface
     error: float
 
 
@@ -107,7 +107,7 @@ def finite_rows(F: ArrayLike) -> Floats:
     return np.ascontiguousarray(front[np.isfinite(front).all(axis=1)])
 
 
-def _fit(Z: Floats) -> _Surface:
+def _fit(Z: Floats) -> _ScaledSurface:
     """By the rows' norms if the front is an L_p surface with noise, and otherwise by their gaps."""
     starts = [np.ones(Z.shape[1])]
     # One stray point can stretch an axis, so a start that passes over such points is tried too.
@@ -125,7 +125,7 @@ def _fit(Z: Floats) -> _Surface:
     return by_gaps
 
 
-def _typical_gap(Z: Floats, surface: _Surface) -> float:
+def _typical_gap(Z: Floats, surface: _ScaledSurface) -> float:
     """The gap that four in five rows stay within."""
     sample = (Z[:: len(Z) // 300 + 1] - surface.ideal) / surface.scale
     gaps = diagonal_gaps(sample, 1 / surface.scale, surface.p, halvings=16)
@@ -140,7 +140,7 @@ def _without_strays(Z: Floats) -> Floats:
     return np.maximum(largest[past_last_drop, np.arange(Z.shape[1])], 1e-6)
 
 
-def _fit_gaps(Z: Floats) -> _Surface:
+def _fit_gaps(Z: Floats) -> _ScaledSurface:
     """The p and scale with the least gaps, for a front that is no L_p surface.
 
     The scale is the ranges, unless another is clearly closer: a front whose ends lie off the axes would
@@ -161,7 +161,7 @@ def _grid_search(Z: Floats, *, free_scale: bool) -> _Fit:
         gaps = diagonal_gaps(Z / scales[:, None], 1 / scales[:, None], exponents[:, None, None], halvings=13)
         errors = np.sqrt(np.square(gaps).mean(axis=1))
         best = errors.argmin()
-        return _Fit(_Surface(float(exponents[best]), np.zeros(n_obj), scales[best]), float(errors[best]))
+        return _Fit(_ScaledSurface(float(exponents[best]), np.zeros(n_obj), scales[best]), float(errors[best]))
 
     fit = best_of(np.geomspace(MIN_P * 1.2, MAX_P / 2.5, 12))
     for reach in (1.35, 1.04):
@@ -215,7 +215,7 @@ def _fit_norms(Z: Floats, scale: Floats) -> _Fit:
         theta = freed_theta
         error = freed_error
     p, log_scale, ideal = _parameters(theta)
-    return _Fit(_Surface(float(p), ideal * scale, np.exp(log_scale) * scale), error)
+    return _Fit(_ScaledSurface(float(p), ideal * scale, np.exp(log_scale) * scale), error)
 
 
 def _parameters(theta: Floats) -> tuple[float, Floats, Floats]:

@@ -11,7 +11,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.linear.program import LinearProgram
-from agemoepp.core.linear.scalarising import Task, solvable, solve_tasks
+from agemoepp.core.linear.scalarising import Subproblem, solvable, solve_subproblems
 
 #: The solver's work for one plan, in rough seconds of one core.
 WORK = 4.0
@@ -85,8 +85,8 @@ class _Easing:
         own = self._model.goal_values(self._z)
         no_worse = own + 1e-10 * np.abs(own)
         alone = np.eye(len(own))
-        tasks = [Task(weights, np.where(weights > 0, np.inf, no_worse), start=self._z) for weights in alone]
-        solutions = solve_tasks(replace(self._model, program=program), tasks)
+        subproblems = [Subproblem(weights, np.where(weights > 0, np.inf, no_worse), start=self._z) for weights in alone]
+        solutions = solve_subproblems(replace(self._model, program=program), subproblems)
         self.work += sum(solution.work for solution in solutions)
         points = [self._z if solution.z is None else solution.z for solution in solutions]
         least = np.diag([self._model.goal_values(z) for z in points])

@@ -12,7 +12,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.linear.program import solve, typical_size
-from agemoepp.core.linear.scalarising import Task, solve_task
+from agemoepp.core.linear.scalarising import Subproblem, solve_subproblem
 
 #: The solver's work, in rough seconds of one core.
 WORK = 4.0
@@ -51,7 +51,7 @@ def preferred(model: LinearModel, loss: Loss, x: Floats, known: Floats) -> Prefe
     z, is_best = _by_tangents(model, loss, start, known) if loss.is_convex else (_downhill(model, loss, start), False)
     # A loss may be blind to a gain in one goal, as that of the worst shortfall is.
     goals = model.goal_values(z)
-    solution = solve_task(model, Task(1 / loss.ranges, goals + 1e-11 * np.abs(goals), start=z))
+    solution = solve_subproblem(model, Subproblem(1 / loss.ranges, goals + 1e-11 * np.abs(goals), start=z))
     is_proved = solution.finished and solution.z is not None
     (design,) = model.designs((z if solution.z is None else solution.z)[None])
     return Preferred(design, is_proved, is_best and is_proved)
@@ -93,7 +93,7 @@ def _downhill(model: LinearModel, loss: Loss, best: Floats) -> Floats:
     while reach >= _NARROWEST and work < WORK:
         goals = model.goal_values(best)
         weights = np.fmax(loss.slopes(goals, 1e-3), 1e-4 / loss.ranges)
-        solution = solve_task(model, Task(weights, goals + reach * loss.ranges, start=best))
+        solution = solve_subproblem(model, Subproblem(weights, goals + reach * loss.ranges, start=best))
         work += solution.work
         found = best if solution.z is None else solution.z
         before, after = loss.of(np.array([goals, model.goal_values(found)]))

@@ -22,7 +22,7 @@ DEPTH = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class Subproblem:
     """Minimise weights·f + t, subject to f <= upper + t·sides and -DEPTH <= t <= 0. Without `sides`, t is 0."""
 
     weights: Floats
@@ -41,32 +41,32 @@ class Task:
         return float(self.weights @ goals + max(depth, -DEPTH))
 
 
-def solve_task(model: LinearModel, task: Task) -> Solution:
-    """The bound is on `Task.value`."""
-    limited = np.isfinite(task.upper)
+def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> Solution:
+    """The bound is on `Subproblem.value`."""
+    limited = np.isfinite(subproblem.upper)
     program = model.program
-    cost = task.weights @ model.goals
+    cost = subproblem.weights @ model.goals
     rows = model.goals[limited]
-    if task.sides is not None and limited.any():
+    if subproblem.sides is not None and limited.any():
         # Measuring t in a goal's own unit keeps its factors like the others'.
         unit = typical_size(cost)
         program = program.with_columns(np.array([-DEPTH / unit]), np.array([0.0]))
-        rows = np.column_stack([rows, -unit * task.sides[limited]])
+        rows = np.column_stack([rows, -unit * subproblem.sides[limited]])
         cost = np.append(cost, unit)
     if limited.any():
         sizes = np.array([typical_size(row) for row in model.goals[limited]])
-        program = program.with_rows(rows / sizes[:, None], (task.upper - model.offsets)[limited] / sizes)
-    solution = solve(program, cost, task.start, thorough=task.thorough)
+        program = program.with_rows(rows / sizes[:, None], (subproblem.upper - model.offsets)[limited] / sizes)
+    solution = solve(program, cost, subproblem.start, thorough=subproblem.thorough)
     z = None if solution.z is None else solution.z[: model.program.width]
-    return replace(solution, z=z, bound=solution.bound + float(task.weights @ model.offsets))
+    return replace(solution, z=z, bound=solution.bound + float(subproblem.weights @ model.offsets))
 
 
-def solve_tasks(model: LinearModel, tasks: list[Task]) -> list[Solution]:
+def solve_subproblems(model: LinearModel, subproblems: list[Subproblem]) -> list[Solution]:
     """Side by side where that pays. The results are the same on any number of cores."""
-    if len(tasks) < 2 or not model.program.whole.any():
-        return [solve_task(model, task) for task in tasks]
-    with ThreadPoolExecutor(min(len(tasks), os.cpu_count() or 1)) as threads:
-        return list(threads.map(solve_task, [model] * len(tasks), tasks))
+    if len(subproblems) < 2 or not model.program.whole.any():
+        return [solve_subproblem(model, subproblem) for subproblem in subproblems]
+    with ThreadPoolExecutor(min(len(subproblems), os.cpu_count() or 1)) as threads:
+        return list(threads.map(solve_subproblem, [model] * len(subproblems), subproblems))
 
 
 class Solvable(NamedTuple):

@@ -14,7 +14,7 @@ from agemoepp.errors import InputError
 EQUALITY_TOLERANCE = 1e-4
 
 
-class _Column(NamedTuple):
+class _EncodedVariable(NamedTuple):
     """One of pymoo's variables, as a column of a `Space`."""
 
     lower: float
@@ -115,16 +115,16 @@ def _value(x: float, options: list[Any] | None, whole: bool) -> Any:
     return int(x) if whole else x
 
 
-def _as_column(declared: Any) -> _Column:
+def _as_column(declared: Any) -> _EncodedVariable:
     if isinstance(declared, variable.Binary):
-        return _Column(0, 1, CHOICE, [False, True])
+        return _EncodedVariable(0, 1, CHOICE, [False, True])
     if isinstance(declared, variable.Choice):
-        return _Column(0, len(declared.options) - 1, CHOICE, list(declared.options))
+        return _EncodedVariable(0, len(declared.options) - 1, CHOICE, list(declared.options))
     if isinstance(declared, variable.Real | variable.Integer):
         low, high = (np.nan if bound is None else bound for bound in declared.bounds)
         if isinstance(declared, variable.Integer):
-            return _Column(np.ceil(low), np.floor(high), INTEGER)
-        return _Column(low, high, REAL)
+            return _EncodedVariable(np.ceil(low), np.floor(high), INTEGER)
+        return _EncodedVariable(low, high, REAL)
     raise InputError(f"Variables must be Real, Integer, Binary or Choice, not {type(declared).__name__}.")
 
 

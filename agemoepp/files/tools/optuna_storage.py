@@ -25,7 +25,7 @@ _METRIC_NAMES = "study:metric_names"
 _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 
 
-class _Operation(IntEnum):
+class _OperationCode(IntEnum):
     """The codes of a journal's entries, as far as they matter here."""
 
     CREATE_STUDY = 0
@@ -38,8 +38,8 @@ class _Operation(IntEnum):
     SET_TRIAL_SYSTEM_ATTR = 9
 
 
-_ON_STUDY = (_Operation.DELETE_STUDY, _Operation.SET_STUDY_SYSTEM_ATTR, _Operation.CREATE_TRIAL)
-_ON_TRIAL = tuple(operation for operation in _Operation if operation >= _Operation.SET_TRIAL_PARAM)
+_ON_STUDY = (_OperationCode.DELETE_STUDY, _OperationCode.SET_STUDY_SYSTEM_ATTR, _OperationCode.CREATE_TRIAL)
+_ON_TRIAL = tuple(operation for operation in _OperationCode if operation >= _OperationCode.SET_TRIAL_PARAM)
 
 
 class WhichStudy(InputError):
@@ -144,14 +144,14 @@ def _from_journal(text: str) -> list[OptunaStudy]:
     names: set[str] = set()
     for entry in _entries(text):
         code = entry["op_code"]
-        if code == _Operation.CREATE_STUDY and entry["study_name"] not in names:
+        if code == _OperationCode.CREATE_STUDY and entry["study_name"] not in names:
             names.add(entry["study_name"])
             studies.append(OptunaStudy(str(entry["study_name"]), list(entry["directions"])))
         elif code in _ON_STUDY and entry["study_id"] < len(studies) and (study := studies[entry["study_id"]]):
-            if code == _Operation.DELETE_STUDY:
+            if code == _OperationCode.DELETE_STUDY:
                 names.discard(study.name)
                 studies[entry["study_id"]] = None
-            elif code == _Operation.SET_STUDY_SYSTEM_ATTR:
+            elif code == _OperationCode.SET_STUDY_SYSTEM_ATTR:
                 study.metrics = list(map(str, entry["system_attr"].get(_METRIC_NAMES, study.metrics)))
             else:
                 trials.append(_new_trial(entry))
@@ -184,13 +184,13 @@ def _new_trial(entry: dict[str, Any]) -> OptunaTrial:
 def _update(trial: OptunaTrial, entry: dict[str, Any]) -> None:
     if trial.state not in ("RUNNING", "WAITING"):
         return
-    if entry["op_code"] == _Operation.SET_TRIAL_PARAM:
+    if entry["op_code"] == _OperationCode.SET_TRIAL_PARAM:
         trial.cells[f"params_{entry['param_name']}"] = _parameter(entry["param_value_internal"], entry["distribution"])
-    elif entry["op_code"] == _Operation.SET_TRIAL_STATE_VALUES:
+    elif entry["op_code"] == _OperationCode.SET_TRIAL_STATE_VALUES:
         trial.state = _STATES[entry["state"]]
         trial.values = list(entry["values"] or trial.values)
     else:
-        kind = "user" if entry["op_code"] == _Operation.SET_TRIAL_USER_ATTR else "system"
+        kind = "user" if entry["op_code"] == _OperationCode.SET_TRIAL_USER_ATTR else "system"
         _set_attributes(trial, kind, entry[f"{kind}_attr"])
 
 

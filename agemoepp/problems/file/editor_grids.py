@@ -15,7 +15,7 @@ _MOST_ACROSS = 8
 Cells = list[list[str]]
 
 
-class Grid(Record):
+class ConstantGrid(Record):
     name: str
     unit: str = ""
     description: str = ""
@@ -31,20 +31,20 @@ def is_grid(written: Any) -> bool:
         return "value" not in written and len(written) > 1
 
 
-def to_grid(name: str, written: Any) -> Grid:
+def to_grid(name: str, written: Any) -> ConstantGrid:
     """Raises if a grid could not hold all that the entry says."""
     owner = f"Constant '{name}'"
     entry = constants.long_form(written, owner)
     texts = {key: str(entry.get(key, "")) for key in ("unit", "description")}
     if all(isinstance(entry.get(key, []), list) for key in ("value", "labels", "rows", "columns")):
-        grid = Grid(name=name, cells=_cells(entry), **texts)
+        grid = ConstantGrid(name=name, cells=_cells(entry), **texts)
         _check_size(grid.cells, owner)
         if _meaning(constants.long_form(to_value(grid), owner)) == _meaning(entry):
             return grid
     raise InputError(f"{owner} has labels or numbers in a form that only the text can hold.")
 
 
-def to_value(grid: Grid) -> dict[str, Any]:
+def to_value(grid: ConstantGrid) -> dict[str, Any]:
     """As the file has it: each label with its number or its row, where the labels allow that."""
     texts = {key: text.strip() for key, text in (("unit", grid.unit), ("description", grid.description))}
     texts = {key: text for key, text in texts.items() if text}

@@ -8,7 +8,7 @@ from pydantic import Field
 from agemoepp.errors import InputError
 from agemoepp.problems.file import editor_cells as cells
 from agemoepp.problems.file.document import SECTIONS, checked_keys, read_document
-from agemoepp.problems.file.editor_grids import Grid, is_grid, to_grid, to_value
+from agemoepp.problems.file.editor_grids import ConstantGrid, is_grid, to_grid, to_value
 from agemoepp.problems.file.rewriting import MAIN_KEYS, Entry, rewritten
 from agemoepp.problems.formula.functions import ALIASES, FUNCTIONS
 from agemoepp.problems.labels import AXIS_KEYS, TABLE_KEYS
@@ -38,7 +38,7 @@ class EditorTables(Record):
     #: By section.
     rows: dict[str, list[Row]]
     #: The constants that are not among the rows.
-    grids: list[Grid] = Field(default_factory=list)
+    grids: list[ConstantGrid] = Field(default_factory=list)
 
 
 def to_tables(text: str) -> EditorTables:

@@ -15,7 +15,7 @@ from agemoepp.core.search.focus import Focus, SoftLimit
 from agemoepp.problems.file.builder import Builder
 from agemoepp.problems.formula.constraints import Requirement
 from agemoepp.problems.formula.tables import element_labels
-from agemoepp.problems.linear.columns import Columns
+from agemoepp.problems.linear.columns import ModelColumns
 from agemoepp.problems.linear.expression import ZERO, Expression, NotLinear, column, fixed
 from agemoepp.problems.linear.translating import Translator
 from agemoepp.problems.variables import UNSTATED
@@ -44,7 +44,9 @@ class _Assembly:
         start, unit = step_units(space)
         whole = space.spacing > 0
         lower, upper = ((ends - start) / unit for ends in (space.lower, space.upper))
-        self._columns = Columns(np.where(whole, np.rint(lower), lower), np.where(whole, np.rint(upper), upper), whole)
+        self._columns = ModelColumns(
+            np.where(whole, np.rint(lower), lower), np.where(whole, np.rint(upper), upper), whole
+        )
         self._variables = [column(j).times(unit[j].item()).shifted(start[j].item()) for j in range(len(start))]
         choices = {j for j, variable in enumerate(built.variables) if variable.choices}
         self._translator = Translator(built.compiler.program, self._columns, self._variables, choices)

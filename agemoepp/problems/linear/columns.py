@@ -36,7 +36,7 @@ class Helper:
     not_too_large: Rows = tuple
 
 
-class Columns:
+class ModelColumns:
     def __init__(self, lower: Floats, upper: Floats, whole: Bools) -> None:
         self.lower: list[float] = lower.tolist()
         self.upper: list[float] = upper.tolist()

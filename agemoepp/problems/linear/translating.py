@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from agemoepp.problems.formula.program import Program, Step, Value
-from agemoepp.problems.linear.columns import Columns
+from agemoepp.problems.linear.columns import ModelColumns
 from agemoepp.problems.linear.expression import ONE, Expression, NotLinear, fixed, total
 
 #: Any function of one whole variable is linear in a binary column for each of its values, if those are few.
@@ -23,7 +23,7 @@ Vector = list[Expression]
 class Translator:
     """`variables` has each variable as an expression of the `columns`. `choices` are the columns without an order."""
 
-    def __init__(self, program: Program, columns: Columns, variables: Vector, choices: set[int]) -> None:
+    def __init__(self, program: Program, columns: ModelColumns, variables: Vector, choices: set[int]) -> None:
         self._program = program
         self._columns = columns
         self._choices = choices

@@ -51,7 +51,7 @@ def designs_from(problem: Problem, sheet: Sheet, options: ReadOptions) -> Design
     layout = _layout(problem)
     if absent := _absent(layout, sheet):
         raise InputError(f"The table of evaluated designs has no column for {listing(map(repr, absent))}.")
-    table = _Columns(sheet, options, layout)
+    table = _NamedColumns(sheet, options, layout)
     space = problem.space
     stated = np.column_stack([_coded(variable, table) for variable in problem.schema.variables])
     X = _nearest_in(space, np.nan_to_num(stated)) + 0.0
@@ -109,7 +109,7 @@ def _absent(layout: SearchSolutions, sheet: Sheet) -> list[str]:
     return [column.name for column in layout.columns if column.role != "output" and not _found(column.name, sheet)]
 
 
-class _Columns:
+class _NamedColumns:
     """A table's columns by the problem's names, and in its units."""
 
     def __init__(self, sheet: Sheet, options: ReadOptions, layout: SearchSolutions) -> None:
@@ -190,7 +190,7 @@ class _Columns:
         return Outputs.join(rows, [1] * len(rows))
 
 
-def _infeasible_for_no_known_reason(table: _Columns, layout: SearchSolutions, G: Floats) -> Bools:
+def _infeasible_for_no_known_reason(table: _NamedColumns, layout: SearchSolutions, G: Floats) -> Bools:
     """Where the table has the constraints' values, those count, since a limit may have been eased."""
     has_values = any(map(table.has, (*layout.margins, *layout.schema.constraints)))
     return np.asarray((table.status == Status.INFEASIBLE) & (G <= 0).all(axis=1) & (not has_values))
@@ -206,7 +206,7 @@ def _texts(series: pd.Series) -> pd.Series:
     return series.astype(object).where(series.notna(), "").map(str).str.strip()
 
 
-def _coded(variable: Variable, table: _Columns) -> Floats:
+def _coded(variable: Variable, table: _NamedColumns) -> Floats:
     """A variable's values, with choices by index; NaN for what is none of them."""
     if variable.kind != "choice":
         return table.take(variable.name)
@@ -232,7 +232,7 @@ def _valid(space: Space, X: Floats) -> Bools:
     return np.asarray((finite & close).all(axis=1))
 
 
-def _limited_values(table: _Columns, name: str) -> list[Any] | None:
+def _limited_values(table: _NamedColumns, name: str) -> list[Any] | None:
     """Each row's value that a constraint limits: a number, a word, or a list from the columns `name[1]` and so on."""
     if table.has(name):
         return table.numbers_or_words(name)
@@ -240,7 +240,7 @@ def _limited_values(table: _Columns, name: str) -> list[Any] | None:
     return np.column_stack(parts).tolist() if parts else None
 
 
-def _constraints(problem: Problem, table: _Columns, layout: SearchSolutions, X: Floats) -> Floats:
+def _constraints(problem: Problem, table: _NamedColumns, layout: SearchSolutions, X: Floats) -> Floats:
     """`G`. Formulas are worked out again, so the table's margins are then passed over."""
     if problem.source.kind != "toml":
         return _stated_constraints(problem, table, layout, len(X))
@@ -249,7 +249,7 @@ def _constraints(problem: Problem, table: _Columns, layout: SearchSolutions, X: 
     return np.array(problem.compute(X).G)
 
 
-def _stated_constraints(problem: Problem, table: _Columns, layout: SearchSolutions, rows: int) -> Floats:
+def _stated_constraints(problem: Problem, table: _NamedColumns, layout: SearchSolutions, rows: int) -> Floats:
     limited = {name: _limited_values(table, name) for name in problem.schema.constraints}
     columns = problem.constraint_values({name: values for name, values in limited.items() if values is not None})
     for name, places in layout.margins.items():

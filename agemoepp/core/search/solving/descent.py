@@ -13,10 +13,10 @@ from scipy import sparse
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.model import LinearModel, step_units
 from agemoepp.core.linear.program import Solution
-from agemoepp.core.linear.scalarising import Task, solve_task
+from agemoepp.core.linear.scalarising import Subproblem, solve_subproblem
 from agemoepp.core.model.geometry import spans
 from agemoepp.core.model.points import Points
-from agemoepp.core.search.solving.source import Formulas, Source
+from agemoepp.core.search.solving.source import DesignSource, Formulas
 
 #: The solver's work for a generation, in rough seconds of one core.
 WORK_EACH = 0.04
@@ -27,7 +27,7 @@ _SHORTEST = 0.003
 _LONGEST = 0.3
 
 
-class Descent(Source):
+class Descent(DesignSource):
     aid = "rules"
     needs_children = True
 
@@ -62,7 +62,10 @@ class Descent(Source):
     def _best_of_linear_goals(self) -> list[Solution]:
         linear = self._model.linear_goals
         free = np.full(len(linear), np.inf)
-        return [solve_task(self._model, Task(weights, free, thorough=True)) for weights in np.eye(len(linear))[linear]]
+        return [
+            solve_subproblem(self._model, Subproblem(weights, free, thorough=True))
+            for weights in np.eye(len(linear))[linear]
+        ]
 
     def _step(self, front: Points) -> Solution:
         """Improve one goal of a member, with the others about as they are. Often that is a goal's best member."""
@@ -80,7 +83,7 @@ class Descent(Source):
         (z,) = self._model.points(front.X[[member]])
         model = self._linearised(z, front.F[member])
         start = np.append(z, np.zeros(model.program.width - len(z)))
-        return solve_task(model, Task(weights, upper, start=start))
+        return solve_subproblem(model, Subproblem(weights, upper, start=start))
 
     def _linearised(self, z: Floats, values: Floats) -> LinearModel:
         """The model near `z`. A goal has one slope for each column's going up, and another for its going down."""

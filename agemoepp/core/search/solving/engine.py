@@ -19,7 +19,7 @@ from agemoepp.core.search.solving.descent import Descent
 from agemoepp.core.search.solving.enumeration import Enumeration, can_enumerate
 from agemoepp.core.search.solving.exact_front import ExactFront
 from agemoepp.core.search.solving.most_volume import most_volume
-from agemoepp.core.search.solving.source import Formulas, Source
+from agemoepp.core.search.solving.source import DesignSource, Formulas
 from agemoepp.core.search.variation import append_new, new_rows
 
 #: Where no design can meet the constraints, the search for near misses ends after this many generations.
@@ -47,7 +47,7 @@ def _space_along(rules: Solvable, problem: Formulas) -> Space:
 
 
 class SolverEngine(EvolutionEngine):
-    """Each generation takes a few designs from a `Source`. If that proves its front, the search ends there.
+    """Each generation takes a few designs from a `DesignSource`. If that proves its front, the search ends there.
 
     Otherwise children are bred, which meet the linear rules by construction.
     """
@@ -56,7 +56,7 @@ class SolverEngine(EvolutionEngine):
         self._problem = problem
         self._rules = solvable(problem.linear_model)
         super().__init__(_space_along(self._rules, problem), pop_size, PRESETS["tuned"], rng)
-        self._sources: dict[Focus | None, Source | None] = {}
+        self._sources: dict[Focus | None, DesignSource | None] = {}
         #: What the source gave for the generation that is under way.
         self._offered: Floats | None = None
 
@@ -118,12 +118,12 @@ class SolverEngine(EvolutionEngine):
         return replace(outcome, improving=self._is_solving or outcome.improving, gaps=source.gaps())
 
     @property
-    def _source(self) -> Source | None:
+    def _source(self) -> DesignSource | None:
         if self.focus not in self._sources:
             self._sources = {self.focus: self._new_source()}
         return self._sources[self.focus]
 
-    def _new_source(self) -> Source | None:
+    def _new_source(self) -> DesignSource | None:
         problem = self._problem
         if can_enumerate(problem):
             return Enumeration(problem, self.focus, self.pop_size)

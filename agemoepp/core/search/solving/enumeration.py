@@ -11,7 +11,7 @@ from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Space
 from agemoepp.core.numeric.dominance import non_dominated
 from agemoepp.core.search.focus import Focus, worst_miss
-from agemoepp.core.search.solving.source import Formulas, Source, fingerprints, portion
+from agemoepp.core.search.solving.source import DesignSource, Formulas, fingerprints, portion
 
 #: The most designs to try, with up to three goals and with more; and the most numbers that all may take to evaluate.
 MAX_DESIGNS = 2**20
@@ -32,7 +32,7 @@ def can_enumerate(problem: Formulas) -> bool:
     return design_count(problem.space) <= min(most, MAX_WORK / (problem.work + 1))
 
 
-class Enumeration(Source):
+class Enumeration(DesignSource):
     aid = "enumeration"
 
     def __init__(self, problem: Formulas, focus: Focus | None, pop_size: int) -> None:

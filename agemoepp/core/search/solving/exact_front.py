@@ -15,10 +15,10 @@ from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.boxes import Boxes
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.linear.program import Solution
-from agemoepp.core.linear.scalarising import Task, solvable, solve_tasks, within_focus
+from agemoepp.core.linear.scalarising import Subproblem, solvable, solve_subproblems, within_focus
 from agemoepp.core.model.points import Points
 from agemoepp.core.search.engine import Gaps
-from agemoepp.core.search.solving.source import Formulas, Source, fingerprints, portion
+from agemoepp.core.search.solving.source import DesignSource, Formulas, fingerprints, portion
 
 #: Two solutions are the same trade-off unless one is better in some goal by this share of its range.
 RESOLUTION = 1e-4
@@ -47,7 +47,7 @@ class _Tally:
     lately_found: float = 0
 
 
-class ExactFront(Source):
+class ExactFront(DesignSource):
     aid = "solver"
 
     def __init__(self, problem: Formulas, model: LinearModel, pop_size: int) -> None:
@@ -151,7 +151,7 @@ class ExactFront(Source):
         model = self._model
         free = np.full(self._n_obj, np.inf)
         alone = np.eye(self._n_obj)
-        solutions = self._solve([Task(weights, free, thorough=True) for weights in alone])
+        solutions = self._solve([Subproblem(weights, free, thorough=True) for weights in alone])
         self._bounds = np.array([solution.bound for solution in solutions])
         best = [(goal, solution.z) for goal, solution in enumerate(solutions) if solution.z is not None]
         if not best:
@@ -171,25 +171,27 @@ class ExactFront(Source):
         limits, self._seed_limits = np.split(self._seed_limits, [count])
         weights = 1 / self._ranges()
         starts = self._model.points(seeds)
-        tasks = [
-            Task(weights, upper, start=start, thorough=bool(np.isinf(upper).any()))
+        subproblems = [
+            Subproblem(weights, upper, start=start, thorough=bool(np.isinf(upper).any()))
             for upper, start in zip(limits, starts, strict=True)
         ]
         found = []
-        for seed, task, solution in zip(seeds, tasks, self._solve(tasks), strict=True):
+        for seed, subproblem, solution in zip(seeds, subproblems, self._solve(subproblems), strict=True):
             if solution.z is not None:
-                found += self._take(task, solution, solution.z)
-            elif task.thorough:  # a goal's best must not be lost
+                found += self._take(subproblem, solution, solution.z)
+            elif subproblem.thorough:  # a goal's best must not be lost
                 self._tally.unproved += 1
                 found.append(seed)
         return found
 
     def _search_boxes(self, count: int) -> list[Floats]:
-        tasks = self._box_tasks(count)
+        subproblems = self._box_subproblems(count)
         found = []
-        for (upper, task), solution in zip(tasks, self._solve([task for _, task in tasks]), strict=True):
+        for (upper, subproblem), solution in zip(
+            subproblems, self._solve([subproblem for _, subproblem in subproblems]), strict=True
+        ):
             if solution.z is not None:
-                found += self._take(task, solution, solution.z)
+                found += self._take(subproblem, solution, solution.z)
             # A solution has split its box. Any that is left of it would only be searched in vain.
             left = (self._boxes.uppers == upper).all(axis=1)
             if solution.infeasible:
@@ -200,7 +202,7 @@ class ExactFront(Source):
         self._drop_hopeless_boxes()
         return found
 
-    def _box_tasks(self, count: int) -> list[tuple[Floats, Task]]:
+    def _box_subproblems(self, count: int) -> list[tuple[Floats, Subproblem]]:
         """For the largest boxes, except those that are likely to give the same solution as a larger one."""
         ranges = self._ranges()
         sides = self._sides()
@@ -213,16 +215,16 @@ class ExactFront(Source):
             if len(chosen) < count and not overlaps.any():
                 chosen.append(box)
         return [
-            (uppers[box], Task(1 / (self._n_obj * sides[box]), uppers[box] - RESOLUTION * ranges, sides[box]))
+            (uppers[box], Subproblem(1 / (self._n_obj * sides[box]), uppers[box] - RESOLUTION * ranges, sides[box]))
             for box in chosen
         ]
 
-    def _solve(self, tasks: list[Task]) -> list[Solution]:
-        solutions = solve_tasks(self._model, tasks)
+    def _solve(self, subproblems: list[Subproblem]) -> list[Solution]:
+        solutions = solve_subproblems(self._model, subproblems)
         self._tally.work += sum(solution.work for solution in solutions)
         return solutions
 
-    def _take(self, task: Task, solution: Solution, z: Floats) -> list[Floats]:
+    def _take(self, subproblem: Subproblem, solution: Solution, z: Floats) -> list[Floats]:
         """The solution's design, unless one as good is known. It is proved only if the formulas bear the solver out."""
         X = self._model.designs(z[None])
         evaluation = self._problem.compute(X)
@@ -239,7 +241,7 @@ class ExactFront(Source):
             self._best_proved = np.minimum(self._best_proved, goals)
         else:
             self._tally.unproved += 1
-            gap = (task.value(goals) - solution.bound) / float(task.weights @ ranges)
+            gap = (subproblem.value(goals) - solution.bound) / float(subproblem.weights @ ranges)
             self._tally.gap = max(self._tally.gap, gap)
         self._tally.found += 1
         self._tally.lately_found += 1

@@ -32,7 +32,7 @@ class Formulas(Protocol):
     def compute(self, X: Floats) -> Evaluation: ...
 
 
-class Source(ABC):
+class DesignSource(ABC):
     """Call `designs` once per generation."""
 
     aid: ClassVar[Aid]

@@ -5,7 +5,7 @@ from string import ascii_uppercase
 import pandas as pd
 import streamlit as st
 
-from agemoepp.problems.file.editor_grids import Cells, Grid, pasted, trimmed
+from agemoepp.problems.file.editor_grids import Cells, ConstantGrid, pasted, trimmed
 from agemoepp.problems.file.editor_tables import to_text
 from agemoepp.tables.columns import unused_name
 from agemoepp.ui import shell
@@ -16,7 +16,7 @@ _SPARE_COLUMNS = 3
 _MOST_ROWS_SHOWN = 14
 
 
-def edit(grids: list[Grid], key: str) -> list[Grid]:
+def edit(grids: list[ConstantGrid], key: str) -> list[ConstantGrid]:
     """`grids`, with what has been typed in the open one."""
     if not grids:
         _add_button()
@@ -38,7 +38,7 @@ def make_room() -> None:
         st.rerun()
 
 
-def _chooser(grids: list[Grid], place: int) -> None:
+def _chooser(grids: list[ConstantGrid], place: int) -> None:
     names: list[str] = []
     for grid in grids:
         names.append(unused_name(grid.name.strip() or "unnamed", names))
@@ -60,11 +60,11 @@ def _add_button() -> None:
     st.button("Add a table", type="tertiary", icon=":material/add:", on_click=shell.callback(_add))
 
 
-def _edited(grid: Grid, place: int, key: str) -> Grid:
+def _edited(grid: ConstantGrid, place: int, key: str) -> ConstantGrid:
     # Widgets keep their edits relative to what they were made with, so that must not change under them.
     if key not in st.session_state:
         st.session_state.grid_base = grid
-    base: Grid = st.session_state.grid_base
+    base: ConstantGrid = st.session_state.grid_base
     with shell.row(vertical_alignment="bottom"):
         name = st.text_input("Table's name", base.name, max_chars=100, key=key, width=170) or ""
         unit = st.text_input("Unit", base.unit, key=f"{key}-unit", width=100) or ""
@@ -73,7 +73,7 @@ def _edited(grid: Grid, place: int, key: str) -> Grid:
             st.text_area("Cells copied from a spreadsheet, with their labels", key=f"{key}-pasted", width=420)
             st.form_submit_button("Replace the table", on_click=shell.callback(_paste), args=(place, f"{key}-pasted"))
         st.button("Remove", icon=":material/delete:", on_click=shell.callback(_remove), args=(place,))
-    return Grid(name=name, unit=unit, description=description, cells=_edited_cells(base.cells, f"{key}-cells"))
+    return ConstantGrid(name=name, unit=unit, description=description, cells=_edited_cells(base.cells, f"{key}-cells"))
 
 
 def _edited_cells(cells: Cells, key: str) -> Cells:
@@ -106,12 +106,12 @@ def _letters(place: int) -> str:
     return (_letters(before - 1) if before else "") + ascii_uppercase[last]
 
 
-def _grids() -> list[Grid]:
+def _grids() -> list[ConstantGrid]:
     tables = draft.current().sheets
     return list(tables.grids) if tables else []
 
 
-def _with_grids(grids: list[Grid]) -> draft.Draft:
+def _with_grids(grids: list[ConstantGrid]) -> draft.Draft:
     current = draft.current()
     if current.sheets is None:
         return current
@@ -123,7 +123,7 @@ def _add() -> None:
     grids = _grids()
     st.session_state.open_grid = len(grids)
     name = unused_name("table", [grid.name for grid in grids])
-    draft.show(_with_grids([*grids, Grid(name=name, cells=_NEW)]))
+    draft.show(_with_grids([*grids, ConstantGrid(name=name, cells=_NEW)]))
 
 
 def _paste(place: int, key: str) -> None:
@@ -136,7 +136,7 @@ def _remove(place: int) -> None:
     _replace([grid for other, grid in enumerate(_grids()) if other != place])
 
 
-def _replace(grids: list[Grid]) -> None:
+def _replace(grids: list[ConstantGrid]) -> None:
     """The draft as it was can be brought back."""
     draft.keep(draft.current().changed(edited=True))
     draft.replace(_with_grids(grids))
