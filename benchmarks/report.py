@@ -16,9 +16,9 @@ REFERENCE_DATA = Path(__file__).parents[2] / "shared" / "data"
 CACHE = Path(__file__).parent / ".cache"
 
 
-def cached(name: str, compute: Callable[[], Floats]) -> Floats:
-    """What `compute` gives, kept under `name` in `CACHE`."""
-    path = CACHE / f"{name}.npy"
+def cached(name: str, compute: Callable[[], Floats], folder: Path = CACHE) -> Floats:
+    """What `compute` gives, kept under `name` in `folder`."""
+    path = folder / f"{name}.npy"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         np.save(path, compute())

@@ -1,0 +1,1 @@
+"""Planning models against fronts that are computed without the product."""
