@@ -30,7 +30,7 @@ MODELS: dict[str, Callable[[], Model]] = {
     "goal-programming": linear_models.goal_programming,
     "blending": linear_models.blending,
     "flow": linear_models.network_flow,
-    "large-covering": partial(linear_models.covering, sites=2000, districts=50, levels=100),
+    "large-roster": partial(linear_models.roster, people=280, levels=100),
     "large-flow": partial(linear_models.network_flow, towns=44, goals=3, levels=40),
     "spares": nonlinear_models.spares,
     "dispatch": nonlinear_models.dispatch,
@@ -39,7 +39,7 @@ MODELS: dict[str, Callable[[], Model]] = {
 }
 #: The search without the solver ends after this many generations, or with the one in which its seconds run out.
 GENERATIONS = 300
-SECONDS_WITHOUT_SOLVER = 8
+SECONDS_WITHOUT_SOLVER = 5
 NOT_MEASURED = "–"
 
 
@@ -80,7 +80,8 @@ def measured(name: str, *, with_peers: bool) -> dict[str, str]:
     yardstick = Yardstick(reference, archive)
     size = default_pop_size(problem.n_obj)
     errors = yardstick.errors_in_best(front)
-    beaten = yardstick.beaten(front, model.challengers(front))
+    challengers = model.challengers(front) if outcome.optimal else front[:0]
+    beaten = yardstick.beaten(front, challengers)
     row = {
         "Model": name,
         "Variables, goals": f"{problem.n_var:,}, {problem.n_obj}",

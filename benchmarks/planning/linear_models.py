@@ -40,7 +40,7 @@ def lot_sizing(products: int = 6, weeks: int = 8) -> Model:
     return Model(text, m)
 
 
-def roster(people: int = 14) -> Model:
+def roster(people: int = 14, levels: int | None = None) -> Model:
     rng = np.random.default_rng(2)
     needed = rng.integers(people // 2 - 1, people // 2 + 3, 7)
     wage = rng.integers(8, 16, people)
@@ -61,16 +61,16 @@ def roster(people: int = 14) -> Model:
         contract = "shifts >= 2"
         """,
     )
-    m = Matrices()
+    m = Matrices(7 * people + 1)
     works = m.binaries(people, 7)
     shifts = works.sum(axis=1)
     m.rule(works.sum(axis=0), least=needed)
     m.rule(shifts, least=2)
     m.minimise(total(wage, shifts), total(dislike, works), m.largest(shifts, whole=True))
-    return Model(text, m)
+    return Model(text, m, levels)
 
 
-def covering(sites: int = 100, districts: int = 50, levels: int | None = None) -> Model:
+def covering(sites: int = 100, districts: int = 50) -> Model:
     rng = np.random.default_rng(3)
     reaches = (rng.random((districts, sites)) < 4 / districts).astype(int)
     reaches[np.arange(districts), rng.integers(sites, size=districts)] = 1
@@ -91,7 +91,7 @@ def covering(sites: int = 100, districts: int = 50, levels: int | None = None) -
     mast = m.binaries(sites)
     m.rule(reaches @ mast, least=1)
     m.minimise(rent @ mast, nuisance @ mast)
-    return Model(text, m, levels)
+    return Model(text, m)
 
 
 def blending(scraps: int = 20, alloys: int = 5) -> Model:
