@@ -58,14 +58,17 @@ def spreadsheet(page: Page, url: str) -> None:
 
 @scene
 def formulas(page: Page, url: str) -> None:
-    beam = next(block for block in manual.blocks(FOLDER.parent / "formulas.md") if block.file_name == "beam.toml")
-    driver.visit(page, f"{url}/problem")
-    helpers.step(page, "Text")
-    editor = page.get_by_label("The problem file")
-    editor.fill(beam.code)
-    editor.press("Control+Enter")
-    driver.settle(page)
+    _type_problem(page, url, manual.example_file("formulas.md", "beam.toml"))
     helpers.step(page, "Tables")
+
+
+@scene
+def planning(page: Page, url: str) -> None:
+    _type_problem(page, url, manual.example_file("planning.md", "flour.toml"))
+    driver.press(page, "Save and run")
+    helpers.wait_until_done(page)
+    driver.press(page, "Decide among")
+    helpers.step(page, "Compare")
 
 
 @scene
@@ -99,6 +102,15 @@ def lecture(page: Page, url: str) -> None:
 
 def _set_height(page: Page, height: int) -> None:
     page.set_viewport_size({"width": WIDTH, "height": height})
+
+
+def _type_problem(page: Page, url: str, text: str) -> None:
+    driver.visit(page, f"{url}/problem")
+    helpers.step(page, "Text")
+    editor = page.get_by_label("The problem file")
+    editor.fill(text)
+    editor.press("Control+Enter")
+    driver.settle(page)
 
 
 def _upload(page: Page, path: Path) -> None:

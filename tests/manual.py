@@ -28,6 +28,11 @@ def blocks(page):
     return [Block(block["language"], textwrap.dedent(block["code"])) for block in fenced]
 
 
+def example_file(guide, name):
+    """The text of a file that a guide gives in full."""
+    return next(block.code for block in blocks(DOCS / "guides" / guide) if block.file_name == name)
+
+
 def prose(page):
     return _FENCED.sub("", page.read_text("utf-8"))
 

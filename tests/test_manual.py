@@ -21,12 +21,14 @@ from agemoepp.cli import cli as command_group
 from agemoepp.problems.formula.functions import ALIASES, CONSTANTS, FUNCTIONS
 from agemoepp.ui import serving
 from scripts import screenshots
-from tests.manual import DOCS, GUIDES, PAGES, ROOT, blocks, prose, section
+from tests.manual import DOCS, GUIDES, PAGES, ROOT, blocks, example_file, prose, section
 from tests.workers.processes import cluster
 
 REFERENCE = DOCS / "reference"
 READING_OPTIONS = "tables.md#reading-options"
 CLUSTER = "HEAD_NODE:8786"
+#: These look like paths in the project, and are a unit, a user's file, or made by a build or a run.
+NO_SOURCE = {"gb/s", "model.py", "site/index.html", "agemoepp/_app", "benchmarks/.cache", "runs/ID/"}
 
 
 def page_id(page):
@@ -165,6 +167,38 @@ def test_the_readme_leads_to_every_page():
     assert [target for target in targets if not target.exists()] == []
     assert set(PAGES) - targets == {readme}
     assert (ROOT / "assets" / "demo.gif").stat().st_size < 3_000_000
+
+
+@pytest.fixture(scope="module")
+def source_paths():
+    """Every file and folder of the project, as "/agemoepp/core", and each module also without its ending."""
+    folders = ("agemoepp", "assets", "benchmarks", "docs", "pages", "scripts", "tests")
+    paths = [*ROOT.iterdir(), *(path for folder in folders for path in (ROOT / folder).rglob("*"))]
+    # A folder that has been renamed leaves its compiled files behind.
+    files = [path.relative_to(ROOT) for path in paths if path.is_file() and "__pycache__" not in path.parts]
+    return {f"/{path.as_posix()}" for file in files for path in (file, file.with_suffix(""), *file.parents)}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_id)
+def test_the_source_that_a_page_names_exists(page, source_paths):
+    """A path may leave out its first folders, and may end in a module's function, as `api/sources.open_sheet` does."""
+    text = prose(page)
+    named = set(re.findall(r"`([a-z_]+/[\w./-]*|\w+\.py)`", text)) - NO_SOURCE
+    modules = {module.replace(".", "/") for module in re.findall(r"python -m ([\w.]+)", text)}
+
+    def exists(name):
+        path = re.sub(r"/$|\.\w{5,}$", "", name)
+        return any(source.endswith(f"/{path}") for source in source_paths)
+
+    assert {name for name in named | modules if not exists(name)} == set()
+
+
+def test_the_planning_guide_quotes_the_conflict_as_it_is_worded(tmp_path):
+    text = section(DOCS / "guides" / "planning.md", "When rules conflict")
+    rule = re.search("`(.*?)`", text).group(1)
+    path = tmp_path / "flour.toml"
+    path.write_text(example_file("planning.md", "flour.toml") + rule, "utf-8")
+    assert " ".join(re.findall("^> (.*)", text, re.M)) in agemoepp.optimize(path).notices
 
 
 def code_words(text):
