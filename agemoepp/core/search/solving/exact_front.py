@@ -15,7 +15,6 @@ from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.boxes import Boxes
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.linear.program import Solution
-from agemoepp.core.linear.relaxing import nearest_miss
 from agemoepp.core.linear.scalarising import Task, solvable, solve_tasks, within_focus
 from agemoepp.core.model.points import Points
 from agemoepp.core.search.engine import Gaps
@@ -27,6 +26,8 @@ RESOLUTION = 1e-4
 WORK_EACH = 1.5
 LEAST_WORK = 11.0
 MOST_WORK = 70.0
+#: If no more than this share of the solutions is unproved, the front is made of the others.
+FEW_UNPROVED = 0.2
 #: This many boxes are searched at a time.
 _BATCH = 4
 _MAX_BOXES = 5000
@@ -60,13 +61,17 @@ class ExactFront(Source):
         #: The least and the greatest value of each goal at the seeds, for a scale until there are solutions.
         self._seed_extent: Floats = np.zeros((2, self._n_obj))
         self._boxes = Boxes.everywhere(self._n_obj)
+        #: The fingerprints of the proved solutions, and each goal's best value among them.
         self._proved: Floats = np.empty(0)
+        self._best_proved: Floats = np.full(self._n_obj, np.inf)
         self._tally = _Tally()
 
     def designs(self, front: Points | None) -> Floats:
         if self.optimal:  # so the user has asked for more
             self._tally.work = self._tally.lately_found = 0
-        found = [] if len(self._bounds) else self._begin(front)
+        if not len(self._bounds):
+            self._begin(front)
+        found: list[Floats] = []
         wanted = portion(int(self._tally.found), self._pop_size)
         until = self._tally.work + WORK_EACH
         while len(found) < wanted and self._tally.work < until and not self.stopped:
@@ -85,11 +90,12 @@ class ExactFront(Source):
 
     @property
     def optimal(self) -> bool:
-        return self.stopped and self._tally.found > 0 and not self._tally.unproved and self._has_each_best()
+        few_unproved = self._tally.unproved <= FEW_UNPROVED * self._tally.found
+        return self.stopped and few_unproved and self._has_each_best()
 
     @property
     def complete(self) -> bool:
-        return self.optimal and not len(self._boxes) and not self._tally.abandoned
+        return self.optimal and not (len(self._boxes) or self._tally.abandoned or self._tally.unproved)
 
     @property
     def infeasible(self) -> bool:
@@ -113,6 +119,7 @@ class ExactFront(Source):
             "uppers": self._boxes.uppers,
             "lowers": self._boxes.lowers,
             "proved": self._proved,
+            "best_proved": self._best_proved,
             "tally": np.array(astuple(self._tally), dtype=float),
         }
 
@@ -130,15 +137,15 @@ class ExactFront(Source):
         uppers = by_goal("uppers")
         self._boxes = Boxes(by_goal("points"), uppers, by_goal("lowers").reshape(uppers.shape))
         self._proved = np.array(memory["proved"], dtype=float).ravel()
+        self._best_proved = by_goal("best_proved").reshape(self._n_obj)
         self._tally = _Tally(*np.array(memory["tally"], dtype=float).tolist())
 
     @cached_property
     def _model(self) -> LinearModel:
-        model, _ = solvable(self._unfocused)
-        return within_focus(model)
+        return within_focus(solvable(self._unfocused).model)
 
-    def _begin(self, front: Points | None) -> list[Floats]:
-        """Minimise each goal alone. Returns a near miss if there is no solution."""
+    def _begin(self, front: Points | None) -> None:
+        """Minimise each goal alone."""
         model = self._model
         free = np.full(self._n_obj, np.inf)
         alone = np.eye(self._n_obj)
@@ -147,8 +154,7 @@ class ExactFront(Source):
         best = [(goal, solution.z) for goal, solution in enumerate(solutions) if solution.z is not None]
         if not best:
             self._boxes.keep(np.zeros(len(self._boxes), dtype=bool))
-            miss = nearest_miss(model) if self.infeasible else None
-            return [] if miss is None else [miss]
+            return
         goals, points = zip(*best, strict=True)
         self._seeds = model.designs(np.array(points))
         values = np.array([model.goal_values(z) for z in points])
@@ -157,7 +163,6 @@ class ExactFront(Source):
         if front is not None:
             self._seeds = np.vstack([self._seeds, front.X])
             self._seed_limits = np.vstack([self._seed_limits, front.F])
-        return []
 
     def _improve_seeds(self, count: int) -> list[Floats]:
         seeds, self._seeds = np.split(self._seeds, [count])
@@ -229,6 +234,7 @@ class ExactFront(Source):
             return []
         if solution.finished and (goals <= self._model.goal_values(z) + noise).all():
             self._proved = np.append(self._proved, fingerprints(X))
+            self._best_proved = np.minimum(self._best_proved, goals)
         else:
             self._tally.unproved += 1
             gap = (task.value(goals) - solution.bound) / float(task.weights @ ranges)
@@ -249,8 +255,8 @@ class ExactFront(Source):
             self._tally.abandoned += 1
 
     def _has_each_best(self) -> bool:
-        best = self._boxes.points.min(axis=0)
-        return bool((best <= self._bounds + 1e-6 * self._ranges() + 1e-9 * np.abs(best)).all())
+        noise = 1e-6 * self._ranges() + 1e-9 * np.abs(np.nan_to_num(self._bounds))
+        return len(self._proved) > 0 and bool((self._best_proved <= self._bounds + noise).all())
 
     def _extent(self) -> Floats:
         """The solutions' least and greatest values, once each goal's best is among them."""
