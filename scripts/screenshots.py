@@ -67,8 +67,11 @@ def planning(page: Page, url: str) -> None:
     _type_problem(page, url, manual.example_file("planning.md", "flour.toml"))
     driver.press(page, "Save and run")
     helpers.wait_until_done(page)
-    driver.press(page, "Decide among")
-    helpers.step(page, "Compare")
+    for label in ("Decide among", "Next: rank", "Next: compare"):
+        driver.press(page, label)
+    page.get_by_text("Chosen", exact=True).first.click()
+    driver.settle(page)
+    page.get_by_role("tab", name="The plan").click()
 
 
 @scene

@@ -198,7 +198,9 @@ def test_the_planning_guide_quotes_the_conflict_as_it_is_worded(tmp_path):
     rule = re.search("`(.*?)`", text).group(1)
     path = tmp_path / "flour.toml"
     path.write_text(example_file("planning.md", "flour.toml") + rule, "utf-8")
-    assert " ".join(re.findall("^> (.*)", text, re.M)) in agemoepp.optimize(path).notices
+    quoted = " ".join(re.findall("^> (.*)", text, re.M))
+    (notice,) = agemoepp.optimize(path).notices
+    assert notice.endswith(f". {quoted}")
 
 
 def code_words(text):
