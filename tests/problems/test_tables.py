@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,12 @@ def values(problem, x=(0,)):
 
 def uppers(problem):
     return {variable.name.removeprefix("u").strip("[]"): variable.upper for variable in problem.schema.variables}
+
+
+def test_a_range_may_leave_an_end_open():
+    steps = values(problem_of(TABLE, formula="t[:, 2:] - t[:, :2]^2"))
+    assert steps == {"a, 1": 1, "a, 2": -1, "b, 1": -11, "b, 2": -19}
+    assert values(problem_of("w = [5, 7, 12]", formula="w[2:] - w[:2]")) == {"1": 2, "2": 5}
 
 
 def test_format_3_reads_as_it_always_has():
@@ -147,6 +154,18 @@ def test_bounds_come_from_tables_and_vectors(variable, expected):
     assert expected.items() <= uppers(problem_of(TABLE, f"min = 0, {variable}")).items()
 
 
+def test_labelled_constants_use_each_other_in_any_order():
+    lines = ['k = "1 + 1"', 'v = { a = "k", b = 3 }', 't = { rows = "v", value = [[1], [2]] }', 'w = "row_sums(t) * v"']
+    for order in permutations(lines):
+        assert values(problem_of("\n".join(order), formula="w")) == {"a": 2, "b": 6}
+    with pytest.raises(InputError, match="circular"):
+        problem_of('v = { a = "sum(w)", b = 1 }\nw = { labels = "v", value = [1, 2] }')
+
+
+def test_a_bound_is_told_which_side_of_a_square_table_it_goes_with():
+    assert list(uppers(problem_of(SQUARE, 'min = 0, max = "per_row(v)", like = "s"')).values()) == [10, 10, 20, 20]
+
+
 def test_a_table_of_choices():
     variable = 'choices = { off = { pay = 0 }, day = { pay = 2 }, night = { pay = 3 } }, like = "t"'
     x = [0, 1, 2, 2, 2, 0]
@@ -177,7 +196,7 @@ def test_without_a_table_labelled_variables_still_match_by_position():
         ("t = { a = { x = 1 }, b = { y = 1 } }", "the row 'a' lacks 'y'"),
         ("t = { box = 1, pallet = 2, unit = 3 }", "its unit must be text"),
         ('k = [1, 2]\nt = { rows = "k", value = [[1], [2]] }', "the name of a vector that has labels"),
-        pytest.param(f"t = {[[1]] * 1001}", "at most 1,000 rows", id="long"),
+        pytest.param(f"t = {[[1]] * 2001}", "at most 2,000 rows", id="long"),
         pytest.param(f"t = {[[1] * 400] * 300}", "at most 100,000 elements", id="large"),
     ],
 )
@@ -194,7 +213,7 @@ def test_a_mistake_in_a_constant_is_named(constant, message):
         ('max = 1, like = "tt"', "Nothing is called 'tt'"),
         ('max = "v", labels = ["a", "c"]', "Only the first has 'b'"),
         ("max = 1, rows = 1000, columns = 1000", "has 1,000,000 cells"),
-        ("max = 1, rows = 1000000000, columns = 2", "must number from 1 to 1,000"),
+        ("max = 1, rows = 1000000000, columns = 2", "must number from 1 to 2,000"),
         ('like = "t"', "'u[a, x]' needs a max"),
     ],
 )
