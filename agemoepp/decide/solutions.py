@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.arrays import Bools, Floats, Ints, Span
 from agemoepp.core.front.fit import fit_geometry
 from agemoepp.core.front.scales import LogScale, log_scale
 from agemoepp.core.model.geometry import Geometry
@@ -19,15 +19,6 @@ from agemoepp.tables.columns import Column, Role, find_name, is_numeric
 
 if TYPE_CHECKING:
     from agemoepp.core.front.surface import Surface
-
-
-class Span(NamedTuple):
-    low: float
-    high: float
-
-    @property
-    def width(self) -> float:
-        return self.high - self.low
 
 
 class _CodedColumn(NamedTuple):

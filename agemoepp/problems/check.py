@@ -1,19 +1,13 @@
 """A quick look at a problem, from random sample points."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from agemoepp.core.arrays import Floats
+from agemoepp.core.arrays import Floats, Span
 from agemoepp.problems.base import Problem
 
 SAMPLES = 500
-
-
-class Span(NamedTuple):
-    low: float
-    high: float
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,8 @@ def _shown(lines: Bools) -> list[int]:
 
 def _left_out(filled: FilledBlock, rows: int, columns: int) -> str:
     if filled.block.is_vector:
-        return f"{'No' if filled.block.kind == 'yes/no' else '0'} for the other {columns:,}." if columns else ""
+        nothing = "No" if filled.block.kind == "yes/no" else "0"
+        return f"{nothing} for the other {columns:,}." if columns else ""
     empty = [counted(count, f"empty {noun}") for count, noun in ((rows, "row"), (columns, "column")) if count]
     return f"Without {listing(empty)}." if empty else ""
 

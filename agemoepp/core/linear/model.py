@@ -50,6 +50,8 @@ class LinearModel:
     goals: Floats
     offsets: Floats
     linear_goals: Bools
+    #: For each goal: what all its values are multiples of, or 0.
+    grains: Floats
     #: Whether every constraint is in the programme, with all its parts.
     has_all_rules: bool
     #: Whether each variable's bounds are the user's, and did not follow from the rules.

@@ -34,10 +34,9 @@ class Subproblem:
 
     def value(self, goals: Floats) -> float:
         """What it minimises, for a point with these goal values."""
-        limited = np.isfinite(self.upper)
-        if self.sides is None or not limited.any():
+        if self.sides is None or not (deepened := np.isfinite(self.upper) & (self.sides > 0)).any():
             return float(self.weights @ goals)
-        depth = ((goals - self.upper)[limited] / self.sides[limited]).max()
+        depth = ((goals - self.upper)[deepened] / self.sides[deepened]).max()
         return float(self.weights @ goals + max(depth, -DEPTH))
 
 
@@ -47,7 +46,7 @@ def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> Solution:
     program = model.program
     cost = subproblem.weights @ model.goals
     rows = model.goals[limited]
-    if subproblem.sides is not None and limited.any():
+    if subproblem.sides is not None and subproblem.sides[limited].any():
         # Measuring t in a goal's own unit keeps its factors like the others'.
         unit = typical_size(cost)
         program = program.with_columns(np.array([-DEPTH / unit]), np.array([0.0]))
@@ -61,12 +60,32 @@ def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> Solution:
     return replace(solution, z=z, bound=solution.bound + float(subproblem.weights @ model.offsets))
 
 
-def solve_subproblems(model: LinearModel, subproblems: list[Subproblem]) -> list[Solution]:
+def solve_persistently(model: LinearModel, subproblem: Subproblem) -> Solution:
+    """If it cannot be finished, its solution is made Pareto-optimal a goal at a time, and is `finished` by that.
+
+    One goal alone is often far easier to prove, since its values are whole.
+    """
+    solution = solve_subproblem(model, subproblem)
+    z = solution.z
+    if solution.finished or z is None:
+        return solution
+    work = solution.work
+    for weights in np.eye(len(model.goals)):
+        step = solve_subproblem(model, Subproblem(weights, model.goal_values(z), start=z, thorough=True))
+        work += step.work
+        z = z if step.z is None else step.z
+        if not step.finished or step.z is None:
+            return replace(solution, z=z, work=work)
+    return replace(solution, z=z, finished=True, work=work)
+
+
+def solve_subproblems(model: LinearModel, subproblems: list[Subproblem], *, persistent: bool = False) -> list[Solution]:
     """Side by side where that pays. The results are the same on any number of cores."""
+    solve_one = solve_persistently if persistent else solve_subproblem
     if len(subproblems) < 2 or not model.program.whole.any():
-        return [solve_subproblem(model, subproblem) for subproblem in subproblems]
+        return [solve_one(model, subproblem) for subproblem in subproblems]
     with ThreadPoolExecutor(min(len(subproblems), os.cpu_count() or 1)) as threads:
-        return list(threads.map(solve_subproblem, [model] * len(subproblems), subproblems))
+        return list(threads.map(solve_one, [model] * len(subproblems), subproblems))
 
 
 class Solvable(NamedTuple):

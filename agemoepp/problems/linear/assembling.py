@@ -75,6 +75,7 @@ class _Assembly:
             goals=_matrix(linear, program.width).toarray(),
             offsets=np.array([goal.constant for goal in linear]),
             linear_goals=np.array([goal is not None for goal in goals]),
+            grains=np.array([self._columns.grain(goal) or 0.0 for goal in linear]),
             has_all_rules=self._has_all_rules,
             stated_lower=np.array([variable.lower > -UNSTATED for variable in self._built.variables]),
             stated_upper=np.array([variable.upper < UNSTATED for variable in self._built.variables]),

@@ -8,11 +8,10 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 
-from agemoepp.core.arrays import Bools, Floats
+from agemoepp.core.arrays import Bools, Floats, Span
 from agemoepp.problems.linear.expression import ONE, ZERO, Expression, NotLinear, column, fixed, total
 
 MAX_HELPERS = 20_000
@@ -21,11 +20,6 @@ STRICT_ROOM = 1e-5
 
 #: Gives expressions that must be at most 0.
 Rows = Callable[[], Iterable[Expression]]
-
-
-class Span(NamedTuple):
-    low: float
-    high: float
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,8 @@ class Translator:
 
     def _plain(self, step: Step, parts: Sequence[Expression]) -> Expression | None:
         """The step's result where that needs no helper."""
-        first, last = parts[0], parts[-1]
+        first = parts[0]
+        last = parts[-1]
         match step.operation.name:
             case "+":
                 return first.plus(last)

@@ -31,6 +31,7 @@ FEW_UNPROVED = 0.2
 #: This many boxes are searched at a time.
 _BATCH = 4
 _MAX_BOXES = 5000
+_MANY_VALUES = 8
 _REFERENCE = 1.1
 
 
@@ -214,13 +215,17 @@ class ExactFront(DesignSource):
             overlaps = (middles[box] < uppers[chosen]).all(axis=1) | (middles[chosen] < uppers[box]).all(axis=1)
             if len(chosen) < count and not overlaps.any():
                 chosen.append(box)
-        return [
-            (uppers[box], Subproblem(1 / (self._n_obj * sides[box]), uppers[box] - RESOLUTION * ranges, sides[box]))
-            for box in chosen
-        ]
+        grains = self._model.grains
+        margins = np.maximum(RESOLUTION * ranges, grains)
+        # Going deeper in a goal with few values would make its limit fractional, which slows the solver a lot.
+        depths = np.where(sides >= _MANY_VALUES * grains, sides, 0)
+        weights = 1 / (self._n_obj * sides)
+        return [(uppers[box], Subproblem(weights[box], uppers[box] - margins, depths[box])) for box in chosen]
 
     def _solve(self, subproblems: list[Subproblem]) -> list[Solution]:
-        solutions = solve_subproblems(self._model, subproblems)
+        # Where persisting has not brought proofs, the effort is better spent on more solutions.
+        persistent = len(self._bounds) > 0 and self._tally.unproved <= FEW_UNPROVED * self._tally.found
+        solutions = solve_subproblems(self._model, subproblems, persistent=persistent)
         self._tally.work += sum(solution.work for solution in solutions)
         return solutions
 

@@ -5,8 +5,9 @@ from functools import lru_cache
 
 import streamlit as st
 
+from agemoepp.core.arrays import Span
 from agemoepp.errors import InputError
-from agemoepp.problems.check import SAMPLES, Check, Span, check
+from agemoepp.problems.check import SAMPLES, Check, check
 from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.outlook import Outlook, outlook
 from agemoepp.problems.schema import Objective
