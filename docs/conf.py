@@ -16,5 +16,4 @@ html_show_copyright = False
 html_use_index = False
 html_show_search_summary = False  # a page that is opened as a file may not fetch others
 
-for language in ("csv", "mermaid"):  # Pygments knows neither, and drawing a diagram would take a script from the web
-    lexers[language] = TextLexer()
+lexers["csv"] = TextLexer()  # Pygments does not know it

@@ -28,7 +28,7 @@ REFERENCE = DOCS / "reference"
 READING_OPTIONS = "tables.md#reading-options"
 CLUSTER = "HEAD_NODE:8786"
 #: These look like paths in the project, and are a unit, a user's file, or made by a build or a run.
-NO_SOURCE = {"gb/s", "model.py", "site/index.html", "agemoepp/_app", "benchmarks/.cache", "runs/ID/"}
+NO_SOURCE = {"gb/s", "model.py", "site/", "site/index.html", "agemoepp/_app", "benchmarks/.cache", "runs/ID/"}
 
 
 def page_id(page):
@@ -38,8 +38,8 @@ def page_id(page):
 class Reader:
     """Does what one page's examples say, in order, in a folder that has the project's examples.
 
-    A `text` block is what the Python before it prints. Commands that install or never end are checked as far as they
-    can be without that. A language or a program that is not known here fails, so no example is passed over.
+    A `text` block is a diagram, or what the Python before it prints. Commands that install or never end are checked as
+    far as they can be without that. An unknown language or program fails, so no example is passed over.
     """
 
     def __init__(self, cli, monkeypatch, stack):
@@ -72,16 +72,14 @@ class Reader:
         self._printed = printed.getvalue()
 
     def _block_text(self, code):
-        assert self._printed == code
+        is_diagram = "─►" in code
+        assert is_diagram or self._printed == code
 
     def _block_nginx(self, code):
         """The proxy must fit the server that the page has started."""
         settings, address = self._served
         assert f"proxy_pass http://{address};" in code
         assert f"proxy_set_header {settings.user_header} $remote_user;" in code
-
-    def _block_mermaid(self, code):
-        """A diagram is no example."""
 
     def _block_sh(self, code):
         for line in code.splitlines():
