@@ -4,7 +4,7 @@ minimise cost·z   subject to   row_lower <= A z <= row_upper,   lower <= z <= u
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import highspy
 import numpy as np
@@ -16,6 +16,13 @@ from agemoepp.core.arrays import Bools, Floats
 SECONDS = 20.0
 #: With bounds above this, rounding alone can exceed HiGHS's tolerances.
 _LARGE = 1e7
+
+#: With more columns than this, presolving a long row can take ten times as long as the solve.
+_WIDE = 500
+
+#: A hasty solve has a twentieth of the usual nodes. A thorough one that is not finished is repeated with five times as
+#: many, and with all of HiGHS's heuristics; in a wide programme, only if it has found nothing.
+Care = Literal["hasty", "usual", "thorough"]
 
 _Status = highspy.HighsModelStatus
 _OPTIONS = {
@@ -116,20 +123,32 @@ class Solution:
         return self.bound == np.inf
 
 
-def solve(program: LinearProgram, cost: Floats, start: Floats | None = None, *, thorough: bool = False) -> Solution:
-    """`start` is a point that may be feasible. A `thorough` solve has more nodes, and all of HiGHS's heuristics.
-
-    Whole numbers come back exactly whole.
-    """
-    options = _OPTIONS | {"mip_max_nodes": program.usual_nodes * (5 if thorough else 1)}
-    if not thorough:
-        options |= _SHORT_SOLVES
+def solve(program: LinearProgram, cost: Floats, start: Floats | None = None, care: Care = "usual") -> Solution:
+    """`start` is a point that may be feasible. Whole numbers come back exactly whole."""
     scale = typical_size(cost)  # HiGHS's tolerances are absolute
-    solution = _exactly_whole(program, cost / scale, start, options)
+    cost = cost / scale
+    nodes = program.usual_nodes
+    options: dict[str, Any] = (
+        _OPTIONS | _SHORT_SOLVES | {"mip_max_nodes": 1 + nodes // 20 if care == "hasty" else nodes}
+    )
+    is_wide = program.width > _WIDE
+    if is_wide and program.whole.any():
+        options["presolve"] = "off"
+    solution = _exactly_whole(program, cost, start, options)
     if solution.leaked:
-        stricter = _exactly_whole(program, cost / scale, start, options | {"mip_feasibility_tolerance": 1e-9})
-        solution = replace(solution if stricter.z is None else stricter, work=solution.work + stricter.work)
+        options |= {"mip_feasibility_tolerance": 1e-9}
+        solution = _better_of(solution, _exactly_whole(program, cost, start, options), cost)
+    if care == "thorough" and not solution.finished and (solution.z is None or not is_wide):
+        options = _OPTIONS | {"mip_max_nodes": 5 * nodes}
+        solution = _better_of(solution, _exactly_whole(program, cost, solution.z, options), cost)
     return replace(solution, bound=solution.bound * scale)
+
+
+def _better_of(first: Solution, second: Solution, cost: Floats) -> Solution:
+    work = first.work + second.work
+    if first.z is None or (second.z is not None and cost @ second.z <= cost @ first.z + 1e-7):
+        return replace(second, work=work)
+    return replace(first, work=work)
 
 
 def typical_size(factors: Floats) -> float:
@@ -166,7 +185,7 @@ def _run(program: LinearProgram, cost: Floats, start: Floats | None, options: di
     if status in (_Status.kUnknown, _Status.kSolveError) and not has_whole and _largest_bound(program) > _LARGE:
         return _run_in_larger_units(program, cost, options)
     info = highs.getInfo()
-    work = _work(program, max(info.simplex_iteration_count, 0), has_whole)
+    work = _work(program, max(info.simplex_iteration_count, 0), max(info.mip_node_count, 0))
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         return Solution(None, np.inf, True, work)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
@@ -202,9 +221,9 @@ def _loaded(program: LinearProgram, cost: Floats, options: dict[str, Any]) -> An
     return highs
 
 
-def _work(program: LinearProgram, iterations: int, has_whole: bool) -> float:
-    """The factors come from timing knapsack, assignment, transport and depot models of 100 and 2,000 variables."""
+def _work(program: LinearProgram, iterations: int, nodes: int) -> float:
+    """The factors were fitted to the times of several kinds of model, with 100 and 2,000 variables."""
     entries = program.A.nnz + program.width
-    if has_whole:
-        return 0.008 + 3e-6 * entries + iterations * (7e-5 + 8e-8 * entries)
+    if program.whole.any():
+        return 0.008 + 1.5e-6 * entries + iterations * (9e-5 + 1.5e-8 * entries) + nodes * 1.5e-7 * entries
     return 0.003 + 4e-7 * entries + iterations * (1e-5 + 4e-9 * entries)

@@ -13,7 +13,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.model import LinearModel, Miss
-from agemoepp.core.linear.program import LinearProgram, Solution, solve, typical_size
+from agemoepp.core.linear.program import Care, LinearProgram, Solution, solve, typical_size
 from agemoepp.core.search.focus import MARGIN
 
 #: Up to this share of a box's sides, going deeper into it in every goal at once is rewarded. Without that, a flat
@@ -30,7 +30,7 @@ class Subproblem:
     sides: Floats | None = None
     #: A point that meets those limits.
     start: Floats | None = None
-    thorough: bool = False
+    care: Care = "usual"
 
     def value(self, goals: Floats) -> float:
         """What it minimises, for a point with these goal values."""
@@ -55,7 +55,7 @@ def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> Solution:
     if limited.any():
         sizes = np.array([typical_size(row) for row in model.goals[limited]])
         program = program.with_rows(rows / sizes[:, None], (subproblem.upper - model.offsets)[limited] / sizes)
-    solution = solve(program, cost, subproblem.start, thorough=subproblem.thorough)
+    solution = solve(program, cost, subproblem.start, subproblem.care)
     z = None if solution.z is None else solution.z[: model.program.width]
     return replace(solution, z=z, bound=solution.bound + float(subproblem.weights @ model.offsets))
 
@@ -71,7 +71,7 @@ def solve_persistently(model: LinearModel, subproblem: Subproblem) -> Solution:
         return solution
     work = solution.work
     for weights in np.eye(len(model.goals)):
-        step = solve_subproblem(model, Subproblem(weights, model.goal_values(z), start=z, thorough=True))
+        step = solve_subproblem(model, Subproblem(weights, model.goal_values(z), start=z, care="thorough"))
         work += step.work
         z = z if step.z is None else step.z
         if not step.finished or step.z is None:
@@ -97,11 +97,11 @@ class Solvable(NamedTuple):
 def solvable(model: LinearModel) -> Solvable:
     """The model, with its equalities' tolerances if it can be met only with those."""
     nothing = np.zeros(model.program.width)
-    anything = solve(model.program, nothing, thorough=True)
+    anything = solve(model.program, nothing, care="thorough")
     if not anything.infeasible or not any(rule.tolerance for rule in model.rules):
         return Solvable(model, anything)
     tolerant = model.with_tolerances()
-    within = solve(tolerant.program, nothing, thorough=True)
+    within = solve(tolerant.program, nothing, care="thorough")
     return Solvable(model if within.infeasible else tolerant, within)
 
 
@@ -110,7 +110,7 @@ def within_limits(model: LinearModel) -> LinearModel | None:
     if model.limits is None:
         return model
     program = _with_upper(model.program, model.limits.row, -model.limits.offset)
-    anything = solve(program, np.zeros(program.width), thorough=True)
+    anything = solve(program, np.zeros(program.width), care="thorough")
     return None if anything.infeasible else replace(model, program=program)
 
 
@@ -125,7 +125,7 @@ def _near(model: LinearModel, miss: Miss | None) -> LinearModel:
     if miss is None:
         return model
     cost = model.program.A[[miss.row]].toarray().ravel()
-    nearest = solve(model.program, cost, thorough=True)
+    nearest = solve(model.program, cost, care="thorough")
     if nearest.z is None:
         return model
     return replace(model, program=_with_upper(model.program, miss.row, cost @ nearest.z + 0.999 * MARGIN))

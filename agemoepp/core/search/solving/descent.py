@@ -63,7 +63,7 @@ class Descent(DesignSource):
         linear = self._model.linear_goals
         free = np.full(len(linear), np.inf)
         return [
-            solve_subproblem(self._model, Subproblem(weights, free, thorough=True))
+            solve_subproblem(self._model, Subproblem(weights, free, care="thorough"))
             for weights in np.eye(len(linear))[linear]
         ]
 

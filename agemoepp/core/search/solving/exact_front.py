@@ -6,7 +6,7 @@ again. A box without one is dropped, so a discrete front that is small enough en
 """
 
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -88,13 +88,12 @@ class ExactFront(DesignSource):
             return False
         tally = self._tally
         allowance = min(MOST_WORK, LEAST_WORK * (1 + self._unfocused.n_var / 300))
-        plenty = self._pop_size * (3 if self._n_obj <= 2 else 10)
+        plenty = self._pop_size * (10 if self._n_obj > 2 and self._is_provable else 3)
         return not len(self._boxes) or tally.work >= allowance or tally.lately_found >= plenty
 
     @property
     def optimal(self) -> bool:
-        few_unproved = self._tally.unproved <= FEW_UNPROVED * self._tally.found
-        return self.stopped and few_unproved and self._has_each_best()
+        return self.stopped and self._is_provable and self._has_each_best()
 
     @property
     def complete(self) -> bool:
@@ -143,6 +142,10 @@ class ExactFront(DesignSource):
         self._best_proved = by_goal("best_proved").reshape(self._n_obj)
         self._tally = _Tally(*np.array(memory["tally"], dtype=float).tolist())
 
+    @property
+    def _is_provable(self) -> bool:
+        return self._tally.unproved <= FEW_UNPROVED * self._tally.found
+
     @cached_property
     def _model(self) -> LinearModel:
         return within_focus(solvable(self._unfocused).model)
@@ -152,7 +155,7 @@ class ExactFront(DesignSource):
         model = self._model
         free = np.full(self._n_obj, np.inf)
         alone = np.eye(self._n_obj)
-        solutions = self._solve([Subproblem(weights, free, thorough=True) for weights in alone])
+        solutions = self._solve([Subproblem(weights, free, care="thorough") for weights in alone])
         self._bounds = np.array([solution.bound for solution in solutions])
         best = [(goal, solution.z) for goal, solution in enumerate(solutions) if solution.z is not None]
         if not best:
@@ -173,14 +176,14 @@ class ExactFront(DesignSource):
         weights = 1 / self._ranges()
         starts = self._model.points(seeds)
         subproblems = [
-            Subproblem(weights, upper, start=start, thorough=bool(np.isinf(upper).any()))
+            Subproblem(weights, upper, start=start, care="thorough" if np.isinf(upper).any() else "usual")
             for upper, start in zip(limits, starts, strict=True)
         ]
         found = []
         for seed, subproblem, solution in zip(seeds, subproblems, self._solve(subproblems), strict=True):
             if solution.z is not None:
                 found += self._take(subproblem, solution, solution.z)
-            elif subproblem.thorough:  # a goal's best must not be lost
+            elif subproblem.care == "thorough":  # a goal's best must not be lost
                 self._tally.unproved += 1
                 found.append(seed)
         return found
@@ -223,9 +226,11 @@ class ExactFront(DesignSource):
         return [(uppers[box], Subproblem(weights[box], uppers[box] - margins, depths[box])) for box in chosen]
 
     def _solve(self, subproblems: list[Subproblem]) -> list[Solution]:
-        # Where persisting has not brought proofs, the effort is better spent on more solutions.
-        persistent = len(self._bounds) > 0 and self._tally.unproved <= FEW_UNPROVED * self._tally.found
-        solutions = solve_subproblems(self._model, subproblems, persistent=persistent)
+        is_provable = self._is_provable
+        if not is_provable and self._tally.found and not len(self._seeds):
+            # The effort is better spent on more solutions.
+            subproblems = [replace(subproblem, care="hasty") for subproblem in subproblems]
+        solutions = solve_subproblems(self._model, subproblems, persistent=is_provable and len(self._bounds) > 0)
         self._tally.work += sum(solution.work for solution in solutions)
         return solutions
 
