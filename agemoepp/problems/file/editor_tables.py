@@ -28,7 +28,7 @@ _NUMERIC = ("min", "max", "step", "value", "tolerance")
 _PRESELECTED = {"type", "direction", "scale"}
 _MOST_GRIDS = 60
 _TABLE_FUNCTIONS = [name for name in (*FUNCTIONS, *ALIASES) if FUNCTIONS[ALIASES.get(name, name)].shape == "table"]
-_TABLE_FORMULA = re.compile(rf"\b({'|'.join(_TABLE_FUNCTIONS)})\s*\(|\[\s*:\s*\]", re.IGNORECASE)
+_TABLE_FORMULA = re.compile(rf"\b({'|'.join(_TABLE_FUNCTIONS)})\s*\(|\[\s*:|:\s*\]", re.IGNORECASE)
 Row = dict[str, str]
 
 
