@@ -4,6 +4,6 @@ from agemoepp.ui import shell
 from agemoepp.ui.pages import geometry
 
 with shell.page():
-    view, specimen = geometry.controls()
-    if specimen is not None:
-        geometry.demonstration(view, specimen)
+    view, front = geometry.controls()
+    if front is not None:
+        geometry.demonstration(view, front)

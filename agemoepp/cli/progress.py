@@ -6,7 +6,7 @@ import time
 import click
 
 from agemoepp.cli.common import say
-from agemoepp.runs.jobs import plans, wording
+from agemoepp.runs.jobs import new_runs, wording
 from agemoepp.runs.jobs.job import execute
 from agemoepp.runs.search import idling
 from agemoepp.runs.storage import reading
@@ -69,7 +69,7 @@ class _ProgressLine:
             return
         self._told_of_budget = True
         self._say(f"{estimate} A budget gives a good front from a few hundred evaluations.")
-        say(f"To switch, press Ctrl+C and run: agemoepp run --from {run.short_id} --budget {plans.USUAL_BUDGET}")
+        say(f"To switch, press Ctrl+C and run: agemoepp run --from {run.short_id} --budget {new_runs.USUAL_BUDGET}")
 
     def _tell_of_idling(self, run: Run) -> None:
         if self._told_of_idling or run.activity.idle is None or not idling.is_worth_switching(run):

@@ -17,8 +17,8 @@ from agemoepp.files.writing import check_destination
 from agemoepp.paths import data_folder
 from agemoepp.problems.loading import load_problem
 from agemoepp.records import checked
-from agemoepp.runs.jobs import plans, wording
-from agemoepp.runs.jobs.plans import Plan
+from agemoepp.runs.jobs import new_runs, wording
+from agemoepp.runs.jobs.new_runs import NewRun
 from agemoepp.runs.search import idling
 from agemoepp.runs.search.evaluations import table_of
 from agemoepp.runs.search.outage import Outage
@@ -98,7 +98,7 @@ def _report(stored: Run, options: dict[str, Any]) -> None:
 
 def _more(stored: Run) -> str:
     """The option with which to go on."""
-    effort = plans.usual_effort(stored)
+    effort = new_runs.usual_effort(stored)
     if effort.budget is not None:
         return f"--budget {effort.budget}"
     return "--until-settled" if effort.generations == MORE_GENERATIONS else f"--generations {effort.generations}"
@@ -117,25 +117,25 @@ def _prepare(store: Store, options: dict[str, Any]) -> Run:
     execution = checked(Execution, **{key: options[key] for key in Execution.model_fields})
     if options["resume"] is not None:
         return _resumed(store, execution, options)
-    plan = _anew(execution, options) if options["parent"] is None else _going_on(store, execution, options)
-    if options["evaluations"] is not None and plan.known is None:
-        plan = replace(plan, known=[])
-    return replace(plan, name=options["name"] or plan.name).create(store, LOCAL)
+    new_run = _anew(execution, options) if options["parent"] is None else _going_on(store, execution, options)
+    if options["evaluations"] is not None and new_run.known is None:
+        new_run = replace(new_run, known=[])
+    return replace(new_run, name=options["name"] or new_run.name).create(store, LOCAL)
 
 
-def _anew(execution: Execution, options: dict[str, Any]) -> Plan:
+def _anew(execution: Execution, options: dict[str, Any]) -> NewRun:
     problem = load_problem(options["problem"], options["objectives"], options["variables"])
     effort = _effort(options)
     settings = settings_for(problem, options["pop_size"], effort, options["seed"], options["preset"], execution)
     if options["start"] is None:
-        return plans.anew(problem, settings, execution)
+        return new_runs.anew(problem, settings, execution)
 
     designs = StartTable(options["start"], options["reading"]).designs_of(problem)
     common.say(f"Starting from the evaluated designs of {options['start'].name}: {len(designs.batch):,}.")
-    return plans.anew(problem, settings, execution, designs)
+    return new_runs.anew(problem, settings, execution, designs)
 
 
-def _going_on(store: Store, execution: Execution, options: dict[str, Any]) -> Plan:
+def _going_on(store: Store, execution: Execution, options: dict[str, Any]) -> NewRun:
     _refuse(_OF_A_NEW_RUN)
     parent = _find(store, options["parent"])
     focus = None
@@ -143,8 +143,8 @@ def _going_on(store: Store, execution: Execution, options: dict[str, Any]) -> Pl
     targets = common.named_numbers(options["targets"], "--targets")
     if options["where"] or targets:
         focus, text = stated_focus(reading.solutions(parent), options["where"], targets)
-    plan = plans.going_on(parent, _effort(options), focus, text, execution)
-    return replace(plan, spec=_as_chosen(plan.spec, options["use_file"], options["reuse"]))
+    new_run = new_runs.going_on(parent, _effort(options), focus, text, execution)
+    return replace(new_run, spec=_as_chosen(new_run.spec, options["use_file"], options["reuse"]))
 
 
 def _resumed(store: Store, execution: Execution, options: dict[str, Any]) -> Run:

@@ -131,6 +131,7 @@ def scorer(solutions: Solutions, preference: Preference) -> Callable[[Floats], F
     if METHODS[method].weighted:
         weights = weights_of(solutions, preference)
         return lambda Z: weighted_penalty(method, Z[:, varies], weights[None]).ravel()
+    assert method == "balanced", method
     return lambda Z: _imbalance(solutions, Z[:, varies])
 
 
@@ -160,6 +161,7 @@ def weighted_penalty(method: Method, Z: Floats, weights: Floats) -> Floats:
     if method == "topsis":  # Hwang and Yoon 1981: one minus the relative closeness
         to_best, to_worst = (np.sqrt(np.square(side) @ np.square(weights).T) for side in (Z, 1 - Z))
         return to_best / (to_best + to_worst)
+    assert method == "pseudo_weights", method
     from scipy.spatial.distance import cdist
 
     merit = 1 - Z  # Deb 2001: each objective's share of the solution's total merit

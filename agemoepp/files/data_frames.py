@@ -72,18 +72,18 @@ def _without_other_rows(frame: pd.DataFrame, context: ReadContext, is_classified
     by_index = _has_names(frame) and context.options.cells is None
     labelled = frame.reset_index(names=unused_name("", frame.columns)) if by_index else frame
     part, body, layout = to_sheet.typed_body(labelled, context.options)
-    verdicts, description = classify_rows(body, context.choices, None, guess=not is_classified)
-    if not verdicts.options.any():
+    row_kinds, description = classify_rows(body, context.choices, None, guess=not is_classified)
+    if not row_kinds.options.any():
         raise NoRows(list(frame))
-    frame = (frame if by_index else part)[verdicts.options]
+    frame = (frame if by_index else part)[row_kinds.options]
     sheet = Sheet(frame, decimal=context.options.decimal)
-    if not verdicts.options.all():
-        found = to_sheet.convert_texts(frame, list(frame), body.lines[verdicts.options], context)
+    if not row_kinds.options.all():
+        found = to_sheet.convert_texts(frame, list(frame), body.lines[row_kinds.options], context)
         frame = pd.DataFrame(dict(zip(frame, found.series, strict=True))).set_axis(frame.index)
         sheet = Sheet(frame, found.units, found.notes, decimal=found.decimal)
         to_sheet.take_description(sheet, description, dict(enumerate(frame, int(by_index))))
     sheet.looks_turned = to_sheet.seems_turned(labelled)
-    to_sheet.take_verdicts(sheet, layout, body, verdicts, context)
+    to_sheet.take_row_kinds(sheet, layout, body, row_kinds, context)
     return sheet
 
 

@@ -221,13 +221,13 @@ def _from_sets(found: SolutionSets, context: ReadContext) -> Sheet:
     layout = Layout()
     lines = np.array([line for line, _ in sampled_rows(found.rows, None, layout)])
     body = TypedBody(found.frame, None, lines, ".")
-    verdicts, _ = classify_rows(body, context.choices, None, guess=False)
-    if not verdicts.options.any():
+    row_kinds, _ = classify_rows(body, context.choices, None, guess=False)
+    if not row_kinds.options.any():
         raise NoRows([])
-    sheet = Sheet(found.frame[verdicts.options], notes=list(map(Note, found.notes)), decimal=".")
-    to_sheet.take_verdicts(sheet, layout, body, verdicts, context)
+    sheet = Sheet(found.frame[row_kinds.options], notes=list(map(Note, found.notes)), decimal=".")
+    to_sheet.take_row_kinds(sheet, layout, body, row_kinds, context)
     name_columns(sheet, found.comments, "")
-    to_sheet.number_sets(sheet, found.sets[verdicts.options], "The file has")
+    to_sheet.number_sets(sheet, found.sets[row_kinds.options], "The file has")
     return sheet
 
 

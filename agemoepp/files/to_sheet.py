@@ -23,7 +23,7 @@ from agemoepp.files.finding.classify import (
 )
 from agemoepp.files.finding.description_rows import Description
 from agemoepp.files.finding.grid import Grid, NoRows, Row, find_table, too_wide
-from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.files.finding.row_kinds import RowKinds
 from agemoepp.files.formats.delimited import Delimited
 from agemoepp.files.limits import MAX_COLUMNS, check_extent
 from agemoepp.files.tools.solution_sets import name_columns
@@ -82,28 +82,28 @@ def from_rows(rows: Iterable[Row], context: ReadContext) -> Sheet:
 
 def _from_grid(grid: Grid, layout: Layout, context: ReadContext) -> Sheet:
     body = TextBody(grid, context.options.decimal)
-    verdicts, description = classify_rows(body, context.choices, grid.names)
-    if not verdicts.options.any():
+    row_kinds, description = classify_rows(body, context.choices, grid.names)
+    if not row_kinds.options.any():
         raise NoRows(description.names or [])
-    lines = body.lines[verdicts.options]
+    lines = body.lines[row_kinds.options]
     if (line := _first_among(lines, list(grid.too_wide))) is not None:
         raise too_wide(line, grid.too_wide[line], body.width)
 
-    columns = grid.columns if verdicts.options.all() else [column.filter(verdicts.options) for column in grid.columns]
+    columns = grid.columns if row_kinds.options.all() else [column.filter(row_kinds.options) for column in grid.columns]
     written, found = _convert_cells(columns, description.names or [""] * body.width, lines, context)
-    sheet = _assembled(found, written, description, verdicts)
+    sheet = _assembled(found, written, description, row_kinds)
     if (line := _first_among(lines, grid.short)) is not None:
         short = counted(int(np.isin(lines, grid.short).sum()), "line")
         sheet.note(f"{short} ended early (the first is line {line}); the rest counts as missing.")
     sheet.notes[:0] = map(Note, grid.notes)
     if grid.header_line is not None:
         layout.reasons[grid.header_line] = Reason.HEADER
-    take_verdicts(sheet, layout, body, verdicts, context)
+    take_row_kinds(sheet, layout, body, row_kinds, context)
     recognise(sheet, context, named=grid.names is not None)
     if grid.names is None:
         if not sheet.declared:
             sheet.note("Found no column names, so the first row is data.")
-        number_sets(sheet, np.cumsum(body.after_gap, dtype=np.int64)[verdicts.options], "Blank lines separate")
+        number_sets(sheet, np.cumsum(body.after_gap, dtype=np.int64)[row_kinds.options], "Blank lines separate")
     return sheet
 
 
@@ -146,14 +146,14 @@ def from_typed(frame: pd.DataFrame, context: ReadContext) -> Sheet:
         raise InputError("The table has no rows.")
     looks_turned = seems_turned(frame)
     frame, body, layout = typed_body(frame, context.options)
-    verdicts, description = classify_rows(body, context.choices, body.names)
-    if not verdicts.options.any():
+    row_kinds, description = classify_rows(body, context.choices, body.names)
+    if not row_kinds.options.any():
         raise NoRows(description.names or [])
     written = description.names or [""] * body.width
-    found = convert_texts(frame[verdicts.options], _column_names(written), body.lines[verdicts.options], context)
-    sheet = _assembled(found, written, description, verdicts)
+    found = convert_texts(frame[row_kinds.options], _column_names(written), body.lines[row_kinds.options], context)
+    sheet = _assembled(found, written, description, row_kinds)
     sheet.looks_turned = looks_turned
-    take_verdicts(sheet, layout, body, verdicts, context)
+    take_row_kinds(sheet, layout, body, row_kinds, context)
     recognise(sheet, context, named=any(written))
     return sheet
 
@@ -190,12 +190,12 @@ def _typed_layout(frame: pd.DataFrame, names: list[str], lines: Ints) -> Layout:
     return layout
 
 
-def take_verdicts(sheet: Sheet, layout: Layout, body: Body, verdicts: Verdicts, context: ReadContext) -> None:
-    complete_layout(layout, body, verdicts, context.options.cells)
+def take_row_kinds(sheet: Sheet, layout: Layout, body: Body, row_kinds: RowKinds, context: ReadContext) -> None:
+    complete_layout(layout, body, row_kinds, context.options.cells)
     sheet.layouts = [layout]
-    sheet.doubts = verdicts.doubts()
-    sheet.put_back = verdicts.put_back[verdicts.options]
-    sheet.notes += verdicts.notes()
+    sheet.doubts = row_kinds.doubts()
+    sheet.put_back = row_kinds.put_back[row_kinds.options]
+    sheet.notes += row_kinds.notes()
 
 
 def recognise(sheet: Sheet, context: ReadContext, named: bool) -> None:
@@ -256,7 +256,7 @@ def _column_names(written: list[str]) -> list[str]:
     return list(names)
 
 
-def _assembled(found: Converted, written: list[str], description: Description, verdicts: Verdicts) -> Sheet:
+def _assembled(found: Converted, written: list[str], description: Description, row_kinds: RowKinds) -> Sheet:
     """The table without its empty columns and saved index."""
     kept: dict[str, pd.Series] = {}
     names = _column_names(written)
@@ -271,7 +271,7 @@ def _assembled(found: Converted, written: list[str], description: Description, v
             kept[name] = column.astype(float) if column.dtype == "str" and column.isna().all() else column
     if not kept:
         raise InputError("There is no table in this file.")
-    frame = pd.DataFrame(kept).set_axis(verdicts.row_numbers())
+    frame = pd.DataFrame(kept).set_axis(row_kinds.row_numbers())
     units = {name: unit for name, unit in found.units.items() if name in kept}
     sheet = Sheet(frame, units, notes, decimal=found.decimal)
     _set_side_tables_aside(sheet, names, written)

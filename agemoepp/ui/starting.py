@@ -7,7 +7,7 @@ from typing import Literal
 from agemoepp.api.designs import StartTable
 from agemoepp.core.search.evolution import default_pop_size
 from agemoepp.problems.base import Problem
-from agemoepp.runs.jobs import plans
+from agemoepp.runs.jobs import new_runs
 from agemoepp.runs.search.designs import Designs
 from agemoepp.runs.search.settings import Settings, may_be_asynchronous, settings_for
 from agemoepp.runs.search.stopping import GENERATIONS, GENERATIONS_TO_SETTLE, Effort
@@ -39,7 +39,7 @@ class RunForm:
     pop_size: int | None = None
     stop: Stop = "generations"
     generations: int = GENERATIONS
-    budget: int = plans.USUAL_BUDGET
+    budget: int = new_runs.USUAL_BUDGET
     seed: int = 0
     preset: str = "tuned"
     asynchronous: bool = False
@@ -72,10 +72,10 @@ def start(problem: Problem, form: RunForm) -> Run:
     if form.offers_asynchronous:
         execution = execution.changed(asynchronous=form.asynchronous)
     designs = None if form.brought is None else form.brought.of(problem)
-    plan = plans.anew(problem, settings, execution, designs)
+    new_run = new_runs.anew(problem, settings, execution, designs)
     if problem.source.kind == "catalogue":
-        plan = replace(plan, name=f"{plan.name}, {problem.n_obj} objectives")
-    run = visitor.start(plan)
+        new_run = replace(new_run, name=f"{new_run.name}, {problem.n_obj} objectives")
+    run = visitor.start(new_run)
     status.watch(run)
     deadline = time.monotonic() + 0.15  # usually enough for the first frame to come with this very page
     while time.monotonic() < deadline and not server.store().get(run.id).done:

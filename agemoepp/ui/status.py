@@ -8,7 +8,7 @@ import streamlit as st
 from agemoepp.core.search.budget.engine import MAX_BUDGET
 from agemoepp.core.search.engine import Outcome
 from agemoepp.core.search.focus import Focus
-from agemoepp.runs.jobs import plans, wording
+from agemoepp.runs.jobs import new_runs, wording
 from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.specs import SearchSpec
@@ -70,7 +70,9 @@ def _resume(run_id: str) -> None:
 def _offer_budget(run: Run) -> None:
     with st.popover("Go on with a budget"):
         st.caption("A model learns from what has been evaluated, and chooses each further design.")
-        st.number_input("Further evaluations I can afford", 1, MAX_BUDGET, plans.USUAL_BUDGET, step=10, key="further")
+        st.number_input(
+            "Further evaluations I can afford", 1, MAX_BUDGET, new_runs.USUAL_BUDGET, step=10, key="further"
+        )
         st.button("Go on", type="primary", on_click=shell.callback(_continue_within), args=(run.id,))
 
 
@@ -126,12 +128,12 @@ def _once_ended(run: Run) -> None:
 
 
 def can_continue(run: Run) -> bool:
-    return plans.can_go_on(run) and reading.search_of(run).source.kind != "opaque" and visitor.owns(run)
+    return new_runs.can_go_on(run) and reading.search_of(run).source.kind != "opaque" and visitor.owns(run)
 
 
 def more(run: Run) -> str:
     """What going on from a run takes, such as "100 more generations"."""
-    return plans.usual_effort(run).as_more()
+    return new_runs.usual_effort(run).as_more()
 
 
 def go_on(run: Run) -> None:
@@ -175,13 +177,13 @@ def _mark(outcome: Outcome) -> str:
 
 def continue_run(run_id: str, focus: Focus | None = None, text: str = "") -> None:
     parent = visitor.own(run_id)
-    _start_from(parent, plans.usual_effort(parent), focus, text)
+    _start_from(parent, new_runs.usual_effort(parent), focus, text)
 
 
 def _start_from(parent: Run, effort: Effort, focus: Focus | None = None, text: str = "") -> None:
-    plan = plans.going_on(parent, effort, focus, text)
-    spec = edited_file.as_chosen(parent, plan.spec)
-    watch(visitor.start(replace(plan, spec=busy_workers.as_chosen(parent, spec))))
+    new_run = new_runs.going_on(parent, effort, focus, text)
+    spec = edited_file.as_chosen(parent, new_run.spec)
+    watch(visitor.start(replace(new_run, spec=busy_workers.as_chosen(parent, spec))))
 
 
 def watch(run: Run) -> None:

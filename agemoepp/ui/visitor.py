@@ -7,7 +7,7 @@ import streamlit as st
 
 from agemoepp.errors import InputError
 from agemoepp.runs.jobs import study
-from agemoepp.runs.jobs.plans import Plan
+from agemoepp.runs.jobs.new_runs import NewRun
 from agemoepp.runs.storage.specs import SearchSpec, StudySpec
 from agemoepp.runs.storage.store import LOCAL, Run
 from agemoepp.ui import edited_file, server
@@ -62,9 +62,9 @@ def room(needed: int = 0) -> int:
     return left
 
 
-def start(plan: Plan) -> Run:
-    _admit(plan.spec)
-    run = plan.create(server.store(), owner())
+def start(new_run: NewRun) -> Run:
+    _admit(new_run.spec)
+    run = new_run.create(server.store(), owner())
     server.pool().submit(run)
     return run
 

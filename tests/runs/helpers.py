@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from agemoepp import load_problem
-from agemoepp.runs.jobs import job, plans
+from agemoepp.runs.jobs import job, new_runs
 from agemoepp.runs.search.settings import settings_for
 from agemoepp.runs.storage.store import LOCAL
 from agemoepp.workers.executors import Execution
@@ -41,7 +41,7 @@ def stored(store, problem, effort, pop_size=None, stop_after=None):
     """A stored run with a journal, evaluated in this process. It is stopped once `stop_after` steps are saved."""
     problem = load_problem(problem)
     spec = job.search_spec(problem, settings_for(problem, pop_size, effort, 0, None)).changed(execution=Execution())
-    run = plans.Plan("test", spec, known=[]).create(store, LOCAL)
+    run = new_runs.NewRun("test", spec, known=[]).create(store, LOCAL)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(job, "INTERVAL", 0)
         job.execute(store, run, lambda done, total: store.update(run.id, stop=done + 1 == stop_after))

@@ -3,7 +3,7 @@
 import pytest
 
 from agemoepp import optimize
-from agemoepp.runs.jobs import job, plans, wording
+from agemoepp.runs.jobs import job, new_runs, wording
 from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import reading
 from agemoepp.runs.storage.store import LOCAL
@@ -130,8 +130,8 @@ def test_what_a_journal_had_beyond_the_budget_stays_counted(plateau, journal):
 def test_the_counts_of_a_stored_run_go_on_after_an_edit(plateau, store):
     first = stored(store, plateau, Effort(budget=12))
     edit(plateau, TIGHTER)
-    second = carried_out(store, plans.going_on(first, Effort(budget=4)), use_file=True)
-    third = carried_out(store, plans.going_on(second, Effort(budget=4)))
+    second = carried_out(store, new_runs.going_on(first, Effort(budget=4)), use_file=True)
+    third = carried_out(store, new_runs.going_on(second, Effort(budget=4)))
     assert (second.spec.spent, third.spec.spent) == (12, 16)
     for run in (second, third):
         assert wording.spent(run) == "4 more evaluations"
@@ -144,7 +144,7 @@ def test_going_on_from_an_interrupted_run_counts_its_whole_journal(paid, plateau
     with pytest.raises(KeyboardInterrupt):
         stored(store, plateau, Effort(budget=40, batch=8))
     meter.limit = paid + 2
-    run = carried_out(store, plans.going_on(store.runs(LOCAL)[0], Effort(budget=2)))
+    run = carried_out(store, new_runs.going_on(store.runs(LOCAL)[0], Effort(budget=2)))
     assert (run.spec.spent, wording.spent(run)) == (paid, "2 more evaluations")
     assert_tells_counts_of_export(run)
 

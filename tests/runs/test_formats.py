@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, load_problem
-from agemoepp.runs.jobs import job, plans, study
+from agemoepp.runs.jobs import job, new_runs, study
 from agemoepp.runs.search.settings import settings_for
 from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import bundle, imports, reading
@@ -40,7 +40,7 @@ def check_the_stored_search(store, run):
     assert decision.preference.weights == {"cost": 8}
     (pin,) = decision.shortlist
     assert (pin.name, pin.note, pin.chosen, pin.values["volume"]) == ("=1+1", "<b>why</b>", True, volume[pin.number])
-    child = plans.going_on(run, Effort(2)).create(store, LOCAL)
+    child = new_runs.going_on(run, Effort(2)).create(store, LOCAL)
     job.execute(store, child)
     assert [generation.number for generation in reading.history(store.get(child.id))] == [4, 5]
 
@@ -87,7 +87,7 @@ def check_the_stored_filter(store, run, more):
     (answer,), (pin,) = decision.preference.answers, decision.shortlist
     assert answer.better.goals["drop"] == solutions.frame["drop"].iloc[1]
     assert (decision.logs, pin.edited, pin.based_on) == (("drop",), True, "Solution 1")
-    child = plans.going_on(run, more).create(store, LOCAL)
+    child = new_runs.going_on(run, more).create(store, LOCAL)
     job.execute(store, child)
     return store.get(child.id)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from agemoepp import InputError, optimize
-from agemoepp.runs.jobs import job, plans
+from agemoepp.runs.jobs import job, new_runs
 from agemoepp.runs.journal.journal import JOURNAL
 from agemoepp.runs.search.stopping import Effort
 from agemoepp.runs.storage import bundle, reading, recording
@@ -160,7 +160,7 @@ def test_a_checkpoint_is_rebuilt_from_the_journal(harm, effort, size, plank, sto
 def test_a_run_whose_start_and_parent_are_gone_starts_from_its_journal(plank, store, meter):
     parent = stored(store, plank, Effort(4), 8)
     best = reading.solutions(parent).frame["life"].max()
-    child = plans.going_on(parent, Effort(1)).create(store, LOCAL)
+    child = new_runs.going_on(parent, Effort(1)).create(store, LOCAL)
     store.delete(parent)
     spoil(child.folder / recording.START)
     meter.read()

@@ -13,7 +13,7 @@ import pytest
 
 from agemoepp import InputError, load_problem, optimize
 from agemoepp.paths import data_folder
-from agemoepp.runs.jobs import job, plans
+from agemoepp.runs.jobs import job, new_runs
 from agemoepp.runs.journal.journal import JOURNAL
 from agemoepp.runs.search.settings import settings_for
 from agemoepp.runs.search.stopping import Effort
@@ -188,7 +188,9 @@ def test_a_run_that_will_take_hours_says_so_and_a_budget_takes_over_its_evaluati
 
 def test_a_stopped_budget_run_offers_what_it_had_of_its_last_batch(store):
     problem = load_problem("truss")
-    run = plans.anew(problem, settings_for(problem, None, Effort(budget=8), 0, None), Execution()).create(store, LOCAL)
+    run = new_runs.anew(problem, settings_for(problem, None, Effort(budget=8), 0, None), Execution()).create(
+        store, LOCAL
+    )
     job.execute(store, run, lambda done, total: store.update(run.id, stop=True))
     assert (store.get(run.id).status, store.get(run.id).done) == ("stopped", 1)
     whole = optimize(problem, budget=8, journal=run.folder / "whole.jsonl")

@@ -5,10 +5,10 @@ from typing import Any
 from agemoepp.charts import style
 from agemoepp.charts.offline import Figure
 from agemoepp.charts.space import Trace
-from agemoepp.decide.explain.conflicts import Conflicts, GoalPair
+from agemoepp.decide.explain.conflicts import GoalConflicts, GoalPair
 
 
-def conflict_figure(conflicts: Conflicts) -> Figure:
+def conflict_figure(conflicts: GoalConflicts) -> Figure:
     """A mark for each pair of goals, which grows with the strength of their link."""
     count = len(conflicts.names)
     opposed = [pair for pair in conflicts.pairs if pair.correlation <= -conflicts.clear]

@@ -32,14 +32,14 @@ class Remedy:
 
 
 @dataclass(frozen=True, eq=False)
-class Conflict:
+class RuleConflict:
     #: The rows that cannot all hold. They are of as few constraints as can be, if `is_smallest`.
     rows: Ints
     is_smallest: bool
     remedies: list[Remedy]
 
 
-def conflict_in(model: LinearModel) -> Conflict | None:
+def conflict_in(model: LinearModel) -> RuleConflict | None:
     """None unless it is proved that the rules cannot be met."""
     if not solvable(model).anything.infeasible:
         return None
@@ -50,7 +50,7 @@ def conflict_in(model: LinearModel) -> Conflict | None:
         constraints = analysis.needed(analysis.constraint_of_row)
     rows = np.isin(analysis.constraint_of_row, constraints)
     needed_rows = analysis.needed(np.where(rows, np.arange(len(rows)), -1))
-    return Conflict(needed_rows, is_smallest, analysis.remedies(constraints, rows))
+    return RuleConflict(needed_rows, is_smallest, analysis.remedies(constraints, rows))
 
 
 class _Analysis:

@@ -106,7 +106,7 @@ class LinearProgram:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class SolverResult:
     #: The best point found; None if there is none.
     z: Floats | None
     #: No point costs less than this. It is infinite if there is proved to be no point.
@@ -123,7 +123,7 @@ class Solution:
         return self.bound == np.inf
 
 
-def solve(program: LinearProgram, cost: Floats, start: Floats | None = None, care: Care = "usual") -> Solution:
+def solve(program: LinearProgram, cost: Floats, start: Floats | None = None, care: Care = "usual") -> SolverResult:
     """`start` is a point that may be feasible. Whole numbers come back exactly whole."""
     scale = typical_size(cost)  # HiGHS's tolerances are absolute
     cost = cost / scale
@@ -144,7 +144,7 @@ def solve(program: LinearProgram, cost: Floats, start: Floats | None = None, car
     return replace(solution, bound=solution.bound * scale)
 
 
-def _better_of(first: Solution, second: Solution, cost: Floats) -> Solution:
+def _better_of(first: SolverResult, second: SolverResult, cost: Floats) -> SolverResult:
     work = first.work + second.work
     if first.z is None or (second.z is not None and cost @ second.z <= cost @ first.z + 1e-7):
         return replace(second, work=work)
@@ -157,7 +157,7 @@ def typical_size(factors: Floats) -> float:
     return float(2 ** np.floor(np.log2(max(np.median(sizes), 1e-9 * sizes.max())))) if len(sizes) else 1.0
 
 
-def _exactly_whole(program: LinearProgram, cost: Floats, start: Floats | None, options: dict[str, Any]) -> Solution:
+def _exactly_whole(program: LinearProgram, cost: Floats, start: Floats | None, options: dict[str, Any]) -> SolverResult:
     """The real columns may lean on numbers that are whole only to a tolerance, as x <= 1e6 y does. So they are
     solved again, and the solve counts as finished only if that costs nothing."""
     solution = _run(program, cost, start, options)
@@ -167,10 +167,10 @@ def _exactly_whole(program: LinearProgram, cost: Floats, start: Floats | None, o
     rest = _run(program.with_whole_numbers_of(z), cost, None, options)
     work = solution.work + rest.work
     leaked = bool(rest.bound > cost @ solution.z + 1e-5 + 1e-8 * np.abs(cost) @ np.abs(z))
-    return Solution(z if rest.z is None else rest.z, solution.bound, solution.finished and not leaked, work, leaked)
+    return SolverResult(z if rest.z is None else rest.z, solution.bound, solution.finished and not leaked, work, leaked)
 
 
-def _run(program: LinearProgram, cost: Floats, start: Floats | None, options: dict[str, Any]) -> Solution:
+def _run(program: LinearProgram, cost: Floats, start: Floats | None, options: dict[str, Any]) -> SolverResult:
     highs = _loaded(program, cost, options)
     has_whole = bool(program.whole.any())
     if has_whole and start is not None:
@@ -187,12 +187,12 @@ def _run(program: LinearProgram, cost: Floats, start: Floats | None, options: di
     info = highs.getInfo()
     work = _work(program, max(info.simplex_iteration_count, 0), max(info.mip_node_count, 0))
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
-        return Solution(None, np.inf, True, work)
+        return SolverResult(None, np.inf, True, work)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     z = np.array(highs.getSolution().col_value) if found else None
     if status == _Status.kOptimal:
-        return Solution(z, info.objective_function_value, True, work)
-    return Solution(z, info.mip_dual_bound if has_whole and found else -np.inf, False, work)
+        return SolverResult(z, info.objective_function_value, True, work)
+    return SolverResult(z, info.mip_dual_bound if has_whole and found else -np.inf, False, work)
 
 
 def _largest_bound(program: LinearProgram) -> float:
@@ -200,7 +200,7 @@ def _largest_bound(program: LinearProgram) -> float:
     return float(np.abs(bounds[np.isfinite(bounds)]).max(initial=0))
 
 
-def _run_in_larger_units(program: LinearProgram, cost: Floats, options: dict[str, Any]) -> Solution:
+def _run_in_larger_units(program: LinearProgram, cost: Floats, options: dict[str, Any]) -> SolverResult:
     unit = 2 ** np.ceil(np.log2(_largest_bound(program) / _LARGE))
     scaled = replace(program, row_lower=program.row_lower / unit, row_upper=program.row_upper / unit)
     scaled = replace(scaled, lower=program.lower / unit, upper=program.upper / unit)

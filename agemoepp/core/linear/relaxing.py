@@ -7,7 +7,7 @@ from scipy import sparse
 
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.model import LinearModel
-from agemoepp.core.linear.program import LinearProgram, Solution, solve
+from agemoepp.core.linear.program import LinearProgram, SolverResult, solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +15,7 @@ class Breach:
     #: By how much each row is above its upper bound; negative if it is below its lower one. None if the other rows
     #: cannot be met, or the solver found no way to.
     amounts: Floats | None
-    solution: Solution
+    solution: SolverResult
 
 
 def least_breach(program: LinearProgram, soft: Bools, weights: Floats | None = None) -> Breach:

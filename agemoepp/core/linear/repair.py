@@ -8,7 +8,7 @@ from scipy import sparse
 
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.model import LinearModel
-from agemoepp.core.linear.program import LinearProgram, Solution, solve
+from agemoepp.core.linear.program import LinearProgram, SolverResult, solve
 from agemoepp.core.linear.propagation import Compressed, Rules, meet_rules
 from agemoepp.core.linear.relaxing import row_sizes
 from agemoepp.core.model.space import CHOICE
@@ -57,7 +57,7 @@ class RuleRepair:
         allowed = np.where(self._rules.is_equality, self._rules.tolerances, 0)
         return np.asarray(((limits + allowed)[:, None] >= A @ Z.T).all(axis=0))
 
-    def _nearest(self, z: Floats, keep_whole_numbers: bool) -> Solution:
+    def _nearest(self, z: Floats, keep_whole_numbers: bool) -> SolverResult:
         program = self._model.program.with_whole_numbers_of(z) if keep_whole_numbers else self._model.program
         return nearest(program, z, self._model.n_var)
 
@@ -99,7 +99,7 @@ class RuleRepair:
         )
 
 
-def nearest(program: LinearProgram, z: Floats, count: int) -> Solution:
+def nearest(program: LinearProgram, z: Floats, count: int) -> SolverResult:
     """The point whose first `count` columns are nearest to those of `z`, each measured by its range."""
     widths = np.maximum(program.upper - program.lower, 1e-12)[:count]
     at_lower = z[:count] <= program.lower[:count]

@@ -13,7 +13,7 @@ import numpy as np
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.model import LinearModel, Miss
-from agemoepp.core.linear.program import Care, LinearProgram, Solution, solve, typical_size
+from agemoepp.core.linear.program import Care, LinearProgram, SolverResult, solve, typical_size
 from agemoepp.core.search.focus import MARGIN
 
 #: Up to this share of a box's sides, going deeper into it in every goal at once is rewarded. Without that, a flat
@@ -40,7 +40,7 @@ class Subproblem:
         return float(self.weights @ goals + max(depth, -DEPTH))
 
 
-def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> Solution:
+def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> SolverResult:
     """The bound is on `Subproblem.value`."""
     limited = np.isfinite(subproblem.upper)
     program = model.program
@@ -60,7 +60,7 @@ def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> Solution:
     return replace(solution, z=z, bound=solution.bound + float(subproblem.weights @ model.offsets))
 
 
-def solve_persistently(model: LinearModel, subproblem: Subproblem) -> Solution:
+def solve_persistently(model: LinearModel, subproblem: Subproblem) -> SolverResult:
     """If it cannot be finished, its solution is made Pareto-optimal a goal at a time, and is `finished` by that.
 
     One goal alone is often far easier to prove, since its values are whole.
@@ -79,7 +79,9 @@ def solve_persistently(model: LinearModel, subproblem: Subproblem) -> Solution:
     return replace(solution, z=z, finished=True, work=work)
 
 
-def solve_subproblems(model: LinearModel, subproblems: list[Subproblem], *, persistent: bool = False) -> list[Solution]:
+def solve_subproblems(
+    model: LinearModel, subproblems: list[Subproblem], *, persistent: bool = False
+) -> list[SolverResult]:
     """Side by side where that pays. The results are the same on any number of cores."""
     solve_one = solve_persistently if persistent else solve_subproblem
     if len(subproblems) < 2 or not model.program.whole.any():
@@ -91,7 +93,7 @@ def solve_subproblems(model: LinearModel, subproblems: list[Subproblem], *, pers
 class Solvable(NamedTuple):
     model: LinearModel
     #: Any point of it.
-    anything: Solution
+    anything: SolverResult
 
 
 def solvable(model: LinearModel) -> Solvable:

@@ -24,7 +24,7 @@ class GoalPair(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Conflicts:
+class GoalConflicts:
     """`matrix` holds Spearman's correlation for each pair of `names`: -1 where being better in one always means being
     worse in the other, and 1 where it means being better. Sizes below `clear` say little."""
 
@@ -55,7 +55,7 @@ class Conflicts:
         return f"{self.names[pair.first]} and {self.names[pair.second]}"
 
 
-def conflicts(solutions: Solutions) -> Conflicts | None:
+def conflicts(solutions: Solutions) -> GoalConflicts | None:
     """None with fewer than five best trade-offs, or fewer than three goals that vary: two always conflict."""
     surface = solutions.surface
     if surface is None or surface.frame.varies.sum() < 3 or len(surface.families.points) < 5:
@@ -65,7 +65,7 @@ def conflicts(solutions: Solutions) -> Conflicts | None:
     if len(set(names)) < len(names):
         names = [column.name for column in goals]
     by_chance = 2 / np.sqrt(len(surface.families.points))
-    return Conflicts(names, _correlations(surface), max(_CLEAR, float(by_chance)))
+    return GoalConflicts(names, _correlations(surface), max(_CLEAR, float(by_chance)))
 
 
 @lru_cache(maxsize=8)

@@ -10,7 +10,7 @@ from agemoepp.core.arrays import Bools
 from agemoepp.errors import InputError
 from agemoepp.files.finding.body import Body, some_of
 from agemoepp.files.finding.labels import AMOUNT, is_amount, label_kind, repeats_names, surely_describes
-from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.files.finding.row_kinds import RowKinds
 from agemoepp.tables.cells.results import says_no_result
 from agemoepp.tables.columns import is_numeric, split_unit
 from agemoepp.tables.lines import Reason
@@ -47,27 +47,27 @@ class _Headings:
         return self.titles | self.same_headers | self.other_headers
 
 
-def pass_over_blocks(body: Body, verdicts: Verdicts) -> list[int]:
+def pass_over_blocks(body: Body, row_kinds: RowKinds) -> list[int]:
     """Returns the rows of the working that have the table's columns, where weights may be found."""
     headings = _headings(body)
-    verdicts.headers = np.flatnonzero(headings.same_headers).tolist()
-    verdicts.pass_over(verdicts.headers, Reason.HEADER_AGAIN)
+    row_kinds.headers = np.flatnonzero(headings.same_headers).tolist()
+    row_kinds.pass_over(row_kinds.headers, Reason.HEADER_AGAIN)
     blocks = _blocks(body, headings) if body.names is not None else []
     aligned: list[int] = []
     for number, block in enumerate(blocks):
-        if _is_working(body, verdicts, block, headings):
-            verdicts.pass_over(range(block.start, len(body)), Reason.WORKING)
+        if _is_working(body, row_kinds, block, headings):
+            row_kinds.pass_over(range(block.start, len(body)), Reason.WORKING)
             aligned = [place for later in blocks[number:] if later.same_header for place in later.rows[-20:]]
             break
-    _pass_over_titles(body, verdicts, headings)
-    return _not_named_as_options(body, verdicts, aligned)
+    _pass_over_titles(body, row_kinds, headings)
+    return _not_named_as_options(body, row_kinds, aligned)
 
 
-def _not_named_as_options(body: Body, verdicts: Verdicts, places: list[int]) -> list[int]:
+def _not_named_as_options(body: Body, row_kinds: RowKinds, places: list[int]) -> list[int]:
     if not places or body.name_column is None:
         return places
     names = body.column(body.name_column)
-    again = names.iloc[places].isin(names[verdicts.options])
+    again = names.iloc[places].isin(names[row_kinds.options])
     return [place for place, is_option in zip(places, again, strict=True) if not is_option]
 
 
@@ -132,9 +132,9 @@ def _blocks(body: Body, headings: _Headings) -> list[_LaterBlock]:
     return blocks
 
 
-def _is_working(body: Body, verdicts: Verdicts, block: _LaterBlock, headings: _Headings) -> bool:
+def _is_working(body: Body, row_kinds: RowKinds, block: _LaterBlock, headings: _Headings) -> bool:
     """A block that may be working as well as more options is noted as a doubt."""
-    above = verdicts.options & ~headings.any
+    above = row_kinds.options & ~headings.any
     above[block.start :] = False
     labelled = [place for place, cells in body.rows(_ends(above)).items() if label_kind(cells)]
     above[labelled] = False
@@ -153,7 +153,7 @@ def _is_working(body: Body, verdicts: Verdicts, block: _LaterBlock, headings: _H
     if resembles_working and _is_rescaled(body, above, block.rows):
         return True
     if unlike > 0.5 or block.has_title or resembles_working:
-        verdicts.doubt(block.rows, Reason.WORKING)
+        row_kinds.doubt(block.rows, Reason.WORKING)
     return False
 
 
@@ -177,14 +177,14 @@ def _is_rescaled(body: Body, above: Bools, rows: range) -> bool:
     return True
 
 
-def refuse_other_units(body: Body, verdicts: Verdicts) -> None:
+def refuse_other_units(body: Body, row_kinds: RowKinds) -> None:
     """Options below a repeated header must be in the units of the first."""
-    for place, end in pairwise([*verdicts.headers, len(body)]):
+    for place, end in pairwise([*row_kinds.headers, len(body)]):
         for name, again in zip(body.names or (), body.cells(place), strict=False):
             first = split_unit(name).unit
             later = split_unit(again).unit
             differ = is_unit(first) and is_unit(later) and needs_converting(later, first)
-            if differ and verdicts.options[place + 1 : end].any():
+            if differ and row_kinds.options[place + 1 : end].any():
                 raise InputError(
                     f"The rows below line {body.lines[place]} have '{again}', but those above have '{name}'. "
                     "Skip those lines, or put them in a file of their own, whose units are then converted."
@@ -212,13 +212,13 @@ def _names_again(body: Body, above: Bools, rows: range) -> bool:
     return bool(first.is_unique and again >= 2 and 2 * again > min(len(first), len(rows)))
 
 
-def _pass_over_titles(body: Body, verdicts: Verdicts, headings: _Headings) -> None:
+def _pass_over_titles(body: Body, row_kinds: RowKinds, headings: _Headings) -> None:
     """A name alone, right amid the options, is an option that has no values."""
     heading = headings.any
-    rows = np.flatnonzero(verdicts.options & ~heading)
+    rows = np.flatnonzero(row_kinds.options & ~heading)
     last = rows[-1] if len(rows) else len(body)
-    for place in np.flatnonzero(headings.titles & verdicts.options).tolist():
+    for place in np.flatnonzero(headings.titles & row_kinds.options).tolist():
         column = next(column for column, cell in enumerate(body.cells(place)) if cell)
         before_header = headings.same_headers[place + 1 : place + 2].any()
         if place > last or body.after_gap[place] or before_header or column != body.name_column:
-            verdicts.pass_over([place], Reason.REMARK)
+            row_kinds.pass_over([place], Reason.REMARK)

@@ -11,9 +11,9 @@ from agemoepp.files.finding.blocks import pass_over_blocks, refuse_other_units
 from agemoepp.files.finding.body import Body
 from agemoepp.files.finding.description_rows import Description, describe
 from agemoepp.files.finding.grid import Row
+from agemoepp.files.finding.row_kinds import RowKinds
 from agemoepp.files.finding.summary_rows import pass_over_summaries
 from agemoepp.files.finding.trailing_rows import pass_over_trailing
-from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.columns import is_numeric
 from agemoepp.tables.lines import Layout, Reason
 from agemoepp.tables.options import CellRange, LineChoice
@@ -61,18 +61,18 @@ def _rows_of(body: Body, choice: LineChoice) -> Bools:
 
 def classify_rows(
     body: Body, choices: LineChoices, names: list[str] | None, *, guess: bool = True
-) -> tuple[Verdicts, Description]:
+) -> tuple[RowKinds, Description]:
     """`names` are those that a second line of the header may complete. Without `guess`, only the choices count."""
-    verdicts = Verdicts(body, choices.rows(body, choices.keep), choices.rows(body, choices.skip))
+    row_kinds = RowKinds(body, choices.rows(body, choices.keep), choices.rows(body, choices.skip))
     description = Description(names)
     if guess:
-        working = pass_over_blocks(body, verdicts)
-        description = describe(body, verdicts, working, names)
-        pass_over_summaries(body, verdicts)
-        pass_over_trailing(body, verdicts)
-    verdicts.take_out()
-    refuse_other_units(body, verdicts)
-    return verdicts, description
+        working = pass_over_blocks(body, row_kinds)
+        description = describe(body, row_kinds, working, names)
+        pass_over_summaries(body, row_kinds)
+        pass_over_trailing(body, row_kinds)
+    row_kinds.take_out()
+    refuse_other_units(body, row_kinds)
+    return row_kinds, description
 
 
 def sampled_rows(rows: Iterable[Row], cells: CellRange | None, layout: Layout) -> Iterator[Row]:
@@ -91,17 +91,17 @@ def sampled_rows(rows: Iterable[Row], cells: CellRange | None, layout: Layout) -
     layout.cells |= {line: row[:_COLUMNS] for line, row in last if any(map(str.strip, row))}
 
 
-def complete_layout(layout: Layout, body: Body, verdicts: Verdicts, cells: CellRange | None) -> None:
+def complete_layout(layout: Layout, body: Body, row_kinds: RowKinds, cells: CellRange | None) -> None:
     """Add the lines that were passed over, and say of every line in the sample that is no option why."""
     indent = [""] * (cells.first_column if cells else 0)
-    passed = np.flatnonzero(~verdicts.options)[:_OTHER_LINES]
+    passed = np.flatnonzero(~row_kinds.options)[:_OTHER_LINES]
     for place, row in body.rows(passed).items():
         layout.cells.setdefault(int(body.lines[place]), (indent + row)[:_COLUMNS])
     layout.cells = dict(sorted(layout.cells.items()))
-    layout.lines = body.lines[verdicts.options]
+    layout.lines = body.lines[row_kinds.options]
     places = np.searchsorted(body.lines, list(layout.cells)).clip(max=len(body) - 1)
     for line, place in zip(layout.cells, places, strict=True):
         if body.lines[place] != line:
             layout.reasons.setdefault(line, Reason.ABOVE if cells is None or cells.has_line(line) else Reason.OUTSIDE)
-        elif not verdicts.options[place]:
-            layout.reasons[line] = verdicts.reasons[place]
+        elif not row_kinds.options[place]:
+            layout.reasons[line] = row_kinds.reasons[place]

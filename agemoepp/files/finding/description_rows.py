@@ -21,7 +21,7 @@ from agemoepp.files.finding.labels import (
     may_name_an_option,
     split_row,
 )
-from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.files.finding.row_kinds import RowKinds
 from agemoepp.tables.cells.results import says_no_result
 from agemoepp.tables.columns import Role
 from agemoepp.tables.lines import Reason
@@ -56,53 +56,53 @@ class Description:
         return {place: cells for place, cells in rows.items() if place not in self.rows}
 
 
-def describe(body: Body, verdicts: Verdicts, working: Iterable[int], names: list[str] | None) -> Description:
+def describe(body: Body, row_kinds: RowKinds, working: Iterable[int], names: list[str] | None) -> Description:
     """`working` are rows of later blocks, which count only with a label. `names` are those that a second line may
     complete."""
-    places = np.flatnonzero(verdicts.options & ~verdicts.put_back).tolist()
+    places = np.flatnonzero(row_kinds.options & ~row_kinds.put_back).tolist()
     edges = body.rows(sorted({*places[:_EDGE], *places[-_EDGE:]}))
     labelled = {place: cells for place, cells in (edges | body.rows(working)).items() if label_kind(cells)}
     kinds = Counter(map(label_kind, labelled.values()))
     columns = ColumnUse([cells for place, cells in edges.items() if place not in labelled])
     description = Description(names)
-    guessed = verdicts.options & ~verdicts.taken_out
+    guessed = row_kinds.options & ~row_kinds.taken_out
     for earlier, (place, cells) in enumerate((edges | labelled).items()):
         reason = None
         has_rare_label = place in labelled and kinds[label_kind(cells)] <= 3
-        if has_rare_label and not _is_option(body, verdicts, place, labelled):
+        if has_rare_label and not _is_option(body, row_kinds, place, labelled):
             reason = _read_labelled(description, cells, columns)
         if reason is None and guessed[place]:
-            leading = len(description.rows) + verdicts.taken_out[:place].sum() >= earlier
+            leading = len(description.rows) + row_kinds.taken_out[:place].sum() >= earlier
             reason = _read_unlabelled(description, cells, columns, body.line_name(place), leading)
         if reason is not None:
             description.rows[place] = reason
 
     rest = {place: cells for place, cells in edges.items() if guessed[place]}
-    _find_bounds(description, description.other_rows(rest), verdicts)
+    _find_bounds(description, description.other_rows(rest), row_kinds)
     _find_weights_above_the_names(description, description.other_rows(rest), body)
     _find_bare_numbers(description, description.other_rows(rest), body)
     for place, reason in description.rows.items():
-        verdicts.pass_over([place], reason)
+        row_kinds.pass_over([place], reason)
     return description
 
 
-def _is_option(body: Body, verdicts: Verdicts, place: int, labelled: _Rows) -> bool:
+def _is_option(body: Body, row_kinds: RowKinds, place: int, labelled: _Rows) -> bool:
     """Whether a row that is called "Priority" or the like is an option, going by where it stands and by its values."""
-    others = verdicts.others(labelled)
-    if verdicts.taken_out[place] or not verdicts.options[place] or not body.lies_among([place], others):
+    others = row_kinds.others(labelled)
+    if row_kinds.taken_out[place] or not row_kinds.options[place] or not body.lies_among([place], others):
         return False
     kind, label, _ = split_row(labelled[place])
     values = finite(np.array([body.numbers(column)[place] for column in body.measured]))
     if kind == "weights" and make_a_whole(values.sum()) and not may_name_an_option(label):
         return False
-    if verdicts.is_amid(place) and others[[place - 1, place + 1]].all():
+    if row_kinds.is_amid(place) and others[[place - 1, place + 1]].all():
         return True
     # Far down, past a blank line, its neighbours may be no options either.
     stands_apart = body.after_gap[max(place - _NEAR, 1) : place + 2].any() or _neighbours(place) & labelled.keys()
     if not may_name_an_option(label) or stands_apart:
         return False
     if make_a_whole(values.sum()) or _could_be_weights(body, place, values, others):
-        verdicts.doubt([place], Reason.WEIGHTS)
+        row_kinds.doubt([place], Reason.WEIGHTS)
     return True
 
 
@@ -188,14 +188,14 @@ def _stands_for_value(cell: str) -> bool:
     return says_no_result(cell) or re.search(r"(?i)^(free|trace)$|\b(not|no)\b", cell) is not None
 
 
-def _find_bounds(description: Description, rows: _Rows, verdicts: Verdicts) -> None:
+def _find_bounds(description: Description, rows: _Rows, row_kinds: RowKinds) -> None:
     """A "Min" and a "Max" at an end of the table give each column's scale, which no option need reach."""
     labels = {place: next(filter(None, cells), "") for place, cells in rows.items()}
     pair = [place for place, label in labels.items() if re.fullmatch(r"(?i)(min|max)(imum)?:?", label)]
     if len(pair) != 2 or len(rows) < 4 or {labels[place][:3].lower() for place in pair} != {"min", "max"}:
         return
     upper, lower = pair
-    if lower == upper + 1 and not all(map(verdicts.is_amid, pair)):
+    if lower == upper + 1 and not all(map(row_kinds.is_amid, pair)):
         description.rows |= dict.fromkeys(pair, Reason.EXTREMES)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from agemoepp.core.arrays import Bools
 from agemoepp.files.finding.body import Body, finite, some_of
+from agemoepp.files.finding.row_kinds import RowKinds
 from agemoepp.files.finding.statistics import exact_match, share_equal
-from agemoepp.files.finding.verdicts import Verdicts
 from agemoepp.tables.columns import is_numeric
 from agemoepp.tables.lines import Reason
 
@@ -43,7 +43,7 @@ class _Candidate:
     """A row that may be a summary."""
 
     body: Body
-    verdicts: Verdicts
+    row_kinds: RowKinds
     place: int
     #: The options that it may sum up.
     above: Bools
@@ -73,23 +73,23 @@ class _Candidate:
         places = np.flatnonzero(self.above)
         if body.after_gap[self.place] and not body.after_gap[places[1:]].any():
             return True
-        if not self.verdicts.options[self.place - 1]:
+        if not self.row_kinds.options[self.place - 1]:
             return True
         blank = [column for column in body.used[:50] if not body.cells(self.place)[column]]
         sample = body.rows(places[-10:]).values()
         return any(all(cells[column] for cells in sample) for column in blank if column not in body.measured)
 
 
-def pass_over_summaries(body: Body, verdicts: Verdicts) -> None:
-    named = _named_places(body, verdicts.options)
-    unnamed = np.flatnonzero(verdicts.options)[-_TAIL:].tolist() if len(body) <= _MOST_ROWS else []
+def pass_over_summaries(body: Body, row_kinds: RowKinds) -> None:
+    named = _named_places(body, row_kinds.options)
+    unnamed = np.flatnonzero(row_kinds.options)[-_TAIL:].tolist() if len(body) <= _MOST_ROWS else []
     for place in sorted({*named, *unnamed}):
-        above = verdicts.options.copy()
+        above = row_kinds.options.copy()
         above[place:] = False
-        row = _Candidate(body, verdicts, place, above)
+        row = _Candidate(body, row_kinds, place, above)
         if place in named:
-            unjudged = [other for other in named if other >= place or verdicts.put_back[other]]
-            _judge_named(row, verdicts.others(unjudged))
+            unjudged = [other for other in named if other >= place or row_kinds.put_back[other]]
+            _judge_named(row, row_kinds.others(unjudged))
         elif above.sum() > 2:
             _judge_by_values(row)
 
@@ -122,16 +122,16 @@ def _named_places(body: Body, options: Bools) -> list[int]:
 
 def _judge_named(row: _Candidate, options: Bools) -> None:
     """`options` lacks this row, and those with such a name that are still to be judged."""
-    verdicts = row.verdicts
+    row_kinds = row.row_kinds
     place = row.place
     if options.sum() < 2:
         return
-    if verdicts.is_amid(place) and options[:place].any() and options[place:].any():
+    if row_kinds.is_amid(place) and options[:place].any() and options[place:].any():
         _judge_amid(row, options)
         return
     for group in (options & _since_last_break(row), options & row.above, options):
         if reason := _statistic_of(row, group):
-            verdicts.pass_over([place], reason)
+            row_kinds.pass_over([place], reason)
             return
     _judge_unmatched(row, options)
 
@@ -160,9 +160,9 @@ def _judge_unmatched(row: _Candidate, options: Bools) -> None:
     is_total = called is Reason.TOTAL and _exceeds(row.body, row.place, options)
     is_target = re.fullmatch(_TARGETS, label.casefold()) is not None
     if is_total or (row.is_plainly_named and apart):
-        row.verdicts.pass_over([row.place], Reason.SUMMARY)
+        row.row_kinds.pass_over([row.place], Reason.SUMMARY)
     elif apart or is_target or called is Reason.SPREAD or (is_centre and _is_central(row.body, row.place, options)):
-        row.verdicts.doubt([row.place], called)
+        row.row_kinds.doubt([row.place], called)
 
 
 def _judge_amid(row: _Candidate, options: Bools) -> None:
@@ -171,9 +171,9 @@ def _judge_amid(row: _Candidate, options: Bools) -> None:
     match = exact_match(row.body, row.place, group)
     is_called_total = row.is_plainly_named and row.called is Reason.TOTAL
     if match is not None and (row.called is match.reason or match.chance < _SURE):
-        row.verdicts.pass_over([row.place], match.reason)
+        row.row_kinds.pass_over([row.place], match.reason)
     elif is_called_total and set(_sides_of_range(row.body, row.place, options)) == {1}:
-        row.verdicts.doubt([row.place], Reason.TOTAL)
+        row.row_kinds.doubt([row.place], Reason.TOTAL)
 
 
 def _judge_by_values(row: _Candidate) -> None:
@@ -181,14 +181,14 @@ def _judge_by_values(row: _Candidate) -> None:
     if match is None or match.reason is Reason.SUMMARY or row.is_numbered or not _ends_the_table(row):
         return
     if match.chance < (_SURE_IF_APART if row.stands_apart else _SURE) or _follows_summary(row):
-        row.verdicts.pass_over([row.place], match.reason)
+        row.row_kinds.pass_over([row.place], match.reason)
     elif match.chance < _IN_DOUBT:
-        row.verdicts.doubt([row.place], match.reason)
+        row.row_kinds.doubt([row.place], match.reason)
 
 
 def _ends_the_table(row: _Candidate) -> bool:
     """Whether no option follows."""
-    later = np.flatnonzero(row.verdicts.options)
+    later = np.flatnonzero(row.row_kinds.options)
     return all(
         _called(row.body.label(place))
         or exact_match(row.body, place, row.above)
@@ -198,7 +198,7 @@ def _ends_the_table(row: _Candidate) -> bool:
 
 
 def _follows_summary(row: _Candidate) -> bool:
-    return row.verdicts.reasons[row.place - 1] in (*_NAMES, Reason.SQUARES)
+    return row.row_kinds.reasons[row.place - 1] in (*_NAMES, Reason.SQUARES)
 
 
 def _since_last_break(row: _Candidate) -> Bools:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from agemoepp.files.finding.body import Body, finite, some_of
-from agemoepp.files.finding.verdicts import Verdicts
+from agemoepp.files.finding.row_kinds import RowKinds
 from agemoepp.tables.lines import Reason
 
 #: So many stretches are looked at; and row by row, those of up to so many rows.
@@ -16,39 +16,39 @@ _REMOTE = 20
 _LAYOUT = (None, Reason.REMARK, Reason.HEADER_AGAIN)
 
 
-def pass_over_trailing(body: Body, verdicts: Verdicts) -> None:
-    first, *later = verdicts.stretches()[:_MOST_STRETCHES] or [range(0)]
+def pass_over_trailing(body: Body, row_kinds: RowKinds) -> None:
+    first, *later = row_kinds.stretches()[:_MOST_STRETCHES] or [range(0)]
     if body.names is None or len(first) < 2:
         return
-    _doubt_fractions_at_the_end(body, verdicts, first)
+    _doubt_fractions_at_the_end(body, row_kinds, first)
     end = first.stop
     for stretch in later:
-        follows_summary = any(reason not in _LAYOUT for reason in verdicts.reasons[end : stretch.start])
-        _judge(body, verdicts, first, stretch, follows_summary)
-        end = stretch.stop if verdicts.options[stretch.stop - 1] else end
+        follows_summary = any(reason not in _LAYOUT for reason in row_kinds.reasons[end : stretch.start])
+        _judge(body, row_kinds, first, stretch, follows_summary)
+        end = stretch.stop if row_kinds.options[stretch.stop - 1] else end
 
 
-def _judge(body: Body, verdicts: Verdicts, first: range, stretch: range, follows_summary: bool) -> None:
+def _judge(body: Body, row_kinds: RowKinds, first: range, stretch: range, follows_summary: bool) -> None:
     options = np.isin(np.arange(len(body)), first)
     parts = [range(place, place + 1) for place in stretch] if len(stretch) <= _FEW_ROWS else [stretch]
     doubtful: list[int] = []
     for part in parts:
         unlike = body.share_unlike(part, options) > 0.5
         if follows_summary and body.share_unlike(part, options, _CLOSE) > 0.25:
-            is_working = unlike or not _has_own_summary(verdicts, stretch)
+            is_working = unlike or not _has_own_summary(row_kinds, stretch)
         else:
             is_working = unlike and _are_fractions(body, part)
         if is_working:
-            verdicts.pass_over(part, Reason.WORKING)
-        elif unlike or (follows_summary and not _has_own_summary(verdicts, stretch)):
+            row_kinds.pass_over(part, Reason.WORKING)
+        elif unlike or (follows_summary and not _has_own_summary(row_kinds, stretch)):
             doubtful += part
     if doubtful:
-        verdicts.doubt(doubtful, Reason.WORKING)
+        row_kinds.doubt(doubtful, Reason.WORKING)
 
 
-def _has_own_summary(verdicts: Verdicts, stretch: range) -> bool:
+def _has_own_summary(row_kinds: RowKinds, stretch: range) -> bool:
     """As a group of options has its subtotal."""
-    following = verdicts.reasons[stretch.stop : stretch.stop + 1]
+    following = row_kinds.reasons[stretch.stop : stretch.stop + 1]
     return len(stretch) > 1 and any(reason in (Reason.TOTAL, Reason.MEAN, Reason.MEDIAN) for reason in following)
 
 
@@ -58,14 +58,14 @@ def _are_fractions(body: Body, rows: range) -> bool:
     return all((np.abs(column) <= 1).all() for column in values)
 
 
-def _doubt_fractions_at_the_end(body: Body, verdicts: Verdicts, first: range) -> None:
+def _doubt_fractions_at_the_end(body: Body, row_kinds: RowKinds, first: range) -> None:
     """Such as a weighted ideal, right below the options."""
     for count in (2, 1):
         last = first[-count:]
         options = np.isin(np.arange(len(body)), first[:-count])
         is_worth_a_look = options.sum() > 2 and len(body.measured) > 1 and _starts_with_fraction(body, last)
         if is_worth_a_look and _are_fractions(body, last) and body.share_unlike(last, options, _REMOTE) > 0.6:
-            verdicts.doubt(last, Reason.WORKING)
+            row_kinds.doubt(last, Reason.WORKING)
             return
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from agemoepp.core.arrays import Floats, Ints
-from agemoepp.core.linear.conflict import Conflict, Remedy
+from agemoepp.core.linear.conflict import Remedy, RuleConflict
 from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.search.engine import Gaps
 from agemoepp.problems.schema import Objective, Schema
 from agemoepp.text import counted, listing, number
 
 
-def conflict_words(conflict: Conflict, model: LinearModel, schema: Schema) -> str:
+def conflict_words(conflict: RuleConflict, model: LinearModel, schema: Schema) -> str:
     constraints = np.unique(model.constraint_of_row[conflict.rows]).tolist()
     if not constraints:
         return "It is proved that no plan meets all the rules."

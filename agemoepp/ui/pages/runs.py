@@ -9,7 +9,7 @@ from agemoepp.decide import screening
 from agemoepp.decide.overlay import overlaid
 from agemoepp.decide.solutions import Solutions
 from agemoepp.errors import InputError
-from agemoepp.runs.jobs import plans, wording
+from agemoepp.runs.jobs import new_runs, wording
 from agemoepp.runs.storage import bundle, imports, reading
 from agemoepp.runs.storage.edits import Edit
 from agemoepp.runs.storage.specs import SearchSpec, StudySpec
@@ -116,7 +116,7 @@ def _more(run: Run) -> None:
 def _again_button(run: Run) -> None:
     if st.button("Run again with the same settings", icon=":material/replay:", key=f"again-{run.id}", width="stretch"):
         with shell.messages():
-            again = visitor.start(plans.again(run))
+            again = visitor.start(new_runs.again(run))
             status.watch(again)
             shell.open_run("run", again.id)
 

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.model import LinearModel, step_units
-from agemoepp.core.linear.program import Solution
+from agemoepp.core.linear.program import SolverResult
 from agemoepp.core.linear.scalarising import Subproblem, solve_subproblem
 from agemoepp.core.model.geometry import spans
 from agemoepp.core.model.points import Points
@@ -59,7 +59,7 @@ class Descent(DesignSource):
     def recall(self, memory: Mapping[str, Floats]) -> None:
         self._credit = float(memory.get("credit", np.nan))
 
-    def _best_of_linear_goals(self) -> list[Solution]:
+    def _best_of_linear_goals(self) -> list[SolverResult]:
         linear = self._model.linear_goals
         free = np.full(len(linear), np.inf)
         return [
@@ -67,7 +67,7 @@ class Descent(DesignSource):
             for weights in np.eye(len(linear))[linear]
         ]
 
-    def _step(self, front: Points) -> Solution:
+    def _step(self, front: Points) -> SolverResult:
         """Improve one goal of a member, with the others about as they are. Often that is a goal's best member."""
         rng = self._rng
         n_obj = front.F.shape[1]

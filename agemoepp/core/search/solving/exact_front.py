@@ -14,7 +14,7 @@ import numpy as np
 from agemoepp.core.arrays import Bools, Floats
 from agemoepp.core.linear.boxes import Boxes
 from agemoepp.core.linear.model import LinearModel
-from agemoepp.core.linear.program import Solution
+from agemoepp.core.linear.program import SolverResult
 from agemoepp.core.linear.scalarising import Subproblem, solvable, solve_subproblems, within_focus
 from agemoepp.core.model.points import Points
 from agemoepp.core.search.engine import Gaps
@@ -225,7 +225,7 @@ class ExactFront(DesignSource):
         weights = 1 / (self._n_obj * sides)
         return [(uppers[box], Subproblem(weights[box], uppers[box] - margins, depths[box])) for box in chosen]
 
-    def _solve(self, subproblems: list[Subproblem]) -> list[Solution]:
+    def _solve(self, subproblems: list[Subproblem]) -> list[SolverResult]:
         is_provable = self._is_provable
         if not is_provable and self._tally.found and not len(self._seeds):
             # The effort is better spent on more solutions.
@@ -234,7 +234,7 @@ class ExactFront(DesignSource):
         self._tally.work += sum(solution.work for solution in solutions)
         return solutions
 
-    def _take(self, subproblem: Subproblem, solution: Solution, z: Floats) -> list[Floats]:
+    def _take(self, subproblem: Subproblem, solution: SolverResult, z: Floats) -> list[Floats]:
         """The solution's design, unless one as good is known. It is proved only if the formulas bear the solver out."""
         X = self._model.designs(z[None])
         evaluation = self._problem.compute(X)

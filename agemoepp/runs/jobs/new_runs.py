@@ -28,7 +28,7 @@ USUAL_BUDGET = 150
 
 
 @dataclass(frozen=True)
-class Plan:
+class NewRun:
     """A search that is yet to be stored."""
 
     name: str
@@ -50,12 +50,12 @@ class Plan:
             write_journal(folder / JOURNAL, self.known)
 
 
-def anew(problem: Problem, settings: Settings, execution: Execution, designs: Designs | None = None) -> Plan:
+def anew(problem: Problem, settings: Settings, execution: Execution, designs: Designs | None = None) -> NewRun:
     spec = search_spec(problem, settings, execution)
     if designs is None:
-        return Plan(problem.schema.name, spec)
+        return NewRun(problem.schema.name, spec)
     known = Naming(problem.schema).entries([designs.batch], Origin(problem.code, problem.terms))
-    return Plan(problem.schema.name, spec.changed(notes=designs.notes), known=known)
+    return NewRun(problem.schema.name, spec.changed(notes=designs.notes), known=known)
 
 
 def can_go_on(run: Run) -> bool:
@@ -70,7 +70,7 @@ def usual_effort(run: Run) -> Effort:
 
 def going_on(
     parent: Run, effort: Effort, focus: Focus | None = None, text: str = "", changes: Execution | None = None
-) -> Plan:
+) -> NewRun:
     """From where `parent` ended: with a new focus that `text` describes, or with the one it had. The ranking and
     the shortlist are inherited, and but for any `changes` so are the workers."""
     # A budget learns from every evaluation in the journal, so it needs no finished generation.
@@ -106,15 +106,15 @@ def going_on(
         known = [backdated(entry, spec.start) for entry in known]
     name = f"{spec.problem.name}, continued" if focus is None else f"{spec.problem.name}, focused on {spec.focus_text}"
     decision = parent.decision.changed(view="front", narrowing=Narrowing())
-    return Plan(name, spec, start if spec.start else None, known, decision)
+    return NewRun(name, spec, start if spec.start else None, known, decision)
 
 
-def again(run: Run) -> Plan:
+def again(run: Run) -> NewRun:
     spec = reading.search_of(run).changed(use_file=None, reuse=None)
     known = _known(reading.journal_of(run))
     if known is not None:
         known = [entry for entry in known if entry.generation <= spec.start]
-    return Plan(run.name, spec, run.folder / recording.START if spec.start else None, known)
+    return NewRun(run.name, spec, run.folder / recording.START if spec.start else None, known)
 
 
 def _known(journal: Journal | None) -> list[JournalEntry] | None:

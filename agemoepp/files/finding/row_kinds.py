@@ -16,7 +16,7 @@ _TOLD_ELSEWHERE = (Reason.HEADER, Reason.WEIGHTS, Reason.DIRECTIONS, Reason.UNIT
 _MOST_NOTES = 8
 
 
-class Verdicts:
+class RowKinds:
     """Every row starts as an option. What the user says overrules any guess.
 
     A row that is taken out stays among the `options` until `take_out`, since the file's totals still include it.
