@@ -65,6 +65,8 @@ def proposed_roles(sheet: Sheet, options: ReadOptions | None = None) -> dict[str
     guessed = [column for column in columns if roles[column.name] in GOALS and column.name not in sheet.undirected]
     roles |= dict.fromkeys(_cells_of_a_plan(guessed, roles), "variable")
     guessed = [column for column in guessed if roles[column.name] in GOALS]
+    roles |= dict.fromkeys(_margins_of_an_export(sheet, guessed), "output")
+    guessed = [column for column in guessed if roles[column.name] in GOALS]
     roles |= dict.fromkeys(_numbered_series(guessed, roles), "variable")
     guessed = [column for column in guessed if roles[column.name] in GOALS]
     named = any(roles[column.name] == "label" and not _counts_rows(column) for column in columns)
@@ -155,6 +157,12 @@ def _cells_of_a_plan(guessed: list[_ColumnSample], roles: dict[str, Role]) -> li
             by_stem.setdefault(cell["stem"], []).append(column.name)
     cells = [name for block in by_stem.values() if len(block) > 2 for name in block]
     return cells if sum(role in GOALS for role in roles.values()) > len(cells) + 1 else []
+
+
+def _margins_of_an_export(sheet: Sheet, guessed: list[_ColumnSample]) -> list[str]:
+    """Our own export starts with `solution`, and has a margin for each constraint. Elsewhere a margin is a goal."""
+    margins = [column.name for column in guessed if column.name.endswith("_margin")]
+    return margins if next(iter(sheet.frame)) == "solution" and len(guessed) > len(margins) + 1 else []
 
 
 def _numbered_series(guessed: list[_ColumnSample], roles: dict[str, Role]) -> list[str]:

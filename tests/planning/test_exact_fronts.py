@@ -123,7 +123,34 @@ def test_an_equality_is_exact_unless_its_tolerance_was_asked_for():
         return optimize(problem("x = { min = 0, max = 900, size = 2 }", ["sum(x)"], [rule])).F.item()
 
     assert (least("sum(x) == 1000"), least("sum(x) == 1000 ± 5")) == (1000, 995)
-    assert least("sum(x) == 1800.1") == pytest.approx(1800.1, rel=1e-4)
+
+
+@pytest.mark.parametrize("most", [20_000, 400], ids=["solved", "enumerated"])
+def test_whole_numbers_do_not_gain_by_the_default_tolerance(most):
+    variables = (
+        f'x = {{ min = {20_000 - most}, max = 20000, type = "integer" }}\ny = {{ min = 0, max = {most}, step = 1 }}'
+    )
+    assert optimize(problem(variables, ["2 * x + 3 * y"], ["x + y == 20000"])).X.tolist() == [[20_000, 0]]
+
+
+def test_an_equality_that_needs_its_default_tolerance_uses_the_least_and_says_so():
+    rules = ["x + y == 100000", "x <= 50000", "y <= 49995"]
+    result = optimize(problem("x = { min = 0 }\ny = { min = 0 }", ["2 * x + 3 * y"], rules))
+    assert result.X.sum() == pytest.approx(99_995, abs=1e-6)
+    assert "These miss 'r1' by up to 5, which the default tolerance allows" in result.notices[0]
+
+
+def test_a_discount_just_above_a_large_threshold_is_found():
+    result = optimize(problem("x = { min = 950000, max = 1000005 }", ["if(x > 1000000, 0.9 * x, x)"]))
+    assert (result.F.item(), result.verdict) == (pytest.approx(900_000, abs=0.1), "optimal")
+
+
+def test_a_flat_front_before_a_jump_is_covered():
+    variables = 'x = { min = 0, max = 100 }\nz = { min = 0, max = 100 }\non = { type = "binary" }'
+    plant = problem(variables, ["1000 * on + x + 50 * z", "3 * x + z"], ["x <= 100 * on", "x + z >= 30"])
+    cost = optimize(plant, pop_size=20).F[:, 0]
+    assert (cost.min(), cost.max()) == (1030, 1500)
+    assert np.diff(cost).max() < 2.5 * 470 / 19
 
 
 def test_where_the_solver_runs_out_of_effort_the_search_goes_on_and_gives_a_true_gap(monkeypatch):

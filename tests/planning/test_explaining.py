@@ -10,6 +10,7 @@ from agemoepp.core.linear.binding import binding_rules
 from agemoepp.core.linear.conflict import conflict_in
 from agemoepp.core.model.points import Points
 from agemoepp.decide.decision import Preference
+from agemoepp.decide.explain.binding import rules_that_bind
 from agemoepp.decide.from_search import from_points
 from agemoepp.decide.limits import Limit
 from agemoepp.decide.rank import scorer
@@ -68,6 +69,12 @@ def test_the_conflict_is_a_smallest_one(seed):
         assert broken[:, conflict.rows].any(axis=1).all()
 
 
+@pytest.mark.parametrize("goal", ["max(x, y)", "if(x > 0, 50, 0) + y"])
+def test_bounds_that_follow_from_the_rules_take_no_part_in_their_conflict(goal):
+    words = problem("x = { min = 0 }\ny = { min = 0 }", [goal], ["x + y >= 100", "x <= 30", "y <= 40"]).conflict
+    assert words.endswith("ease 'r1' by 30, 'r2' by 30 or 'r3' by 30.")
+
+
 def test_easing_a_binding_rule_gains_what_solving_by_hand_gives():
     model = FormulaProblem(WORKSHOP).linear_model
     labour, wood = binding_rules(model, np.array([10.0, 15.0]))
@@ -76,6 +83,17 @@ def test_easing_a_binding_rule_gains_what_solving_by_hand_gives():
     np.testing.assert_allclose(labour.gains, [5 / 3, 1.25], atol=1e-6)
     assert not wood.gains.any()  # timber is a goal, and may get no worse
     assert binding_rules(model, np.array([10.0, 0.0])) == []
+
+
+@pytest.mark.parametrize("goal", ["if(x > 0, 50, 0) - 10 * x", "50 * on - 10 * x * on"])
+def test_a_bound_that_follows_from_a_rule_does_not_hide_the_gain_from_easing_it(goal):
+    plant = problem('x = { min = 0 }\non = { type = "binary" }', [goal], ["x <= 40"])
+    assert rules_that_bind(plant, {"x": 40, "on": 1}).gains == (("r1", "eased by 1", "10 less f1"),)
+
+
+def test_a_switch_is_not_offered_for_easing():
+    plant = problem('x = { min = 0, max = 40 }\non = { type = "binary" }', ["50 * on - 10 * x"], ["x <= 1e6 * on"])
+    assert binding_rules(plant.linear_model, np.array([40.0, 1.0])) == []
 
 
 def test_with_whole_numbers_a_rule_binds_although_it_leaves_room():

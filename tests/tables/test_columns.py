@@ -52,6 +52,12 @@ def test_the_cells_of_an_exported_plan_are_its_variables():
     assert roles(proposed(frame.to_csv(index=False))) == "variable " * 4 + "minimize minimize"
 
 
+def test_the_margins_of_an_export_are_no_goals():
+    frame = pd.DataFrame(np.random.default_rng(0).random((12, 3)), columns=["cost", "mass", "load_margin"])
+    assert roles(proposed(frame.to_csv(index_label="solution"))).endswith("minimize minimize output")
+    assert roles(proposed(frame.to_csv(index=False))).endswith("maximize")
+
+
 def test_roles_go_by_values_where_the_names_say_nothing():
     generator = np.random.default_rng(0)
     levels = {"Druck": [1, 2.5, 5] * 4, "Zeit": [30, 30, 60, 60, 90, 120] * 2}

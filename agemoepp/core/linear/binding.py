@@ -35,7 +35,8 @@ class Binding:
 def binding_rules(model: LinearModel, x: Floats) -> list[Binding]:
     """For a feasible design: each row that it meets exactly, or whose easing gains something.
 
-    Gains are known only if the whole problem is linear, and for as many rows as there is effort for.
+    The model's bounds must not be those that the rules imply. Gains are known only if the whole problem is
+    linear, and for as many rows as there is effort for.
     """
     model = solvable(model).model
     (z,) = model.points(x[None])
@@ -47,12 +48,12 @@ def binding_rules(model: LinearModel, x: Floats) -> list[Binding]:
     rows = [row for row, rule in enumerate(model.rules) if rule.sign != "logic"]
     # A rule that none of the plan's variables takes part in, such as that of a closed depot, comes last.
     rows.sort(key=lambda row: (not sizes[row], model.rules[row].sign == "=="))
-    easing = _Easing(model.with_stated_bounds(), z) if model.is_exact else None
+    easing = _Easing(model, z) if model.is_exact else None
     found = []
     for row in rows:
         step = _step(program, row, z)
         slack = 0.0 if is_tight[row] else float(slacks[row])
-        if easing is not None and easing.work < WORK and (not slack or slack < _largest_whole_factor(program, row)):
+        if easing is not None and easing.work < WORK and (not slack or _may_hold_back(program, row, slack)):
             binding = easing.eased(row, slack, step)
             if not slack or (binding.gains is not None and binding.gains.any()):
                 found.append(binding)
@@ -88,7 +89,7 @@ class _Easing:
         subproblems = [Subproblem(weights, np.where(weights > 0, np.inf, no_worse), start=self._z) for weights in alone]
         solutions = solve_subproblems(replace(self._model, program=program), subproblems)
         self.work += sum(solution.work for solution in solutions)
-        points = [self._z if solution.z is None else solution.z for solution in solutions]
+        points = [self._z if solution.z is None or solution.leaked else solution.z for solution in solutions]
         least = np.diag([self._model.goal_values(z) for z in points])
         return least, all(solution.finished and solution.z is not None for solution in solutions)
 
@@ -110,7 +111,9 @@ def _step(program: LinearProgram, row: int, z: Floats) -> float:
     return float(step)
 
 
-def _largest_whole_factor(program: LinearProgram, row: int) -> float:
-    """A rule with less room than this may be what keeps a whole number from moving."""
+def _may_hold_back(program: LinearProgram, row: int, slack: float) -> bool:
+    """Whether a rule's room is too little for a whole number to move. That of x <= 1000 * open is no such limit."""
     entries = program.A[[row]]
-    return float(np.abs(entries.data[program.whole[entries.indices]]).max(initial=0))
+    whole = program.whole[entries.indices]
+    is_switch = not program.row_upper[row] and not whole.all()
+    return not is_switch and bool(slack < np.abs(entries.data[whole]).max(initial=0))

@@ -40,10 +40,10 @@ class RuleConflict:
 
 
 def conflict_in(model: LinearModel) -> RuleConflict | None:
-    """None unless it is proved that the rules cannot be met."""
+    """None unless it is proved that the rules cannot be met. The bounds must not be those that they imply."""
     if not solvable(model).anything.infeasible:
         return None
-    analysis = _Analysis(model.with_stated_bounds())
+    analysis = _Analysis(model)
     constraints = analysis.smallest_conflict()
     is_smallest = constraints is not None
     if constraints is None:

@@ -30,7 +30,7 @@ class RuleRow(NamedTuple):
     sign: str
     #: Whether it was written as one sum of the variables, and not as part of a vector or with helpers.
     is_plain_sum: bool
-    #: For an equality that is solved exactly: how far off it may yet be.
+    #: For an equality without a stated tolerance: how much further off than its row allows it may yet be.
     tolerance: float = 0.0
 
 
@@ -88,6 +88,13 @@ class LinearModel:
         places[: len(self.rules)] = [rule.constraint for rule in self.rules]
         return places
 
+    @cached_property
+    def tolerances(self) -> Floats:
+        """Each row's `RuleRow.tolerance`."""
+        tolerances = np.zeros(len(self.program.row_upper))
+        tolerances[: len(self.rules)] = [rule.tolerance for rule in self.rules]
+        return tolerances
+
     def points(self, X: Floats) -> Floats:
         start, unit = step_units(self.space)
         counted = (X - start) / unit
@@ -114,22 +121,21 @@ class LinearModel:
         np.add.at(totals, self.constraint_of_row[is_rule], sizes[is_rule])
         return 10.0 ** (1 - DIGITS) * totals.T
 
-    def with_stated_bounds(self) -> "LinearModel":
-        """Without the bounds that followed from the rules, as is needed to see what changing a rule would do."""
-        lower = self.program.lower.copy()
-        upper = self.program.upper.copy()
-        lower[: self.n_var][~self.stated_lower] = -np.inf
-        upper[: self.n_var][~self.stated_upper] = np.inf
-        return replace(self, program=replace(self.program, lower=lower, upper=upper))
+    def meets_equalities(self, X: Floats) -> Bools:
+        """Whether each design is within its equalities' rows, which are narrower than a default tolerance."""
+        rows = np.flatnonzero(self.tolerances)
+        A = self.program.A[rows]
+        Z = self.points(X).T
+        values = (A @ Z).T
+        noise = 1e-9 * (abs(A) @ np.abs(Z)).T
+        within = (values >= self.program.row_lower[rows] - noise) & (values <= self.program.row_upper[rows] + noise)
+        return np.asarray(within.all(axis=1))
 
-    def with_tolerances(self) -> "LinearModel":
-        """With each equality as wide as evaluating allows, all but a little."""
-        room = np.zeros(len(self.program.row_upper))
-        room[: len(self.rules)] = [0.99 * rule.tolerance for rule in self.rules]
+    def widened(self, amounts: Floats) -> "LinearModel":
+        """With each row's bounds further apart by its amount on both sides."""
         program = self.program
-        return replace(
-            self, program=replace(program, row_lower=program.row_lower - room, row_upper=program.row_upper + room)
-        )
+        wider = replace(program, row_lower=program.row_lower - amounts, row_upper=program.row_upper + amounts)
+        return replace(self, program=wider)
 
 
 def step_units(space: Space) -> tuple[Floats, Floats]:

@@ -135,18 +135,18 @@ def solve(program: LinearProgram, cost: Floats, start: Floats | None = None, car
     if is_wide and program.whole.any():
         options["presolve"] = "off"
     solution = _exactly_whole(program, cost, start, options)
-    if solution.leaked:
-        options |= {"mip_feasibility_tolerance": 1e-9}
-        solution = _better_of(solution, _exactly_whole(program, cost, start, options), cost)
+    strictness = {"mip_feasibility_tolerance": 1e-9} if solution.leaked else {}
+    if strictness:
+        solution = _better_of(solution, _exactly_whole(program, cost, start, options | strictness), cost)
     if care == "thorough" and not solution.finished and (solution.z is None or not is_wide):
-        options = _OPTIONS | {"mip_max_nodes": 5 * nodes}
+        options = _OPTIONS | strictness | {"mip_max_nodes": 5 * nodes}
         solution = _better_of(solution, _exactly_whole(program, cost, solution.z, options), cost)
     return replace(solution, bound=solution.bound * scale)
 
 
 def _better_of(first: SolverResult, second: SolverResult, cost: Floats) -> SolverResult:
     work = first.work + second.work
-    if first.z is None or (second.z is not None and cost @ second.z <= cost @ first.z + 1e-7):
+    if first.z is None or (second.z is not None and (first.leaked or cost @ second.z <= cost @ first.z + 1e-7)):
         return replace(second, work=work)
     return replace(first, work=work)
 
@@ -224,6 +224,9 @@ def _loaded(program: LinearProgram, cost: Floats, options: dict[str, Any]) -> An
 def _work(program: LinearProgram, iterations: int, nodes: int) -> float:
     """The factors were fitted to the times of several kinds of model, with 100 and 2,000 variables."""
     entries = program.A.nnz + program.width
-    if program.whole.any():
-        return 0.008 + 1.5e-6 * entries + iterations * (9e-5 + 1.5e-8 * entries) + nodes * 1.5e-7 * entries
-    return 0.003 + 4e-7 * entries + iterations * (1e-5 + 4e-9 * entries)
+    if not program.whole.any():
+        return 0.003 + 4e-7 * entries + iterations * (1e-5 + 4e-9 * entries)
+    # Once it branches, the time grows with the number of values of each whole column, up to about a thousand.
+    values = float(np.minimum(program.upper - program.lower, 1024)[program.whole].sum())
+    preparing = 1.5e-6 * (entries + values * min(max(nodes - 1, 0), 3))
+    return 0.008 + preparing + iterations * (9e-5 + 1.5e-8 * entries) + nodes * 1.5e-7 * entries

@@ -14,6 +14,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.model import LinearModel, Miss
 from agemoepp.core.linear.program import Care, LinearProgram, SolverResult, solve, typical_size
+from agemoepp.core.linear.relaxing import least_breach
 from agemoepp.core.search.focus import MARGIN
 
 #: Up to this share of a box's sides, going deeper into it in every goal at once is rewarded. Without that, a flat
@@ -32,12 +33,15 @@ class Subproblem:
     start: Floats | None = None
     care: Care = "usual"
 
-    def value(self, goals: Floats) -> float:
-        """What it minimises, for a point with these goal values."""
+    def depth(self, goals: Floats) -> float | None:
+        """The most that -t can be for a point with these goal values; None where there is no t."""
         if self.sides is None or not (deepened := np.isfinite(self.upper) & (self.sides > 0)).any():
-            return float(self.weights @ goals)
-        depth = ((goals - self.upper)[deepened] / self.sides[deepened]).max()
-        return float(self.weights @ goals + max(depth, -DEPTH))
+            return None
+        return min(DEPTH, float(((self.upper - goals)[deepened] / self.sides[deepened]).min()))
+
+    def value(self, goals: Floats) -> float:
+        """What it minimises, for such a point."""
+        return float(self.weights @ goals) - (self.depth(goals) or 0)
 
 
 def solve_subproblem(model: LinearModel, subproblem: Subproblem) -> SolverResult:
@@ -94,17 +98,23 @@ class Solvable(NamedTuple):
     model: LinearModel
     #: Any point of it.
     anything: SolverResult
+    #: By how much each row had to be widened.
+    misses: Floats
 
 
 def solvable(model: LinearModel) -> Solvable:
-    """The model, with its equalities' tolerances if it can be met only with those."""
+    """The model, with as little of its equalities' default tolerances as it needs in order to be met."""
     nothing = np.zeros(model.program.width)
+    tolerances = model.tolerances
     anything = solve(model.program, nothing, care="thorough")
-    if not anything.infeasible or not any(rule.tolerance for rule in model.rules):
-        return Solvable(model, anything)
-    tolerant = model.with_tolerances()
-    within = solve(tolerant.program, nothing, care="thorough")
-    return Solvable(model if within.infeasible else tolerant, within)
+    if anything.infeasible and tolerances.any():
+        amounts = least_breach(model.program, tolerances > 0, 1 / np.where(tolerances > 0, tolerances, 1)).amounts
+        least = tolerances if amounts is None else np.abs(amounts) * (1 + 1e-9)
+        misses = least if (least < tolerances).all(where=tolerances > 0) else 0.99 * tolerances
+        within = solve(model.widened(misses).program, nothing, care="thorough")
+        if not within.infeasible:
+            return Solvable(model.widened(misses), within, misses)
+    return Solvable(model, anything, np.zeros(len(tolerances)))
 
 
 def within_limits(model: LinearModel) -> LinearModel | None:

@@ -181,6 +181,11 @@ class Engine(ABC):
         """Whether it has nothing more to try. That ends a search, whatever its rule for stopping."""
         return False
 
+    @property
+    def may_finish_early(self) -> bool:
+        """Whether it is likely to be `finished` long before its rule for stopping says so."""
+        return False
+
     def settled(self) -> bool:
         """Whether the front has stood still for long enough to stop. Cheap enough to ask every generation."""
         return False

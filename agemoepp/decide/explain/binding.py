@@ -64,7 +64,7 @@ def _rules_that_bind(problem: FormulaProblem, design: bytes) -> BindingRules:
     (G,) = problem.compute(x[None]).G
     if broken := [name for name, miss in zip(names, G, strict=True) if not miss <= 0]:
         return BindingRules(remarks=(f"It breaks {listing(broken)}, so there is no telling what a rule costs it.",))
-    model = problem.linear_model
+    model = problem.open_model
     found = binding_rules(model, x) if model.rules else []
     remarks = []
     gaining = _by_value(problem, [binding for binding in found if binding.gains is not None and binding.gains.any()])
@@ -95,7 +95,7 @@ def _by_value(problem: FormulaProblem, gaining: list[Binding]) -> list[Binding]:
     """
     if not gaining:
         return []
-    constraints = problem.linear_model.constraint_of_row[[binding.row for binding in gaining]]
+    constraints = problem.open_model.constraint_of_row[[binding.row for binding in gaining]]
     units = np.array([problem.schema.unit_of_constraint(place) or f"that of {place}" for place in constraints])
     steps = np.abs([binding.step for binding in gaining])
     largest_steps = np.array([steps[units == unit].max() for unit in units])
@@ -107,7 +107,7 @@ def _by_value(problem: FormulaProblem, gaining: list[Binding]) -> list[Binding]:
 
 def _names(problem: FormulaProblem, bindings: list[Binding]) -> list[str]:
     """More than three elements of one vector of rules are counted, and not named."""
-    rules = problem.linear_model.rules
+    rules = problem.open_model.rules
     sizes = Counter(constraint for constraint, _ in {(rule.constraint, rule.name) for rule in rules})
     elements: dict[int, list[str]] = {}
     for rule in (rules[row] for row in sorted(binding.row for binding in bindings)):
@@ -126,7 +126,7 @@ def _names(problem: FormulaProblem, bindings: list[Binding]) -> list[str]:
 def _gain(problem: FormulaProblem, binding: Binding) -> Gain:
     assert binding.gains is not None
     schema = problem.schema
-    rule = problem.linear_model.rules[binding.row]
+    rule = problem.open_model.rules[binding.row]
     step = f"{abs(binding.step):,.6g} {schema.unit_of_constraint(rule.constraint)}".rstrip()
     easing = f"eased by {step}"
     if rule.sign == "==":

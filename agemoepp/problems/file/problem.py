@@ -10,6 +10,7 @@ import numpy as np
 from agemoepp.core.arrays import Floats
 from agemoepp.core.linear.conflict import conflict_in
 from agemoepp.core.linear.model import LinearModel, written
+from agemoepp.core.linear.scalarising import solvable
 from agemoepp.core.model.outputs import Outputs
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Evaluation
@@ -22,8 +23,8 @@ from agemoepp.problems.formula.constraints import Requirement
 from agemoepp.problems.formula.program import Value
 from agemoepp.problems.linear.assembling import linear_model
 from agemoepp.problems.linear.expression import NotLinear
-from agemoepp.problems.linear.implied_bounds import with_implied_bounds
-from agemoepp.problems.linear.wording import conflict_words
+from agemoepp.problems.linear.implied_bounds import with_implied_bounds, with_room
+from agemoepp.problems.linear.wording import conflict_words, inexact_words
 from agemoepp.problems.schema import Schema, Source
 from agemoepp.problems.variables import UNSTATED
 
@@ -81,6 +82,14 @@ class FormulaProblem(Problem):
         """Those of its goals and rules that are linear."""
         return linear_model(self._built, self.space)
 
+    @cached_property
+    def open_model(self) -> LinearModel:
+        """`linear_model` with unstated bounds far beyond what the rules imply, to see what changing a rule would do."""
+        model = self.linear_model
+        if model.stated_lower.all() and model.stated_upper.all():
+            return model
+        return linear_model(self._built, with_room(model))
+
     def compute(self, X: Floats) -> Evaluation:
         rows = self._rows(X, self._wanted)
         judged = self.n_obj + self.n_ieq_constr
@@ -99,8 +108,17 @@ class FormulaProblem(Problem):
 
     @cached_property
     def conflict(self) -> str | None:
-        conflict = conflict_in(self.linear_model) if self.linear_model.rules else None
-        return None if conflict is None else conflict_words(conflict, self.linear_model, self.schema)
+        model = self.open_model
+        conflict = conflict_in(model) if model.rules else None
+        return None if conflict is None else conflict_words(conflict, model, self.schema)
+
+    def notices(self, points: Points) -> tuple[str, ...]:
+        model = self.linear_model
+        feasible = points.X[points.violation == 0]
+        if not len(feasible) or not model.tolerances.any() or model.meets_equalities(feasible).any():
+            return ()
+        misses = solvable(model).misses
+        return (inexact_words(misses, model, self.schema),) if misses.any() else ()
 
     def _failures(self, values: Floats) -> tuple[str, ...]:
         broken = ~np.isfinite(values)

@@ -142,5 +142,5 @@ def _compared(compiler: Compiler, sign: Any, left: Value, right: Value, stated: 
         return Constraint(compiler.each("strictly", _strictly, [gap], at), (requirement,))
     sizes = [np.abs(compiler.program.numbers(side)).min() for side in (left, right) if side.constant]
     tolerance = DEFAULT_TOLERANCE * max([1.0, *sizes]) if stated is None else stated
-    violation = compiler.each("beyond", lambda values: np.abs(values) - tolerance, [gap], at, detail=tolerance)
+    violation = compiler.each("beyond", lambda values: np.abs(values) - tolerance, [gap], at, detail=stated)
     return Constraint(violation, (replace(requirement, tolerance=tolerance, tolerance_is_stated=stated is not None),))

@@ -13,7 +13,7 @@ from agemoepp.core.linear.program import LinearProgram
 from agemoepp.core.model.space import Space
 from agemoepp.core.search.focus import Focus, SoftLimit
 from agemoepp.problems.file.builder import Builder
-from agemoepp.problems.formula.constraints import Requirement
+from agemoepp.problems.formula.constraints import DEFAULT_TOLERANCE, Requirement
 from agemoepp.problems.formula.tables import element_labels
 from agemoepp.problems.linear.columns import ModelColumns
 from agemoepp.problems.linear.expression import ZERO, Expression, NotLinear, column, fixed
@@ -50,7 +50,6 @@ class _Assembly:
         self._variables = [column(j).times(unit[j].item()).shifted(start[j].item()) for j in range(len(start))]
         choices = {j for j, variable in enumerate(built.variables) if variable.choices}
         self._translator = Translator(built.compiler.program, self._columns, self._variables, choices)
-        self._is_bounded = bool(np.isfinite([space.lower, space.upper]).all())
         self._rows: list[_Row] = []
         self._rules: list[RuleRow] = []
         self._has_all_rules = True
@@ -100,7 +99,7 @@ class _Assembly:
         if difference.size:
             names = [f"{name}[{label}]" for label in element_labels(requirement.axes, difference.size)]
         for row, element in zip(rows, names, strict=True):
-            unused = requirement.tolerance if row.low == row.high else 0.0
+            unused = requirement.tolerance - row.high
             self._rules.append(RuleRow(place, element, requirement.sign, requirement.is_plain_sum, unused))
         self._rows += rows
 
@@ -109,18 +108,17 @@ class _Assembly:
             return _Row(self._columns.strictly(difference))
         if requirement.sign != "==":
             return _Row(difference)
-        # Real variables can meet an equality exactly. They must not gain by a tolerance that nobody asked for.
+        if requirement.tolerance_is_stated:
+            return _Row(difference, -requirement.tolerance, requirement.tolerance)
+        # No plan may gain by a tolerance that nobody asked for. But three times 0.33333 must still make 1.
         all_whole = all(self._columns.whole[index] for index in difference.terms)
-        grain = self._columns.grain(difference) or 0.0
-        uses_tolerance = requirement.tolerance_is_stated or (all_whole and grain <= requirement.tolerance)
-        width = requirement.tolerance if uses_tolerance else 0.0
+        width = DEFAULT_TOLERANCE if all_whole and self._columns.grain(difference) is None else 0.0
         return _Row(difference, -width, width)
 
     def _check(self, rows: list[_Row]) -> None:
-        """Raises `NotLinear` for numbers that the solver cannot take, or helpers that need a bound that is unknown."""
+        """Raises `NotLinear` for numbers that the solver cannot take, or helpers that cannot be held in place."""
         expressions = [row.expression for row in rows]
-        if not self._is_bounded:
-            expressions += self._columns.defining_rows(_minimised(rows))
+        expressions += self._columns.defining_rows(_minimised(rows))
         numbers = (number for part in expressions for number in (part.constant, *part.terms.values()))
         if not all(abs(number) < _LARGEST for number in numbers):
             raise NotLinear

@@ -7,7 +7,7 @@ rule gains by its being small, and the reverse. So a `max` that is minimised cos
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from agemoepp.core.arrays import Bools, Floats, Span
 from agemoepp.problems.linear.expression import ONE, ZERO, Expression, NotLinear, column, fixed, total
 
 MAX_HELPERS = 20_000
-#: A strict inequality on real numbers holds with this much room, times the size of its constant if that is above 1.
+#: A strict inequality on real numbers holds with this much room, or this share of its constant if that is more.
 STRICT_ROOM = 1e-5
+STRICT_SHARE = 1e-8
 
 #: Gives expressions that must be at most 0.
 Rows = Callable[[], Iterable[Expression]]
@@ -61,7 +62,12 @@ class ModelColumns:
 
     def strictly(self, expression: Expression) -> Expression:
         """What is at most 0 where `expression` is below 0."""
-        return expression.shifted(self.grain(expression) or STRICT_ROOM * max(1.0, abs(expression.constant)))
+        if grain := self.grain(expression):
+            return expression.shifted(grain)
+        room = max(STRICT_ROOM, STRICT_SHARE * abs(expression.constant))
+        if expression.terms and self.span(expression).width < 1000 * room:  # too much of its range would be lost
+            raise NotLinear
+        return expression.shifted(room)
 
     def is_truth(self, expression: Expression) -> bool:
         """Whether it can only be 0 or 1."""
@@ -80,6 +86,7 @@ class ModelColumns:
         if len(rivals) == 1:
             return parts[leader]
 
+        @cache  # it adds columns
         def not_too_large() -> list[Expression]:
             def winner(Z: Floats) -> Floats:
                 return np.argmax([rival.at(Z) for rival in rivals], axis=0)

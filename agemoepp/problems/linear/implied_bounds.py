@@ -7,8 +7,9 @@ import numpy as np
 from agemoepp.core.arrays import Floats, Ints
 from agemoepp.core.linear.model import LinearModel, step_units, written
 from agemoepp.core.linear.program import LinearProgram, solve
-from agemoepp.core.linear.relaxing import least_relaxed
-from agemoepp.core.model.space import on_steps
+from agemoepp.core.linear.relaxing import least_relaxed, row_sizes
+from agemoepp.core.linear.scalarising import solvable
+from agemoepp.core.model.space import Space, on_steps
 from agemoepp.errors import InputError
 from agemoepp.problems.schema import Variable
 
@@ -19,8 +20,9 @@ _ONE_BY_ONE = 100
 
 def with_implied_bounds(variables: list[Variable], model: LinearModel) -> list[Variable]:
     """`model` has infinite bounds where they are unstated. The new ones cut off nothing that the rules allow."""
-    program = model.program.without_whole_numbers()
-    if solve(program, np.zeros(program.width)).infeasible:  # the search will say why, and needs ranges to do so
+    rules = solvable(replace(model, program=model.program.without_whole_numbers()))
+    program = rules.model.program
+    if rules.anything.infeasible:  # the search will say why, and needs ranges to do so
         program = least_relaxed(program, model.constraint_of_row >= 0)
     program = _propagated(program)
     lower = -_largest(program, -1, variables)
@@ -37,6 +39,15 @@ def with_implied_bounds(variables: list[Variable], model: LinearModel) -> list[V
             high = float(on_steps(np.array(high), low, variable.step))
         bounded.append(variable.changed(lower=low + 0.0, upper=high + 0.0))
     return bounded
+
+
+def with_room(model: LinearModel) -> Space:
+    """The model's space, with each implied bound a hundred times as far out, and as far as the largest rule's limit."""
+    space = model.space
+    sizes = np.maximum(np.maximum(np.abs(space.lower), np.abs(space.upper)), space.spacing)
+    room = np.ceil(np.maximum(100 * sizes, row_sizes(model.program).max(initial=1)))
+    lower = np.where(model.stated_lower, space.lower, space.lower - room)
+    return replace(space, lower=lower, upper=np.where(model.stated_upper, space.upper, space.upper + room))
 
 
 def _propagated(program: LinearProgram) -> LinearProgram:

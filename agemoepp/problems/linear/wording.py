@@ -61,6 +61,19 @@ def _amount(digits: str, unit: str) -> str:
     return f"{digits} {unit}".rstrip()
 
 
+def inexact_words(misses: Floats, model: LinearModel, schema: Schema) -> str:
+    """For equalities that can be met only by their default tolerance. `misses` has an amount for each row."""
+    rules = [
+        f"'{rule.name}' by up to {_amount(number(miss), schema.unit_of_constraint(rule.constraint))}"
+        for rule, miss in zip(model.rules, misses.tolist(), strict=False)
+        if miss
+    ]
+    return (
+        f"No plan meets every == exactly. These miss {listing(rules, most=4)}, which the default tolerance allows. "
+        "To forbid that, give the rule a tolerance of 0."
+    )
+
+
 def gap_words(gaps: Gaps, front: Floats, schema: Schema) -> str:
     """For a front, with every goal minimised, that the solver could not prove."""
     sentences = ["The solver could not prove this front, so the search went on from its best plans."]

@@ -178,7 +178,7 @@ class _SearchJob:
         activity = Activity(
             evaluated=self._search.engine.evaluations - self._spec.spent + self._pace.arrived,
             each=self._seconds_each,
-            ends=None if left is None else time.time() + left,
+            ends=None if left is None or self._search.engine.may_finish_early else time.time() + left,
             waiting=self._waiting,
             idle=self._idle,
         )

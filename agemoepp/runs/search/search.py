@@ -203,8 +203,10 @@ def best_of(points: Points) -> Points:
 def _why_infeasible(problem: Problem, G: Floats) -> str:
     if problem.conflict is None:
         return f"No solution meets all constraints. {_blocked(problem.schema, G)}"
-    # Other misses may share out the nearest one's breach, and their amounts would contradict the conflict's.
-    return f"No solution meets all constraints. {_blocked(problem.schema, G[:1])} {problem.conflict}"
+    # Misses that share a breach out among several rules have amounts that would contradict the conflict's.
+    nearest = G[:1]
+    blocked = f"{_blocked(problem.schema, nearest)} " if (nearest > 0).sum() == 1 else ""
+    return f"No solution meets all constraints. {blocked}{problem.conflict}"
 
 
 def _blocked(schema: Schema, G: Floats) -> str:

@@ -87,6 +87,10 @@ class SolverEngine(EvolutionEngine):
             return self.generation >= GENERATIONS_FOR_MISSES
         return self._source is not None and self._source.optimal
 
+    @property
+    def may_finish_early(self) -> bool:
+        return self._is_solving
+
     def can_start_from(self, points: Points) -> bool:
         needs_few = self._source is not None and not self._source.needs_children
         return bool(np.isfinite(points.violation).any()) if needs_few else super().can_start_from(points)
@@ -126,11 +130,11 @@ class SolverEngine(EvolutionEngine):
     def _new_source(self) -> DesignSource | None:
         problem = self._problem
         if can_enumerate(problem):
-            return Enumeration(problem, self.focus, self.pop_size)
+            return Enumeration(problem, self._rules.model, self.focus, self.pop_size)
         if problem.linear_model.is_exact and (model := problem.focused_model(self.focus)) is not None:
             return ExactFront(problem, model, self.pop_size)
-        model, anything = self._rules
-        if model.has_tangled_rules and anything.z is not None:
+        model = self._rules.model
+        if model.has_tangled_rules and self._rules.anything.z is not None:
             return Descent(problem, model, self.pop_size, self.rng)
         return None
 

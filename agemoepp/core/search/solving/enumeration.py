@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from agemoepp.core.arrays import Bools, Floats, Ints
+from agemoepp.core.linear.model import LinearModel
 from agemoepp.core.model.points import Points
 from agemoepp.core.model.space import Space
 from agemoepp.core.numeric.dominance import non_dominated
@@ -35,8 +36,9 @@ def can_enumerate(problem: Formulas) -> bool:
 class Enumeration(DesignSource):
     aid = "enumeration"
 
-    def __init__(self, problem: Formulas, focus: Focus | None, pop_size: int) -> None:
+    def __init__(self, problem: Formulas, model: LinearModel, focus: Focus | None, pop_size: int) -> None:
         self._problem = problem
+        self._model = model
         self._focus = focus
         self._pop_size = pop_size
         self._given = 0
@@ -95,6 +97,9 @@ class Enumeration(DesignSource):
         X = _numbered_designs(self._problem.space, numbers)
         points = Points.of(X, self._problem.compute(X))
         points = points.take(points.violation == 0)
+        # As for the solver, no design may gain by a default tolerance. Rules that are not linear may need it.
+        if self._model.has_all_rules and self._model.tolerances.any():
+            points = points.take(self._model.meets_equalities(points.X))
         criteria = [points.F]
         if self._focus is not None:
             criteria.append(np.clip(worst_miss(self._focus.limits, points), 0, 1e12)[:, None])

@@ -32,6 +32,9 @@ FEW_UNPROVED = 0.2
 _BATCH = 4
 _MAX_BOXES = 5000
 _MANY_VALUES = 8
+#: A box whose solution is less deep in it than this is solved again, with depth counting so many times as much.
+_SHALLOW = 0.002
+_STEEPER = 30
 _REFERENCE = 1.1
 
 
@@ -189,11 +192,16 @@ class ExactFront(DesignSource):
         return found
 
     def _search_boxes(self, count: int) -> list[Floats]:
-        subproblems = self._box_subproblems(count)
+        uppers, subproblems = self._box_subproblems(count)
+        solutions = self._solve(subproblems)
+        shallow = [place for place, solution in enumerate(solutions) if self._is_shallow(subproblems[place], solution)]
+        steeper = [replace(subproblems[place], weights=subproblems[place].weights / _STEEPER) for place in shallow]
+        for place, subproblem, solution in zip(shallow, steeper, self._solve(steeper), strict=True):
+            if solution.z is not None and (solution.finished or not solutions[place].finished):
+                subproblems[place] = subproblem
+                solutions[place] = solution
         found = []
-        for (upper, subproblem), solution in zip(
-            subproblems, self._solve([subproblem for _, subproblem in subproblems]), strict=True
-        ):
+        for upper, subproblem, solution in zip(uppers, subproblems, solutions, strict=True):
             if solution.z is not None:
                 found += self._take(subproblem, solution, solution.z)
             # A solution has split its box. Any that is left of it would only be searched in vain.
@@ -206,8 +214,13 @@ class ExactFront(DesignSource):
         self._drop_hopeless_boxes()
         return found
 
-    def _box_subproblems(self, count: int) -> list[tuple[Floats, Subproblem]]:
-        """For the largest boxes, except those that are likely to give the same solution as a larger one."""
+    def _is_shallow(self, subproblem: Subproblem, solution: SolverResult) -> bool:
+        """Where the front runs nearly along a side of the box, as before a jump, solutions would creep along it."""
+        depth = None if solution.z is None else subproblem.depth(self._model.goal_values(solution.z))
+        return depth is not None and depth < _SHALLOW
+
+    def _box_subproblems(self, count: int) -> tuple[Floats, list[Subproblem]]:
+        """The upper bounds and subproblems of the largest boxes, but none likely to give a larger one's solution."""
         ranges = self._ranges()
         sides = self._sides()
         largest_first = np.argsort(-np.log(sides).sum(axis=1), kind="stable")[: 8 * count]
@@ -223,7 +236,7 @@ class ExactFront(DesignSource):
         # Going deeper in a goal with few values would make its limit fractional, which slows the solver a lot.
         depths = np.where(sides >= _MANY_VALUES * grains, sides, 0)
         weights = 1 / (self._n_obj * sides)
-        return [(uppers[box], Subproblem(weights[box], uppers[box] - margins, depths[box])) for box in chosen]
+        return uppers[chosen], [Subproblem(weights[box], uppers[box] - margins, depths[box]) for box in chosen]
 
     def _solve(self, subproblems: list[Subproblem]) -> list[SolverResult]:
         is_provable = self._is_provable

@@ -96,7 +96,7 @@ def _findings(problem: FormulaProblem) -> None:
         st.markdown("  \n".join(lines))
     if found.met and not known.is_helped:
         _shares_met(found)
-    if comma := re.search(r"\([^()\n]*?(\d+,\d+)", problem.source.text):
+    if comma := re.search(r"(?i)(?<!\bif)\([^()\[\n]*?(\d+,\d+)", problem.source.text):
         st.warning(f"{comma.group(1)} is read as two values. If it is one number, write it with a point.")
     if found.failed:
         st.warning(
