@@ -11,6 +11,7 @@ import pytest
 
 from agemoepp import system
 from tests.runs.helpers import wait_for
+from tests.workers.processes import has_ended
 
 
 def test_ending_a_group_ends_what_was_started_in_it():
@@ -20,7 +21,7 @@ def test_ending_a_group_ends_what_was_started_in_it():
         simulator = psutil.Process(int(parent.stdout.readline()))
         system.end_group(parent.pid)
         assert parent.wait() == -9
-    wait_for(lambda: not simulator.is_running() or simulator.status() == psutil.STATUS_ZOMBIE)
+    wait_for(lambda: has_ended(simulator))
     system.end_group(parent.pid)
 
 

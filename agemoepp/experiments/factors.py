@@ -71,9 +71,9 @@ class Factor(Variable):
         """With no step of its own, a range has 300 to 3,000 round values.
 
         >>> Factor(name="x", lower=2**0.5, upper=3).grid
-        Grid(first=1.415, last=3.0, step=0.001)
+        Steps(first=1.415, last=3.0, step=0.001)
         >>> Factor(name="x", lower=20, upper=83, step=5).grid, Factor(name="x", lower=0.5, upper=4.5, step=1).grid
-        (Grid(first=20.0, last=80.0, step=5.0), Grid(first=1.0, last=4.0, step=1.0))
+        (Steps(first=20.0, last=80.0, step=5.0), Steps(first=1.0, last=4.0, step=1.0))
         """
         if self.is_choice or self.lower == self.upper:
             return Steps(self.lower, self.upper, 0.0)

@@ -13,6 +13,7 @@ from tests.browser.helpers import count, downloaded, press_run, run_id, stored_r
 from tests.runs.helpers import wait_for
 from tests.ui.servers import serving
 from tests.ui.tab import Tab
+from tests.workers.processes import has_ended
 
 pytestmark = pytest.mark.no_webgl
 
@@ -77,7 +78,7 @@ def test_a_killed_server_leaves_no_worker_and_its_run_resumes_exactly(page, stor
         wait_for(lambda: store.get(identity).done > 3)
         workers = psutil.Process(server.process.pid).children(recursive=True)
     assert len(workers) == 8  # four, and the keeper of each
-    wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in workers), 20)
+    wait_for(lambda: all(has_ended(p) for p in workers), 20)
 
     tab = Tab("run", store.get(identity))
     assert "Interrupted after" in tab.app.progress[0].proto.text

@@ -201,6 +201,18 @@ def test_a_plan_that_the_user_brings_is_kept_or_beaten():
     np.testing.assert_allclose(found["profit"], workshop_profit(found["timber"]), atol=1e-8)
 
 
+def test_a_plan_that_a_table_flatters_does_not_push_proved_ones_out():
+    plans = pd.DataFrame({"chairs": [10], "tables": [0], "timber": [1], "profit": [95]})
+    result = optimize(FormulaProblem(WORKSHOP), pop_size=10, start=plans)
+    assert_on_the_workshops_front(result)
+    assert (result.verdict, len(result.F)) == ("optimal", 10)
+
+
+def test_a_front_that_is_short_beside_the_size_of_its_goals_is_covered():
+    result = optimize(problem("x = { min = 1000000, max = 1000005 }", ["0.9 * x", "-x"]), pop_size=10)
+    assert (len(result.F), result._ending.outcome.complete) == (10, False)
+
+
 def test_a_stored_run_resumes_exactly_and_keeps_its_verdict(store, tmp_path):
     path = tmp_path / "plan.toml"
     path.write_text(assignment(6, SUMS)[0].source.text)

@@ -20,6 +20,7 @@ from agemoepp.runs.search.settings import MAX_FRAMES, settings_for
 from agemoepp.runs.storage import reading, recording
 from agemoepp.runs.storage.store import LOCAL, Store
 from tests.runs.helpers import finished, wait_for
+from tests.workers.processes import has_ended
 
 SLOW = """
 import time
@@ -125,7 +126,7 @@ def test_the_pool_queues_stops_resumes_and_outlives_its_worker(store, tmp_path):
     interrupted = finished(store, first.id)
     assert interrupted.status == "interrupted"
     assert len(recording.frame_files(interrupted.folder)) >= interrupted.done  # slow: a checkpoint per generation
-    wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in evaluators))
+    wait_for(lambda: all(has_ended(p) for p in evaluators))
 
     def resumed():
         """The pool ignores a run until it has cleared up after that run's last worker."""

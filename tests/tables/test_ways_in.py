@@ -188,7 +188,8 @@ def test_the_options_are_heeded_by_every_way_in(tmp_path, cli):
     assert set(agemoepp.next_question(path, **GOALS, **options)) < {3, 4, 5, 6}
     assert sum(len(trace.x) for trace in agemoepp.plot(path, **GOALS, **options).data if trace.name == "Solutions") == 4
     assert agemoepp.suggest(path, **GOALS, **options)["x"].max() <= left["x"].max()
-    assert len(agemoepp.optimize(BEAM, 6, 1, start=path, **options).to_frame(evaluations=True)) == 4 + 6
+    evaluations = agemoepp.optimize(BEAM, 6, 1, start=path, **options).to_frame(evaluations=True)
+    assert (evaluations["generation"] == 0).sum() == 4
     assert len(cli("pick", path, "--min", "mass,sag", *flags)[1].splitlines()) == 1 + 4
     assert len(cli("suggest", path, "--min", "mass,sag", "--all", *flags)[1].splitlines()) == 1 + 4 + 5
     assert "t.txt: 4." in cli("run", BEAM, "--start", path, "--generations", 1, *flags)[2]

@@ -38,10 +38,10 @@ def cluster(folder):
 
 
 def gone(processes):
-    return all(map(_ended, processes))
+    return all(map(has_ended, processes))
 
 
-def _ended(process):
+def has_ended(process):
     try:
         return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:

@@ -92,8 +92,13 @@ class SolverEngine(EvolutionEngine):
         return self._is_solving
 
     def can_start_from(self, points: Points) -> bool:
-        needs_few = self._source is not None and not self._source.needs_children
-        return bool(np.isfinite(points.violation).any()) if needs_few else super().can_start_from(points)
+        return bool(np.isfinite(points.violation).any()) if self._may_prove else super().can_start_from(points)
+
+    def admit(self, new: Points) -> Ints:
+        """A table may flatter its designs, if only by rounding, and they would then push proved ones out."""
+        if self._may_prove and len(new):
+            new = Points.of(new.X, self._problem.compute(new.X))
+        return super().admit(new)
 
     def settled(self) -> bool:
         return not self._is_solving and super().settled()
@@ -144,14 +149,17 @@ class SolverEngine(EvolutionEngine):
 
     def _takes_no_children(self, offered: Floats) -> bool:
         source = self._source
-        if source is None or source.needs_children or self._is_infeasible:
+        if source is None or not self._may_prove or self._is_infeasible:
             return False
         return len(offered) > 0 or (self.population is not None and (source.optimal or not source.stopped))
 
     @property
+    def _may_prove(self) -> bool:
+        return self._source is not None and not self._source.needs_children
+
+    @property
     def _is_solving(self) -> bool:
-        source = self._source
-        return source is not None and not source.needs_children and not source.stopped
+        return self._source is not None and self._may_prove and not self._source.stopped
 
     def _designs(self) -> Floats:
         nothing = np.empty((0, len(self.space.lower)))
@@ -182,6 +190,6 @@ class SolverEngine(EvolutionEngine):
         return found
 
     def _chosen(self, archive: Floats, front: Floats, geometry: Geometry) -> Ints:
-        if self._source is None or self._source.needs_children:
+        if not self._may_prove:
             return super()._chosen(archive, front, geometry)
         return most_volume(archive, self.pop_size)

@@ -174,8 +174,8 @@ class ExactFront(DesignSource):
             self._seed_limits = np.vstack([self._seed_limits, front.F])
 
     def _improve_seeds(self, count: int) -> list[Floats]:
-        seeds, self._seeds = np.split(self._seeds, [count])
-        limits, self._seed_limits = np.split(self._seed_limits, [count])
+        seeds = self._seeds[:count]
+        limits = self._seed_limits[:count]
         weights = 1 / self._ranges()
         starts = self._model.points(seeds)
         subproblems = [
@@ -189,6 +189,9 @@ class ExactFront(DesignSource):
             elif subproblem.care == "thorough":  # a goal's best must not be lost
                 self._tally.unproved += 1
                 found.append(seed)
+        self._seeds = self._seeds[count:]
+        self._seed_limits = self._seed_limits[count:]
+        self._drop_hopeless_boxes()
         return found
 
     def _search_boxes(self, count: int) -> list[Floats]:
@@ -275,7 +278,8 @@ class ExactFront(DesignSource):
     def _drop_hopeless_boxes(self) -> None:
         """Those that lie below a goal's best value are empty. Of too many others, the smallest are given up."""
         boxes = self._boxes
-        boxes.keep((boxes.uppers - RESOLUTION * self._ranges() >= self._bounds).all(axis=1))
+        margins = 0 if len(self._seeds) else RESOLUTION * self._ranges()  # until then the ranges are only a guess
+        boxes.keep((boxes.uppers - margins > self._bounds).all(axis=1))
         if len(boxes) > _MAX_BOXES:
             volumes = np.log(self._sides()).sum(axis=1)
             boxes.keep(volumes > np.median(volumes))
