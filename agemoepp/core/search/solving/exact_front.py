@@ -28,6 +28,11 @@ LEAST_WORK = 11.0
 MOST_WORK = 70.0
 #: If no more than this share of the solutions is unproved, the front is made of the others.
 FEW_UNPROVED = 0.2
+#: Without whole numbers, solves are too short to run side by side, so they get this share of that work.
+_ON_ONE_CORE = 0.6
+#: The work of keeping a solution: in itself, and for each box.
+_WORK_TO_KEEP = 1e-3
+_WORK_PER_BOX = 1e-6
 #: This many boxes are searched at a time.
 _BATCH = 4
 _MAX_BOXES = 5000
@@ -91,6 +96,8 @@ class ExactFront(DesignSource):
             return False
         tally = self._tally
         allowance = min(MOST_WORK, LEAST_WORK * (1 + self._unfocused.n_var / 300))
+        if not self._unfocused.program.whole.any():
+            allowance *= _ON_ONE_CORE
         plenty = self._pop_size * (10 if self._n_obj > 2 and self._is_provable else 3)
         return not len(self._boxes) or tally.work >= allowance or tally.lately_found >= plenty
 
@@ -271,6 +278,7 @@ class ExactFront(DesignSource):
             self._tally.gap = max(self._tally.gap, gap)
         self._tally.found += 1
         self._tally.lately_found += 1
+        self._tally.work += _WORK_TO_KEEP + _WORK_PER_BOX * len(self._boxes)
         self._boxes.add(goals)
         self._drop_hopeless_boxes()
         return list(X)
