@@ -18,7 +18,7 @@ from agemoepp.problems.file.problem import FormulaProblem
 from benchmarks.planning import linear_models, nonlinear_models
 from benchmarks.planning.epsilon import epsilon_front
 from benchmarks.planning.model import Model
-from benchmarks.planning.scoring import Yardstick
+from benchmarks.planning.scoring import FrontScorer
 from benchmarks.report import table
 
 MODELS: dict[str, Callable[[], Model]] = {
@@ -77,34 +77,34 @@ def measured(name: str, *, with_peers: bool) -> dict[str, str]:
     np.testing.assert_allclose(result.F * problem.schema.signs, model.values(plans), rtol=1e-7, atol=1e-7)
     front = feasible_values(model, plans)
     archive = feasible_values(model, outcome.archive.X)
-    yardstick = Yardstick(reference, archive)
+    scorer = FrontScorer(reference, archive)
     size = default_pop_size(problem.n_obj)
-    errors = yardstick.errors_in_best(front)
+    errors = scorer.errors_in_best(front)
     challengers = model.challengers(front) if outcome.optimal else front[:0]
-    beaten = yardstick.beaten(front, challengers)
+    beaten = scorer.beaten(front, challengers)
     row = {
         "Model": name,
         "Variables, goals": f"{problem.n_var:,}, {problem.n_obj}",
         "Reference": f"{model.kind_of_front}, {len(reference):,}",
         "Verdict": result.verdict + (", complete" if outcome.complete else ""),
-        "Front": f"{yardstick.share(front):.4f}",
-        "Greedy pick": f"{yardstick.greedy_share(size):.4f}" if len(reference) > size else NOT_MEASURED,
-        "Archive": f"{yardstick.share(archive):.4f}",
+        "Front": f"{scorer.share(front):.4f}",
+        "Greedy pick": f"{scorer.greedy_share(size):.4f}" if len(reference) > size else NOT_MEASURED,
+        "Archive": f"{scorer.share(archive):.4f}",
         "Error in each best, %": ", ".join("0" if abs(error) < 1e-6 else f"{100 * error:.2g}" for error in errors),
         "Rows, infeasible, beaten": f"{len(plans)}, {len(plans) - len(front)}, {beaten.sum()}",
         "Seconds": f"{seconds:.1f}",
     }
-    return row | (peers(model, yardstick, problem.n_obj, seconds) if with_peers else {})
+    return row | (peers(model, scorer, problem.n_obj, seconds) if with_peers else {})
 
 
-def peers(model: Model, yardstick: Yardstick, n_obj: int, our_seconds: float) -> dict[str, str]:
+def peers(model: Model, scorer: FrontScorer, n_obj: int, our_seconds: float) -> dict[str, str]:
     ratio = share = NOT_MEASURED
     if model.own_method is None:
         started = time.perf_counter()
         front = epsilon_peer(model, n_obj)
         ratio = f"{our_seconds / (time.perf_counter() - started):.2f}"
-        share = f"{yardstick.share(front):.4f}"
-    alone = f"{yardstick.share(without_solver(model)):.3f}"
+        share = f"{scorer.share(front):.4f}"
+    alone = f"{scorer.share(without_solver(model)):.3f}"
     return {"Time / ε-constraint's": ratio, "ε-constraint": share, "Without the solver": alone}
 
 

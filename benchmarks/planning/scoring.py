@@ -12,7 +12,7 @@ _ROUNDING = 1e-9
 _CORNER = 1.1
 
 
-class Yardstick:
+class FrontScorer:
     """Hypervolume is scaled to the reference's range, up to 1.1.
 
     `others` are further feasible rows. They count towards the whole, which a sample alone would understate.

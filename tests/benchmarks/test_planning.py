@@ -10,7 +10,7 @@ from benchmarks.planning import linear_models, nonlinear_models
 from benchmarks.planning.epsilon import epsilon_front
 from benchmarks.planning.matrices import Matrices
 from benchmarks.planning.portfolios import best_known_portfolios
-from benchmarks.planning.scoring import Yardstick
+from benchmarks.planning.scoring import FrontScorer
 
 SMALL = {
     "lot sizing": lambda: linear_models.lot_sizing(2, 3),
@@ -83,7 +83,7 @@ def test_a_sampled_front_is_challenged_row_by_row():
     best = model.goals_of(model.matrices.solve(np.ones(3), np.full(3, np.inf)))
     F = np.array([best, best + 1])
     far_away = best + np.array([[-500, 900, 900], [900, -500, -500]])
-    assert Yardstick(far_away, F).beaten(F, model.challengers(F)).tolist() == [False, True]
+    assert FrontScorer(far_away, F).beaten(F, model.challengers(F)).tolist() == [False, True]
 
 
 def test_exchanging_finds_the_least_risk_of_all_small_portfolios():
@@ -105,8 +105,8 @@ def test_scores_of_a_front_worked_by_hand():
     # Scaled, the reference is (0, 1), (0.5, 0.5) and (1, 0), which cover 0.05 + 0.3 + 0.11 below (1.1, 1.1).
     reference = np.array([[10.0, 4], [20, 2], [30, 0]])
     F = np.array([[20.0, 2], [30, 1]])
-    yardstick = Yardstick(reference, F)
-    assert yardstick.share(F) == pytest.approx((0.36 + 0.025) / 0.46)
-    assert yardstick.greedy_share(1) == pytest.approx(0.36 / 0.46)
-    assert yardstick.errors_in_best(F).tolist() == [0.5, 0.25]
-    assert yardstick.beaten(F, F[:0]).tolist() == [False, True]
+    scorer = FrontScorer(reference, F)
+    assert scorer.share(F) == pytest.approx((0.36 + 0.025) / 0.46)
+    assert scorer.greedy_share(1) == pytest.approx(0.36 / 0.46)
+    assert scorer.errors_in_best(F).tolist() == [0.5, 0.25]
+    assert scorer.beaten(F, F[:0]).tolist() == [False, True]

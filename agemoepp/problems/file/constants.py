@@ -37,7 +37,7 @@ def long_form(entry: Any, owner: str) -> dict[str, Any]:
         return entry | _table_of_named_cells(labels, values, owner)
     if "" in values:
         raise InputError(f"{owner} has no number for '{labels[values.index('')]}'.")
-    is_table = any(isinstance(row, list) for row in values)
+    is_table = is_nested(values)
     return entry | {"value": values, "rows" if is_table else "labels": labels}
 
 
@@ -56,10 +56,13 @@ def _table_of_named_cells(labels: list[str], rows: list[dict[str, Any]], owner: 
     return {"value": [[row[column] for column in columns] for row in rows], "rows": labels, "columns": columns}
 
 
+def is_nested(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(row, list) for row in value)
+
+
 def has_labels(entry: dict[str, Any]) -> bool:
     """Whether an entry in its long form is a table, or a vector with labels."""
-    nested = isinstance(entry["value"], list) and any(isinstance(row, list) for row in entry["value"])
-    return nested or any(key in entry for key in ("labels", "rows", "columns"))
+    return is_nested(entry["value"]) or any(key in entry for key in ("labels", "rows", "columns"))
 
 
 def axes_of(name: str, entry: dict[str, Any], given: Given, numbers: Callable[[Any, str], Given]) -> Axes:

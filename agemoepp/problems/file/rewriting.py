@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import tomlkit
 
+from agemoepp.problems.file.constants import is_nested
 from agemoepp.problems.file.document import SECTIONS
 from agemoepp.problems.file.editor_grids import is_grid
 from agemoepp.problems.file.statements import Statement, parsed, statements_in
@@ -191,11 +192,7 @@ def _change_grid(written: _Written, entry: Entry) -> None:
 
 
 def _has_rows(grid: dict[str, Any]) -> bool:
-    return "columns" in grid or _is_nested(grid.get("value"))
-
-
-def _is_nested(value: Any) -> bool:
-    return isinstance(value, list) and any(isinstance(row, list) for row in value)
+    return "columns" in grid or is_nested(grid.get("value"))
 
 
 def _change(written: _Written, section: str, entry: Entry) -> None:
@@ -249,7 +246,7 @@ def _key(name: str) -> str:
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(_line(*item) for item in value.items()) + " }"
-    if _is_nested(value):
+    if is_nested(value):
         return "[\n" + "".join(f"    {_toml(row)},\n" for row in value) + "]"
     if isinstance(value, list):
         return "[" + ", ".join(map(_toml, value)) + "]"

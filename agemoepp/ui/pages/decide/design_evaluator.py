@@ -19,7 +19,6 @@ from agemoepp.decide.from_search import SearchSolutions
 from agemoepp.decide.what_if.new_designs import WhatIf
 from agemoepp.errors import InputError
 from agemoepp.problems.base import space_of
-from agemoepp.problems.file.problem import FormulaProblem
 from agemoepp.problems.loading import from_source
 from agemoepp.runs.jobs.job import evaluating
 from agemoepp.runs.jobs.wording import duration
@@ -86,12 +85,6 @@ class DesignEvaluator:
     @property
     def on_workers(self) -> bool:
         return self.spec.source.kind == "python"
-
-    @property
-    def formulas(self) -> FormulaProblem | None:
-        """The problem, if it is a problem file."""
-        problem = None if self.on_workers else _formulas(self.spec.source)
-        return problem if isinstance(problem, FormulaProblem) else None
 
     @property
     def slow(self) -> bool:

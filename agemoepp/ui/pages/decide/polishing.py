@@ -14,6 +14,7 @@ from agemoepp.decide.from_search import from_points
 from agemoepp.decide.rank import order_words
 from agemoepp.decide.what_if import new_designs, polish
 from agemoepp.decide.what_if.new_designs import WhatIf
+from agemoepp.runs.storage import reading
 from agemoepp.ui import shell
 from agemoepp.ui.pages.decide.design_evaluator import BackgroundTask, DesignEvaluator, close_dialog, dialog_button
 from agemoepp.ui.pages.decide.state import DecideState
@@ -64,7 +65,7 @@ def _dialog(evaluator: DesignEvaluator, leader: int) -> None:
             most = polish.SLOW if evaluator.slow else polish.QUICK
 
         def work(what_if: WhatIf) -> None:
-            problem = evaluator.formulas
+            problem = reading.problem_file(evaluator.state.run)
             task.solved = None if problem is None else polish.solved(what_if, problem, decision.preference, leader)
             if task.solved is not None:
                 task.found = task.solved.found
